@@ -1,0 +1,151 @@
+"""Text and TOML files that users write, and the validation of their settings."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from rtgis.errors import InputError, suggest
+from rtgis.units import parse_imt, parse_rate, parse_unit
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Probability = Annotated[Number, Field(gt=0, lt=1)]
+Rate = Annotated[float, BeforeValidator(parse_rate)]
+UnitName = Annotated[str, AfterValidator(lambda text: parse_unit(text).name)]
+Imt = Annotated[str, AfterValidator(parse_imt)]
+PathText = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    """Return the content of the user's file *path*, which may hold *most* bytes."""
+    require_file(path)
+    if path.stat().st_size > most:
+        raise InputError(f"{path} is larger than the {most // 2**20:,} MB that rtgis reads in this format.")
+    return path.read_bytes()
+
+
+def require_file(path: Path) -> None:
+    """Refuse a *path* that is not a readable file with something in it."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the name and the folder.")
+    try:
+        with path.open("rb") as file:
+            empty = not file.read(1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Close it in other programs.") from error
+    if empty:
+        raise InputError(f"{path} is empty. Export or download it again.")
+
+
+def decode(data: bytes) -> str:
+    """Return the text of a file saved as UTF-8, UTF-16, UTF-32 or Windows-1252, with \\n for line ends."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = data.decode("utf-32", "replace")
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", "replace")
+    elif data[:200].count(0) > len(data[:200]) / 3:
+        text = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+@dataclass(frozen=True)
+class Document:
+    """A TOML file: its values, and its text to say where one stands."""
+
+    path: Path
+    text: str
+    values: dict[str, Any]
+
+    def locate(self, key: str, value: object = None) -> str:
+        """Return the file and the line on which *key* is set, preferring a line that holds *value*."""
+        pattern = re.compile(rf"""(^|[{{,\[])\s*["']?{re.escape(key)}["']?\s*[=\]]""")
+        lines = [(n, line) for n, line in enumerate(self.text.split("\n"), 1) if not line.lstrip().startswith("#")]
+        with_key = [(n, line) for n, line in lines if pattern.search(line)]
+        found = [n for n, line in with_key if str(value) in line] or [n for n, _ in with_key]
+        return f"{self.path}, line {found[0]}" if found else str(self.path)
+
+    def resolve(self, name: str) -> str:
+        """Return the path that the file means by *name*: relative names start at its own folder."""
+        return str(self.path.absolute().parent / Path(name.replace("\\", "/")).expanduser())
+
+
+def read_document(path: str | Path, kind: str, version: int = 1) -> Document:
+    """Read the TOML file *path*, a *kind* of file whose newest format is *version*."""
+    path = Path(path)
+    text = decode(read_bytes(path, 2**24))
+    try:
+        values = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs straight quotes, numbers a decimal point, "
+            "and Windows paths forward slashes."
+        ) from error
+    found = values.pop("format_version", 1)
+    if found not in range(1, version + 1):
+        raise InputError(f"{path} has format_version {found!r}; this rtgis reads {kind} files up to {version}. Upgrade.")
+    return Document(path, text, values)
+
+
+class Settings(BaseModel):
+    """Frozen, validated values that come from flags, TOML keys or Python keywords alike."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], document: Document | None = None) -> Self:
+        """Validate *values*, of which None means "not given". An error names each key, its line and the fix."""
+        try:
+            return cls.model_validate({key: value for key, value in values.items() if value is not None})
+        except ValidationError as error:
+            problems = dict.fromkeys(_explain(cls, problem, document) for problem in error.errors())
+            raise InputError("\n".join(problems)) from None
+
+    def given(self) -> dict[str, Any]:
+        """Return the settings that have a value, as TOML and JSON can hold them."""
+        return self.model_dump(mode="json", exclude_none=True, by_alias=True)
+
+
+def _keys_at(model: Any, location: tuple[Any, ...]) -> list[str]:
+    """Return the valid keys of the table that lies at *location* within *model*."""
+    if not (isinstance(model, type) and issubclass(model, BaseModel)):
+        return [key for inner in get_args(model) for key in _keys_at(inner, location)]
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    for depth, step in enumerate(location):
+        if step in fields:
+            return _keys_at(fields[step].annotation, location[depth + 1 :])
+    return list(fields)
+
+
+def _explain(model: type[Settings], problem: Any, document: Document | None) -> str:
+    key = next((step for step in reversed(problem["loc"]) if isinstance(step, str) and step.isidentifier()), "")
+    if problem["type"] == "extra_forbidden":
+        key = str(problem["loc"][-1])
+        message = f"unknown key '{key}'. {suggest(key, _keys_at(model, problem['loc'][:-1]))}"
+    elif problem["type"] == "missing":
+        message = f"'{key}' is missing. Add it."
+    elif problem["type"] == "value_error":
+        message = (f"{key}: " if key else "") + str(problem["ctx"]["error"])
+    else:
+        message = f"{key}: {problem['input']!r} {problem['msg'].removeprefix('Input ')}."
+    return f"{document.locate(key, problem['input'])}: {message}" if document else message

@@ -1,0 +1,1 @@
+"""Fragility models: the catalogue, users' files, samplers and fits."""

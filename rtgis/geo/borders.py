@@ -1,0 +1,106 @@
+"""Countries and regions: the bundled ones, or the user's."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import shapely
+
+from rtgis.bundled import data_path
+from rtgis.errors import InputError, suggest
+from rtgis.geo.crs import WGS84, Geometry, polygons_of, reproject
+from rtgis.geo.vectors import Frame, fields_of, read_vector, split_layer
+from rtgis.tables import fold
+from rtgis.text import LANGUAGES
+
+BUNDLED_REGIONS = ("es-comunidades", "es-provincias", "es-municipios")
+NATURAL_EARTH = "Natural Earth"
+_NAME_FIELDS = ("name", "gen", "nombre", "nameunit", "nutsname", "launame", "bezeichnung", "region", "municipio")
+_CODE_FIELDS = ("code", "ags", "ars", "codigo", "natcode", "nutsid", "lauid", "id")
+_OTHER_NAMES = {"uk": "GB", "el": "GR", "turkiye": "TR", "italia": "IT"}
+
+
+@dataclass(frozen=True)
+class Border:
+    """The outline of a study in WGS 84, with its name in each language and, for a country, its ISO code."""
+
+    geometry: Geometry
+    names: tuple[str, ...]
+    code: str | None = None
+
+
+@dataclass(frozen=True)
+class Regions:
+    """Named polygons in WGS 84, and whom to credit for them."""
+
+    names: tuple[str, ...] = ()
+    codes: tuple[str, ...] = ()
+    geometries: tuple[Geometry, ...] = ()
+    credit: str = ""
+
+
+@cache
+def bundled(name: str) -> Frame:
+    """Return a layer of data/boundaries."""
+    import pyogrio
+
+    return pyogrio.read_dataframe(data_path(f"boundaries/{name}.gpkg.zip"))
+
+
+def country_border(name: str) -> Border:
+    """Return the country with this ISO code, or this name in English, German or Spanish."""
+    countries = bundled("countries")
+    key = fold(_OTHER_NAMES.get(fold(name), name))
+    columns = [f"name_{lang}" for lang in LANGUAGES]
+    for column in ("code", "code3", *columns):
+        for row in countries[countries[column].map(fold) == key].itertuples():
+            return Border(row.geometry, tuple(getattr(row, column) for column in columns), row.code)
+    hint = suggest(name, countries.name_en) if len(name) > 3 else ""
+    hint = hint if hint.startswith("Did") else "Use its two-letter ISO code, such as DE, ES or IT."
+    raise InputError(f"There is no country '{name}'. {hint}")
+
+
+def _polygon_layer(source: str) -> Frame:
+    frame = read_vector(source)
+    if not frame.geom_type.isin(["Polygon", "MultiPolygon"]).all():
+        raise InputError(f"{source} holds points or lines, and areas are needed. Export the polygons.")
+    frame = frame.set_geometry(polygons_of(reproject(polygons_of(frame.geometry.to_numpy()), frame.crs, WGS84)), crs=WGS84)
+    if frame.geometry.is_empty.all():
+        raise InputError(f"{source} has no polygon with an area. Export it again.")
+    return frame[~frame.geometry.is_empty]
+
+
+def read_boundary(source: str) -> Border:
+    """Return the union of the polygons in the user's file."""
+    return Border(shapely.union_all(_polygon_layer(source).geometry.values), (split_layer(source)[0].stem,) * 3)
+
+
+def _regions(names: list[str], codes: list[str], frame: Frame, credit: str) -> Regions:
+    rows = sorted(zip(names, codes, frame.geometry, strict=True), key=lambda row: (fold(row[0]), row[1]))
+    return Regions(*(tuple(row[i] for row in rows) for i in range(3)), credit=credit)  # type: ignore[arg-type,misc]
+
+
+def country_regions(code: str) -> Regions:
+    """Return the first-level regions of a country; there are none outside Europe and its neighbours."""
+    frame = bundled("regions")
+    frame = frame[frame.country == code]
+    return _regions(list(frame["name"]), list(frame.code), frame, NATURAL_EARTH)
+
+
+def read_regions(source: str) -> Regions:
+    """Return a bundled set of regions, or those in the user's file, named by the field that looks like a name."""
+    if source.casefold() in BUNDLED_REGIONS:
+        frame = bundled(source.casefold())
+        return _regions(list(frame["name"]), list(frame.code), frame, "IGN (CC BY 4.0)")
+    if not Path(source).suffix and not Path(source).exists():
+        raise InputError(f"'{source}' is neither a file nor a bundled set of regions. {suggest(source, BUNDLED_REGIONS)}")
+    frame = _polygon_layer(source)
+    table = fields_of(source, frame)
+    keys = [fold(header) for header in table.headers]
+    named = [keys.index(key) for key in _NAME_FIELDS if key in keys]
+    named += [i for i, key in enumerate(keys) if "name" in key or "nom" in key]
+    named += [i for i in range(len(keys)) if not table.is_numeric(i)]
+    coded = [keys.index(key) for key in _CODE_FIELDS if key in keys]
+    codes = table.texts(coded[0]) if coded else [str(i + 1) for i in range(len(frame))]
+    names = [name or code for name, code in zip(table.texts(named[0]), codes, strict=True)] if named else codes
+    return _regions(names, codes, frame, split_layer(source)[0].name)

@@ -1,0 +1,84 @@
+"""Coordinate reference systems."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import CRSError
+
+from rtgis.errors import InputError
+from rtgis.numerics import Floats
+
+WGS84 = CRS.from_epsg(4326)
+ELLIPSOID = Geod(ellps="WGS84")
+METRES_PER_DEGREE = 111_195.0
+Geometry = Any
+Bounds = tuple[float, float, float, float]
+
+
+def parse_crs(text: object) -> CRS:
+    """Return the horizontal CRS that *text* names."""
+    try:
+        crs = CRS.from_user_input(int(text) if isinstance(text, str) and text.isdigit() else text).to_2d()
+    except CRSError:
+        crs = None
+    if crs is None or not (crs.is_geographic or crs.is_projected):
+        raise InputError(f"'{text}' is not a coordinate system of maps. Give an EPSG code, such as EPSG:25832.")
+    return crs
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: str, target: str) -> Transformer | None:
+    same = CRS(source).equals(CRS(target), ignore_axis_order=True)
+    return None if same else Transformer.from_crs(source, target, always_xy=True)
+
+
+def same_crs(one: CRS, other: CRS) -> bool:
+    """Whether coordinates mean the same in both."""
+    return _transformer(one.srs, other.srs) is None
+
+
+def transform(x: Floats, y: Floats, source: CRS, target: CRS) -> tuple[Floats, Floats]:
+    """Return the points in the CRS *target*. They are infinite where it does not reach."""
+    transformer = _transformer(source.srs, target.srs)
+    if transformer is None:
+        return x, y
+    new_x, new_y = transformer.transform(*((x.item(), y.item()) if x.size == 1 else (x, y)))
+    return np.reshape(new_x, x.shape), np.reshape(new_y, y.shape)
+
+
+def reproject(geometry: Geometry, source: CRS, target: CRS) -> Geometry:
+    """Return a geometry, or an array of them, in the CRS *target*, with long edges bent as they should be."""
+    if same_crs(source, target):
+        return geometry
+    dense = shapely.segmentize(geometry, 10_000 / metres_per_unit(source))
+    return shapely.transform(dense, lambda xy: np.column_stack(transform(xy[:, 0], xy[:, 1], source, target)))
+
+
+def polygons_of(geometry: Geometry) -> Geometry:
+    """Return the area of a geometry, or of each in an array, made valid and without stray lines or points."""
+    return shapely.make_valid(geometry, method="structure", keep_collapsed=False)
+
+
+def metres_per_unit(crs: CRS) -> float:
+    """Return the rough length of one unit of *crs*, northward."""
+    return METRES_PER_DEGREE if crs.is_geographic else float(crs.axis_info[0].unit_conversion_factor)
+
+
+def area_km2(geometry: Geometry) -> float:
+    """Return the area on the ellipsoid of a geometry in WGS 84."""
+    parts = shapely.get_parts(shapely.orient_polygons(shapely.segmentize(geometry, 0.05)))
+    return sum(ELLIPSOID.geometry_area_perimeter(part)[0] for part in parts if part.area > 0) / 1e6
+
+
+def equal_area_crs(lon: float, lat: float) -> CRS:
+    """Return the Lambert azimuthal equal-area projection around a point."""
+    return CRS(f"+proj=laea +lon_0={lon:.2f} +lat_0={lat:.2f} +datum=WGS84 +units=m +type=crs")
+
+
+def near_longitude(lon: Floats, centre: float) -> Floats:
+    """Return longitudes within 180° of *centre*, so that −10 and 350 are one place."""
+    with np.errstate(invalid="ignore"):
+        return lon - 360 * np.round((lon - centre) / 360)

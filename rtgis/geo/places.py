@@ -1,0 +1,124 @@
+"""Towns by name, and the coordinate columns of tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from pyproj import CRS
+
+from rtgis.errors import InputError, shortlist, suggest
+from rtgis.geo.borders import bundled
+from rtgis.geo.crs import WGS84
+from rtgis.numerics import Floats
+from rtgis.tables import Table, fold
+
+TOWNS_CREDIT = "GeoNames (CC BY 4.0)"
+_LON = {"lon", "long", "lng", "longitude", "lange", "laenge", "langengrad", "laengengrad", "longitud", "longitudine"}
+_LAT = {"lat", "latitude", "breite", "breitengrad", "latitud", "latitudine"}
+_LON |= {"geographischelange", "geogrlange", "sitelon", "londeg", "lonwgs84"}
+_LAT |= {"geographischebreite", "geogrbreite", "sitelat", "latdeg", "latwgs84"}
+_X = {"x", "easting", "east", "rechtswert", "ostwert", "este", "utmx", "xutm", "xcoord", "coordx", "coordenadax"}
+_Y = {"y", "northing", "north", "hochwert", "nordwert", "norte", "utmy", "yutm", "ycoord", "coordy", "coordenaday"}
+_NAMES = ("name", "nombre", "site", "sitename", "standort", "ort", "stadt", "town", "city", "place", "lugar", "sitio")
+_NAMES_TOO = ("ciudad", "municipio", "localidad", "gemeinde", "customsiteid", "siteid", "id")
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+
+
+@dataclass(frozen=True)
+class Points:
+    """Places in one CRS. Their coordinates are NaN if a file holds a curve but not where it is from."""
+
+    x: Floats
+    y: Floats
+    crs: CRS = WGS84
+    names: tuple[str, ...] | None = None
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+
+@dataclass(frozen=True)
+class Town:
+    """A town of the bundled list."""
+
+    name: str
+    country: str
+    lon: float
+    lat: float
+    population: int
+
+
+def _towns(frame: object) -> list[Town]:
+    rows = frame.itertuples()  # type: ignore[attr-defined]
+    return [Town(row.name, row.country, row.geometry.x, row.geometry.y, int(row.population)) for row in rows]
+
+
+def main_towns(bounds: tuple[float, float, float, float], country: str | None = None) -> list[Town]:
+    """Return the towns within *bounds* that are no borough or suburb, largest first."""
+    frame = bundled("towns").cx[bounds[0] : bounds[2], bounds[1] : bounds[3]]
+    return _towns(frame[(frame.main == 1) & ((frame.country == country) if country else True)])
+
+
+def find_towns(name: str, country: str | None = None) -> list[Town]:
+    """Return the towns that go by *name*: first those whose own name it is, each group largest first.
+
+    >>> [find_towns(name, "DE")[0].name for name in ("Köln", "Koeln", "cologne")]
+    ['Köln', 'Köln', 'Köln']
+    """
+    frame = bundled("towns")
+    frame = frame[frame.country == country] if country else frame
+    key = fold(name)
+    own = frame["name"].map(lambda known: key in (fold(known), fold(known.casefold().translate(_UMLAUTS))))
+    other = frame.aliases.map(lambda aliases: key in map(fold, aliases.split("|"))) & ~own
+    found = _towns(frame[own.astype(bool)]) + _towns(frame[other.astype(bool)])
+    if not found or not key:
+        hint = suggest(name, frame["name"][::-1])
+        raise InputError(
+            f"There is no town '{name}' among those with 5,000 people or more. "
+            f"{hint + ' Or give' if hint.startswith('Did') else 'Give'} its coordinates with --at LON,LAT."
+        )
+    return found
+
+
+def place_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
+    """Return the columns that hold `lon` and `lat`, or `x` and `y`, and `name`. *chosen* names some outright."""
+    found: dict[str, int | None] = {}
+    for keys, names in ((("lon", "lat"), (_LON, _LAT)), (("x", "y"), (_X, _Y))):
+        if None in found.values() or not found or keys[0] in chosen:
+            pair = [table.index(chosen[k]) if k in chosen else table.find(n) for k, n in zip(keys, names, strict=True)]
+            if any(column is not None for column in pair):
+                found = dict(zip(keys, pair, strict=True))
+    if None in found.values():
+        missing = next(key for key, column in found.items() if column is None)
+        raise InputError(
+            f"{table.name} has no column for {missing} among {shortlist(table.headers)}. Pass --column {missing}=NAME."
+        )
+    folded = [fold(header) for header in table.headers]
+    named = [folded.index(key) for key in (*_NAMES, *_NAMES_TOO) if key in folded]
+    found["name"] = table.index(chosen["name"]) if "name" in chosen else next(iter(named), None)
+    return {key: column for key, column in found.items() if column is not None}
+
+
+def read_points(table: Table, columns: Mapping[str, int], crs: CRS | None) -> Points:
+    """Return the places in the *columns* that `place_columns` found. *crs* is needed for `x` and `y`."""
+    keys = ("lon", "lat") if "lon" in columns else ("x", "y")
+    x, y = (table.numbers(columns[key], complete=True) for key in keys)
+    if crs is None and keys == ("x", "y"):
+        raise InputError(
+            f"{table.name} gives x and y but no coordinate system. "
+            "Pass --input-crs, such as EPSG:25832, or EPSG:4326 for degrees."
+        )
+    crs = crs or WGS84
+    if not crs.is_geographic and max(np.abs(x).max(), np.abs(y).max()) <= 360 and keys == ("lon", "lat"):
+        raise InputError(f"{table.name} holds degrees, but --input-crs names a projection. Drop --input-crs.")
+    if crs.is_geographic and np.any(wrong := (np.abs(y) > 90) | (x < -180) | (x > 360)):
+        row = int(np.argmax(wrong))
+        swapped = np.abs(x).max() <= 90 and np.abs(y).max() <= 360
+        first, second = (table.headers[columns[key]] for key in keys)
+        fix = (
+            f"Longitude and latitude look swapped: pass --column lon={second} --column lat={first}."
+            if swapped
+            else "Correct it, or pass --input-crs if the coordinates are projected."
+        )
+        raise InputError(f"{table.where(row)}: ({x[row]:g}, {y[row]:g}) is no longitude and latitude. {fix}")
+    return Points(x, y, crs, tuple(table.texts(columns["name"])) if "name" in columns else None)

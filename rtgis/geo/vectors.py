@@ -1,0 +1,68 @@
+"""Vector files: the user's own, in any CRS, and the bundled borders."""
+
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from pyproj import CRS
+
+from rtgis.documents import require_file
+from rtgis.errors import InputError, shortlist, suggest
+from rtgis.tables import Table
+
+SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".zip", ".kml", ".gml")
+Frame = Any  # A GeoDataFrame.
+
+
+def split_layer(source: str) -> tuple[Path, str | None]:
+    """Split ``file.gpkg::layer`` into the file and the layer."""
+    path, _, layer = source.partition("::")
+    return Path(path), layer or None
+
+
+def _layers(path: Path) -> dict[str, tuple[str, str]]:
+    """Return the data source and the layer for each name in *path*; an archive may hold several sources."""
+    import pyogrio
+
+    sources = [str(path)]
+    if path.suffix.casefold() == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            inner = [n for n in archive.namelist() if n.casefold().endswith(SUFFIXES[:3]) and "__MACOSX" not in n]
+        sources = [f"/vsizip/{{{path.resolve().as_posix()}}}/{name}" for name in inner]
+    return {str(name): (source, name) for source in sources for name, kind in pyogrio.list_layers(source) if kind}
+
+
+def read_vector(source: str, crs: CRS | None = None, *, fix: str = "Save it again with its CRS") -> Frame:
+    """Read the one layer in *source*, or ``file::layer``. *crs* stands in where the file has none."""
+    import pyogrio
+
+    path, wanted = split_layer(source)
+    require_file(path)
+    try:
+        layers = _layers(path)
+        if wanted is not None and wanted not in layers:
+            raise InputError(f"{path} has no layer '{wanted}'. {suggest(wanted, layers)}")
+        if wanted is None and len(layers) != 1:
+            found = f"the layers {shortlist(layers)}. Choose one, as in {path}::{next(iter(layers))}" if layers else ""
+            raise InputError(f"{path} holds {found or 'no vector layer. Use a GeoPackage, Shapefile or GeoJSON'}.")
+        dataset, layer = layers[wanted or next(iter(layers))]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            frame = pyogrio.read_dataframe(dataset, layer=layer, force_2d=True)
+    except (RuntimeError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path} is truncated or not a vector file ({error}). Export it again.") from error
+    if frame.geometry.isna().any() or frame.empty:
+        raise InputError(f"{path} is empty, truncated, or has features without geometry. Export it again without them.")
+    if crs is None and frame.crs is None:
+        raise InputError(f"{path} does not say its coordinate system. {fix}.")
+    frame = frame.set_crs(crs or frame.crs.to_2d(), allow_override=True)
+    if frame.crs.is_geographic and abs(frame.total_bounds[1::2]).max() > 90.001:
+        raise InputError(f"{path} claims to be in degrees but reaches beyond 90° of latitude. {fix}.")
+    return frame
+
+
+def fields_of(name: str, frame: Frame) -> Table:
+    """Return the attributes of a layer as a table."""
+    fields = frame.drop(columns=frame.geometry.name)
+    return Table.of(name, {str(key): fields[key].astype(object).where(fields[key].notna(), None).tolist() for key in fields})

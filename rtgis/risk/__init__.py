@@ -1,0 +1,1 @@
+"""The risk integral and the solver: arrays in, arrays out."""

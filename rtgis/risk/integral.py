@@ -1,0 +1,119 @@
+"""The failure rate λ = ∫ H·f of a lognormal fragility, in closed form, for many curves side by side.
+
+On a segment where H = c·x^−k, with z = (ln x − μ)/β and t = z + k·β, the integral is A·[Φ(t₁) − Φ(t₀)] with
+A = c·exp(−k·μ + k²β²/2). On steep segments A overflows while the bracket underflows. But A·φ(t) = H(x)·φ(z) at each
+knot, so the same integral is a difference of H·φ(z)·mills(|t|), plus A itself only where t changes sign, and there A
+is no larger than H. The derivatives in μ follow from the same terms.
+
+Curves sit in `LANES` lanes of one table, so that the processor works on several at once.
+"""
+
+import math
+
+import numpy as np
+
+from rtgis.curves import SOLVED, H, K, U, W, normalise, workspace
+from rtgis.numerics import Floats, Ints, compiled, exp, inlined, mills
+
+LANES = 32
+# Offsets within a row of the table, which holds one segment of every lane.
+_U, _H, _K, _C, _W = (i * LANES for i in range(5))
+# Offsets within the state: the inputs μ = ln θ and β, then λ and its four derivatives in μ, then the previous knot.
+MU, BETA, D0, D1, D2, D3, D4, _Z, _G = (i * LANES for i in range(9))
+_FAR = 1e6
+_LN_PHI0 = -0.5 * math.log(2 * math.pi)
+
+
+@compiled
+def new_lanes(points: int) -> tuple[Floats, Floats]:
+    """Return an empty table and state for curves of so many points."""
+    return np.zeros((points + 1, 5 * LANES)), np.ones(9 * LANES)
+
+
+@inlined
+def load(table: Floats, lane: int, work: Floats, last: int) -> None:
+    """Put the normalised curve *work* into a lane."""
+    for j in range(last + 1):
+        u, h, k = work[U, j], work[H, j], work[K, j]
+        table[j, _U + lane], table[j, _H + lane], table[j, _K + lane] = u, h, k
+        table[j, _C + lane], table[j, _W + lane] = h + k * u, work[W, j]
+    k = work[K, last + 1]
+    for j in range(last + 1, len(table)):
+        table[j, _U + lane], table[j, _H + lane], table[j, _K + lane] = _FAR, 0.0, k
+        table[j, _C + lane] = work[H, last] + k * work[U, last]
+        table[j, _W + lane] = work[W, j] if j == last + 1 else 0.0
+
+
+@compiled
+def evaluate(table: Floats, state: Floats) -> None:
+    """Compute λ and its derivatives in every lane. Derivative n is left multiplied by βⁿ."""
+    state[D0:] = 0.0
+    state[_Z:_G] = -_FAR
+    for j in range(len(table)):
+        row = table[j]
+        for lane in range(LANES):
+            mu, beta, z0, g0 = state[MU + lane], state[BETA + lane], state[_Z + lane], state[_G + lane]
+            k, weight = row[_K + lane], row[_W + lane]
+            z1 = (row[_U + lane] - mu) / beta
+            g1 = exp(row[_H + lane] - 0.5 * z1 * z1 + _LN_PHI0)
+            state[_Z + lane], state[_G + lane] = z1, g1
+            s = k * beta
+            t0, t1 = z0 + s, z1 + s
+            whole = exp(row[_C + lane] - k * mu + 0.5 * s * s if (t0 < 0.0) & (t1 >= 0.0) else -_FAR)
+            g0, g1 = g0 * weight, g1 * weight
+            d0 = (g0 if t0 >= 0.0 else -g0) * mills(abs(t0)) - (g1 if t1 >= 0.0 else -g1) * mills(abs(t1))
+            d0 += whole * weight
+            d1 = g0 - g1 - s * d0
+            d2 = g0 * z0 - g1 * z1 - s * d1
+            d3 = g0 * (z0 * z0 - 1.0) - g1 * (z1 * z1 - 1.0) - s * d2
+            d4 = g0 * z0 * (z0 * z0 - 3.0) - g1 * z1 * (z1 * z1 - 3.0) - s * d3
+            state[D0 + lane] += d0
+            state[D1 + lane] += d1
+            state[D2 + lane] += d2
+            state[D3 + lane] += d3
+            state[D4 + lane] += d4
+
+
+@inlined
+def _beyond(work: Floats, last: int, last_data: int, mu: float, beta: float) -> float:
+    """Return the part of λ that comes from beyond the last positive data point."""
+    s = work[K, last_data + 1] * beta
+    z0 = (work[U, last_data] - mu) / beta
+    z1 = (work[U, last] - mu) / beta if last > last_data else _FAR
+    t0, t1 = z0 + s, z1 + s
+    g0 = exp(work[H, last_data] - 0.5 * z0 * z0 + _LN_PHI0) * mills(abs(t0))
+    g1 = exp(work[H, last] - 0.5 * z1 * z1 + _LN_PHI0) * mills(abs(t1))
+    whole = exp(work[H, last_data] + s * z0 + 0.5 * s * s) if t0 < 0.0 <= t1 else 0.0
+    return max(whole + (g0 if t0 >= 0.0 else -g0) - (g1 if t1 >= 0.0 else -g1), 0.0)
+
+
+@compiled
+def _flush(table: Floats, state: Floats, sites: Ints, cases: Ints, filled: int, out: Floats) -> None:
+    evaluate(table, state)
+    for lane in range(filled):
+        out[0, sites[lane], cases[lane]] = max(state[D0 + lane], 0.0)
+        out[1, sites[lane], cases[lane]] = state[D1 + lane] / state[BETA + lane]
+
+
+@compiled
+def integrate(ln_levels: Floats, ln_rates: Floats, mu: Floats, beta: Floats) -> Floats:
+    """Return λ, ∂λ/∂μ and the extrapolated part of λ as (3, sites, cases), for *mu* and *beta* of (sites, cases)."""
+    out = np.full((3, mu.shape[0], mu.shape[1]), np.nan)
+    work = workspace(ln_levels.shape[1])
+    table, state = new_lanes(ln_levels.shape[1])
+    sites, cases, lane = np.full(LANES, -1), np.full(LANES, 0), 0
+    for site in range(mu.shape[0]):
+        status, last, last_data, _ = normalise(ln_levels, ln_rates, site, work)
+        for case in range(mu.shape[1] if status == SOLVED else 0):
+            if not math.isfinite(mu[site, case] + beta[site, case]):
+                continue
+            if sites[lane] != site:
+                load(table, lane, work, last)
+            sites[lane], cases[lane] = site, case
+            state[MU + lane], state[BETA + lane] = mu[site, case], beta[site, case]
+            out[2, site, case] = _beyond(work, last, last_data, mu[site, case], beta[site, case])
+            lane = (lane + 1) % LANES
+            if lane == 0:
+                _flush(table, state, sites, cases, LANES, out)
+    _flush(table, state, sites, cases, lane, out)
+    return out

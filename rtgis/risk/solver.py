@@ -1,0 +1,199 @@
+"""Failure rates and risk-targeted design motions of hazard curves."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rtgis.curves import BELOW_FLOOR, INHERENT, INVALID, NOISE, SOLVED, UNREACHABLE, Curves, power_law
+from rtgis.errors import InputError
+from rtgis.fragility.catalogue import get_fragility
+from rtgis.fragility.models import Fragility, Generic
+from rtgis.numerics import Codes, Floats
+from rtgis.risk.capacity import required_capacity
+from rtgis.risk.design import MOST_DESIGN, smallest_design
+from rtgis.risk.integral import integrate
+from rtgis.units import parse_rate
+
+Method = Literal["exact", "power-law"]
+POWER_LAW_PERIODS = (475.0, 2475.0)
+_BLOCK_VALUES = 2**15  # Blocks of this many numbers stay in the processor's cache.
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The risk-targeted design motion of each site in SI, and its `Status` code."""
+
+    ag_risk: Floats
+    status: Codes
+
+
+def blocks(count: int, width: int) -> Iterator[slice]:
+    """Cut *count* rows of *width* numbers into blocks."""
+    size = max(_BLOCK_VALUES // width, 1)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def _cases(curves: Curves, values: ArrayLike) -> Floats:
+    return np.array(np.broadcast_to(values, len(curves)), float)[:, None]
+
+
+def rate_and_tail(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
+    """Return the failure rate of each curve, and the share of it that comes from beyond the last data point."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mu = np.log(np.maximum(_cases(curves, theta), 1e-300))
+        rate, _, tail = integrate(*curves.logs(), mu, _cases(curves, beta))[:, :, 0]
+        return rate, np.where(rate == 0, 0.0, np.minimum(tail / rate, 1.0))
+
+
+def median_capacity(curves: Curves, beta: ArrayLike, target: float) -> tuple[Floats, Codes]:
+    """Return the θ that meets *target* with the dispersion *beta* on each curve, and the curve's status."""
+    mu, status = required_capacity(*curves.logs(), _cases(curves, beta), target)
+    with np.errstate(over="ignore"):
+        return np.exp(mu[:, 0]), status
+
+
+def classify(ag_risk: Floats, status: Codes) -> Solution:
+    """Mark, in place, the motions that are zero or beyond all meaning with their status."""
+    status[ag_risk == 0] = INHERENT
+    beyond = ag_risk > MOST_DESIGN
+    status[beyond], ag_risk[beyond] = UNREACHABLE, np.nan
+    return Solution(ag_risk, status)
+
+
+def solve_proportional(curves: Curves, margin: ArrayLike, beta: ArrayLike, target: float) -> Solution:
+    """Solve for θ = *margin*·a and a fixed *beta*, which may both differ from curve to curve."""
+    theta, status = median_capacity(curves, beta, target)
+    return classify(theta / np.asarray(margin), status)
+
+
+def _solve_two_points(curves: Curves, model: Generic, target: float) -> Solution:
+    """Solve a single power law in closed form (Clemett et al. 2023, eq. 8); leave odd curves to the general solver."""
+    with np.errstate(all="ignore"):
+        run = np.log(curves.levels[:, 1] / curves.levels[:, 0])
+        drop = np.log(curves.rates[:, 0] / curves.rates[:, 1])
+        k = drop / run
+        ag_risk = np.exp(np.log(curves.rates[:, 0] / target) / k + (0.5 * model.beta**2) * k)
+        ag_risk *= curves.levels[:, 0] / model.margin
+    status = np.full(len(ag_risk), SOLVED, np.uint8)
+    odd = ~((ag_risk > 0) & (ag_risk <= MOST_DESIGN) & (run > NOISE) & (drop > NOISE))
+    if odd.any():
+        rest = solve_proportional(curves[odd], model.margin, model.beta, target)
+        ag_risk[odd], status[odd] = rest.ag_risk, rest.status
+    return Solution(ag_risk, status)
+
+
+def solve_curves(curves: Curves, model: Fragility, target: float) -> Solution:
+    """Return the smallest design motion of each curve whose failure rate does not exceed *target*."""
+    if not isinstance(model, Generic):
+        return Solution(*smallest_design(*curves.logs(), len(curves), model.pieces(), target))
+    if curves.levels.shape[1] == 2:
+        return _solve_two_points(curves, model, target)
+    return solve_proportional(curves, model.margin, model.beta, target)
+
+
+def solve_held(curves: Curves, model: Fragility, ag_ref: Floats, target: float) -> Solution:
+    """Solve with the P and β that *model* has at each curve's *ag_ref*, held while the design motion varies."""
+    theta, beta = model.at(ag_ref)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        solution = solve_proportional(curves, theta / ag_ref, beta, target)
+    solution.status[(solution.status == SOLVED) & np.isnan(ag_ref)] = BELOW_FLOOR
+    return solution
+
+
+def as_power_law(curves: Curves, periods: tuple[float, float]) -> tuple[Curves, Codes]:
+    """Return each curve as the power law through two return periods, and why a curve has none.
+
+    The second point lies where the data that the law uses ends, so that what lies beyond counts as extrapolated.
+    """
+    (x1, x2), status = curves.levels_at(periods)
+    k1 = power_law(x1, x2, periods)[1]
+    status[(status == SOLVED) & np.isnan(x1 + x2)] = BELOW_FLOOR
+    status[(status == SOLVED) & np.isnan(k1)] = INVALID
+    end = np.minimum(x2, np.fmax.reduce(np.where(curves.rates > 0, curves.levels, np.nan), axis=1))
+    with np.errstate(all="ignore"):
+        rate = (end / x2) ** -k1 / periods[1]
+        levels, rates = np.column_stack([end * x1 / x2, end]), np.column_stack([rate * periods[1] / periods[0], rate])
+    levels[status != SOLVED] = np.nan
+    return Curves(levels, rates), status
+
+
+def _curves_of(levels: ArrayLike, rates: ArrayLike, fixed_levels: bool) -> Curves:
+    x, h = (np.atleast_2d(np.ma.filled(a.astype(float), np.nan) if np.ma.isMA(a) else np.asarray(a, float)) for a in (levels, rates))  # type: ignore[union-attr]
+    if x.ndim != 2 or h.ndim != 2 or x.shape[1] != h.shape[1] or (len(x) != len(h) and 1 not in (len(x), len(h))):
+        raise InputError(f"levels {x.shape} and rates {h.shape} do not broadcast to (sites, points). Reshape them.")
+    if x.shape[1] < 2:
+        raise InputError("A hazard curve needs at least two points. Give levels and rates for two or more.")
+    # An axis that all sites share may come in any order.
+    key = -h[0] if len(h) == 1 and len(x) > 1 else x[0] if len(x) == 1 and len(h) > 1 else None
+    if key is not None and np.any(np.diff(key) < 0):
+        x, h = x[:, np.argsort(key)], h[:, np.argsort(key)]
+    elif x.shape == h.shape == (1, x.shape[1]) and np.all(np.diff(x) <= 0) and np.all(np.diff(h) >= 0):
+        x, h = x[:, ::-1], h[:, ::-1]
+    return Curves(x, h, fixed_levels)
+
+
+def _model_of(model: Fragility | str) -> Fragility:
+    return model if isinstance(model, Fragility) else get_fragility(model)
+
+
+def solve(
+    levels: ArrayLike,
+    rates: ArrayLike,
+    model: Fragility | str,
+    target: float | str | None = None,
+    *,
+    method: Method = "exact",
+    hold_at_reference: bool | None = None,
+    fixed_levels: bool = False,
+) -> Solution:
+    """Return the smallest design motion at each site whose annual failure rate does not exceed *target*.
+
+    *levels* in m/s² and *rates* in 1/year broadcast to (sites, points), with levels rising along a row; NaN pads a
+    shorter curve. *target* and *hold_at_reference* default to the model's. With *fixed_levels*, a return period
+    more frequent than a curve's first point is below the dataset's floor instead of extrapolated.
+
+    >>> solve([4, 8], [1 / 475, 1 / 2475], "RC-MRF-M-RTO", target=2e-4).ag_risk.round(5)
+    array([2.109])
+    """
+    model, curves = _model_of(model), _curves_of(levels, rates, fixed_levels)
+    if (target := model.target if target is None else target) is None:
+        raise InputError(f"The model '{model.name}' has no target of its own. Pass one, such as target=5e-5.")
+    if method not in ("exact", "power-law"):
+        raise InputError(f"There is no method '{method}'. Choose 'exact' or 'power-law'.")
+    rate, count = parse_rate(target), len(curves)
+    hold = (model.hold_at_reference if hold_at_reference is None else hold_at_reference) and not isinstance(model, Generic)
+    result = Solution(np.empty(count), np.empty(count, np.uint8))
+    for rows in blocks(count, curves.levels.shape[1]):
+        given = curves[rows]
+        block, unusable = as_power_law(given, POWER_LAW_PERIODS) if method == "power-law" else (given, None)
+        if hold:
+            part = solve_held(block, model, given.levels_at([model.reference_period])[0][0], rate)
+        else:
+            part = solve_curves(block, model, rate)
+        result.ag_risk[rows] = part.ag_risk
+        result.status[rows] = part.status if unusable is None else np.where(unusable == SOLVED, part.status, unusable)
+    return result
+
+
+def failure_rate(levels: ArrayLike, rates: ArrayLike, model: Fragility | str, design: ArrayLike) -> Floats:
+    """Return the annual failure rate at each site of a building designed for the motion *design*, in m/s².
+
+    The curves are as for `solve`. One curve takes any number of design motions.
+
+    >>> failure_rate([4, 8], [1 / 475, 1 / 2475], "RC-MRF-M-RTO", 2.109).round(7)
+    array([0.0002])
+    """
+    curves, motions = _curves_of(levels, rates, False), np.atleast_1d(np.asarray(design, float))
+    if len(curves) == 1:
+        curves = Curves(np.repeat(curves.levels, len(motions), axis=0), curves.rates)
+    if motions.ndim > 1 or len(motions) not in (1, len(curves)) or np.any(motions < 0):
+        raise InputError(f"design needs one motion of 0 or more, or one for each of the {len(curves)} sites.")
+    return rate_and_tail(curves, *_model_of(model).at(motions))[0]
+
+
+def fifty_year_probability(rate: Floats) -> Floats:
+    """Return the probability of at least one event in 50 years."""
+    return -np.expm1(-50 * rate)

@@ -1,0 +1,225 @@
+"""Finding the table in a file: its delimiter, its header among title rows, and its last row."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from rtgis.documents import decode, read_bytes
+from rtgis.errors import InputError, shortlist
+from rtgis.tables.cells import is_missing, is_number
+from rtgis.tables.table import SEPARATOR, Table
+from rtgis.text import Note
+from rtgis.units import find_unit
+
+MOST_BYTES = 2**31
+_HEAD = 300  # Rows that decide the layout.
+_CHUNK = 20_000
+Row = tuple[int, list[str]]
+
+
+def read_table(path: str | Path) -> Table:
+    """Read the CSV, text or xlsx file *path*, which may be gzipped."""
+    path = Path(path)
+    data = read_bytes(path, MOST_BYTES)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path} is an old or password-protected Excel file. Save it as .xlsx or CSV.")
+    if data.startswith(b"PK"):
+        return _assemble(str(path), _sheet_rows(path, data), None, ".")
+    text = decode(_gunzip(path, data) if data.startswith(b"\x1f\x8b") else data)
+    del data
+    if "\0" in text[:4096]:
+        raise InputError(f"{path} is not a table in CSV or xlsx. Save it as one.")
+    delimiter = _delimiter(text)
+    try:
+        table = _assemble(str(path), _text_rows(text, delimiter), delimiter, None if delimiter in ";\t" else ".")
+    except csv.Error as error:
+        raise InputError(f"{path} is not valid CSV: {error}. Look for a quotation mark that is never closed.") from error
+    if not text.endswith("\n") and len(table) > 3 and table.is_numeric(-1):
+        *others, last = table.packed[-1][-2000:].split(SEPARATOR)[1:]
+        if len(last) < median(map(len, others)):
+            table.notes.append(Note("maybe_truncated", file=path.name, cell=last))
+    return table
+
+
+def _gunzip(path: Path, data: bytes) -> bytes:
+    import gzip
+    import zlib
+
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path} is truncated or damaged ({error}). Download it again.") from error
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{path} unpacks to more than {MOST_BYTES // 2**20:,} MB. Use a raster for so much data.")
+    return content
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _split(lines: Iterator[str], delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    return ((reader.line_num, row) for row in reader)
+
+
+def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
+    # A quotation mark in a comment must not open a field that swallows the lines below.
+    lines = (line.replace('"', "'") if line[0] == "#" and line.count('"') % 2 else line for line in _lines(text))
+    return _split(lines, delimiter)
+
+
+def _delimiter(text: str) -> str:
+    """Return the delimiter that cuts the rows into the same number of cells, of which most are numbers."""
+    lines = [line for line in islice(_lines(text), _HEAD) if line.strip() and not line.startswith(("#", "sep="))]
+
+    def score(delimiter: str) -> tuple[bool, int, int]:
+        rows = [row for line in lines for _, row in _split(iter([line[:100_000]]), delimiter)]
+        if not rows:
+            return False, 0, 0
+        width, count = Counter(len(row) for row in reversed(rows)).most_common(1)[0]
+        has_numbers = any(is_number(cell) for row in rows[-20:] for cell in row)
+        # A decimal comma cuts numbers into tidy columns too, but leaves the true delimiter within the cells.
+        leftovers = sum(bool(re.search(r"[;\t|]|\d +[-+]?\d+$", cell.strip())) for row in rows for cell in row)
+        return width > 1 and has_numbers, count - min(leftovers, count) // 2, -leftovers
+
+    return max(",;\t| ", key=score)
+
+
+def _sheet_rows(path: Path, data: bytes) -> Iterator[Row]:
+    import openpyxl
+
+    try:
+        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MOST_BYTES:
+            raise InputError(f"{path} unpacks to more than {MOST_BYTES // 2**20:,} MB. Save the table as CSV.")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        filled = []
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+            head = islice(sheet.iter_rows(values_only=True), _HEAD)
+            numeric = sum(any(is_number(str(cell)) for cell in row) and len(row) > 1 for row in head)
+            if numeric and sheet.sheet_state == "visible":
+                filled.append((numeric, sheet))
+        filled = [(count, sheet) for count, sheet in filled if count * 4 > max(n for n, _ in filled)]
+        if len(filled) > 1:
+            names = shortlist(repr(sheet.title) for _, sheet in filled)
+            raise InputError(f"{path} has tables on several sheets ({names}). Save the one that you mean on its own.")
+        for line, row in enumerate((filled[0][1] if filled else book.active).iter_rows(values_only=True), 1):
+            yield line, [_cell_text(cell) for cell in row]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets the errors of zipfile, zlib and XML through as they are.
+        raise InputError(f"{path} is truncated or not an xlsx workbook ({error}). Save it again.") from error
+
+
+def _cell_text(value: object) -> str:
+    text = "" if value is None else str(value)
+    # A typed 1.234 is certain; the extra digit keeps it from looking like a number with a thousands mark.
+    return text + "0" if isinstance(value, float) and text[-4:-3] == "." and "e" not in text and value >= 1 else text
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].lstrip().startswith("#") and not is_missing(cells[0]) and cells[0].strip() != "#"
+
+
+def _layout(name: str, head: list[Row]) -> tuple[list[str] | None, int]:
+    """Return the header, if there is one, and the position in *head* of the first row of data."""
+    rows = [(i, cells) for i, (_, cells) in enumerate(head) if not cells[0].lstrip().startswith("#")]
+    body = [cells for _, cells in rows if any(map(is_number, cells))]
+    if not body:
+        raise InputError(f"{name} has no rows with numbers. It is empty, truncated or not a table.")
+    body = body[len(body) // 2 :]
+    votes = Counter(j for cells in body for j, cell in enumerate(cells) if is_number(cell))
+    against = Counter(j for cells in body for j, cell in enumerate(cells) if not (is_number(cell) or is_missing(cell)))
+    numeric = [j for j in votes if votes[j] > against[j]] or list(votes)
+
+    def words(cells: list[str]) -> int:
+        return sum(j < len(cells) and not (is_number(cells[j]) or is_missing(cells[j])) for j in numeric)
+
+    def filled(cells: list[str]) -> int:
+        return sum(j < len(cells) and bool(cells[j].strip()) for j in numeric)
+
+    data = [i for i, cells in rows if not words(cells) and any(is_number(cells[j]) for j in numeric if j < len(cells))]
+    start = data[0] if data else len(head)
+    above = [(i, cells) for i, cells in rows if i < start and filled(cells) * 2 > len(numeric)]
+    if not above:
+        if start < len(head) and len(data) > 1 and not all(is_number(c) or is_missing(c) for c in head[start][1]):
+            return head[start][1], start + 1
+        return None, start
+    units: list[str] = []
+    if len(above) > 1 and all(_is_unit(above[-1][1][j]) for j in numeric if j < len(above[-1][1])):
+        start, units = above.pop()
+    at, header = max(reversed(above), key=lambda row: (filled(row[1]), words(row[1])))
+    bare = [unit.strip(" []()") for unit in units] + [""] * len(header)
+    return [f"{h} [{u}]" if u else h for h, u in zip(header, bare, strict=False)], (start if units else at) + 1
+
+
+def _is_unit(cell: str) -> bool:
+    bare = cell.strip(" []()")
+    return cell.strip()[:1] in "[(" or bare.casefold() in ("°", "-", "deg", "grad", "kn", "1/a") or bool(find_unit(bare))
+
+
+def _assemble(name: str, source: Iterator[Row], delimiter: str | None, decimal: str | None) -> Table:
+    rows = ((line, cells) for line, cells in source if "".join(cells).strip())
+    head = list(islice(rows, _HEAD))
+    header, start = _layout(name, head)
+    preamble = [(delimiter or " ").join(cells) for _, cells in head[:start] if cells is not header]
+    if header is None and start < len(head):
+        width = len(_trimmed(head[start][1]))
+        last = _trimmed([cell.lstrip("# ") for cell in head[start - 1][1]]) if start else []
+        last = last[1:] if last[:1] == [""] else last
+        header = last if len(last) == width and head[start - 1][1][0].lstrip().startswith("#") else None
+    headers = _trimmed([" ".join(cell.split()) for cell in header]) if header else []
+    width = len(headers) or (len(_trimmed(head[start][1])) if start < len(head) else 0)
+    parts: list[list[str]] = [[] for _ in range(width)]
+    lines = []
+    body = _body(name, chain(head[start:], rows), width, delimiter is not None)
+    while chunk := list(islice(body, _CHUNK)):
+        lines.append(np.array([line for line, _ in chunk]))
+        for part, cells in zip(parts, zip(*(cells for _, cells in chunk), strict=True), strict=True):
+            part.append(SEPARATOR.join(cells))
+    if not lines:
+        raise InputError(f"{name} has a header but no rows. It is empty or truncated.")
+    packed = [SEPARATOR.join(part) for part in parts]
+    names = headers or [f"column {i + 1}" for i in range(width)]
+    return Table(name, names, packed, np.concatenate(lines), preamble, bool(headers), decimal)
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    end = len(cells)
+    while end and not cells[end - 1].strip():
+        end -= 1
+    return cells[:end]
+
+
+def _body(name: str, rows: Iterator[Row], width: int, strict: bool) -> Iterator[Row]:
+    """Yield the rows of data, all of one width. Comments, and a footnote below a blank line, are passed over."""
+    previous, footnote = 0, 0
+    for line, cells in rows:
+        if "#" in cells[0] and _is_comment(cells) and not any(map(is_number, cells[1:])):
+            continue
+        if previous and (footnote or line > previous + 1) and len(_trimmed(cells)) == 1 < width and not is_number(cells[0]):
+            footnote = footnote or line
+            continue
+        if footnote:
+            raise InputError(f"{name}, line {footnote}: text interrupts the table. Keep one table in a file.")
+        if len(cells) != width:
+            if len(_trimmed(cells)) > width or (strict and len(cells) < width):
+                cause = "The file is truncated or a cell is lost" if len(cells) < width else "A cell holds the delimiter"
+                raise InputError(
+                    f"{name}, line {line}: {len(cells)} cells where the table has {width} columns. "
+                    f"{cause}; correct the line or export the file again."
+                )
+            cells = (cells + [""] * width)[:width]
+        previous = line
+        yield line, cells
