@@ -1,6 +1,7 @@
 """Text and TOML files that users write, and the validation of their settings."""
 
 import codecs
+import math
 import re
 import tomllib
 from collections.abc import Mapping
@@ -103,8 +104,19 @@ def read_document(path: str | Path, kind: str, version: int = 1) -> Document:
         ) from error
     found = values.pop("format_version", 1)
     if found not in range(1, version + 1):
-        raise InputError(f"{path} has format_version {found!r}; this rtgis reads {kind} files up to {version}. Upgrade.")
+        raise InputError(
+            f"{path} has format_version {found!r}; this rtgis reads {kind} files up to {version}. Upgrade."
+        )
     return Document(path, text, values)
+
+
+def jsonable(value: Any) -> Any:
+    """Return *value* with None in place of the numbers that JSON lacks."""
+    if isinstance(value, dict):
+        return {key: jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 class Settings(BaseModel):

@@ -21,7 +21,9 @@ def _written_earlier(out: Path) -> list[Path] | None:
     except (OSError, ValueError, KeyError, TypeError):
         return None
     inside = out.resolve()
-    return names and [name for name in names if (out / name).parent.resolve().is_relative_to(inside) and (out / name).is_file()]
+    return names and [
+        name for name in names if (out / name).parent.resolve().is_relative_to(inside) and (out / name).is_file()
+    ]
 
 
 def check_folder(out: Path, overwrite: bool, names: Iterable[Path] = (Path(MANIFEST),)) -> list[Path]:
@@ -55,7 +57,9 @@ def scratch_beside(out: Path) -> Iterator[Path]:
     except OutputError:
         raise
     except OSError as error:
-        raise OutputError(f"Could not write {out}: {error}. Free some space or close the files, then run again.") from error
+        raise OutputError(
+            f"Could not write {out}: {error}. Free some space or close the files, then run again."
+        ) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 

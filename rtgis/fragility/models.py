@@ -37,6 +37,11 @@ class Fragility(Settings):
         """Whether the model describes a building with no seismic design. A regression's intercept does not."""
         return False
 
+    @property
+    def is_proportional(self) -> bool:
+        """Whether P and β are the same at every design motion, so that holding them changes nothing."""
+        return isinstance(self, Generic)
+
     def at(self, design: ArrayLike) -> tuple[Floats, Floats]:
         """Return θ and β of a building designed for the motion *design*."""
         a, pieces = np.asarray(design, float), self.pieces()

@@ -64,7 +64,9 @@ def _polygon_layer(source: str) -> Frame:
     frame = read_vector(source)
     if not frame.geom_type.isin(["Polygon", "MultiPolygon"]).all():
         raise InputError(f"{source} holds points or lines, and areas are needed. Export the polygons.")
-    frame = frame.set_geometry(polygons_of(reproject(polygons_of(frame.geometry.to_numpy()), frame.crs, WGS84)), crs=WGS84)
+    frame = frame.set_geometry(
+        polygons_of(reproject(polygons_of(frame.geometry.to_numpy()), frame.crs, WGS84)), crs=WGS84
+    )
     if frame.geometry.is_empty.all():
         raise InputError(f"{source} has no polygon with an area. Export it again.")
     return frame[~frame.geometry.is_empty]
@@ -93,7 +95,9 @@ def read_regions(source: str) -> Regions:
         frame = bundled(source.casefold())
         return _regions(list(frame["name"]), list(frame.code), frame, "IGN (CC BY 4.0)")
     if not Path(source).suffix and not Path(source).exists():
-        raise InputError(f"'{source}' is neither a file nor a bundled set of regions. {suggest(source, BUNDLED_REGIONS)}")
+        raise InputError(
+            f"'{source}' is neither a file nor a bundled set of regions. {suggest(source, BUNDLED_REGIONS)}"
+        )
     frame = _polygon_layer(source)
     table = fields_of(source, frame)
     keys = [fold(header) for header in table.headers]

@@ -62,7 +62,9 @@ class Grid:
         shift = 0.5 if centred else 0.0
         west, south = (math.floor(value / step + shift + 1e-6) for value in bounds[:2])
         east, north = (math.ceil(value / step + shift - 1e-6) for value in bounds[2:])
-        return cls(crs, (west - shift) * step, (north - shift) * step, step, step, max(east - west, 1), max(north - south, 1))
+        return cls(
+            crs, (west - shift) * step, (north - shift) * step, step, step, max(east - west, 1), max(north - south, 1)
+        )
 
     @property
     def size(self) -> int:
@@ -102,11 +104,17 @@ class Grid:
             )
         return self
 
-    def tiles(self, size: int = TILE) -> Iterator[Window]:
+    def tiles(self, height: int = TILE, width: int = TILE) -> Iterator[Window]:
         """Yield the tiles, row by row."""
-        for row in range(0, self.height, size):
-            for col in range(0, self.width, size):
-                yield Window(row, col, min(size, self.height - row), min(size, self.width - col))
+        for row in range(0, self.height, height):
+            for col in range(0, self.width, width):
+                yield Window(row, col, min(height, self.height - row), min(width, self.width - col))
+
+    def thinned(self, most: int) -> "Grid":
+        """Return a grid over the same area with at most so many cells along each side."""
+        width, height = min(self.width, most), min(self.height, most)
+        dx, dy = self.dx * self.width / width, self.dy * self.height / height
+        return Grid(self.crs, self.west, self.north, dx, dy, width, height)
 
     def part(self, window: Window) -> "Grid":
         """Return the grid of a window."""
@@ -180,7 +188,9 @@ class Grid:
         # A projection's scale changes slowly: measure a few cells, and interpolate between them.
         rows, cols = (np.linspace(0, n - 1, min(n, 17)) for n in window[2:])
         x, y = np.meshgrid(self.west + (window.col + cols) * self.dx, self.north - (window.row + rows) * self.dy)
-        corners = [transform(x + i * self.dx, y - j * self.dy, self.crs, WGS84) for i, j in ((0, 0), (0, 1), (1, 1), (1, 0))]
+        corners = [
+            transform(x + i * self.dx, y - j * self.dy, self.crs, WGS84) for i, j in ((0, 0), (0, 1), (1, 1), (1, 0))
+        ]
         lon, lat = np.moveaxis(np.array(corners), 0, -1).reshape(2, -1, 4)
         areas = [abs(ELLIPSOID.polygon_area_perimeter(*cell)[0]) / 1e6 for cell in zip(lon, lat, strict=True)]
         down, across = (

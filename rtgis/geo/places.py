@@ -80,7 +80,7 @@ def find_towns(name: str, country: str | None = None) -> list[Town]:
     return found
 
 
-def place_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
+def place_columns(table: Table, chosen: Mapping[str, str], fix: str | None = None) -> dict[str, int]:
     """Return the columns that hold `lon` and `lat`, or `x` and `y`, and `name`. *chosen* names some outright."""
     found: dict[str, int | None] = {}
     for keys, names in ((("lon", "lat"), (_LON, _LAT)), (("x", "y"), (_X, _Y))):
@@ -90,35 +90,35 @@ def place_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
                 found = dict(zip(keys, pair, strict=True))
     if None in found.values():
         missing = next(key for key, column in found.items() if column is None)
-        raise InputError(
-            f"{table.name} has no column for {missing} among {shortlist(table.headers)}. Pass --column {missing}=NAME."
-        )
+        fix = fix or f"Pass --column {missing}=NAME."
+        raise InputError(f"{table.name} has no column for {missing} among {shortlist(table.headers)}. {fix}")
     folded = [fold(header) for header in table.headers]
     named = [folded.index(key) for key in (*_NAMES, *_NAMES_TOO) if key in folded]
     found["name"] = table.index(chosen["name"]) if "name" in chosen else next(iter(named), None)
     return {key: column for key, column in found.items() if column is not None}
 
 
-def read_points(table: Table, columns: Mapping[str, int], crs: CRS | None) -> Points:
+def read_points(table: Table, columns: Mapping[str, int], crs: CRS | None, flag: str = "--input-crs") -> Points:
     """Return the places in the *columns* that `place_columns` found. *crs* is needed for `x` and `y`."""
     keys = ("lon", "lat") if "lon" in columns else ("x", "y")
     x, y = (table.numbers(columns[key], complete=True) for key in keys)
     if crs is None and keys == ("x", "y"):
         raise InputError(
             f"{table.name} gives x and y but no coordinate system. "
-            "Pass --input-crs, such as EPSG:25832, or EPSG:4326 for degrees."
+            f"Pass {flag}, such as EPSG:25832, or EPSG:4326 for degrees."
         )
     crs = crs or WGS84
     if not crs.is_geographic and max(np.abs(x).max(), np.abs(y).max()) <= 360 and keys == ("lon", "lat"):
-        raise InputError(f"{table.name} holds degrees, but --input-crs names a projection. Drop --input-crs.")
+        raise InputError(f"{table.name} holds degrees, but {flag} names a projection. Drop it.")
     if crs.is_geographic and np.any(wrong := (np.abs(y) > 90) | (x < -180) | (x > 360)):
         row = int(np.argmax(wrong))
         swapped = np.abs(x).max() <= 90 and np.abs(y).max() <= 360
         first, second = (table.headers[columns[key]] for key in keys)
         fix = (
-            f"Longitude and latitude look swapped: pass --column lon={second} --column lat={first}."
+            "Longitude and latitude look swapped: swap the headers"
+            + (f", or pass --column lon={second} --column lat={first}." if flag == "--input-crs" else ".")
             if swapped
-            else "Correct it, or pass --input-crs if the coordinates are projected."
+            else f"Correct it, or pass {flag} if the coordinates are projected."
         )
         raise InputError(f"{table.where(row)}: ({x[row]:g}, {y[row]:g}) is no longitude and latitude. {fix}")
     return Points(x, y, crs, tuple(table.texts(columns["name"])) if "name" in columns else None)

@@ -65,4 +65,6 @@ def read_vector(source: str, crs: CRS | None = None, *, fix: str = "Save it agai
 def fields_of(name: str, frame: Frame) -> Table:
     """Return the attributes of a layer as a table."""
     fields = frame.drop(columns=frame.geometry.name)
-    return Table.of(name, {str(key): fields[key].astype(object).where(fields[key].notna(), None).tolist() for key in fields})
+    return Table.of(
+        name, {str(key): fields[key].astype(object).where(fields[key].notna(), None).tolist() for key in fields}
+    )

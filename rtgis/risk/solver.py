@@ -121,7 +121,10 @@ def as_power_law(curves: Curves, periods: tuple[float, float]) -> tuple[Curves, 
 
 
 def _curves_of(levels: ArrayLike, rates: ArrayLike, fixed_levels: bool) -> Curves:
-    x, h = (np.atleast_2d(np.ma.filled(a.astype(float), np.nan) if np.ma.isMA(a) else np.asarray(a, float)) for a in (levels, rates))  # type: ignore[union-attr]
+    x, h = (
+        np.atleast_2d(np.ma.filled(a.astype(float), np.nan) if np.ma.isMA(a) else np.asarray(a, float))
+        for a in (levels, rates)
+    )  # type: ignore[union-attr]
     if x.ndim != 2 or h.ndim != 2 or x.shape[1] != h.shape[1] or (len(x) != len(h) and 1 not in (len(x), len(h))):
         raise InputError(f"levels {x.shape} and rates {h.shape} do not broadcast to (sites, points). Reshape them.")
     if x.shape[1] < 2:
@@ -164,7 +167,7 @@ def solve(
     if method not in ("exact", "power-law"):
         raise InputError(f"There is no method '{method}'. Choose 'exact' or 'power-law'.")
     rate, count = parse_rate(target), len(curves)
-    hold = (model.hold_at_reference if hold_at_reference is None else hold_at_reference) and not isinstance(model, Generic)
+    hold = (model.hold_at_reference if hold_at_reference is None else hold_at_reference) and not model.is_proportional
     result = Solution(np.empty(count), np.empty(count, np.uint8))
     for rows in blocks(count, curves.levels.shape[1]):
         given = curves[rows]
@@ -194,6 +197,6 @@ def failure_rate(levels: ArrayLike, rates: ArrayLike, model: Fragility | str, de
     return rate_and_tail(curves, *_model_of(model).at(motions))[0]
 
 
-def fifty_year_probability(rate: Floats) -> Floats:
+def fifty_year_probability(rate: Floats | float) -> Floats:
     """Return the probability of at least one event in 50 years."""
-    return -np.expm1(-50 * rate)
+    return np.asarray(-np.expm1(-50 * rate))

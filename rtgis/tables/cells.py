@@ -42,6 +42,10 @@ def to_number(cell: str, decimal: str) -> float:
         return math.nan
     cell, thousands = tidy(cell), "," if decimal == "." else "."
     whole, mark, rest = cell.partition(decimal)
-    if not _NUMERIC.fullmatch(cell) or thousands in rest or (thousands in whole and not _GROUPED[thousands].fullmatch(whole)):
+    if (
+        not _NUMERIC.fullmatch(cell)
+        or thousands in rest
+        or (thousands in whole and not _GROUPED[thousands].fullmatch(whole))
+    ):
         raise ValueError(cell)
     return float(whole.replace(thousands, "") + ("." + rest if mark else ""))

@@ -41,7 +41,9 @@ def read_table(path: str | Path) -> Table:
     try:
         table = _assemble(str(path), _text_rows(text, delimiter), delimiter, None if delimiter in ";\t" else ".")
     except csv.Error as error:
-        raise InputError(f"{path} is not valid CSV: {error}. Look for a quotation mark that is never closed.") from error
+        raise InputError(
+            f"{path} is not valid CSV: {error}. Look for a quotation mark that is never closed."
+        ) from error
     if not text.endswith("\n") and len(table) > 3 and table.is_numeric(-1):
         *others, last = table.packed[-1][-2000:].split(SEPARATOR)[1:]
         if len(last) < median(map(len, others)):
@@ -91,7 +93,11 @@ def _delimiter(text: str) -> str:
         has_numbers = any(is_number(cell) for row in rows[-20:] for cell in row)
         # A decimal comma cuts numbers into tidy columns too, but leaves the true delimiter within the cells.
         leftovers = sum(bool(re.search(r"[;\t|]|\d +[-+]?\d+$", cell.strip())) for row in rows for cell in row)
-        return width > 1 and has_numbers, count - min(leftovers, count) // 2, -leftovers
+        return (
+            width > 1 and (has_numbers or (delimiter != " " and count == len(rows))),
+            count - min(leftovers, count) // 2,
+            -leftovers,
+        )
 
     return max(",;\t| ", key=score)
 
@@ -136,8 +142,10 @@ def _layout(name: str, head: list[Row]) -> tuple[list[str] | None, int]:
     """Return the header, if there is one, and the position in *head* of the first row of data."""
     rows = [(i, cells) for i, (_, cells) in enumerate(head) if not cells[0].lstrip().startswith("#")]
     body = [cells for _, cells in rows if any(map(is_number, cells))]
+    if not rows:
+        raise InputError(f"{name} has no rows. It is empty, truncated or not a table.")
     if not body:
-        raise InputError(f"{name} has no rows with numbers. It is empty, truncated or not a table.")
+        return rows[0][1], rows[0][0] + 1
     body = body[len(body) // 2 :]
     votes = Counter(j for cells in body for j, cell in enumerate(cells) if is_number(cell))
     against = Counter(j for cells in body for j, cell in enumerate(cells) if not (is_number(cell) or is_missing(cell)))
@@ -166,7 +174,9 @@ def _layout(name: str, head: list[Row]) -> tuple[list[str] | None, int]:
 
 def _is_unit(cell: str) -> bool:
     bare = cell.strip(" []()")
-    return cell.strip()[:1] in "[(" or bare.casefold() in ("°", "-", "deg", "grad", "kn", "1/a") or bool(find_unit(bare))
+    return (
+        cell.strip()[:1] in "[(" or bare.casefold() in ("°", "-", "deg", "grad", "kn", "1/a") or bool(find_unit(bare))
+    )
 
 
 def _assemble(name: str, source: Iterator[Row], delimiter: str | None, decimal: str | None) -> Table:
@@ -208,14 +218,21 @@ def _body(name: str, rows: Iterator[Row], width: int, strict: bool) -> Iterator[
     for line, cells in rows:
         if "#" in cells[0] and _is_comment(cells) and not any(map(is_number, cells[1:])):
             continue
-        if previous and (footnote or line > previous + 1) and len(_trimmed(cells)) == 1 < width and not is_number(cells[0]):
+        if (
+            previous
+            and (footnote or line > previous + 1)
+            and len(_trimmed(cells)) == 1 < width
+            and not is_number(cells[0])
+        ):
             footnote = footnote or line
             continue
         if footnote:
             raise InputError(f"{name}, line {footnote}: text interrupts the table. Keep one table in a file.")
         if len(cells) != width:
             if len(_trimmed(cells)) > width or (strict and len(cells) < width):
-                cause = "The file is truncated or a cell is lost" if len(cells) < width else "A cell holds the delimiter"
+                cause = (
+                    "The file is truncated or a cell is lost" if len(cells) < width else "A cell holds the delimiter"
+                )
                 raise InputError(
                     f"{name}, line {line}: {len(cells)} cells where the table has {width} columns. "
                     f"{cause}; correct the line or export the file again."

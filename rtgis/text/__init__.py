@@ -32,7 +32,8 @@ class Language:
         return words[LANGUAGES.index(self.code)]
 
     def __call__(self, key: str, /, **values: object) -> str:
-        """Return the text *key*, with numbers among *values* in the local format."""
+        """Return the text *key*. Numbers among *values* get the local format, and functions get this language."""
+        values = {name: value(self) if callable(value) else value for name, value in values.items()}
         shown = {name: self.number(v) if isinstance(v, int | float) else v for name, v in values.items()}
         return self.pick(texts()[key]).format(**shown)
 

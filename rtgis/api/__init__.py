@@ -1,0 +1,1 @@
+"""The Python interface. `rtgis/__init__.py` lists the names that are public."""

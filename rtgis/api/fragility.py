@@ -1,0 +1,21 @@
+"""Fragility models in pictures."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rtgis.errors import InputError
+from rtgis.fragility.catalogue import get_fragility
+from rtgis.fragility.models import Fragility
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot_fragility(*models: Fragility | str | Path, design: float = 2.0) -> "Figure":
+    """Return a chart of θ(a) and β(a) of *models*, and of their curves at the design motion *design* in m/s²."""
+    from rtgis.cartography.charts import model_chart
+
+    if not models or not 0 < design < math.inf:
+        raise InputError("A chart needs at least one model and a design motion above 0. Give both.")
+    return model_chart([model if isinstance(model, Fragility) else get_fragility(model) for model in models], design)

@@ -1,0 +1,167 @@
+"""Risk-targeted maps."""
+
+import html
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from affine import Affine
+from pyproj import CRS
+
+from rtgis.errors import InputError, suggest
+from rtgis.fragility.models import Fragility
+from rtgis.hazard.model import Hazard
+from rtgis.hazard.read import open_hazard, read_hazard
+from rtgis.numerics import Array
+from rtgis.report.folder import ALWAYS_WRITTEN, save_results
+from rtgis.staging import check_folder, scratch_beside
+from rtgis.study.engine import Progress
+from rtgis.study.files import read_study
+from rtgis.study.results import Results, compute_study
+from rtgis.study.settings import OutputSettings, Study
+from rtgis.study.summary import summarise
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+def as_hazard(hazard: Hazard | str | Path) -> Hazard:
+    """Return *hazard*, read first if it is a name."""
+    return hazard if isinstance(hazard, Hazard) else read_hazard(hazard)
+
+
+def study_of(hazard: Hazard, settings: Mapping[str, Any]) -> Study:
+    """Return the validated settings of a study of *hazard*."""
+    if settings.get("out") or settings.get("overwrite"):
+        raise InputError("out and overwrite belong to the result's save(). Pass them there.")
+    return Study.of({**settings, "hazard": hazard.settings})
+
+
+class RiskMap:
+    """The layers of a study. ``result["ag_risk"]`` is an array of (rows, columns), north up, with NaN for no value.
+
+    In a study of several scenarios the keys are ``"folder/layer"``, and a bare name means the first scenario.
+    """
+
+    def __init__(self, results: Results) -> None:
+        self._results = results
+
+    def __getitem__(self, layer: str) -> Array:
+        return self._results.store.read(self._results.layer(layer).key)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results.layers)
+
+    def __contains__(self, layer: object) -> bool:
+        return layer in self._results.layers or any(
+            one.key(str(layer)) in self for one in self._results.scenarios[:1] if one.folder and "/" not in str(layer)
+        )
+
+    @property
+    def layers(self) -> list[str]:
+        """The keys of all layers."""
+        return list(self)
+
+    @property
+    def crs(self) -> CRS:
+        """The coordinate system of the grid."""
+        return self._results.area.grid.crs
+
+    @property
+    def transform(self) -> Affine:
+        """The affine map from (column, row) to (x, y), as in rasterio."""
+        return self._results.area.grid.transform
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of the results should know."""
+        return [str(note) for note in self._results.notes]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds, less the versions and the list of files."""
+        return summarise(self._results)
+
+    def regions(self) -> "pd.DataFrame":
+        """Return the table of regions.csv."""
+        import pandas as pd
+
+        from rtgis.report.sheets import region_sheet
+        from rtgis.study.regions import region_tables
+
+        if not self._results.scenarios:
+            raise InputError("A damage map has no table of regions. Use expected_damage with an inventory.")
+        return pd.DataFrame(region_sheet(self._results, region_tables(self._results)).rows)
+
+    def plot(self, layer: str = "ag_risk", *, compare: bool = False) -> "Figure":
+        """Return the map of *layer*; with *compare*, those of all scenarios side by side on one colour scale."""
+        from rtgis.cartography.maps import Atlas
+
+        chosen, atlas = self._results.layer(layer), Atlas(self._results)
+        alike = [one for one in self._results.layers.values() if one.kind == chosen.kind and one.scenario]
+        figure = atlas.side_by_side(alike, alike) if compare and len(alike) > 1 else atlas.map(chosen)
+        self._results.notes.extend(note for note in atlas.notes if str(note) not in self.warnings)
+        return figure
+
+    def save(
+        self, out: str | Path, *, overwrite: bool = False, progress: Progress | None = None, **output: Any
+    ) -> Path:
+        """Write the folder of results, and return it. *output* may change only, lang, title, basemap and map_format."""
+        allowed = OutputSettings.model_fields.keys() - {"out_unit"}
+        for key in output.keys() - allowed:
+            raise InputError(f"save() has no setting '{key}'. {suggest(key, sorted(allowed))}")
+        checked = OutputSettings.of(output)
+        settings = self._results.settings.model_copy(update={key: getattr(checked, key) for key in output})
+        self._results.notes[:] = save_results(
+            replace(self._results, settings=settings), Path(out), overwrite, progress
+        ).notes
+        return Path(out)
+
+    def __repr__(self) -> str:
+        return f"<RiskMap of {self._results.hazard.name}: {len(self.layers)} layers on {self._results.area.grid}>"
+
+    def _repr_html_(self) -> str:
+        from rtgis.report.overview import overview
+
+        header, rows = overview(self._results)
+        cells = [[f"<th>{html.escape(cell)}</th>" for cell in header]] + [
+            [f"<td>{html.escape(c)}</td>" for c in row] for row in rows
+        ]
+        table = "".join(f"<tr>{''.join(row)}</tr>" for row in cells)
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.warnings)
+        return f"<p><b>{html.escape(self._results.title)}</b></p><table>{table}</table><ul>{notes}</ul>"
+
+
+def risk_map(
+    hazard: Hazard | str | Path,
+    *,
+    fragility: Fragility | str | Path | list[Any] | None = None,
+    target: float | str | list[Any] | None = None,
+    country: str | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> RiskMap:
+    """Compute the risk-targeted layers of *hazard*.
+
+    The keywords are the keys of a study file, which are the flags of ``rtgis map`` with underscores. Lists of models
+    or targets make a scenario of each pair. *progress* is called with a step's name, the work done, and the total.
+    """
+    hazard = as_hazard(hazard)
+    study = study_of(hazard, {"fragility": fragility, "target": target, "country": country, **settings})
+    return RiskMap(compute_study(hazard, study, progress))
+
+
+def run_study(path: str | Path, *, progress: Progress | None = None, **settings: Any) -> RiskMap:
+    """Compute the study in the TOML file *path*. Keywords overrule its keys. Nothing is written until `RiskMap.save`."""
+    study = read_study(path, **settings)
+    return RiskMap(compute_study(open_hazard(study.hazard), study, progress))
+
+
+def write_study(study: Study, out: Path, progress: Progress | None = None) -> Results:
+    """Compute *study* and write its folder. The working rasters lie on the same disk as the results."""
+    check_folder(out, study.overwrite, ALWAYS_WRITTEN)
+    hazard = open_hazard(study.hazard)
+    with scratch_beside(out) as scratch:
+        return save_results(compute_study(hazard, study, progress, scratch), out, study.overwrite, progress)

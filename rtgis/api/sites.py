@@ -1,0 +1,119 @@
+"""Risk-targeted motions at single places, and the calibration of a target."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rtgis.api.maps import as_hazard, study_of
+from rtgis.errors import InputError, suggest
+from rtgis.hazard.model import Hazard
+from rtgis.numerics import Array
+from rtgis.study.calibrate import TodaysRisk, converted_probability, todays_risk
+from rtgis.study.engine import Progress
+from rtgis.study.settings import RiskSettings
+from rtgis.study.sites import SiteResults, run_sites
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+class SiteRisk:
+    """The layers of a study at some sites. ``result["ag_risk"]`` is an array with one value per site."""
+
+    def __init__(self, results: SiteResults) -> None:
+        self._results = results
+
+    def __getitem__(self, layer: str) -> Array:
+        if layer not in self._results.values:
+            raise InputError(f"There is no layer '{layer}'. {suggest(layer, self._results.values)}")
+        return self._results.values[layer]
+
+    def __len__(self) -> int:
+        return len(self._results.points)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of the results should know."""
+        return [str(note) for note in self._results.notes]
+
+    def table(self) -> "pd.DataFrame":
+        """Return one row per site, with its name, lon, lat and every layer."""
+        import pandas as pd
+
+        return pd.DataFrame(self._results.records())
+
+    def plot(self, site: int = 0) -> "Figure":
+        """Return a site's hazard curve, fragility and source of risk and, for an ensemble, the histogram."""
+        from rtgis.cartography.charts import site_chart
+
+        return site_chart(self._results, range(len(self))[site])
+
+    def __repr__(self) -> str:
+        return f"<SiteRisk of {self._results.hazard.name}: {len(self)} site(s)>"
+
+    def _repr_html_(self) -> str:
+        table = self.table()
+        shown = (table.T if len(self) <= 6 else table).to_html(max_rows=30, float_format="{:.4g}".format, na_rep="–")
+        return f"{shown}<ul>{''.join(f'<li>{html.escape(note)}</li>' for note in self.warnings)}</ul>"
+
+
+def site_risk(
+    hazard: Hazard | str | Path,
+    *,
+    at: tuple[float, float] | Sequence[tuple[float, float]] | None = None,
+    place: str | Sequence[str] | None = None,
+    sites: str | Path | None = None,
+    sites_crs: str | None = None,
+    country: str | None = None,
+    out_unit: str | None = None,
+    **settings: Any,
+) -> SiteRisk:
+    """Compute the layers *at* (lon, lat), at the town *place*, at the *sites* of a table, or at all of the hazard's.
+
+    The other keywords are the risk settings of `risk_map`.
+    """
+    where: dict[str, Any] = {"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country}
+    risk = RiskSettings.of(settings)
+    return SiteRisk(run_sites(as_hazard(hazard), risk, out_unit=out_unit, **where))
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The annual failure rate of today's design over the cells of a country. *mean* is the suggested target."""
+
+    min: float
+    max: float
+    median: float
+    mean: float
+    cov: float
+    cells: int
+    warnings: list[str]
+    _risk: TodaysRisk = field(repr=False, compare=False)
+
+    def plot(self) -> "Figure":
+        """Return the chart of risk against design motion."""
+        from rtgis.cartography.charts import calibration_chart
+
+        return calibration_chart(self._risk)
+
+
+def calibrate(hazard: Hazard | str | Path, *, progress: Progress | None = None, **settings: Any) -> Calibration:
+    """Return the risk of buildings that are designed for the reference motion. The keywords are those of `risk_map`."""
+    hazard = as_hazard(hazard)
+    risk = todays_risk(hazard, study_of(hazard, settings), progress)
+    stats, warnings = risk.statistics, [str(note) for note in risk.notes]
+    cov = stats.std / stats.mean if stats.mean else float("nan")
+    return Calibration(stats.min, stats.max, stats.median, stats.mean, cov, stats.count, warnings, risk)
+
+
+def convert_probability(hazard: Hazard | str | Path, *, to: float, **settings: Any) -> dict[str, float]:
+    """Return the P that a generic model has for design at the return period *to*, with its median capacity held.
+
+    P differs from cell to cell. The keys are its mean, median, min and max, and probit_mean, which is Φ of the mean of
+    Φ⁻¹(P). The other keywords are those of `risk_map`.
+    """
+    hazard = as_hazard(hazard)
+    return converted_probability(hazard, study_of(hazard, settings), to)[0]

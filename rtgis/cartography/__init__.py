@@ -1,0 +1,1 @@
+"""GeoTIFFs, QGIS styles and projects, maps and charts."""

@@ -1,0 +1,93 @@
+"""Figures in the house style, made without pyplot's global state."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from rtgis.errors import InputError
+from rtgis.staging import staged_file
+
+DPI = 300
+INK = "#222222"
+ALERT = "#b2182b"
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+Weight = Literal["normal", "bold"]
+_STYLE: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": 8,
+    "text.parse_math": False,  # Users' text stays text.
+    "text.color": INK,
+    "hatch.linewidth": 0.4,
+    "axes.linewidth": 0.6,
+    "axes.titlesize": 9,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=SERIES),
+    "grid.color": "#e3e3e3",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+}
+
+
+class Page(Figure):
+    """A figure that Jupyter shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        with house_style():
+            self.savefig(buffer, format="png", dpi=110)
+        return buffer.getvalue()
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw in rtgis's style, whatever the user's own matplotlib settings are."""
+    import matplotlib.style
+
+    with matplotlib.style.context(["default", _STYLE]):
+        yield
+
+
+@cache
+def text_width(text: str, size: float, weight: Weight = "normal") -> float:
+    """Return the width of *text* in points."""
+    font = FontProperties("DejaVu Sans", size=size, weight=weight)
+    return float(text_to_path.get_text_width_height_descent(text, font, False)[0])
+
+
+def wrap(text: str, width: float, size: float, weight: Weight = "normal") -> str:
+    """Break *text* into lines of at most *width* points."""
+    lines, used, space = [""], 0.0, size * 0.36
+    for word in text.split(" "):
+        whole = text_width(word, size, weight) <= width
+        for index, piece in enumerate([word] if whole else word):
+            gap, length = " " if index == 0 and lines[-1] else "", text_width(piece, size, weight) + 0.12 * size
+            if used + len(gap) * space + length > width and lines[-1]:
+                lines.append("")
+                used, gap = 0.0, ""
+            lines[-1] += gap + piece
+            used += len(gap) * space + length
+    return "\n".join(lines)
+
+
+def write_figure(figure: Figure, path: Path) -> None:
+    """Write *figure* in the format that the name *path* ends in."""
+    options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if path.suffix == ".png" else {}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with house_style():
+        figure.savefig(path, dpi=DPI, **options)
+
+
+def save_chart(figure: Figure, path: Path) -> None:
+    """Write *figure* to the file that the user named, whole or not at all."""
+    if path.suffix.casefold() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{path} is not a name for a picture. End it in .png, .pdf or .svg.")
+    with staged_file(path) as scratch:
+        write_figure(figure, scratch)

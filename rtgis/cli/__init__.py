@@ -1,0 +1,64 @@
+"""The command line. Each command is a thin module over the library, and imports it only when it runs."""
+
+import io
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from rtgis.cli import calibrate, data, fragility, inspect, maps, site
+from rtgis.cli.options import example
+from rtgis.errors import InputError, RtgisError
+from rtgis.version import __version__
+
+app = typer.Typer(
+    help="Risk-targeted seismic design maps.",
+    epilog=example("rtgis map demo-germany --country DE --out germany"),
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="rich",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _panel, _commands in {
+    "Risk-targeting": (maps.map_, maps.run, site.site, calibrate.calibrate),
+    "Hazard": (inspect.inspect,),
+}.items():
+    for _command in _commands:
+        app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel, epilog=_command.example)(_command)
+app.add_typer(data.app, name="data", rich_help_panel="Hazard")
+app.add_typer(fragility.app, name="fragility", rich_help_panel="Buildings")
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"rtgis {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command line. Exit with 0 when done, 2 if the input or the call is wrong, and 1 otherwise."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A console with a legacy code page lacks β and others.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a killed run also clears up after itself.
+    try:
+        app(prog_name="rtgis")
+    except RtgisError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except SystemExit as stop:
+        if stop.code == 130:
+            print("Interrupted. Earlier results are as they were.", file=sys.stderr)
+            sys.exit(1)
+        raise

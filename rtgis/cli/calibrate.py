@@ -1,0 +1,32 @@
+"""rtgis calibrate."""
+
+from typing import Any
+
+from rtgis.cli import options as flags
+from rtgis.cli.show import draw, print_json, print_table, progress_bar, warn
+
+AREA = flags.some(flags.PLACE, "country", "boundary", "crs", "resolution")
+
+
+@flags.command(
+    flags.READING, flags.MODEL, flags.some(flags.RISK, "hold_at_reference"), AREA, flags.JSON, flags.PLOT, flags.RUNNING,
+    examples=("rtgis calibrate demo-iberia --country ES --fragility kharazian-2021",),
+)  # fmt: skip
+def calibrate(hazard: flags.Hazard, **options: Any) -> None:
+    """Show the risk of today's design over a country, and suggest a target."""
+    from rtgis.api.sites import calibrate as todays_risk
+    from rtgis.hazard.read import read_hazard
+
+    reading, given = flags.split_hazard(hazard, options)
+    as_json, plot = given.pop("json", False), given.pop("plot", None)
+    with progress_bar() as progress:
+        result = todays_risk(read_hazard(**reading), progress=progress, **given)
+    draw(result.plot, plot)
+    numbers = {key: getattr(result, key) for key in ("min", "max", "median", "mean", "cov")}
+    if as_json:
+        print_json(numbers)
+    else:
+        print(f"Annual failure rate with design for the reference motion, over {result.cells:,} cells\n")
+        print_table(list(numbers), [list(numbers.values())], words=0)
+        print(f"\nSuggested target: --target {result.mean:.2g}, which keeps the average risk as it is today.")
+    warn(result.warnings)

@@ -1,0 +1,64 @@
+"""rtgis map, and rtgis run."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rtgis.cli import options as flags
+from rtgis.cli.show import print_table, progress_bar, warn
+
+if TYPE_CHECKING:
+    from rtgis.study.results import Results
+    from rtgis.study.settings import Study
+
+Out = Annotated[
+    Path, typer.Option(metavar="DIR", help="Folder for the results.", rich_help_panel="Output", show_default=False)
+]
+
+
+def print_results(results: "Results", out: Path) -> None:
+    """Print the short table of a folder of results."""
+    from rtgis.report.overview import overview
+
+    for one in results.scenarios if len(results.scenarios) == 1 else ():
+        print(f"{results.hazard.name}: {one.model.name}, target {one.target:.3g} per year, {one.settings.method}\n")
+    print_table(*overview(results), words=2)
+    print(f"\nResults are in {out}", flush=True)
+    warn(results.notes)
+
+
+def _write(study: "Study", out: Path) -> None:
+    from rtgis.api.maps import write_study
+
+    with progress_bar() as progress:
+        results = write_study(study, out, progress)
+    print_results(results, out)
+
+
+@flags.command(
+    flags.READING, flags.RISK, flags.EXTRA, flags.PLACE, flags.OUTPUT, flags.RUNNING,
+    examples=("rtgis map demo-germany --country DE --out germany", "rtgis map pga.csv --unit m/s2 --statistic median --country DE --out germany"),
+)  # fmt: skip
+def map_(hazard: flags.Hazard, out: Out, **options: Any) -> None:
+    """Make risk-targeted rasters, maps, a QGIS project, tables and a report."""
+    from rtgis.study.settings import Study
+
+    reading, others = flags.split_hazard(hazard, options)
+    _write(Study.of({"hazard": reading, **others}), out)
+
+
+@flags.command(
+    flags.group("Output", out=(str, "DIR", "Folder for the results. Default: the file's key out, else STUDY-results.")),
+    flags.OUTPUT, flags.RUNNING,
+    examples=("rtgis run examples/clemett-germany.toml --out clemett",),
+)  # fmt: skip
+def run(
+    study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="A study file.", show_default=False)],
+    **options: Any,
+) -> None:
+    """Do the same from a study file, which may hold several scenarios."""
+    from rtgis.study.files import read_study
+
+    settings = read_study(study, **options)
+    _write(settings, Path(settings.out or f"{study.stem}-results"))

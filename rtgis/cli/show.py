@@ -1,0 +1,70 @@
+"""What commands print. Results go to stdout; warnings and progress to stderr."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], words: int = 1) -> None:
+    """Print a plain table. Its first *words* columns are set to the left, and no cell is ever cut."""
+    lines = [list(header), *([cell_text(cell) for cell in row] for row in rows)]
+    widths = [max(len(line[i]) for line in lines) for i in range(len(header))]
+    for line in (lines[0], ["-" * width for width in widths], *lines[1:]):
+        print(
+            "  ".join(
+                cell.ljust(w) if i < words else cell.rjust(w)
+                for i, (cell, w) in enumerate(zip(line, widths, strict=True))
+            ).rstrip()
+        )
+
+
+def cell_text(value: object) -> str:
+    """Return a value as tables print it."""
+    if value is None or value != value:
+        return "-"
+    return f"{value:.5g}" if isinstance(value, float) else str(value)
+
+
+def print_json(value: Any) -> None:
+    """Print *value* as JSON, with null for NaN."""
+    from rtgis.documents import jsonable
+
+    print(json.dumps(jsonable(value), indent=2, allow_nan=False))
+
+
+def warn(notes: Iterable[object]) -> None:
+    """Print warnings."""
+    for note in notes:
+        print(f"Warning: {note}", file=sys.stderr)
+
+
+def draw(make: Callable[[], Any], path: str | Path | None) -> None:
+    """Write the chart that *make* returns, if the user named a file for it."""
+    if path is not None:
+        from rtgis.cartography.figure import save_chart
+
+        save_chart(make(), Path(path))
+        print(f"Wrote {path}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """Yield a function that moves a progress bar on the terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Reading", total=None)
+        steps = ["Reading"]
+
+        def advance(step: str, done: int, total: int) -> None:
+            if step != steps[-1]:
+                steps.append(step)
+                bar.reset(task, total=total, description=step)
+            bar.update(task, completed=done)
+
+        yield advance

@@ -1,0 +1,1 @@
+"""Values in space: on a lattice, in rasters, at scattered points or in polygons."""

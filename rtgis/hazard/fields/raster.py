@@ -1,0 +1,111 @@
+"""Rasters on disk, read by windows."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from rtgis.errors import InputError
+from rtgis.geo.grid import Grid, Window, by_block
+from rtgis.hazard.fields.base import Conversion, GriddedField
+from rtgis.numerics import Floats, Ints
+
+_SAMPLE = 200
+
+# The reader refuses such a file with a message of its own.
+warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module="rasterio")
+
+
+@contextmanager
+def open_raster(name: str) -> Iterator[Any]:
+    """Open the user's raster; whatever GDAL cannot read in it is the file's fault."""
+    try:
+        with rasterio.open(name) as raster:
+            yield raster
+    except RasterioError as error:
+        reason = str(error.__cause__ or error).rstrip(".")
+        raise InputError(
+            f"{name} is missing, truncated or not a raster ({reason}). Copy or export it again."
+        ) from error
+
+
+def _values(raster: Any, indexes: list[int], **where: Any) -> Floats:
+    values = np.asarray(raster.read(indexes, masked=True, **where).astype(float).filled(np.nan))
+    values[np.abs(values) > 1e30] = np.nan  # The usual fill values, which files often do not declare.
+    for band, index in zip(values, indexes, strict=True):
+        band *= raster.scales[index - 1]
+        band += raster.offsets[index - 1]
+    return values
+
+
+@dataclass(frozen=True)
+class Band:
+    """A band of a file, and how to turn it into the north-up *grid*. *shift* rolls 0–360° into ±180°."""
+
+    path: str
+    file: str  # As GDAL names it: the path, or a variable within it.
+    index: int
+    grid: Grid
+    south_up: bool
+    east_first: bool
+    shift: int
+    striped: bool
+
+    def sample(self) -> Floats:
+        """Return an even selection of the band's values."""
+        with open_raster(self.file) as raster:
+            values = _values(
+                raster, [self.index], out_shape=(1, min(raster.height, _SAMPLE), min(raster.width, _SAMPLE))
+            )[0]
+        values = values[:: -1 if self.south_up else 1, :: -1 if self.east_first else 1]
+        return np.roll(values, self.shift * values.shape[1] // self.grid.width, axis=1).ravel()
+
+
+class RasterField(GriddedField):
+    """Bands of one file."""
+
+    def __init__(self, bands: list[Band], conversions: list[Conversion], holds_rates: bool) -> None:
+        self.bands, self.conversions, self.holds_rates = bands, conversions, holds_rates
+        self.count, self.striped = len(bands), bands[0].striped
+
+    @property
+    def grid(self) -> Grid:
+        return self.bands[0].grid
+
+    @property
+    def files(self) -> list[str]:
+        return [self.bands[0].path]
+
+    def _block(self, window: Window) -> Floats:
+        """Return (rows, columns, series) of a window within the grid."""
+        band, grid = self.bands[0], self.grid
+        top = grid.height - window.row - window.height if band.south_up else window.row
+        cols = (np.arange(window.col, window.col + window.width) - band.shift) % grid.width
+        cols = grid.width - 1 - cols if band.east_first else cols
+        left, right = int(cols.min()), int(cols.max()) + 1
+        with open_raster(band.file) as raster:
+            values = _values(raster, [b.index for b in self.bands], window=((top, top + window.height), (left, right)))
+        values = values[:, ::-1] if band.south_up else values
+        values = values[:, :, cols - left] if band.shift or band.east_first else values
+        return np.stack([convert(layer) for convert, layer in zip(self.conversions, values, strict=True)], axis=-1)
+
+    def read(self, window: Window) -> Floats:
+        if self.grid.holds(*np.array(window.ranges) - [0, 1]).all():
+            return self._block(window).reshape(-1, self.count)
+        return super().read(window)
+
+    def cells(self, rows: Ints, cols: Ints) -> Floats:
+        values = np.full((len(rows), self.count), np.nan)
+        for window, group in by_block(rows, cols, self.grid.holds(rows, cols)):
+            values[group] = self._block(window)[rows[group] - window.row, cols[group] - window.col]
+        return values
+
+    def sample(self) -> Floats:
+        return np.column_stack(
+            [convert(band.sample()) for convert, band in zip(self.conversions, self.bands, strict=True)]
+        )

@@ -1,0 +1,36 @@
+"""Polygons of constant hazard."""
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from rtgis.geo.crs import transform
+from rtgis.geo.grid import Grid, round_step
+from rtgis.hazard.fields.base import Field
+from rtgis.numerics import Array, Floats
+
+_CELLS_ACROSS = 500
+
+
+class ZoneField(Field):
+    """A place has the values of the polygon that it lies in; where several meet or overlap, of the highest."""
+
+    def __init__(self, geometries: Array, crs: CRS, values: Floats, holds_rates: bool) -> None:
+        order = np.argsort(np.nansum(values, axis=1), kind="stable")
+        self.geometries, self.values, self.crs = geometries[order], values[order], crs
+        self.holds_rates, self.count = holds_rates, values.shape[1]
+
+    @property
+    def grid(self) -> Grid:
+        west, south, east, north = bounds = tuple(shapely.total_bounds(self.geometries))
+        return Grid.covering(self.crs, bounds, round_step(max(east - west, north - south) / _CELLS_ACROSS))
+
+    def at(self, x: Floats, y: Floats, crs: CRS) -> Floats:
+        places = shapely.STRtree(shapely.points(*transform(x, y, crs, self.crs)))
+        zone, place = places.query(self.geometries, predicate="intersects")
+        highest = np.full(len(x), -1)
+        np.maximum.at(highest, place, zone)
+        return np.where((highest >= 0)[:, None], self.values[highest], np.nan)
+
+    def sample(self) -> Floats:
+        return self.values

@@ -1,0 +1,1 @@
+"""The PDF report, the spreadsheets, and the folder that holds them with the maps."""

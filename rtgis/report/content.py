@@ -1,0 +1,232 @@
+"""What the report says after its first page, section by section. Every number comes from the results."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from rtgis.cartography.caption import hazard_text, known_word, method_text, target_text, threshold_text
+from rtgis.geo.borders import NATURAL_EARTH
+from rtgis.geo.places import TOWNS_CREDIT
+from rtgis.report.findings import findings, opening
+from rtgis.report.pdf import PAGE_BREAK, Block, bullets, picture, table, text, typeset
+from rtgis.study.layers import describe
+from rtgis.study.regions import RegionTable, at_towns, towns_of
+from rtgis.study.results import Results
+from rtgis.study.scenario import COMPARISON, Scenario
+from rtgis.study.summary import inputs_of
+from rtgis.version import __version__
+
+_MOST_REGIONS = 130
+_TOWNS = 25
+_MAPS = ("zone_change", "ag_risk", "risk_coefficient", "ag_ref", "failure_probability", "k1")
+
+
+def _motion(results: Results, value: float) -> str:
+    return results.say.fixed(float(value), 3 if results.unit.factor > 5 else 2 if results.unit.factor > 0.05 else 0)
+
+
+def _share(results: Results, regions: RegionTable, key: str, row: int) -> str:
+    return results.say.fixed(100 * regions.areas[key][row] / regions.area[row], 1) if key in regions.areas else "–"
+
+
+def _regions(results: Results, regions: RegionTable) -> list[Block]:
+    say, motion, count = results.say, regions.layers["ag_risk"], len(regions.names) - 1
+    shown, words = list(range(count)), say("regions_intro", unit=results.unit.label)
+    if count > _MOST_REGIONS:
+        shown = list(np.argsort(-np.nan_to_num(motion.most[:-1]), kind="stable")[:50])
+        words += " " + say("regions_cut", shown=len(shown), count=count)
+    keys = [key for key in ("required", "code", "no_data") if key in regions.areas]
+    header = [
+        say("region"),
+        say("area_km2"),
+        *(say(word) for word in ("min", "mean", "max")),
+        *(f"{say(f'area_{key}')} (%)" for key in keys),
+    ]
+    mean = motion.mean
+    rows = [
+        [
+            regions.names[i] if i < count else say("whole_area"),
+            say.fixed(regions.area[i], 0),
+            *(_motion(results, values[i]) for values in (motion.least, mean, motion.most)),
+            *(_share(results, regions, key, i) for key in keys),
+        ]
+        for i in (*shown, *([count] if count > 1 else []))
+    ]
+    return [
+        text(say("regions"), "heading"),
+        text(words, "lead"),
+        table(header, rows, [2.6, 1.1, 0.8, 0.8, 0.8, *[1.4] * len(keys)]),
+    ]
+
+
+def _towns(results: Results, scenario: Scenario) -> list[Block]:
+    say, towns = results.say, towns_of(results)[:_TOWNS]
+    kinds = ("ag_ref", "ag_risk", "risk_coefficient", "zone_change" if scenario.code_threshold else "design_zone")
+    layers = [results.layers[scenario.key(kind)] for kind in kinds if scenario.key(kind) in results.layers]
+    values = at_towns(results, towns, [layer.key for layer in layers])
+    columns = [[town.name for town in towns]]
+    for layer in layers:
+        labels = {category.value: category.label(say) for category in layer.categories}
+        columns.append(
+            [
+                labels.get(v, say("no_data")) if labels else _motion(results, v) if layer.unit else say.fixed(v, 2)
+                for v in values[layer.key].tolist()
+            ]
+        )
+    header = [say("town"), *(layer.heading(say, results.unit) for layer in layers)]
+    rows = list(zip(*columns, strict=True))
+    return (
+        [
+            text(say("towns"), "heading"),
+            text(say("towns_intro"), "lead"),
+            table(header, rows, [2, 1.3, 1.3, 1.4, 2][: len(header)], (0, 4)),
+        ]
+        if towns
+        else []
+    )
+
+
+def _scenarios(results: Results, tables: list[RegionTable], maps: Mapping[str, Path]) -> list[Block]:
+    say = results.say
+    heading = describe("ag_risk").heading(say, results.unit)
+    header = [
+        say("scenario"),
+        say("model"),
+        say("target"),
+        f"{heading}: {say('mean')}",
+        f"{heading}: {say('max')}",
+        f"{say('area_required')} (%)",
+    ]
+    rows = [
+        [
+            one.scenario.label(say),
+            one.scenario.model_name(say),
+            say.number(one.scenario.target),
+            *(_motion(results, values[-1]) for values in (one.layers["ag_risk"].mean, one.layers["ag_risk"].most)),
+            _share(results, one, "required", -1),
+        ]
+        for one in tables
+    ]
+    compared = [
+        picture(path) for key, path in maps.items() if key.startswith(f"{COMPARISON}/") and "/ratio_" not in key
+    ]
+    return [
+        PAGE_BREAK,
+        text(say("scenarios"), "heading"),
+        text(say("scenarios_intro"), "lead"),
+        table(header, rows, [2.4, 2, 1, 1.5, 1.5, 1.4], (0, 1)),
+        *compared,
+    ]
+
+
+def _uncertainty(results: Results, scenario: Scenario, maps: Mapping[str, Path]) -> list[Block]:
+    say = results.say
+    cov, low, high = (results.statistics[scenario.key(f"ag_risk_{name}")] for name in ("cov", "p16", "p84"))
+    words = say(
+        "uncertainty_text",
+        model=scenario.model_name(say),
+        cov=cov.median,
+        low=low.max,
+        high=high.max,
+        unit=results.unit.label,
+    )
+    return [text(say("uncertainty"), "heading"), picture(maps[scenario.key("ag_risk_cov")], words)]
+
+
+def _assumptions(results: Results, scenario: Scenario) -> list[Block]:
+    say, grid = results.say, results.area.grid
+    size = f"{say.number(grid.dx)} × {say.number(grid.dy)}" + ("°" if grid.crs.is_geographic else " m")
+    rows = [
+        (say("hazard"), hazard_text(results)),
+        (say("grid"), f"{size}; {':'.join(grid.crs.to_authority() or ()) or grid.crs.name}"),
+        (say("model"), f"{scenario.model_name(say)} ({known_word(say, 'limit', scenario.limit_state)})"),
+        (say("target"), target_text(say, scenario)),
+        (say("reference_period"), say("n_years", n=scenario.reference_period)),
+        (say("method"), method_text(say, scenario)),
+        *([(say("zone_model"), scenario.zone_model.name)] if scenario.zone_model else []),
+        *(
+            [(say("code_rule"), say("rule_value", threshold=threshold_text(results, scenario)))]
+            if scenario.code_threshold
+            else []
+        ),
+    ]
+    notes = [note.say(say) for note in results.notes]
+    warnings = [text(say("warnings"), "heading"), bullets(notes)] if notes else []
+    return [
+        text(say("assumptions"), "heading"),
+        table([say("setting"), say("value")], rows, [1, 2.6], (0, 1)),
+        *warnings,
+    ]
+
+
+def _extrapolation(results: Results, scenario: Scenario) -> list[Block]:
+    say, tail, periods = results.say, results.statistics[scenario.key("tail_share")], results.hazard.return_periods
+    end = (
+        scenario.slope_periods[1]
+        if scenario.settings.method == "power-law" and not results.hazard.assumptions
+        else max(periods, default=0)
+    )
+    words = [
+        say("extrapolation_period", period=min(end, max(periods, default=end))) if end else say("extrapolation_levels")
+    ]
+    if results.hazard.shape:
+        words = [say("extrapolation_shape", period=periods[0])]
+    if tail.count:
+        words.append(
+            say(
+                "extrapolation_share",
+                **{key: say.percent(tail.quantiles[q]) for key, q in (("median", 50), ("low", 5), ("high", 95))},
+            )
+        )
+    return [text(say("extrapolation"), "heading"), text(" ".join(words))]
+
+
+def _sources(results: Results) -> list[Block]:
+    say = results.say
+    models = {one.source: None for one in results.scenarios} | {
+        one.zone_model.source: None for one in results.scenarios if one.zone_model
+    }
+    cited = [
+        f"{say('hazard')}: {results.hazard.credit}",
+        *(f"{say('model')}: {source}" for source in models if source),
+        f"{say('method')}: Luco et al. (2007); Clemett, Rapps and Gündel (2023)",
+        f"{say('group_borders')}: {', '.join(dict.fromkeys(filter(None, (NATURAL_EARTH, results.area.regions.credit))))}",
+        f"{say('towns')}: {TOWNS_CREDIT}",
+    ]
+    files = [(Path(file.path).name, file.sha256) for file in inputs_of(results)]
+    local = [line.replace(" and ", f" {say('and')} ") for line in cited[1:]]
+    return [
+        text(say("sources"), "heading"),
+        bullets(cited[:1] + local),
+        table([say("file"), "SHA-256"], files, [1, 2], (0, 1)),
+    ]
+
+
+def write_report(
+    results: Results, tables: list[RegionTable], maps: Mapping[str, Path], scratch: Path, path: Path
+) -> None:
+    """Write the report, with the PNGs in *maps*, which go by their layers' keys."""
+    say, lead = results.say, tables[0].scenario
+    cover = maps.get(lead.key("design_zone")) or maps[lead.key("ag_risk")]
+    shown = [(kind, maps[key]) for kind in _MAPS if (key := lead.key(kind)) in maps and maps[key] != cover]
+    blocks = [
+        text(opening(results, tables[0])),
+        bullets(findings(results, tables[0])),
+        text(say("not_binding"), "box"),
+        picture(cover, kind="rest"),
+        PAGE_BREAK,
+        text(say("maps"), "heading"),
+        *(picture(png, say(f"about_{kind}")) for kind, png in shown),
+        *_regions(results, tables[0]),
+        *_towns(results, lead),
+        *(_scenarios(results, tables, maps) if len(tables) > 1 else []),
+        *(block for one in results.scenarios if one.settings.ensemble for block in _uncertainty(results, one, maps)),
+        *_assumptions(results, lead),
+        *_extrapolation(results, lead),
+        text(say("limits"), "heading"),
+        bullets([say(f"limit_of_{key}") for key in ("hazard", "ground", "fragility", "target", "borders")]),
+        *_sources(results),
+    ]
+    about = {"title": results.title, "lang": say.code, "notice": say("demo") if results.hazard.demo else ""}
+    typeset(about | {"footer": say("footer", version=__version__)}, blocks, scratch, path)

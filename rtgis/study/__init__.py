@@ -1,0 +1,1 @@
+"""A study: its settings, the run over tiles, and the computed layers."""
