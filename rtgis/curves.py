@@ -80,7 +80,9 @@ class Curves:
             return np.full(len(levels), np.nan)
         segment = np.searchsorted(work[U, : last + 1], np.log(levels), side="right")
         knot = np.minimum(segment, last)
-        return work[W, segment] * np.exp(work[H, knot] - work[K, segment] * (np.log(levels) - work[U, knot]))
+        return np.asarray(
+            work[W, segment] * np.exp(work[H, knot] - work[K, segment] * (np.log(levels) - work[U, knot]))
+        )
 
 
 def _log(values: Floats) -> Floats:

@@ -46,7 +46,8 @@ def hazard_text(results: Results) -> str:
     kind = ", ".join(
         filter(None, (hazard.imt, hazard.statistic and known_word(results.say, "statistic", hazard.statistic)))
     )
-    return f"{kind}; {hazard.credit}" if kind else hazard.credit
+    credit = hazard.credit.replace("Adapted from", results.say("adapted_from"))
+    return f"{kind}; {credit}" if kind else credit
 
 
 def basis(results: Results, layer: Layer) -> list[str]:

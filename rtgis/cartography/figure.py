@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-import matplotlib as mpl
+from cycler import cycler
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -29,7 +29,7 @@ _STYLE: dict[Any, Any] = {
     "hatch.linewidth": 0.4,
     "axes.linewidth": 0.6,
     "axes.titlesize": 9,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=SERIES),
+    "axes.prop_cycle": cycler(color=SERIES),
     "grid.color": "#e3e3e3",
     "legend.frameon": False,
     "pdf.fonttype": 42,

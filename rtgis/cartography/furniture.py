@@ -87,7 +87,7 @@ def north_arrow(axes: Axes, panel: Panel, box: Box) -> None:
         arrowprops={"arrowstyle": "-|>", "color": INK, "lw": 0.8, "shrinkA": 0, "shrinkB": 0},
         zorder=12,
     )
-    axes.text(*(foot + 0.63 * way), "N", ha="center", va="center", fontsize=7.5, zorder=12)  # type: ignore[call-arg,arg-type]
+    axes.text(*(foot + 0.63 * way), "N", ha="center", va="center", fontsize=7.5, zorder=12)  # type: ignore[call-arg]
 
 
 def place_furniture(panel: Panel, taken: list[Box]) -> tuple[tuple[int, int], Box, list[Box]]:
@@ -95,7 +95,7 @@ def place_furniture(panel: Panel, taken: list[Box]) -> tuple[tuple[int, int], Bo
     corner = free_corner(panel, 0.26, 0.06, taken)
     taken = [*taken, corner_box(corner, 0.26, 0.06)]
     height = 0.09 * max(panel.size) / panel.size[1]
-    arrow = corner_box(free_corner(panel, 0.07, height, taken, slice(None, None, -1)), 0.07, height)
+    arrow = corner_box(free_corner(panel, 0.07, height, taken, high=True), 0.07, height)
     return corner, arrow, [*taken, arrow]
 
 

@@ -96,7 +96,7 @@ class Atlas:
         return sheet
 
     def _draw(self, main: Axes, layer: Layer, legend: Legend, furnished: bool) -> tuple[list[Entry], bool]:
-        seen, gaps = [], False
+        seen, gaps = list[Entry](), False
         for i, panel in enumerate(self.panels):
             axes = main.inset_axes(panel.box, zorder=20) if i else main
             entries, no_data = paint(axes, panel, layer, legend, self._basemaps[i])

@@ -17,7 +17,7 @@ OVERVIEW = 1200  # Cells along the longer side, at most, that a map is drawn fro
 Box = tuple[float, float, float, float]  # Left, bottom, width and height, as shares of the main panel.
 _APART_DEGREES = 3.0
 _MOST_INSETS = 3
-_CORNERS = ((0, 0), (1, 0), (1, 1), (0, 1))
+_CORNERS = [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
 @dataclass(eq=False)
@@ -105,16 +105,14 @@ def corner_box(corner: tuple[int, int], width: float, height: float, pad: float 
     return (1 - width - pad if corner[0] else pad), (1 - height - pad if corner[1] else pad), width, height
 
 
-def free_corner(
-    panel: Panel, width: float, height: float, taken: list[Box], order: slice = slice(None)
-) -> tuple[int, int]:
+def free_corner(panel: Panel, width: float, height: float, taken: list[Box], *, high: bool = False) -> tuple[int, int]:
     """Return the corner in which a box of this size hides the least land and none of the boxes *taken*."""
 
     def cost(corner: tuple[int, int]) -> tuple[bool, float]:
         box = corner_box(corner, width, height)
         return any(boxes_meet(box, other) for other in taken), panel.overlap(box)
 
-    return min(_CORNERS[order], key=cost)
+    return min(_CORNERS[::-1] if high else _CORNERS, key=cost)
 
 
 def boxes_meet(one: Box, other: Box) -> bool:
@@ -127,7 +125,8 @@ def covered_land(results: Results) -> list[Geometry]:
     grid = results.area.grid.thinned(300)
     first = results.store.overview(next(iter(results.layers)), grid)
     known = (results.store.overview(results.layer("status").key, grid) > 0) | ~np.isnan(first)
-    places = shapely.points(*transform(*(axis[known.ravel()] for axis in grid.centres(grid.whole)), grid.crs, WGS84))
+    x, y = grid.centres(grid.whole)
+    places = shapely.points(*transform(x[known.ravel()], y[known.ravel()], grid.crs, WGS84))
     if results.area.border is None:
         margin = max(grid.cell_metres / 111_195, 1e-4)
         return [

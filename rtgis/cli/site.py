@@ -1,5 +1,6 @@
 """rtgis site."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -67,9 +68,9 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
 
         if count == 1 or results.values["median_capacity"][index] > 0:
             draw(
-                lambda i=index: site_chart(results, i),
+                partial(site_chart, results, index),
                 Path(plot).with_stem(f"{Path(plot).stem}-{index + 1}") if count > 1 else plot,
-            )  # type: ignore[misc]
+            )
     if as_json:
         print_json(results.records())
     else:

@@ -1,6 +1,7 @@
 """North-up grids of cells, and their tiles."""
 
 import math
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -28,6 +29,7 @@ from rtgis.numerics import Bools, Floats, Ints
 
 MOST_CELLS = 500_000_000
 TILE = 512
+_RASTERIZING = threading.Lock()  # rasterize swaps the warning filters, which threads share.
 
 
 class Window(NamedTuple):
@@ -206,7 +208,8 @@ def touched(outline: Geometry, window: Window) -> Bools:
     near = shapely.clip_by_rect(outline, left - 2, top - 2, right + 2, bottom + 2)
     if near.is_empty:
         return np.zeros(window[2:], bool)
-    burnt = rasterize([near], window[2:], transform=Affine(1, 0, left + 1e-9, 0, 1, top + 1e-9), all_touched=True)
+    with _RASTERIZING:
+        burnt = rasterize([near], window[2:], transform=Affine(1, 0, left + 1e-9, 0, 1, top + 1e-9), all_touched=True)
     return np.asarray(burnt > 0)
 
 

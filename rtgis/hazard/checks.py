@@ -28,7 +28,7 @@ def _last_digit(values: Floats) -> Floats:
             exact = (d for d in range(2, 9) if np.allclose(numbers.round(d), numbers, rtol=1e-12, atol=0))
             return float(10.0 ** -next(exact, 99))
 
-        return np.fmax(step(known), step(known / known_size) * size)
+        return np.asarray(np.fmax(step(known), step(known / known_size) * size))
 
 
 def level_rounding(values: Floats, holds_rates: bool) -> Floats:

@@ -39,7 +39,7 @@ DATASETS = {
         Dataset(
             "germany-2016",
             "PGA of Germany at 475, 975 and 2475 years, 0.1°; licence not stated",
-            "Grünthal et al. (2018), as published with Clemett, Rapps and Gündel (2023)",
+            "Grünthal et al. (2018) via Clemett et al. (2023)",
             "https://raw.githubusercontent.com/STBHSU/Evaluation-typology-specific-fragility-functions/"
             "0fa903616443b6b2acb263adff3cdef40eec41ad/matlab_map_plotting/pga.csv",
             "3ec181f3d050fea719d9ce9b8e4f7c273a258339fcb2f20321c9fe75827d4dbd",

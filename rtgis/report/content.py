@@ -188,7 +188,7 @@ def _sources(results: Results) -> list[Block]:
         one.zone_model.source: None for one in results.scenarios if one.zone_model
     }
     cited = [
-        f"{say('hazard')}: {results.hazard.credit}",
+        f"{say('hazard')}: {hazard_text(results)}",
         *(f"{say('model')}: {source}" for source in models if source),
         f"{say('method')}: Luco et al. (2007); Clemett, Rapps and Gündel (2023)",
         f"{say('group_borders')}: {', '.join(dict.fromkeys(filter(None, (NATURAL_EARTH, results.area.regions.credit))))}",

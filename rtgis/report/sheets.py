@@ -41,9 +41,7 @@ class Sheet:
                 return re.sub(r"[\x00-\x1f]", " ", value)
             return float(f"{value:.7g}") if value is not None and math.isfinite(value) else None
 
-        return [
-            [plain(cell) for cell in row] for row in (headings, *([row.get(h) for h in headings] for row in self.rows))
-        ]
+        return [list(map(plain, headings)), *([plain(row.get(h)) for h in headings] for row in self.rows)]
 
 
 def _shared(results: Results, table_scenario: str) -> tuple[dict[str, str], dict[str, str]]:

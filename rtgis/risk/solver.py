@@ -121,10 +121,7 @@ def as_power_law(curves: Curves, periods: tuple[float, float]) -> tuple[Curves, 
 
 
 def _curves_of(levels: ArrayLike, rates: ArrayLike, fixed_levels: bool) -> Curves:
-    x, h = (
-        np.atleast_2d(np.ma.filled(a.astype(float), np.nan) if np.ma.isMA(a) else np.asarray(a, float))
-        for a in (levels, rates)
-    )  # type: ignore[union-attr]
+    x, h = (np.atleast_2d(np.ma.filled(np.ma.asarray(values, float), np.nan)) for values in (levels, rates))
     if x.ndim != 2 or h.ndim != 2 or x.shape[1] != h.shape[1] or (len(x) != len(h) and 1 not in (len(x), len(h))):
         raise InputError(f"levels {x.shape} and rates {h.shape} do not broadcast to (sites, points). Reshape them.")
     if x.shape[1] < 2:

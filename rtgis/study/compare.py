@@ -59,7 +59,7 @@ class Comparison:
             categories = tuple(
                 Category(i + 1, one.label, _DISTINCT[i % len(_DISTINCT)]) for i, one in enumerate(states)
             )
-            categories += (Category(_NOT_REQUIRED, Note("inherent").say, "#cfe5d6"),)
+            categories += (Category(_NOT_REQUIRED, Note("inherent").say, "#dcefe1"),)
             layers.append(describe("ag_governing", f"{COMPARISON}/ag_governing", status=f"{COMPARISON}/status"))
             layers.append(
                 describe(
@@ -83,8 +83,8 @@ class Comparison:
                 for i, (one, shade) in enumerate(zip(classes, shades, strict=True))
             )
             categories += (
-                Category(_NOT_REQUIRED, Note("no_class").say, "#cfe5d6"),
-                Category(_BELOW_FLOOR, Note("below_floor").say, "#dad6cb"),
+                Category(_NOT_REQUIRED, Note("no_class").say, "#dcefe1"),
+                Category(_BELOW_FLOOR, Note("below_floor").say, "#bfbbb0"),
             )
             layers.append(
                 describe(

@@ -50,7 +50,9 @@ def resolved_study(results: Results) -> str:
     """Return the study file that gives *results* again, with every default spelt out."""
     study = results.settings.model_copy(update=_file_keys(results.settings, lambda name: Path(name).absolute()))
     kept = PlaceSettings.model_fields.keys() | OutputSettings.model_fields.keys()
-    values = {key: value for key, value in study.given().items() if key in kept} | {"out_unit": results.unit.name}
+    values = {
+        key: value for key, value in sorted((study.given() | {"out_unit": results.unit.name}).items()) if key in kept
+    }
     scenarios = [one.settings.given() for one in results.scenarios]
     values |= scenarios[0] if len(scenarios) == 1 else {"scenario": scenarios}
     return tomli_w.dumps({"format_version": FORMAT_VERSION, **values, "hazard": results.hazard.settings.given()})

@@ -39,7 +39,7 @@ class RegionTable:
 
 
 def _arrays(results: Results, window: Window) -> dict[str, Array]:
-    arrays = {}
+    arrays: dict[str, Array] = {}
     for one in results.scenarios:
         arrays |= {one.key(name): results.store.read(one.key(name), window) for name in MAIN_LAYERS}
         classes = {

@@ -158,7 +158,7 @@ def name_all(scenarios: list[Scenario]) -> list[Scenario]:
         return [replace(scenarios[0], name=scenarios[0].settings.name or "")]
     one_model = len({one.settings.name or one.model.name for one in scenarios}) == 1
     bases = [one.settings.name or one.model.name for one in scenarios]
-    named, folders = [], Counter[str]()
+    named, folders = list[Scenario](), Counter[str]()
     for one, base in zip(scenarios, bases, strict=True):
         if bases.count(base) > 1:
             group = one.settings.importance_class

@@ -65,7 +65,7 @@ def _town(name: str, hazard: Hazard, country: str | None, notes: list[Note]) -> 
     """Return the town called *name*, preferring one that the hazard covers."""
     towns = find_towns(name, country)
     points = _town_points(towns)
-    covered = ~np.isnan(hazard.values.at(points.x, points.y, WGS84)).all(axis=1)
+    covered = [not np.isnan(row).all() for row in hazard.values.at(points.x, points.y, WGS84)]
     town, *others = [town for town, known in zip(towns, covered, strict=True) if known] or towns[:1]
     if others:
         listed = shortlist((f"{other.name} ({other.lon:.2f}, {other.lat:.2f})" for other in others), 4)

@@ -12,7 +12,8 @@ from rtgis.errors import InputError
 from rtgis.version import __version__
 
 CONNECT_SECONDS = 5
-_T, _R = TypeVar("_T"), TypeVar("_R")
+_T = TypeVar("_T")
+_R = TypeVar("_R")
 
 
 def usual_workers() -> int:

@@ -36,7 +36,9 @@ def blend(nearest: Floats, nodes: Iterable[tuple[Floats, Floats]], holds_rates: 
 
     def sound(values: Floats) -> Bools:
         ordered = values[:, ::-1] if holds_rates else values
-        return ~np.any((ordered < np.fmax.accumulate(ordered, axis=1) * (1 - NOISE)) | (ordered < 0), axis=1)
+        return np.asarray(
+            ~np.any((ordered < np.fmax.accumulate(ordered, axis=1) * (1 - NOISE)) | (ordered < 0), axis=1)
+        )
 
     wanted = (nearest > 0) & (nearest < np.inf) & sound(nearest)[:, None]
     total, weights = np.zeros(nearest.shape), np.zeros(nearest.shape)

@@ -111,7 +111,7 @@ class ScatteredField(Field):
         if self.sites.crs.is_geographic:
             x = (near_longitude(x, self._centre[0]) - self._centre[0]) * np.cos(np.radians(np.clip(y, -90, 90)))
         plane = np.column_stack([x, y - self._centre[1]]) * metres_per_unit(self.sites.crs)
-        return np.nan_to_num(plane, nan=1e12, posinf=1e12, neginf=1e12)
+        return np.asarray(np.nan_to_num(plane, nan=1e12, posinf=1e12, neginf=1e12))
 
     @cached_property
     def _tree(self) -> Any:

@@ -1,6 +1,5 @@
 """Rasters on disk, read by windows."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import rasterio
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import RasterioError
 
 from rtgis.errors import InputError
 from rtgis.geo.grid import Grid, Window, by_block
@@ -16,9 +15,6 @@ from rtgis.hazard.fields.base import Conversion, GriddedField
 from rtgis.numerics import Floats, Ints
 
 _SAMPLE = 200
-
-# The reader refuses such a file with a message of its own.
-warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module="rasterio")
 
 
 @contextmanager
@@ -63,7 +59,7 @@ class Band:
                 raster, [self.index], out_shape=(1, min(raster.height, _SAMPLE), min(raster.width, _SAMPLE))
             )[0]
         values = values[:: -1 if self.south_up else 1, :: -1 if self.east_first else 1]
-        return np.roll(values, self.shift * values.shape[1] // self.grid.width, axis=1).ravel()
+        return np.asarray(np.roll(values, self.shift * values.shape[1] // self.grid.width, axis=1).ravel())
 
 
 class RasterField(GriddedField):

@@ -1,11 +1,13 @@
 """Hazard in rasters: GeoTIFF, ESRI ASCII, NetCDF and whatever else GDAL reads."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pyproj import CRS
+from rasterio.errors import NotGeoreferencedWarning
 
 from rtgis.errors import InputError, suggest
 from rtgis.geo.crs import WGS84, parse_crs
@@ -96,9 +98,10 @@ def _series(name: str, path: Path, settings: HazardSettings) -> Iterator[Series]
 
 def read_raster(path: Path, settings: HazardSettings) -> Source:
     """List the bands of a raster. Their values are read later, by windows."""
-    series = list(_series(str(path.absolute()), path, settings))
-    with open_raster(str(path)) as raster:
-        tags = raster.tags()
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):  # `_band` refuses such a file.
+        series = list(_series(str(path.absolute()), path, settings))
+        with open_raster(str(path)) as raster:
+            tags = raster.tags()
 
     def find(name: str) -> Series:
         for number, one in enumerate(series, 1):

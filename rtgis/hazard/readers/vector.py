@@ -39,7 +39,8 @@ def read_layer(name: str, settings: HazardSettings) -> Source:
             return wide_source(table, Zones(polygons_of(shapes), frame.crs), shared, roles)
     elif not np.all(shapely.get_num_coordinates(shapes) == 1):
         raise InputError(f"{name} holds lines or mixed shapes. Export the hazard as points or as polygons.")
-    points = Points(*shapely.get_coordinates(shapely.centroid(shapes)).T, frame.crs)  # type: ignore[misc]
+    x, y = shapely.get_coordinates(shapely.centroid(shapes)).T
+    points = Points(x, y, frame.crs)
     if "name" in keys:
         points, roles[keys.index("name")] = replace(points, names=tuple(table.texts(keys.index("name")))), "name"
     return table_source(table, points, shared, roles or {-1: "geometry"}, settings)
