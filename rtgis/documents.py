@@ -54,6 +54,14 @@ def require_file(path: Path) -> None:
         raise InputError(f"{path} is empty. Export or download it again.")
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("rtgis-cp1252", _as_cp1252)
+
+
 def decode(data: bytes) -> str:
     """Return the text of a file saved as UTF-8, UTF-16, UTF-32 or Windows-1252, with \\n for line ends."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
@@ -63,10 +71,8 @@ def decode(data: bytes) -> str:
     elif data[:200].count(0) > len(data[:200]) / 3:
         text = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
     else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", "replace")
+        # Bytes that are not UTF-8 are Windows-1252, whether the whole file is or only a pasted letter.
+        text = data.decode("utf-8-sig", "rtgis-cp1252")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 

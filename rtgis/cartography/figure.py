@@ -58,7 +58,7 @@ def house_style() -> Iterator[None]:
 @cache
 def text_width(text: str, size: float, weight: Weight = "normal") -> float:
     """Return the width of *text* in points."""
-    font = FontProperties("DejaVu Sans", size=size, weight=weight)
+    font = FontProperties(family="DejaVu Sans", size=size, weight=weight)
     return float(text_to_path.get_text_width_height_descent(text, font, False)[0])
 
 

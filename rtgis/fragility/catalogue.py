@@ -57,7 +57,7 @@ def from_values(values: Mapping[str, Any], document: Document | None = None) -> 
     values = dict(values)
     where = f"{document.locate('form')}: " if document else ""
     telling = (form for key, form in zip(("p_design", "m", "design"), _FORMS, strict=True) if key in values)
-    form = str(values.setdefault("form", next(telling, "")))
+    form = values["form"] = str(values.get("form", next(telling, ""))).casefold()
     if form not in _FORMS:
         raise InputError(f"{where}form is '{form}', which is not a model for design. {suggest(form, _FORMS)}")
     unit = values.pop("unit", None)

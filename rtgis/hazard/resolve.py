@@ -99,7 +99,8 @@ def _settle_bare(series: list[Series], settings: HazardSettings) -> list[Series]
     whole = [number for number in bare if number.is_integer()]
     thousands = bool(whole) and min(whole) >= 10 and all(1 < n < 100 for n in bare if n not in whole)
     periods = {n: n if n.is_integer() or not thousands else round(n * 1000) for n in bare}
-    if any(one.meaning.period or one.meaning.probability for one in series) or len(bare) == 1:
+    named = min(periods.values()) >= 30 and all(one.meaning.intensity for one in bare.values()) and not settings.values
+    if named or len(bare) == 1 or any(one.meaning.period or one.meaning.probability for one in series):
         are_periods = min(periods.values()) > 1
     else:
         low, high = (bare[pick(periods, key=lambda n: periods[n])].load() for pick in (min, max))

@@ -120,8 +120,13 @@ def as_power_law(curves: Curves, periods: tuple[float, float]) -> tuple[Curves, 
     return Curves(levels, rates), status
 
 
+def _rows(values: ArrayLike) -> Floats:
+    plain = np.ma.filled(values.astype(float), np.nan) if isinstance(values, np.ma.MaskedArray) else values
+    return np.atleast_2d(np.asarray(plain, float))
+
+
 def _curves_of(levels: ArrayLike, rates: ArrayLike, fixed_levels: bool) -> Curves:
-    x, h = (np.atleast_2d(np.ma.filled(np.ma.asarray(values, float), np.nan)) for values in (levels, rates))
+    x, h = _rows(levels), _rows(rates)
     if x.ndim != 2 or h.ndim != 2 or x.shape[1] != h.shape[1] or (len(x) != len(h) and 1 not in (len(x), len(h))):
         raise InputError(f"levels {x.shape} and rates {h.shape} do not broadcast to (sites, points). Reshape them.")
     if x.shape[1] < 2:

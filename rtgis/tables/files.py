@@ -157,7 +157,16 @@ def _layout(name: str, head: list[Row]) -> tuple[list[str] | None, int]:
     def filled(cells: list[str]) -> int:
         return sum(j < len(cells) and bool(cells[j].strip()) for j in numeric)
 
-    data = [i for i, cells in rows if not words(cells) and any(is_number(cells[j]) for j in numeric if j < len(cells))]
+    def is_data(cells: list[str]) -> bool:
+        """Whether the numeric columns hold numbers, and the row is no title such as "Page;1"."""
+        count = sum(j < len(cells) and is_number(cells[j]) for j in numeric)
+        return (
+            count > 0
+            and not words(cells)
+            and (count * 2 > len(numeric) or count == sum(not is_missing(c) for c in cells))
+        )
+
+    data = [i for i, cells in rows if is_data(cells)]
     start = data[0] if data else len(head)
     above = [(i, cells) for i, cells in rows if i < start and filled(cells) * 2 > len(numeric)]
     if not above:
