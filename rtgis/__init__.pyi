@@ -1,3 +1,5 @@
+from .api.fits import TypologyFit as TypologyFit, fit_typology as fit_typology
+from .api.fragility import plot_fragility as plot_fragility
 from .api.maps import RiskMap as RiskMap, risk_map as risk_map, run_study as run_study
 from .api.sites import (
     Calibration as Calibration,

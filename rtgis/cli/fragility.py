@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rtgis.cli import options as flags
+from rtgis.cli import fit, options as flags
 from rtgis.cli.calibrate import AREA
 from rtgis.cli.show import draw, print_json, print_table, warn
 
@@ -70,3 +70,4 @@ def convert(
 
 
 app = flags.app_of("List, show, fit and derive fragility models.", list_, show, convert)
+app.add_typer(fit.app, name="fit")

@@ -202,7 +202,7 @@ def _assemble(name: str, source: Iterator[Row], delimiter: str | None, decimal: 
     width = len(headers) or (len(_trimmed(head[start][1])) if start < len(head) else 0)
     parts: list[list[str]] = [[] for _ in range(width)]
     lines = []
-    body = _body(name, chain(head[start:], rows), width, delimiter is not None)
+    body = _body(name, chain(head[start:], rows), width, len(header or ()) if delimiter else None)
     while chunk := list(islice(body, _CHUNK)):
         lines.append(np.array([line for line, _ in chunk]))
         for part, cells in zip(parts, zip(*(cells for _, cells in chunk), strict=True), strict=True):
@@ -221,8 +221,11 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells[:end]
 
 
-def _body(name: str, rows: Iterator[Row], width: int, strict: bool) -> Iterator[Row]:
-    """Yield the rows of data, all of one width. Comments, and a footnote below a blank line, are passed over."""
+def _body(name: str, rows: Iterator[Row], width: int, padded: int | None) -> Iterator[Row]:
+    """Yield the rows of data, all of one width. Comments, and a footnote below a blank line, are passed over.
+
+    So are notes in columns without a header: in a sheet, and in CSV rows as wide as the header with its padding.
+    """
     previous, footnote = 0, 0
     for line, cells in rows:
         if "#" in cells[0] and _is_comment(cells) and not any(map(is_number, cells[1:])):
@@ -238,7 +241,7 @@ def _body(name: str, rows: Iterator[Row], width: int, strict: bool) -> Iterator[
         if footnote:
             raise InputError(f"{name}, line {footnote}: text interrupts the table. Keep one table in a file.")
         if len(cells) != width:
-            if len(_trimmed(cells)) > width or (strict and len(cells) < width):
+            if padded is not None and (len(cells) < width or (len(_trimmed(cells)) > width and len(cells) != padded)):
                 cause = (
                     "The file is truncated or a cell is lost" if len(cells) < width else "A cell holds the delimiter"
                 )

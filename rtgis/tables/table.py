@@ -13,6 +13,7 @@ from rtgis.errors import InputError, shortlist, suggest
 from rtgis.numerics import Floats, Ints
 from rtgis.tables.cells import decimal_marks, is_missing, is_number, to_number
 from rtgis.text import Note
+from rtgis.units import find_unit, parse_unit
 
 SEPARATOR = "\x1f"
 _SAMPLE = 2000
@@ -117,6 +118,18 @@ class Table:
             f"{self.where(row, column)}: it is unclear whether the mark in '{cells[row]}' is decimal or for thousands. "
             "Save the table with one decimal mark throughout and without thousands marks."
         )
+
+    def quantity(self, column: int, si: str | None, unit: str | None, flag: str, *, complete: bool = False) -> Floats:
+        """Return a column in the SI unit *si*. Its unit stands in its header, or else is *unit*, which *flag* sets."""
+        header = self.headers[column]
+        own = find_unit(split_unit(header)[1]) or (find_unit(header.rpartition("_")[2]) if "_" in header else None)
+        if own and unit and own != find_unit(unit):
+            raise InputError(f"{self.name} gives '{header}' in {own.name}, but {flag} says {unit}. Drop {flag}.")
+        if not (name := own.name if own else unit):
+            raise InputError(
+                f"{self.name} does not say the unit of '{header}'. Write it like '{header} [{si or 'g'}]', or give {flag}."
+            )
+        return self.numbers(column, complete=complete) * parse_unit(name, si).factor
 
     def numbers(self, column: int, *, complete: bool = False) -> Floats:
         """Return a column as numbers. An empty cell is NaN, or an error if the column has to be *complete*."""

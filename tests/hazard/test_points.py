@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 import rtgis
 from tests import support
-from tests.support import GENERIC, LAT, LON, centres, closed_form, level, slope, wide_rows, write_rows
+from tests.support import GENERIC, centres, closed_form, level, slope, wide_rows, write_rows
 
 
 def points_file(path, lon, lat, digits=9):

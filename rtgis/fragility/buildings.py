@@ -1,0 +1,123 @@
+"""The buildings that a typology is fitted to: the rows of a table, or derived fragility files."""
+
+import operator
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from rtgis.errors import InputError, shortlist, suggest
+from rtgis.fragility.typology import Buildings, TypologySettings
+from rtgis.numerics import Bools, Floats
+from rtgis.spectra import Spectrum
+from rtgis.tables import Table, fold, read_table
+from rtgis.units import si_unit_of, to_float
+
+_COLUMNS = {
+    "design": ("design", "a", "ag", "ades", "agdes", "pgades", "designpga", "pgadesign"),
+    "median": ("median", "theta", "θ", "medcpga", "medcsa", "medianpga", "mediansa"),
+    "beta": ("beta", "β", "dispersion", "betacpga", "betacsa"),
+    "period": ("period", "t1"),
+    "ground": ("ground", "groundtype", "soil", "soilclass"),
+}
+_COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
+
+
+def _matches(table: Table, condition: str) -> Bools:
+    """Return the rows that meet a condition such as ``Floors>3``, ``Typology=MRF|W`` or ``Author~Martins``."""
+    if not (match := re.fullmatch(r"(.+?)(<=|>=|!=|[<>=~])(.*)", condition)):
+        raise InputError(
+            f"--where '{condition}' is no condition. Write COLUMN=VALUE, or use !=, <, <=, >, >=, or ~ for 'contains'."
+        )
+    column, sign, values = table.index(match[1].strip()), match[2], match[3].split("|")
+    if sign in _COMPARISONS or (sign != "~" and table.is_numeric(column)):
+        try:
+            numbers = [to_float(value) for value in values]
+        except ValueError:
+            raise InputError(f"--where '{condition}' needs a number on the right. Correct it.") from None
+        if sign in _COMPARISONS:
+            return np.asarray(_COMPARISONS[sign](table.numbers(column), numbers[0]))
+        hits = np.isclose(table.numbers(column)[:, None], numbers, rtol=1e-9).any(axis=1)
+    else:
+        test = operator.contains if sign == "~" else operator.eq
+        hits = np.array([any(test(fold(cell), fold(value)) for value in values) for cell in table.texts(column)])
+    if not hits.any():
+        raise InputError(
+            f"No row of {table.name} has '{match[3]}' in {table.headers[column]}. {suggest(match[3], dict.fromkeys(table.texts(column)))}"
+        )
+    return np.asarray(~hits if sign == "!=" else hits)
+
+
+def _columns(table: Table, settings: TypologySettings) -> dict[str, int]:
+    for key in settings.column.keys() - _COLUMNS:
+        raise InputError(f"--column {key}=… is no role. {suggest(key, _COLUMNS)}")
+    found = {
+        key: table.index(settings.column[key]) if key in settings.column else table.find(names)
+        for key, names in _COLUMNS.items()
+    }
+    for key in ("design", "median", *(["period"] if settings.spectrum_type else [])):
+        if found[key] is None:
+            raise InputError(
+                f"{table.name} has no column for the {key} among {shortlist(table.headers)}. Pass --column {key}=NAME."
+            )
+    return {key: column for key, column in found.items() if column is not None}
+
+
+def _spectral_shapes(table: Table, columns: dict[str, int], rows: Bools, settings: TypologySettings) -> Floats:
+    """Return Sa(T1)/PGA of each row by the Eurocode 8 spectrum. The soil factor is in both, and so drops out."""
+    if not settings.ground and "ground" not in columns:
+        raise InputError(
+            f"{table.name} does not give the ground type, which shapes the spectrum. Pass --ground, A to E."
+        )
+    grounds = [settings.ground] * len(table) if settings.ground else table.texts(columns["ground"])
+    periods, shapes = table.numbers(columns["period"]), np.ones(len(table))
+    for row in map(int, np.flatnonzero(rows)):
+        if not periods[row] > 0:
+            raise InputError(
+                f"{table.where(row, columns['period'])}: the period is missing. Add it, or drop the row with --where."
+            )
+        spectrum = Spectrum.eurocode8(1.0, ground=grounds[row], spectrum_type=settings.spectrum_type or 0)
+        shapes[row] = spectrum(periods[row]) / spectrum.pga
+    return shapes
+
+
+def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
+    table = read_table(path)
+    columns = _columns(table, settings)
+    header = table.headers[columns["median"]]
+    spectral = bool(re.search(r"(?<![a-z])sa(?![a-z])", header.casefold()))
+    if spectral and not (settings.spectrum_type or settings.imt):
+        raise InputError(f"{table.name}: '{header}' is in Sa(T1). Pass --spectrum-type 1 or 2 to convert it to PGA.")
+    if settings.spectrum_type and "pga" in header.casefold():
+        raise InputError(f"{table.name}: '{header}' is in PGA already. Drop --spectrum-type.")
+    imt = "PGA" if settings.spectrum_type else settings.imt or ("PGA" if "pga" in header.casefold() else None)
+    if imt is None:
+        raise InputError(
+            f"{table.name} does not say the intensity measure of '{header}'. Pass --imt PGA, and --unit if the headers lack it."
+        )
+    design, median = (
+        table.quantity(columns[key], si_unit_of(imt), settings.unit, "--unit") for key in ("design", "median")
+    )
+    beta = table.numbers(columns["beta"]) if "beta" in columns else np.full(len(table), np.nan)
+    rows = ~np.isnan(design + median)
+    for condition in settings.where:
+        rows &= _matches(table, condition)
+    if np.any(wrong := rows & ((design < 0) | (median <= 0) | (beta <= 0))):
+        raise InputError(f"{table.where(int(np.argmax(wrong)))}: a motion or a dispersion is not positive. Correct it.")
+    if settings.spectrum_type:
+        median = median / _spectral_shapes(table, columns, rows, settings)
+    return Buildings(design[rows], median[rows], beta[rows], imt, [path])
+
+
+def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) -> Buildings:
+    """Return the buildings in all *sources*."""
+    parts = [_from_table(source, settings) for source in sources]
+    if len(measures := {part.imt for part in parts}) != 1:
+        raise InputError(
+            f"The buildings need one intensity measure, and have {shortlist(sorted(measures)) or 'none'}. Use files of one."
+        )
+    design, median, beta = (
+        np.concatenate([getattr(part, key) for part in parts]) for key in ("design", "median", "beta")
+    )
+    return Buildings(design, median, beta, parts[0].imt, sources)

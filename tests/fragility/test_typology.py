@@ -1,0 +1,101 @@
+import json
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import rtgis
+from tests.support import G, write_rows
+
+MARTINS = {"unit": "m/s2", "where": "Author~Martins"}
+
+
+def test_the_martins_regressions(reference):
+    table = reference / "germany/fragility_curve_database_pga.xlsx"
+    line = rtgis.fit_typology(table, **MARTINS).model
+    np.testing.assert_allclose([line.m, line.c], [8.5798, 1.8645], atol=5e-5)
+    np.testing.assert_allclose([line.m_beta, line.c_beta], [0.06161, 0.56943], atol=5e-6)
+    piecewise = rtgis.fit_typology(table, **MARTINS, through_origin=True, plateau_below=1, slope_from=0.5).model
+    np.testing.assert_allclose([piecewise.m, piecewise.floor, piecewise.beta_model], [9.19, 7.84, 0.10], atol=5e-3)
+
+
+def test_real_rows_in_sa(reference):
+    table = reference / "germany/fragility_curve_database_sat1.xlsx"
+    with pytest.raises(rtgis.InputError, match="--spectrum-type"):
+        rtgis.fit_typology(table, unit="m/s2")
+    fit = rtgis.fit_typology(
+        table,
+        unit="m/s2",
+        spectrum_type=1,
+        through_origin=True,
+        constant_beta=True,
+        where=["Author=Kosic et al.", "Typology=MRF"],
+    )
+    assert fit.buildings == 3
+    assert fit.model.m == pytest.approx(np.mean([31.392 * 0.64, 17.0694 * 1.04, 12.3606 * 1.49]) / 1.5 / 2.8449)
+
+
+@pytest.fixture
+def buildings(tmp_path):
+    rng = np.random.default_rng(1)
+    a = rng.uniform(0.05, 0.4, 200)
+    theta, beta = 0.3 + 8 * a + rng.normal(0, 0.1, 200), 0.5 + 0.4 * a + rng.normal(0, 0.05, 200)
+    rows = [
+        ["kind", "design [g]", "median PGA [g]", "beta"],
+        *(["frame", *row] for row in zip(a, theta, beta, strict=True)),
+        ["wall", 0.1, 90, 0.3],
+    ]
+    return write_rows(tmp_path / "buildings.csv", rows), a * G, theta * G
+
+
+def test_the_fit_its_intervals_and_its_file(cli, buildings, table):
+    file, a, theta = buildings
+    found = json.loads(
+        cli(
+            "fragility",
+            "fit",
+            "typology",
+            file,
+            "--where",
+            "kind=Frame",
+            "--out",
+            "own.toml",
+            "--plot",
+            "fit.png",
+            "--json",
+        ).out
+    )
+    line = stats.linregress(a, theta)
+    assert [found["m"], found["c"]] == pytest.approx([line.slope, line.intercept])
+    assert np.diff(found["intervals"]["m"])[0] == pytest.approx(2 * 1.96 * line.stderr, rel=0.15)
+    (site,) = json.loads(cli("site", table, "--at", "8,48", "--fragility", "own.toml", "--json").out)
+    assert site["median_capacity"] == pytest.approx(line.slope * site["ag_risk"] + line.intercept)
+    assert "--overwrite" in cli("fragility", "fit", "typology", file, "--out", "own.toml", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("kind", "ground", "period", "shape"),
+    [(1, "B", 0.3, 2.5), (1, "C", 1.2, 1.25), (2, "A", 2.5, 0.12), (1, "A", 0.075, 1.75)],
+)
+def test_sa_converts_by_the_eurocode_shape(tmp_path, kind, ground, period, shape):
+    file = write_rows(
+        tmp_path / "sa.csv", [["design", "median Sa", "T1"], *([a, 5 * a * shape, period] for a in (1, 2, 3))]
+    )
+    assert rtgis.fit_typology(file, unit="m/s2", spectrum_type=kind, ground=ground, beta=0.5).model.m == pytest.approx(
+        5
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"where": "kind=fram"}, "'frame'"),
+        ({"where": "kind!=frame"}, "needs 3"),
+        ({"where": "beta>x"}, "needs a number"),
+        ({"unit": "m/s2"}, "Drop --unit"),
+        ({"plateau_below": 0.01}, "Raise it"),
+    ],
+)
+def test_refusals(buildings, settings, words):
+    with pytest.raises(rtgis.InputError, match=words):
+        rtgis.fit_typology(buildings[0], **settings)
