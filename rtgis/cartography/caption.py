@@ -1,5 +1,7 @@
 """What a layer rests on, in words: for the caption of a map and the tags of a GeoTIFF."""
 
+from collections.abc import Sequence
+
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.places import TOWNS_CREDIT
 from rtgis.risk.solver import fifty_year_probability
@@ -50,18 +52,19 @@ def hazard_text(results: Results) -> str:
     return f"{kind}; {credit}" if kind else credit
 
 
+def comparison_text(say: Language, scenarios: Sequence[Scenario], *, zones: bool = False) -> str:
+    """Return the models, targets and methods of several scenarios, or of their *zones*."""
+    models = [one.zone_model.name if zones and one.zone_model else one.model_name(say) for one in scenarios]
+    listed = "; ".join(f"{model}, {say.number(one.target)}" for model, one in zip(models, scenarios, strict=True))
+    methods = " / ".join(dict.fromkeys(method_text(say, one) for one in scenarios))
+    return say("caption_scenarios", list=listed, method=methods)
+
+
 def basis(results: Results, layer: Layer) -> list[str]:
     """Return sentences on the model, target and method behind *layer*."""
     say, scenario = results.say, layer.scenario
     if scenario is None:
-        if not results.scenarios:
-            return [note.say(say) for note in results.subject]
-        listed = (
-            f"{one.label(say)} ({one.model_name(say)}; {say.number(one.target)})"
-            for one in results.scenarios
-            if not layer.detail or one.label(say) in layer.detail(say)
-        )
-        return [say("caption_scenarios", list="; ".join(listed), method=method_text(say, results.scenarios[0]))]
+        return [comparison_text(say, layer.compared)] if layer.compared else [note.say(say) for note in results.subject]
     about = {"target": target_text(say, scenario), "method": method_text(say, scenario)}
     if layer.kind == "strictest_class" and scenario.zone_model:
         return [say("caption_classes", model=scenario.zone_model.name, method=about["method"])]

@@ -147,6 +147,7 @@ def site_chart(sites: SiteResults, index: int) -> Page:
                 title=f"Design motions: mean {row['ag_risk_mean']:.3g}, CoV {row['ag_risk_cov']:.2f}",
                 xlabel=label,
                 ylabel="Samples",
+                ylim=(0, 1.3 * more[0].get_ylim()[1]),
             )
         for axes in (curve, fragility, risk, *more):
             axes.legend(fontsize=7, frameon=True, edgecolor="none")
@@ -160,7 +161,7 @@ def model_chart(models: Sequence[Fragility], design: float = 2.0) -> Page:
     with house_style():
         figure, (median, dispersion, curves) = chart("Fragility models" if len(models) > 1 else models[0].name, 3)
         for i, model in enumerate(models):
-            style = {"color": SERIES[i % len(SERIES)], "linestyle": ("-", "--", ":", "-.")[i // len(SERIES) % 4]}
+            style = {"color": SERIES[i % len(SERIES)], "linestyle": ("-", "--", ":", "-.")[i % 4]}
             (theta, beta), (own_theta, own_beta) = model.at(a), model.at(design)
             median.plot(a, theta, label=model.name, **style)  # type: ignore[arg-type]
             dispersion.plot(a, beta, **style)  # type: ignore[arg-type]
@@ -190,5 +191,5 @@ def calibration_chart(risk: TodaysRisk) -> Page:
             ylabel=f"Annual rate of {scenario.limit_state}",
         )
         logarithmic(axes, "y")
-        axes.legend(frameon=True, edgecolor="none")
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return figure

@@ -1,6 +1,7 @@
 """What surrounds the data on a map: graticule, scale bar, north arrow and town names."""
 
 import math
+import textwrap
 from dataclasses import dataclass
 
 import numpy as np
@@ -112,13 +113,15 @@ def place_labels(panel: Panel, towns: list[Town], points: tuple[float, float], t
         crowded = any(math.hypot((u - one.dot[0]) / across, (v - one.dot[1]) / up) < _TOWN_GAP for one in labels)
         if not (0 < u < 1 and 0 < v < 1) or crowded or any(boxes_meet(dot, box) for box in boxes):
             continue
-        width, height = (text_width(town.name, _LABEL_SIZE) + 2) * across, (_LABEL_SIZE + 2) * up
+        lines = textwrap.wrap(town.name, 14, break_long_words=False) if len(town.name) > 18 else [town.name]
+        width = (max(text_width(line, _LABEL_SIZE) for line in lines) + 2) * across
+        height = len(lines) * (_LABEL_SIZE + 2) * up
         for i, j in ((1, 0), (-1, 0), (0, 1), (0, -1)):
             centre = (u + i * (width / 2 + 2.5 * across), v + j * (height / 2 + 2.5 * up))
             box = (centre[0] - width / 2, centre[1] - height / 2, width, height)
             within = min(box[:2]) > 0.01 and max(box[0] + width, box[1] + height) < 0.99
             if within and not any(boxes_meet(box, other) for other in boxes):
-                labels.append(Label(town.name, (u, v), centre))
+                labels.append(Label("\n".join(lines), (u, v), centre))
                 boxes += [box, dot]
                 break
     return labels

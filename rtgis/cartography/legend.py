@@ -96,7 +96,7 @@ def _classes(layer: Layer, stats: Sequence[Statistics]) -> tuple[list[float], li
         first, last = (int(np.searchsorted(breaks, value)) for value in (least, most))
         return breaks[first:last], colours[first : last + 1]
     if most < least * (1 + 1e-4):
-        breaks = [float(f"{most * 1.06:.2g}")]
+        breaks = []
     elif layer.scale == "auto" and most > 8 * known[:, 50].min():
         breaks = geometric_breaks(low, most)
     else:
@@ -105,8 +105,6 @@ def _classes(layer: Layer, stats: Sequence[Statistics]) -> tuple[list[float], li
 
 
 def _labels(breaks: list[float], say: Language) -> list[str]:
-    if not breaks:
-        return [say("all_values")]
     if breaks[0] >= 1e-3 and breaks[-1] < 1e9:
         decimals = next((d for d in range(8) if all(math.isclose(round(b, d), b, rel_tol=1e-9) for b in breaks)), 8)
         words = [say.fixed(value, decimals) for value in breaks]
@@ -123,7 +121,12 @@ def legend_of(results: Results, layers: Sequence[Layer]) -> Legend:
     if layer.categories:
         return Legend(heading, [Entry(c.value, c.colour, c.label(say)) for c in layer.categories])
     breaks, colours = _classes(layer, stats)
-    labels = _labels([value * (100 if layer.percent else 1) for value in breaks], say)
+    scale, sign = (100, "\u00a0%") if layer.percent else (1, "")
+    ends = (np.fmin.reduce([one.min for one in stats]), np.fmax.reduce([one.max for one in stats]))
+    whole_range = " – ".join(dict.fromkeys(say.number(end * scale) for end in ends))
+    labels = [
+        label + sign for label in (_labels([value * scale for value in breaks], say) if breaks else [whole_range])
+    ]
     entries = [Entry(*entry) for entry in zip([*breaks, math.inf], colours, labels, strict=True)]
     if layer.zero and any(one.min == 0 for one in stats):
         colour = next(c.colour for c in describe("status").categories if c.value == INHERENT)

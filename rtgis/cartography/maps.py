@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from rtgis.cartography import furniture
 from rtgis.cartography.basemap import attribution, fetch_basemap
-from rtgis.cartography.caption import basis, caption, method_text
+from rtgis.cartography.caption import basis, caption, comparison_text
 from rtgis.cartography.figure import ALERT, INK, Page, Weight, house_style, wrap
 from rtgis.cartography.legend import Entry, Legend, legend_of
 from rtgis.cartography.paint import NO_DATA_STYLE, paint
@@ -195,10 +195,4 @@ class Atlas:
                     furniture.scale_bar(axes, self.panels[0], self._corner, 5)
             sheet.y += math.ceil(len(layers) / columns) * (height + above) + 8
             sheet.y += self._legend(sheet, layers[0], legend, seen, gaps, None) + 8
-            zoned = layers[0].kind == "design_zone"
-            models = [one.zone_model.name if zoned and one.zone_model else one.model_name(say) for one in scenarios]
-            listed = "; ".join(
-                f"{model}, {say.number(one.target)}" for model, one in zip(models, scenarios, strict=True)
-            )
-            methods = " / ".join(dict.fromkeys(method_text(say, one) for one in scenarios))
-            return self._caption(sheet, [say("caption_scenarios", list=listed, method=methods)])
+            return self._caption(sheet, [comparison_text(say, scenarios, zones=layers[0].kind == "design_zone")])

@@ -167,7 +167,8 @@ class _Project:
     def layer(self, layer: Layer, *, polygons: bool = False, shown: bool = False) -> Element:
         results, say = self.results, self.results.say
         unit, about = layer.shown_unit(say, results.unit), caption(results, basis(results, layer))
-        name = layer.title(say) + (f" ({unit})" if unit else f" ({say('polygons')})" if polygons else "")
+        # Shares are stored from 0 to 1, and only their legend is in per cent.
+        name = layer.title(say) + (f" ({unit})" if layer.unit else f" ({say('polygons')})" if polygons else "")
         if polygons:
             style = _vector_renderer(legend_of(results, [layer]).entries, 0.1)
             return self._add(

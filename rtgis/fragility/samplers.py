@@ -9,7 +9,7 @@ from rtgis.numerics import Floats
 
 Sampler = Literal["martins", "kharazian"]
 TARGETS: dict[str, float] = {"martins": 2e-5, "kharazian": 1e-5}
-SOURCES = {"martins": "Martins et al., Tables 2 and 3", "kharazian": "Kharazian et al. (2021), after Martins et al."}
+SOURCES = {"martins": "Martins, Silva, Bazzurro, Crowley and Marques", "kharazian": "Kharazian et al. (2021)"}
 MOST_DESIGN = 3.92  # The frames were designed for up to 0.4 g.
 
 # Martins, Silva, Bazzurro, Crowley and Marques, "Advances in the definition of fragility models for the development

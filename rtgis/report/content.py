@@ -8,7 +8,7 @@ import numpy as np
 from rtgis.cartography.caption import hazard_text, known_word, method_text, target_text, threshold_text
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.places import TOWNS_CREDIT
-from rtgis.report.findings import findings, opening
+from rtgis.report.findings import findings, opening, spread
 from rtgis.report.pdf import PAGE_BREAK, Block, bullets, picture, table, text, typeset
 from rtgis.study.layers import describe
 from rtgis.study.regions import RegionTable, at_towns, towns_of
@@ -176,7 +176,8 @@ def _extrapolation(results: Results, scenario: Scenario) -> list[Block]:
         words.append(
             say(
                 "extrapolation_share",
-                **{key: say.percent(tail.quantiles[q]) for key, q in (("median", 50), ("low", 5), ("high", 95))},
+                median=say.percent(tail.median),
+                spread=spread(say, tail, say.percent),
             )
         )
     return [text(say("extrapolation"), "heading"), text(" ".join(words))]

@@ -1,10 +1,20 @@
 """The report's first page: in plain words, where design is required and what changes."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rtgis.cartography.caption import known_word, target_text, threshold_text
 from rtgis.study.regions import RegionTable, at_towns, towns_of
 from rtgis.study.results import Results
+from rtgis.study.store import Statistics
+from rtgis.text import Language
+
+
+def spread(say: Language, stats: Statistics, written: Callable[[float], str]) -> str:
+    """Return the range of the middle 90 % of the cells, unless they are all alike."""
+    low, high = (written(float(stats.quantiles[percent])) for percent in (5, 95))
+    return say("spread", low=low, high=high) if low != high else ""
 
 
 def _extent(results: Results, table: RegionTable, key: str) -> str:
@@ -79,8 +89,7 @@ def findings(results: Results, table: RegionTable) -> list[str]:
             words += " " + say(
                 "ratio_range",
                 median=ratio.median,
-                low=ratio.quantiles[5],
-                high=ratio.quantiles[95],
+                spread=spread(say, ratio, say.number),
                 period=scenario.reference_period,
             )
         found.append(words)

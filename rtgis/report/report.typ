@@ -13,6 +13,7 @@
   header: text(8pt, fill: alert, weight: "bold", data.notice),
   footer: context text(7pt, fill: luma(90), grid(columns: (1fr, auto), gutter: 2em, data.footer, counter(page).display("1 / 1", both: true))),
 )
+#show regex("c?m/s²?"): box
 #show heading: it => block(above: 1.5em, below: 0.9em, sticky: true, text(12pt, fill: accent, weight: "bold", it.body))
 
 #text(18pt, weight: "bold", fill: accent, data.title)
@@ -40,9 +41,9 @@
   } else if part.kind == "rest" {
     block(height: 1fr, width: 100%, align(center, image(part.path, width: 100%, height: 100%, fit: "contain")))
   } else if part.kind == "table" {
-    set text(size: 7.5pt, hyphenate: true)
+    set text(size: 7.5pt, hyphenate: data.lang == "de")
     set par(leading: 0.5em)
-    table(
+    block(breakable: part.rows.len() > 26, table(
       columns: part.widths.map(width => width * 1fr),
       align: (x, y) => (if part.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
       stroke: (x, y) => if y == 0 { (bottom: 0.6pt + accent) },
@@ -50,6 +51,6 @@
       inset: (x: 3.5pt, y: 3.3pt),
       table.header(..part.header.map(cell => text(7pt, weight: "bold", cell))),
       ..part.rows.flatten().map(cell => table.cell(breakable: false, text(hyphenate: false, cell))),
-    )
+    ))
   }
 }

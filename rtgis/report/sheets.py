@@ -70,7 +70,7 @@ def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
                     row[f"{layer.heading(say, results.unit)}: {say(word)}"] = values[i] * (100 if layer.percent else 1)
             for key in (key for key in _AREAS if key in table.areas):
                 row[f"{say(f'area_{key}')} (km²)"] = table.areas[key][i]
-                row[f"{say(f'area_{key}')} (%)"] = 100 * table.areas[key][i] / table.area[i]
+                row[f"{say(f'area_{key}')} (%)"] = 100 * min(table.areas[key][i] / table.area[i], 1)
             rows.append(row | last)
     return Sheet(say("regions"), rows)
 

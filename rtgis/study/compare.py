@@ -51,6 +51,7 @@ class Comparison:
                 "ratio",
                 f"{COMPARISON}/ratio_{one.folder}",
                 status=one.key("status"),
+                compared=(one, first),
                 detail=Note("over", one=one.label, other=first.label).say,
             )
             for one in self.scenarios[1:]
@@ -60,16 +61,14 @@ class Comparison:
                 Category(i + 1, one.label, _DISTINCT[i % len(_DISTINCT)]) for i, one in enumerate(states)
             )
             categories += (Category(_NOT_REQUIRED, Note("inherent").say, "#dcefe1"),)
-            layers.append(describe("ag_governing", f"{COMPARISON}/ag_governing", status=f"{COMPARISON}/status"))
-            layers.append(
-                describe(
-                    "governing_scenario",
-                    f"{COMPARISON}/governing_scenario",
-                    categories=categories,
-                    status=f"{COMPARISON}/status",
+            layers += [
+                describe(kind, f"{COMPARISON}/{kind}", status=f"{COMPARISON}/status", compared=tuple(states), **own)
+                for kind, own in (
+                    ("ag_governing", {}),
+                    ("governing_scenario", {"categories": categories}),
+                    ("status", {}),
                 )
-            )
-            layers.append(describe("status", f"{COMPARISON}/status", status=f"{COMPARISON}/status"))
+            ]
         if classes := self.classes:
             shades = np.linspace((0x7A, 0x1F, 0x12), (0xF7, 0xD0, 0x8A), len(classes)).astype(int)
             categories = tuple(

@@ -36,6 +36,7 @@ class Layer:
     percent: bool = False
     categories: tuple[Category, ...] = ()
     scenario: Scenario | None = None
+    compared: tuple[Scenario, ...] = ()
     detail: Callable[[Language], str] | None = None
     status: str = "status"
 
