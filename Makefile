@@ -19,3 +19,13 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+# The peers live in an environment of their own, so that they never become dependencies.
+.venv-bench/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --editable . pytest h5py toml decorator psutil openseespy==3.7.1.2
+	.venv-bench/bin/python -m pip install --quiet --no-deps openquake-engine==3.26.2
+	touch $@
+
+bench: .venv-bench/installed
+	.venv-bench/bin/python -m benchmarks $(ONLY)
