@@ -45,7 +45,10 @@ def run(scratch):
     levels, rates, scientific = rows[0] * G, rows[1:], openquake()
     many = np.tile(rates, (2000, 1))
     ours = rtgis.solve(levels, rates, MODEL, TARGET).ag_risk
-    truth = [brentq(lambda a, h=h: quadrature(levels, h, a * MODEL.margin, BETA) / TARGET - 1, 0.5, 20, xtol=1e-13) for h in rates]
+    truth = [
+        brentq(lambda a, h=h: quadrature(levels, h, a * MODEL.margin, BETA) / TARGET - 1, 0.5, 20, xtol=1e-13)
+        for h in rates
+    ]
     show("Largest relative error against quadrature", np.abs(ours / truth - 1).max(), most=1e-6)
     show("OpenQuake's median error", 100 * np.median(openquake_loop(scientific, levels, rates) / truth - 1), "%")
     peer = len(rates) / best_time(lambda: openquake_loop(scientific, levels, rates))

@@ -10,7 +10,14 @@ def run(scratch):
         lon, lat = np.divmod(np.arange(rows), 1000) / np.float64(100)
         low = np.random.default_rng(0).uniform(0.3, 2, rows)
         header = "lon,lat,PGA_475,PGA_975,PGA_2475"
-        np.savetxt(scratch / "table.csv", np.c_[lon, 40 + lat, low, 1.4 * low, 2 * low], "%.5f", ",", header=header, comments="")
+        np.savetxt(
+            scratch / "table.csv",
+            np.c_[lon, 40 + lat, low, 1.4 * low, 2 * low],
+            "%.5f",
+            ",",
+            header=header,
+            comments="",
+        )
         return np.min([command("inspect", scratch / "table.csv", "--unit", "m/s2") for _ in range(3)], axis=0)
 
     start_up = cost(2000)

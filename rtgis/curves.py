@@ -10,7 +10,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from rtgis.numerics import Codes, Floats, compiled, inlined
+from rtgis.numerics import Array, Codes, Floats, compiled, inlined
 
 
 class Status(IntEnum):
@@ -44,10 +44,11 @@ class Curves:
     fixed_levels: bool = False
 
     def __len__(self) -> int:
-        return int(np.broadcast_shapes(self.levels.shape, self.rates.shape)[0])
+        return len(self.rates) if len(self.levels) == 1 else len(self.levels)
 
-    def __getitem__(self, rows: object) -> "Curves":
-        levels, rates = (a[rows] if len(a) == len(self) else a for a in (self.levels, self.rates))  # type: ignore[call-overload]
+    def __getitem__(self, rows: slice | Array) -> "Curves":
+        count = len(self)
+        levels, rates = (a[rows] if len(a) == count else a for a in (self.levels, self.rates))
         return Curves(levels, rates, self.fixed_levels)
 
     def logs(self) -> tuple[Floats, Floats]:
@@ -89,9 +90,14 @@ def _log(values: Floats) -> Floats:
     values = np.ascontiguousarray(values, np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):
         logs = np.log(values)
-    if values.size and np.fmin.reduce(values, axis=None) < 0:
-        logs[values < 0] = _NEGATIVE
+    _mark_negative(values.ravel(), logs.ravel())
     return logs
+
+
+@compiled
+def _mark_negative(values: Floats, logs: Floats) -> None:
+    for i in range(len(values)):
+        logs[i] = _NEGATIVE if values[i] < 0 else logs[i]
 
 
 def power_law(x1: Floats, x2: Floats, periods: tuple[float, float]) -> tuple[Floats, Floats]:

@@ -58,7 +58,8 @@ def scratch_beside(out: Path) -> Iterator[Path]:
         raise
     except OSError as error:
         raise OutputError(
-            f"Could not write {out}: {error}. Free some space or close the files, then run again."
+            f"Could not write {Path(error.filename or 'the results').name}: {error.strerror or error}. "
+            "Free some space, or close the file in other programs, then run again."
         ) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)

@@ -87,6 +87,8 @@ def parse_rate(value: str | float) -> float:
     >>> round(parse_rate("1%/50y"), 8)
     0.00020101
     """
+    if isinstance(value, float) and 0 < value < 1:
+        return float(value)
     text = str(value).casefold().replace(" ", "")
     rate = math.nan
     if match := re.fullmatch(rf"({NUMBER})%(?:/|in|en)({NUMBER})(?:y|yr|years?|a|jahren?|años)?", text):

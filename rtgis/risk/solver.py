@@ -37,7 +37,9 @@ def blocks(count: int, width: int) -> Iterator[slice]:
 
 
 def _cases(curves: Curves, values: ArrayLike) -> Floats:
-    return np.array(np.broadcast_to(values, len(curves)), float)[:, None]
+    column = np.empty((len(curves), 1))
+    column[:, 0] = values
+    return column
 
 
 def rate_and_tail(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
@@ -133,7 +135,7 @@ def _curves_of(levels: ArrayLike, rates: ArrayLike, fixed_levels: bool) -> Curve
         raise InputError("A hazard curve needs at least two points. Give levels and rates for two or more.")
     # An axis that all sites share may come in any order.
     key = -h[0] if len(h) == 1 and len(x) > 1 else x[0] if len(x) == 1 and len(h) > 1 else None
-    if key is not None and np.any(np.diff(key) < 0):
+    if key is not None and (key[1:] < key[:-1]).any():
         x, h = x[:, np.argsort(key)], h[:, np.argsort(key)]
     elif x.shape == h.shape == (1, x.shape[1]) and np.all(np.diff(x) <= 0) and np.all(np.diff(h) >= 0):
         x, h = x[:, ::-1], h[:, ::-1]

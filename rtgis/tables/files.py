@@ -21,7 +21,7 @@ from rtgis.units import find_unit
 
 MOST_BYTES = 2**31
 _HEAD = 300  # Rows that decide the layout.
-_CHUNK = 20_000
+_CHUNK = 200  # Rows that are packed at a time: so few that the garbage collector never has to move them.
 Row = tuple[int, list[str]]
 
 
