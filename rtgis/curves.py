@@ -74,16 +74,10 @@ class Curves:
             return np.exp(levels), status
 
     def rates_at(self, levels: Floats) -> Floats:
-        """Return the first curve's annual rates of exceeding *levels*."""
-        work = workspace(self.levels.shape[1])
-        status, last, *_ = normalise(*self.logs(), 0, work)
-        if status != SOLVED:
-            return np.full(len(levels), np.nan)
-        segment = np.searchsorted(work[U, : last + 1], np.log(levels), side="right")
-        knot = np.minimum(segment, last)
-        return np.asarray(
-            work[W, segment] * np.exp(work[H, knot] - work[K, segment] * (np.log(levels) - work[U, knot]))
-        )
+        """Return the annual rates of exceeding the rising *levels*, as (sites, levels)."""
+        rates = np.full((len(self), len(levels)), np.nan)
+        _ln_rates_at(*self.logs(), np.log(levels), rates)
+        return np.asarray(np.exp(np.minimum(rates, 600)))
 
 
 def _log(values: Floats) -> Floats:
@@ -201,3 +195,16 @@ def _levels_at(
             elif last == 0 and abs(ln_rate - work[H, 0]) < _SAME_PERIOD:
                 level = work[U, 0]
             out[i, site] = level if level > -math.inf else math.nan
+
+
+@compiled
+def _ln_rates_at(ln_levels: Floats, ln_rates: Floats, wanted: Floats, out: Floats) -> None:
+    work = workspace(ln_levels.shape[1])
+    for site in range(len(out)):
+        status, last, _, _ = normalise(ln_levels, ln_rates, site, work)
+        j = 0
+        for i in range(len(wanted) if status == SOLVED else 0):
+            while j <= last and work[U, j] <= wanted[i]:
+                j += 1
+            knot = min(j, last)
+            out[site, i] = work[H, knot] - work[K, j] * (wanted[i] - work[U, knot]) if work[W, j] else -math.inf

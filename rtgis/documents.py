@@ -12,7 +12,7 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from rtgis.errors import InputError, suggest
-from rtgis.units import parse_imt, parse_rate, parse_unit
+from rtgis.units import parse_imt, parse_quantity, parse_rate, parse_unit
 
 
 def _not_boolean(value: object) -> object:
@@ -21,11 +21,18 @@ def _not_boolean(value: object) -> object:
     return value
 
 
+def _with_unit(value: object) -> float:
+    if not isinstance(value, str) or value.strip().replace(".", "").isdigit():
+        raise ValueError(f'{value} has no unit. Write it like "{value}g" or "{value}m/s2".')
+    return parse_quantity(value, "m/s2")
+
+
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Probability = Annotated[Number, Field(gt=0, lt=1)]
 Rate = Annotated[float, BeforeValidator(parse_rate)]
+Acceleration = Annotated[NonNegative, BeforeValidator(_with_unit)]
 UnitName = Annotated[str, AfterValidator(lambda text: parse_unit(text).name)]
 Imt = Annotated[str, AfterValidator(parse_imt)]
 PathText = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]

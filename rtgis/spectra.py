@@ -1,5 +1,6 @@
 """Elastic response spectra of Eurocode 8 (EN 1998-1, 3.2.2.2) and of ATC-40, at 5 % damping."""
 
+import re
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rtgis.errors import InputError
 from rtgis.numerics import Floats
-from rtgis.units import G
+from rtgis.units import NUMBER, G, parse_quantity, to_float
 
 # S, T_B, T_C and T_D by spectrum type and ground type: the recommended values of Tables 3.2 and 3.3.
 _EUROCODE = {
@@ -74,3 +75,17 @@ class Spectrum:
         return np.asarray(
             self.pga * np.minimum(short, 2.5 * np.asarray(falling) * self.tc / t * np.minimum(self.td / t, 1))
         )
+
+
+def parse_spectrum(text: str) -> Spectrum:
+    """Return the spectrum ``ec8:TYPE:GROUND:AG`` or ``atc40:CA:CV``.
+
+    >>> parse_spectrum("ec8:1:C:2m/s2")
+    Spectrum(pga=2.3, tb=0.2, tc=0.6, td=2.0)
+    """
+    words = text.casefold().replace(" ", "")
+    if match := re.fullmatch(rf"ec8:([12]):([a-e]):({NUMBER}[a-z%].*)", words):
+        return Spectrum.eurocode8(parse_quantity(match[3], "m/s2"), ground=match[2], spectrum_type=int(match[1]))
+    if match := re.fullmatch(rf"atc-?40:({NUMBER}):({NUMBER})", words):
+        return Spectrum.atc40(to_float(match[1]), to_float(match[2]))
+    raise InputError(f"'{text}' is no spectrum. Write ec8:TYPE:GROUND:AG, such as ec8:1:B:0.2g, or atc40:CA:CV.")

@@ -36,9 +36,22 @@ UNITS = {
         Unit("m", 1.0, "m"),
         Unit("cm", 0.01, "m"),
         Unit("mm", 0.001, "m"),
+        Unit("N", 1.0, "N"),
+        Unit("kN", 1e3, "N"),
+        Unit("MN", 1e6, "N"),
     )
 }
-_SPELLINGS = {"gal": "cm/s2", "m/s/s": "m/s2", "cm/s/s": "cm/s2", "ms-2": "m/s2", "ms2": "m/s2", "cms-2": "cm/s2"}
+_SPELLINGS = {
+    "n": "N",
+    "kn": "kN",
+    "mn": "MN",
+    "gal": "cm/s2",
+    "m/s/s": "m/s2",
+    "cm/s/s": "cm/s2",
+    "ms-2": "m/s2",
+    "ms2": "m/s2",
+    "cms-2": "cm/s2",
+}
 NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
 
 
@@ -49,14 +62,15 @@ def find_unit(text: str) -> Unit | None:
 
 
 def parse_unit(text: str, si: str | None = None) -> Unit:
-    """Return the unit that *text* spells. With *si*, it has to be of that dimension.
+    """Return the unit that *text* spells. With *si*, it has to be of that dimension, and otherwise a motion.
 
     >>> parse_unit("cm/s²").factor
     0.01
     """
     unit = find_unit(text)
-    if unit is None or si not in (None, unit.si):
-        names = ", ".join(name for name, known in UNITS.items() if si in (None, known.si))
+    fitting = [name for name, known in UNITS.items() if known.si == si or (si is None and known.si != "N")]
+    if unit is None or unit.name not in fitting:
+        names = ", ".join(fitting)
         raise InputError(f"'{text}' is not a unit that fits here. Use one of {names}.")
     return unit
 

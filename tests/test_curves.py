@@ -61,5 +61,5 @@ def test_level_at_a_return_period(curve, period, level):
 
 
 def test_ends_extend_with_the_nearest_finite_slope_and_stop_at_a_zero():
-    np.testing.assert_allclose(one([1, 1, 2, 2], [1, 0.1, 0.025, 0.01]).rates_at(np.array([0.5, 4])), [4, 0.0025])
-    np.testing.assert_allclose(one([1, 2, 5], [0.4, 0.1, 0]).rates_at(np.array([4, 5.1])), [0.025, 0])
+    np.testing.assert_allclose(one([1, 1, 2, 2], [1, 0.1, 0.025, 0.01]).rates_at(np.array([0.5, 4]))[0], [4, 0.0025])
+    np.testing.assert_allclose(one([1, 2, 5], [0.4, 0.1, 0]).rates_at(np.array([4, 5.1]))[0], [0.025, 0])

@@ -5,11 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from numpy.typing import ArrayLike
+
 from rtgis.errors import InputError
 from rtgis.fragility import typology
 from rtgis.fragility.buildings import read_buildings
 from rtgis.fragility.catalogue import is_file_name, to_toml, to_values
+from rtgis.fragility.cloud import CloudRegression, Dispersion, regress_cloud
+from rtgis.fragility.damage import DamageCurves
 from rtgis.fragility.models import Fragility
+from rtgis.fragility.stripes import StripeRegression, regress_stripes
 from rtgis.staging import staged_file
 
 if TYPE_CHECKING:
@@ -53,3 +58,81 @@ def fit_typology(source: str | Path | Sequence[str | Path], **settings: Any) -> 
     checked = typology.TypologySettings.of(settings)
     fit = typology.fit(read_buildings([source] if isinstance(source, str | Path) else source, checked), checked)
     return TypologyFit(fit.model, fit.intervals, len(fit.buildings.design), fit)
+
+
+def _grades_file(medians: Sequence[float], beta: float, imt: str | None, unit: str | None, name: str) -> dict[str, Any]:
+    if imt is None or unit is None:
+        raise InputError("A fragility file needs the intensity measure and its unit. Pass --imt and --unit.")
+    grades = [f"DS{i + 1}" for i in range(len(medians))]
+    values = {"name": name, "imt": imt, "grades": grades, "medians": medians, "betas": [beta] * len(medians)}
+    return DamageCurves.in_unit(values, unit).file_values()
+
+
+@dataclass(frozen=True, eq=False)
+class CloudFit:
+    """ln EDP = b0 + b1·ln IM with the scatter *sigma*; each threshold's median, in the unit of IM; and 95 % *intervals*."""
+
+    b0: float
+    b1: float
+    sigma: float
+    medians: tuple[float, ...]
+    beta: float
+    intervals: dict[str, Any]
+    _fit: CloudRegression = field(repr=False)
+
+    def plot(self, *, im: str = "Intensity", edp: str = "Response") -> "Figure":
+        """Return the cloud and its fragility curves, with these names on the axes."""
+        from rtgis.cartography.fit_charts import cloud_chart
+
+        return cloud_chart(self._fit, im, edp)
+
+    def save(self, path: str | Path, *, imt: str | None, unit: str | None, overwrite: bool = False) -> Path:
+        """Write the curves as a fragility file, given the intensity measure and its unit."""
+        return write_fragility(_grades_file(self.medians, self.beta, imt, unit, Path(path).stem), path, overwrite)
+
+
+def fit_cloud(
+    im: ArrayLike,
+    edp: ArrayLike,
+    *,
+    thresholds: Sequence[float],
+    min_edp: float = 0.0,
+    beta_building: float = 0.3,
+    dispersion: Dispersion = "esrm20",
+) -> CloudFit:
+    """Fit responses *edp* to intensities *im*. Those of 1.5 times the last threshold or more count only as exceedances.
+
+    Responses below *min_edp* are dropped. β is √((σ/b1)² + β_building²), or for "vmtk" √(σ² + β_building²)/b1.
+    """
+    fit = regress_cloud(im, edp, thresholds, min_edp=min_edp, beta_building=beta_building, dispersion=dispersion)
+    return CloudFit(fit.b0, fit.b1, fit.sigma, fit.medians, fit.beta, fit.intervals, fit)
+
+
+@dataclass(frozen=True, eq=False)
+class StripeFit:
+    """The *median*, in the unit of the intensities, and the dispersion *beta*, with their 95 % *intervals*."""
+
+    median: float
+    beta: float
+    intervals: dict[str, tuple[float, float]]
+    _fit: StripeRegression = field(repr=False)
+
+    def plot(self, *, im: str = "Intensity") -> "Figure":
+        """Return the stripes and their curve, with this name on the axis."""
+        from rtgis.cartography.fit_charts import stripes_chart
+
+        return stripes_chart(self._fit, im)
+
+    def save(self, path: str | Path, *, imt: str | None, unit: str | None, overwrite: bool = False) -> Path:
+        """Write the curve as a fragility file, given the intensity measure and its unit."""
+        return write_fragility(_grades_file([self.median], self.beta, imt, unit, Path(path).stem), path, overwrite)
+
+
+def fit_stripes(im: ArrayLike, n: ArrayLike, failures: ArrayLike) -> StripeFit:
+    """Fit a lognormal curve to *failures* out of *n* analyses at each intensity *im*.
+
+    >>> round(fit_stripes([1, 2, 4], [50, 50, 50], [5, 25, 45]).median, 6)
+    2.0
+    """
+    fit = regress_stripes(im, n, failures)
+    return StripeFit(fit.median, fit.beta, fit.intervals, fit)

@@ -1,7 +1,7 @@
 """Risk-targeted maps."""
 
 import html
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -95,11 +95,11 @@ class RiskMap:
             raise InputError("A damage map has no table of regions. Use expected_damage with an inventory.")
         return pd.DataFrame(region_sheet(self._results, region_tables(self._results)).rows)
 
-    def plot(self, layer: str = "ag_risk", *, compare: bool = False) -> "Figure":
-        """Return the map of *layer*; with *compare*, those of all scenarios side by side on one colour scale."""
+    def plot(self, layer: str | None = None, *, compare: bool = False) -> "Figure":
+        """Return the map of *layer*, by default `ag_risk`; with *compare*, those of all scenarios on one colour scale."""
         from rtgis.cartography.maps import Atlas
 
-        chosen, atlas = self._results.layer(layer), Atlas(self._results)
+        chosen, atlas = self._results.layer(layer) if layer else self._results.lead, Atlas(self._results)
         alike = [one for one in self._results.layers.values() if one.kind == chosen.kind and one.scenario]
         figure = atlas.side_by_side(alike, alike) if compare and len(alike) > 1 else atlas.map(chosen)
         self._results.notes.extend(note for note in atlas.notes if str(note) not in self.warnings)
@@ -159,9 +159,14 @@ def run_study(path: str | Path, *, progress: Progress | None = None, **settings:
     return RiskMap(compute_study(open_hazard(study.hazard), study, progress))
 
 
-def write_study(study: Study, out: Path, progress: Progress | None = None) -> Results:
+def write_study(
+    study: Study,
+    out: Path,
+    progress: Progress | None = None,
+    compute: Callable[[Hazard, Study, Progress | None, Path], Results] = compute_study,
+) -> Results:
     """Compute *study* and write its folder. The working rasters lie on the same disk as the results."""
     check_folder(out, study.overwrite, ALWAYS_WRITTEN)
     hazard = open_hazard(study.hazard)
     with scratch_beside(out) as scratch:
-        return save_results(compute_study(hazard, study, progress, scratch), out, study.overwrite, progress)
+        return save_results(compute(hazard, study, progress, scratch), out, study.overwrite, progress)

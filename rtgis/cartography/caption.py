@@ -8,13 +8,8 @@ from rtgis.risk.solver import fifty_year_probability
 from rtgis.study.layers import Layer
 from rtgis.study.results import Results
 from rtgis.study.scenario import Scenario
-from rtgis.text import Language, texts
+from rtgis.text import Language
 from rtgis.units import G
-
-
-def known_word(say: Language, prefix: str, word: str) -> str:
-    """Return a limit state or a statistic in the reader's language; the user's own words stay as they are."""
-    return say(f"{prefix}_{word}") if f"{prefix}_{word}" in texts() else word
 
 
 def target_text(say: Language, scenario: Scenario) -> str:
@@ -45,9 +40,7 @@ def method_text(say: Language, scenario: Scenario) -> str:
 def hazard_text(results: Results) -> str:
     """Return the hazard's measure and statistic, with its credit."""
     hazard = results.hazard
-    kind = ", ".join(
-        filter(None, (hazard.imt, hazard.statistic and known_word(results.say, "statistic", hazard.statistic)))
-    )
+    kind = ", ".join(filter(None, (hazard.imt, hazard.statistic and results.say.word("statistic", hazard.statistic))))
     credit = hazard.credit.replace("Adapted from", results.say("adapted_from"))
     return f"{kind}; {credit}" if kind else credit
 
@@ -71,7 +64,7 @@ def basis(results: Results, layer: Layer) -> list[str]:
     if layer.kind in ("design_zone", "zone_change") and scenario.zone_model:
         rule = [say("caption_rule", threshold=threshold_text(results, scenario))] if layer.kind == "zone_change" else []
         return [say("caption_zone", model=scenario.zone_model.name, **about), *rule]
-    state, settings = known_word(say, "limit", scenario.limit_state), scenario.settings
+    state, settings = say.word("limit", scenario.limit_state), scenario.settings
     options = {
         "k1": say("caption_slope", first=scenario.slope_periods[0], second=scenario.slope_periods[1]),
         "importance_factor": say("caption_period", period=settings.importance_period or 0),

@@ -78,7 +78,7 @@ def site_chart(sites: SiteResults, index: int) -> Page:
         )
     )
     z = np.log(x[:, None] / theta) / beta
-    hazard, shown, label = used.rates_at(x), x / unit.factor, f"{sites.hazard.imt or 'Ground motion'} ({unit.label})"
+    hazard, shown, label = used.rates_at(x)[0], x / unit.factor, f"{sites.hazard.imt or 'Ground motion'} ({unit.label})"
     density = hazard * np.mean(np.exp(-z * z / 2) / beta, axis=1) / np.sqrt(2 * np.pi)
     known = given.rates[0] * given.levels[0] > 0
     end = np.nanmax(used.levels[0][used.rates[0] > 0])

@@ -75,7 +75,8 @@ def _ratio_breaks(low: float, high: float) -> list[float]:
     return [*below, 1.0, *map(float, ratios)]
 
 
-def _colours(name: str, positions: Sequence[float]) -> list[str]:
+def colours_of(name: str, positions: Sequence[float]) -> list[str]:
+    """Return colours of one of Crameri's perceptually uniform scales."""
     from cmcrameri import cm
     from matplotlib.colors import to_hex
 
@@ -87,12 +88,12 @@ def _classes(layer: Layer, stats: Sequence[Statistics]) -> tuple[list[float], li
         [one.positive_quantiles for one in stats if one.max > 0 and np.isfinite(one.positive_quantiles).all()]
     )
     if not len(known):
-        return [], _colours(layer.colours, [0.2])
+        return [], colours_of(layer.colours, [0.2])
     least, low, high = known[:, 0].min(), known[:, 5].min(), known[:, 95].max()
     most = min(max(one.max for one in stats if one.max > 0), 30 * known[:, 99].max())
     if layer.scale == "ratio":
         breaks = _ratio_breaks(low, high)
-        colours = _colours("vik", [0.1, 0.19, 0.28, 0.36, 0.44, 0.56, 0.64, 0.72, 0.81, 0.9])
+        colours = colours_of("vik", [0.1, 0.19, 0.28, 0.36, 0.44, 0.56, 0.64, 0.72, 0.81, 0.9])
         first, last = (int(np.searchsorted(breaks, value)) for value in (least, most))
         return breaks[first:last], colours[first : last + 1]
     if most < least * (1 + 1e-4):
@@ -101,7 +102,7 @@ def _classes(layer: Layer, stats: Sequence[Statistics]) -> tuple[list[float], li
         breaks = geometric_breaks(low, most)
     else:
         breaks = linear_breaks(least, min(most, 2 * known[:, 99].max()))
-    return breaks, _colours(layer.colours, list(np.linspace(0.06, 0.84, len(breaks) + 1)))
+    return breaks, colours_of(layer.colours, list(np.linspace(0.06, 0.84, len(breaks) + 1)))
 
 
 def _labels(breaks: list[float], say: Language) -> list[str]:

@@ -188,7 +188,7 @@ def _group(name: str, children: list[Element], expanded: bool = True) -> list[El
 def write_project(results: Results, zones: list[Layer], path: Path) -> None:
     """Write a project of all rasters and of the GeoPackage beside it, by relative paths."""
     say, project = results.say, _Project(results)
-    lead = results.layer("ag_risk") if results.scenarios else [*results.layers.values()][1]
+    lead = results.lead
     outlines = [
         project.outline("border", 0.4),
         *([project.outline("regions", 0.12)] if results.area.regions.names else []),

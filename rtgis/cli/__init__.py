@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from rtgis.cli import calibrate, data, fragility, inspect, maps, site
+from rtgis.cli import calibrate, damage, data, fragility, inspect, maps, site
 from rtgis.cli.options import example
 from rtgis.errors import InputError, RtgisError
 from rtgis.version import __version__
@@ -24,6 +24,7 @@ app = typer.Typer(
 for _panel, _commands in {
     "Risk-targeting": (maps.map_, maps.run, site.site, calibrate.calibrate),
     "Hazard": (inspect.inspect,),
+    "Buildings": (damage.damage,),
 }.items():
     for _command in _commands:
         app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel, epilog=_command.example)(_command)

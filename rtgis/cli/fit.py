@@ -1,7 +1,6 @@
 """rtgis fragility fit typology, cloud and stripes."""
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +8,7 @@ import typer
 
 from rtgis.cli import options as flags
 from rtgis.cli.show import draw, print_json, print_table
+from rtgis.errors import InputError
 
 FILE = flags.group(
     "Output",
@@ -33,31 +33,33 @@ _MODEL = flags.group(
     constant_beta=(bool, "", "Fit one dispersion for all design motions."),
     beta=(float, "B", "Use this dispersion instead of fitting one."),
     name=(str, "TEXT", "Name of the model. Default: the name of --out."),
-    limit_state=(str, "NAME", "What failure means. Default: collapse."),
+    limit_state=(str, "NAME", "What failure means. Default: --grade, else collapse."),
     target=(str, "RATE", "The model's default target. Default: 5e-5 for collapse."),
     bootstrap=(int, "N", "Resamples for the intervals. Default: 2000."),
     seed=(int, "S", "Seed of the resampling. Default: 0."),
 )
 
 
-def report(options: dict[str, Any], fit_with: Callable[..., Any], numbers_of: Callable[[Any], dict[str, Any]]) -> None:
-    """Fit with the options that are no output flags, then print, plot and save as those say."""
-    as_json, plot, out, overwrite = (options.pop(key) for key in ("json", "plot", "out", "overwrite"))
-    fit = fit_with(**{key: value for key, value in options.items() if value not in (None, [])})
-    draw(fit.plot, plot)
-    if out:
-        print(f"Wrote {fit.save(out, overwrite=bool(overwrite))}", file=sys.stderr)
-    numbers = numbers_of(fit)
-    if as_json:
+_MEASURE = flags.group(
+    "Output",
+    imt=(str, "NAME", "For --out: the intensity measure."),
+    unit=(str, "UNIT", "For --out: the unit of the intensities."),
+)
+Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV or xlsx table.", show_default=False)]
+
+
+def _report(fit: Any, numbers: dict[str, Any], options: dict[str, Any], axes: dict[str, str], **about: Any) -> None:
+    """Save, plot and print a fit as the output flags say. *about* is what its file needs besides."""
+    if options["out"]:
+        print(f"Wrote {fit.save(options['out'], overwrite=bool(options['overwrite']), **about)}", file=sys.stderr)
+    draw(lambda: fit.plot(**axes), options["plot"])
+    if options["json"]:
         print_json(numbers | {"intervals": fit.intervals})
         return
     rows = []
     for key, value in numbers.items():
         if isinstance(value, tuple):
-            rows += [
-                (f"{key} {i + 1}", *row)
-                for i, row in enumerate((v, *span) for v, span in zip(value, fit.intervals[key], strict=True))
-            ]
+            rows += [(f"{key} {i + 1}", value[i], *span) for i, span in enumerate(fit.intervals[key])]
         else:
             rows.append((key, value, *fit.intervals.get(key, ("", ""))))
     print_table(["", "Value", "95 % from", "to"], rows)
@@ -65,7 +67,7 @@ def report(options: dict[str, Any], fit_with: Callable[..., Any], numbers_of: Ca
 
 @flags.command(
     _ROWS, _MODEL, FILE, flags.JSON, flags.PLOT,
-    examples=("rtgis fragility fit typology buildings.csv --unit m/s2 --imt PGA --out mine.toml",),
+    examples=("rtgis fragility fit typology low.toml medium.toml high.toml --out frames.toml",),
 )  # fmt: skip
 def typology(
     table: Annotated[
@@ -83,11 +85,59 @@ def typology(
     from rtgis.fragility.typology import COEFFICIENTS
 
     options["name"] = options["name"] or (options["out"] and Path(options["out"]).stem)
-    report(
-        options,
-        lambda **given: fit_typology(table, **given),
-        lambda fit: {**{key: getattr(fit.model, key) for key in COEFFICIENTS}, "buildings": fit.buildings},
-    )
+    fit = fit_typology(table, **flags.given_only({key: options[key] for key in _ROWS | _MODEL}))
+    _report(fit, {**{key: getattr(fit.model, key) for key in COEFFICIENTS}, "buildings": fit.buildings}, options, {})
 
 
-app = flags.app_of("Fit fragility to tables of results.", typology)
+_CLOUD = flags.group(
+    "Options",
+    min_edp=(float, "X", "Drop responses below this."),
+    beta_building=(float, "B", "Building-to-building dispersion. Default: 0.3."),
+    dispersion=(str, "NAME", "How it enters beta: esrm20 (default) or vmtk."),
+)
+
+
+@flags.command(
+    _CLOUD, FILE, _MEASURE, flags.JSON, flags.PLOT,
+    examples=("rtgis fragility fit cloud cloud.csv --im pga_g --edp disp_m --thresholds 0.02,0.05,0.1",),
+)  # fmt: skip
+def cloud(
+    table: Table,
+    im: Annotated[str, typer.Option("--im", metavar="COL", help="The column of intensities.", show_default=False)],
+    edp: Annotated[str, typer.Option("--edp", metavar="COL", help="The column of responses.", show_default=False)],
+    thresholds: Annotated[
+        str, typer.Option(metavar="A,B,...", help="The response at each damage grade.", show_default=False)
+    ],
+    **options: Any,
+) -> None:
+    """Fit curves to a cloud of analyses by censored regression. Medians are in the unit of --im."""
+    from rtgis.api.fits import fit_cloud
+    from rtgis.tables import read_table
+
+    rows = read_table(table)
+    try:
+        limits = [float(word) for word in thresholds.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--thresholds takes numbers with decimal points, as in 0.02,0.05; not {thresholds}."
+        ) from None
+    x, y = (rows.numbers(rows.index(name), complete=True) for name in (im, edp))
+    fit = fit_cloud(x, y, thresholds=limits, **flags.given_only({key: options[key] for key in _CLOUD}))
+    numbers = {key: getattr(fit, key) for key in ("b0", "b1", "sigma", "medians", "beta")}
+    _report(fit, numbers, options, {"im": im, "edp": edp}, imt=options["imt"], unit=options["unit"])
+
+
+@flags.command(FILE, _MEASURE, flags.JSON, flags.PLOT, examples=("rtgis fragility fit stripes examples/stripes.csv",))
+def stripes(table: Table, **options: Any) -> None:
+    """Fit a curve to the columns im, n and failures. The median is in the unit of im."""
+    from rtgis.api.fits import fit_stripes
+    from rtgis.tables import read_table
+
+    rows = read_table(table)
+    columns = [rows.require(names) for names in (["im"], ["n"], ["failures", "collapses"])]
+    fit = fit_stripes(*(rows.numbers(column, complete=True) for column in columns))
+    numbers = {"median": fit.median, "beta": fit.beta}
+    _report(fit, numbers, options, {"im": rows.headers[columns[0]]}, imt=options["imt"], unit=options["unit"])
+
+
+app = flags.app_of("Fit fragility to tables of results.", typology, cloud, stripes)

@@ -1,5 +1,7 @@
-"""rtgis fragility list, show and convert."""
+"""rtgis fragility list, show, convert and derive."""
 
+import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -7,18 +9,23 @@ import typer
 from rtgis.cli import fit, options as flags
 from rtgis.cli.calibrate import AREA
 from rtgis.cli.show import draw, print_json, print_table, warn
+from rtgis.errors import InputError
 
 
 @flags.command(examples=("rtgis fragility list",))
 def list_() -> None:
     """List the built-in fragility models."""
     from rtgis.fragility.catalogue import catalogue
+    from rtgis.fragility.sets import built_in_sets
 
     rows = [
         (m.name, m.given()["form"], m.limit_state, m.imt or "any", f"{m.reference_period:g}", f"{m.target:.3g}")
         for m in catalogue().values()
     ]
     print_table(["Name", "Form", "Limit state", "Measure", "Reference (years)", "Target (1/year)"], rows, words=4)
+    print("\nFixed curves, for rtgis damage\n")
+    sets = [(name, one.imt, ", ".join(one.grades), len(one.classes)) for name, one in built_in_sets().items()]
+    print_table(["Name", "Measure", "Grades", "Classes"], sets, words=3)
 
 
 @flags.command(
@@ -69,5 +76,46 @@ def convert(
     warn(notes)
 
 
-app = flags.app_of("List, show, fit and derive fragility models.", list_, show, convert)
+@flags.command(
+    fit.FILE,
+    flags.JSON,
+    flags.PLOT,
+    examples=("rtgis fragility derive examples/frames/low.toml --out low.toml --plot low.png",),
+)
+def derive(
+    building: Annotated[Path, typer.Argument(metavar="BUILDING.toml", help="A building file.", show_default=False)],
+    **options: Any,
+) -> None:
+    """Derive a building's fragility from its pushover curve. The file goes to --out, or to BUILDING-fragility.toml."""
+    from dataclasses import asdict
+
+    from rtgis.api.buildings import derive_fragility
+
+    out = Path(options["out"] or f"{building.stem}-fragility.toml")
+    if out.resolve() == building.resolve():
+        raise InputError(f"--out would replace the building file {building}. Choose another name.")
+    result = derive_fragility(building)
+    print(f"Wrote {result.save(out, overwrite=bool(options['overwrite']))}", file=sys.stderr)
+    draw(result.plot, options["plot"])
+    rows, point = result.table().to_dict("records"), result.performance
+    if options["json"]:
+        print_json({"period": result.idealised.period, "grades": rows, "performance": point and asdict(point)})
+    else:
+        print(
+            f"{result.curves.name}: period {result.idealised.period:.3g} s; sd in m, medians in m/s2 of {result.curves.imt}\n"
+        )
+        print_table(list(rows[0])[:-1], (list(row.values())[:-1] for row in rows), words=2)
+        if point:
+            print(
+                "\nPerformance point: "
+                + (
+                    "none, the demand is beyond capacity"
+                    if point.beyond_capacity
+                    else f"Sd {point.sd:.4g} m, Sa {point.sa:.4g} m/s2"
+                )
+            )
+    warn(result.warnings)
+
+
+app = flags.app_of("List, show, fit and derive fragility models.", list_, show, convert, derive)
 app.add_typer(fit.app, name="fit")

@@ -75,9 +75,14 @@ def app_of(about: str, *commands: Command) -> typer.Typer:
     return app
 
 
+def given_only(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options that the user gave."""
+    return {key: value for key, value in options.items() if value is not None and value != []}
+
+
 def split_hazard(source: list[str], options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the hazard's settings, and the other options that were given."""
-    given = {key: value for key, value in options.items() if value is not None and value != []}
+    given = given_only(options)
     reading = {key: given.pop(key) for key in READING if key in given}
     return {"source": source, **reading}, given
 

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.fragility.catalogue import is_file_name
+from rtgis.fragility.sets import read_grades_file
 from rtgis.fragility.typology import Buildings, TypologySettings
 from rtgis.numerics import Bools, Floats
 from rtgis.spectra import Spectrum
@@ -110,9 +112,26 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
     return Buildings(design[rows], median[rows], beta[rows], imt, [path])
 
 
+def _from_file(path: str | Path, settings: TypologySettings) -> Buildings:
+    curves = read_grades_file(path)
+    grade = settings.grade or curves.grades[-1]
+    if grade not in curves.grades:
+        raise InputError(f"{path} has no grade '{grade}'. {suggest(grade, curves.grades)}")
+    if curves.design is None or not (curves.medians and curves.betas):
+        raise InputError(
+            f'{path} needs lognormal curves and the design motion. Add design = "1.5m/s2" to its building file.'
+        )
+    if settings.where or settings.spectrum_type:
+        raise InputError(f"--where and --spectrum-type are for tables, and {path} is a fragility file. Drop them.")
+    design, median, beta = np.array(
+        [[curves.design], [curves.medians[i := curves.grades.index(grade)]], [curves.betas[i]]]
+    )
+    return Buildings(design, median, beta, curves.imt, [path])
+
+
 def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) -> Buildings:
     """Return the buildings in all *sources*."""
-    parts = [_from_table(source, settings) for source in sources]
+    parts = [(_from_file if is_file_name(source) else _from_table)(source, settings) for source in sources]
     if len(measures := {part.imt for part in parts}) != 1:
         raise InputError(
             f"The buildings need one intensity measure, and have {shortlist(sorted(measures)) or 'none'}. Use files of one."

@@ -58,6 +58,11 @@ def from_values(values: Mapping[str, Any], document: Document | None = None) -> 
     where = f"{document.locate('form')}: " if document else ""
     telling = (form for key, form in zip(("p_design", "m", "design"), _FORMS, strict=True) if key in values)
     form = values["form"] = str(values.get("form", next(telling, ""))).casefold()
+    if "grades" in values:
+        raise InputError(
+            f"{where}these are the fixed curves of one building, for `rtgis damage`. "
+            "For a design model, pass several such files to `rtgis fragility fit typology`."
+        )
     if form not in _FORMS:
         raise InputError(f"{where}form is '{form}', which is not a model for design. {suggest(form, _FORMS)}")
     unit = values.pop("unit", None)

@@ -10,10 +10,10 @@ from pydantic import BeforeValidator, Field
 
 from rtgis.documents import Imt, NonNegative, Positive, Rate, Settings, UnitName
 from rtgis.errors import InputError
+from rtgis.fragility.likelihood import CONFIDENCE
 from rtgis.fragility.models import Typology
 from rtgis.numerics import Floats
 
-CONFIDENCE = 95
 COEFFICIENTS = ("m", "c", "floor", "m_beta", "c_beta", "beta_model")
 _COLLAPSE_TARGET = 5e-5
 
@@ -38,7 +38,7 @@ class TypologySettings(Settings):
     constant_beta: bool = False
     beta: Positive | None = None
     name: str = "fitted"
-    limit_state: str = "collapse"
+    limit_state: str | None = None
     target: Rate | None = None
     bootstrap: Annotated[int, Field(ge=100, le=100_000)] = 2000
     seed: Annotated[int, Field(ge=0)] = 0
@@ -75,7 +75,7 @@ def _line(x: Floats, y: Floats) -> tuple[float, float]:
 def _coefficients(a: Floats, theta: Floats, beta: Floats, settings: TypologySettings) -> list[float]:
     """Return the `COEFFICIENTS`; NaN where the rows do not determine one."""
     x, y = a[a >= settings.slope_from], theta[a >= settings.slope_from]
-    m, c = (x @ y / (x @ x) if x.any() else np.nan, 0.0) if settings.through_origin else _line(x, y)
+    m, c = (float(x @ y / (x @ x)) if x.any() else np.nan, 0.0) if settings.through_origin else _line(x, y)
     low = theta[a < (settings.plateau_below or 0)]
     floor = 0.0 if settings.plateau_below is None else low.mean() if len(low) else np.nan
     if settings.beta:
@@ -120,12 +120,13 @@ def fit(buildings: Buildings, settings: TypologySettings) -> Regression:
     resampled = np.array([_coefficients(a, theta, beta, settings) for a, theta, beta in draws])
     resampled = resampled[~np.isnan(resampled).any(axis=1)]
     low, high = np.percentile(resampled, [50 - CONFIDENCE / 2, 50 + CONFIDENCE / 2], axis=0).tolist()
+    state = settings.limit_state or {None: "collapse", "destruction": "collapse"}.get(settings.grade, settings.grade)
     about = {
         "name": settings.name,
         "source": f"Fitted to {rows.shape[1]} buildings in {', '.join(Path(file).name for file in buildings.files)}",
         "imt": buildings.imt,
-        "limit_state": settings.limit_state,
-        "target": settings.target or (_COLLAPSE_TARGET if settings.limit_state == "collapse" else None),
+        "limit_state": state,
+        "target": settings.target or (_COLLAPSE_TARGET if state == "collapse" else None),
         "max_design": float(rows[0].max()),
     }
     return Regression(

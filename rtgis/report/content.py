@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rtgis.cartography.caption import hazard_text, known_word, method_text, target_text, threshold_text
+from rtgis.cartography.caption import hazard_text, method_text, target_text, threshold_text
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.places import TOWNS_CREDIT
 from rtgis.report.findings import findings, opening, spread
@@ -140,7 +140,7 @@ def _assumptions(results: Results, scenario: Scenario) -> list[Block]:
     rows = [
         (say("hazard"), hazard_text(results)),
         (say("grid"), f"{size}; {':'.join(grid.crs.to_authority() or ()) or grid.crs.name}"),
-        (say("model"), f"{scenario.model_name(say)} ({known_word(say, 'limit', scenario.limit_state)})"),
+        (say("model"), f"{scenario.model_name(say)} ({say.word('limit', scenario.limit_state)})"),
         (say("target"), target_text(say, scenario)),
         (say("reference_period"), say("n_years", n=scenario.reference_period)),
         (say("method"), method_text(say, scenario)),

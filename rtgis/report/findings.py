@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rtgis.cartography.caption import known_word, target_text, threshold_text
+from rtgis.cartography.caption import target_text, threshold_text
 from rtgis.study.regions import RegionTable, at_towns, towns_of
 from rtgis.study.results import Results
 from rtgis.study.store import Statistics
@@ -65,7 +65,7 @@ def _zones(results: Results, table: RegionTable) -> list[str]:
 def opening(results: Results, table: RegionTable) -> str:
     """Return the sentence that says what the study asks."""
     say, scenario = results.say, table.scenario
-    words = say("opening", state=known_word(say, "limit", scenario.limit_state), target=target_text(say, scenario))
+    words = say("opening", state=say.word("limit", scenario.limit_state), target=target_text(say, scenario))
     return words + (
         " " + say("lead_scenario", name=scenario.label(say), count=len(results.scenarios)) if scenario.folder else ""
     )

@@ -11,6 +11,7 @@ from rtgis.cartography.caption import basis, caption
 from rtgis.cartography.geotiff import write_geotiff
 from rtgis.cartography.qgis import write_project, write_style
 from rtgis.cartography.zones import write_zones
+from rtgis.errors import InputError
 from rtgis.report.content import write_report
 from rtgis.report.sheets import Sheet, region_sheet, town_sheet, write_csv, write_xlsx
 from rtgis.staging import MANIFEST, scratch_beside, staged_folder
@@ -124,7 +125,9 @@ def _write_tables(results: Results, tables: list[RegionTable], folder: Path) -> 
 
 def fill_folder(results: Results, folder: Path, scratch: Path, progress: Progress) -> None:
     """Write the outputs that the settings ask for into *folder*."""
-    only = set(results.settings.only)
+    only = set(results.settings.only) - (set() if results.scenarios else {"tables", "report"})
+    if not only:
+        raise InputError("A damage map has no tables and no report. Choose from tif, png and qgis.")
     if only & {"tif", "qgis"}:
         _write_rasters(results, folder / "rasters", progress)
     if "qgis" in only:

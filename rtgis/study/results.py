@@ -79,6 +79,11 @@ class Results:
         usual = self.say("usual_title" if self.scenarios else "damage_title")
         return self.settings.title or usual + (f": {self.place}" if self.place else "")
 
+    @property
+    def lead(self) -> Layer:
+        """The layer that is shown first."""
+        return self.layer("ag_risk") if self.scenarios else next(iter(self.layers.values()))
+
     def layer(self, key: str) -> Layer:
         """Return a layer by its key; a bare name means the first scenario's."""
         found = self.layers.get(key) or self.layers.get(self.scenarios[0].key(key) if self.scenarios else key)

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from statistics import median
@@ -15,7 +15,7 @@ import numpy as np
 from rtgis.documents import decode, read_bytes
 from rtgis.errors import InputError, shortlist
 from rtgis.tables.cells import is_missing, is_number
-from rtgis.tables.table import SEPARATOR, Table
+from rtgis.tables.table import SEPARATOR, Table, fold
 from rtgis.text import Note
 from rtgis.units import find_unit
 
@@ -25,21 +25,26 @@ _CHUNK = 200  # Rows that are packed at a time: so few that the garbage collecto
 Row = tuple[int, list[str]]
 
 
-def read_table(path: str | Path) -> Table:
-    """Read the CSV, text or xlsx file *path*, which may be gzipped."""
+def read_table(path: str | Path, *, header_has: Collection[str] = ()) -> Table:
+    """Read the CSV, text or xlsx file *path*, which may be gzipped.
+
+    The header is the row of words above the numbers. Where rows of data may be all words, *header_has* names a column.
+    """
     path = Path(path)
     data = read_bytes(path, MOST_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or password-protected Excel file. Save it as .xlsx or CSV.")
     if data.startswith(b"PK"):
-        return _assemble(str(path), _sheet_rows(path, data), None, ".")
+        return _assemble(str(path), _sheet_rows(path, data), None, ".", header_has)
     text = decode(_gunzip(path, data) if data.startswith(b"\x1f\x8b") else data)
     del data
     if "\0" in text[:4096]:
         raise InputError(f"{path} is not a table in CSV or xlsx. Save it as one.")
     delimiter = _delimiter(text)
     try:
-        table = _assemble(str(path), _text_rows(text, delimiter), delimiter, None if delimiter in ";\t" else ".")
+        table = _assemble(
+            str(path), _text_rows(text, delimiter), delimiter, None if delimiter in ";\t" else ".", header_has
+        )
     except csv.Error as error:
         raise InputError(
             f"{path} is not valid CSV: {error}. Look for a quotation mark that is never closed."
@@ -183,15 +188,16 @@ def _layout(name: str, head: list[Row]) -> tuple[list[str] | None, int]:
 
 def _is_unit(cell: str) -> bool:
     bare = cell.strip(" []()")
-    return (
-        cell.strip()[:1] in "[(" or bare.casefold() in ("°", "-", "deg", "grad", "kn", "1/a") or bool(find_unit(bare))
-    )
+    return cell.strip()[:1] in "[(" or bare.casefold() in ("°", "-", "deg", "grad", "s", "1/a") or bool(find_unit(bare))
 
 
-def _assemble(name: str, source: Iterator[Row], delimiter: str | None, decimal: str | None) -> Table:
+def _assemble(
+    name: str, source: Iterator[Row], delimiter: str | None, decimal: str | None, header_has: Collection[str]
+) -> Table:
     rows = ((line, cells) for line, cells in source if "".join(cells).strip())
     head = list(islice(rows, _HEAD))
-    header, start = _layout(name, head)
+    named = ((cells, i + 1) for i, (_, cells) in enumerate(head) if any(fold(cell) in header_has for cell in cells))
+    header, start = next(named, None) or _layout(name, head)
     preamble = [(delimiter or " ").join(cells) for _, cells in head[:start] if cells is not header]
     if header is None and start < len(head):
         width = len(_trimmed(head[start][1]))

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -32,6 +32,12 @@ def split_unit(header: str) -> tuple[str, str]:
     """Split a header such as ``Sd [m]`` into its name and what stands in the last brackets."""
     match = re.fullmatch(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]", header.strip())
     return (match[1], match[2].strip()) if match else (header.strip(), "")
+
+
+def _name_and_unit(header: str) -> tuple[str, str]:
+    """Split ``Sd [m]`` or ``sd_m``."""
+    name, _, unit = header.rpartition("_")
+    return (name, unit) if name and find_unit(unit) else split_unit(header)
 
 
 @dataclass
@@ -63,7 +69,9 @@ class Table:
 
     def find(self, names: Collection[str]) -> int | None:
         """Return the column whose folded name, without its unit, is one of *names*. Two such are an error."""
-        found = [i for i, header in enumerate(self.headers) if {fold(header), fold(split_unit(header)[0])} & {*names}]
+        found = [
+            i for i, header in enumerate(self.headers) if {fold(header), fold(_name_and_unit(header)[0])} & {*names}
+        ]
         if len(found) > 1:
             raise InputError(
                 f"{self.name}: the columns {shortlist(repr(self.headers[i]) for i in found)} mean the same thing. "
@@ -93,6 +101,10 @@ class Table:
         """Return a column as text."""
         return [cell.strip() for cell in self.packed[column].split(SEPARATOR)]
 
+    def replaced(self, column: int, cells: Sequence[str]) -> Self:
+        """Return the table with other cells in one column."""
+        return replace(self, packed=[*self.packed[:column], SEPARATOR.join(cells), *self.packed[column + 1 :]])
+
     def _sample(self, column: int) -> list[str]:
         return self.packed[column][: 40 * _SAMPLE].split(SEPARATOR)[: min(_SAMPLE, len(self))]
 
@@ -119,15 +131,17 @@ class Table:
             "Save the table with one decimal mark throughout and without thousands marks."
         )
 
-    def quantity(self, column: int, si: str | None, unit: str | None, flag: str, *, complete: bool = False) -> Floats:
+    def quantity(
+        self, column: int, si: str | None, unit: str | None = None, flag: str = "", *, complete: bool = False
+    ) -> Floats:
         """Return a column in the SI unit *si*. Its unit stands in its header, or else is *unit*, which *flag* sets."""
         header = self.headers[column]
-        own = find_unit(split_unit(header)[1]) or (find_unit(header.rpartition("_")[2]) if "_" in header else None)
+        own = find_unit(_name_and_unit(header)[1])
         if own and unit and own != find_unit(unit):
             raise InputError(f"{self.name} gives '{header}' in {own.name}, but {flag} says {unit}. Drop {flag}.")
         if not (name := own.name if own else unit):
             raise InputError(
-                f"{self.name} does not say the unit of '{header}'. Write it like '{header} [{si or 'g'}]', or give {flag}."
+                f"{self.name} does not say the unit of '{header}'. Write it like '{header} [{si or 'g'}]'{flag and f', or give {flag}'}."
             )
         return self.numbers(column, complete=complete) * parse_unit(name, si).factor
 

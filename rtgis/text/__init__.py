@@ -37,6 +37,10 @@ class Language:
         shown = {name: self.number(v) if isinstance(v, int | float) else v for name, v in values.items()}
         return self.pick(texts()[key]).format(**shown)
 
+    def word(self, prefix: str, word: str) -> str:
+        """Return a limit state, statistic or grade in this language; the user's own words stay as they are."""
+        return self(f"{prefix}_{word}") if f"{prefix}_{word}" in texts() else word
+
     def fixed(self, value: float, decimals: int) -> str:
         """Return *value* with so many decimals and with thousands marks from 10,000 on.
 

@@ -1,0 +1,105 @@
+"""rtgis damage."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rtgis.cli import options as flags
+from rtgis.cli.maps import print_results
+from rtgis.cli.show import print_json, print_table, progress_bar
+from rtgis.errors import InputError
+
+_CURVES = flags.group(
+    "Fragility",
+    building_class=(str, "NAME", "For a map: which class of the set."),
+    fragility_unit=(str, "UNIT", "Unit of a table's medians, if its headers lack it."),
+)
+_INVENTORY = flags.group(
+    "Inventory",
+    inventory=(str, "FILE", "A table or vector layer with count, and class or year built and storeys."),
+    performance=(str, "VALUE|FILE", "The demand, such as 5cm, or a table of class and Sd."),
+    spectrum=(str, "SPECTRUM", "The demand as ec8:TYPE:GROUND:AG, such as ec8:1:B:0.2g, or as atc40:CA:CV."),
+    capacity=(str, "FILE", "With --spectrum and curves in SD: a table of class, Sd and Sa."),
+    procedure=(str, "NAME", "n2 (default) or atc40."),
+    behaviour=(str, "A|B|C", "ATC-40's structural behaviour type. Default: B."),
+)
+_OUT = flags.group("Output", out=(str, "DIR", "Folder for the results."))
+
+
+def _refuse(given: dict[str, Any], allowed: set[str], kind: str) -> None:
+    for key in sorted(given.keys() - allowed):
+        raise InputError(f"--{key.replace('_', '-')} does not apply to {kind}. Drop it.")
+
+
+def _count(fragility: str, given: dict[str, Any]) -> None:
+    from rtgis.api.damage import expected_damage
+    from rtgis.structures.scenario_damage import InventorySettings
+
+    inventory, out, overwrite, as_json = (given.pop(key, None) for key in ("inventory", "out", "overwrite", "json"))
+    _refuse(given, set(InventorySettings.model_fields), "an --inventory")
+    result = expected_damage(inventory, fragility=fragility, **given)
+    if out:
+        result.save(out, overwrite=bool(overwrite))
+    if as_json:
+        print_json(result.summary)
+        return
+    for rows in (result.summary["by_class"], result.summary["by_region"]):
+        print_table(
+            list(rows[0]), ([cell if isinstance(cell, str) else f"{cell:.1f}" for cell in row.values()] for row in rows)
+        )
+        print()
+
+
+def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
+    from rtgis.api.maps import write_study
+    from rtgis.fragility.sets import get_damage_set
+    from rtgis.study.damage import compute_damage
+    from rtgis.study.settings import Study
+
+    reading, given = flags.split_hazard(hazard, options)
+    _refuse(given, given.keys() - {*_INVENTORY, "json"}, "a damage map")
+    unit, name = given.pop("fragility_unit", None), given.pop("building_class", None)
+    if not (study := Study.of({"hazard": reading, **given})).out:
+        raise InputError("A damage map needs a folder. Pass --out DIR.")
+
+    def compute(read: Any, *rest: Any) -> Any:
+        return compute_damage(read, get_damage_set(fragility, unit=unit, imt=read.imt).pick(name), *rest)
+
+    with progress_bar() as progress:
+        results = write_study(study, Path(given["out"]), progress, compute)
+    print_results(results, Path(given["out"]))
+
+
+@flags.command(
+    _CURVES, _INVENTORY, flags.READING, flags.PLACE, _OUT, {key: flag for key, flag in flags.OUTPUT.items() if key != "out_unit"}, flags.JSON, flags.RUNNING,
+    examples=(
+        "rtgis damage demo-germany --fragility kohns-2022 --country DE --out damage",
+        "rtgis damage --inventory examples/damage/inventory.csv --fragility cherifi --performance 5cm",
+    ),
+)  # fmt: skip
+def damage(
+    fragility: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME|FILE",
+            help="kohns-2022, cherifi, a fragility file of grades, NRML, or a table like ESRM20's.",
+            rich_help_panel="Fragility",
+            show_default=False,
+        ),
+    ],
+    hazard: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[HAZARD...]", help="For a map: a dataset, a file, or several 475=FILE.", show_default=False
+        ),
+    ] = None,
+    **options: Any,
+) -> None:
+    """Map the rate of each damage grade, or count the damage to an inventory."""
+    if bool(hazard) == bool(options["inventory"]):
+        raise InputError("Give a HAZARD for a map of damage rates, or an --inventory for one earthquake, but not both.")
+    if hazard:
+        _map(hazard, fragility, options)
+    else:
+        _count(fragility, flags.given_only(options))

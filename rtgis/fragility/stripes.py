@@ -1,0 +1,63 @@
+"""Multiple-stripe analysis: a lognormal curve through counts of failures, by binomial maximum likelihood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rtgis.errors import InputError
+from rtgis.fragility.likelihood import intervals, maximise, probit_terms
+from rtgis.numerics import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class StripeRegression:
+    """The median, in the unit of the intensities, and the dispersion, with the stripes behind them."""
+
+    median: float
+    beta: float
+    intervals: dict[str, tuple[float, float]]
+    im: Floats
+    n: Floats
+    failures: Floats
+
+
+def _check(im: Floats, n: Floats, failures: Floats) -> None:
+    if im.ndim != 1 or not im.shape == n.shape == failures.shape:
+        raise InputError(
+            "Each stripe needs an intensity, a number of analyses and a number of failures. Give three lists of one length."
+        )
+    sound = (im > 0) & (im < np.inf) & (n >= 1) & (failures >= 0) & (failures <= n) & (n % 1 == 0) & (failures % 1 == 0)
+    if not sound.all():
+        raise InputError(
+            f"Stripe {int(np.argmin(sound)) + 1} needs an intensity above 0, and whole numbers with 0 ≤ failures ≤ n. Correct it."
+        )
+    failing, surviving = im[failures > 0], im[failures < n]
+    if not len(failing):
+        raise InputError("No stripe has any failures, so the median is unknown. Add stripes at higher intensities.")
+    if not len(surviving):
+        raise InputError("Every analysis fails, so the median is unknown. Add stripes at lower intensities.")
+    if surviving.max() <= failing.min():
+        raise InputError(
+            f"The stripes show complete separation: nothing fails below {failing.min():g} and nothing survives above "
+            f"{surviving.max():g}, so the dispersion is unknown. Add stripes around there."
+        )
+    if np.average(np.log(im), weights=failures) <= np.average(np.log(im), weights=n) + 1e-9:
+        raise InputError("Failures do not become more frequent with the intensity. Check the columns.")
+
+
+def regress_stripes(im: ArrayLike, n: ArrayLike, failures: ArrayLike) -> StripeRegression:
+    """Fit the stripes."""
+    x, trials, failed = (np.asarray(values, float) for values in (im, n, failures))
+    _check(x, trials, failed)
+    design = np.column_stack([np.ones(len(x)), np.log(x)])
+    best, covariance = maximise(
+        lambda p: probit_terms(np.r_[design, -design], np.r_[failed, trials - failed], p), np.zeros(2)
+    )
+
+    def derived(p: Floats) -> Floats:
+        return np.array([-p[0] / p[1], -np.log(abs(p[1]))])
+
+    with np.errstate(over="ignore"):
+        (median, beta), spans = np.exp(derived(best)).tolist(), np.exp(intervals(derived, best, covariance)).tolist()
+    return StripeRegression(median, beta, {"median": tuple(spans[0]), "beta": tuple(spans[1])}, x, trials, failed)

@@ -1,0 +1,110 @@
+"""The building file that `rtgis fragility derive` reads."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from rtgis.documents import Acceleration, Imt, NonNegative, Number, Positive, Probability, Settings, UnitName
+from rtgis.errors import InputError
+from rtgis.fragility.cloud import Dispersion
+from rtgis.structures.grades import GlobalCriteria, Material
+from rtgis.structures.performance import Behaviour, Procedure
+
+FORMAT_VERSION = 1
+_RULE_KEYS = {
+    "kohns": {"columns", "material", "criteria"},
+    "martins": {"drift_cap"},
+    "hazus": {"drifts", "alpha"},
+    "given": {"sd_m"},
+}
+
+
+class Structure(Settings):
+    """A pushover curve with its storeys, from the bottom up; or a capacity curve."""
+
+    pushover: str | None = None
+    capacity: str | None = None
+    masses_t: tuple[Positive, ...] | None = None
+    mode_shape: tuple[Number, ...] | None = None
+    storey_heights_m: tuple[Positive, ...] | None = None
+    control_storey: Annotated[int, Field(ge=1)] | None = None
+    parts: Literal[2, 3, 4] = 4
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.pushover is None) == (self.capacity is None) or (
+            self.pushover and not (self.masses_t and self.mode_shape)
+        ):
+            raise InputError("give either capacity, or pushover with masses_t and mode_shape.")
+        counts = {len(values) for values in (self.masses_t, self.mode_shape, self.storey_heights_m) if values}
+        if len(counts) > 1 or (self.control_storey or 0) > max(counts, default=0):
+            raise InputError(
+                "masses_t, mode_shape and storey_heights_m need one value per storey, and control_storey is one of them."
+            )
+        return self
+
+
+class Grades(Settings):
+    """The rule that places the damage grades, and what it needs."""
+
+    rule: Literal["kohns", "martins", "hazus", "given"]
+    columns: str | None = None
+    material: Material | None = None
+    criteria: GlobalCriteria = GlobalCriteria()
+    drift_cap: Annotated[Positive, Field(le=0.2)] | None = None
+    drifts: dict[str, Annotated[Positive, Field(le=0.2)]] | None = None
+    alpha: Probability = 0.75
+    sd_m: dict[str, Positive] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in sorted(self.model_fields_set - _RULE_KEYS[self.rule] - {"rule"}):
+            raise InputError(f"the rule {self.rule} does not use '{key}'. Remove it.")
+        if (needed := {"hazus": "drifts", "given": "sd_m"}.get(self.rule)) and not getattr(self, needed):
+            raise InputError(f"the rule {self.rule} needs '{needed}', such as {{ slight = 0.005, complete = 0.08 }}.")
+        return self
+
+
+class Analysis(Settings):
+    """The records, and how the fragility is fitted: to the cloud of records times *scales*, or to *stripes*."""
+
+    records: Annotated[
+        tuple[str, ...],
+        BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
+        Field(min_length=1),
+    ]
+    unit: UnitName | None = None
+    dt: Positive | None = None
+    imt: Imt = "PGA"
+    scales: Annotated[tuple[Positive, ...], Field(min_length=1)] = (1.0,)
+    stripes: tuple[Acceleration, ...] | None = None
+    damping: Probability = 0.05
+    degradation: NonNegative = 0
+    min_sd_m: NonNegative = 0
+    beta_building: NonNegative = 0.3
+    dispersion: Dispersion = "esrm20"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in sorted(self.model_fields_set & {"scales", "min_sd_m", "dispersion"}) if self.stripes else ():
+            raise InputError(f"'{key}' belongs to a cloud, and not to stripes. Remove one of them.")
+        return self
+
+
+class Demand(Settings):
+    """A spectrum for which the performance point is reported."""
+
+    spectrum: str
+    procedure: Procedure = "n2"
+    behaviour: Behaviour = "B"
+
+
+class Building(Settings):
+    """A whole building file. *design* is the motion that the building was designed for."""
+
+    name: str
+    design: Acceleration | None = None
+    structure: Structure
+    grades: Grades
+    analysis: Analysis
+    performance: Demand | None = None

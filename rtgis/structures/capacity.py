@@ -1,0 +1,185 @@
+"""Capacity curves: a building's pushover curve as that of one oscillator (Kohns et al. 2022, eq. 1–3)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rtgis.errors import InputError
+from rtgis.numerics import Floats
+from rtgis.tables import Table, read_table
+
+_DISPLACEMENT = ("displacement", "roofdisplacement", "topdisplacement", "disp", "d", "verschiebung", "desplazamiento")
+_FORCE = ("baseshear", "force", "shear", "v", "f", "kraft", "gesamtschub", "cortante", "cortantebasal", "fuerza")
+_CANDIDATES = 40
+ULTIMATE_DROP = 0.2
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class CapacityCurve:
+    """Spectral acceleration *sa* in m/s² against spectral displacement *sd* in m. The origin is added if it is missing."""
+
+    sd: Floats
+    sa: Floats
+
+    def __init__(self, sd: ArrayLike, sa: ArrayLike) -> None:
+        d, a = np.asarray(sd, float), np.asarray(sa, float)
+        if d.ndim != 1 or d.shape != a.shape or not np.isfinite(d + a).all():
+            raise InputError("A capacity curve needs as many displacements as accelerations, all numbers. Correct it.")
+        given = len(d)
+        if not given or d[0] != 0:
+            d, a = np.r_[0, d], np.r_[0, a]
+        if np.any(back := np.diff(d) <= 0):
+            point = int(np.argmax(back)) + 2 - (len(d) - given)
+            raise InputError(
+                f"The capacity curve goes backwards or stands still at point {point}: its displacement has to grow. "
+                "Remove unloading and repeated steps."
+            )
+        if len(d) < 2 or a[0] != 0 or a[1] <= 0 or np.any(a < 0):
+            raise InputError(
+                "A capacity curve has to rise from the origin and stay at or above zero. Check its signs and columns."
+            )
+        self.__dict__.update(sd=d, sa=a)
+
+    @classmethod
+    def from_pushover(
+        cls,
+        displacement: ArrayLike,
+        base_shear: ArrayLike,
+        *,
+        masses: Sequence[float],
+        mode_shape: Sequence[float],
+        control: int = -1,
+    ) -> Self:
+        """Return the curve of a pushover in m and N, with storey *masses* in kg. *control* indexes the monitored storey."""
+        gamma, mass = participation(masses, mode_shape)
+        return cls(
+            np.asarray(displacement, float) / (gamma * mode_shape[control]),
+            np.asarray(base_shear, float) / (gamma * mass),
+        )
+
+    def __call__(self, sd: ArrayLike) -> Floats:
+        """Return Sa at *sd*."""
+        return np.asarray(np.interp(np.asarray(sd, float), self.sd, self.sa))
+
+    @property
+    def period(self) -> float:
+        """The initial period in seconds."""
+        return float(2 * np.pi * np.sqrt(self.sd[1] / self.sa[1]))
+
+    @property
+    def peak(self) -> int:
+        """The index of the largest force."""
+        return int(np.argmax(self.sa))
+
+    def energy(self, sd: float) -> float:
+        """Return the area under the curve up to *sd*."""
+        points = np.r_[self.sd[self.sd < sd], sd]
+        return float(np.trapezoid(self(points), points))
+
+    def after_drop(self, share: float) -> float | None:
+        """Return the displacement at which the force has fallen by *share* of its peak, if it does."""
+        level = (1 - share) * self.sa[self.peak]
+        fallen = self.peak + np.flatnonzero(self.sa[self.peak :] <= level)
+        return (
+            float(np.interp(level, self.sa[[fallen[0], fallen[0] - 1]], self.sd[[fallen[0], fallen[0] - 1]]))
+            if len(fallen)
+            else None
+        )
+
+    def yield_point(self, sd: float) -> tuple[float, float]:
+        """Return the corner of the elastic, perfectly plastic line of equal energy up to *sd* (EN 1998-1, B.6)."""
+        strength = float(max(self.sa[self.sd <= sd].max(), self(sd)))
+        return min(2 * (sd - self.energy(sd) / strength), sd), strength
+
+    def idealise(self, parts: int = 4) -> "CapacityCurve":
+        """Return the curve in two, three or four straight parts.
+
+        Two parts are elastic and perfectly plastic, with equal energy up to a 20 % drop in force. Three or four keep
+        the peak and the end, and put the other corners where they follow the curve best.
+        """
+        if parts not in (2, 3, 4):
+            raise InputError(f"A curve is idealised with 2, 3 or 4 parts, not {parts}. Choose one of those.")
+        if parts == 2:
+            end = self.after_drop(ULTIMATE_DROP) or float(self.sd[-1])
+            corner, strength = self.yield_point(end)
+            return CapacityCurve(*(([corner, end], [strength] * 2) if corner < end else ([end], [strength])))
+        if len(self.sd) <= parts + 1:
+            return self
+        last, rising = len(self.sd) - 1, np.linspace(0, self.peak, _CANDIDATES)
+        points = np.unique(np.r_[rising, np.linspace(self.peak, last, _CANDIDATES // 2)].round().astype(int))
+        misfit = {(i, j): self._misfit(i, j) for i, j in combinations(points.tolist(), 2)}
+        fixed = {0, self.peak, last}
+        choices = (
+            sorted(fixed.union(free))
+            for free in combinations(sorted({*points.tolist()} - fixed), parts + 1 - len(fixed))
+        )
+        # The first corner comes before the peak, since the initial stiffness decides the lower grades.
+        best = min(choices, key=lambda at: (at[1] >= self.peak, sum(misfit[pair] for pair in pairwise(at))))
+        return CapacityCurve(self.sd[best], self.sa[best])
+
+    def _misfit(self, first: int, last: int) -> float:
+        sd, sa = self.sd[first : last + 1], self.sa[first : last + 1]
+        return float(np.trapezoid((sa - np.interp(sd, sd[[0, -1]], sa[[0, -1]])) ** 2, sd))
+
+
+def participation(masses: Sequence[float], mode_shape: Sequence[float]) -> tuple[float, float]:
+    """Return Γ = Σmφ/Σmφ² and m* = Σmφ.
+
+    >>> participation([2, 1], [0.5, 1])
+    (1.3333333333333333, 2.0)
+    """
+    m, phi = np.asarray(masses, float), np.asarray(mode_shape, float)
+    if m.shape != phi.shape or not np.all(m > 0) or not (np.all(phi > 0) or np.all(phi < 0)):
+        raise InputError(
+            "Each storey needs a mass above 0 and a value of the first mode shape, all of one sign. Correct them."
+        )
+    return float(m @ phi / (m @ phi**2)), float(m @ phi)
+
+
+@dataclass(frozen=True, eq=False)
+class Pushover:
+    """A pushover analysis: each step's number, displacement in m and base shear in N, and any interstorey drift."""
+
+    steps: Floats
+    displacement: Floats
+    base_shear: Floats
+    drift: Floats | None
+
+
+def read_pushover(path: str | Path) -> Pushover:
+    """Read a table of displacement and base shear, with units in the headers. Without a column `step`, rows count from 1."""
+    table = read_table(path)
+    x, force = (
+        table.quantity(table.require(names), si, complete=True) for names, si in ((_DISPLACEMENT, "m"), (_FORCE, "N"))
+    )
+    x, force = (values * np.sign(values[np.argmax(np.abs(values))]) for values in (x, force))  # Either direction.
+    step, drift = table.find(("step", "schritt", "paso")), table.find(("drift", "maxdrift", "interstoreydrift"))
+    steps = np.arange(1.0, len(table) + 1) if step is None else table.numbers(step, complete=True)
+    if np.any(back := (np.diff(x) <= 0) | (np.diff(steps) <= 0)):
+        raise InputError(
+            f"{table.where(int(np.argmax(back)) + 1)}: the pushover curve goes backwards or stands still. "
+            "Remove unloading and repeated steps."
+        )
+    if abs(force[0]) < 1e-3 * force.max():  # The first step carries only gravity, and displacements count from there.
+        x, force = x - x[0], np.r_[0, force[1:]]
+    drifts = (
+        None
+        if drift is None
+        else np.abs(table.numbers(drift, complete=True)) / (100 if "%" in table.headers[drift] else 1)
+    )
+    return Pushover(steps, x, force, drifts)
+
+
+def capacity_in(table: Table, rows: ArrayLike | slice = slice(None)) -> CapacityCurve:
+    """Return the curve in the columns Sd and Sa of some *rows* of a table."""
+    sd, sa = (table.quantity(table.require([name]), si, complete=True) for name, si in (("sd", "m"), ("sa", "m/s2")))
+    chosen = rows if isinstance(rows, slice) else np.asarray(rows)
+    try:
+        return CapacityCurve(sd[chosen], sa[chosen])
+    except InputError as error:
+        raise InputError(f"{table.name}, from line {table.lines[chosen][0]}: {error}") from None

@@ -1,0 +1,205 @@
+"""Where on a pushover curve each damage grade begins, by the criteria of Kohns et al. (2022), Tables 1 and 2."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from rtgis.documents import Number, Positive, Probability, Settings
+from rtgis.errors import InputError
+from rtgis.numerics import Bools, Floats
+from rtgis.structures.capacity import Pushover
+from rtgis.tables import Table, fold, read_table
+
+GLOBAL = "global"
+Criterion = Literal["a", "b", "c", "d", "e", "f", "g", "h", "i", "j"]
+# Each criterion's meaning, and the column of results that tells it.
+CRITERIA = {
+    "a": ("concrete tensile strength", "concrete_strain"),
+    "b": ("spalling of the cover", "cover_strain"),
+    "c": ("cracks in the core", "core_strain"),
+    "d": ("yield of the steel", "steel_strain"),
+    "e": ("failure of the steel", "steel_strain"),
+    "f": ("cracking curvature", "curvature"),
+    "g": ("yield curvature", "curvature"),
+    "h": ("chord rotation at yield", "chord_yield"),
+    "i": ("chord rotation capacity", "chord_capacity"),
+    "j": ("shear strength", "shear_failure"),
+}
+# The share of one floor's columns that has to meet a criterion. FIRST is any one column; EVERY, all of the building's.
+FIRST, EVERY = 0.0, math.inf
+RULES = {
+    "slight": {"a": EVERY, "d": 0.3, "f": EVERY, "h": 0.3},
+    "moderate": {"b": 0.3, "d": 1.0, "g": 1.0, "h": 1.0},
+    "heavy": {"b": 1.0, "c": 0.1, "e": FIRST, "i": FIRST, "j": FIRST},
+    "extreme": {"c": 0.3, "e": 0.1, "i": 0.3, "j": 0.3},
+    "destruction": {"c": 1.0, "e": 0.3, "i": 0.5, "j": 0.5},
+}
+_TRUE, _FALSE = (
+    ("1", "10", "true", "yes", "ja", "si", "x", "wahr", "verdadero"),
+    ("", "0", "00", "false", "no", "nein", "falsch", "falso"),
+)
+
+
+class Material(Settings):
+    """The materials and the section depth of the columns. *limits* overrides the threshold of a criterion."""
+
+    fctm_mpa: Positive
+    ec_mpa: Positive
+    fyk_mpa: Positive
+    es_mpa: Positive = 200_000
+    strain_uk: Probability
+    depth_m: Positive
+    compression_zone_m: Positive | None = None
+    limits: dict[Criterion, Number] = Field(default_factory=dict)
+
+    def thresholds(self) -> dict[str, float]:
+        """Return the thresholds of (a) to (g): strains, with compression negative, and curvatures in 1/m."""
+        cracking = self.fctm_mpa / self.ec_mpa
+        usual = {"a": cracking, "b": -0.0025, "c": -0.01, "d": 0.002, "e": 3 / 8 * self.strain_uk}
+        usual["f"] = cracking / (self.compression_zone_m or self.depth_m / 2)
+        usual["g"] = 1.75 * self.fyk_mpa / (self.es_mpa * self.depth_m)
+        return {key: math.copysign(self.limits.get(key, value), value) for key, value in usual.items()}  # type: ignore[call-overload]
+
+
+class GlobalCriteria(Settings):
+    """The criteria on the pushover curve, as shares of the peak force. Heavy damage is at the peak itself.
+
+    The 5 % drop is the paper's. The other three defaults are rtgis's own, because the paper has them only in a figure.
+    """
+
+    slight_force: Probability = 0.5
+    moderate_force: Probability = 0.8
+    extreme_drop: Probability = 0.05
+    destruction_drop: Probability = 0.2
+
+    def steps(self, pushover: Pushover) -> dict[str, float]:
+        """Return the first step at which each grade's criterion holds; inf if none does."""
+        share, steps = pushover.base_shear / pushover.base_shear.max(), pushover.steps
+        after = steps > steps[np.argmax(share)]
+        met = (share >= self.slight_force, share >= self.moderate_force, share >= 1)
+        fallen = (after & (share <= 1 - drop + 1e-12) for drop in (self.extreme_drop, self.destruction_drop))
+        return {
+            grade: float(steps[hit].min(initial=math.inf)) for grade, hit in zip(RULES, (*met, *fallen), strict=True)
+        }
+
+
+@dataclass(frozen=True)
+class Grade:
+    """Where a damage grade begins, as a spectral displacement in m, and why. *steps* has each criterion's step."""
+
+    name: str
+    sd: float
+    decided_by: str
+    step: float | None = None
+    steps: Mapping[str, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnResults:
+    """For each criterion, the first step at which each column meets it (inf for never), and each column's floor."""
+
+    first: dict[str, Floats]
+    floors: list[str]
+
+    def step(self, criterion: str, share: float) -> float:
+        """Return the first step at which *share* of the columns of any one floor meet *criterion*."""
+        first, floors = self.first[criterion], np.array(self.floors)
+        if share == EVERY:
+            return float(first.max())
+        by_floor = (np.sort(first[floors == floor]) for floor in set(self.floors))
+        return float(min(steps[max(math.ceil(share * len(steps) - 1e-9), 1) - 1] for steps in by_floor))
+
+
+def _flags(table: Table, column: int) -> Bools:
+    words = [fold(cell) for cell in table.texts(column)]
+    if table.is_numeric(column):
+        words = [
+            "" if np.isnan(value) else {0: "0", 1: "1"}.get(value, "?") for value in table.numbers(column).tolist()
+        ]
+    for row, word in enumerate(words):
+        if word not in _TRUE + _FALSE:
+            raise InputError(f"{table.where(row, column)}: '{table.texts(column)[row]}' is no flag. Write 1 or 0.")
+    return np.isin(words, _TRUE)
+
+
+def _exceeded(table: Table, criterion: str, material: Material | None) -> Bools | None:
+    """Return the rows that meet *criterion*: by a flag column of its letter, or by the quantity that tells it."""
+    flag, column = table.find([criterion]), table.find([fold(CRITERIA[criterion][1])])
+    if flag is not None or column is None or criterion in "hij":
+        found = column if flag is None else flag
+        return None if found is None else _flags(table, found)
+    if material is None:
+        raise InputError(
+            f"{table.name} holds strains or curvatures, whose thresholds need the materials. Add [grades.material]."
+        )
+    values, limit = table.numbers(column, complete=True), material.thresholds()[criterion]
+    if criterion in "fg":
+        return np.abs(values) >= limit
+    if (
+        "%" in table.headers[column]
+        or "‰" in table.headers[column]
+        or np.abs(values).max() > 1
+        or (values.any() and not np.any(values * limit > 0))
+    ):
+        raise InputError(
+            f"{table.name}: give '{table.headers[column]}' as a plain ratio, with tension positive and compression negative."
+        )
+    return values / limit >= 1
+
+
+def read_columns(path: str | Path, material: Material | None) -> ColumnResults:
+    """Read a table with a row per column and step: step, column, floor, and the results."""
+    table = read_table(path)
+    steps = table.numbers(table.require(("step", "schritt", "paso")), complete=True)
+    floors = table.texts(table.require(("floor", "storey", "story", "geschoss", "planta")))
+    names = table.texts(table.require(("column", "element", "stutze", "pilar")))
+    members: dict[tuple[str, str], int] = {}
+    member = np.array([members.setdefault(key, len(members)) for key in zip(floors, names, strict=True)])
+    first = {}
+    for criterion in CRITERIA:
+        if (hit := _exceeded(table, criterion, material)) is not None:
+            first[criterion] = np.full(len(members), math.inf)
+            np.minimum.at(first[criterion], member[hit], steps[hit])
+    if not first:
+        raise InputError(
+            f"{path} has none of the columns {', '.join(dict.fromkeys(name for _, name in CRITERIA.values()))}, or a to j. Add some."
+        )
+    return ColumnResults(first, [floor for floor, _ in members])
+
+
+def decide(grade: str, steps: Mapping[str, float]) -> tuple[float, str]:
+    """Return the decisive step and criterion. The global one only delays slight and moderate damage, and brings on the rest.
+
+    >>> decide("slight", {"a": 11, "d": 20, "global": 12})
+    (12, 'global')
+    """
+    material = min((key for key in steps if key != GLOBAL), key=lambda key: steps[key], default=GLOBAL)
+    overrules = steps[GLOBAL] > steps[material] if grade in ("slight", "moderate") else steps[GLOBAL] < steps[material]
+    return (steps[GLOBAL], GLOBAL) if overrules else (steps[material], material)
+
+
+def kohns_grades(
+    pushover: Pushover, sd: Floats, columns: ColumnResults | None, criteria: GlobalCriteria
+) -> list[Grade]:
+    """Return the five grades of a pushover whose steps have the spectral displacements *sd*."""
+    grades: list[Grade] = []
+    for name, global_step in reversed(criteria.steps(pushover).items()):
+        steps = {
+            key: columns.step(key, share) for key, share in RULES[name].items() if columns and key in columns.first
+        }
+        step, criterion = decide(name, steps := steps | {GLOBAL: global_step})
+        reason = f"({criterion}) {CRITERIA[criterion][0]}" if criterion in CRITERIA else "the pushover curve"
+        if grades and (higher := grades[0].step) is not None and higher < step:
+            step, reason = higher, f"{grades[0].name} damage comes first"
+        if not pushover.steps[0] <= step <= pushover.steps[-1]:
+            raise InputError(
+                f"The grade '{name}' is not reached within the steps of the pushover analysis. "
+                f"Push further, until the force has dropped by {criteria.destruction_drop:.0%}, and check the step numbers."
+            )
+        grades.insert(0, Grade(name, float(np.interp(step, pushover.steps, sd)), reason, step, steps))
+    return grades

@@ -1,0 +1,91 @@
+"""Performance points: where a capacity curve meets the demand of a spectrum, by ATC-40 or by N2."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from rtgis.errors import InputError
+from rtgis.spectra import Spectrum
+from rtgis.structures.capacity import CapacityCurve
+
+Procedure = Literal["n2", "atc40"]
+Behaviour = Literal["A", "B", "C"]
+# ATC-40, Tables 8-1 and 8-2: κ up to a β₀, κ = c₀ − c₁·x beyond it, and the least SR_A and SR_V.
+_BEHAVIOURS = {
+    "A": (1.0, 16.25, 1.13, 0.51, 0.33, 0.50),
+    "B": (0.67, 25.0, 0.845, 0.446, 0.44, 0.56),
+    "C": (0.33, math.inf, 0.0, 0.0, 0.56, 0.67),
+}
+
+
+@dataclass(frozen=True)
+class PerformancePoint:
+    """Spectral displacement in m and acceleration in m/s², with the procedure's own figures in *details*.
+
+    Where the demand is beyond the capacity, `sd` and `sa` are NaN. That is a result: read it as collapse.
+    """
+
+    sd: float
+    sa: float
+    details: dict[str, float]
+
+    @property
+    def beyond_capacity(self) -> bool:
+        """Whether the curve ends before it meets the demand."""
+        return math.isnan(self.sd)
+
+
+def _atc40(curve: CapacityCurve, spectrum: Spectrum, behaviour: str, sd: float) -> tuple[float, dict[str, float]]:
+    """Return the demand's displacement at the secant period of a trial point."""
+    kappa, limit, c0, c1, least_a, least_v = _BEHAVIOURS[behaviour]
+    sa = max(float(curve(sd)), 1e-12)
+    # For a bilinear curve of equal area, (a_y·d_p − d_y·a_p)/(a_p·d_p) is this. 1 is a full rectangular loop.
+    x = min(max(2 * curve.energy(sd) / (sa * sd) - 1, 0.0), 1.0)
+    damping = 5 + (kappa if 63.7 * x <= limit else c0 - c1 * x) * 63.7 * x
+    sr_a = max((3.21 - 0.68 * math.log(damping)) / 2.12, least_a)
+    sr_v = max((2.31 - 0.41 * math.log(damping)) / 1.65, least_v)
+    period = 2 * math.pi * math.sqrt(sd / sa)
+    demand = float(spectrum(period, plateau=sr_a, falling=sr_v)) * sd / sa
+    return demand, {"period": period, "beta_eff": damping, "sr_a": sr_a, "sr_v": sr_v}
+
+
+def _n2(curve: CapacityCurve, spectrum: Spectrum, sd: float) -> tuple[float, dict[str, float]]:
+    """Return the target displacement of EN 1998-1, Annex B, for the curve idealised up to a trial point."""
+    corner, strength = curve.yield_point(sd)
+    period = 2 * math.pi * math.sqrt(corner / strength)
+    q = float(spectrum(period)) / strength
+    growth = 1.0 if period >= spectrum.tc or q <= 1 else min((1 + (q - 1) * spectrum.tc / period) / q, 3.0)
+    return q * corner * growth, {"period": period, "yield_sd": corner, "yield_sa": strength, "q": q}
+
+
+def _first_crossing(curve: CapacityCurve, demand: Callable[[float], float]) -> float:
+    from scipy.optimize import brentq
+
+    before = 1e-9 * float(curve.sd[1])
+    for sd in np.union1d(curve.sd, np.linspace(0, curve.sd[-1], 400))[1:].tolist():
+        if demand(sd) <= sd:
+            return float(brentq(lambda trial: demand(trial) - trial, before, sd, xtol=1e-14))
+        before = sd
+    return math.nan
+
+
+def performance_point(
+    curve: CapacityCurve, spectrum: Spectrum, *, procedure: Procedure = "n2", behaviour: Behaviour = "B"
+) -> PerformancePoint:
+    """Return the first point of *curve* that meets the demand of *spectrum*.
+
+    N2 is iterated until the idealisation ends at the target displacement. *behaviour* is ATC-40's structural type.
+    """
+    if procedure not in ("n2", "atc40") or behaviour not in _BEHAVIOURS:
+        raise InputError(
+            f"There is no procedure '{procedure}' with behaviour '{behaviour}'. Use n2 or atc40, and A, B or C."
+        )
+
+    def trial(sd: float) -> tuple[float, dict[str, float]]:
+        return _n2(curve, spectrum, sd) if procedure == "n2" else _atc40(curve, spectrum, behaviour, sd)
+
+    sd = _first_crossing(curve, lambda sd: trial(sd)[0])
+    return PerformancePoint(sd, sd, {}) if math.isnan(sd) else PerformancePoint(sd, float(curve(sd)), trial(sd)[1])

@@ -1,0 +1,113 @@
+"""The expected damage to an inventory in one earthquake (Cherifi et al.)."""
+
+import math
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtgis.documents import PathText, Settings, UnitName
+from rtgis.errors import InputError, shortlist
+from rtgis.fragility.sets import DamageSet
+from rtgis.numerics import Floats
+from rtgis.spectra import Spectrum, parse_spectrum
+from rtgis.structures.capacity import capacity_in
+from rtgis.structures.inventory import CLASS_NAMES, Inventory, class_names
+from rtgis.structures.performance import Behaviour, Procedure, performance_point
+from rtgis.tables import fold, read_table
+from rtgis.units import NUMBER, find_unit, parse_quantity, si_unit_of
+
+NO_DAMAGE, BEYOND = "none", "beyond capacity"
+
+
+class InventorySettings(Settings):
+    """The keywords of `expected_damage`."""
+
+    fragility_unit: UnitName | None = None
+    imt: str | None = None
+    performance: PathText | None = None
+    spectrum: str | None = None
+    capacity: PathText | None = None
+    procedure: Procedure = "n2"
+    behaviour: Behaviour = "B"
+    regions: PathText | None = None
+    input_crs: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class DamageCounts:
+    """Expected buildings in each of *states*, for each class and each region. A NaN demand is beyond capacity."""
+
+    states: list[str]
+    by_class: dict[str, Floats]
+    by_region: dict[str, Floats]
+    demands: dict[str, float]
+
+
+def _given_points(text: str, known: DamageSet) -> dict[str, float]:
+    """Return the demands of a table of classes, or one demand such as ``5cm`` for all."""
+    si = si_unit_of(known.imt)
+    if re.fullmatch(NUMBER, text.strip()):
+        raise InputError(f"--performance {text} has no unit. Write it like {text}{si}.")
+    if find_unit(re.sub(rf"^\s*{NUMBER}", "", text)):
+        return dict.fromkeys(known.classes, parse_quantity(text, si or ""))
+    table = read_table(text, header_has=CLASS_NAMES)
+    names, column = class_names(table, table.require(CLASS_NAMES), known), table.require((fold(known.imt), "demand"))
+    beyond = [fold(cell) == fold(BEYOND) for cell in table.texts(column)]
+    values = table.replaced(
+        column, ["1" if out else cell for cell, out in zip(table.texts(column), beyond, strict=True)]
+    ).quantity(column, si, complete=True)
+    if len(set(names)) < len(names) or np.any(values < 0):
+        raise InputError(f"{text} lists a class twice, or a negative demand. Give each class one.")
+    return {name: math.nan if out else float(value) for name, value, out in zip(names, values, beyond, strict=True)}
+
+
+def _from_spectrum(spectrum: Spectrum, known: DamageSet, settings: InventorySettings) -> dict[str, float]:
+    family, _, period = known.imt.rstrip(")").partition("(")
+    if family == "PGA" or (family == "SA" and period):
+        return dict.fromkeys(known.classes, float(spectrum(float(period or 0))))
+    if family != "SD" or not settings.capacity:
+        raise InputError(
+            f"{known.name} is in {known.imt}. Pass --performance, or for SD also --capacity, a table of class, Sd and Sa."
+        )
+    table = read_table(settings.capacity)
+    names = np.array(class_names(table, table.require(CLASS_NAMES), known))
+    curves = {str(name): capacity_in(table, names == name) for name in np.unique(names)}
+    return {
+        name: performance_point(curve, spectrum, procedure=settings.procedure, behaviour=settings.behaviour).sd
+        for name, curve in curves.items()
+    }
+
+
+def demands_on(classes: Collection[str], known: DamageSet, settings: InventorySettings) -> dict[str, float]:
+    """Return the demand on each of *classes*, in the SI unit of the set's intensity measure."""
+    if (settings.performance is None) == (settings.spectrum is None):
+        raise InputError("The earthquake is given by --performance or by --spectrum. Give one of them.")
+    found = (
+        _from_spectrum(parse_spectrum(settings.spectrum), known, settings)
+        if settings.spectrum
+        else _given_points(settings.performance or "", known)
+    )
+    if missing := sorted(set(classes) - found.keys()):
+        raise InputError(
+            f"The inventory has buildings of {shortlist(missing)}, which {settings.performance or settings.capacity} lacks. Add them."
+        )
+    return {name: found[name] for name in known.classes if name in classes}
+
+
+def count_damage(inventory: Inventory, known: DamageSet, demands: dict[str, float]) -> DamageCounts:
+    """Return the expected buildings per state. A class whose demand is beyond its capacity is counted apart."""
+    states = [NO_DAMAGE, *known.grades, BEYOND]
+    shares = {
+        name: np.eye(len(states))[-1]
+        if math.isnan(demand)
+        else np.r_[-np.diff([1, *known.classes[name].exceedance(demand)[0], 0]), 0]
+        for name, demand in demands.items()
+    }
+    by_class = {name: np.zeros(len(states)) for name in demands}
+    by_region = {name: np.zeros(len(states)) for name in sorted(set(inventory.regions), key=fold)}
+    for name, region, count in zip(inventory.classes, inventory.regions, inventory.counts, strict=True):
+        by_class[name] += count * shares[name]
+        by_region[region] += count * shares[name]
+    return DamageCounts(states, by_class, by_region, demands)
