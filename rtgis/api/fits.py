@@ -37,6 +37,7 @@ class TypologyFit:
     model: Fragility
     intervals: dict[str, tuple[float, float]]
     buildings: int
+    warnings: list[str]
     _fit: typology.Regression = field(repr=False)
 
     def plot(self) -> "Figure":
@@ -57,7 +58,9 @@ def fit_typology(source: str | Path | Sequence[str | Path], **settings: Any) -> 
     """
     checked = typology.TypologySettings.of(settings)
     fit = typology.fit(read_buildings([source] if isinstance(source, str | Path) else source, checked), checked)
-    return TypologyFit(fit.model, fit.intervals, len(fit.buildings.design), fit)
+    count = len(fit.buildings.design)
+    warnings = [f"With only {count} buildings, the bootstrap intervals are far too narrow."] if count < 10 else []
+    return TypologyFit(fit.model, fit.intervals, count, warnings, fit)
 
 
 def _grades_file(medians: Sequence[float], beta: float, imt: str | None, unit: str | None, name: str) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from rtgis.cli import options as flags
-from rtgis.cli.show import draw, print_json, print_table
+from rtgis.cli.show import draw, print_json, print_table, warn
 from rtgis.errors import InputError
 
 FILE = flags.group(
@@ -87,6 +87,7 @@ def typology(
     options["name"] = options["name"] or (options["out"] and Path(options["out"]).stem)
     fit = fit_typology(table, **flags.given_only({key: options[key] for key in _ROWS | _MODEL}))
     _report(fit, {**{key: getattr(fit.model, key) for key in COEFFICIENTS}, "buildings": fit.buildings}, options, {})
+    warn(fit.warnings)
 
 
 _CLOUD = flags.group(

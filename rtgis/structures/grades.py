@@ -77,6 +77,12 @@ class GlobalCriteria(Settings):
     extreme_drop: Probability = 0.05
     destruction_drop: Probability = 0.2
 
+    def describe(self, grade: str) -> str:
+        """Return the criterion of a grade in words."""
+        rising = (f"{share:.0%} of the peak force" for share in (self.slight_force, self.moderate_force))
+        falling = (f"a {drop:.0%} drop in force" for drop in (self.extreme_drop, self.destruction_drop))
+        return dict(zip(RULES, (*rising, "the peak force", *falling), strict=True))[grade]
+
     def steps(self, pushover: Pushover) -> dict[str, float]:
         """Return the first step at which each grade's criterion holds; inf if none does."""
         share, steps = pushover.base_shear / pushover.base_shear.max(), pushover.steps
@@ -193,7 +199,9 @@ def kohns_grades(
             key: columns.step(key, share) for key, share in RULES[name].items() if columns and key in columns.first
         }
         step, criterion = decide(name, steps := steps | {GLOBAL: global_step})
-        reason = f"({criterion}) {CRITERIA[criterion][0]}" if criterion in CRITERIA else "the pushover curve"
+        reason = (
+            f"({criterion}) {CRITERIA[criterion][0]}" if criterion in CRITERIA else f"global: {criteria.describe(name)}"
+        )
         if grades and (higher := grades[0].step) is not None and higher < step:
             step, reason = higher, f"{grades[0].name} damage comes first"
         if not pushover.steps[0] <= step <= pushover.steps[-1]:

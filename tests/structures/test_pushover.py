@@ -65,8 +65,8 @@ def test_kohns_s_first_analysis_from_column_results(tmp_path):
     assert [(grade.step, grade.decided_by[:3]) for grade in grades] == [
         (17, "(d)"),
         (21, "(d)"),
-        (35, "the"),
-        (47, "the"),
+        (35, "glo"),
+        (47, "glo"),
         (60, "(e)"),
     ]
     assert grades[0].sd == 17 / 500
