@@ -57,7 +57,8 @@ class Spectrum:
         """
         if spectrum_type not in _EUROCODE or ground.upper() not in _EUROCODE[1]:
             raise InputError(
-                f"Eurocode 8 has no spectrum of type {spectrum_type} on ground '{ground}'. Use type 1 or 2, and ground A to E."
+                f"Eurocode 8 has no spectrum of type {spectrum_type} on ground '{ground}'. "
+                "Use type 1 or 2, and ground A to E."
             )
         soil, tb, tc, td = _EUROCODE[spectrum_type][ground.upper()]
         return cls(ag * soil, tb, tc, td)

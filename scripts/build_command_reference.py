@@ -11,8 +11,8 @@ HEAD = """# Commands
 
 `scripts/build_command_reference.py` writes this page from `--help`. A flag is explained where it first occurs.
 
-`HAZARD` is a dataset's name, a file, or several `475=FILE`. The exit status is 0 when done, 2 if the input or the call is
-wrong, and 1 otherwise. Results go to stdout; warnings and errors go to stderr.
+`HAZARD` is a dataset's name, a file, or several `475=FILE`. The exit status is 0 when done, 2 if the input or the call
+is wrong, and 1 otherwise. Results go to stdout; warnings and errors go to stderr.
 """
 
 

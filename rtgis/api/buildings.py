@@ -47,7 +47,7 @@ class Derivation:
         ]
 
     def table(self) -> "pd.DataFrame":
-        """Return a row per grade: what decided it, its displacement in m, and its median in m/s² with a 95 % interval."""
+        """Return a row per grade: what decided it, its Sd in m, and its median in m/s² with a 95 % interval."""
         import pandas as pd
 
         return pd.DataFrame(self._rows())

@@ -73,7 +73,7 @@ def _grades_file(medians: Sequence[float], beta: float, imt: str | None, unit: s
 
 @dataclass(frozen=True, eq=False)
 class CloudFit:
-    """ln EDP = b0 + b1·ln IM with the scatter *sigma*; each threshold's median, in the unit of IM; and 95 % *intervals*."""
+    """ln EDP = b0 + b1·ln IM with the scatter *sigma*; the thresholds' *medians*, in IM's unit; 95 % *intervals*."""
 
     b0: float
     b1: float

@@ -96,7 +96,7 @@ class RiskMap:
         return pd.DataFrame(region_sheet(self._results, region_tables(self._results)).rows)
 
     def plot(self, layer: str | None = None, *, compare: bool = False) -> "Figure":
-        """Return the map of *layer*, by default `ag_risk`; with *compare*, those of all scenarios on one colour scale."""
+        """Return the map of *layer*, by default `ag_risk`; with *compare*, of all scenarios on one colour scale."""
         from rtgis.cartography.maps import Atlas
 
         chosen, atlas = self._results.layer(layer) if layer else self._results.lead, Atlas(self._results)
@@ -154,7 +154,7 @@ def risk_map(
 
 
 def run_study(path: str | Path, *, progress: Progress | None = None, **settings: Any) -> RiskMap:
-    """Compute the study in the TOML file *path*. Keywords overrule its keys. Nothing is written until `RiskMap.save`."""
+    """Compute the study in the TOML file *path*. Keywords overrule its keys. Only `RiskMap.save` writes files."""
     study = read_study(path, **settings)
     return RiskMap(compute_study(open_hazard(study.hazard), study, progress))
 

@@ -40,15 +40,27 @@ def _tiles(source: str, panel: Panel) -> Array:
     contextily.set_cache_dir(str(folder))
     west, south, east, north = np.clip(panel.lon_lat_bounds, (-180, -85, -180, -85), (180, 85, 180, 85))
     image, (left, right, bottom, top) = contextily.bounds2img(
-        west, south, east, north, source=_provider(source), ll=True, max_retries=0,
-        headers={"user-agent": USER_AGENT}, timeout=TIMEOUT_SECONDS,
-    )  # fmt: skip
+        west,
+        south,
+        east,
+        north,
+        source=_provider(source),
+        ll=True,
+        max_retries=0,
+        headers={"user-agent": USER_AGENT},
+        timeout=TIMEOUT_SECONDS,
+    )
     pixels = panel.pixels
     out = np.zeros((image.shape[2], pixels.height, pixels.width), np.uint8)
     reproject(
-        np.moveaxis(image, 2, 0), out, src_transform=from_bounds(left, bottom, right, top, *image.shape[1::-1]),
-        src_crs="EPSG:3857", dst_transform=pixels.transform, dst_crs=pixels.crs.to_wkt(), resampling=Resampling.bilinear,
-    )  # fmt: skip
+        np.moveaxis(image, 2, 0),
+        out,
+        src_transform=from_bounds(left, bottom, right, top, *image.shape[1::-1]),
+        src_crs="EPSG:3857",
+        dst_transform=pixels.transform,
+        dst_crs=pixels.crs.to_wkt(),
+        resampling=Resampling.bilinear,
+    )
     return np.moveaxis(out, 0, 2)
 
 

@@ -64,7 +64,8 @@ def site_chart(sites: SiteResults, index: int) -> Page:
         name = f"{sites.points.x[index]:.3f}°, {sites.points.y[index]:.3f}°"
     if row["status"] not in (SOLVED, INHERENT) or not row["median_capacity"] > 0:
         raise InputError(
-            f"{name or 'The site'} has the status {Status(row['status']).name}, so there is no risk to plot. Choose another site."
+            f"{name or 'The site'} has the status {Status(row['status']).name}, so there is no risk to plot. "
+            "Choose another site."
         )
     given = sites.curves[index : index + 1].scaled(scenario.settings.max_direction_factor or 1.0)
     used = risk_curves(sites.curves[index : index + 1], scenario)[0]

@@ -63,9 +63,17 @@ def graticule(axes: Axes, panel: Panel, say: Language) -> None:
 def scale_bar(axes: Axes, panel: Panel, corner: tuple[int, int], size: float = 6.5) -> None:
     """Draw a scale bar in a corner."""
     bar = ScaleBar(
-        metres_per_unit(panel.crs), location=_LOCATIONS[corner], length_fraction=0.22, width_fraction=0.006 / panel.box[3],
-        box_alpha=0, color=INK, border_pad=0.5, sep=2, font_properties={"size": size}, rotation="horizontal-only",
-    )  # fmt: skip
+        metres_per_unit(panel.crs),
+        location=_LOCATIONS[corner],
+        length_fraction=0.22,
+        width_fraction=0.006 / panel.box[3],
+        box_alpha=0,
+        color=INK,
+        border_pad=0.5,
+        sep=2,
+        font_properties={"size": size},
+        rotation="horizontal-only",
+    )
     bar.set_zorder(12)
     axes.add_artist(bar)
 

@@ -137,10 +137,21 @@ class Atlas:
         axes = sheet.axes(*(beside or (_MARGIN + _TICKS, sheet.y)), _LEGEND_WIDTH if beside else _TEXT_WIDTH, 1)
         axes.set_axis_off()
         drawn = axes.legend(
-            handles, labels, title=heading, ncols=columns, loc="upper left", fontsize=7.5, alignment="left",
-            title_fontproperties={"size": 7.5, "weight": "bold"}, handlelength=1.9, handleheight=1.25, labelspacing=0.45,
-            columnspacing=1.3, borderpad=0, borderaxespad=0,
-        )  # fmt: skip
+            handles,
+            labels,
+            title=heading,
+            ncols=columns,
+            loc="upper left",
+            fontsize=7.5,
+            alignment="left",
+            title_fontproperties={"size": 7.5, "weight": "bold"},
+            handlelength=1.9,
+            handleheight=1.25,
+            labelspacing=0.45,
+            columnspacing=1.3,
+            borderpad=0,
+            borderaxespad=0,
+        )
         return float(drawn.get_window_extent().height * 72 / sheet.figure.dpi)
 
     def _caption(self, sheet: _Sheet, sentences: list[str]) -> Page:

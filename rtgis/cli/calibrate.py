@@ -9,9 +9,15 @@ AREA = flags.some(flags.PLACE, "country", "boundary", "crs", "resolution")
 
 
 @flags.command(
-    flags.READING, flags.MODEL, flags.some(flags.RISK, "hold_at_reference"), AREA, flags.JSON, flags.PLOT, flags.RUNNING,
+    flags.READING,
+    flags.MODEL,
+    flags.some(flags.RISK, "hold_at_reference"),
+    AREA,
+    flags.JSON,
+    flags.PLOT,
+    flags.RUNNING,
     examples=("rtgis calibrate demo-iberia --country ES --fragility kharazian-2021",),
-)  # fmt: skip
+)
 def calibrate(hazard: flags.Hazard, **options: Any) -> None:
     """Show the risk of today's design over a country, and suggest a target."""
     from rtgis.api.sites import calibrate as todays_risk

@@ -72,12 +72,19 @@ def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
 
 
 @flags.command(
-    _CURVES, _INVENTORY, flags.READING, flags.PLACE, _OUT, {key: flag for key, flag in flags.OUTPUT.items() if key != "out_unit"}, flags.JSON, flags.RUNNING,
+    _CURVES,
+    _INVENTORY,
+    flags.READING,
+    flags.PLACE,
+    _OUT,
+    {key: flag for key, flag in flags.OUTPUT.items() if key != "out_unit"},
+    flags.JSON,
+    flags.RUNNING,
     examples=(
         "rtgis damage demo-germany --fragility kohns-2022 --country DE --out damage",
         "rtgis damage --inventory examples/damage/inventory.csv --fragility cherifi --performance 5cm",
     ),
-)  # fmt: skip
+)
 def damage(
     fragility: Annotated[
         str,

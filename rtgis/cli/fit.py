@@ -66,9 +66,13 @@ def _report(fit: Any, numbers: dict[str, Any], options: dict[str, Any], axes: di
 
 
 @flags.command(
-    _ROWS, _MODEL, FILE, flags.JSON, flags.PLOT,
+    _ROWS,
+    _MODEL,
+    FILE,
+    flags.JSON,
+    flags.PLOT,
     examples=("rtgis fragility fit typology low.toml medium.toml high.toml --out frames.toml",),
-)  # fmt: skip
+)
 def typology(
     table: Annotated[
         list[str],
@@ -99,9 +103,13 @@ _CLOUD = flags.group(
 
 
 @flags.command(
-    _CLOUD, FILE, _MEASURE, flags.JSON, flags.PLOT,
+    _CLOUD,
+    FILE,
+    _MEASURE,
+    flags.JSON,
+    flags.PLOT,
     examples=("rtgis fragility fit cloud cloud.csv --im pga_g --edp disp_m --thresholds 0.02,0.05,0.1",),
-)  # fmt: skip
+)
 def cloud(
     table: Table,
     im: Annotated[str, typer.Option("--im", metavar="COL", help="The column of intensities.", show_default=False)],

@@ -29,9 +29,11 @@ def list_() -> None:
 
 
 @flags.command(
-    flags.group("Output", design=(float, "A", "Design motion of the plotted curves, in m/s2. Default: 2.")), flags.JSON, flags.PLOT,
+    flags.group("Output", design=(float, "A", "Design motion of the plotted curves, in m/s2. Default: 2.")),
+    flags.JSON,
+    flags.PLOT,
     examples=("rtgis fragility show RC-MRF-M-RTO RC-MRF-M-PW --plot models.png",),
-)  # fmt: skip
+)
 def show(
     names: Annotated[list[str], typer.Argument(metavar="NAME|FILE...", help="Models to show.", show_default=False)],
     **options: Any,
@@ -51,9 +53,12 @@ def show(
 
 
 @flags.command(
-    flags.READING, flags.some(flags.MODEL, "fragility", "p_design", "beta", "reference_period"), AREA, flags.JSON,
+    flags.READING,
+    flags.some(flags.MODEL, "fragility", "p_design", "beta", "reference_period"),
+    AREA,
+    flags.JSON,
     examples=("rtgis fragility convert demo-germany --fragility luco-2007 --to 475 --country DE",),
-)  # fmt: skip
+)
 def convert(
     hazard: flags.Hazard,
     to: Annotated[float, typer.Option(metavar="YEARS", help="The new reference period.", show_default=False)],
@@ -102,7 +107,8 @@ def derive(
         print_json({"period": result.idealised.period, "grades": rows, "performance": point and asdict(point)})
     else:
         print(
-            f"{result.curves.name}: period {result.idealised.period:.3g} s; sd in m, medians in m/s2 of {result.curves.imt}\n"
+            f"{result.curves.name}: period {result.idealised.period:.3g} s; "
+            f"sd in m, medians in m/s2 of {result.curves.imt}\n"
         )
         print_table(list(rows[0])[:-1], (list(row.values())[:-1] for row in rows), words=2)
         if point:

@@ -37,9 +37,17 @@ def _write(study: "Study", out: Path) -> None:
 
 
 @flags.command(
-    flags.READING, flags.RISK, flags.EXTRA, flags.PLACE, flags.OUTPUT, flags.RUNNING,
-    examples=("rtgis map demo-germany --country DE --out germany", "rtgis map pga.csv --unit m/s2 --statistic median --country DE --out germany"),
-)  # fmt: skip
+    flags.READING,
+    flags.RISK,
+    flags.EXTRA,
+    flags.PLACE,
+    flags.OUTPUT,
+    flags.RUNNING,
+    examples=(
+        "rtgis map demo-germany --country DE --out germany",
+        "rtgis map pga.csv --unit m/s2 --statistic median --country DE --out germany",
+    ),
+)
 def map_(hazard: flags.Hazard, out: Out, **options: Any) -> None:
     """Make risk-targeted rasters, maps, a QGIS project, tables and a report."""
     from rtgis.study.settings import Study
@@ -50,9 +58,10 @@ def map_(hazard: flags.Hazard, out: Out, **options: Any) -> None:
 
 @flags.command(
     flags.group("Output", out=(str, "DIR", "Folder for the results. Default: the file's key out, else STUDY-results.")),
-    flags.OUTPUT, flags.RUNNING,
+    flags.OUTPUT,
+    flags.RUNNING,
     examples=("rtgis run examples/clemett-germany.toml --out clemett",),
-)  # fmt: skip
+)
 def run(
     study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="A study file.", show_default=False)],
     **options: Any,

@@ -103,7 +103,8 @@ READING = group(
     column=(
         list[str],
         "475=NAME",
-        "A column's meaning: a return period, or lon, lat, x, y, name, level, rate, probability, return_period. Repeatable.",
+        "A column's meaning: a return period, or lon, lat, x, y, name, level, rate, probability, return_period. "
+        "Repeatable.",
     ),
     input_crs=(str, "CRS", "Coordinate system of the file, such as EPSG:25832."),
     k1=(float, "K", "For one return period: the slope of the hazard curves."),

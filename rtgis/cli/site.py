@@ -43,9 +43,15 @@ def _print(results: Any) -> None:
 
 
 @flags.command(
-    flags.READING, flags.RISK, flags.EXTRA, _WHERE, flags.some(flags.OUTPUT, "out_unit"), flags.JSON, flags.PLOT,
+    flags.READING,
+    flags.RISK,
+    flags.EXTRA,
+    _WHERE,
+    flags.some(flags.OUTPUT, "out_unit"),
+    flags.JSON,
+    flags.PLOT,
     examples=("rtgis site demo-germany --place Aachen --plot aachen.png",),
-)  # fmt: skip
+)
 def site(hazard: flags.Hazard, **options: Any) -> None:
     """Compute single sites: by coordinates, by town, from a table, or every site in the file."""
     from rtgis.hazard.read import open_hazard
@@ -61,7 +67,8 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     count = len(results.points)
     if plot and count > _MOST_CHARTS:
         raise InputError(
-            f"--plot draws one chart per site, and there are {count:,}. Choose up to {_MOST_CHARTS} with --at, --place or --sites."
+            f"--plot draws one chart per site, and there are {count:,}. "
+            f"Choose up to {_MOST_CHARTS} with --at, --place or --sites."
         )
     for index in range(count if plot else 0):
         from rtgis.cartography.charts import site_chart

@@ -46,7 +46,8 @@ def _matches(table: Table, condition: str) -> Bools:
         hits = np.array([any(test(fold(cell), fold(value)) for value in values) for cell in table.texts(column)])
     if not hits.any():
         raise InputError(
-            f"No row of {table.name} has '{match[3]}' in {table.headers[column]}. {suggest(match[3], dict.fromkeys(table.texts(column)))}"
+            f"No row of {table.name} has '{match[3]}' in {table.headers[column]}. "
+            f"{suggest(match[3], dict.fromkeys(table.texts(column)))}"
         )
     return np.asarray(~hits if sign == "!=" else hits)
 
@@ -96,7 +97,8 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
     imt = "PGA" if settings.spectrum_type else settings.imt or ("PGA" if "pga" in header.casefold() else None)
     if imt is None:
         raise InputError(
-            f"{table.name} does not say the intensity measure of '{header}'. Pass --imt PGA, and --unit if the headers lack it."
+            f"{table.name} does not say the intensity measure of '{header}'. "
+            "Pass --imt PGA, and --unit if the headers lack it."
         )
     design, median = (
         table.quantity(columns[key], si_unit_of(imt), settings.unit, "--unit") for key in ("design", "median")
@@ -134,7 +136,8 @@ def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) ->
     parts = [(_from_file if is_file_name(source) else _from_table)(source, settings) for source in sources]
     if len(measures := {part.imt for part in parts}) != 1:
         raise InputError(
-            f"The buildings need one intensity measure, and have {shortlist(sorted(measures)) or 'none'}. Use files of one."
+            f"The buildings need one intensity measure, and have {shortlist(sorted(measures)) or 'none'}. "
+            "Use files of one."
         )
     design, median, beta = (
         np.concatenate([getattr(part, key) for part in parts]) for key in ("design", "median", "beta")

@@ -42,7 +42,8 @@ def _checked(im: ArrayLike, edp: ArrayLike, thresholds: Sequence[float], min_edp
         raise InputError("A cloud needs one response for each intensity. Give two lists of one length.")
     if np.any(wrong := ~((x > 0) & (x < np.inf) & (y > 0)) & ~((y >= 0) & (y < min_edp))):
         raise InputError(
-            f"Point {int(np.argmax(wrong)) + 1} of the cloud is not positive, so it has no logarithm. Correct it, or pass --min-edp."
+            f"Point {int(np.argmax(wrong)) + 1} of the cloud is not positive, so it has no logarithm. "
+            "Correct it, or pass --min-edp."
         )
     return x[y >= min_edp], y[y >= min_edp]
 
@@ -65,7 +66,8 @@ def regress_cloud(
     seen = design[~censored]
     if len(seen) < 4 or np.linalg.matrix_rank(seen, tol=1e-8) < 3:
         raise InputError(
-            f"{len(seen)} point(s) lie between --min-edp and {CENSORING} times the last threshold; a fit needs 4 that scatter "
+            f"{len(seen)} point(s) lie between --min-edp and {CENSORING} times the last threshold; "
+            "a fit needs 4 that scatter "
             "over several intensities. Check that the thresholds are in the unit of the responses."
         )
 
@@ -88,7 +90,8 @@ def regress_cloud(
     best, covariance = maximise(slopes, np.array([0.0, 0.0, 1.0]))
     if best[1] / best[2] < 0.01:
         raise InputError(
-            f"The cloud's slope is {best[1] / best[2]:.3g}: the response does not grow with the intensity. Check --im and --edp, or use another measure."
+            f"The cloud's slope is {best[1] / best[2]:.3g}: the response does not grow with the intensity. "
+            "Check --im and --edp, or use another measure."
         )
     found = np.column_stack([derived(best), intervals(derived, best, covariance)])
     with np.errstate(over="ignore"):

@@ -25,12 +25,14 @@ class StripeRegression:
 def _check(im: Floats, n: Floats, failures: Floats) -> None:
     if im.ndim != 1 or not im.shape == n.shape == failures.shape:
         raise InputError(
-            "Each stripe needs an intensity, a number of analyses and a number of failures. Give three lists of one length."
+            "Each stripe needs an intensity, a number of analyses and a number of failures. "
+            "Give three lists of one length."
         )
     sound = (im > 0) & (im < np.inf) & (n >= 1) & (failures >= 0) & (failures <= n) & (n % 1 == 0) & (failures % 1 == 0)
     if not sound.all():
         raise InputError(
-            f"Stripe {int(np.argmin(sound)) + 1} needs an intensity above 0, and whole numbers with 0 ≤ failures ≤ n. Correct it."
+            f"Stripe {int(np.argmin(sound)) + 1} needs an intensity above 0, and whole numbers with 0 ≤ failures "
+            "≤ n. Correct it."
         )
     failing, surviving = im[failures > 0], im[failures < n]
     if not len(failing):

@@ -60,7 +60,7 @@ class Grid:
 
     @classmethod
     def covering(cls, crs: CRS, bounds: Bounds, step: float, *, centred: bool = False) -> Self:
-        """Return square cells over *bounds*, with their edges or, if *centred*, their centres on multiples of *step*."""
+        """Return square cells over *bounds*, with edges or, if *centred*, centres on multiples of *step*."""
         shift = 0.5 if centred else 0.0
         west, south = (math.floor(value / step + shift + 1e-6) for value in bounds[:2])
         east, north = (math.ceil(value / step + shift - 1e-6) for value in bounds[2:])

@@ -65,8 +65,48 @@ _UNIT = (
 _STATISTICS = {"mean": "mean", "mittel": "mean", "mittelwert": "mean", "media": "mean", "medio": "mean"}
 _STATISTICS |= {"median": "median", "mediana": "median"}
 _FRACTILE = r"(?:quantile?|fra[kc]tile?|per[cz]entile?|q|p)"
-_PERIOD_WORDS = {"t", "tr", "rp", "rtp", "pr", "wkp", "y", "yr", "yrs", "year", "years", "a", "j", "jahre", "jahren", "anos", "anni", "return", "period", "periodo", "de", "retorno", "wiederkehrperiode"}  # fmt: skip
-_INTENSITY_WORDS = {"hpvalue", "value", "wert", "valor", "iml", "im", "level", "nivel", "intensity", "acceleration", "accel", "beschleunigung", "bodenbeschleunigung", "spitzenbodenbeschleunigung", "aceleracion"}  # fmt: skip
+_PERIOD_WORDS = {
+    "t",
+    "tr",
+    "rp",
+    "rtp",
+    "pr",
+    "wkp",
+    "y",
+    "yr",
+    "yrs",
+    "year",
+    "years",
+    "a",
+    "j",
+    "jahre",
+    "jahren",
+    "anos",
+    "anni",
+    "return",
+    "period",
+    "periodo",
+    "de",
+    "retorno",
+    "wiederkehrperiode",
+}
+_INTENSITY_WORDS = {
+    "hpvalue",
+    "value",
+    "wert",
+    "valor",
+    "iml",
+    "im",
+    "level",
+    "nivel",
+    "intensity",
+    "acceleration",
+    "accel",
+    "beschleunigung",
+    "bodenbeschleunigung",
+    "spitzenbodenbeschleunigung",
+    "aceleracion",
+}
 _FILLERS = {"in", "at", "for", "bei", "fur", "en", "poe", "pe", "th", "fraktil", "fractile", "percentile", "quantil"}
 
 

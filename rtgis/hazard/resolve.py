@@ -14,9 +14,13 @@ from rtgis.units import UNITS, si_unit_of
 
 _NEEDS = {
     "unit": "the unit of its motions: pass --unit g, m/s2, cm/s2, g/10 or %g",
-    "values": "whether its values are annual rates or probabilities: pass --values rate, or --values probability --years N",
+    "values": (
+        "whether its values are annual rates or probabilities: pass --values rate, or --values probability --years N"
+    ),
     "years": "the time span of its probabilities: pass --years, such as --years 50",
-    "imt": "its intensity measure, which all but the generic fragility models need: pass --imt, such as PGA or 'SA(1.0)'",
+    "imt": (
+        "its intensity measure, which all but the generic fragility models need: pass --imt, such as PGA or 'SA(1.0)'"
+    ),
     "shape": "how the hazard grows with the return period, since it has only one: pass a slope such as --k1 2.3, "
     "or --shape with a dataset of curves",
 }
@@ -92,7 +96,7 @@ def _place(meaning: Meaning) -> tuple[float | None, ...]:
 
 
 def _settle_bare(series: list[Series], settings: HazardSettings) -> list[Series]:
-    """Decide whether bare numbers are return periods or levels: motions rise with the one, rates fall with the other."""
+    """Tell return periods from levels among bare numbers: motions rise with the one, rates fall with the other."""
     bare = {one.meaning.bare: one for one in series if one.meaning.bare is not None}
     if not bare:
         return series

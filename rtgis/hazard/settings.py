@@ -66,7 +66,8 @@ class HazardSettings(Settings):
         for key, name in pairs:
             if not name or not (key in ROLES or parse_period(key)):
                 raise InputError(
-                    f"'{key}' does not name a column. Write it like 475=NAME, or with one of {', '.join(ROLES)} on the left."
+                    f"'{key}' does not name a column. "
+                    f"Write it like 475=NAME, or with one of {', '.join(ROLES)} on the left."
                 )
         if len(dict(pairs)) < len(pairs):
             raise InputError("one meaning is given to two columns. Give each once.")

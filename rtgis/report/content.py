@@ -192,7 +192,8 @@ def _sources(results: Results) -> list[Block]:
         f"{say('hazard')}: {hazard_text(results)}",
         *(f"{say('model')}: {source}" for source in models if source),
         f"{say('method')}: Luco et al. (2007); Clemett, Rapps and Gündel (2023)",
-        f"{say('group_borders')}: {', '.join(dict.fromkeys(filter(None, (NATURAL_EARTH, results.area.regions.credit))))}",
+        f"{say('group_borders')}: "
+        f"{', '.join(dict.fromkeys(filter(None, (NATURAL_EARTH, results.area.regions.credit))))}",
         f"{say('towns')}: {TOWNS_CREDIT}",
     ]
     files = [(Path(file.path).name, file.sha256) for file in inputs_of(results)]

@@ -39,7 +39,8 @@ class Structure(Settings):
         counts = {len(values) for values in (self.masses_t, self.mode_shape, self.storey_heights_m) if values}
         if len(counts) > 1 or (self.control_storey or 0) > max(counts, default=0):
             raise InputError(
-                "masses_t, mode_shape and storey_heights_m need one value per storey, and control_storey is one of them."
+                "masses_t, mode_shape and storey_heights_m need one value per storey, and control_storey is one "
+                "of them."
             )
         return self
 

@@ -21,7 +21,7 @@ ULTIMATE_DROP = 0.2
 
 @dataclass(frozen=True, eq=False, init=False)
 class CapacityCurve:
-    """Spectral acceleration *sa* in m/s² against spectral displacement *sd* in m. The origin is added if it is missing."""
+    """Spectral acceleration *sa* in m/s² against spectral displacement *sd* in m. A missing origin is added."""
 
     sd: Floats
     sa: Floats
@@ -55,7 +55,7 @@ class CapacityCurve:
         mode_shape: Sequence[float],
         control: int = -1,
     ) -> Self:
-        """Return the curve of a pushover in m and N, with storey *masses* in kg. *control* indexes the monitored storey."""
+        """Return the curve of a pushover in m and N, with storey *masses* in kg. *control* is the monitored storey."""
         gamma, mass = participation(masses, mode_shape)
         return cls(
             np.asarray(displacement, float) / (gamma * mode_shape[control]),
@@ -152,7 +152,7 @@ class Pushover:
 
 
 def read_pushover(path: str | Path) -> Pushover:
-    """Read a table of displacement and base shear, with units in the headers. Without a column `step`, rows count from 1."""
+    """Read a table of displacement and base shear, with units in the headers. Steps count from 1 by default."""
     table = read_table(path)
     x, force = (
         table.quantity(table.require(names), si, complete=True) for names, si in ((_DISPLACEMENT, "m"), (_FORCE, "N"))

@@ -67,7 +67,8 @@ def martins_grades(curve: CapacityCurve, drift: Floats | None, cap: float | None
         ends.append((float(np.interp(cap, reached, curve.sd)), f"the drift cap of {cap:g}"))
     if not ends:
         raise InputError(
-            "The curve ends before its force has dropped by 20 % or its drift reaches a cap. Push further, or set drift_cap."
+            "The curve ends before its force has dropped by 20 % or its drift reaches a cap. "
+            "Push further, or set drift_cap."
         )
     end, reason = min(ends)
     return [
@@ -177,11 +178,13 @@ def derive(path: str | Path) -> Chain:
     fits, medians, betas = _fit(analysis, grades, im := (scales * own).ravel(), sd)
     if grades[-1].sd > idealised.sd[-1] * (1 + 1e-9):
         warnings.append(
-            f"The grade '{grades[-1].name}' lies beyond the end of the idealised curve, where the building has already failed."
+            f"The grade '{grades[-1].name}' lies beyond the end of the idealised curve, where the building has "
+            "already failed."
         )
     if (reached := int(np.sum(sd >= grades[-1].sd))) < _FEW:
         warnings.append(
-            f"Only {reached} of {len(sd)} analyses reach '{grades[-1].name}', so its curve is extrapolated. Add larger scales."
+            f"Only {reached} of {len(sd)} analyses reach '{grades[-1].name}', so its curve is extrapolated. "
+            "Add larger scales."
         )
     about = {
         "name": building.name,

@@ -153,7 +153,8 @@ def _exceeded(table: Table, criterion: str, material: Material | None) -> Bools 
         or (values.any() and not np.any(values * limit > 0))
     ):
         raise InputError(
-            f"{table.name}: give '{table.headers[column]}' as a plain ratio, with tension positive and compression negative."
+            f"{table.name}: "
+            f"give '{table.headers[column]}' as a plain ratio, with tension positive and compression negative."
         )
     return values / limit >= 1
 
@@ -173,13 +174,16 @@ def read_columns(path: str | Path, material: Material | None) -> ColumnResults:
             np.minimum.at(first[criterion], member[hit], steps[hit])
     if not first:
         raise InputError(
-            f"{path} has none of the columns {', '.join(dict.fromkeys(name for _, name in CRITERIA.values()))}, or a to j. Add some."
+            f"{path} has none of the columns {', '.join(dict.fromkeys(name for _, name in CRITERIA.values()))}, "
+            "or a to j. Add some."
         )
     return ColumnResults(first, [floor for floor, _ in members])
 
 
 def decide(grade: str, steps: Mapping[str, float]) -> tuple[float, str]:
-    """Return the decisive step and criterion. The global one only delays slight and moderate damage, and brings on the rest.
+    """Return the decisive step and criterion.
+
+    The global one only delays slight and moderate damage, and brings on the rest.
 
     >>> decide("slight", {"a": 11, "d": 20, "global": 12})
     (12, 'global')
@@ -207,7 +211,8 @@ def kohns_grades(
         if not pushover.steps[0] <= step <= pushover.steps[-1]:
             raise InputError(
                 f"The grade '{name}' is not reached within the steps of the pushover analysis. "
-                f"Push further, until the force has dropped by {criteria.destruction_drop:.0%}, and check the step numbers."
+                f"Push further, until the force has dropped by {criteria.destruction_drop:.0%}, and check the "
+                "step numbers."
             )
         grades.insert(0, Grade(name, float(np.interp(step, pushover.steps, sd)), reason, step, steps))
     return grades

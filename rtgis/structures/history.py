@@ -32,7 +32,8 @@ def _respond(
 ) -> tuple[float, bool]:
     if not (0 <= damping < 1 and 0 <= degradation < np.inf and curve.period >= 0.01):
         raise InputError(
-            f"Damping is a ratio such as 0.05, degradation is 0 or more, and the period ({curve.period:.3g} s) at least 0.01 s. "
+            f"Damping is a ratio such as 0.05, degradation is 0 or more, and the period ({curve.period:.3g} s) at "
+            "least 0.01 s. "
             "Check them and the curve's units."
         )
     loss = degradation / curve.energy(float(curve.sd[-1]))

@@ -78,7 +78,8 @@ def _located(table: Table, places: Geometry, regions: Regions) -> list[str]:
     region[rows] = found
     if np.any(region < 0):
         raise InputError(
-            f"{table.where(int(np.argmin(region)))}: this row lies in none of the --regions ({np.sum(region < 0)} such row(s)). Check both files' coordinates."
+            f"{table.where(int(np.argmin(region)))}: this row lies in none of the --regions ({np.sum(region < 0)} "
+            "such row(s)). Check both files' coordinates."
         )
     twice = {name for name in {regions.names[i] for i in region} if regions.names.count(name) > 1}
     return [f"{name} ({regions.codes[i]})" if (name := regions.names[i]) in twice else name for i in region]
@@ -102,7 +103,8 @@ def read_inventory(source: str | Path, known: DamageSet, regions: Regions | None
         columns = place_columns(table, {}, fix="Name the columns lon and lat.")
         if not columns.keys() - {"name"}:
             raise InputError(
-                f"{name} has no coordinates to find the --regions by. Add lon and lat, or drop --regions and add a column 'region'."
+                f"{name} has no coordinates to find the --regions by. "
+                "Add lon and lat, or drop --regions and add a column 'region'."
             )
         points = read_points(table, columns, given)
         places = shapely.points(*transform(points.x, points.y, points.crs, WGS84))

@@ -14,7 +14,7 @@ from rtgis.numerics import Floats, compiled, inlined
 PINCH_DISPLACEMENT, PINCH_FORCE = 0.5, 0.25
 _STEPS_PER_PERIOD = 100
 _MOST_LOSS = 0.9
-# The spring's state. Each direction, positive first, has its past peak and the zero crossing that its reloading starts at.
+# The spring's state. Each direction, positive first, has its past peak and the start of its reloading.
 U, F, WORK, FAILED, _PEAK, _START = 0, 1, 2, 3, 4, 6
 
 

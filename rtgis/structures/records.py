@@ -68,7 +68,8 @@ def _samples(path: Path, lines: list[str], count: int) -> Floats:
         ) from None
     if len(values) != count:
         raise InputError(
-            f"{path} has {len(values)} samples, but its header says {count}. It is truncated or edited; download it again."
+            f"{path} has {len(values)} samples, but its header says {count}. It is truncated or edited; "
+            "download it again."
         )
     return values
 
@@ -112,7 +113,8 @@ def _columns(path: Path, unit: str | None, dt: float | None) -> Record:
     step = float(time[-1] - time[0]) / max(len(time) - 1, 1)
     if np.any(uneven := np.abs(np.diff(time) - step) > 0.1 * step) or not math.isclose(dt or step, step, rel_tol=0.01):
         raise InputError(
-            f"{table.where(int(np.argmax(np.r_[False, uneven])))}: time does not advance evenly by {dt or step:g} s. Resample the record, or drop dt."
+            f"{table.where(int(np.argmax(np.r_[False, uneven])))}: "
+            f"time does not advance evenly by {dt or step:g} s. Resample the record, or drop dt."
         )
     return Record(values, step, path.name)
 

@@ -69,7 +69,8 @@ def _from_spectrum(spectrum: Spectrum, known: DamageSet, settings: InventorySett
         return dict.fromkeys(known.classes, float(spectrum(float(period or 0))))
     if family != "SD" or not settings.capacity:
         raise InputError(
-            f"{known.name} is in {known.imt}. Pass --performance, or for SD also --capacity, a table of class, Sd and Sa."
+            f"{known.name} is in {known.imt}. "
+            "Pass --performance, or for SD also --capacity, a table of class, Sd and Sa."
         )
     table = read_table(settings.capacity)
     names = np.array(class_names(table, table.require(CLASS_NAMES), known))
@@ -91,7 +92,8 @@ def demands_on(classes: Collection[str], known: DamageSet, settings: InventorySe
     )
     if missing := sorted(set(classes) - found.keys()):
         raise InputError(
-            f"The inventory has buildings of {shortlist(missing)}, which {settings.performance or settings.capacity} lacks. Add them."
+            f"The inventory has buildings of {shortlist(missing)}, which "
+            f"{settings.performance or settings.capacity} lacks. Add them."
         )
     return {name: found[name] for name in known.classes if name in classes}
 

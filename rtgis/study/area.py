@@ -43,7 +43,8 @@ def no_overlap(hazard: Hazard, border: Border) -> InputError:
     swapped = shapely.transform(extent, lambda xy: xy[:, ::-1]).intersects(border.geometry)
     west, south, east, north = extent.bounds
     return InputError(
-        f"{hazard.name} does not overlap {border.names[0]}: it has values within longitude {west:.1f} to {east:.1f} and "
+        f"{hazard.name} does not overlap {border.names[0]}: "
+        f"it has values within longitude {west:.1f} to {east:.1f} and "
         f"latitude {south:.1f} to {north:.1f}. "
         + (
             "Its longitude and latitude look swapped: name them with --column lon=NAME --column lat=NAME."

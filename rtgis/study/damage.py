@@ -61,7 +61,8 @@ def compute_damage(
             else f"Use hazard in {damage.imt}, or --inventory"
         )
         raise InputError(
-            f"The curves of {damage.name} are in {damage.imt}, and the hazard is in {hazard.imt or 'no stated measure'}. {fix}."
+            f"The curves of {damage.name} are in {damage.imt}, and the hazard is in "
+            f"{hazard.imt or 'no stated measure'}. {fix}."
         )
     if unused := [*settings.chosen(), *(["scenario"] if settings.scenario else [])]:
         raise InputError(f"A damage map has no setting '{unused[0]}'. Drop it.")

@@ -91,7 +91,8 @@ def _table_points(path: str | Path, hazard: Hazard, country: str | None, crs: st
     columns = place_columns(table, {}, fix="Name the columns lon and lat.")
     if not columns:
         raise InputError(
-            f"{path} has neither lon and lat nor a column 'name' of towns, only {shortlist(table.headers)}. Rename them."
+            f"{path} has neither lon and lat nor a column 'name' of towns, only {shortlist(table.headers)}. "
+            "Rename them."
         )
     if list(columns) == ["name"]:
         return _town_points([_town(name, hazard, country, notes) for name in table.texts(columns["name"])])

@@ -85,12 +85,23 @@ class Store:
             files = {
                 key: stack.enter_context(
                     rasterio.open(
-                        self.paths[key], "w", "GTiff", grid.width, grid.height, 1, grid.crs.to_wkt(), grid.transform,
-                        layer.dtype, nodata=0 if layer.categories else np.nan, BIGTIFF="IF_SAFER", SPARSE_OK=True, **layout,
+                        self.paths[key],
+                        "w",
+                        "GTiff",
+                        grid.width,
+                        grid.height,
+                        1,
+                        grid.crs.to_wkt(),
+                        grid.transform,
+                        layer.dtype,
+                        nodata=0 if layer.categories else np.nan,
+                        BIGTIFF="IF_SAFER",
+                        SPARSE_OK=True,
+                        **layout,
                     )
                 )
                 for key, layer in self.layers.items()
-            }  # fmt: skip
+            }
 
             def write(window: Window, values: Mapping[str, Array]) -> None:
                 for key, file in files.items():

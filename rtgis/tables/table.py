@@ -141,7 +141,8 @@ class Table:
             raise InputError(f"{self.name} gives '{header}' in {own.name}, but {flag} says {unit}. Drop {flag}.")
         if not (name := own.name if own else unit):
             raise InputError(
-                f"{self.name} does not say the unit of '{header}'. Write it like '{header} [{si or 'g'}]'{flag and f', or give {flag}'}."
+                f"{self.name} does not say the unit of '{header}'. "
+                f"Write it like '{header} [{si or 'g'}]'{flag and f', or give {flag}'}."
             )
         return self.numbers(column, complete=complete) * parse_unit(name, si).factor
 

@@ -9,7 +9,10 @@ from rtgis import staging
 from rtgis.report import folder
 from tests import support
 
-RASTERS = "ag_ref k0 k1 ag_risk risk_coefficient failure_rate failure_probability median_capacity tail_share status design_zone zone_change"
+RASTERS = (
+    "ag_ref k0 k1 ag_risk risk_coefficient failure_rate failure_probability median_capacity tail_share "
+    "status design_zone zone_change"
+)
 
 
 def snapshot(root):

@@ -79,7 +79,10 @@ def test_other_curves_against_quadrature(table, values):
 
 
 def test_nrml_gives_arithmetic_moments(tmp_path):
-    text = '<nrml><fragilityModel><limitStates>a</limitStates><fragilityFunction id="W"><imls imt="PGA"/><params ls="a" mean="0.6" stddev="0.48"/></fragilityFunction></fragilityModel></nrml>'
+    text = (
+        '<nrml><fragilityModel><limitStates>a</limitStates><fragilityFunction id="W"><imls imt="PGA"/><params '
+        'ls="a" mean="0.6" stddev="0.48"/></fragilityFunction></fragilityModel></nrml>'
+    )
     (tmp_path / "f.xml").write_text(text, encoding="utf-8")
     curves = get_damage_set(tmp_path / "f.xml").pick(None)
     capacity = stats.lognorm(curves.betas[0], scale=curves.medians[0] / G)
@@ -209,7 +212,10 @@ def building(folder, grades, analysis=""):
             np.c_[np.arange(len(record.acceleration)) * record.dt, record.acceleration][:2500],
             "%.7g",
         )
-    text = f'[structure]\ncapacity = "c.csv"\nstorey_heights_m = [3.048, 3.048]\n[grades]\n{grades}\n[analysis]\nrecords = "r*.txt"\nunit = "m/s2"\n{analysis}'
+    text = (
+        '[structure]\ncapacity = "c.csv"\nstorey_heights_m = [3.048, '
+        f'3.048]\n[grades]\n{grades}\n[analysis]\nrecords = "r*.txt"\nunit = "m/s2"\n{analysis}'
+    )
     (folder / "b.toml").write_text(text, encoding="utf-8")
     return folder / "b.toml"
 

@@ -18,11 +18,13 @@ from rtgis.units import find_unit, parse_imt, parse_unit, to_float
 
 _MOST_POINTS = 1000
 _AXES = {
-    "return_period": r"(mean|mittlere)?(returnperiod|wiederkehr(periode|zeit|intervall)|periodo(de)?retorno|rp|tr|rtp|wkp)"
+    "return_period": r"(mean|mittlere)?"
+    r"(returnperiod|wiederkehr(periode|zeit|intervall)|periodo(de)?retorno|rp|tr|rtp|wkp)"
     r"(in|en)?(years?|yrs?|y|jahren?|a|anos)?|t(years|jahre|a|anos)",
     "rate": r"(mean)?(annual|jahrliche)?(exceedance|uberschreitungs)?(rate|frequency|freq|haufigkeit)(ofexceedance)?"
     r"(1?(yr|y|a|year)|peryear)?|m?af(o?e)?|m?aro?e|lambda|(tasa|frecuencia)(anual)?(de)?(excedencia)?(anual)?",
-    "probability": r"(annual|jahrliche)?(exceedance|uberschreitungs)?(poe|prob|probability|wahrscheinlichkeit|probabilidad)"
+    "probability": r"(annual|jahrliche)?(exceedance|uberschreitungs)?"
+    r"(poe|prob|probability|wahrscheinlichkeit|probabilidad)"
     r"(anual)?((of|de)(exceedance|excedencia))?(anual)?(in|en)?\d*(y|yrs?|years?|jahren?|anos)?",
 }
 
