@@ -30,6 +30,8 @@ def _with_unit(value: object) -> float:
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
+MOST_BETA = 5.0  # A dispersion above this is a per cent or a mistake.
+Beta = Annotated[Positive, Field(le=MOST_BETA)]
 Probability = Annotated[Number, Field(gt=0, lt=1)]
 Rate = Annotated[float, BeforeValidator(parse_rate)]
 Acceleration = Annotated[NonNegative, BeforeValidator(_with_unit)]
@@ -166,7 +168,10 @@ def _explain(model: type[Settings], problem: Any, document: Document | None) -> 
     key = next((step for step in reversed(problem["loc"]) if isinstance(step, str) and step.isidentifier()), "")
     if problem["type"] == "extra_forbidden":
         key = str(problem["loc"][-1])
-        message = f"unknown key '{key}'. {suggest(key, _keys_at(model, problem['loc'][:-1]))}"
+        homes = [f"under [{name}]" for name in model.model_fields if key in _keys_at(model, (name,))]
+        homes = ["at the top, above the first table"] if key in model.model_fields else homes
+        hint = f"It belongs {homes[0]}." if homes else suggest(key, _keys_at(model, problem["loc"][:-1]))
+        message = f"unknown key '{key}'. {hint}"
     elif problem["type"] == "missing":
         message = f"'{key}' is missing. Add it."
     elif problem["type"] == "value_error":

@@ -115,4 +115,5 @@ def test_a_study_file_and_a_result_folder_of_version_1(cli, table):
     assert set(stored["files"]) <= set(again["files"])
     for key, numbers in stored["layers"].items():
         assert again["layers"][key]["count"] == numbers["count"]
-        assert again["layers"][key].get("mean") == pytest.approx(numbers.get("mean"), rel=1e-6)
+        assert again["layers"][key].get("mean", 0) == pytest.approx(numbers.get("mean", 0), rel=1e-6)
+        assert again["layers"][key].get("counts") == numbers.get("counts")

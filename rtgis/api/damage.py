@@ -68,6 +68,11 @@ class ExpectedDamage:
         return pd.DataFrame(self._rows("region")).set_index("region")
 
     @property
+    def warnings(self) -> list[str]:
+        """What a reader of the results should know."""
+        return list(self._about["warnings"])
+
+    @property
     def summary(self) -> dict[str, Any]:
         """The settings, each class's demand in SI, and both tables."""
         return self._about | {
@@ -123,5 +128,12 @@ def expected_damage(inventory: str | Path, *, fragility: DamageCurves | str | Pa
     )
     inputs = [{"path": file.path, "sha256": file.sha256} for name in names if name for file in input_files(str(name))]
     return ExpectedDamage(
-        counts, {"fragility": known.name, "imt": known.imt, "settings": checked.given(), "inputs": inputs}
+        counts,
+        {
+            "fragility": known.name,
+            "imt": known.imt,
+            "settings": checked.given(),
+            "inputs": inputs,
+            "warnings": buildings.warnings,
+        },
     )

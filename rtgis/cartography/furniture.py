@@ -41,7 +41,7 @@ def graticule(axes: Axes, panel: Panel, say: Language) -> None:
     spans = ((west, east), (south, north))
     for i, (axis, sides) in enumerate(((axes.xaxis, ("east", "west")), (axes.yaxis, ("north", "south")))):
         along = np.clip(
-            np.linspace(spans[1 - i][0] - step, spans[1 - i][1] + step, 60), -180 if i else -89, 180 if i else 89
+            np.linspace(spans[1 - i][0] - step, spans[1 - i][1] + step, 60), -360 if i else -89, 360 if i else 89
         )
         ticks = {}
         for value in np.arange(math.ceil(spans[i][0] / step), math.floor(spans[i][1] / step) + 1) * step:
@@ -50,9 +50,9 @@ def graticule(axes: Axes, panel: Panel, say: Language) -> None:
             line = np.column_stack([x, y])[np.isfinite(x + y)]
             axes.plot(*line.T, color="#7d8b96", linewidth=0.25, alpha=0.55, zorder=6)
             if len(line) > 1 and len(hits := shapely.get_coordinates(edges[i].intersection(shapely.LineString(line)))):
-                ticks[hits[0, i]] = f"{say.number(abs(value), 5)}°" + (
-                    f" {say(sides[int(value < 0)])}" if value else ""
-                )
+                angle = (value + 180) % 360 - 180
+                side = f" {say(sides[int(angle < 0)])}" if 1e-9 < abs(angle) < 180 else ""
+                ticks[hits[0, i]] = f"{say.number(round(abs(angle), 6), 5)}°{side}"
         axis.set_ticks(list(ticks), list(ticks.values()), fontsize=6, color="#555555")
     axes.tick_params(length=2, width=0.4, pad=1.5)
     axes.tick_params(axis="y", labelrotation=90)
@@ -73,6 +73,7 @@ def scale_bar(axes: Axes, panel: Panel, corner: tuple[int, int], size: float = 6
         sep=2,
         font_properties={"size": size},
         rotation="horizontal-only",
+        scale_formatter=lambda value, unit: f"{1000 * value:g} km" if unit == "Mm" else f"{value:g} {unit}",
     )
     bar.set_zorder(12)
     axes.add_artist(bar)

@@ -8,7 +8,17 @@ import shapely
 from pyproj import CRS
 
 from rtgis.geo.borders import bundled
-from rtgis.geo.crs import WGS84, Bounds, Geometry, equal_area_crs, parse_crs, polygons_of, reproject, transform
+from rtgis.geo.crs import (
+    WGS84,
+    Bounds,
+    Geometry,
+    equal_area_crs,
+    near_longitude,
+    parse_crs,
+    polygons_of,
+    reproject,
+    transform,
+)
 from rtgis.geo.grid import Grid
 from rtgis.numerics import Bools, Floats
 from rtgis.study.results import Results
@@ -40,13 +50,16 @@ class Panel:
         """Longitudes and latitudes that enclose the view."""
         x, y = np.meshgrid(np.linspace(*self.extent[0::2], 25), np.linspace(*self.extent[1::2], 25))
         lon, lat = transform(x, y, self.crs, WGS84)
+        lon = near_longitude(lon, lon[12, 12])  # So that a view across the date line has one span.
         seen = np.isfinite(lon + lat)
         return lon[seen].min(), lat[seen].min(), lon[seen].max(), lat[seen].max()
 
     def project(self, geometries: Geometry) -> Geometry:
         """Return the visible parts of an array of WGS 84 polygons, in the panel's projection."""
         near = np.clip(np.add(self.lon_lat_bounds, (-1, -1, 1, 1)), (-400, -90, -400, -90), (400, 90, 400, 90))
-        cut = shapely.clip_by_rect(np.asarray(geometries, object), *near)
+        turns = [turn for turn in (-360, 0, 360) if (near[0] + turn < 180 and near[2] + turn > -180) or not turn]
+        boxes = (near + np.array([turn, 0, turn, 0]) for turn in (turns if near[2] - near[0] < 340 else [0]))
+        cut = np.concatenate([shapely.clip_by_rect(np.asarray(geometries, object), *box) for box in boxes])
         shown = reproject(cut[~shapely.is_empty(cut)], WGS84, self.crs)
         return shown[np.isfinite(shapely.bounds(shown)).all(axis=1)] if len(shown) else shown
 
@@ -126,7 +139,8 @@ def covered_land(results: Results) -> list[Geometry]:
     first = results.store.overview(next(iter(results.layers)), grid)
     known = (results.store.overview(results.layer("status").key, grid) > 0) | ~np.isnan(first)
     x, y = grid.centres(grid.whole)
-    places = shapely.points(*transform(x[known.ravel()], y[known.ravel()], grid.crs, WGS84))
+    lon, lat = transform(x[known.ravel()], y[known.ravel()], grid.crs, WGS84)
+    places = shapely.points(near_longitude(lon, 0) if results.area.border else lon, lat)
     if results.area.border is None:
         margin = max(grid.cell_metres / 111_195, 1e-4)
         return [

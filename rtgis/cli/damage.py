@@ -7,7 +7,7 @@ import typer
 
 from rtgis.cli import options as flags
 from rtgis.cli.maps import print_results
-from rtgis.cli.show import print_json, print_table, progress_bar
+from rtgis.cli.show import print_json, print_table, progress_bar, warn
 from rtgis.errors import InputError
 
 _CURVES = flags.group(
@@ -39,6 +39,7 @@ def _count(fragility: str, given: dict[str, Any]) -> None:
     inventory, out, overwrite, as_json = (given.pop(key, None) for key in ("inventory", "out", "overwrite", "json"))
     _refuse(given, set(InventorySettings.model_fields), "an --inventory")
     result = expected_damage(inventory, fragility=fragility, **given)
+    warn(result.warnings)
     if out:
         result.save(out, overwrite=bool(overwrite))
     if as_json:

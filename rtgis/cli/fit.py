@@ -48,6 +48,23 @@ _MEASURE = flags.group(
 Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV or xlsx table.", show_default=False)]
 
 
+def _measure(header: str, options: dict[str, Any]) -> dict[str, str | None]:
+    """Return the intensity measure and its unit, from the column's header and from flags that agree with it."""
+    from rtgis.hazard.headers import parse_header
+    from rtgis.units import parse_imt, parse_unit
+
+    own = parse_header(header)
+    stated = {"imt": own.imt if own.imt != "SA" else None, "unit": own.unit}
+    given = {
+        "imt": options["imt"] and parse_imt(options["imt"]),
+        "unit": options["unit"] and parse_unit(options["unit"]).name,
+    }
+    for key, value in stated.items():
+        if value and given[key] not in (None, value):
+            raise InputError(f"The column '{header}' says {value}, but --{key} says {given[key]}. Drop --{key}.")
+    return {key: value or given[key] for key, value in stated.items()}
+
+
 def _report(fit: Any, numbers: dict[str, Any], options: dict[str, Any], axes: dict[str, str], **about: Any) -> None:
     """Save, plot and print a fit as the output flags say. *about* is what its file needs besides."""
     if options["out"]:
@@ -133,7 +150,7 @@ def cloud(
     x, y = (rows.numbers(rows.index(name), complete=True) for name in (im, edp))
     fit = fit_cloud(x, y, thresholds=limits, **flags.given_only({key: options[key] for key in _CLOUD}))
     numbers = {key: getattr(fit, key) for key in ("b0", "b1", "sigma", "medians", "beta")}
-    _report(fit, numbers, options, {"im": im, "edp": edp}, imt=options["imt"], unit=options["unit"])
+    _report(fit, numbers, options, {"im": im, "edp": edp}, **_measure(rows.headers[rows.index(im)], options))
 
 
 @flags.command(FILE, _MEASURE, flags.JSON, flags.PLOT, examples=("rtgis fragility fit stripes examples/stripes.csv",))
@@ -146,7 +163,8 @@ def stripes(table: Table, **options: Any) -> None:
     columns = [rows.require(names) for names in (["im"], ["n"], ["failures", "collapses"])]
     fit = fit_stripes(*(rows.numbers(column, complete=True) for column in columns))
     numbers = {"median": fit.median, "beta": fit.beta}
-    _report(fit, numbers, options, {"im": rows.headers[columns[0]]}, imt=options["imt"], unit=options["unit"])
+    header = rows.headers[columns[0]]
+    _report(fit, numbers, options, {"im": header}, **_measure(header, options))
 
 
 app = flags.app_of("Fit fragility to tables of results.", typology, cloud, stripes)

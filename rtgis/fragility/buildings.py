@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rtgis.documents import MOST_BETA
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.fragility.catalogue import is_file_name
 from rtgis.fragility.sets import read_grades_file
@@ -107,8 +108,11 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
     rows = ~np.isnan(design + median)
     for condition in settings.where:
         rows &= _matches(table, condition)
-    if np.any(wrong := rows & ((design < 0) | (median <= 0) | (beta <= 0))):
-        raise InputError(f"{table.where(int(np.argmax(wrong)))}: a motion or a dispersion is not positive. Correct it.")
+    if np.any(wrong := rows & ((design < 0) | (median <= 0) | (beta <= 0) | (beta > MOST_BETA))):
+        raise InputError(
+            f"{table.where(int(np.argmax(wrong)))}: "
+            "a motion is not positive, or a dispersion not between 0 and 5. Correct it."
+        )
     if settings.spectrum_type:
         median = median / _spectral_shapes(table, columns, rows, settings)
     return Buildings(design[rows], median[rows], beta[rows], imt, [path])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from rtgis.documents import Document, Imt, NonNegative, Positive, Settings
+from rtgis.documents import Beta, Document, Imt, NonNegative, Positive, Settings
 from rtgis.errors import InputError
 from rtgis.numerics import Floats
 from rtgis.units import parse_unit, si_unit_of
@@ -26,7 +26,7 @@ class DamageCurves(Settings):
     imt: Imt
     grades: Annotated[tuple[str, ...], Field(min_length=1)]
     medians: tuple[Positive, ...] | None = None
-    betas: tuple[Positive, ...] | None = None
+    betas: tuple[Beta, ...] | None = None
     levels: tuple[NonNegative, ...] | None = None
     probabilities: tuple[tuple[Annotated[float, Field(ge=0, le=1)], ...], ...] | None = None
     no_damage_limit: NonNegative | None = None

@@ -3,13 +3,13 @@
 import math
 from abc import abstractmethod
 from statistics import NormalDist
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from rtgis.documents import Imt, NonNegative, Number, Positive, Probability, Rate, Settings
+from rtgis.documents import MOST_BETA, Beta, Imt, NonNegative, Number, Positive, Probability, Rate, Settings
 from rtgis.errors import InputError
 from rtgis.numerics import Floats
 
@@ -68,18 +68,12 @@ class Generic(Fragility):
 
     form: Literal["generic"] = "generic"
     p_design: Probability
-    beta: Positive
+    beta: Annotated[Beta, Field(ge=LEAST_BETA)]
 
     @property
     def margin(self) -> float:
         """θ/a."""
         return math.exp(-NormalDist().inv_cdf(self.p_design) * self.beta)
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if not LEAST_BETA <= self.beta <= 5:
-            raise ValueError(f"beta is the standard deviation of ln capacity and lies between {LEAST_BETA} and 5.")
-        return self
 
     def pieces(self) -> Floats:
         return np.array([[0, 0, self.margin, self.beta, 0, 0]], float)
@@ -94,8 +88,8 @@ class Typology(Fragility):
     c: Number = 0
     floor: NonNegative = 0
     m_beta: Number = 0
-    c_beta: Positive
-    beta_model: NonNegative = 0
+    c_beta: Beta
+    beta_model: Annotated[NonNegative, Field(le=MOST_BETA)] = 0
 
     @property
     def has_inherent_capacity(self) -> bool:
@@ -118,7 +112,7 @@ class Tabulated(Fragility):
     imt: Imt
     design: tuple[NonNegative, ...]
     median: tuple[Positive, ...]
-    beta: tuple[Positive, ...]
+    beta: tuple[Beta, ...]
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -118,7 +118,7 @@ def _from_table(path: Path, unit: str | None, imt: str | None) -> Iterator[tuple
             f"{path} needs columns such as Median_DS1, Beta and IMT, and has {shortlist(table.headers)}. Add them."
         )
     measures = [imt or ""] * len(table) if measure is None else table.texts(measure)
-    si = si_unit_of(parse_imt(measures[0]))
+    si = si_unit_of(parse_imt(imt or measures[0]))
     medians = [table.quantity(i, si, unit, "--fragility-unit", complete=True) for i in found.values()]
     own = [table.find([f"beta{fold(grade)}"]) for grade in found]
     betas = [table.numbers(table.require(["beta"]) if i is None else i, complete=True) for i in own]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rtgis.documents import MOST_BETA
 from rtgis.errors import InputError
 from rtgis.fragility.likelihood import intervals, maximise, probit_terms
 from rtgis.numerics import Floats
@@ -56,6 +57,9 @@ def regress_stripes(im: ArrayLike, n: ArrayLike, failures: ArrayLike) -> StripeR
     best, covariance = maximise(
         lambda p: probit_terms(np.r_[design, -design], np.r_[failed, trials - failed], p), np.zeros(2)
     )
+
+    if best[1] < 1 / MOST_BETA:
+        raise InputError("Failures hardly become more frequent with the intensity. Add stripes over a wider range.")
 
     def derived(p: Floats) -> Floats:
         return np.array([-p[0] / p[1], -np.log(abs(p[1]))])

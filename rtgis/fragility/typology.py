@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from rtgis.documents import Imt, NonNegative, Positive, Rate, Settings, UnitName
+from rtgis.documents import Beta, Imt, NonNegative, Positive, Rate, Settings, UnitName
 from rtgis.errors import InputError
 from rtgis.fragility.likelihood import CONFIDENCE
 from rtgis.fragility.models import Typology
@@ -36,7 +36,7 @@ class TypologySettings(Settings):
     plateau_below: Positive | None = None
     slope_from: NonNegative = 0
     constant_beta: bool = False
-    beta: Positive | None = None
+    beta: Beta | None = None
     name: str = "fitted"
     limit_state: str | None = None
     target: Rate | None = None

@@ -49,6 +49,16 @@ def transform(x: Floats, y: Floats, source: CRS, target: CRS) -> tuple[Floats, F
     return np.reshape(new_x, x.shape), np.reshape(new_y, y.shape)
 
 
+def check_reach(name: object, x: Floats, y: Floats, crs: CRS) -> None:
+    """Refuse coordinates that mean no place in their CRS."""
+    lost = ~np.isfinite(np.add(*transform(x, y, crs, WGS84)))
+    if lost.any():
+        raise InputError(
+            f"{name}: ({x[lost][0]:.10g}, {y[lost][0]:.10g}) lies outside {crs.name}. Check the coordinate system; "
+            "eastings that start with the UTM zone, such as 32500000, are in EPSG:4647."
+        )
+
+
 def reproject(geometry: Geometry, source: CRS, target: CRS) -> Geometry:
     """Return a geometry, or an array of them, in the CRS *target*, with long edges bent as they should be."""
     if same_crs(source, target):

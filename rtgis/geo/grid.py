@@ -163,7 +163,10 @@ class Grid:
 
     def footprint(self) -> Geometry:
         """Return the grid's outline in WGS 84."""
-        return polygons_of(reproject(shapely.box(*self.bounds), self.crs, WGS84))
+        outline = reproject(shapely.box(*self.bounds).exterior, self.crs, WGS84)
+        points = shapely.get_coordinates(outline)
+        # The corners of a world map may lie off the globe.
+        return polygons_of(shapely.Polygon(points)) if np.isfinite(points).all() else shapely.box(-180, -90, 180, 90)
 
     def project(self, geometry: Geometry) -> Geometry:
         """Return the part of a WGS 84 geometry that is near the grid, in the grid's CRS."""

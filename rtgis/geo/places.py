@@ -8,7 +8,7 @@ from pyproj import CRS
 
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.geo.borders import bundled
-from rtgis.geo.crs import WGS84
+from rtgis.geo.crs import WGS84, check_reach
 from rtgis.numerics import Floats
 from rtgis.tables import Table, fold
 
@@ -121,4 +121,5 @@ def read_points(table: Table, columns: Mapping[str, int], crs: CRS | None, flag:
             else f"Correct it, or pass {flag} if the coordinates are projected."
         )
         raise InputError(f"{table.where(row)}: ({x[row]:g}, {y[row]:g}) is no longitude and latitude. {fix}")
+    check_reach(table.name, x, y, crs)
     return Points(x, y, crs, tuple(table.texts(columns["name"])) if "name" in columns else None)

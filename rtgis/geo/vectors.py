@@ -9,6 +9,7 @@ from pyproj import CRS
 
 from rtgis.documents import require_file
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.geo.crs import check_reach
 from rtgis.tables import Table
 
 SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".zip", ".kml", ".gml")
@@ -59,6 +60,9 @@ def read_vector(source: str, crs: CRS | None = None, *, fix: str = "Save it agai
     frame = frame.set_crs(crs or frame.crs.to_2d(), allow_override=True)
     if frame.crs.is_geographic and abs(frame.total_bounds[1::2]).max() > 90.001:
         raise InputError(f"{path} claims to be in degrees but reaches beyond 90° of latitude. {fix}.")
+    check_reach(
+        path, frame.total_bounds[0::2].mean(keepdims=True), frame.total_bounds[1::2].mean(keepdims=True), frame.crs
+    )
     return frame
 
 

@@ -65,49 +65,22 @@ _UNIT = (
 _STATISTICS = {"mean": "mean", "mittel": "mean", "mittelwert": "mean", "media": "mean", "medio": "mean"}
 _STATISTICS |= {"median": "median", "mediana": "median"}
 _FRACTILE = r"(?:quantile?|fra[kc]tile?|per[cz]entile?|q|p)"
-_PERIOD_WORDS = {
-    "t",
-    "tr",
-    "rp",
-    "rtp",
-    "pr",
-    "wkp",
-    "y",
-    "yr",
-    "yrs",
-    "year",
-    "years",
-    "a",
-    "j",
-    "jahre",
-    "jahren",
-    "anos",
-    "anni",
-    "return",
-    "period",
-    "periodo",
-    "de",
-    "retorno",
-    "wiederkehrperiode",
-}
-_INTENSITY_WORDS = {
-    "hpvalue",
-    "value",
-    "wert",
-    "valor",
-    "iml",
-    "im",
-    "level",
-    "nivel",
-    "intensity",
-    "acceleration",
-    "accel",
-    "beschleunigung",
-    "bodenbeschleunigung",
-    "spitzenbodenbeschleunigung",
-    "aceleracion",
-}
+_PERIOD_WORDS = {"t", "tr", "rp", "rtp", "pr", "wkp", "y", "yr", "yrs", "year", "years", "a", "j", "jahre", "jahren"}
+_PERIOD_WORDS |= {"anos", "anni", "return", "period", "periodo", "de", "retorno", "wiederkehrperiode"}
+_INTENSITY_WORDS = {"hpvalue", "value", "wert", "valor", "iml", "im", "level", "nivel", "intensity", "acceleration"}
+_INTENSITY_WORDS |= {"accel", "beschleunigung", "bodenbeschleunigung", "spitzenbodenbeschleunigung", "aceleracion"}
 _FILLERS = {"in", "at", "for", "bei", "fur", "en", "poe", "pe", "th", "fraktil", "fractile", "percentile", "quantil"}
+_SCALED_UNIT = (
+    rf"[(\[] ?[x*×]? ?{NUMBER}(?:\^?-?\d)? ?[x*×]? ?(?:g|gal|c?m ?/ ?s\^?2?) ?[)\]]"
+    rf"|{_A}(?:per ?cent|prozent|pct|milli|centi|% of)[ _-]*(?:of )?g{_Z}"
+    rf"|{_A}g ?(?:/ ?(?!10(?!\d))|[x*×] ?){NUMBER}(?:\^?-?\d)?"
+)
+# A probability p in per cent within t years.
+_CHANCES = (
+    rf"(?P<p>{NUMBER})[ _]?(?:(?:%|pc|pct)[ _]?(?:in|en|/)|in|en)[ _]?(?P<t>{NUMBER})(?: ?{_YEARS})?",
+    rf"(?P<p>{NUMBER})[ _]?(?:%|pc|pct)\D{{0,45}}(?P<t>50|100|1)(?![\d.,])(?:[ _-]?{_YEARS})?",
+    rf"(?<![\d.,])(?P<t>50)[ _-]?(?:{_YEARS}|yilda)\D{{0,25}}?(?=%|[\d.,]+ ?%)%? ?(?P<p>10|\d(?:[.,]\d+)?)(?!\d) ?%?",
+)
 
 
 def plain(text: str) -> str:
@@ -142,7 +115,7 @@ def parse_period(text: str) -> float | None:
     if match := re.fullmatch(rf"(?:1 ?/ ?)?({NUMBER}) ?(?:{_YEARS})?", plain(text)):
         return _whole(match[1]) or None
     meaning = parse_header(text)
-    return meaning.return_period if meaning.probability else None
+    return None if meaning.unknown else meaning.return_period
 
 
 def _openquake(text: str) -> Meaning | None:
@@ -179,17 +152,18 @@ def parse_header(header: str) -> Meaning:
 
     if match := take(_IMT):
         found["imt"] = parse_imt(re.sub(r"^a_?g[,_]?", "ag", match[1]))
-    if (match := take(_UNIT)) and (
-        unit := find_unit(match[1].replace("_", "/")) or find_unit(match[1].replace("s2", "/s2"))
-    ):
-        found["unit"] = unit.name
-    if match := take(
-        rf"({NUMBER})[ _]?(?:(?:%|pc|pct)[ _]?(?:in|en|/|poe in)|in|en)[ _]?({NUMBER})(?: ?{_YEARS})?"
-    ) or take(rf"({NUMBER}) ?%[ _,]*(50|100|1) ?{_YEARS}"):
-        if 0 < to_float(match[1]) < 100 and to_float(match[2]) > 0:
-            found["probability"], found["years"] = to_float(match[1]) / 100, to_float(match[2])
-    elif match := take(rf"(?<![\d.])1 ?/ ?({NUMBER})"):
+    take(_SCALED_UNIT)  # Left to --unit, since the plain unit within it would be wrong.
+    if match := take(_UNIT):
+        unit = find_unit(match[1].replace("_", "/")) or find_unit(match[1].replace("s2", "/s2"))
+        found["unit"] = unit.name if unit else None
+    if re.search(r"(?<![\d.,])1[ _]?(?:in|en)[ _]?(?:50|100)(?![\d.,])|(?<![\d.,])\d\d?_50(?!\d)(?![_ ]?[yaj])", text):
+        # 1 in 50 may be a return period or 1 % in 50 years, and 10_50 either or a fractile.
+        return Meaning(**found, intensity=True if "imt" in found else None, unknown=text.strip())
+    if match := take(rf"(?<![\d.,])1[ _]?(?:/|in|en)[ _]?({NUMBER})"):
         found["period"] = _whole(match[1]) or None
+    elif match := next(filter(None, map(take, _CHANCES)), None):
+        chance, years = to_float(match["p"]) / 100, to_float(match["t"])
+        found |= {"probability": chance, "years": years} if 0 < chance < 1 and years else {}
     if match := take(rf"{_A}{_FRACTILE}[-_]?(0\.\d+|\d\d?)(?![\d.])"):
         found["statistic"] = _fractile(float(match[1]))
     percent = take(rf"% ?({NUMBER})\W*$") or take(rf"({NUMBER}) ?%") or take(rf"% ?({NUMBER})")
@@ -216,7 +190,7 @@ def _place_numbers(found: dict[str, Any], numbers: list[str], marked: bool, perc
         first, placed = numbers.pop(0), True
         if marked or numbers or percent or ("statistic" in found and "imt" in found):
             found["period"] = _whole(first) or None
-        else:
+        elif not found["unknown"] or to_float(first) >= 30:  # PGA_DD1 counts something else.
             found["bare"] = to_float(first)
     if percent and percent < 100 and not placed:
         found["probability"] = percent / 100

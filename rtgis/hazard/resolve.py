@@ -1,6 +1,7 @@
 """Choosing the wanted series of a file, and settling what they mean. Nothing is guessed: what is open is asked for."""
 
 import math
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -51,6 +52,22 @@ class Resolution:
         )
 
 
+def _check_left_out(source: Source, used: list[Meaning]) -> None:
+    """Refuse a file in which a column with unknown words, such as PGA_2475_rock, would add a point to the curves."""
+    periods = {round(period) for meaning in used if (period := meaning.return_period or meaning.bare)}
+    for one in source.series if used else ():
+        meaning = one.meaning
+        numbers = {int(n) for n in re.findall(r"(?<![\d.])[1-9]\d{0,3}(?:75|00)(?![\d.])", one.label)}
+        like_the_others = meaning.imt in (None, *(other.imt for other in used))
+        new = meaning.on_axis and _place(meaning) not in map(_place, used)
+        unplaced = meaning.imt and not meaning.on_axis and re.search(r"\d", meaning.unknown or "")
+        if meaning.unknown and like_the_others and (new or unplaced or (periods and numbers - periods)):
+            raise InputError(
+                f"{source.name}: '{one.label}' looks like a further return period, but is not understood. "
+                "Name each column to use with --column 475=NAME, or rename this one."
+            )
+
+
 def _candidates(source: Source, period: float | None, settings: HazardSettings) -> list[Series]:
     """Return the series that the user named, or else those that look like hazard."""
     named = {p: name for p, name in settings.periods.items() if period is None or math.isclose(p, period)}
@@ -59,6 +76,7 @@ def _candidates(source: Source, period: float | None, settings: HazardSettings) 
     if named:
         return [_at_period(source.find(name), p) for p, name in named.items()]
     clear = [one for one in source.series if not one.meaning.unknown]
+    _check_left_out(source, [one.meaning for one in clear if one.meaning.on_axis])
     for choice in (clear, source.series):
         if found := [one for one in choice if one.meaning.on_axis] or [one for one in choice if one.meaning.intensity]:
             return found

@@ -138,6 +138,8 @@ def participation(masses: Sequence[float], mode_shape: Sequence[float]) -> tuple
         raise InputError(
             "Each storey needs a mass above 0 and a value of the first mode shape, all of one sign. Correct them."
         )
+    if abs(phi[-1]) < abs(phi[0]):
+        raise InputError("The mode shape is smaller at its end than at its start. List the storeys from the bottom up.")
     return float(m @ phi / (m @ phi**2)), float(m @ phi)
 
 
@@ -172,6 +174,8 @@ def read_pushover(path: str | Path) -> Pushover:
         if drift is None
         else np.abs(table.numbers(drift, complete=True)) / (100 if "%" in table.headers[drift] else 1)
     )
+    if drifts is not None and drifts.max() > 0.3:
+        raise InputError(f"{path} has a drift of {drifts.max():g}. Give it as a ratio, or head the column 'drift [%]'.")
     return Pushover(steps, x, force, drifts)
 
 

@@ -18,7 +18,20 @@ from rtgis.tables import Table, read_table
 CLASS_NAMES = ("class", "typology", "taxonomy", "klasse", "clase", "tipologia")
 _YEAR = ("yearbuilt", "year", "built", "baujahr", "ano", "anodeconstruccion", "anoconstruccion")
 _STOREYS = ("storeys", "stories", "floors", "levels", "geschosse", "stockwerke", "plantas", "pisos")
-_COUNT = ("count", "number", "buildings", "n", "anzahl", "gebaude", "numero", "edificios", "cantidad")
+_COUNT = (
+    "count",
+    "nbuildings",
+    "numbuildings",
+    "numberofbuildings",
+    "number",
+    "buildings",
+    "n",
+    "anzahl",
+    "gebaude",
+    "numero",
+    "edificios",
+    "cantidad",
+)
 _REGION = ("region", "district", "gemeinde", "kreis", "bezirk", "municipio", "provincia", "distrito")
 # Cherifi et al.: the first year of each design level after the lowest, and the fewest storeys of mid- and high-rise.
 _DESIGN_YEARS, _HEIGHTS = (1981, 1999, 2004), (4, 8)
@@ -32,6 +45,7 @@ class Inventory:
     classes: list[str]
     regions: list[str]
     counts: Floats
+    warnings: list[str]
 
 
 def _by_year_and_storeys(table: Table) -> list[str]:
@@ -96,9 +110,19 @@ def read_inventory(source: str | Path, known: DamageSet, regions: Regions | None
     counts = np.ones(len(table)) if column is None else table.numbers(column, complete=True)
     if np.any(counts < 0):
         raise InputError(f"{table.where(int(np.argmin(counts)), column)}: the count is negative. Correct it.")
+    warnings = (
+        [f"{name} has no field 'count', so each of its {len(table)} features is one building."]
+        if column is None
+        else []
+    )
+    if np.any(counts % 1):
+        where = table.where(int(np.argmax(counts % 1 > 0)), column)
+        warnings.append(f"{where}: the count is no whole number. Check that its mark is not one for thousands.")
     if regions is None:
         named = table.find(_REGION)
-        return Inventory(_classes(table, known), [ALL] * len(table) if named is None else table.texts(named), counts)
+        return Inventory(
+            _classes(table, known), [ALL] * len(table) if named is None else table.texts(named), counts, warnings
+        )
     if frame is None:
         columns = place_columns(table, {}, fix="Name the columns lon and lat.")
         if not columns.keys() - {"name"}:
@@ -110,4 +134,4 @@ def read_inventory(source: str | Path, known: DamageSet, regions: Regions | None
         places = shapely.points(*transform(points.x, points.y, points.crs, WGS84))
     else:
         places = frame.representative_point().to_crs(WGS84).to_numpy()
-    return Inventory(_classes(table, known), _located(table, places, regions), counts)
+    return Inventory(_classes(table, known), _located(table, places, regions), counts, warnings)

@@ -78,7 +78,7 @@ def _run(
         raise InputError(
             f"No cell of {hazard.name} has a motion at the reference period. Check it with `rtgis inspect`."
         )
-    left_out = [Note("left_out", count=count) for count in troubles.values() if count]
+    left_out = [Note(key, count=count) for (_, key), count in troubles.items() if count]
     return scenario, store, statistics, [*hazard.cautions, *area.notes, *scenario.notes, *left_out]
 
 

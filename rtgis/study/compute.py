@@ -142,7 +142,7 @@ def count_troubles(values: Mapping[str, Array], scenario: Scenario, unit: Unit) 
         "above_range": values["ag_risk"] * unit.factor > (scenario.max_design or np.inf),
         "some_unreachable": status == UNREACHABLE,
         "some_invalid": status == INVALID,
-        "no_shape": (status == NO_DATA) & ~np.isnan(values["ag_ref"]),
+        "no_shape": (status == NO_DATA) & ~np.isnan(values["ag_ref"]) & scenario.borrows_shape,
         "steep": (values["k1"] > STEEP) & (status == SOLVED),
         "mostly_extrapolated": (values["tail_share"] > 0.5) & (status == SOLVED),
     }

@@ -65,6 +65,8 @@ class TileJob:
             x, y = self.grid.centres(window)
             computed, troubles = self.calculation(self.hazard.curves(values[cells], x[cells], y[cells], self.grid.crs))
             troubles["", "cells"] = int(inside.sum())
+            if self.hazard.sites is None:  # A table's are counted when it is read.
+                troubles["", "partial_curves"] = int(np.isnan(values[cells]).any(axis=1).sum())
             for layer in layers:
                 known = computed[layer.key]
                 # One bit pattern for NaN, so that equal results are equal files.

@@ -108,6 +108,13 @@ def compute_study(
     area = lay_out(hazard, settings, border)
     store, statistics, troubles = run_tiles(hazard, area, RiskTargeting(scenarios, unit), settings, progress, scratch)
     notes = [*hazard.cautions, *area.notes]
+    if not statistics[scenarios[0].key("status")].count:
+        raise InputError(
+            f"No cell of {hazard.name} has values at two return periods. "
+            "Check that its files, or its --shape, cover one area."
+        )
+    if count := troubles.pop(("", "partial_curves"), 0):
+        notes.append(Note("partial_curves", count=count))
     for one in scenarios:
         notes += trouble_notes({key: n for (folder, key), n in troubles.items() if folder == one.folder}, one, unit)
     return Results(settings, hazard, area, unit, scenarios, store, statistics, notes)

@@ -37,6 +37,7 @@ class Scenario:
     zone_model: Fragility | None
     code_threshold: float | None
     notes: tuple[Note, ...]
+    borrows_shape: bool
     name: str = ""
     folder: str = ""
 
@@ -136,7 +137,15 @@ def prepare(settings: RiskSettings, hazard: Hazard, country: str | None = None, 
         notes.append(Note("samples_unused"))
     threshold = full.code_threshold if zone_model and hazard.imt == "PGA" else None
     return Scenario(
-        full, model, full.target, full.reference_period, full.slope_periods, zone_model, threshold, tuple(notes)
+        full,
+        model,
+        full.target,
+        full.reference_period,
+        full.slope_periods,
+        zone_model,
+        threshold,
+        tuple(notes),
+        hazard.shape is not None,
     )
 
 

@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from rtgis.documents import PathText, Positive, Probability, Rate, Settings, UnitName
+from rtgis.documents import Beta, PathText, Positive, Probability, Rate, Settings, UnitName
 from rtgis.errors import InputError
 from rtgis.fragility.catalogue import catalogue, from_values, get_fragility, to_values
 from rtgis.fragility.models import Fragility
@@ -66,7 +66,7 @@ class RiskSettings(Settings):
     importance_class: Line | None = None
     fragility: Model | None = None
     p_design: Probability | None = None
-    beta: Annotated[Positive, Field(le=5)] | None = None
+    beta: Beta | None = None
     target: Rate | None = None
     reference_period: Period | None = None
     method: Method | None = None
@@ -80,7 +80,7 @@ class RiskSettings(Settings):
     max_direction_factor: Annotated[Positive, Field(ge=0.5, le=2)] | None = None
     importance_period: Period | None = None
     importance_factor: Positive | None = None
-    other_beta: Positive | None = None
+    other_beta: Beta | None = None
     reduction_factor: bool | None = None
 
     @model_validator(mode="after")

@@ -147,6 +147,8 @@ def run_sites(
     """Compute one scenario at the chosen places. They are looked up without clipping to any border."""
     if sum(choice is not None for choice in (at, place, sites)) > 1:
         raise InputError("--at, --place and --sites each choose the sites. Give only one.")
+    if place is not None and not len(place):
+        raise InputError("place names no town. Give one.")
     country = country_border(country).code if country else None
     scenario, unit, notes = prepare(settings, hazard, country), output_unit(hazard, out_unit), hazard.cautions
     if at is None and place is None and sites is None:
@@ -163,6 +165,9 @@ def run_sites(
     values = compute(curves, scenario, unit)
     troubles = count_troubles(values, scenario, unit)
     troubles["sites_outside"] = int(np.sum(values["status"] == NO_DATA)) - troubles["no_shape"]
+    if hazard.sites is None and len(hazard.axis) > 1:
+        missing = np.isnan(curves.levels + curves.rates)
+        troubles["partial_curves"] = int(np.sum(missing.any(axis=1) & ~missing.all(axis=1)))
     ordered = {layer.kind: values[layer.kind] for layer in layers_of(scenario)} | values
     in_degrees = Points(*transform(points.x, points.y, points.crs, WGS84), names=points.names)
     return SiteResults(

@@ -119,3 +119,18 @@ def test_a_local_raster_as_basemap(tmp_path):
     image = np.broadcast_to(np.array(GREEN, "uint8")[:, None, None], (3, 20, 20))
     file = support.write_raster(tmp_path / "base.tif", image, transform=support.from_origin(0, 60, 1, 1))
     assert green_share(rtgis.risk_map("demo-germany", country="DE", basemap=file).plot()) > 0.1
+
+
+@pytest.mark.parametrize(
+    ("country", "box", "town", "label"),
+    [("US", (170, 72, 130, 54), "Chicago", "100° W"), ("NZ", (164, -32, 22, 18), "Auckland", "170° E")],
+)
+def test_countries_across_the_date_line(tmp_path, country, box, town, label):
+    bands = np.cumsum(np.ones((2, box[3], box[2])), axis=0)
+    file = support.write_raster(
+        tmp_path / "h.tif", bands, ["PGA 475 (m/s2)", "PGA 2475 (m/s2)"], transform=support.from_origin(*box[:2], 1, 1)
+    )
+    figure = rtgis.risk_map(file, country=country).plot()
+    assert town in words(figure)
+    assert any(axes.child_axes for axes in figure.axes)
+    assert label in [text.get_text() for axes in figure.axes for text in axes.get_xticklabels()]

@@ -136,3 +136,11 @@ def test_a_fit_becomes_a_file_and_a_chart(cli, tmp_path):
     found = json.loads(cli(*call, "--imt", "PGA", "--unit", "g", "--plot", "c.svg", "--json").out)
     assert read_grades_file("c.toml").medians == pytest.approx(np.multiply(found["medians"], G))
     assert "fit typology" in cli("site", "demo-germany", "--fragility", "c.toml", status=2).err
+
+
+def test_a_header_s_unit_is_used_and_cannot_be_contradicted(cli, tmp_path):
+    write_rows(tmp_path / "s.csv", [["im [g]", "n", "failures"], [1, 50, 5], [2, 50, 25], [4, 50, 45]])
+    call = ("fragility", "fit", "stripes", "s.csv", "--imt", "PGA", "--out", "s.toml")
+    assert "Drop --unit" in cli(*call, "--unit", "m/s2", status=2).err
+    cli(*call)
+    assert read_grades_file("s.toml").medians == pytest.approx([2 * G])

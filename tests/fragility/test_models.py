@@ -57,6 +57,7 @@ def test_the_three_forms_at_one_g(tmp_path, text, theta, beta):
         ("p_design = 0.1\nbetta = 0.6", "line 2: unknown key 'betta'. Did you mean 'beta'"),
         ("p_design = 1.5\nbeta = 0.6", "line 1: p_design"),
         ("p_design = 0.1\nbeta = -1", "line 2: beta"),
+        ('imt = "PGA"\nunit = "g"\nm = 9\nc_beta = 53', "line 4: c_beta"),
         ("p_design = 0,1", "not valid TOML"),
         ('imt = "PGA"\nm = 9\nc_beta = 0.5', "unit"),
         ('unit = "g"\nm = 9\nc_beta = 0.5', "'imt' is missing"),

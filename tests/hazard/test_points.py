@@ -96,3 +96,19 @@ def test_a_borrowed_shape(annex, table, k1):
 def test_swapped_coordinates_are_named(table):
     with pytest.raises(rtgis.InputError, match="look swapped"):
         rtgis.risk_map(rtgis.read_hazard(table, column={"lon": "lat", "lat": "lon"}), country="DE")
+
+
+@pytest.mark.parametrize("dense", ["refined", "towns"])
+def test_points_of_mixed_density_cover_their_whole_area(tmp_path, dense):
+    coarse = np.mgrid[:21, :16].reshape(2, -1).T * 0.2
+    fine = (
+        np.mgrid[10:30, 10:20].reshape(2, -1).T * 0.1
+        if dense == "refined"
+        else np.random.default_rng(0).normal(1.5, 0.1, (600, 2))
+    )
+    lon, lat = (np.unique(np.r_[coarse, fine].round(6), axis=0) + np.array([7, 47])).T
+    result = rtgis.risk_map(points_file(tmp_path / "h.csv", lon, lat), resolution=0.05, **GENERIC)
+    x, y = centres(result)
+    inner = (x > 7) & (x < 11) & (y > 47) & (y < 50)
+    assert np.mean(result["status"][inner] == 1) > 0.995
+    assert np.nanmedian(np.abs(result["ag_risk"] / support.expected(x, y) - 1)[inner]) < 1e-3

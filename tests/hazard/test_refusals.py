@@ -5,6 +5,7 @@ import pytest
 from affine import Affine
 
 import rtgis
+from rtgis.hazard.headers import parse_header
 from tests.support import wide_rows, write_raster, write_rows
 
 ROW = "8,48,1,2\n8.1,48,1,2\n"
@@ -105,3 +106,89 @@ def test_inspect_shows_each_column_and_what_is_needed(cli, tmp_path):
     assert {"Länge lon", "T475F0 not used", "T2475ag level at 2475 years, PGA"} <= set(rows)
     assert "--unit" in printed.err
     assert "6 × 5 cells of 0.1 × 0.1°" in cli("inspect", file, "--unit", "m/s2").out
+
+
+@pytest.mark.parametrize(
+    ("header", "period", "unit"),
+    [
+        ("PGA 1 in 475 years", 475, None),
+        ("PGA 1 in 2,475 (g)", 2475, "g"),
+        ("PGA 1% in 50", 4974.96, None),
+        ("PGA 10% probability of exceedance in 50 years", 474.56, None),
+        ("PGA 10% PoE 50 years", 474.56, None),
+        ("PGA (g) 2% (50 yr)", 2474.92, "g"),
+        ("PGA_10pc50", 474.56, None),
+        ("PGA 50 yilda %10", 474.56, None),
+        ("PGA 50 years 2%", 2474.92, None),
+        ("PGA 475 years 84%", 475, None),
+        ("PGA 475y (g/10)", 475, "g/10"),
+        *(
+            (f"PGA 475y {scaled}", 475, None)
+            for scaled in ("(0.1 g)", "(percent g)", "(% of g)", "(g/100)", "(milli-g)", "[1e-2 m/s2]", "g x 100")
+        ),
+        *((unclear, None, None) for unclear in ("PGA 1 in 50", "PGA_10_50", "PGA_DD1")),
+    ],
+)
+def test_a_header_is_read_rightly_or_not_at_all(header, period, unit):
+    meaning = parse_header(header)
+    assert (meaning.return_period, meaning.unit, meaning.bare) == (
+        period and pytest.approx(period, abs=0.01),
+        unit,
+        None,
+    )
+
+
+@pytest.mark.parametrize("header", ["PGA_2475_rock", "2475 extrapolated", "PGA_2_50"])
+def test_no_return_period_is_dropped_for_an_unknown_word(tmp_path, header):
+    with pytest.raises(rtgis.InputError, match="further return period"):
+        rtgis.read_hazard(
+            write_rows(tmp_path / "h.csv", wide_rows(("lon", "lat", "PGA_475", "PGA_975", header))), unit="m/s2"
+        )
+
+
+@pytest.mark.parametrize(
+    ("header", "scale"),
+    [
+        ("Annual rate (1/yr)", 1),
+        ("rate [yr-1]", 1),
+        ("Annual probability (percent)", 100),
+        ("Annual rate (%)", None),
+        ("Annual rate (1e-3)", None),
+        ("Exceedance rate (50 yr)", None),
+    ],
+)
+def test_the_scale_of_rates_is_used_or_refused(tmp_path, header, scale):
+    file = write_rows(
+        tmp_path / "h.csv", [["PGA (m/s2)", header], [1, (scale or 1) * 4e-3], [4, (scale or 1) * 2.5e-4]]
+    )
+    if scale is None:
+        with pytest.raises(rtgis.InputError, match="scale"):
+            rtgis.read_hazard(file)
+    else:
+        assert rtgis.site_risk(file, reference_period=1000)["ag_ref"][0] == pytest.approx(2, rel=1e-3)
+
+
+def test_eastings_with_their_zone_in_front(tmp_path):
+    file = write_rows(tmp_path / "h.csv", [["x", "y", "ag475", "ag2475"], [32_500_000, 5_400_000, 1, 2]])
+    with pytest.raises(rtgis.InputError, match="EPSG:4647"):
+        rtgis.read_hazard(file, unit="m/s2", input_crs=25832)
+    assert rtgis.site_risk(rtgis.read_hazard(file, unit="m/s2", input_crs=4647)).table().lon[0] == pytest.approx(9)
+
+
+def test_a_band_that_is_missing_in_places(tmp_path):
+    bands = np.cumsum(np.ones((3, 4, 4)), axis=0)
+    bands[2, 0] = np.nan
+    hazard = rtgis.read_hazard(write_raster(tmp_path / "h.tif", bands, ["PGA 475", "PGA 975", "PGA 2475"]), unit="m/s2")
+    for result in (
+        rtgis.risk_map(hazard),
+        rtgis.risk_map(hazard, target=[1e-4, 2e-4]),
+        rtgis.site_risk(hazard),
+        rtgis.calibrate(hazard),
+    ):
+        assert any(warning.startswith("4 site(s) lack") for warning in result.warnings)
+    apart = {
+        475: write_raster(tmp_path / "a.tif", bands[:1]),
+        2475: write_raster(tmp_path / "b.tif", bands[1:2], transform=Affine(0.1, 0, 20, 0, -0.1, 40)),
+    }
+    with pytest.raises(rtgis.InputError, match="cover one area"):
+        rtgis.risk_map(rtgis.read_hazard(apart, unit="m/s2", imt="PGA"))

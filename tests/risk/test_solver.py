@@ -147,3 +147,10 @@ def test_the_usgs_cities(reference):
         model = rtgis.generic_fragility(p_design=0.1, beta=case["beta"])
         a = rtgis.solve(np.array(case["iml_g"]) * G, case["annual_rate"], model, "1%/50y").ag_risk[0]
         assert a / G * case["max_direction_factor"] == pytest.approx(case["published"]["rtgm"], rel=0.006)
+
+
+def test_masked_values_are_missing():
+    levels = np.ma.masked_equal([[4, 9999, 8]], 9999)
+    assert rtgis.solve(levels, [1 / 475, 1 / 975, 1 / 2475], "RC-MRF-M-RTO", 2e-4).ag_risk[0] == pytest.approx(
+        2.109, abs=1e-5
+    )

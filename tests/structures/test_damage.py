@@ -179,6 +179,7 @@ def test_a_layer_of_buildings_under_a_spectrum(tmp_path):
         "buildings": [2, 1],
         "beyond capacity": [1, 0],
     }
+    assert "each of its 3 features is one building" in result.warnings[0]
     in_pga = rtgis.expected_damage(
         tmp_path / "b.gpkg", fragility="kohns-2022", spectrum=f"ec8:1:B:{np.exp(1.024) / 1.2}g"
     )

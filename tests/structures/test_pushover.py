@@ -159,6 +159,11 @@ def test_idealising_finds_the_corners(corners):
     assert plastic.energy(plastic.sd[-1]) == pytest.approx(curve.energy(plastic.sd[-1]))
 
 
+def test_storeys_from_the_top_down_are_refused():
+    with pytest.raises(rtgis.InputError, match="bottom up"):
+        CapacityCurve.from_pushover([0.04], [8000], masses=[1000, 2000], mode_shape=[1, 0.5])
+
+
 def test_a_curve_that_goes_backwards(tmp_path):
     with pytest.raises(rtgis.InputError, match=r"backwards.*point 3"):
         CapacityCurve([0.01, 0.03, 0.02], [1, 2, 2])

@@ -65,6 +65,8 @@ def test_a_stored_study_of_classes_gives_the_same_rasters(cli, table):
         ("target = [1e-5, -1]", "line 2: target"),
         ("p_design = 0\nbeta = 0.5", "line 2: p_design"),
         ("target = []", "empty"),
+        ('unit = "g"', r"belongs under \[hazard\]"),
+        ('[[scenario]]\ncountry = "DE"', "line 3: .*belongs at the top"),
         ("[[scenario]]\n[[scenario]]", "both called"),
     ],
 )

@@ -67,6 +67,10 @@ def find_lattice(points: Points) -> tuple[Grid, Ints] | None:
     for stride, index in ((1, cols), (width + 1, rows)):
         if index.any() and np.isin(spaced + stride, spaced).mean() < (0.3 if len(points) > 20 else 0.1):
             return None
+    # Nor is a coarse grid with a finer part one lattice: its coarse nodes would stand alone among empty cells.
+    alone = ~np.isin(spaced[:, None] + [-1, 1, -width - 1, width + 1], spaced).any(axis=1)
+    if len(points) > 20 and alone.mean() > 0.1:
+        return None
     return Grid(points.crs, west - dx / 2, -north + dy / 2, dx, dy, width, int(rows.max()) + 1), rows * width + cols
 
 
@@ -149,22 +153,45 @@ class ScatteredField(Field):
     def own_grid(self) -> Grid:
         return _check_strays(self.grid, self.sites)
 
+    @cached_property
+    def _reach(self) -> Floats:
+        """Each node's own spacing. It is wider than usual only if its neighbours are sparse too, unlike a stray's."""
+        mesh, spacing = self._mesh
+        if mesh is None:
+            return np.full(len(self.sites), spacing)
+        distances, neighbours = self._tree.query(self._tree.data, 7)
+        own = distances[:, 3]
+        local = np.minimum(own, np.sort(own[neighbours[:, 1:]], axis=1)[:, 4])
+        return np.where(local > 1.5 * spacing, np.minimum(local, MOST_MESH_METRES), spacing)
+
+    def _closest(self, plane: Floats) -> tuple[Floats, Ints]:
+        distance, node = self._tree.query(plane, distance_upper_bound=self._reach.max())
+        return distance, np.minimum(node, len(self.values) - 1)
+
     def nearest(self, x: Floats, y: Floats, crs: CRS) -> Floats:
         if len(self.sites) == 1 and np.isnan(self.sites.x[0]):
             return np.repeat(self.values, len(x), axis=0)
-        distance, node = self._tree.query(self._metres(x, y, crs), distance_upper_bound=self._mesh[1])
-        return np.where(np.isfinite(distance)[:, None], self.values[np.minimum(node, len(self.values) - 1)], np.nan)
+        if np.isnan(self.sites.x).any():
+            return np.full((len(x), self.count), np.nan)
+        distance, node = self._closest(self._metres(x, y, crs))
+        return np.asarray(np.where((distance <= self._reach[node])[:, None], self.values[node], np.nan))
 
     def at(self, x: Floats, y: Floats, crs: CRS) -> Floats:
-        values, (mesh, spacing) = self.nearest(x, y, crs), self._mesh
+        values, mesh = self.nearest(x, y, crs), self._mesh[0]
         if mesh is None:
             return values
-        near = np.flatnonzero(~np.isnan(values).all(axis=1))
-        plane = self._metres(x[near], y[near], crs)
-        triangle = mesh.find_simplex(plane)
+        plane = self._metres(x, y, crs)
+        distance, node = self._closest(plane)
+        near = np.flatnonzero(np.isfinite(distance))
+        triangle = mesh.find_simplex(plane[near])
+        reach, longest = (
+            self._reach[mesh.simplices[triangle]].max(axis=1),
+            _sides(mesh.points[mesh.simplices[triangle]]).max(axis=1),
+        )
         # A long side spans a gap, such as a bay; there, and outside the mesh, the nearest node stands.
-        inside = (triangle >= 0) & (_sides(mesh.points[mesh.simplices[triangle]]).max(axis=1) < 2.5 * spacing)
-        near, plane, triangle = near[inside], plane[inside], triangle[inside]
+        inside = (triangle >= 0) & (longest < 2.5 * reach) & (distance[near] <= reach)
+        near, triangle = near[inside], triangle[inside]
+        plane, values[near] = plane[near], self.values[node[near]]
         two = np.einsum("nij,nj->ni", mesh.transform[triangle, :2], plane - mesh.transform[triangle, 2])
         weights = np.clip(np.column_stack([two, 1 - two.sum(axis=1)]), 0, 1)
         nodes = ((self.values[mesh.simplices[triangle, i]], weights[:, i]) for i in range(3))

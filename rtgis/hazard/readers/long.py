@@ -17,6 +17,7 @@ from rtgis.tables import Table, fold, split_unit
 from rtgis.units import find_unit, parse_imt, parse_unit, to_float
 
 _MOST_POINTS = 1000
+_PERCENT = "%|per ?cent|prozent|por ?ciento|porcentaje"
 _AXES = {
     "return_period": r"(mean|mittlere)?"
     r"(returnperiod|wiederkehr(periode|zeit|intervall)|periodo(de)?retorno|rp|tr|rtp|wkp)"
@@ -67,13 +68,21 @@ def _axis_values(table: Table, kind: str, column: int) -> Floats:
     return values if kind == "return_period" else 1 / values
 
 
-def _axis_meaning(kind: str, header: str) -> Meaning:
-    if kind != "probability":
-        return Meaning(values="rate" if kind == "rate" else None)
-    text = plain(header)
-    span = re.search(r"(?:(?:in|en)[ _]?(\d+)|(\d+)[ _]?(?:y|j|a))", text)
-    years = to_float(span[1] or span[2]) if span else 1.0 if re.search("ann?ual|jahrlich", text) else None
-    return Meaning(values="probability", years=years, percent="%" in text or None)
+def _axis_meaning(table: Table, kind: str, column: int) -> Meaning:
+    """Return what the header of the axis says. A scale or a time span that would be lost is refused."""
+    text = plain(table.headers[column]) if table.has_header else ""
+    rest, meaning = re.sub(r"1 ?/ ?[ya]|(?<=[ra]) ?\^?-1", "", text), Meaning(values="rate" if kind == "rate" else None)
+    if kind == "probability":
+        span = re.search(r"(?:in|en)[ _]?(\d+)|(\d+)[ _]?[yja]", text)
+        years = to_float(span[1] or span[2]) if span else 1.0 if re.search("ann?ual|jahrlich", text) else None
+        meaning = Meaning(values="probability", years=years, percent=bool(re.search(_PERCENT, text)) or None)
+        rest = re.sub(_PERCENT, "", text.replace(span[0], "") if span else text)
+    if re.search(rf"\d|{_PERCENT}|‰|mill|thousand|tausend|log|(?<![a-z])(?:ln|ka|kyr)(?![a-z])", split_unit(rest)[1]):
+        raise InputError(
+            f"{table.name}: the scale in '{table.headers[column]}' is not understood. "
+            "Give plain annual rates, years, or probabilities, which may be in % and in 50 years."
+        )
+    return meaning
 
 
 def _sites(points: Points) -> tuple[Points, Ints]:
@@ -146,7 +155,7 @@ def read_long(
         raise InputError(
             f"{table.name}: which of {shortlist(table.headers)} holds the motions? Pass --column level=NAME."
         )
-    steps, about, series = _axis_values(table, kind, column), _axis_meaning(kind, table.headers[column]), []
+    steps, about, series = _axis_values(table, kind, column), _axis_meaning(table, kind, column), []
     for i in chosen:
         roles[i], levels = "level", table.numbers(i)
         unit = find_unit(split_unit(table.headers[i])[1])

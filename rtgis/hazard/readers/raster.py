@@ -10,8 +10,8 @@ from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning
 
 from rtgis.errors import InputError, suggest
-from rtgis.geo.crs import WGS84, parse_crs
-from rtgis.geo.grid import Grid
+from rtgis.geo.crs import WGS84, check_reach, parse_crs
+from rtgis.geo.grid import Grid, Window
 from rtgis.hazard.fields.raster import Band, open_raster
 from rtgis.hazard.headers import Meaning, parse_header, parse_period, parse_statistic
 from rtgis.hazard.settings import HazardSettings
@@ -50,6 +50,7 @@ def _band(raster: Any, path: Path, settings: HazardSettings) -> Band:
         elif grid.bounds[2] > 181 and abs(grid.width * grid.dx - 360) < grid.dx / 2:
             shift = round((grid.bounds[2] - 180) / grid.dx)
             grid = replace(grid, west=west - shift * grid.dx)
+    check_reach(path, *grid.thinned(1).centres(Window(0, 0, 1, 1)), grid.crs)
     block_height, block_width = raster.block_shapes[0]
     return Band(
         str(path.absolute()), raster.name, 1, grid, e > 0, a < 0, shift, block_width >= raster.width > 4 * block_height
