@@ -7,9 +7,18 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 
 from rtgis.errors import InputError, suggest
 from rtgis.units import parse_imt, parse_quantity, parse_rate, parse_unit
@@ -138,6 +147,16 @@ class Settings(BaseModel):
     """Frozen, validated values that come from flags, TOML keys or Python keywords alike."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any, info: ValidationInfo) -> Any:
+        """Take a choice in any letter case, so that DE is de and power_law is power-law."""
+        if not isinstance(value, str):
+            return value
+        kind = cls.model_fields[info.field_name or ""].annotation
+        choices = [word for one in (kind, *get_args(kind)) if get_origin(one) is Literal for word in get_args(one)]
+        return next((word for word in choices if str(word).casefold() == value.casefold().replace("_", "-")), value)
 
     @classmethod
     def of(cls, values: Mapping[str, Any], document: Document | None = None) -> Self:

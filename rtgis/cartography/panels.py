@@ -180,6 +180,8 @@ def frame(results: Results) -> list[Panel]:
         main_land, outlying = shapely.union_all([main_land, *outlying[_MOST_INSETS:]]), outlying[:_MOST_INSETS]
     main = _panel(results, main_land, 0.045, chosen if chosen and chosen.is_projected else None)
     insets = [_panel(results, land, 0.08) for land in outlying]
+    for inset in insets:  # Room above the land for its scale bar.
+        inset.extent = (*inset.extent[:3], inset.extent[3] + 0.2 * inset.size[1])
     for _ in range(12):
         # Insets keep the main scale where they fit. The view grows southward until they hide no land.
         taken: list[Box] = []

@@ -59,6 +59,11 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     from rtgis.study.settings import RiskSettings
     from rtgis.study.sites import run_sites
 
+    for word in hazard[1:]:
+        if "=" not in word and not Path(word).exists():
+            raise InputError(
+                f"'{word}' is no hazard file. For a site, write --place NAME, or --at LON,LAT without a space."
+            )
     reading, given = flags.split_hazard(hazard, options)
     as_json, plot = given.pop("json", False), given.pop("plot", None)
     where = {key: given.pop(key) for key in (*_WHERE, "out_unit") if key in given}

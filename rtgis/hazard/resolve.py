@@ -209,6 +209,7 @@ def _resolve_file(source: Source, period: float | None, settings: HazardSettings
         series = _one_period(series, period, name)
     elif not any(one.meaning.on_axis for one in series):
         likely = series[0].label.removeprefix("band ") if len(series) == 1 else "NAME"
+        likely = likely if re.fullmatch(r"[\w.-]+", likely) else f'"{likely}"'
         labels = shortlist(one.label for one in series) or "its values"
         result.need(
             name, "period", f"the return period of {labels}: pass, for example, --column 475={likely} or 475={name}"

@@ -38,7 +38,7 @@ def read_table(path: str | Path, *, header_has: Collection[str] = ()) -> Table:
         return _assemble(str(path), _sheet_rows(path, data), None, ".", header_has)
     text = decode(_gunzip(path, data) if data.startswith(b"\x1f\x8b") else data)
     del data
-    if "\0" in text[:4096]:
+    if "\0" in text[:4096] or text.startswith("%PDF"):
         raise InputError(f"{path} is not a table in CSV or xlsx. Save it as one.")
     delimiter = _delimiter(text)
     try:

@@ -37,6 +37,12 @@ def test_json_has_every_layer_and_null_for_nan(cli, table):
     assert (outside["status"], outside["ag_risk"], outside["lon"]) == (0, None, -3.7)
 
 
+def test_choices_take_any_letter_case(cli, table):
+    assert cli("site", table, "--method", "Power_Law", "--json") == cli(
+        "site", table, "--method", "power-law", "--json"
+    )
+
+
 def test_a_list_of_towns_and_a_chart_for_each(cli, tmp_path):
     support.write_rows(tmp_path / "towns.csv", [["Ort"], ["Aachen"], ["Freiburg im Breisgau"]])
     assert "Aachen" in cli("site", "demo-germany", "--sites", "towns.csv", "--plot", "chart.png").out
@@ -48,6 +54,8 @@ def test_a_list_of_towns_and_a_chart_for_each(cli, tmp_path):
     [
         (["--place", "Aachn"], "Aachen"),
         (["--at", "50.8,6.1"], "swapped"),
+        (["Aachen"], "--place NAME"),
+        (["--at", "6.1", "50.8"], "without a space"),
         (["--at", "6,1,50,8"], "decimal points"),
         (["--place", "Madrid"], "no value at Madrid"),
     ],
