@@ -62,7 +62,7 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     for word in hazard[1:]:
         if "=" not in word and not Path(word).exists():
             raise InputError(
-                f"'{word}' is no hazard file. For a site, write --place NAME, or --at LON,LAT without a space."
+                f"'{word}' is no hazard file. For a site, use --place NAME, or --at LON,LAT without a space."
             )
     reading, given = flags.split_hazard(hazard, options)
     as_json, plot = given.pop("json", False), given.pop("plot", None)

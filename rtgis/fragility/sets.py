@@ -119,6 +119,7 @@ def _from_table(path: Path, unit: str | None, imt: str | None) -> Iterator[tuple
         )
     measures = [imt or ""] * len(table) if measure is None else table.texts(measure)
     si = si_unit_of(parse_imt(imt or measures[0]))
+    found = dict(sorted(found.items(), key=lambda item: table.numbers(item[1], complete=True).mean()))
     medians = [table.quantity(i, si, unit, "--fragility-unit", complete=True) for i in found.values()]
     own = [table.find([f"beta{fold(grade)}"]) for grade in found]
     betas = [table.numbers(table.require(["beta"]) if i is None else i, complete=True) for i in own]

@@ -15,13 +15,14 @@ import numpy as np
 from rtgis.documents import decode, read_bytes
 from rtgis.errors import InputError, shortlist
 from rtgis.tables.cells import is_missing, is_number
-from rtgis.tables.table import SEPARATOR, Table, fold
+from rtgis.tables.table import SEPARATOR, Table, fold, split_unit
 from rtgis.text import Note
 from rtgis.units import find_unit
 
 MOST_BYTES = 2**31
 _HEAD = 300  # Rows that decide the layout.
 _CHUNK = 200  # Rows that are packed at a time: so few that the garbage collector never has to move them.
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "insgesamt", "suma")
 Row = tuple[int, list[str]]
 
 
@@ -183,7 +184,9 @@ def _layout(name: str, head: list[Row]) -> tuple[list[str] | None, int]:
         start, units = above.pop()
     at, header = max(reversed(above), key=lambda row: (filled(row[1]), words(row[1])))
     bare = [unit.strip(" []()") for unit in units] + [""] * len(header)
-    return [f"{h} [{u}]" if u else h for h, u in zip(header, bare, strict=False)], (start if units else at) + 1
+    return [f"{h} [{u}]" if u and split_unit(h)[1] != u else h for h, u in zip(header, bare, strict=False)], (
+        start if units else at
+    ) + 1
 
 
 def _is_unit(cell: str) -> bool:
@@ -228,7 +231,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _body(name: str, rows: Iterator[Row], width: int, padded: int | None) -> Iterator[Row]:
-    """Yield the rows of data, all of one width. Comments, and a footnote below a blank line, are passed over.
+    """Yield the rows of data, all of one width. Comments, totals and a footnote below a blank line are passed over.
 
     So are notes in columns without a header: in a sheet, and in CSV rows as wide as the header with its padding.
     """
@@ -243,6 +246,8 @@ def _body(name: str, rows: Iterator[Row], width: int, padded: int | None) -> Ite
             and not is_number(cells[0])
         ):
             footnote = footnote or line
+            continue
+        if cells[0][-1:] > "9" and cells[0].strip(" :").casefold() in _TOTALS:
             continue
         if footnote:
             raise InputError(f"{name}, line {footnote}: text interrupts the table. Keep one table in a file.")

@@ -98,8 +98,9 @@ class Table:
         raise InputError(f"{self.name} has no column '{name}'. {suggest(name, self.headers)}")
 
     def texts(self, column: int) -> list[str]:
-        """Return a column as text."""
-        return [cell.strip() for cell in self.packed[column].split(SEPARATOR)]
+        """Return a column as text, in which names that look alike are alike."""
+        text = unicodedata.normalize("NFC", self.packed[column]).replace("\u00a0", " ")
+        return [cell.strip() for cell in text.split(SEPARATOR)]
 
     def replaced(self, column: int, cells: Sequence[str]) -> Self:
         """Return the table with other cells in one column."""

@@ -41,6 +41,7 @@ WAYS = {
     "blank rows": lambda path, rows: write_rows(
         path, [*rows[:2], [], ["", "", ""], *rows[2:], [], ["Quelle: GFZ"]], ";"
     ),
+    "a total": lambda path, rows: write_rows(path, [*rows, ["Summe", *[1] * (len(rows[0]) - 1)]], ";"),
     "trailing separators": lambda path, rows: write_rows(path, [[*row, "", ""] for row in rows], ";", ","),
     "capitals": lambda path, rows: write_rows(path, [[f" {cell.upper()} " for cell in rows[0]], *rows[1:]], ";"),
     "reversed columns": lambda path, rows: write_rows(path, [row[::-1] for row in rows], ";"),
@@ -55,6 +56,11 @@ def test_hazard_and_sites(cli, tmp_path, way):
     found = json.loads(cli("site", hazard, "--sites", sites, "--fragility", "silva-2016", "--json").out)
     assert [[site["name"], site["lon"], site["lat"]] for site in found] == SITES[1:]
     assert found[0]["ag_risk"] == pytest.approx(expected(8.1, 48.2))
+
+
+def test_names_that_look_alike_are_alike(tmp_path):
+    (tmp_path / "t.csv").write_text("name,x\nBad To\u0308lz,1\nBad\u00a0Tölz,2\n", encoding="utf-8")
+    assert read_table(tmp_path / "t.csv").texts(0) == ["Bad Tölz"] * 2
 
 
 def test_one_pasted_letter_does_not_garble_the_rest(tmp_path):
