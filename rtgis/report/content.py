@@ -7,6 +7,7 @@ import numpy as np
 
 from rtgis.cartography.caption import hazard_text, method_text, target_text, threshold_text
 from rtgis.geo.borders import NATURAL_EARTH
+from rtgis.geo.crs import metres_per_unit
 from rtgis.geo.places import TOWNS_CREDIT
 from rtgis.report.findings import findings, opening, spread
 from rtgis.report.pdf import PAGE_BREAK, Block, bullets, picture, table, text, typeset
@@ -136,7 +137,8 @@ def _uncertainty(results: Results, scenario: Scenario, maps: Mapping[str, Path])
 
 def _assumptions(results: Results, scenario: Scenario) -> list[Block]:
     say, grid = results.say, results.area.grid
-    size = f"{say.number(grid.dx)} × {say.number(grid.dy)}" + ("°" if grid.crs.is_geographic else " m")
+    scale, unit = (1.0, "°") if grid.crs.is_geographic else (metres_per_unit(grid.crs), " m")
+    size = f"{say.number(grid.dx * scale)} × {say.number(grid.dy * scale)}{unit}"
     rows = [
         (say("hazard"), hazard_text(results)),
         (say("grid"), f"{size}; {':'.join(grid.crs.to_authority() or ()) or grid.crs.name}"),

@@ -28,7 +28,7 @@ def _leading_regions(results: Results, table: RegionTable, key: str) -> str:
     order = [i for i in np.argsort(-areas, kind="stable")[:4] if areas[i] > 0.04 * areas.sum()] or [
         int(np.argmax(areas))
     ]
-    if len(areas) < 2 or not areas.sum():
+    if len(areas) < 2 or areas.sum() < 0.9 * table.areas[key][-1]:  # The regions may cover only a part.
         return ""
     return " " + results.say("largest_in", regions=results.say.join([table.names[i] for i in order]))
 
@@ -83,7 +83,7 @@ def findings(results: Results, table: RegionTable) -> list[str]:
             unit=results.unit.label,
             model=scenario.model_name(say),
         )
-        if len(table.names) > 2 and np.any(motion.most[:-1] > 0):
+        if len(table.names) > 2 and motion.most[-1] > 0 and np.any(motion.most[:-1] >= motion.most[-1]):
             words += " " + say("highest_in", region=table.names[int(np.nanargmax(motion.most[:-1]))])
         if ratio.count:
             words += " " + say(

@@ -14,14 +14,14 @@ from rtgis.cartography.zones import write_zones
 from rtgis.errors import InputError
 from rtgis.report.content import write_report
 from rtgis.report.sheets import Sheet, region_sheet, town_sheet, write_csv, write_xlsx
-from rtgis.staging import MANIFEST, scratch_beside, staged_folder
+from rtgis.staging import MANIFEST, check_folder, scratch_beside, staged_folder
 from rtgis.study.engine import Progress
 from rtgis.study.files import resolved_study
 from rtgis.study.layers import Layer
 from rtgis.study.regions import RegionTable, region_tables
 from rtgis.study.results import Results
 from rtgis.study.scenario import COMPARISON
-from rtgis.study.summary import summarise, write_summary
+from rtgis.study.summary import inputs_of, summarise, write_summary
 from rtgis.study.workers import on_threads
 
 if TYPE_CHECKING:
@@ -58,11 +58,7 @@ def _pages(results: Results, atlas: "Atlas") -> dict[str, Callable[[], "Figure"]
     for kind in ("ag_risk", "design_zone"):
         layers = [layer for layer in results.layers.values() if layer.kind == kind]
         if kind == "design_zone":  # Scenarios often share their zones.
-            zones = [
-                (one.scenario.zone_model, one.scenario.target, one.scenario.settings.method)
-                for one in layers
-                if one.scenario
-            ]
+            zones = [(one.scenario.zone_basis, one.scenario.target) for one in layers if one.scenario]
             layers = [layer for i, layer in enumerate(layers) if zones.index(zones[i]) == i]
         for page in range(math.ceil(len(layers) / _PER_PAGE) if len(layers) > 1 else 0):
             key = f"{COMPARISON}/{kind}" + (f"_{page + 1}" if page else "")
@@ -142,6 +138,11 @@ def fill_folder(results: Results, folder: Path, scratch: Path, progress: Progres
 
 def save_results(results: Results, out: Path, overwrite: bool, progress: Progress | None = None) -> Results:
     """Write the folder *out*, whole or not at all. Return the results with any warnings that writing added."""
+    replaced = {(out / name).resolve() for name in check_folder(out, overwrite)}
+    for file in (file for file in inputs_of(results) if Path(file.path).resolve() in replaced):
+        raise InputError(
+            f"{file.path} is an input of this study, and --overwrite would replace it. Choose another --out."
+        )
     results = replace(results, notes=list(results.notes))
     with staged_folder(out, overwrite) as folder, scratch_beside(folder.parent / "work") as scratch:
         fill_folder(results, folder, scratch, progress or (lambda *_: None))

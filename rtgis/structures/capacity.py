@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rtgis.errors import InputError
-from rtgis.numerics import Floats
+from rtgis.numerics import Floats, Ints
 from rtgis.tables import Table, read_table
 
 _DISPLACEMENT = ("displacement", "roofdisplacement", "topdisplacement", "disp", "d", "verschiebung", "desplazamiento")
@@ -110,8 +110,7 @@ class CapacityCurve:
             return CapacityCurve(*(([corner, end], [strength] * 2) if corner < end else ([end], [strength])))
         if len(self.sd) <= parts + 1:
             return self
-        last, rising = len(self.sd) - 1, np.linspace(0, self.peak, _CANDIDATES)
-        points = np.unique(np.r_[rising, np.linspace(self.peak, last, _CANDIDATES // 2)].round().astype(int))
+        last, points = len(self.sd) - 1, self._telling_points()
         misfit = {(i, j): self._misfit(i, j) for i, j in combinations(points.tolist(), 2)}
         fixed = {0, self.peak, last}
         choices = (
@@ -121,6 +120,14 @@ class CapacityCurve:
         # The first corner comes before the peak, since the initial stiffness decides the lower grades.
         best = min(choices, key=lambda at: (at[1] >= self.peak, sum(misfit[pair] for pair in pairwise(at))))
         return CapacityCurve(self.sd[best], self.sa[best])
+
+    def _telling_points(self) -> Ints:
+        """Return candidates for corners: some evenly spread, then each time the point that they miss the most."""
+        points = np.union1d(np.linspace(0, len(self.sd) - 1, _CANDIDATES // 2).round().astype(int), [1, self.peak])
+        for _ in range(_CANDIDATES):
+            gaps = np.abs(self.sa - np.interp(self.sd, self.sd[points], self.sa[points]))
+            points = np.union1d(points, [np.argmax(gaps)])
+        return points
 
     def _misfit(self, first: int, last: int) -> float:
         sd, sa = self.sd[first : last + 1], self.sa[first : last + 1]
@@ -152,6 +159,17 @@ class Pushover:
     base_shear: Floats
     drift: Floats | None
 
+    def doubts(self) -> list[str]:
+        """Return warnings about steps that look unconverged, since one such step can decide the peak or the drop."""
+        share, doubts = self.base_shear / self.base_shear.max(), []
+        before, after = share[1:-1] - share[:-2], share[1:-1] - share[2:]
+        if len(share) > 20 and np.any(odd := (before * after > 0) & (np.minimum(np.abs(before), np.abs(after)) > 0.05)):
+            doubts.append(f"The base shear jumps at step {self.steps[1 + np.argmax(odd)]:g} and comes back")
+        falling = share[np.argmax(share) :]
+        if np.any((np.minimum.accumulate(falling) <= 1 - ULTIMATE_DROP) & (falling > 1 - ULTIMATE_DROP / 2)):
+            doubts.append("The base shear recovers after it has dropped by 20 %")
+        return [f"{doubt}, which may decide the grades. Remove steps that did not converge." for doubt in doubts]
+
 
 def read_pushover(path: str | Path) -> Pushover:
     """Read a table of displacement and base shear, with units in the headers. Steps count from 1 by default."""
@@ -176,6 +194,11 @@ def read_pushover(path: str | Path) -> Pushover:
     )
     if drifts is not None and drifts.max() > 0.3:
         raise InputError(f"{path} has a drift of {drifts.max():g}. Give it as a ratio, or head the column 'drift [%]'.")
+    if np.any(force < 0):
+        raise InputError(
+            f"{table.where(int(np.argmax(force < 0)))}: the base shear changes its sign. "
+            "End the table before this step."
+        )
     return Pushover(steps, x, force, drifts)
 
 

@@ -147,6 +147,7 @@ def derive(path: str | Path) -> Chain:
     building, warnings = Building.of({"name": Path(path).stem, **document.values}, document), list[str]()
     analysis, demand = building.analysis, building.performance
     curve, pushover = _capacity(building, document)
+    warnings += pushover.doubts()
     grades, idealised = _grades(building, document, curve, pushover, warnings), curve.idealise(building.structure.parts)
     if not 0.03 <= idealised.period <= 10:
         raise InputError(

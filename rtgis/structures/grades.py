@@ -84,14 +84,22 @@ class GlobalCriteria(Settings):
         return dict(zip(RULES, (*rising, "the peak force", *falling), strict=True))[grade]
 
     def steps(self, pushover: Pushover) -> dict[str, float]:
-        """Return the first step at which each grade's criterion holds; inf if none does."""
+        """Return the step, with its fraction, at which each grade's criterion is met; inf if it is not."""
         share, steps = pushover.base_shear / pushover.base_shear.max(), pushover.steps
-        after = steps > steps[np.argmax(share)]
-        met = (share >= self.slight_force, share >= self.moderate_force, share >= 1)
-        fallen = (after & (share <= 1 - drop + 1e-12) for drop in (self.extreme_drop, self.destruction_drop))
-        return {
-            grade: float(steps[hit].min(initial=math.inf)) for grade, hit in zip(RULES, (*met, *fallen), strict=True)
-        }
+        if pushover.displacement[0] > 0:
+            share, steps = np.r_[0, share], np.r_[steps[0] - 1, steps]
+        peak = int(np.argmax(share))
+
+        def crossing(values: Floats, at: Floats, level: float) -> float:
+            hits = np.flatnonzero(values >= level - 1e-12)
+            pair = slice(max(hits[0] - 1, 0), hits[0] + 1) if len(hits) else None
+            return math.inf if pair is None else round(float(np.interp(level, values[pair], at[pair])), 9)
+
+        rising = (crossing(share, steps, level) for level in (self.slight_force, self.moderate_force, 1.0))
+        falling = (
+            crossing(1 - share[peak:], steps[peak:], drop) for drop in (self.extreme_drop, self.destruction_drop)
+        )
+        return dict(zip(RULES, (*rising, *falling), strict=True))
 
 
 @dataclass(frozen=True)
@@ -198,6 +206,7 @@ def kohns_grades(
 ) -> list[Grade]:
     """Return the five grades of a pushover whose steps have the spectral displacements *sd*."""
     grades: list[Grade] = []
+    numbers, sd = np.r_[pushover.steps[0] - 1, pushover.steps], np.r_[0, sd]
     for name, global_step in reversed(criteria.steps(pushover).items()):
         steps = {
             key: columns.step(key, share) for key, share in RULES[name].items() if columns and key in columns.first
@@ -208,11 +217,11 @@ def kohns_grades(
         )
         if grades and (higher := grades[0].step) is not None and higher < step:
             step, reason = higher, f"{grades[0].name} damage comes first"
-        if not pushover.steps[0] <= step <= pushover.steps[-1]:
+        if not numbers[0] < step <= pushover.steps[-1]:
             raise InputError(
                 f"The grade '{name}' is not reached within the steps of the pushover analysis. "
                 f"Push further, until the force has dropped by {criteria.destruction_drop:.0%}, and check the "
                 "step numbers."
             )
-        grades.insert(0, Grade(name, float(np.interp(step, pushover.steps, sd)), reason, step, steps))
+        grades.insert(0, Grade(name, float(np.interp(step, numbers, sd)), reason, step, steps))
     return grades

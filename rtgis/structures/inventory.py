@@ -35,7 +35,7 @@ _COUNT = (
 _REGION = ("region", "district", "gemeinde", "kreis", "bezirk", "municipio", "provincia", "distrito")
 # Cherifi et al.: the first year of each design level after the lowest, and the fewest storeys of mid- and high-rise.
 _DESIGN_YEARS, _HEIGHTS = (1981, 1999, 2004), (4, 8)
-ALL = "All"
+ALL, NO_REGION = "All", "(no region)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,10 @@ def read_inventory(source: str | Path, known: DamageSet, regions: Regions | None
     if regions is None:
         named = table.find(_REGION)
         return Inventory(
-            _classes(table, known), [ALL] * len(table) if named is None else table.texts(named), counts, warnings
+            _classes(table, known),
+            [ALL] * len(table) if named is None else [name or NO_REGION for name in table.texts(named)],
+            counts,
+            warnings,
         )
     if frame is None:
         columns = place_columns(table, {}, fix="Name the columns lon and lat.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtgis.documents import PathText, Settings, UnitName
+from rtgis.documents import Imt, PathText, Settings, UnitName
 from rtgis.errors import InputError, shortlist
 from rtgis.fragility.sets import DamageSet
 from rtgis.numerics import Floats
@@ -25,7 +25,7 @@ class InventorySettings(Settings):
     """The keywords of `expected_damage`."""
 
     fragility_unit: UnitName | None = None
-    imt: str | None = None
+    imt: Imt | None = None
     performance: PathText | None = None
     spectrum: str | None = None
     capacity: PathText | None = None
@@ -50,7 +50,7 @@ def _given_points(text: str, known: DamageSet) -> dict[str, float]:
     si = si_unit_of(known.imt)
     if re.fullmatch(NUMBER, text.strip()):
         raise InputError(f"--performance {text} has no unit. Write it like {text}{si}.")
-    if find_unit(re.sub(rf"^\s*{NUMBER}", "", text)):
+    if find_unit(re.sub(rf"^\s*-?{NUMBER}", "", text)):
         return dict.fromkeys(known.classes, parse_quantity(text, si or ""))
     table = read_table(text, header_has=CLASS_NAMES)
     names, column = class_names(table, table.require(CLASS_NAMES), known), table.require((fold(known.imt), "demand"))
@@ -85,6 +85,11 @@ def demands_on(classes: Collection[str], known: DamageSet, settings: InventorySe
     """Return the demand on each of *classes*, in the SI unit of the set's intensity measure."""
     if (settings.performance is None) == (settings.spectrum is None):
         raise InputError("The earthquake is given by --performance or by --spectrum. Give one of them.")
+    usable = {"capacity", "procedure", "behaviour"} if settings.spectrum and known.imt.startswith("SD") else set()
+    for key in sorted(settings.model_fields_set & {"capacity", "procedure", "behaviour"} - usable):
+        raise InputError(f"--{key} applies only to a --spectrum on curves in SD. Drop it.")
+    if settings.imt not in (None, known.imt):
+        raise InputError(f"The curves of {known.name} are in {known.imt}, not {settings.imt}. Drop --imt.")
     found = (
         _from_spectrum(parse_spectrum(settings.spectrum), known, settings)
         if settings.spectrum

@@ -35,11 +35,7 @@ class Comparison:
     def classes(self) -> list[Scenario]:
         """One scenario for each target of the first zone model, from the most lenient to the strictest."""
         zoned = [one for one in self.scenarios if one.zone_model]
-        alike = [
-            one
-            for one in zoned
-            if (one.zone_model, one.settings.method) == (zoned[0].zone_model, zoned[0].settings.method)
-        ]
+        alike = [one for one in zoned if one.zone_basis == zoned[0].zone_basis]
         by_target = {one.target: one for one in reversed(alike)}
         return [by_target[target] for target in sorted(by_target, reverse=True)] if len(by_target) > 1 else []
 

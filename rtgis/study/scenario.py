@@ -46,6 +46,12 @@ class Scenario:
         return f"{self.folder}/{layer}" if self.folder else layer
 
     @property
+    def zone_basis(self) -> tuple[object, ...]:
+        """All but the target that decides the zones."""
+        law = self.slope_periods if self.settings.method == "power-law" else None
+        return self.zone_model, law, self.settings.max_direction_factor or 1
+
+    @property
     def effort(self) -> int:
         """The work and memory per cell, relative to a single model."""
         return len(self.model.beta) // 4 + 1 if isinstance(self.model, Ensemble) else 1
@@ -86,7 +92,9 @@ def _model(settings: RiskSettings) -> tuple[Fragility | Ensemble, dict[str, Any]
         samples, seed = settings.samples or 1000, settings.seed or 0
         brought = {"samples": samples, "seed": seed, "target": samplers.TARGETS[settings.ensemble]}
         return samplers.draw(settings.ensemble, samples, seed), brought | {"reference_period": 475.0}
-    if settings.p_design and settings.beta:
+    if settings.p_design or settings.beta:
+        if not (settings.p_design and settings.beta):
+            raise InputError("--p-design and --beta describe one model together. Give both.")
         return generic_fragility(p_design=settings.p_design, beta=settings.beta), {"reference_period": 475.0}
     model = settings.fragility or get_fragility(DEFAULT_MODEL)
     keys = ("target", "reference_period") + (() if isinstance(model, Generic) else ("hold_at_reference",))
@@ -161,17 +169,24 @@ def folder_name(name: str) -> str:
     return f"scenario-{slug}".rstrip("-") if reserved else slug
 
 
+def _name(one: Scenario, scenarios: list[Scenario]) -> str:
+    """Return a scenario's own name, and its model, class or target where that sets it apart from its namesakes."""
+    own = one.settings.name
+    alike = [other for other in scenarios if other.settings.name == own]
+    twins = [other for other in alike if other.model.name == one.model.name]
+    parts = [own, one.model.name if len(twins) < len(alike) or not (own or one.settings.importance_class) else None]
+    if len(twins) > 1 or not any(parts):
+        parts.append(one.settings.importance_class or format(one.target, ".3g"))
+    return ", ".join(filter(None, parts))
+
+
 def name_all(scenarios: list[Scenario]) -> list[Scenario]:
     """Give several scenarios distinct names and folders: their own names, or what sets them apart."""
     if len(scenarios) == 1:
         return [replace(scenarios[0], name=scenarios[0].settings.name or "")]
-    one_model = len({one.settings.name or one.model.name for one in scenarios}) == 1
-    bases = [one.settings.name or one.model.name for one in scenarios]
     named, folders = list[Scenario](), Counter[str]()
-    for one, base in zip(scenarios, bases, strict=True):
-        if bases.count(base) > 1:
-            group = one.settings.importance_class
-            base = group if group and one_model else f"{base}, {group or format(one.target, '.3g')}"
+    for one in scenarios:
+        base = _name(one, scenarios)
         if base in (earlier.name for earlier in named):
             raise InputError(f"Two scenarios are both called '{base}'. Give each a name of its own.")
         folder = folder_name(base)

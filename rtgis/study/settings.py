@@ -85,9 +85,7 @@ class RiskSettings(Settings):
 
     @model_validator(mode="after")
     def _one_model(self) -> Self:
-        if (self.p_design is None) != (self.beta is None):
-            raise InputError("--p-design and --beta describe one model together. Give both.")
-        if sum(choice is not None for choice in (self.fragility, self.beta, self.ensemble)) > 1:
+        if sum(choice is not None for choice in (self.fragility, self.beta or self.p_design, self.ensemble)) > 1:
             raise InputError(
                 "--fragility, --p-design with --beta, and --ensemble each choose the model. Give only one."
             )

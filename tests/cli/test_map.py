@@ -142,3 +142,11 @@ def test_bad_calls_exit_with_2_and_write_nothing(cli, arguments, words):
     assert words in printed.err
     assert not printed.out
     assert not list(Path().iterdir())
+
+
+def test_a_run_does_not_replace_its_own_input(cli, table):
+    cli("map", table, "--out", "out", "--only", "tif")
+    assert (
+        "is an input"
+        in cli("map", "475=out/rasters/ag_ref.tif", "--k1", 3, "--out", "out", "--overwrite", status=2).err
+    )

@@ -152,3 +152,17 @@ def test_a_folder_with_nothing_to_class(tmp_path, values):
     file = support.write_rows(tmp_path / "flat.csv", [header, *([*row[:2], *values] for row in rows)])
     out = rtgis.risk_map(file, fragility="RC-MRF-M-PW").save(tmp_path / "out")
     assert "nan" not in " ".join(page.extract_text() for page in pypdf.PdfReader(out / "report.pdf").pages).split()
+
+
+def test_the_report_claims_nothing_of_regions_that_cover_little(table, tmp_path):
+    corners = shapely.box([8, 8.1], 48.3, [8.05, 8.15], 48.35)
+    gpd.GeoDataFrame({"name": ["Aland", "Bland"]}, geometry=corners, crs=4326).to_file(tmp_path / "r.gpkg")
+    feet = "+proj=utm +zone=32 +datum=WGS84 +units=ft"
+    out = rtgis.risk_map(table, regions=tmp_path / "r.gpkg", target=2e-5, crs=feet, resolution=10_000).save(
+        tmp_path / "out", only="report"
+    )
+    first, *others = (" ".join(page.extract_text().split()) for page in pypdf.PdfReader(out / "report.pdf").pages)
+    assert "Seismic design is required on" in first
+    assert "Aland" not in first
+    assert "Bland" not in first
+    assert "3048 × 3048 m" in " ".join(others)

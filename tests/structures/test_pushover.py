@@ -241,3 +241,21 @@ def test_the_n2_example(reference):
         point.sd * gamma * 1e3,
     ]
     assert found == pytest.approx(list(example["stated"].values()), rel=0.005)
+
+
+def test_an_early_knee_is_found_among_many_points():
+    corners, sd = ([0, 0.003, 0.25, 0.3], [0, 3, 3.6, 2]), np.linspace(0, 0.3, 601)
+    assert CapacityCurve(sd, np.interp(sd, *corners)).idealise().period == pytest.approx(2 * np.pi * np.sqrt(0.001))
+
+
+def test_global_criteria_lie_between_the_points_of_a_coarse_curve():
+    sd, force = np.array([0.02, 0.2, 0.3]), np.array([100.0, 101, 50.5])
+    grades = kohns_grades(Pushover(np.arange(1.0, 4), sd, force, None), sd, None, GlobalCriteria())
+    assert [grade.sd for grade in grades] == pytest.approx([0.0101, 0.01616, 0.2, 0.21, 0.24])
+
+
+@pytest.mark.parametrize(("factor", "doubted"), [(1, False), (1.3, True), (0.7, True)])
+def test_a_step_that_did_not_converge_is_warned_about(factor, doubted):
+    steps = np.arange(100.0)
+    force = np.interp(steps, [0, 10, 60, 61, 99], [0, 90, 100, 60, 50]) * np.where(steps == 30, factor, 1)
+    assert any("step 30" in doubt for doubt in Pushover(steps, steps, force, None).doubts()) == doubted

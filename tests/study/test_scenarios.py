@@ -110,3 +110,21 @@ def test_the_spanish_example_takes_real_data_by_one_line(reference, tmp_path):
         text.replace("annex_agr.csv", (reference / "spain/annex_agr.csv").as_posix()), encoding="utf-8"
     )
     assert np.nanmax(rtgis.run_study(tmp_path / "real.toml")["ag_ref"]) == pytest.approx(largest)
+
+
+def test_scenarios_inherit_and_are_named_by_what_differs(table):
+    named = rtgis.risk_map(
+        table, fragility=["RC-MRF-M-PW", "RC-MRF-M-RTO"], scenario=[{"name": "A"}, {"name": "B", "method": "power-law"}]
+    )
+    assert [one["name"] for one in named.summary["scenarios"]] == [
+        f"{a}, RC-MRF-M-{b}" for a in "AB" for b in ("PW", "RTO")
+    ]
+    result = rtgis.risk_map(
+        table, p_design=1e-3, beta=0.3, target=5e-5, scenario=[{"name": "a"}, {"name": "b", "beta": 0.6}]
+    )
+    np.testing.assert_allclose(result["b/ag_risk"], support.expected(), rtol=1e-6)
+
+
+def test_classes_are_compared_only_on_the_same_hazard(table):
+    result = rtgis.risk_map(table, scenario=[{"target": 1e-4, "max_direction_factor": 1.5}, {"target": 9e-5}])
+    assert "comparison/strictest_class" not in result
