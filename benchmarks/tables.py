@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from benchmarks.measure import command, show
+import rtgis
+from benchmarks.measure import best_time, command, show
 
 
 def run(scratch):
@@ -18,11 +19,12 @@ def run(scratch):
             header=header,
             comments="",
         )
-        return np.min([command("inspect", scratch / "table.csv", "--unit", "m/s2") for _ in range(3)], axis=0)
+        seconds = best_time(lambda: rtgis.read_hazard(scratch / "table.csv", unit="m/s2"), repeats=3)
+        return np.array([seconds, command("inspect", scratch / "table.csv", "--unit", "m/s2")[1]])
 
-    start_up = cost(2000)
+    start_up = cost(2000) * (0, 1)
     small, large = cost(100_000) - start_up, cost(1_000_000) - start_up
-    for i, (what, unit) in enumerate((("Time", "s"), ("Memory", "MB"))):
-        show(f"{what} beyond start-up, 100,000 rows", small[i], unit)
-        show(f"{what} beyond start-up, 1,000,000 rows", large[i], unit)
+    for i, (what, unit) in enumerate((("Time of read_hazard", "s"), ("Memory beyond start-up", "MB"))):
+        show(f"{what}, 100,000 rows", small[i], unit)
+        show(f"{what}, 1,000,000 rows", large[i], unit)
         show("  ratio", large[i] / small[i], "x")

@@ -19,7 +19,7 @@ from rtgis.units import parse_rate
 
 Method = Literal["exact", "power-law"]
 POWER_LAW_PERIODS = (475.0, 2475.0)
-_BLOCK_VALUES = 2**15  # Blocks of this many numbers stay in the processor's cache.
+_BLOCK_VALUES = 2**17  # Small enough for the processor's cache, large enough that threads seldom wait.
 
 
 @dataclass(frozen=True)
