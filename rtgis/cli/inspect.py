@@ -8,7 +8,11 @@ from rtgis.cli.show import print_json, print_table, warn
 _MOST_COLUMNS = 45
 
 
-@flags.command(flags.READING, flags.JSON, examples=("rtgis inspect demo-germany", "rtgis inspect pga.csv"))
+@flags.command(
+    flags.READING,
+    flags.JSON,
+    examples=("rtgis inspect demo-germany", "rtgis inspect pga.csv --unit m/s2 --statistic median"),
+)
 def inspect(hazard: flags.Hazard, **options: Any) -> None:
     """Show how a hazard file is understood, and what it still needs."""
     from rtgis.hazard.checks import describe

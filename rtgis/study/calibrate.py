@@ -51,7 +51,7 @@ class _TodaysRisk:
         ag_ref, used = levels[0] * (scenario.settings.max_direction_factor or 1.0), risk_curves(curves, scenario)[0]
         if isinstance(model, Ensemble):
             rate = np.concatenate(
-                [mean_rate(used[rows], model, ag_ref[rows])[0] for rows in blocks(len(used), self.effort)]
+                [mean_rate(used[rows], model, ag_ref[rows])[0] for rows in blocks(len(used), len(model.beta))]
             )
         else:
             rate = rate_and_tail(used, *model.at(ag_ref))[0]

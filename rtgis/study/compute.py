@@ -131,7 +131,7 @@ def _block(curves: Curves, scenario: Scenario, unit: Unit) -> Values:
 def compute(curves: Curves, scenario: Scenario, unit: Unit) -> Values:
     """Return every layer of *scenario* for *curves*, with motions in *unit*."""
     with np.errstate(all="ignore"):
-        parts = [_block(curves[rows], scenario, unit) for rows in solver.blocks(len(curves), scenario.effort)]
+        parts = [_block(curves[rows], scenario, unit) for rows in solver.blocks(len(curves), 4 * scenario.effort)]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 

@@ -1,4 +1,4 @@
-"""The real German grid, against the figures of Clemett et al. (2023) recomputed by the rules in docs/methods.md."""
+"""The real German grid, against independently recomputed figures of Clemett et al. (2023)."""
 
 import numpy as np
 import pytest
@@ -27,6 +27,10 @@ def test_national_figures(germany):
     assert np.sum(rto["status"] > 0) == 5439
     assert np.isin(rto["zone_change"], (2, 3)).sum() == 411
     assert any("exceeds 5 m/s²" in warning for warning in wall.warnings)
+
+
+def test_lucos_p_at_475_years(germany):
+    assert round(rtgis.convert_probability(germany, fragility="luco-2007", to=475)["mean"], 3) == 0.006
 
 
 def test_zone_counts(germany):
