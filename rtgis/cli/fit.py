@@ -125,7 +125,7 @@ _CLOUD = flags.group(
     _MEASURE,
     flags.JSON,
     flags.PLOT,
-    examples=("rtgis fragility fit cloud cloud.csv --im pga_g --edp disp_m --thresholds 0.02,0.05,0.1",),
+    examples=("rtgis fragility fit cloud cloud.csv --im pga_g --edp rerun_max_disp_m --thresholds 0.02,0.05,0.1",),
 )
 def cloud(
     table: Table,
