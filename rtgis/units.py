@@ -31,6 +31,7 @@ UNITS = {
         Unit("cm/s2", 0.01, "m/s2"),
         Unit("g/10", G / 10, "m/s2"),
         Unit("%g", G / 100, "m/s2"),
+        Unit("g/1000", G / 1000, "m/s2"),
         Unit("m/s", 1.0, "m/s"),
         Unit("cm/s", 0.01, "m/s"),
         Unit("m", 1.0, "m"),

@@ -35,8 +35,8 @@ def cli(capsys, monkeypatch, tmp_path):
         with pytest.raises(SystemExit) as stop:
             main()
         out, err = capsys.readouterr()
-        assert (stop.value.code or 0) == status, err
-        return SimpleNamespace(out=out, err=err)
+        assert (stop.value.code or 0) in (status if isinstance(status, list) else [status]), err
+        return SimpleNamespace(out=out, err=err, status=stop.value.code or 0)
 
     return run
 

@@ -27,7 +27,18 @@ CONSTRUCTED = ("CapacityCurve", "Record", "Spectrum")
 
 # These classes also serve the engine. Only the attributes that the manual lists are public.
 LISTED = {
-    "Hazard": ("name", "imt", "statistic", "return_periods", "credit", "demo", "warnings"),
+    "Hazard": (
+        "name",
+        "imt",
+        "statistic",
+        "return_periods",
+        "credit",
+        "demo",
+        "warnings",
+        "measures",
+        "statistics",
+        "select",
+    ),
     "Fragility": ("at", "name", "source", "limit_state", "imt", "reference_period", "target", "max_design"),
     "DamageCurves": ("exceedance", "name", "source", "imt", "grades", "medians", "betas", "design"),
 }

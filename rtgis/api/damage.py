@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rtgis.api.maps import RiskMap, as_hazard, study_of
+from rtgis.api.maps import RiskMap, selection_of, study_of
 from rtgis.fragility.damage import DamageCurves
 from rtgis.fragility.sets import get_damage_set
 from rtgis.geo.borders import read_regions
@@ -37,9 +37,9 @@ def damage_map(
     *fragility* is a built-in set, a fragility file of grades, an NRML model or a table like ESRM20's. The other
     keywords are the settings of `risk_map` for place and output.
     """
-    hazard = as_hazard(hazard)
-    curves = get_damage_set(fragility, unit=fragility_unit, imt=hazard.imt).pick(building_class)
-    return RiskMap(compute_damage(hazard, curves, study_of(hazard, settings), progress))
+    selected = selection_of(hazard)
+    curves = get_damage_set(fragility, unit=fragility_unit, imt=selected.imt).pick(building_class)
+    return RiskMap(compute_damage(selected, curves, study_of(selected, settings), progress))
 
 
 class ExpectedDamage:

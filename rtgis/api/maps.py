@@ -11,6 +11,7 @@ from pyproj import CRS
 
 from rtgis.errors import InputError, suggest
 from rtgis.fragility.models import Fragility
+from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.read import open_hazard, read_hazard
 from rtgis.numerics import Array
@@ -27,12 +28,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def as_hazard(hazard: Hazard | str | Path) -> Hazard:
-    """Return *hazard*, read first if it is a name."""
-    return hazard if isinstance(hazard, Hazard) else read_hazard(hazard)
+def selection_of(hazard: Hazard | str | Path) -> CurveSet:
+    """Return the selected curves of *hazard*, which is read first if it is a name."""
+    return (hazard if isinstance(hazard, Hazard) else read_hazard(hazard)).selection
 
 
-def study_of(hazard: Hazard, settings: Mapping[str, Any]) -> Study:
+def study_of(hazard: CurveSet, settings: Mapping[str, Any]) -> Study:
     """Return the validated settings of a study of *hazard*."""
     if settings.get("out") or settings.get("overwrite"):
         raise InputError("out and overwrite belong to the result's save(). Pass them there.")
@@ -148,25 +149,25 @@ def risk_map(
     The keywords are the keys of a study file, which are the flags of ``rtgis map`` with underscores. Lists of models
     or targets make a scenario of each pair. *progress* is called with a step's name, the work done, and the total.
     """
-    hazard = as_hazard(hazard)
-    study = study_of(hazard, {"fragility": fragility, "target": target, "country": country, **settings})
-    return RiskMap(compute_study(hazard, study, progress))
+    selected = selection_of(hazard)
+    study = study_of(selected, {"fragility": fragility, "target": target, "country": country, **settings})
+    return RiskMap(compute_study(selected, study, progress))
 
 
 def run_study(path: str | Path, *, progress: Progress | None = None, **settings: Any) -> RiskMap:
     """Compute the study in the TOML file *path*. Keywords overrule its keys. Only `RiskMap.save` writes files."""
     study = read_study(path, **settings)
-    return RiskMap(compute_study(open_hazard(study.hazard), study, progress))
+    return RiskMap(compute_study(open_hazard(study.hazard).selection, study, progress))
 
 
 def write_study(
     study: Study,
     out: Path,
     progress: Progress | None = None,
-    compute: Callable[[Hazard, Study, Progress | None, Path], Results] = compute_study,
+    compute: Callable[[CurveSet, Study, Progress | None, Path], Results] = compute_study,
 ) -> Results:
     """Compute *study* and write its folder. The working rasters lie on the same disk as the results."""
     check_folder(out, study.overwrite, ALWAYS_WRITTEN)
-    hazard = open_hazard(study.hazard)
+    hazard = open_hazard(study.hazard).selection
     with scratch_beside(out) as scratch:
         return save_results(compute(hazard, study, progress, scratch), out, study.overwrite, progress)

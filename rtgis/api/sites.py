@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rtgis.api.maps import as_hazard, study_of
+from rtgis.api.maps import selection_of, study_of
 from rtgis.errors import InputError, suggest
 from rtgis.hazard.model import Hazard
 from rtgis.numerics import Array
@@ -77,7 +77,7 @@ def site_risk(
     """
     where: dict[str, Any] = {"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country}
     risk = RiskSettings.of(settings)
-    return SiteRisk(run_sites(as_hazard(hazard), risk, out_unit=out_unit, **where))
+    return SiteRisk(run_sites(selection_of(hazard), risk, out_unit=out_unit, **where))
 
 
 @dataclass(frozen=True)
@@ -102,8 +102,8 @@ class Calibration:
 
 def calibrate(hazard: Hazard | str | Path, *, progress: Progress | None = None, **settings: Any) -> Calibration:
     """Return the risk of buildings that are designed for the reference motion. The keywords are those of `risk_map`."""
-    hazard = as_hazard(hazard)
-    risk = todays_risk(hazard, study_of(hazard, settings), progress)
+    selected = selection_of(hazard)
+    risk = todays_risk(selected, study_of(selected, settings), progress)
     stats, warnings = risk.statistics, [str(note) for note in risk.notes]
     cov = stats.std / stats.mean if stats.mean else float("nan")
     return Calibration(stats.min, stats.max, stats.median, stats.mean, cov, stats.count, warnings, risk)
@@ -115,5 +115,5 @@ def convert_probability(hazard: Hazard | str | Path, *, to: float, **settings: A
     P differs from cell to cell. The keys are its mean, median, min and max, and probit_mean, which is Φ of the mean of
     Φ⁻¹(P). The other keywords are those of `risk_map`.
     """
-    hazard = as_hazard(hazard)
-    return converted_probability(hazard, study_of(hazard, settings), to)[0]
+    selected = selection_of(hazard)
+    return converted_probability(selected, study_of(selected, settings), to)[0]

@@ -50,10 +50,10 @@ Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV or xlsx tabl
 
 def _measure(header: str, options: dict[str, Any]) -> dict[str, str | None]:
     """Return the intensity measure and its unit, from the column's header and from flags that agree with it."""
-    from rtgis.hazard.headers import parse_header
+    from rtgis.hazard.labels import read_label
     from rtgis.units import parse_imt, parse_unit
 
-    own = parse_header(header)
+    own = read_label(header)
     stated = {"imt": own.imt if own.imt != "SA" else None, "unit": own.unit}
     given = {
         "imt": options["imt"] and parse_imt(options["imt"]),

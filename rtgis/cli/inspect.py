@@ -8,6 +8,22 @@ from rtgis.cli.show import print_json, print_table, warn
 _MOST_COLUMNS = 45
 
 
+def _print_contents(roles: dict[str, dict[str, str]], held: list[dict[str, Any]]) -> None:
+    for name, own in roles.items():
+        print(name)
+        print_table(["Column", "Understood as"], list(own.items())[:_MOST_COLUMNS], words=2)
+        print(f"and {len(own) - _MOST_COLUMNS} more\n" if len(own) > _MOST_COLUMNS else "")
+    print_table(["Measure", "Statistic", "Points of the curve"], (list(kind.values()) for kind in held), words=3)
+    print(flush=True)
+
+
+def _fact_rows(facts: dict[str, Any]) -> list[tuple[str, Any]]:
+    shown = {
+        key: ", ".join(f"{v:.6g}" for v in value) if isinstance(value, list) else value for key, value in facts.items()
+    }
+    return [(key.replace("_", " "), value) for key, value in shown.items() if value not in (None, "")]
+
+
 @flags.command(
     flags.READING,
     flags.JSON,
@@ -15,25 +31,21 @@ _MOST_COLUMNS = 45
 )
 def inspect(hazard: flags.Hazard, **options: Any) -> None:
     """Show how a hazard file is understood, and what it still needs."""
-    from rtgis.hazard.checks import describe
-    from rtgis.hazard.read import build, examine
+    from rtgis.hazard.describe import column_roles, describe, holdings
+    from rtgis.hazard.read import examine
     from rtgis.hazard.settings import HazardSettings
 
     reading, given = flags.split_hazard(hazard, options)
-    settings, sources, resolution = examine(HazardSettings.of(reading))
-    for name, roles in () if given.get("json") else resolution.roles.items():
-        print(name)
-        print_table(["Column", "Understood as"], list(roles.items())[:_MOST_COLUMNS], words=2)
-        print(f"and {len(roles) - _MOST_COLUMNS} more\n" if len(roles) > _MOST_COLUMNS else "", flush=True)
-    read = build(settings, sources, resolution)
+    read = examine(HazardSettings.of(reading))
+    roles, held = column_roles(read), holdings(read)
+    if not given.get("json"):
+        _print_contents(roles, held)
+    read.check()
+    facts = {} if read.choice.undecided else describe(read.selection)
     if given.get("json"):
-        print_json(describe(read) | {"columns": resolution.roles, "warnings": read.warnings})
+        print_json(facts | {"holds": held, "columns": roles, "warnings": read.warnings})
+    elif facts:
+        print_table(["Hazard", read.name], _fact_rows(facts), words=2)
     else:
-        facts = {
-            key.replace("_", " "): ", ".join(f"{v:.6g}" for v in value) if isinstance(value, list) else value
-            for key, value in describe(read).items()
-        }
-        print_table(
-            ["Hazard", read.name], ((key, value) for key, value in facts.items() if value not in (None, "")), words=2
-        )
+        print(f"To use it, choose with {' and '.join(f'--{key}' for key in read.choice.undecided)}.")
     warn(read.warnings)

@@ -103,9 +103,12 @@ READING = group(
     column=(
         list[str],
         "475=NAME",
-        "A column's meaning: a return period, or lon, lat, x, y, name, level, rate, probability, return_period. "
-        "Repeatable.",
+        "A column's meaning: a return period, or lon, lat, x, y, name, code, level, rate, probability, return_period, "
+        "period, imt, statistic. Repeatable.",
     ),
+    where=(list[str], "COLUMN=VALUE", "Use only these rows, such as vs30=760. Repeatable."),
+    join=(str, "FILE", "Shapes for a table of codes or names: a vector file, or es-municipios and its like."),
+    encoding=(str, "NAME", "Code page of a table that is not in Unicode, such as cp1254. Default: cp1252."),
     input_crs=(str, "CRS", "Coordinate system of the file, such as EPSG:25832."),
     k1=(float, "K", "For one return period: the slope of the hazard curves."),
     shape=(str, "HAZARD", "For one return period: a dataset whose curves lend their shape."),

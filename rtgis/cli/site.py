@@ -60,7 +60,7 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     from rtgis.study.sites import run_sites
 
     for word in hazard[1:]:
-        if "=" not in word and not Path(word).exists():
+        if "=" not in word and not Path(word.partition("::")[0]).exists():
             raise InputError(
                 f"'{word}' is no hazard file. For a site, use --place NAME, or --at LON,LAT without a space."
             )
@@ -68,7 +68,7 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     as_json, plot = given.pop("json", False), given.pop("plot", None)
     where = {key: given.pop(key) for key in (*_WHERE, "out_unit") if key in given}
     risk = RiskSettings.of(given)
-    results = run_sites(open_hazard(HazardSettings.of(reading)), risk, **where)
+    results = run_sites(open_hazard(HazardSettings.of(reading)).selection, risk, **where)
     count = len(results.points)
     if plot and count > _MOST_CHARTS:
         raise InputError(

@@ -7,16 +7,17 @@ from pathlib import Path
 import shapely
 
 from rtgis.bundled import data_path
+from rtgis.documents import split_part
 from rtgis.errors import InputError, suggest
 from rtgis.geo.crs import WGS84, Geometry, polygons_of, reproject
-from rtgis.geo.vectors import Frame, fields_of, read_vector, split_layer
+from rtgis.geo.vectors import Frame, fields_of, read_vector
 from rtgis.tables import fold
 from rtgis.text import LANGUAGES
 
 BUNDLED_REGIONS = ("es-comunidades", "es-provincias", "es-municipios")
 NATURAL_EARTH = "Natural Earth"
-_NAME_FIELDS = ("name", "gen", "nombre", "nameunit", "nutsname", "launame", "bezeichnung", "region", "municipio")
-_CODE_FIELDS = ("code", "ags", "ars", "codigo", "natcode", "nutsid", "lauid", "id")
+NAME_FIELDS = ("name", "gen", "nombre", "nameunit", "nutsname", "launame", "bezeichnung", "region", "municipio")
+CODE_FIELDS = ("code", "ags", "ars", "codigo", "natcode", "nutsid", "lauid", "id")
 _OTHER_NAMES = {"uk": "GB", "el": "GR", "turkiye": "TR", "italia": "IT"}
 
 
@@ -74,7 +75,7 @@ def _polygon_layer(source: str) -> Frame:
 
 def read_boundary(source: str) -> Border:
     """Return the union of the polygons in the user's file."""
-    return Border(shapely.union_all(_polygon_layer(source).geometry.values), (split_layer(source)[0].stem,) * 3)
+    return Border(shapely.union_all(_polygon_layer(source).geometry.values), (split_part(source)[0].stem,) * 3)
 
 
 def _regions(names: list[str], codes: list[str], frame: Frame, credit: str) -> Regions:
@@ -101,10 +102,10 @@ def read_regions(source: str) -> Regions:
     frame = _polygon_layer(source)
     table = fields_of(source, frame)
     keys = [fold(header) for header in table.headers]
-    named = [keys.index(key) for key in _NAME_FIELDS if key in keys]
+    named = [keys.index(key) for key in NAME_FIELDS if key in keys]
     named += [i for i, key in enumerate(keys) if "name" in key or "nom" in key]
     named += [i for i in range(len(keys)) if not table.is_numeric(i)]
-    coded = [keys.index(key) for key in _CODE_FIELDS if key in keys]
+    coded = [keys.index(key) for key in CODE_FIELDS if key in keys]
     codes = table.texts(coded[0]) if coded else [str(i + 1) for i in range(len(frame))]
     names = [name or code for name, code in zip(table.texts(named[0]), codes, strict=True)] if named else codes
-    return _regions(names, codes, frame, split_layer(source)[0].name)
+    return _regions(names, codes, frame, split_part(source)[0].name)

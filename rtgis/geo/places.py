@@ -9,7 +9,7 @@ from pyproj import CRS
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.geo.borders import bundled
 from rtgis.geo.crs import WGS84, check_reach
-from rtgis.numerics import Floats
+from rtgis.numerics import Floats, Ints
 from rtgis.tables import Table, fold
 
 TOWNS_CREDIT = "GeoNames (CC BY 4.0)"
@@ -21,6 +21,7 @@ _X = {"x", "easting", "east", "rechtswert", "ostwert", "este", "utmx", "xutm", "
 _Y = {"y", "northing", "north", "hochwert", "nordwert", "norte", "utmy", "yutm", "ycoord", "coordy", "coordenaday"}
 _NAMES = ("name", "nombre", "site", "sitename", "standort", "ort", "stadt", "town", "city", "place", "lugar", "sitio")
 _NAMES_TOO = ("ciudad", "municipio", "localidad", "gemeinde", "customsiteid", "siteid", "id")
+_NAMES_LAST = ("location", "locality", "municipality", "comune", "localita", "nome", "commune", "nom", "ville")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -32,9 +33,15 @@ class Points:
     y: Floats
     crs: CRS = WGS84
     names: tuple[str, ...] | None = None
+    codes: tuple[str, ...] | None = None
 
     def __len__(self) -> int:
         return len(self.x)
+
+    def part(self, rows: Ints) -> "Points":
+        """Return these of the places."""
+        names, codes = (texts and tuple(texts[row] for row in rows) for texts in (self.names, self.codes))
+        return Points(self.x[rows], self.y[rows], self.crs, names, codes)
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,11 @@ def main_towns(bounds: tuple[float, float, float, float], country: str | None = 
     return _towns(frame[(frame.main == 1) & ((frame.country == country) if country else True)])
 
 
+def spellings(name: str) -> set[str]:
+    """Return the forms under which a place's name is found: without case and accents, and with ö as oe."""
+    return {fold(name), fold(name.casefold().translate(_UMLAUTS))} - {""}
+
+
 def find_towns(name: str, country: str | None = None) -> list[Town]:
     """Return the towns that go by *name*: first those whose own name it is, each group largest first.
 
@@ -68,7 +80,7 @@ def find_towns(name: str, country: str | None = None) -> list[Town]:
     frame = bundled("towns")
     frame = frame[frame.country == country] if country else frame
     key = fold(name)
-    own = frame["name"].map(lambda known: key in (fold(known), fold(known.casefold().translate(_UMLAUTS))))
+    own = frame["name"].map(lambda known: key in spellings(known))
     other = frame.aliases.map(lambda aliases: key in map(fold, aliases.split("|"))) & ~own
     found = _towns(frame[own.astype(bool)]) + _towns(frame[other.astype(bool)])
     if not found or not key:
@@ -78,6 +90,14 @@ def find_towns(name: str, country: str | None = None) -> list[Town]:
             f"{hint + ' Or give' if hint.startswith('Did') else 'Give'} its coordinates with --at LON,LAT."
         )
     return found
+
+
+def name_column(table: Table, chosen: Mapping[str, str]) -> int | None:
+    """Return the column that names the rows."""
+    if "name" in chosen:
+        return table.index(chosen["name"])
+    folded = [fold(header) for header in table.headers]
+    return next((folded.index(key) for key in (*_NAMES, *_NAMES_TOO, *_NAMES_LAST) if key in folded), None)
 
 
 def place_columns(table: Table, chosen: Mapping[str, str], fix: str | None = None) -> dict[str, int]:
@@ -92,9 +112,7 @@ def place_columns(table: Table, chosen: Mapping[str, str], fix: str | None = Non
         missing = next(key for key, column in found.items() if column is None)
         fix = fix or f"Pass --column {missing}=NAME."
         raise InputError(f"{table.name} has no column for {missing} among {shortlist(table.headers)}. {fix}")
-    folded = [fold(header) for header in table.headers]
-    named = [folded.index(key) for key in (*_NAMES, *_NAMES_TOO) if key in folded]
-    found["name"] = table.index(chosen["name"]) if "name" in chosen else next(iter(named), None)
+    found["name"] = name_column(table, chosen)
     return {key: column for key, column in found.items() if column is not None}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pyproj import CRS
 
-from rtgis.documents import require_file
+from rtgis.documents import require_file, split_part
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.geo.crs import check_reach
 from rtgis.tables import Table
@@ -16,10 +16,12 @@ SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".zip", ".kml", ".gml"
 Frame = Any  # A GeoDataFrame.
 
 
-def split_layer(source: str) -> tuple[Path, str | None]:
-    """Split ``file.gpkg::layer`` into the file and the layer."""
-    path, _, layer = source.partition("::")
-    return Path(path), layer or None
+def zipped_layers(path: Path) -> list[str]:
+    """Return the vector files in a zip."""
+    with zipfile.ZipFile(path) as archive:
+        return [
+            name for name in archive.namelist() if name.casefold().endswith(SUFFIXES[:3]) and "__MACOSX" not in name
+        ]
 
 
 def _layers(path: Path) -> dict[str, tuple[str, str]]:
@@ -28,17 +30,17 @@ def _layers(path: Path) -> dict[str, tuple[str, str]]:
 
     sources = [str(path)]
     if path.suffix.casefold() == ".zip":
-        with zipfile.ZipFile(path) as archive:
-            inner = [n for n in archive.namelist() if n.casefold().endswith(SUFFIXES[:3]) and "__MACOSX" not in n]
-        sources = [f"/vsizip/{{{path.resolve().as_posix()}}}/{name}" for name in inner]
+        sources = [f"/vsizip/{{{path.resolve().as_posix()}}}/{name}" for name in zipped_layers(path)]
     return {str(name): (source, name) for source in sources for name, kind in pyogrio.list_layers(source) if kind}
 
 
-def read_vector(source: str, crs: CRS | None = None, *, fix: str = "Save it again with its CRS") -> Frame:
+def read_vector(
+    source: str, crs: CRS | None = None, *, fix: str = "Save it again with its CRS", encoding: str | None = None
+) -> Frame:
     """Read the one layer in *source*, or ``file::layer``. *crs* stands in where the file has none."""
     import pyogrio
 
-    path, wanted = split_layer(source)
+    path, wanted = split_part(source)
     require_file(path)
     try:
         layers = _layers(path)
@@ -50,7 +52,7 @@ def read_vector(source: str, crs: CRS | None = None, *, fix: str = "Save it agai
         dataset, layer = layers[wanted or next(iter(layers))]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            frame = pyogrio.read_dataframe(dataset, layer=layer, force_2d=True)
+            frame = pyogrio.read_dataframe(dataset, layer=layer, force_2d=True, encoding=encoding)
     except (RuntimeError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} is truncated or not a vector file ({error}). Export it again.") from error
     if frame.geometry.isna().any() or frame.empty:

@@ -1,118 +1,158 @@
-"""A hazard dataset, ready to give curves for any window or place."""
+"""All the hazard that some files hold, from which a study selects one measure and statistic."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from pyproj import CRS
 
-from rtgis.curves import Curves
+from rtgis.errors import InputError
 from rtgis.geo.grid import Grid
-from rtgis.geo.places import Points
-from rtgis.hazard.fields.base import Field
+from rtgis.hazard.assemble import field_of
+from rtgis.hazard.checks import review
+from rtgis.hazard.curveset import CurveSet, InputFile
+from rtgis.hazard.resolve.choice import Choice, choose, si_level
+from rtgis.hazard.resolve.contents import Contents
+from rtgis.hazard.resolve.narrow import Kind, kinds_of
 from rtgis.hazard.settings import HazardSettings
-from rtgis.numerics import Floats
+from rtgis.hazard.source import Series
 from rtgis.text import Note
-from rtgis.units import Unit
-
-
-@dataclass(frozen=True)
-class InputFile:
-    """A file that results rest on."""
-
-    path: str
-    sha256: str
+from rtgis.units import UNITS
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Hazard:
-    """Hazard curves over an area or at sites, as `read_hazard` returns them.
+    """Every measure and statistic of some files, each with its own levels, as `read_hazard` returns them.
 
-    *axis* holds what all places share: the levels in SI if the field holds rates, and otherwise the annual rates.
+    `imt`, `statistic` and `return_periods` are those of the selection: the only one, or the one that `read_hazard` or
+    `select` was asked for. They are None or empty while there is a choice to make.
     """
 
     name: str
     settings: HazardSettings
-    values: Field
-    axis: Floats
-    unit: Unit
-    imt: str | None
-    statistic: str | None
+    contents: Contents
     files: tuple[InputFile, ...]
     credit: str
     demo: bool
-    shape: "Hazard | None" = None
-    notes: list[Note] = field(default_factory=list)
+    lender: "Hazard | None" = None
+
+    @cached_property
+    def kinds(self) -> dict[Kind, list[Series]]:
+        """The series of each measure and statistic. Those that state none have what the settings say."""
+        return kinds_of(self.contents.series, self.settings.imt, self.settings.statistic)
 
     @property
-    def grid(self) -> Grid:
-        """The hazard's own grid."""
-        return self.values.grid
+    def measures(self) -> tuple[str, ...]:
+        """The intensity measures that the files hold."""
+        return tuple(dict.fromkeys(kind.imt for kind in self.kinds if kind.imt))
 
     @property
-    def sites(self) -> Points | None:
-        """The sites of a table or point layer; a raster has none."""
-        return self.values.sites
+    def statistics(self) -> tuple[str, ...]:
+        """The statistics that the files hold."""
+        return tuple(dict.fromkeys(kind.statistic for kind in self.kinds if kind.statistic))
+
+    def select(self, *, imt: str | None = None, statistic: str | float | None = None) -> "Hazard":
+        """Return the hazard with another measure or statistic selected. The files are not read again."""
+        settings = HazardSettings.of(
+            self.settings.given() | {k: v for k, v in (("imt", imt), ("statistic", statistic)) if v}
+        )
+        hazard = replace(self, settings=settings)
+        hazard.check()
+        return hazard
+
+    @cached_property
+    def choice(self) -> Choice:
+        """The selected series, and what is still needed to use them."""
+        return choose(self.contents, self.settings)
+
+    def check(self) -> None:
+        """Refuse files that leave more open than which measure or statistic to use, or whose selection is faulty."""
+        if self.choice.needs.settings != set(self.choice.undecided) or not self.choice.undecided:
+            _ = self.selection
+
+    @cached_property
+    def selection(self) -> CurveSet:
+        """The curves of the selected measure and statistic."""
+        if self.choice.needs:
+            raise InputError(self.choice.needs.message())
+        series = self.choice.series
+        meanings = [one.meaning for one in series]
+        imt = next((meaning.imt for meaning in meanings if meaning.imt), None)
+        curves = CurveSet(
+            name=self.name,
+            settings=self.settings,
+            values=field_of(self.name, series),
+            axis=np.array([1 / one.meaning.period if one.meaning.period else si_level(one) for one in series]),
+            unit=UNITS[meanings[0].unit or ""],
+            imt=imt,
+            statistic=next((meaning.statistic for meaning in meanings if meaning.statistic), None),
+            files=self.files,
+            credit=self.credit,
+            demo=self.demo,
+            shape=self._shape(imt),
+        )
+        curves.notes.extend(_distinct(self.choice.notes + review(curves)))
+        return curves
+
+    def _shape(self, imt: str | None) -> CurveSet | None:
+        if self.lender is None:
+            return None
+        lender = self.lender
+        if "imt" in lender.choice.undecided and imt in lender.measures:
+            lender = lender.select(imt=imt)
+        try:
+            shape = lender.selection
+        except InputError as error:
+            raise shape_error(error) from error
+        if len(shape.axis) < 2:
+            raise InputError(f"--shape {shape.name} has only one return period itself. Use a dataset of curves.")
+        if imt and shape.imt not in (None, imt):
+            raise InputError(
+                f"--shape {shape.name} holds {shape.imt}, and the hazard {imt}. Use curves of the same measure."
+            )
+        return shape
+
+    def _selected(self, key: str) -> str | None:
+        values = {getattr(one.meaning, key) for one in self.choice.series} - {None}
+        return None if key in self.choice.undecided else next(iter(values), None)
+
+    @property
+    def imt(self) -> str | None:
+        """The selected intensity measure."""
+        return self._selected("imt")
+
+    @property
+    def statistic(self) -> str | None:
+        """The selected statistic."""
+        return self._selected("statistic")
 
     @property
     def return_periods(self) -> tuple[float, ...]:
-        """The return periods that the dataset gives; none for curves at fixed levels."""
-        return () if self.values.holds_rates else tuple(round(float(1 / rate), 9) for rate in self.axis)
+        """The return periods of the selection; none for curves at fixed levels."""
+        return () if self.choice.undecided else self.selection.return_periods
 
     @property
-    def rasters(self) -> list[str]:
-        """The files that are read only when their values are needed."""
-        return self.values.files + (self.shape.rasters if self.shape else [])
-
-    @property
-    def cautions(self) -> list[Note]:
-        """All that a user of the dataset should know."""
-        return [*([Note("demo")] if self.demo else []), *self.assumptions, *self.notes]
+    def grid(self) -> Grid:
+        """The grid of the selection."""
+        return self.selection.grid
 
     @property
     def warnings(self) -> list[str]:
-        """The `cautions` as text."""
-        return [str(note) for note in self.cautions]
-
-    @property
-    def assumptions(self) -> list[Note]:
-        """What stands in for the curves of a dataset that has one return period."""
-        if len(self.axis) > 1:
-            return []
-        period, k1 = self.return_periods[0], self.settings.k1
-        if self.shape is None:
-            return [Note("assumed_k1", period=period, k1=k1)]
+        """What a user of the selection should know."""
         return [
-            Note("assumed_shape", period=period, shape=self.shape.name),
-            *([Note("assumed_k1_elsewhere", k1=k1)] if k1 else []),
+            str(note) for note in (_distinct(self.choice.notes) if self.choice.undecided else self.selection.cautions)
         ]
 
     def __repr__(self) -> str:
-        periods = ", ".join(f"{period:.0f}" for period in self.return_periods)
-        axis = f"at {periods} years" if periods else f"curves at {len(self.axis)} levels"
-        extent = f"{len(self.sites):,} sites" if self.sites else str(self.grid)
-        return f"<Hazard {self.name}: {' '.join(filter(None, (self.statistic, self.imt, axis)))}; {extent}>"
+        held = "; ".join(filter(None, map(", ".join, (self.measures, self.statistics))))
+        return f"<Hazard {self.name}: {held if self.choice.undecided else self.selection}>"
 
-    def own_curves(self, values: Floats) -> Curves:
-        """Return *values* of the field as curves, without any borrowed shape."""
-        return Curves(self.axis[None], values, True) if self.values.holds_rates else Curves(values, self.axis[None])
 
-    def curves(self, values: Floats, x: Floats, y: Floats, crs: CRS) -> Curves:
-        """Return the curves of places that have these *values* of the field."""
-        if len(self.axis) > 1:
-            return self.own_curves(values)
-        # The given value is the last point, so that all beyond it counts as extrapolated.
-        level, rate, k1 = values[:, 0], float(self.axis[0]), self.settings.k1
-        levels = np.column_stack([level * 0.2 ** (1 / k1) if k1 else np.full(len(level), np.nan), level])
-        if self.shape is None:
-            return Curves(levels, np.array([[5 * rate, rate]]))
-        lent = self.shape.own_curves(self.shape.values.nearest(x, y, crs))
-        factor = level / lent.levels_at([1 / rate])[0][0]
-        all_levels, all_rates = (np.array(a) for a in np.broadcast_arrays(lent.scaled(factor).levels, lent.rates))
-        without = ~(factor > 0)
-        all_levels[without] = np.nan
-        all_levels[without, :2], all_rates[without, :2] = levels[without], (5 * rate, rate)
-        return Curves(all_levels, all_rates)
+def shape_error(error: InputError) -> InputError:
+    """Return an error in the dataset of --shape, as the user has to see it."""
+    return InputError(
+        f"--shape: {error}\nReading flags do not reach --shape; give them under [hazard.shape] in a study file."
+    )
 
-    def curves_at(self, points: Points) -> Curves:
-        """Return the curves at any *points*, as the hazard's own map has them."""
-        return self.curves(self.values.at(points.x, points.y, points.crs), points.x, points.y, points.crs)
+
+def _distinct(notes: list[Note]) -> list[Note]:
+    return list({str(note): note for note in notes}.values())

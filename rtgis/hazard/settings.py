@@ -1,17 +1,22 @@
 """How to read a hazard dataset: the flags, study keys and Python keywords that say what its files do not."""
 
-import re
+import codecs
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from rtgis.documents import Imt, PathText, Positive, Settings, UnitName
+from rtgis.documents import PathText, Positive, Settings, UnitName
 from rtgis.errors import InputError
 from rtgis.geo.crs import parse_crs
-from rtgis.hazard.headers import parse_period, parse_statistic
+from rtgis.hazard.labels import Meaning, read_label, read_measure, read_period, read_statistic
+from rtgis.hazard.labels.meaning import SPREAD
 
-ROLES = ("lon", "lat", "x", "y", "name", "value", "level", "rate", "probability", "return_period")
+ROLES = (
+    *("lon", "lat", "x", "y", "name", "code"),
+    *("value", "level", "rate", "probability", "return_period", "period", "imt", "statistic"),
+)
 
 
 def _crs_text(value: object) -> str:
@@ -25,7 +30,7 @@ CrsText = Annotated[str, BeforeValidator(_crs_text)]
 def split_period(source: str) -> tuple[float | None, str]:
     """Split ``475=FILE`` into the return period and the file."""
     key, mark, name = source.partition("=")
-    period = parse_period(key) if mark and not Path(source).exists() else None
+    period = read_period(key) if mark and not Path(source).exists() else None
     return (period, name) if period else (None, source)
 
 
@@ -35,16 +40,59 @@ def _sources(value: Any) -> Any:
     return [value] if isinstance(value, str | Path) else value
 
 
+def _statistic(value: object) -> str:
+    name = read_statistic(str(value))
+    if name == SPREAD:
+        raise InputError("a standard deviation is no hazard. Choose the mean or a fractile.")
+    return name
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "replace")
+    except LookupError:
+        raise InputError(f"'{name}' is no text encoding. Write it like cp1254, iso-8859-7 or shift_jis.") from None
+    return codecs.lookup(name).name
+
+
+def _pairs(value: Any, example: str) -> dict[str, str] | None:
+    """Return ``KEY=VALUE`` texts, or a mapping, as a dict of texts."""
+    if isinstance(value, dict):
+        pairs = [(str(key), str(text)) for key, text in value.items()]
+    else:
+        pairs = [str(item).partition("=")[::2] for item in ([value] if isinstance(value, str) else value or ())]
+    for key, text in pairs:
+        if not text:
+            raise InputError(f"'{key}' does not name a column. Write it like {example}.")
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("one meaning is given to two columns. Give each once.")
+    return dict(pairs) or None
+
+
+def _place_of(key: str) -> Meaning | None:
+    """Return what the left side of ``--column KEY=NAME`` says, if it is a point of the curve."""
+    label = read_label(key)
+    if label.unknown:
+        return None
+    if label.level is not None or (label.probability and not label.years):
+        return label
+    period = read_period(key) or (label.bare if label.bare and label.bare > 1 and not label.values else None)
+    return replace(label, period=period, probability=None, years=None, bare=None) if period else None
+
+
 class HazardSettings(Settings):
     """The arguments of `read_hazard`."""
 
     source: Annotated[tuple[PathText, ...], BeforeValidator(_sources), Field(min_length=1)]
     unit: UnitName | None = None
-    statistic: Annotated[str, BeforeValidator(str), AfterValidator(parse_statistic)] | None = None
-    imt: Imt | None = None
+    statistic: Annotated[str, BeforeValidator(_statistic)] | None = None
+    imt: Annotated[str, AfterValidator(read_measure)] | None = None
     values: Literal["rate", "probability"] | None = None
     years: Positive | None = None
     column: dict[str, str] | None = None
+    where: dict[str, str] | None = None
+    join: PathText | None = None
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
     input_crs: CrsText | None = None
     k1: Annotated[Positive, Field(ge=0.1, le=20)] | None = None
     shape: "HazardSettings | None" = None
@@ -57,21 +105,19 @@ class HazardSettings(Settings):
     @field_validator("column", mode="before")
     @classmethod
     def _column(cls, value: Any) -> Any:
-        if not value:
-            return None
-        if isinstance(value, dict):
-            pairs = [(str(key), str(name)) for key, name in value.items()]
-        else:
-            pairs = [re.split("=|$", item, maxsplit=1) for item in ([value] if isinstance(value, str) else value)]  # type: ignore[misc]
-        for key, name in pairs:
-            if not name or not (key in ROLES or parse_period(key)):
+        pairs = _pairs(value, "475=NAME")
+        for key in pairs or ():
+            if key not in ROLES and _place_of(key) is None:
                 raise InputError(
                     f"'{key}' does not name a column. "
                     f"Write it like 475=NAME, or with one of {', '.join(ROLES)} on the left."
                 )
-        if len(dict(pairs)) < len(pairs):
-            raise InputError("one meaning is given to two columns. Give each once.")
-        return dict(pairs)
+        return pairs
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _where(cls, value: Any) -> Any:
+        return _pairs(value, "vs30=760")
 
     @property
     def roles(self) -> dict[str, str]:
@@ -79,6 +125,7 @@ class HazardSettings(Settings):
         return {key: name for key, name in (self.column or {}).items() if key in ROLES}
 
     @property
-    def periods(self) -> dict[float, str]:
-        """The columns that the user named for a return period."""
-        return {p: name for key, name in (self.column or {}).items() if key not in ROLES and (p := parse_period(key))}
+    def placed(self) -> list[tuple[Meaning, str]]:
+        """The columns that the user named for a point of the curve, such as a return period, with that point."""
+        named = [(_place_of(key), name) for key, name in (self.column or {}).items() if key not in ROLES]
+        return [(place, name) for place, name in named if place]

@@ -1,43 +1,81 @@
 """What a reader hands over: the series in a file, each with its meaning and the place of its values."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from pyproj import CRS
 
+from rtgis.errors import InputError
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.raster import Band
-from rtgis.hazard.headers import Meaning
+from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels.metadata import Statement
 from rtgis.numerics import Array, Floats
 from rtgis.text import Note
+
+NEEDS_CRS = {"input_crs": "its coordinate system: pass --input-crs, such as EPSG:4326 for degrees or EPSG:25832"}
 
 
 @dataclass(frozen=True)
 class Zones:
-    """Polygons, each of one value throughout."""
+    """Polygons, each of one value throughout. They have *names* if they stand for the rows of a table."""
 
     geometries: Array
     crs: CRS
+    names: tuple[str, ...] | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Series:
-    """One column, field or band. *load* returns its values as the file has them; for a raster, a sample of them."""
+    """The values of one measure and statistic at one point of the curves, as in a column, a field or a band.
 
-    label: str
+    *load* returns them as the file has them; for a raster, a sample of them. *column* is the name that --column takes.
+    """
+
+    column: str
     meaning: Meaning
     where: Points | Zones | Band
     load: Callable[[], Floats]
+    file: str = ""
+    in_long_table: bool = False
+    requested: bool = False  # Whether the user named it, by --column or as 475=FILE.
+    statements: tuple[Statement, ...] = ()  # What was said about its file, of the things that its label leaves open.
+
+    def but(self, **changes: Any) -> "Series":
+        """Return the series with these changes to its meaning."""
+        return replace(self, meaning=replace(self.meaning, **changes))
+
+    def at_period(self, period: float) -> "Series":
+        """Return the series as the motions at a return period."""
+        return self.but(period=period, probability=None, level=None, bare=None, bare_form=None, values=None)
 
 
 @dataclass
 class Source:
-    """One file. *roles* says what its other columns were taken for, and *find* gives the series that a user names."""
+    """One file.
+
+    *roles* says what its other columns were taken for. *lookup* gives the series of a column that the user
+    names. *needs* holds what the reader found open, such as a coordinate system, by the setting that settles it.
+    """
 
     name: str
     series: list[Series]
-    find: Callable[[str], Series]
+    lookup: Callable[[str], list[Series]] | None = None
+    statements: list[Statement] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
+    needs: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    sites_repeat: bool = False
     demo: bool = False
     credit: str | None = None
+    uses: frozenset[str] = frozenset()  # Which of join, where and encoding the reader can honour.
+
+    def find(self, column: str) -> list[Series]:
+        """Return the series of the column or band that the user calls *column*."""
+        if self.lookup is None:
+            raise InputError(
+                f"{self.name} gives its return periods or levels itself, so '{column}' cannot be named. "
+                "Drop that --column, and choose with --imt and --statistic."
+            )
+        return self.lookup(column)

@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from rtgis.documents import split_part
 from rtgis.errors import InputError, suggest
 from rtgis.fragility.sets import DamageSet
 from rtgis.geo.borders import Regions
 from rtgis.geo.crs import WGS84, Geometry, parse_crs, transform
 from rtgis.geo.places import place_columns, read_points
-from rtgis.geo.vectors import SUFFIXES, fields_of, read_vector, split_layer
+from rtgis.geo.vectors import SUFFIXES, fields_of, read_vector
 from rtgis.numerics import Floats
 from rtgis.tables import Table, read_table
 
@@ -103,7 +104,7 @@ def read_inventory(source: str | Path, known: DamageSet, regions: Regions | None
     """Read a table or a vector layer. In a layer without counts, each feature is one building."""
     name, given = str(source), parse_crs(crs) if crs else None
     frame = (
-        read_vector(name, given, fix="Pass --input-crs") if split_layer(name)[0].suffix.casefold() in SUFFIXES else None
+        read_vector(name, given, fix="Pass --input-crs") if split_part(name)[0].suffix.casefold() in SUFFIXES else None
     )
     table = read_table(name) if frame is None else fields_of(name, frame)
     column = table.require(_COUNT) if frame is None else table.find(_COUNT)

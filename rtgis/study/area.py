@@ -10,7 +10,7 @@ from rtgis.errors import InputError
 from rtgis.geo.borders import Border, Regions, country_border, country_regions, read_boundary, read_regions
 from rtgis.geo.crs import WGS84, Geometry, metres_per_unit, parse_crs, reproject, same_crs, transform
 from rtgis.geo.grid import Grid, round_step
-from rtgis.hazard.model import Hazard
+from rtgis.hazard.curveset import CurveSet
 from rtgis.study.settings import PlaceSettings
 from rtgis.text import Note
 
@@ -37,7 +37,7 @@ def read_border(settings: PlaceSettings) -> Border | None:
     return read_boundary(settings.boundary) if settings.boundary is not None else None
 
 
-def no_overlap(hazard: Hazard, border: Border) -> InputError:
+def no_overlap(hazard: CurveSet, border: Border) -> InputError:
     """Return the error for hazard that has no values within *border*."""
     extent = hazard.grid.footprint()
     swapped = shapely.transform(extent, lambda xy: xy[:, ::-1]).intersects(border.geometry)
@@ -54,7 +54,7 @@ def no_overlap(hazard: Hazard, border: Border) -> InputError:
     )
 
 
-def _maybe_swapped(hazard: Hazard, border: Border) -> bool:
+def _maybe_swapped(hazard: CurveSet, border: Border) -> bool:
     """Whether the sites fit the border much better with their coordinates swapped, as can happen near the diagonal."""
     if hazard.sites is None:
         return False
@@ -81,7 +81,7 @@ def _resampled(own: Grid, settings: PlaceSettings, border: Border | None) -> Gri
     return Grid.covering(crs, bounds, step)
 
 
-def lay_out(hazard: Hazard, settings: PlaceSettings, border: Border | None) -> Area:
+def lay_out(hazard: CurveSet, settings: PlaceSettings, border: Border | None) -> Area:
     """Return the area of a study: the hazard's grid or the one asked for, cut to the border."""
     grid = hazard.grid if settings.resolution else hazard.values.own_grid()
     if border and grid.project(border.geometry).intersection(shapely.box(*grid.bounds)).is_empty:

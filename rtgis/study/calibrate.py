@@ -9,7 +9,7 @@ from rtgis.curves import NO_DATA, Curves
 from rtgis.errors import InputError
 from rtgis.fragility.models import Generic
 from rtgis.fragility.samplers import Ensemble
-from rtgis.hazard.model import Hazard
+from rtgis.hazard.curveset import CurveSet
 from rtgis.numerics import Array, Floats
 from rtgis.risk.ensemble import mean_rate
 from rtgis.risk.solver import blocks, rate_and_tail
@@ -64,7 +64,7 @@ class _TodaysRisk:
 
 
 def _run(
-    hazard: Hazard, settings: Study, period: float | None, progress: Progress | None
+    hazard: CurveSet, settings: Study, period: float | None, progress: Progress | None
 ) -> tuple[Scenario, Store, dict[str, Statistics], list[Note]]:
     if settings.scenario:
         raise InputError("This works on one model at a time. Give a single fragility.")
@@ -87,21 +87,21 @@ class TodaysRisk:
     """The annual failure rate of buildings that are designed for the reference motion; every cell counts alike."""
 
     scenario: Scenario
-    hazard: Hazard
+    hazard: CurveSet
     statistics: Statistics
     motions: Floats
     rates: Floats
     notes: list[Note]
 
 
-def todays_risk(hazard: Hazard, settings: Study, progress: Progress | None = None) -> TodaysRisk:
+def todays_risk(hazard: CurveSet, settings: Study, progress: Progress | None = None) -> TodaysRisk:
     """Return the statistics of `failure_rate` over the area of *settings*."""
     scenario, store, statistics, notes = _run(hazard, settings, None, progress)
     motions, rates = (store.overview(key, store.grid.thinned(_PLOTTED)).ravel() for key in ("ag_ref", "failure_rate"))
     return TodaysRisk(scenario, hazard, statistics["failure_rate"], motions, rates, notes)
 
 
-def converted_probability(hazard: Hazard, settings: Study, period: float) -> tuple[dict[str, float], list[Note]]:
+def converted_probability(hazard: CurveSet, settings: Study, period: float) -> tuple[dict[str, float], list[Note]]:
     """Return a generic model's P for design at *period*, with θ held in each cell, averaged in several ways."""
     from scipy.special import ndtr
 

@@ -10,7 +10,7 @@ import numpy as np
 from rtgis.curves import INVALID, Curves
 from rtgis.errors import InputError
 from rtgis.fragility.damage import DamageCurves
-from rtgis.hazard.model import Hazard
+from rtgis.hazard.curveset import CurveSet
 from rtgis.numerics import Array
 from rtgis.risk.damage import damage_rates
 from rtgis.risk.solver import fifty_year_probability
@@ -51,7 +51,11 @@ class _Damage:
 
 
 def compute_damage(
-    hazard: Hazard, damage: DamageCurves, settings: Study, progress: Progress | None = None, scratch: Path | None = None
+    hazard: CurveSet,
+    damage: DamageCurves,
+    settings: Study,
+    progress: Progress | None = None,
+    scratch: Path | None = None,
 ) -> Results:
     """Compute the annual rate and the 50-year probability of each grade."""
     if hazard.imt != damage.imt:

@@ -13,7 +13,7 @@ from rtgis.curves import Curves
 from rtgis.errors import InputError
 from rtgis.geo.crs import Geometry
 from rtgis.geo.grid import TILE, Grid, Window, touched
-from rtgis.hazard.model import Hazard
+from rtgis.hazard.curveset import CurveSet
 from rtgis.numerics import Array
 from rtgis.study.area import Area, no_overlap
 from rtgis.study.layers import Layer
@@ -46,7 +46,7 @@ class Calculation(Protocol):
 class TileJob:
     """The function that turns one tile into layers, the same on a thread and on a cluster."""
 
-    hazard: Hazard
+    hazard: CurveSet
     grid: Grid
     outline: Geometry | None
     calculation: Calculation
@@ -76,7 +76,7 @@ class TileJob:
         return window, {key: layer.reshape(window[2:]) for key, layer in out.items()}, troubles
 
 
-def tile_shape(hazard: Hazard, grid: Grid, effort: int) -> tuple[int, int]:
+def tile_shape(hazard: CurveSet, grid: Grid, effort: int) -> tuple[int, int]:
     """Return tiles of about equal memory and time: strips where the input is narrow or stored by rows."""
     load = effort * (1 if hazard.values.count <= 8 and hazard.shape is None else 4)
     side = max(TILE >> (load.bit_length() // 2), 32)
@@ -98,7 +98,7 @@ def _tiles(
 
 
 def run_tiles(
-    hazard: Hazard,
+    hazard: CurveSet,
     area: Area,
     calculation: Calculation,
     run: RunSettings,

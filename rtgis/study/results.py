@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rtgis.curves import Curves
 from rtgis.errors import InputError, suggest
-from rtgis.hazard.model import Hazard
+from rtgis.hazard.curveset import CurveSet
 from rtgis.numerics import Array
 from rtgis.study.area import Area, lay_out, read_border
 from rtgis.study.compare import Comparison
@@ -49,7 +49,7 @@ class Results:
     """All that the writers need. *subject* describes layers that belong to no scenario."""
 
     settings: Study
-    hazard: Hazard
+    hazard: CurveSet
     area: Area
     unit: Unit
     scenarios: list[Scenario]
@@ -93,13 +93,13 @@ class Results:
         return found
 
 
-def output_unit(hazard: Hazard, name: str | None) -> Unit:
+def output_unit(hazard: CurveSet, name: str | None) -> Unit:
     """Return the unit of the results: the one asked for, or SI."""
     return parse_unit(name or hazard.unit.si, hazard.unit.si)
 
 
 def compute_study(
-    hazard: Hazard, settings: Study, progress: Progress | None = None, scratch: Path | None = None
+    hazard: CurveSet, settings: Study, progress: Progress | None = None, scratch: Path | None = None
 ) -> Results:
     """Compute every scenario of *settings* on *hazard*. The working rasters go below *scratch*."""
     border, unit = read_border(settings), output_unit(hazard, settings.out_unit)

@@ -11,7 +11,7 @@ from rtgis.fragility import samplers
 from rtgis.fragility.catalogue import get_fragility
 from rtgis.fragility.models import Fragility, Generic, generic_fragility
 from rtgis.fragility.samplers import Ensemble
-from rtgis.hazard.model import Hazard
+from rtgis.hazard.curveset import CurveSet
 from rtgis.risk.solver import POWER_LAW_PERIODS
 from rtgis.study.settings import RiskSettings
 from rtgis.text import Language, Note
@@ -117,7 +117,7 @@ def _zone_model(settings: RiskSettings, model: Fragility | Ensemble, imt: str | 
     return get_fragility(DEFAULT_ZONE_MODEL) if imt == "PGA" else None
 
 
-def prepare(settings: RiskSettings, hazard: Hazard, country: str | None = None, *, zones: bool = True) -> Scenario:
+def prepare(settings: RiskSettings, hazard: CurveSet, country: str | None = None, *, zones: bool = True) -> Scenario:
     """Fill in the defaults of *settings*, and refuse a model that does not fit *hazard*."""
     model, defaults = _model(settings)
     if isinstance(model, Fragility):

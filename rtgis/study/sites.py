@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from rtgis.curves import NO_DATA, Curves
-from rtgis.errors import InputError, shortlist
+from rtgis.errors import InputError, shortlist, suggest
 from rtgis.fragility.samplers import Ensemble
 from rtgis.geo.borders import country_border
 from rtgis.geo.crs import WGS84, parse_crs, transform
-from rtgis.geo.places import Points, Town, find_towns, place_columns, read_points
-from rtgis.hazard.model import Hazard
-from rtgis.numerics import Array
+from rtgis.geo.places import Points, Town, find_towns, place_columns, read_points, spellings
+from rtgis.hazard.curveset import CurveSet
+from rtgis.numerics import Array, Floats
 from rtgis.risk.ensemble import sample_motions
 from rtgis.study.compute import compute, count_troubles, layers_of, risk_curves, trouble_notes
 from rtgis.study.results import output_unit
 from rtgis.study.scenario import Scenario, prepare
 from rtgis.study.settings import RiskSettings
-from rtgis.tables import read_table
+from rtgis.tables import fold, read_table
 from rtgis.text import Note
 from rtgis.units import Unit
 
@@ -31,7 +31,7 @@ MOST_CELLS = 1_000_000
 class SiteResults:
     """The layers of one scenario at some places, which are in WGS 84."""
 
-    hazard: Hazard
+    hazard: CurveSet
     scenario: Scenario
     unit: Unit
     points: Points
@@ -61,7 +61,7 @@ def _town_points(towns: Sequence[Town]) -> Points:
     )
 
 
-def _town(name: str, hazard: Hazard, country: str | None, notes: list[Note]) -> Town:
+def _town(name: str, hazard: CurveSet, country: str | None, notes: list[Note]) -> Town:
     """Return the town called *name*, preferring one that the hazard covers."""
     towns = find_towns(name, country)
     points = _town_points(towns)
@@ -71,6 +71,29 @@ def _town(name: str, hazard: Hazard, country: str | None, notes: list[Note]) -> 
         listed = shortlist((f"{other.name} ({other.lon:.2f}, {other.lat:.2f})" for other in others), 4)
         notes.append(Note("several_towns", name=name, town=town.name, lon=town.lon, lat=town.lat, others=listed))
     return town
+
+
+def _named_sites(
+    names: Sequence[str], hazard: CurveSet, country: str | None, notes: list[Note]
+) -> tuple[Points, Floats]:
+    """Return the places with these *names*, and their values: the hazard's own sites, and else towns."""
+    own: dict[str, list[int]] = {}
+    for row, name in enumerate(hazard.sites.names or () if hazard.sites else ()):
+        for spelling in spellings(name):
+            own.setdefault(spelling, []).append(row)
+    places, values = list[Points](), list[Floats]()
+    for name in names:
+        if hazard.sites and (rows := own.get(fold(name))):
+            sites = hazard.sites.part(np.array(rows))
+            places.append(Points(*transform(sites.x, sites.y, sites.crs, WGS84), names=sites.names))
+            values.append(hazard.values.sample()[rows])
+        elif own and hazard.sites and np.isnan(hazard.sites.x).all():
+            raise InputError(f"{hazard.name} has no row '{name}'. {suggest(name, hazard.sites.names or ())}")
+        else:
+            places.append(_town_points([_town(name, hazard, country, notes)]))
+            values.append(hazard.values.at(places[-1].x, places[-1].y, WGS84))
+    x, y = (np.concatenate([getattr(one, axis) for one in places]) for axis in "xy")
+    return Points(x, y, names=tuple(name for one in places for name in one.names or ())), np.concatenate(values)
 
 
 def _coordinates(at: Any) -> Points:
@@ -86,8 +109,10 @@ def _coordinates(at: Any) -> Points:
     return Points(x, y)
 
 
-def _table_points(path: str | Path, hazard: Hazard, country: str | None, crs: str | None, notes: list[Note]) -> Points:
-    table = read_table(path)
+def _table_sites(
+    path: str | Path, hazard: CurveSet, country: str | None, crs: str | None, notes: list[Note]
+) -> tuple[Points, Floats]:
+    table = read_table(path, encoding=hazard.settings.encoding)
     columns = place_columns(table, {}, fix="Name the columns lon and lat.")
     if not columns:
         raise InputError(
@@ -95,12 +120,13 @@ def _table_points(path: str | Path, hazard: Hazard, country: str | None, crs: st
             "Rename them."
         )
     if list(columns) == ["name"]:
-        return _town_points([_town(name, hazard, country, notes) for name in table.texts(columns["name"])])
+        return _named_sites(table.texts(columns["name"]), hazard, country, notes)
     fallback = hazard.settings.input_crs if "x" in columns else None
-    return read_points(table, columns, parse_crs(crs or fallback) if crs or fallback else None, flag="--sites-crs")
+    points = read_points(table, columns, parse_crs(crs or fallback) if crs or fallback else None, flag="--sites-crs")
+    return points, hazard.values.at(points.x, points.y, points.crs)
 
 
-def _own_sites(hazard: Hazard) -> tuple[Points, Curves]:
+def _own_sites(hazard: CurveSet) -> tuple[Points, Floats]:
     if hazard.sites is not None:
         points, values = hazard.sites, hazard.values.sample()
     elif (grid := hazard.grid).size > MOST_CELLS:
@@ -113,14 +139,16 @@ def _own_sites(hazard: Hazard) -> tuple[Points, Curves]:
         points, values = Points(x[known].round(9), y[known].round(9), grid.crs), values[known]
     if not len(points):
         raise InputError(f"{hazard.name} has no value in any cell. Check the file.")
-    return points, hazard.curves(values, points.x, points.y, points.crs)
+    return points, values
 
 
-def _check_covered(hazard: Hazard, points: Points) -> None:
-    if not np.isnan(hazard.values.at(points.x, points.y, points.crs)).all():
+def _check_covered(hazard: CurveSet, points: Points, values: Floats) -> None:
+    if not np.isnan(values).all():
         return
     if hazard.sites is not None and np.isnan(hazard.sites.x).all():
-        raise InputError(f"{hazard.name} does not say where its curves are from. Drop --at, --place and --sites.")
+        raise InputError(
+            f"{hazard.name} does not say where its curves are from. Drop --at, --place and --sites, or pass --join."
+        )
     swapped = not np.isnan(hazard.values.at(points.y, points.x, points.crs)).all()
     where = points.names[0] if points.names else f"({points.x[0]:g}, {points.y[0]:g})"
     raise InputError(
@@ -134,7 +162,7 @@ def _check_covered(hazard: Hazard, points: Points) -> None:
 
 
 def run_sites(
-    hazard: Hazard,
+    hazard: CurveSet,
     settings: RiskSettings,
     *,
     at: Any = None,
@@ -151,17 +179,17 @@ def run_sites(
         raise InputError("place names no town. Give one.")
     country = country_border(country).code if country else None
     scenario, unit, notes = prepare(settings, hazard, country), output_unit(hazard, out_unit), hazard.cautions
-    if at is None and place is None and sites is None:
-        points, curves = _own_sites(hazard)
+    if place is not None:
+        points, given = _named_sites([place] if isinstance(place, str) else place, hazard, country, notes)
+    elif sites is not None:
+        points, given = _table_sites(sites, hazard, country, sites_crs, notes)
+    elif at is not None:
+        points = _coordinates(at)
+        given = hazard.values.at(points.x, points.y, points.crs)
     else:
-        if place is not None:
-            points = _town_points(
-                [_town(n, hazard, country, notes) for n in ([place] if isinstance(place, str) else place)]
-            )
-        else:
-            points = _coordinates(at) if sites is None else _table_points(sites, hazard, country, sites_crs, notes)
-        _check_covered(hazard, points)
-        curves = hazard.curves_at(points)
+        points, given = _own_sites(hazard)
+    _check_covered(hazard, points, given)
+    curves = hazard.curves(given, points.x, points.y, points.crs)
     values = compute(curves, scenario, unit)
     troubles = count_troubles(values, scenario, unit)
     troubles["sites_outside"] = int(np.sum(values["status"] == NO_DATA)) - troubles["no_shape"]

@@ -10,7 +10,7 @@ import rasterio
 
 from rtgis.curves import Status
 from rtgis.documents import jsonable
-from rtgis.hazard.model import InputFile
+from rtgis.hazard.curveset import InputFile
 from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.staging import MANIFEST, files_in

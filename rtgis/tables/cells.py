@@ -7,6 +7,7 @@ from collections.abc import Iterable
 MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "#nv", "#n/d", "null", "none", "-", "–", "—", "k.a.", "s/d"})
 _NUMERIC = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_SUFFIXED = re.compile(rf"({_NUMERIC.pattern})\s*(?P<suffix>[^\d\s.,/:+-].{{0,11}})", re.IGNORECASE)
 _SPACED = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(\D|$))")
 
 
@@ -19,6 +20,12 @@ def tidy(cell: str) -> str:
 def is_number(cell: str) -> bool:
     """Whether *cell* is a number in some dialect."""
     return _NUMERIC.fullmatch(tidy(cell)) is not None
+
+
+def split_suffix(cell: str) -> tuple[str, str] | None:
+    """Split a cell such as ``0.105 g`` into its number and what follows it."""
+    match = None if is_number(cell) else _SUFFIXED.fullmatch(tidy(cell))
+    return (match[1], match["suffix"]) if match else None
 
 
 def is_missing(cell: str) -> bool:

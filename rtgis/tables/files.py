@@ -1,9 +1,7 @@
 """Finding the table in a file: its delimiter, its header among title rows, and its last row."""
 
 import csv
-import io
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
@@ -12,62 +10,62 @@ from statistics import median
 
 import numpy as np
 
-from rtgis.documents import decode, read_bytes
-from rtgis.errors import InputError, shortlist
-from rtgis.tables.cells import is_missing, is_number
+from rtgis.documents import decode, is_utf8, read_bytes, split_part
+from rtgis.errors import InputError
+from rtgis.tables.cells import is_missing, is_number, split_suffix
+from rtgis.tables.containers import HEAD, MOST_BYTES, Row, gunzip, is_workbook, sheet_rows, unzip
 from rtgis.tables.table import SEPARATOR, Table, fold, split_unit
 from rtgis.text import Note
 from rtgis.units import find_unit
 
-MOST_BYTES = 2**31
-_HEAD = 300  # Rows that decide the layout.
 _CHUNK = 200  # Rows that are packed at a time: so few that the garbage collector never has to move them.
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "insgesamt", "suma")
-Row = tuple[int, list[str]]
 
 
-def read_table(path: str | Path, *, header_has: Collection[str] = ()) -> Table:
-    """Read the CSV, text or xlsx file *path*, which may be gzipped.
+def read_table(source: str | Path, *, header_has: Collection[str] = (), encoding: str | None = None) -> Table:
+    """Read a CSV, text or xlsx file, which may be gzipped or zipped. ``FILE::PART`` chooses a sheet or a zipped file.
 
     The header is the row of words above the numbers. Where rows of data may be all words, *header_has* names a column.
+    *encoding* is that of text which is not Unicode.
     """
-    path = Path(path)
-    data = read_bytes(path, MOST_BYTES)
+    path, part = split_part(str(source))
+    name, data = str(path), read_bytes(path, MOST_BYTES)
+    if data.startswith(b"PK") and not is_workbook(name, data):
+        member, data = unzip(name, data, part)
+        name, part = f"{name}::{member}", None
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or password-protected Excel file. Save it as .xlsx or CSV.")
+        raise InputError(f"{name} is an old or password-protected Excel file. Save it as .xlsx or CSV.")
     if data.startswith(b"PK"):
-        return _assemble(str(path), _sheet_rows(path, data), None, ".", header_has)
-    text = decode(_gunzip(path, data) if data.startswith(b"\x1f\x8b") else data)
+        table = _assemble(f"{name}::{part}" if part else name, sheet_rows(name, data, part), None, ".", header_has)
+        table.notes += [Note("encoding_unused", file=name, encoding=encoding)] if encoding else []
+        return table
+    if part:
+        raise InputError(f"{name} is one table, and has no part '{part}'. Drop '::{part}'.")
+    data = gunzip(name, data) if data.startswith(b"\x1f\x8b") else data
+    overruled = encoding and not encoding.startswith("utf") and not data.isascii() and is_utf8(data)
+    text = decode(data, encoding)
     del data
+    table = text_table(name, text, header_has)
+    table.notes += [Note("encoding_unused", file=name, encoding=encoding)] if overruled else []
+    return table
+
+
+def text_table(name: str, text: str, header_has: Collection[str] = ()) -> Table:
+    """Return the table in the *text* of a file."""
     if "\0" in text[:4096] or text.startswith("%PDF"):
-        raise InputError(f"{path} is not a table in CSV or xlsx. Save it as one.")
+        raise InputError(f"{name} is not a table in CSV or xlsx. Save it as one.")
     delimiter = _delimiter(text)
     try:
-        table = _assemble(
-            str(path), _text_rows(text, delimiter), delimiter, None if delimiter in ";\t" else ".", header_has
-        )
+        table = _assemble(name, _text_rows(text, delimiter), delimiter, None if delimiter in ";\t" else ".", header_has)
     except csv.Error as error:
         raise InputError(
-            f"{path} is not valid CSV: {error}. Look for a quotation mark that is never closed."
+            f"{name} is not valid CSV: {error}. Look for a quotation mark that is never closed."
         ) from error
     if not text.endswith("\n") and len(table) > 3 and table.is_numeric(-1):
         *others, last = table.packed[-1][-2000:].split(SEPARATOR)[1:]
         if len(last) < median(map(len, others)):
-            table.notes.append(Note("maybe_truncated", file=path.name, cell=last))
+            table.notes.append(Note("maybe_truncated", file=Path(name).name, cell=last))
     return table
-
-
-def _gunzip(path: Path, data: bytes) -> bytes:
-    import gzip
-    import zlib
-
-    try:
-        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path} is truncated or damaged ({error}). Download it again.") from error
-    if len(content) > MOST_BYTES:
-        raise InputError(f"{path} unpacks to more than {MOST_BYTES // 2**20:,} MB. Use a raster for so much data.")
-    return content
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -89,7 +87,7 @@ def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 def _delimiter(text: str) -> str:
     """Return the delimiter that cuts the rows into the same number of cells, of which most are numbers."""
-    lines = [line for line in islice(_lines(text), _HEAD) if line.strip() and not line.startswith(("#", "sep="))]
+    lines = [line for line in islice(_lines(text), HEAD) if line.strip() and not line.startswith(("#", "sep="))]
 
     def score(delimiter: str) -> tuple[bool, int, int]:
         rows = [row for line in lines for _, row in _split(iter([line[:100_000]]), delimiter)]
@@ -108,38 +106,6 @@ def _delimiter(text: str) -> str:
     return max(",;\t| ", key=score)
 
 
-def _sheet_rows(path: Path, data: bytes) -> Iterator[Row]:
-    import openpyxl
-
-    try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MOST_BYTES:
-            raise InputError(f"{path} unpacks to more than {MOST_BYTES // 2**20:,} MB. Save the table as CSV.")
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        filled = []
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()
-            head = islice(sheet.iter_rows(values_only=True), _HEAD)
-            numeric = sum(any(is_number(str(cell)) for cell in row) and len(row) > 1 for row in head)
-            if numeric and sheet.sheet_state == "visible":
-                filled.append((numeric, sheet))
-        filled = [(count, sheet) for count, sheet in filled if count * 4 > max(n for n, _ in filled)]
-        if len(filled) > 1:
-            names = shortlist(repr(sheet.title) for _, sheet in filled)
-            raise InputError(f"{path} has tables on several sheets ({names}). Save the one that you mean on its own.")
-        for line, row in enumerate((filled[0][1] if filled else book.active).iter_rows(values_only=True), 1):
-            yield line, [_cell_text(cell) for cell in row]
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets the errors of zipfile, zlib and XML through as they are.
-        raise InputError(f"{path} is truncated or not an xlsx workbook ({error}). Save it again.") from error
-
-
-def _cell_text(value: object) -> str:
-    text = "" if value is None else str(value)
-    # A typed 1.234 is certain; the extra digit keeps it from looking like a number with a thousands mark.
-    return text + "0" if isinstance(value, float) and text[-4:-3] == "." and "e" not in text and value >= 1 else text
-
-
 def _is_comment(cells: list[str]) -> bool:
     return cells[0].lstrip().startswith("#") and not is_missing(cells[0]) and cells[0].strip() != "#"
 
@@ -150,6 +116,8 @@ def _layout(name: str, head: list[Row]) -> tuple[list[str] | None, int]:
     body = [cells for _, cells in rows if any(map(is_number, cells))]
     if not rows:
         raise InputError(f"{name} has no rows. It is empty, truncated or not a table.")
+    if len(body) == 1 and body[0] is not rows[-1][1] and any(split_suffix(cell) for cell in rows[-1][1]):
+        return body[0], next(i for i, cells in rows if cells is body[0]) + 1  # Only the header has plain numbers.
     if not body:
         return rows[0][1], rows[0][0] + 1
     body = body[len(body) // 2 :]
@@ -198,7 +166,7 @@ def _assemble(
     name: str, source: Iterator[Row], delimiter: str | None, decimal: str | None, header_has: Collection[str]
 ) -> Table:
     rows = ((line, cells) for line, cells in source if "".join(cells).strip())
-    head = list(islice(rows, _HEAD))
+    head = list(islice(rows, HEAD))
     named = ((cells, i + 1) for i, (_, cells) in enumerate(head) if any(fold(cell) in header_has for cell in cells))
     header, start = next(named, None) or _layout(name, head)
     preamble = [(delimiter or " ").join(cells) for _, cells in head[:start] if cells is not header]
@@ -230,6 +198,16 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells[:end]
 
 
+def _misfit(cells: list[str], width: int) -> str:
+    """Return why a row has another width than the table, and the fix."""
+    if len(cells) > 3 and sum(map(is_number, cells)) * 4 < len(cells):
+        return (
+            "It looks like prose. Start such lines with #, and give the table one header with a name for each column."
+        )
+    cause = "The file is truncated or a cell is lost" if len(cells) < width else "A cell holds the delimiter"
+    return f"{cause}; correct the line or export the file again."
+
+
 def _body(name: str, rows: Iterator[Row], width: int, padded: int | None) -> Iterator[Row]:
     """Yield the rows of data, all of one width. Comments, totals and a footnote below a blank line are passed over.
 
@@ -253,12 +231,9 @@ def _body(name: str, rows: Iterator[Row], width: int, padded: int | None) -> Ite
             raise InputError(f"{name}, line {footnote}: text interrupts the table. Keep one table in a file.")
         if len(cells) != width:
             if padded is not None and (len(cells) < width or (len(_trimmed(cells)) > width and len(cells) != padded)):
-                cause = (
-                    "The file is truncated or a cell is lost" if len(cells) < width else "A cell holds the delimiter"
-                )
                 raise InputError(
                     f"{name}, line {line}: {len(cells)} cells where the table has {width} columns. "
-                    f"{cause}; correct the line or export the file again."
+                    + _misfit(cells, width)
                 )
             cells = (cells + [""] * width)[:width]
         previous = line

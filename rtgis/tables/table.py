@@ -106,17 +106,26 @@ class Table:
         """Return the table with other cells in one column."""
         return replace(self, packed=[*self.packed[:column], SEPARATOR.join(cells), *self.packed[column + 1 :]])
 
-    def _sample(self, column: int) -> list[str]:
-        return self.packed[column][: 40 * _SAMPLE].split(SEPARATOR)[: min(_SAMPLE, len(self))]
+    def part(self, rows: Ints) -> Self:
+        """Return the table of these rows."""
+        columns = (text.split(SEPARATOR) for text in self.packed)
+        packed = [SEPARATOR.join(cells[row] for row in rows) for cells in columns]
+        return replace(self, packed=packed, lines=self.lines[rows])
+
+    def sample(self, column: int) -> list[str]:
+        """Return the first cells of a column."""
+        start = self.packed[column][: 40 * _SAMPLE]
+        cells = start.split(SEPARATOR)
+        return (cells if len(start) == len(self.packed[column]) else cells[:-1])[:_SAMPLE]
 
     def is_numeric(self, column: int) -> bool:
         """Whether a column holds mostly numbers."""
-        cells = [cell for cell in self._sample(column) if not is_missing(cell)]
+        cells = [cell for cell in self.sample(column) if not is_missing(cell)]
         return sum(map(is_number, cells)) * 2 > len(cells)
 
     @cached_property
     def _marks(self) -> set[str]:
-        samples = (self._sample(i) for i in range(len(self.headers)) if self.is_numeric(i))
+        samples = (self.sample(i) for i in range(len(self.headers)) if self.is_numeric(i))
         return decimal_marks(self.headers).union(*map(decimal_marks, samples))
 
     def _decimal(self, column: int, cells: list[str]) -> str:

@@ -5,7 +5,6 @@ import pytest
 from affine import Affine
 
 import rtgis
-from rtgis.hazard.headers import parse_header
 from tests.support import wide_rows, write_raster, write_rows
 
 ROW = "8,48,1,2\n8.1,48,1,2\n"
@@ -106,36 +105,6 @@ def test_inspect_shows_each_column_and_what_is_needed(cli, tmp_path):
     assert {"Länge lon", "T475F0 not used", "T2475ag level at 2475 years, PGA"} <= set(rows)
     assert "--unit" in printed.err
     assert "6 × 5 cells of 0.1 × 0.1°" in cli("inspect", file, "--unit", "m/s2").out
-
-
-@pytest.mark.parametrize(
-    ("header", "period", "unit"),
-    [
-        ("PGA 1 in 475 years", 475, None),
-        ("PGA 1 in 2,475 (g)", 2475, "g"),
-        ("PGA 1% in 50", 4974.96, None),
-        ("PGA 10% probability of exceedance in 50 years", 474.56, None),
-        ("PGA 10% PoE 50 years", 474.56, None),
-        ("PGA (g) 2% (50 yr)", 2474.92, "g"),
-        ("PGA_10pc50", 474.56, None),
-        ("PGA 50 yilda %10", 474.56, None),
-        ("PGA 50 years 2%", 2474.92, None),
-        ("PGA 475 years 84%", 475, None),
-        ("PGA 475y (g/10)", 475, "g/10"),
-        *(
-            (f"PGA 475y {scaled}", 475, None)
-            for scaled in ("(0.1 g)", "(percent g)", "(% of g)", "(g/100)", "(milli-g)", "[1e-2 m/s2]", "g x 100")
-        ),
-        *((unclear, None, None) for unclear in ("PGA 1 in 50", "PGA_10_50", "PGA_DD1")),
-    ],
-)
-def test_a_header_is_read_rightly_or_not_at_all(header, period, unit):
-    meaning = parse_header(header)
-    assert (meaning.return_period, meaning.unit, meaning.bare) == (
-        period and pytest.approx(period, abs=0.01),
-        unit,
-        None,
-    )
 
 
 @pytest.mark.parametrize("header", ["PGA_2475_rock", "2475 extrapolated", "PGA_2_50"])

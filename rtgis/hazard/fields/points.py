@@ -1,6 +1,5 @@
 """Values at points: on a lattice they are cells, and otherwise they are interpolated."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -204,50 +203,6 @@ class ScatteredField(Field):
 
 def _sides(corners: Floats) -> Floats:
     return np.asarray(np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2))
-
-
-def _unwrapped(points: Points) -> Points:
-    """Return longitudes from −180 to 180, or from 0 to 360 for an area across the date line."""
-    if not points.crs.is_geographic:
-        return points
-    usual, pacific = np.where(points.x > 180, (points.x - 360).round(10), points.x), points.x % 360
-    return replace(points, x=pacific if np.ptp(pacific) + 180 < np.ptp(usual) else usual)
-
-
-def join_points(name: str, parts: list[tuple[Points, Floats]]) -> tuple[Points, Floats]:
-    """Return the distinct places of *parts*, each of points and one series, with all series side by side."""
-    from scipy.spatial import KDTree
-
-    sets = list({id(points): points for points, _ in parts}.values())
-    crs = sets[0].crs
-    x, y = (np.concatenate(axis) for axis in zip(*(transform(p.x, p.y, p.crs, crs) for p in sets), strict=True))
-    names = tuple(n for p in sets for n in p.names or [""] * len(p)) if sets[0].names else None
-    every = _unwrapped(Points(x, y, crs, names))
-    if np.isnan(x).any():
-        first = np.concatenate([np.arange(len(p)) for p in sets])
-        if len({(len(p), p.names) for p in sets}) > 1:
-            raise InputError(f"{name}: sites without coordinates cannot be matched between the files. Add lon and lat.")
-    else:
-        # Points within two metres are one place, which absorbs the rounding of coordinates.
-        xy, first = np.column_stack([every.x, every.y]), np.arange(len(x))
-        _, index, inverse = np.unique(every.x + 1j * every.y, return_index=True, return_inverse=True)
-        pairs = index[KDTree(xy[index]).query_pairs(2 / metres_per_unit(crs), output_type="ndarray")]
-        np.minimum.at(first, pairs.max(axis=1), pairs.min(axis=1))
-        first = first[first[index[inverse]]]
-    kept, place = np.unique(first, return_inverse=True)
-    starts = dict(zip(map(id, sets), np.cumsum([0, *map(len, sets)]), strict=False))
-    values = np.full((len(kept), len(parts)), np.nan)
-    for column, (points, series) in enumerate(parts):
-        at = place[starts[id(points)] : starts[id(points)] + len(points)]
-        values[at, column] = series
-        clash = ~np.isclose(values[at, column], series, rtol=1e-9, atol=0, equal_nan=True)
-        if clash.any():
-            row = int(np.argmax(clash))
-            raise InputError(
-                f"{name}: the point ({points.x[row]:g}, {points.y[row]:g}) occurs twice with different values. "
-                "Remove the duplicate."
-            )
-    return Points(every.x[kept], every.y[kept], crs, names and tuple(names[i] for i in kept)), values
 
 
 def point_field(points: Points, values: Floats, holds_rates: bool) -> Field:

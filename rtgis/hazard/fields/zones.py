@@ -6,6 +6,7 @@ from pyproj import CRS
 
 from rtgis.geo.crs import transform
 from rtgis.geo.grid import Grid, round_step
+from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field
 from rtgis.numerics import Array, Floats
 
@@ -15,10 +16,15 @@ _CELLS_ACROSS = 500
 class ZoneField(Field):
     """A place has the values of the polygon that it lies in; where several meet or overlap, of the highest."""
 
-    def __init__(self, geometries: Array, crs: CRS, values: Floats, holds_rates: bool) -> None:
-        order = np.argsort(np.nansum(values, axis=1), kind="stable")
-        self.geometries, self.values, self.crs = geometries[order], values[order], crs
+    def __init__(
+        self, geometries: Array, crs: CRS, values: Floats, holds_rates: bool, names: tuple[str, ...] | None = None
+    ) -> None:
+        self.geometries, self.values, self.crs = geometries, values, crs
         self.holds_rates, self.count = holds_rates, values.shape[1]
+        self._rising = np.argsort(np.nansum(values, axis=1), kind="stable")
+        if names:
+            x, y = shapely.get_coordinates(shapely.point_on_surface(geometries)).T
+            self.sites = Points(x, y, crs, names)
 
     @property
     def grid(self) -> Grid:
@@ -27,10 +33,10 @@ class ZoneField(Field):
 
     def at(self, x: Floats, y: Floats, crs: CRS) -> Floats:
         places = shapely.STRtree(shapely.points(*transform(x, y, crs, self.crs)))
-        zone, place = places.query(self.geometries, predicate="intersects")
+        zone, place = places.query(self.geometries[self._rising], predicate="intersects")
         highest = np.full(len(x), -1)
         np.maximum.at(highest, place, zone)
-        return np.where((highest >= 0)[:, None], self.values[highest], np.nan)
+        return np.where((highest >= 0)[:, None], self.values[self._rising[highest]], np.nan)
 
     def sample(self) -> Floats:
         return self.values

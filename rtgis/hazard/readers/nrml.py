@@ -1,6 +1,6 @@
-"""OpenQuake's hazard curves, maps and uniform hazard spectra in NRML."""
+"""OpenQuake's hazard curves, maps and uniform hazard spectra in NRML, and the older NRML that EFEHR serves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -9,67 +9,84 @@ import numpy as np
 
 from rtgis.errors import InputError
 from rtgis.geo.places import Points
-from rtgis.hazard.headers import Meaning, parse_statistic
+from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels.metadata import read_fields
+from rtgis.hazard.readers.curves import degrees, level_series
+from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series, Source
 from rtgis.nrml import numbers, read_xml
-from rtgis.units import parse_imt
+from rtgis.numerics import Floats
 
 
-def _meaning(block: Element) -> Meaning:
-    about = block.attrib
-    imt = about.get("IMT") and about["IMT"] + (f"({about['saPeriod']})" if about["IMT"] == "SA" else "")
-    statistic = about.get("quantileValue") or about.get("statistics")
-    branch = "/".join(filter(None, (about.get("sourceModelTreePath"), about.get("gsimTreePath"))))
-    return Meaning(
-        probability=float(about["poE"]) if "poE" in about else None,
-        years=float(about["investigationTime"]) if "investigationTime" in about else None,
-        imt=parse_imt(imt) if imt else None,
-        statistic=parse_statistic(statistic or branch) or None,
-        usual_unit="g",
-    )
+def openquake_meaning(attributes: Mapping[str, object]) -> Meaning:
+    """Return what the attributes of a block say. A branch of the logic tree counts as a statistic."""
+    fields = {key: value for key, value in attributes.items() if isinstance(value, str | int | float)}
+    if fields.get("statistics") not in (None, "quantile"):
+        fields.pop("quantileValue", None)  # EFEHR writes 0.5 beside the mean.
+    meaning = replace(read_fields(fields), usual_unit="g")
+    branch = "/".join(str(fields[key]) for key in ("sourceModelTreePath", "gsimTreePath") if fields.get(key))
+    return meaning.over(read_fields({"statistic": branch}))
 
 
-def _series(block: Element) -> Iterator[Series]:
-    shared = _meaning(block)
-    if block.tag == "hazardMap":
-        meanings = [shared]
-        rows = [[float(node.attrib[key]) for key in ("lon", "lat", "iml")] for node in block.iter("node")]
-    elif block.tag == "hazardCurves":
-        meanings = [replace(shared, level=level, values="probability") for level in numbers(block, "IMLs")]
-        rows = [numbers(site, "pos") + numbers(site, "poEs") for site in block.iter("hazardCurve")]
-    else:
-        meanings = [replace(shared, imt=parse_imt(f"SA({period})")) for period in numbers(block, "periods")]
-        rows = [numbers(site, "pos") + numbers(site, "IMLs") for site in block.iter("uhs")]
-    if not rows or any(len(row) != len(meanings) + 2 for row in rows):
+def _sites(block: Element, rows: list[list[float]]) -> tuple[Points, Floats]:
+    if not rows or len({len(row) for row in rows}) > 1:
         raise ValueError(f"<{block.tag}> has no sites, or a site with too few or too many values")
-    x, y, *columns = np.array(rows).T
-    if not (np.all(np.abs(y) <= 90) and np.all(np.abs(x) <= 360)):
-        raise ValueError("a site's longitude and latitude are swapped or out of range")
-    points = Points(x, y)
-    for meaning, values in zip(meanings, columns, strict=True):
-        label = " ".join(
-            str(part) for part in (meaning.imt, meaning.statistic, meaning.level or meaning.probability) if part
-        )
-        yield Series(label, meaning, points, values.copy)
+    table = np.array(rows)
+    return degrees(table[:, 0], table[:, 1]), table[:, 2:]
 
 
-def read_nrml(path: Path) -> Source:
+def _map(block: Element, meaning: Meaning) -> Iterator[Series]:
+    rows = [[float(node.attrib[key]) for key in ("lon", "lat", "iml")] for node in block.iter("node")]
+    points, values = _sites(block, rows)
+    yield Series(f"{meaning.imt} {meaning.probability}", meaning, points, values[:, 0].copy)
+
+
+def _curves(block: Element, meaning: Meaning) -> Iterator[Series]:
+    sites = _sites(block, [numbers(site, "pos") + numbers(site, "poEs") for site in block.iter("hazardCurve")])
+    yield from level_series(replace(meaning, values="probability"), numbers(block, "IMLs"), *sites)
+
+
+def _old_curves(block: Element, meaning: Meaning) -> Iterator[Series]:
+    sites = _sites(block, [numbers(site, "pos") + numbers(site, "poE") for site in block.iter("HCNode")])
+    yield from level_series(replace(meaning, values="probability"), numbers(block, "IML"), *sites)
+
+
+def _spectra(block: Element, meaning: Meaning) -> Iterator[Series]:
+    points, values = _sites(block, [numbers(site, "pos") + numbers(site, "IMLs") for site in block.iter("uhs")])
+    periods = numbers(block, "periods")
+    if len(periods) != values.shape[1]:
+        raise ValueError("a site has too few or too many values")
+    for period, column in zip(periods, values.T, strict=True):
+        own = replace(meaning, measure="SA", oscillator=period)
+        yield Series(f"{own.imt} {own.probability}", own, points, column.copy)
+
+
+_BLOCKS = {
+    "hazardMap": _map,
+    "hazardCurves": _curves,
+    "hazardCurveField": _old_curves,
+    "uniformHazardSpectra": _spectra,
+}
+
+
+def _attributes(root: Element, block: Element) -> dict[str, str]:
+    """Return a block's attributes, with those that NRML 0.3 keeps in other elements."""
+    others = [*root.iter("hazardProcessing"), *block.iter("IML")] if block.tag == "hazardCurveField" else []
+    return {key: value for element in (*others, block) for key, value in element.attrib.items()}
+
+
+def read_nrml(name: str, settings: HazardSettings) -> Source:
     """Read every block of hazard in an NRML file."""
-    root = read_xml(path)
-    blocks = [block for block in root.iter() if block.tag in ("hazardCurves", "hazardMap", "uniformHazardSpectra")]
+    root = read_xml(Path(name))
+    blocks = [block for block in root.iter() if block.tag in _BLOCKS]
     if not blocks:
-        hint = (
-            "It holds a fragility model, for `rtgis damage`"
-            if root.find("fragilityModel") is not None
-            else "Check the file"
-        )
-        raise InputError(f"{path} holds no hazard curves, maps or spectra. {hint}.")
+        is_fragility = root.find("fragilityModel") is not None
+        hint = "It holds a fragility model, for `rtgis damage`" if is_fragility else "Check the file"
+        raise InputError(f"{name} holds no hazard curves, maps or spectra. {hint}.")
+    series: list[Series] = []
     try:
-        series = [one for block in blocks for one in _series(block)]
+        for block in blocks:
+            series += _BLOCKS[block.tag](block, openquake_meaning(_attributes(root, block)))
     except (KeyError, ValueError) as error:
-        raise InputError(f"{path} is not complete NRML: {error}. Export it again.") from error
-
-    def find(name: str) -> Series:
-        raise InputError(f"{path} has no columns, so '{name}' cannot be found. Choose with --imt and --statistic.")
-
-    return Source(str(path), series, find)
+        raise InputError(f"{name} is not complete NRML: {str(error).rstrip('.')}. Export it again.") from error
+    return Source(name, series)

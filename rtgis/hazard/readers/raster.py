@@ -1,5 +1,6 @@
 """Hazard in rasters: GeoTIFF, ESRI ASCII, NetCDF and whatever else GDAL reads."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,31 +14,30 @@ from rtgis.errors import InputError, suggest
 from rtgis.geo.crs import WGS84, check_reach, parse_crs
 from rtgis.geo.grid import Grid, Window
 from rtgis.hazard.fields.raster import Band, open_raster
-from rtgis.hazard.headers import Meaning, parse_header, parse_period, parse_statistic
+from rtgis.hazard.labels import Meaning, read_label
+from rtgis.hazard.labels.metadata import read_fields, read_value
 from rtgis.hazard.settings import HazardSettings
-from rtgis.hazard.source import Series, Source
+from rtgis.hazard.source import NEEDS_CRS, Series, Source
 from rtgis.tables import fold
-from rtgis.units import find_unit, parse_imt
 
 DEMO_NOTICE = "demonstration data, not for design"
+_ANY_PLANE = CRS.from_epsg(3857)  # Stands in for a missing CRS, so that the file's other needs can be listed with it.
 
 
-def _crs(raster: Any, path: Path, settings: HazardSettings) -> CRS:
+def _crs(raster: Any, settings: HazardSettings) -> CRS | None:
     if settings.input_crs:
         return parse_crs(settings.input_crs)
     if raster.crs:
         return parse_crs(raster.crs.to_string())
-    if any(value.startswith("degrees_east") for value in raster.tags().values()):
-        return WGS84
-    raise InputError(f"{path} does not say its coordinate system. Pass --input-crs, such as EPSG:4326.")
+    return WGS84 if any(value.startswith("degrees_east") for value in raster.tags().values()) else None
 
 
-def _band(raster: Any, path: Path, settings: HazardSettings) -> Band:
+def _band(raster: Any, path: Path, crs: CRS) -> Band:
     a, b, c, d, e, f = tuple(raster.transform)[:6]
     if b or d or raster.transform.is_identity:
         raise InputError(f"{path} is rotated or has no position. Georeference it north-up, for example with gdalwarp.")
     west, north = min(c, c + a * raster.width), max(f, f + e * raster.height)
-    grid = Grid(_crs(raster, path, settings), west, north, abs(a), abs(e), raster.width, raster.height)
+    grid = Grid(crs, west, north, abs(a), abs(e), raster.width, raster.height)
     shift = 0
     if grid.crs.is_geographic:
         if max(abs(grid.bounds[1]), abs(north)) > 90 + grid.dy:
@@ -57,57 +57,52 @@ def _band(raster: Any, path: Path, settings: HazardSettings) -> Band:
     )
 
 
-def _meaning(raster: Any, index: int, label: str) -> Meaning:
-    tags = {
-        fold(key.removeprefix("NETCDF_DIM_").rpartition("#")[2]): value
-        for key, value in raster.tags().items()
-        if "#" not in key or "GLOBAL" in key
-    }
-    tags |= {fold(key.removeprefix("NETCDF_DIM_")): value for key, value in raster.tags(index).items()}
-
-    def tag(*keys: str) -> str:
-        return next((tags[key] for key in keys if tags.get(key)), "")
-
-    unit = find_unit(raster.units[index - 1] or "") or find_unit(tag("levelunit", "unit", "units"))
-    period = parse_period(tag("returnperiod", "rp", "wiederkehrperiode", "periododeretorno"))
-    named = parse_header(label)
-    if period:
-        named = replace(named, bare=None, probability=None)
-    return Meaning(
-        period=period,
-        years=parse_period(tag("investigationtime", "years")),
-        unit=unit.name if unit else None,
-        imt=parse_imt(tag("imt")) or None,
-        statistic=parse_statistic(tag("statistic")) or None,
-    ).over(named)
+def _meaning(raster: Any, index: int, label: str, path: Path) -> Meaning:
+    """Return what a band's name and its tags say. The file's tags count where the band has none of that name."""
+    tags = {key.rpartition("#")[2]: value for key, value in raster.tags().items() if "#" not in key or "GLOBAL" in key}
+    own = {key.removeprefix("NETCDF_DIM_"): value for key, value in raster.tags(index).items()}
+    tagged = read_fields(own).over(read_fields({key: value for key, value in tags.items() if key not in own}))
+    if raster.units[index - 1]:
+        tagged = read_value("unit", raster.units[index - 1]).over(tagged)
+    named = read_label(label)
+    if tagged.on_axis and named.bare and named.bare < 30:  # "Layer 2" only counts the bands.
+        named = replace(named, bare=None)
+    if (named.unknown and not named.looks_like_hazard) or re.fullmatch(r"band\W?_?\d*", label, re.IGNORECASE):
+        named = Meaning()
+    if tagged.period and named.bare and named.bare >= 30:
+        named = replace(named, period=named.bare, bare=None)
+    return tagged.joined(named, f"{path}: a tag of band {index}", f"its name '{label}'")
 
 
-def _series(name: str, path: Path, settings: HazardSettings) -> Iterator[Series]:
+def _series(name: str, path: Path, settings: HazardSettings, needs: dict[str, str]) -> Iterator[Series]:
     with open_raster(name) as raster:
         if not raster.count:
             for variable in raster.subdatasets:
-                yield from _series(variable, path, settings)
+                yield from _series(variable, path, settings, needs)
             return
-        first = _band(raster, path, settings)
+        crs = _crs(raster, settings)
+        needs |= {} if crs else NEEDS_CRS
+        first = _band(raster, path, crs or _ANY_PLANE)
         for index in raster.indexes:
             label = raster.descriptions[index - 1] or raster.tags(index).get("NETCDF_VARNAME", "")
-            meaning = _meaning(raster, index, "" if label.casefold().startswith("band") else label)
             band = replace(first, index=index)
             unique = label and (raster.count == 1 or raster.descriptions[index - 1])
-            yield Series(label if unique else f"band {index}", meaning, band, band.sample)
+            yield Series(label if unique else f"band {index}", _meaning(raster, index, label, path), band, band.sample)
 
 
-def read_raster(path: Path, settings: HazardSettings) -> Source:
+def read_raster(name: str, settings: HazardSettings) -> Source:
     """List the bands of a raster. Their values are read later, by windows."""
+    path, needs = Path(name), dict[str, str]()
     with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):  # `_band` refuses such a file.
-        series = list(_series(str(path.absolute()), path, settings))
-        with open_raster(str(path)) as raster:
+        series = list(_series(str(path.absolute()), path, settings, needs))
+        with open_raster(name) as raster:
             tags = raster.tags()
 
-    def find(name: str) -> Series:
+    def lookup(wanted: str) -> list[Series]:
         for number, one in enumerate(series, 1):
-            if fold(name) == fold(one.label) or fold(name) in (str(number), f"band{number}"):
-                return one
-        raise InputError(f"{path} has no band '{name}'. {suggest(name, [one.label for one in series])}")
+            if fold(wanted) == fold(one.column) or fold(wanted) in (str(number), f"band{number}"):
+                return [one]
+        raise InputError(f"{path} has no band '{wanted}'. {suggest(wanted, [one.column for one in series])}")
 
-    return Source(str(path), series, find, demo=tags.get("notice") == DEMO_NOTICE, credit=tags.get("credit"))
+    is_demo = tags.get("notice") == DEMO_NOTICE
+    return Source(str(path), series, lookup, needs=needs, demo=is_demo, credit=tags.get("credit"))

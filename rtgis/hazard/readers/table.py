@@ -1,73 +1,103 @@
-"""Hazard in tables: one column per return period or level, in CSV or xlsx, OpenQuake's and the USGS's among them."""
+"""Hazard in tables, in CSV or xlsx: wide, with a column per return period or level, or long, with a row for each."""
 
-import re
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-from rtgis.errors import InputError, shortlist
+from rtgis.errors import shortlist
 from rtgis.geo.crs import parse_crs
 from rtgis.geo.places import Points, place_columns, read_points
-from rtgis.hazard.headers import Meaning, parse_header, parse_metadata
-from rtgis.hazard.readers.long import axis_column, read_long
+from rtgis.hazard.labels.metadata import read_preamble
+from rtgis.hazard.readers import rows
+from rtgis.hazard.readers.axes import find_axes
+from rtgis.hazard.readers.columns import Columns
+from rtgis.hazard.readers.join import code_column, join_shapes
+from rtgis.hazard.readers.long import long_series
 from rtgis.hazard.settings import HazardSettings
-from rtgis.hazard.source import Series, Source, Zones
+from rtgis.hazard.source import NEEDS_CRS, Series, Source, Zones
+from rtgis.numerics import Floats, Ints
 from rtgis.tables import Table, read_table
 
 
-def _file_meaning(path: Path, table: Table) -> Meaning:
-    """Return what holds for the whole file: OpenQuake's first line, and the return period in its name."""
-    meaning = parse_metadata(" ".join(table.preamble))
-    if path.name.startswith("hazard_map"):
-        meaning = replace(meaning, usual_unit="g")
-    period = re.search(r"(?:^|[-_])(\d+)y(?:[-_.]|$)", path.name)
-    if period and float(period[1]) not in (meaning.years, 0, 1, 50):  # Those are time spans.
-        return replace(meaning, period=float(period[1]))
-    return meaning
+def _by_site(sites: rows.Sites, wanted: Ints, column: int) -> Floats:
+    return sites.spread(wanted, sites.table.numbers(column))
 
 
-def wide_source(table: Table, where: Points | Zones, shared: Meaning, roles: dict[int, str]) -> Source:
-    """Return the source whose series are the numeric columns of *table* that have no other role."""
+def _wide_series(
+    columns: Columns, sites: rows.Sites | Points | Zones, groups: list[rows.Group], column: int
+) -> list[Series]:
+    """Return the series of one column: one for each group of rows."""
+    table, label, header = columns.table, columns.labels[column], columns.table.headers[column]
+    if not isinstance(sites, rows.Sites):
+        return [Series(header, label, sites, partial(table.numbers, column))]
+    series = []
+    for group in groups:
+        meaning = label  # A column that is no hazard stays so, whatever its row says.
+        if not label.other and (label.on_axis or label.motion or not label.unknown):
+            meaning = label.joined(group.meaning, f"{table.name}: '{header}'", f"line {table.lines[group.rows[0]]}")
+        series.append(Series(header, meaning, sites.places, partial(_by_site, sites, group.rows, column)))
+    return series
 
-    def series(column: int) -> Series:
-        own = parse_header(table.headers[column]) if table.has_header else Meaning()
-        meaning = own.over(shared if own.intensity and not own.on_axis else replace(shared, period=None))
-        return Series(table.headers[column], meaning, where, partial(table.numbers, column))
 
-    found = {i: series(i) for i in range(len(table.headers)) if i not in roles}
+def table_source(table: Table, places: Points | Zones, roles: dict[int, str], settings: HazardSettings) -> Source:
+    """Return the source of a wide or a long table whose rows lie at *places*."""
+    columns = Columns.of(table, roles)
+    keys = columns.take_keys(settings)
+    groups = rows.groups_of(table, keys)
+    of_row = rows.site_numbers(places, rows_per_site=2)
+    count = int(of_row.max()) + 1
+    sites_repeat = len(table) > count * len(groups)
+    axes = find_axes(columns, settings, count, len(groups))
+    for column in columns.free:
+        columns.take_units_from_cells(column)
+    table = columns.table
+    if axes:
+        series = long_series(columns, rows.sites_of(table, places, of_row, ()), groups, axes, settings)
+        return Source(table.name, series, roles=columns.described(), needs=columns.needs, notes=table.notes)
+    values = [column for column in columns.free if columns.labels[column].on_axis or table.is_numeric(column)]
+    others = tuple(c for c in columns.free if not columns.labels[c].on_axis and not columns.labels[c].motion)
+    if sites_repeat and isinstance(places, Points) and not np.isnan(places.x).any():
+        rows.check_repeats(table, rows.site_numbers(places), groups, others, values)
+    sites: rows.Sites | Points | Zones = places
+    if keys:
+        sites = rows.sites_of(table, places, rows.site_numbers(places, min(len(groups), 2)), others)
     return Source(
         table.name,
-        [one for i, one in found.items() if one.meaning.on_axis or table.is_numeric(i)],
-        lambda name: series(table.index(name)),
-        {header: roles.get(i, "not used") for i, header in enumerate(table.headers)},
-        table.notes,
+        [one for column in values for one in _wide_series(columns, sites, groups, column)],
+        lambda name: _wide_series(columns, sites, groups, table.index(name)),
+        roles=columns.described(),
+        notes=table.notes,
+        sites_repeat=sites_repeat,
     )
 
 
-def table_source(
-    table: Table, points: Points, shared: Meaning, roles: dict[int, str], settings: HazardSettings
-) -> Source:
-    """Return the source of a wide or a long table whose rows lie at *points*."""
-    axis = None if settings.periods else axis_column(table, settings, roles)
-    if axis is not None:
-        return read_long(table, points, replace(shared, period=None), roles, axis, settings)
-    if len(points) > 1 and np.isnan(points.x).all() and points.names is None:
-        raise InputError(
-            f"{table.name} has no columns for longitude and latitude among {shortlist(table.headers)}. "
-            "Pass --column lon=NAME --column lat=NAME; a column's position, such as 1, serves as its name."
-        )
-    return wide_source(table, points, shared, roles)
-
-
-def read_hazard_table(path: Path, settings: HazardSettings) -> Source:
-    """Read a table of sites, or of a single curve."""
-    table = read_table(path)
-    columns = place_columns(table, settings.roles)
-    if columns.keys() - {"name"}:
-        points = read_points(table, columns, parse_crs(settings.input_crs) if settings.input_crs else None)
-    else:
+def _places(table: Table, found: dict[str, int], settings: HazardSettings) -> tuple[Points, dict[str, str]]:
+    """Return where each row lies, and what the user has to say about that."""
+    names, codes = (tuple(table.texts(found[key])) if key in found else None for key in ("name", "code"))
+    if settings.join or not found.keys() - {"name", "code"}:
         nowhere = np.full(len(table), np.nan)
-        points = Points(nowhere, nowhere, names=tuple(table.texts(columns["name"])) if columns else None)
-    return table_source(table, points, _file_meaning(path, table), {i: role for role, i in columns.items()}, settings)
+        return Points(nowhere, nowhere, names=names or codes, codes=codes), {}
+    if "x" in found and not settings.input_crs:
+        return Points(table.numbers(found["x"]), table.numbers(found["y"]), names=names), NEEDS_CRS
+    return read_points(table, found, parse_crs(settings.input_crs) if settings.input_crs else None), {}
+
+
+def read_hazard_table(name: str, settings: HazardSettings) -> Source:
+    """Read a table of sites, or of a single site."""
+    table = read_table(name, encoding=settings.encoding)
+    if settings.where:
+        table = table.part(rows.wanted_rows(table, settings.where))
+    found = place_columns(table, settings.roles)
+    if (code := code_column(table, settings, has_names="name" in found)) is not None:
+        found["code"] = code
+    places, needs = _places(table, found, settings)
+    source = table_source(table, places, {column: role for role, column in found.items()}, settings)
+    if not found and source.sites_repeat:
+        needs = {
+            "place": f"where its rows lie, among {shortlist(table.headers)}: pass --column lon=NAME --column lat=NAME, "
+            "or --column name=NAME; a column's position, such as 1, serves as its name"
+        }
+    source = replace(source, needs=needs | source.needs, statements=read_preamble(table.preamble))
+    source.uses = frozenset(["join", "where", "encoding"])
+    return join_shapes(source, table, found, settings) if settings.join else source

@@ -1,20 +1,28 @@
-"""Hazard in the fields of a point or polygon layer, EFEHR's among them."""
+"""Hazard in the fields of a point or polygon layer, EFEHR's and OpenQuake's among them."""
 
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import shapely
 
+from rtgis.documents import decode, read_bytes, split_part
 from rtgis.errors import InputError
 from rtgis.geo.crs import parse_crs, polygons_of
-from rtgis.geo.places import Points
-from rtgis.geo.vectors import fields_of, read_vector
-from rtgis.hazard.headers import Meaning
-from rtgis.hazard.readers.table import table_source, wide_source
+from rtgis.geo.places import Points, name_column
+from rtgis.geo.vectors import Frame, fields_of, read_vector
+from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels.metadata import Statement
+from rtgis.hazard.readers.curves import level_series
+from rtgis.hazard.readers.nrml import openquake_meaning
+from rtgis.hazard.readers.rows import wanted_rows
+from rtgis.hazard.readers.table import table_source
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Source, Zones
 from rtgis.numerics import Array
 from rtgis.tables import fold
+from rtgis.tables.containers import MOST_BYTES
 
 _NOT_VALUES = ("id", "fid", "objectid", "lon", "lat", "longitude", "latitude", "x", "y")
 
@@ -26,21 +34,55 @@ def _are_cells(shapes: Array) -> bool:
     return len(shapes) > 20 and boxes and all(np.ptp(side) < 1e-3 * side[0] for side in (east - west, north - south))
 
 
-def read_layer(name: str, settings: HazardSettings) -> Source:
-    """Read a layer of points, of grid cells or of zones."""
-    crs = parse_crs(settings.input_crs) if settings.input_crs else None
-    frame = read_vector(name, crs, fix="Pass --input-crs, such as EPSG:4326")
-    table, shapes = fields_of(name, frame), frame.geometry.to_numpy()
-    keys = [fold(header) for header in table.headers]
-    shared = Meaning(usual_unit="g" if "hpvalue" in keys else None)
-    roles = {i: "not used" for i, key in enumerate(keys) if key in _NOT_VALUES}
+def _places(name: str, frame: Frame) -> Points | Zones:
+    shapes = frame.geometry.to_numpy()
     if frame.geom_type.isin(["Polygon", "MultiPolygon"]).all():
         if not _are_cells(shapes):
-            return wide_source(table, Zones(polygons_of(shapes), frame.crs), shared, roles)
+            return Zones(polygons_of(shapes), frame.crs)
     elif not np.all(shapely.get_num_coordinates(shapes) == 1):
         raise InputError(f"{name} holds lines or mixed shapes. Export the hazard as points or as polygons.")
     x, y = shapely.get_coordinates(shapely.centroid(shapes)).T
-    points = Points(x, y, frame.crs)
-    if "name" in keys:
-        points, roles[keys.index("name")] = replace(points, names=tuple(table.texts(keys.index("name")))), "name"
-    return table_source(table, points, shared, roles or {-1: "geometry"}, settings)
+    return Points(x, y, frame.crs)
+
+
+def _openquake_metadata(path: Path) -> dict[str, object]:
+    """Return the member that OpenQuake adds to its GeoJSON, which GDAL passes over."""
+    data = read_bytes(path, MOST_BYTES) if path.suffix.casefold() in (".geojson", ".json") else b""
+    if b'"oqmetadata"' not in data:
+        return {}
+    try:
+        return dict(json.loads(decode(data))["oqmetadata"])
+    except (ValueError, TypeError, KeyError) as error:
+        raise InputError(f"{path} has an oqmetadata that is not as OpenQuake writes it. Export it again.") from error
+
+
+def _openquake_curves(name: str, frame: Frame, points: Points, about: dict[str, object]) -> Source:
+    meaning = replace(openquake_meaning(about), values="probability")
+    try:
+        levels, values = np.array(about["IMLs"], float).tolist(), np.array(frame["poEs"].tolist(), float)
+        return Source(name, level_series(meaning, levels, points, values))
+    except (KeyError, ValueError, TypeError) as error:
+        raise InputError(f"{name} lacks a probability for each level in oqmetadata. Export it again.") from error
+
+
+def read_layer(name: str, settings: HazardSettings) -> Source:
+    """Read a layer of points, of grid cells or of zones."""
+    path, crs = split_part(name)[0], parse_crs(settings.input_crs) if settings.input_crs else None
+    encoding = settings.encoding if path.suffix.casefold() in (".shp", ".zip") else None
+    frame = read_vector(name, crs, fix="Pass --input-crs, such as EPSG:4326", encoding=encoding)
+    if settings.where:
+        frame = frame.iloc[wanted_rows(fields_of(name, frame), settings.where)]
+    places, about = _places(name, frame), _openquake_metadata(path)
+    if "poEs" in frame and isinstance(places, Points):
+        return _openquake_curves(name, frame, places, about)
+    table = fields_of(name, frame)
+    keys = [fold(header) for header in table.headers]
+    roles = {i: "not used" for i, key in enumerate(keys) if key in _NOT_VALUES}
+    named = name_column(table, settings.roles)
+    if isinstance(places, Points) and named is not None and named not in roles:
+        places, roles[named] = replace(places, names=tuple(table.texts(named))), "name"
+    source = table_source(table, places, roles, settings)
+    source.statements = [Statement(openquake_meaning(about), "its oqmetadata")] if about else []
+    source.statements += [Statement(Meaning(usual_unit="g"), "EFEHR's field")] if "hpvalue" in keys else []
+    source.uses = frozenset(["where", *(["encoding"] if encoding else [])])
+    return source

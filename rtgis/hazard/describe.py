@@ -1,0 +1,75 @@
+"""What was read, for `rtgis inspect`."""
+
+from typing import Any
+
+import numpy as np
+
+from rtgis.curves import INVALID, NO_DATA
+from rtgis.errors import InputError, shortlist
+from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.fields.points import ScatteredField
+from rtgis.hazard.model import Hazard
+from rtgis.hazard.resolve.contents import unknown_words
+from rtgis.hazard.source import Series
+
+
+def column_roles(hazard: Hazard) -> dict[str, dict[str, str]]:
+    """Return what each column of each file was taken for."""
+    contents, chosen = hazard.contents, [] if hazard.choice.undecided else hazard.choice.series
+    roles = {file: dict(own) for file, own in contents.roles.items()}
+    for one in contents.left_out:
+        cause = f"{unknown_words([one])} is not understood" if one.meaning.unknown else "it has no return period"
+        roles[one.file][one.column] = f"not used: {cause}"
+    for prefix, series in (("not chosen: " if chosen else "", contents.series), ("", chosen)):
+        for one in series:
+            if not one.in_long_table:
+                roles[one.file][one.column] = f"{prefix}{one.meaning}"
+    return roles
+
+
+def _points(series: list[Series]) -> str:
+    meanings = [one.meaning for one in series]
+    if levels := [meaning.level for meaning in meanings if meaning.level is not None]:
+        return f"{len(levels)} levels from {min(levels):g} to {max(levels):g}"
+    if periods := sorted(meaning.return_period for meaning in meanings if meaning.return_period):
+        return f"{shortlist(f'{period:.0f}' for period in periods)} years"
+    chances = [meaning.probability or meaning.bare for meaning in meanings]
+    return f"at {shortlist(f'{chance:g}' for chance in chances if chance)}" if any(chances) else "no return period"
+
+
+def holdings(hazard: Hazard) -> list[dict[str, Any]]:
+    """Return every measure and statistic of the files, with its points of the curve."""
+    return [
+        {"imt": kind.imt, "statistic": kind.statistic, "points": _points(series)}
+        for kind, series in hazard.kinds.items()
+    ]
+
+
+def describe(hazard: CurveSet) -> dict[str, Any]:
+    """Return the facts of a selection. A large raster's counts are those of a sample of its cells."""
+    values, sites = hazard.values.sample(), hazard.sites
+    values = values[~np.isnan(values).all(axis=1)]
+    period = 475.0 if len(hazard.axis) > 1 else hazard.return_periods[0]
+    (levels,), status = hazard.own_curves(values).levels_at([period])
+    facts: dict[str, Any] = {"sites": len(sites) if sites else None}
+    try:
+        grid = hazard.values.own_grid()
+        kind = "interpolated to " if isinstance(hazard.values, ScatteredField) else ""
+        facts |= {"grid": f"{kind}{grid}", "extent_in_degrees": list(grid.footprint().bounds)}
+    except InputError as error:
+        facts["grid"] = f"none. {error}"
+    return facts | {
+        "intensity_measure": hazard.imt or "not stated, so only generic models apply; --imt states it",
+        "statistic": hazard.statistic,
+        "unit": hazard.unit.name,
+        "return_periods": list(hazard.return_periods),
+        "levels": [] if hazard.return_periods else list(hazard.axis / hazard.unit.factor),
+        f"range_at_{period:.0f}_years": [
+            float(pick.reduce(levels, initial=np.nan)) / hazard.unit.factor for pick in (np.fmin, np.fmax)
+        ],
+        "curves_checked": len(values),
+        f"below_the_floor_at_{period:.0f}_years": int(
+            np.sum(np.isnan(levels) & (status != INVALID) & (status != NO_DATA))
+        ),
+        "invalid": int(np.sum(status == INVALID)),
+    }

@@ -1,0 +1,10 @@
+"""The one place that decides what a label means: a header, a cell, a band's or a file's name, or a line of metadata.
+
+`tokens` splits a label with the words of ``vocabulary.toml``. `grammar` accounts for each token or reports it as
+unknown, and returns a `Meaning`. `metadata` does the same for keys with values, and `names` for the names of files.
+"""
+
+from rtgis.hazard.labels.grammar import read_label, read_measure, read_period, read_statistic
+from rtgis.hazard.labels.meaning import Meaning
+
+__all__ = ["Meaning", "read_label", "read_measure", "read_period", "read_statistic"]

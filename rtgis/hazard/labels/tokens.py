@@ -1,0 +1,160 @@
+"""Splitting a label into tokens: numbers, and the words and phrases of the vocabulary."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from rtgis.units import to_float
+
+LANGUAGES = ("any", "en", "de", "es", "it", "fr")
+_ATOM = re.compile(
+    r"(?P<number>(?:\d+(?:[.,]\d+)?|(?<![^\s(\[=~_-])\.\d+)(?:e[-+]?\d+)?)"
+    r"|[^\W\d_]+"
+    r"""|[^\w\s,;:.=~#|^'"’`()\[\]{}–—-]"""
+)
+_DECIMAL_P = re.compile(r"(?:(?<![\d.])(0)|(?:(?<=sa)|(?<=sa_))(\d\d?))p(?=\d)")  # 0p2 and SA1P0.
+_WITHIN_A_PHRASE = re.compile(r"[\s_,.^'’-]*")
+_LONGEST_PHRASE = 6
+_SHORT_PARTS = ("of", "de", "di", "in", "rp", "tr", "ag")  # Shorter words than three letters that compounds may hold.
+_LONGEST_COMPOUND = 60
+_FEW = 30
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of the vocabulary."""
+
+    kind: str
+    value: str | None
+    language: str
+    spelling: str
+
+
+@dataclass(frozen=True, eq=False)
+class Token:
+    """A number, a known word or phrase, or an "unknown" one. *gap* is the punctuation before it."""
+
+    kind: str
+    text: str
+    gap: str = ""
+    value: str | None = None
+
+    @property
+    def number(self) -> float:
+        """The value of a number."""
+        return to_float(self.text)
+
+    @property
+    def whole(self) -> bool:
+        """Whether a number is written without decimals."""
+        return self.text.isdigit()
+
+    @property
+    def bracketed(self) -> bool:
+        """Whether a bracket opens just before the token."""
+        return "(" in self.gap or "[" in self.gap
+
+
+def plain(text: str) -> str:
+    """Return *text* in lower case, without accents or superscripts."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("º", "°").replace("ı", "i"))
+    return "".join(c for c in letters if not unicodedata.combining(c)).replace("−", "-").strip()
+
+
+@cache
+def vocabulary() -> tuple[Entry, ...]:
+    """Return every spelling that is known."""
+    kinds = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text(encoding="utf-8"))
+    entries = []
+    for kind, table in kinds.items():
+        by_value = {None: table} if table.keys() <= {*LANGUAGES} else table
+        for value, languages in by_value.items():
+            entries += [Entry(kind, value, language, word) for language, words in languages.items() for word in words]
+    return tuple(entries)
+
+
+def _atoms(text: str) -> Iterator[Token]:
+    """Yield the numbers, the runs of letters and the symbols of *text*."""
+    text, end = _DECIMAL_P.sub(lambda match: f"{match[1] or match[2]}.", plain(text)), 0
+    for match in _ATOM.finditer(text):
+        yield Token("number" if match["number"] else "unknown", match[0], text[end : match.start()])
+        end = match.end()
+
+
+@cache
+def _phrases() -> dict[tuple[str, ...], Entry]:
+    """Return the vocabulary by the atoms of each spelling, which are also known when they are run together."""
+    apart = {tuple(atom.text for atom in _atoms(entry.spelling)): entry for entry in vocabulary()}
+    return {("".join(words),): entry for words, entry in apart.items() if "".join(words).isalpha()} | apart
+
+
+def _phrase_at(atoms: list[Token], start: int) -> tuple[Entry | None, int]:
+    """Return the longest phrase that begins at an atom, and its length."""
+    alone = _phrases().get((atoms[start].text,))
+    if alone and start > 0 and atoms[start - 1].kind == "number":
+        touches = not atoms[start].gap
+        is_a_g = any((atoms[start].text + atom.gap + atom.text).startswith("a_g") for atom in atoms[start + 1 :][:1])
+        if (alone.kind == "years" and (touches or not is_a_g)) or (alone.kind == "percent" and touches):
+            return alone, 1  # In "475 a g" and in "10% g", the first word belongs to the number.
+    for length in range(min(_LONGEST_PHRASE, len(atoms) - start), 1, -1):
+        run, following = atoms[start : start + length], atoms[start + length : start + length + 1]
+        entry = _phrases().get(tuple(atom.text for atom in run))
+        if entry is None or not all(_WITHIN_A_PHRASE.fullmatch(atom.gap) for atom in run[1:]):
+            continue
+        takes_a_percentage = run[-1].kind == "number" and any(a.text == "%" and not a.gap for a in following)
+        if not takes_a_percentage:  # The 2 of "cm/s 2%" is no exponent.
+            return entry, length
+    return alone, 1
+
+
+@cache
+def _parts(word: str) -> tuple[str, ...] | None:
+    """Return the known words that a compound such as "annualrate" is made of."""
+    for cut in range(len(word), 1, -1):
+        first, rest = word[:cut], word[cut:]
+        if (first,) in _phrases() and (cut > 2 or first in _SHORT_PARTS):
+            others = _parts(rest) if rest else ()
+            if others is not None:
+                return (first, *others)
+    return None
+
+
+def tokenise(text: str) -> list[Token]:
+    """Return the tokens of a label.
+
+    >>> [token.kind for token in tokenise("PGA_475yr (m/s²) upper")]
+    ['measure', 'number', 'years', 'unit', 'unknown']
+    """
+    atoms, tokens, start = list(_atoms(text)), [], 0
+    while start < len(atoms):
+        atom = atoms[start]
+        entry, length = _phrase_at(atoms, start)
+        if entry:
+            words = atom.text + "".join(one.gap + one.text for one in atoms[start + 1 : start + length])
+            tokens.append(Token(entry.kind, words, atom.gap, entry.value))
+        elif atom.text.isalpha() and len(atom.text) <= _LONGEST_COMPOUND and (parts := _parts(atom.text)):
+            for i, part in enumerate(parts):
+                known = _phrases()[part,]
+                tokens.append(Token(known.kind, part, "" if i else atom.gap, known.value))
+        else:
+            tokens.append(atom)
+        start += length
+    return _with_counters(tokens)
+
+
+def _with_counters(tokens: list[Token]) -> list[Token]:
+    """Join an unknown word with the small number that touches it. In DD1 and S1 that only counts something."""
+    joined: list[Token] = []
+    for token in tokens:
+        word = joined[-1] if joined else None
+        is_unit = word is not None and word.kind == "seconds" and len(joined) > 1 and joined[-2].kind == "number"
+        counts = token.kind == "number" and token.whole and not token.gap and token.number < _FEW
+        if word and counts and word.kind in ("unknown", "seconds") and word.text.isalpha() and not is_unit:
+            joined[-1] = Token("unknown", word.text + token.text, word.gap)
+        else:
+            joined.append(token)
+    return joined

@@ -1,0 +1,57 @@
+"""Series from the formats that give whole curves, each with its site."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rtgis.geo.places import Points
+from rtgis.hazard.labels import Meaning
+from rtgis.hazard.source import Series
+from rtgis.numerics import Floats
+
+
+@dataclass(frozen=True)
+class SiteCurve:
+    """The rates or probabilities of exceeding some levels at one site."""
+
+    meaning: Meaning
+    lon: float
+    lat: float
+    levels: tuple[float, ...]
+    values: Sequence[float]
+
+
+def degrees(lon: Floats, lat: Floats) -> Points:
+    """Return sites in WGS 84. Raise ValueError if they are none."""
+    if not (np.all(np.abs(lat) <= 90) and np.all(np.abs(lon) <= 360)):
+        raise ValueError("a site's longitude and latitude are swapped or out of range")
+    return Points(lon, lat)
+
+
+def level_series(meaning: Meaning, levels: Sequence[float], points: Points, values: Floats) -> list[Series]:
+    """Return a series for each level, from *values* of (sites, levels). Raise ValueError if they do not fit."""
+    if values.shape != (len(points), len(levels)):
+        raise ValueError("a site has too few or too many values")
+    name = " ".join(filter(None, (meaning.imt, meaning.statistic)))
+    return [
+        Series(f"{name} {level:g}".strip(), replace(meaning, level=level), points, column.copy)
+        for level, column in zip(levels, values.T, strict=True)
+    ]
+
+
+def series_of(curves: Iterable[SiteCurve]) -> list[Series]:
+    """Return the series of single curves. Those of one meaning and the same levels are joined."""
+    groups: dict[tuple[Meaning, tuple[float, ...]], list[SiteCurve]] = {}
+    for curve in curves:
+        groups.setdefault((curve.meaning, curve.levels), []).append(curve)
+    series = []
+    for (meaning, levels), members in groups.items():
+        points = degrees(np.array([one.lon for one in members], float), np.array([one.lat for one in members], float))
+        series += level_series(meaning, levels, points, np.array([one.values for one in members], float))
+    return series
+
+
+def at_oscillator(period: float) -> Meaning:
+    """Return the measure that programs from the United States mean by a period: 0 is PGA, and −1 is PGV."""
+    return Meaning.of_imt("PGV" if period == -1 else "PGA" if period == 0 else f"SA({period})")

@@ -1,0 +1,72 @@
+"""GMT's native binary grids, which GDAL does not read. Its NetCDF grids are ordinary rasters."""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+
+from rtgis.documents import read_bytes
+from rtgis.errors import InputError
+from rtgis.geo.crs import WGS84, check_reach, parse_crs
+from rtgis.geo.places import Points
+from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels.metadata import read_value
+from rtgis.hazard.settings import HazardSettings
+from rtgis.hazard.source import NEEDS_CRS, Series, Source
+from rtgis.numerics import Floats
+
+# Columns, rows and registration; the ranges of x, y and z, the steps, a scale and an offset; and six texts.
+_HEADER = "3i10d80s80s80s80s320s160s"
+_SIZE = struct.calcsize("<" + _HEADER)
+_TYPES = {1: ("i1",), 2: ("i2",), 4: ("f4", "i4"), 8: ("f8",)}
+MOST_NODES = 20_000_000
+
+
+def _byte_order(path: Path) -> str | None:
+    """Return the byte order in which the header describes a grid of the file's size."""
+    with path.open("rb") as file:
+        start = file.read(12)
+    body = path.stat().st_size - _SIZE
+    for order in "<>" if body > 0 else "":
+        width, height, registration = struct.unpack(f"{order}3i", start)
+        if min(width, height) > 0 and registration in (0, 1) and body / (width * height) in _TYPES:
+            return order
+    return None
+
+
+def is_native_grid(path: Path, start: str) -> bool:
+    """Whether a file is one of GMT's native grids."""
+    return _byte_order(path) is not None
+
+
+def _values(name: str, body: bytes, order: str, count: int, header: tuple[float, ...]) -> Floats:
+    """Return the nodes. The file does not say their type, so it is the one that gives the range in the header."""
+    low, high, _, _, scale, offset = header
+    for kind in _TYPES[len(body) // count]:
+        raw = np.frombuffer(body, order + kind)
+        with np.errstate(invalid="ignore"):
+            values: Floats = raw.astype(float) * (scale or 1) + offset
+        if raw.dtype.kind == "i":
+            values[raw == np.iinfo(raw.dtype).min] = np.nan
+        if np.isfinite(values).any() and np.isclose(np.nanmax(values), high, rtol=1e-3, atol=abs(high - low) / 100):
+            return values
+    raise InputError(f"{name} is a GMT grid whose values contradict its header. Convert it with `gmt grdconvert`.")
+
+
+def read_native_grid(name: str, settings: HazardSettings) -> Source:
+    """Read a grid as the points of a lattice."""
+    order, data = _byte_order(Path(name)) or "<", read_bytes(Path(name), _SIZE + 8 * MOST_NODES)
+    width, height, registration, west, _, _, north, *rest = struct.unpack(order + _HEADER, data[:_SIZE])
+    if width * height > MOST_NODES:
+        raise InputError(f"{name} is a GMT grid of more than {MOST_NODES:,} nodes. Convert it with `gmt grdconvert`.")
+    values = _values(name, data[_SIZE:], order, width * height, tuple(rest[:6]))
+    x_unit, _, z_unit = (text.partition(b"\0")[0].decode("latin-1").strip() for text in rest[6:9])
+    rows, cols = np.divmod(np.flatnonzero(np.isfinite(values)), width)
+    x, y = west + (cols + registration / 2) * rest[2], north - (rows + registration / 2) * rest[3]
+    points = Points(x.round(10), y.round(10), parse_crs(settings.input_crs) if settings.input_crs else WGS84)
+    is_placed = settings.input_crs or "degree" in x_unit or "longitude" in x_unit
+    if is_placed:
+        check_reach(name, points.x, points.y, points.crs)
+    meaning = read_value("unit", z_unit) if z_unit not in ("", "z", "user_z_unit") else Meaning()
+    series = [Series("z", meaning, points, values[np.isfinite(values)].copy)]
+    return Source(name, series, lambda _: series, needs={} if is_placed else NEEDS_CRS)

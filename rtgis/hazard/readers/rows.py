@@ -1,0 +1,166 @@
+"""The rows of a hazard table: which are wanted, which site each is for, and which measure or statistic."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rtgis.errors import InputError, shortlist
+from rtgis.geo.places import Points
+from rtgis.hazard.labels import Meaning, read_label
+from rtgis.hazard.labels.metadata import read_value
+from rtgis.hazard.source import Zones
+from rtgis.numerics import Array, Floats, Ints
+from rtgis.tables import Table, fold
+from rtgis.tables.cells import is_number
+
+
+@dataclass(frozen=True)
+class Group:
+    """The *rows* that are of one measure, statistic and unit. Its *label* is what its cells say."""
+
+    meaning: Meaning
+    label: str
+    rows: Ints
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The distinct *places* of a table, and the number of each row's place."""
+
+    table: Table
+    places: Points | Zones
+    of_row: Ints
+    others: tuple[int, ...] = ()  # Columns without a role, which may tell rows of one site apart.
+
+    @property
+    def count(self) -> int:
+        """The number of sites."""
+        return int(self.of_row.max()) + 1
+
+    def spread(self, rows: Ints, values: Floats) -> Floats:
+        """Return the *values* of some rows by site. A site may come twice only with the same value."""
+        by_site, site = np.full(self.count, np.nan), self.of_row[rows]
+        by_site[site] = values[rows]
+        clash = ~np.isclose(by_site[site], values[rows], rtol=1e-9, atol=0, equal_nan=True)
+        if clash.any():
+            twins = rows[site == site[np.argmax(clash)]]
+            raise InputError(
+                f"{self.table.where(int(twins[0]))}: this site and point of the curve come again with another value. "
+                + (where_advice(self.table, self.others, twins) or "Remove the duplicate.")
+            )
+        return by_site
+
+
+def where_advice(table: Table, columns: tuple[int, ...], twins: Ints) -> str | None:
+    """Return the --where that tells the rows *twins* apart, if a column of few values does."""
+    for column in columns:
+        cells = table.texts(column)
+        if len({cells[row] for row in twins}) > 1 and len(set(cells)) * 2 <= len(cells):
+            choices = shortlist(dict.fromkeys(cells), 8)
+            flag = f'--where "{table.headers[column]}={cells[twins[0]]}"'
+            return f"The rows differ in '{table.headers[column]}' ({choices}): choose with {flag}."
+    return None
+
+
+def _same(cell: str, wanted: str) -> bool:
+    if is_number(cell) and is_number(wanted):
+        return cell.replace(",", ".") == wanted or _as_float(cell) == _as_float(wanted)
+    return (fold(cell) or cell) == (fold(wanted) or wanted)
+
+
+def _as_float(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+def wanted_rows(table: Table, where: Mapping[str, str]) -> Ints:
+    """Return the rows that ``--where COLUMN=VALUE`` keeps."""
+    keep = np.ones(len(table), bool)
+    for name, wanted in where.items():
+        cells = table.texts(table.index(name))
+        matching = {cell for cell in set(cells) if _same(cell, wanted.strip())}
+        keep &= np.array([cell in matching for cell in cells])
+        if not keep.any():
+            raise InputError(
+                f"{table.name} has no row with {name} = {wanted}, only {shortlist(dict.fromkeys(cells))}. "
+                "Correct --where."
+            )
+    return np.flatnonzero(keep)
+
+
+def numbered(*keys: Array) -> Ints:
+    """Number the distinct combinations of *keys* in the order of their first rows."""
+    import pandas as pd
+
+    combined = np.zeros(len(keys[0]), np.intp)
+    for key in keys:
+        codes, distinct = pd.factorize(key, use_na_sentinel=False)
+        combined = pd.factorize(combined * len(distinct) + codes)[0]
+    return combined
+
+
+def split_by(number: Ints) -> list[Ints]:
+    """Return the positions that have each *number*."""
+    order = np.argsort(number, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(number[order])) + 1)
+
+
+def groups_of(table: Table, keys: Mapping[int, str]) -> list[Group]:
+    """Return the rows of each measure, statistic and unit. *keys* gives what each such column lists."""
+    if not keys:
+        return [Group(Meaning(), "", np.arange(len(table)))]
+    cells = {column: np.array(table.texts(column), object) for column in keys}
+    groups: dict[Meaning, Group] = {}
+    for rows in split_by(numbered(*cells.values())):
+        meaning = Meaning()
+        for column, lists in keys.items():
+            place = table.where(int(rows[0]), column)
+            try:
+                said = read_value(lists, cells[column][rows[0]]) if cells[column][rows[0]] else Meaning()
+            except InputError as error:
+                raise InputError(f"{place}: '{cells[column][rows[0]]}' is not understood. Correct it.") from error
+            meaning = said.joined(meaning, place, "another column")
+        group = Group(meaning, " ".join(texts[rows[0]] for texts in cells.values()), rows)
+        twin = groups.setdefault(meaning, group)
+        if twin is not group:  # Such as SA(1) and SA(1.0).
+            groups[meaning] = replace(twin, rows=np.sort(np.concatenate([twin.rows, rows])))
+    return list(groups.values())
+
+
+def site_numbers(places: Points | Zones, rows_per_site: int = 1) -> Ints:
+    """Return each row's site: by its coordinates, and where it has none by its code or name.
+
+    Rows at one point are different sites if their names differ, unless the names only count the rows. That shows in
+    sites of fewer than *rows_per_site* rows.
+    """
+    if isinstance(places, Zones):
+        import shapely
+
+        return numbered(shapely.to_wkb(places.geometries))
+    names = np.array(places.codes or places.names or [""] * len(places), object)
+    if np.isnan(places.x).any():
+        return numbered(names)
+    by_point = numbered(places.x + 1j * places.y)
+    by_name = numbered(by_point, names) if places.names else by_point
+    return by_name if (by_name.max() + 1) * rows_per_site <= len(by_name) else by_point
+
+
+def sites_of(table: Table, places: Points | Zones, of_row: Ints, others: tuple[int, ...]) -> Sites:
+    """Return the distinct sites in the order of their first rows."""
+    first = np.unique(of_row, return_index=True)[1]
+    distinct = places.part(first) if isinstance(places, Points) else Zones(places.geometries[first], places.crs)
+    return Sites(table, distinct, of_row, others)
+
+
+def check_repeats(table: Table, of_row: Ints, groups: list[Group], others: tuple[int, ...], values: list[int]) -> None:
+    """Refuse a wide table that has a row for each site and, say, soil class, and name the flag that chooses one."""
+    rows = groups[0].rows
+    counts = np.bincount(of_row[rows])
+    has_hazard = any(column not in others and read_label(table.headers[column]).on_axis for column in values)
+    if has_hazard and np.median(counts[counts > 0]) > 1:
+        twins = rows[of_row[rows] == np.argmax(counts)]
+        if advice := where_advice(table, others, twins):
+            raise InputError(f"{table.name} has several rows for each site. {advice}")

@@ -1,0 +1,120 @@
+"""The USGS's own formats: its older gridded curves in text, and saved replies of its hazard curve services."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rtgis.documents import decode, read_bytes
+from rtgis.errors import InputError
+from rtgis.hazard.labels import Meaning, read_label
+from rtgis.hazard.labels.metadata import read_fields
+from rtgis.hazard.readers.curves import SiteCurve, at_oscillator, degrees, level_series, series_of
+from rtgis.hazard.settings import HazardSettings
+from rtgis.hazard.source import Source
+from rtgis.tables.cells import is_number
+from rtgis.tables.containers import MOST_BYTES
+
+_TITLES = 3
+
+
+def _levels_of(lines: list[str]) -> list[float]:
+    """Return the levels, if *lines* start like gridded curves: titles, a level on each line, and a row for a site."""
+    rows = [line.split() for line in lines[_TITLES:]]
+    count = next((i for i, words in enumerate(rows) if len(words) != 1 or not is_number(words[0])), 0)
+    is_grid = count > 1 and len(rows[count]) == count + 2 and "," not in "".join(lines[_TITLES : _TITLES + count + 1])
+    return [float(words[0]) for words in rows[:count]] if is_grid and all(map(is_number, rows[count])) else []
+
+
+def is_grid_text(path: Path, start: str) -> bool:
+    """Whether a file holds the USGS's gridded curves of 2002 to 2014."""
+    return bool(_levels_of(start.splitlines()[:200]))
+
+
+def _grid_meaning(titles: list[str]) -> Meaning:
+    """The period stands in the second title or is the third. The values are annual rates, also where they say Pex."""
+    period = re.search(r"period\s*(-?[\d.]+)", titles[1], re.IGNORECASE)
+    text = period[1] if period else titles[2].strip()
+    measure = at_oscillator(float(text)) if is_number(text) else Meaning()
+    return replace(measure, values="rate", usual_unit="g")
+
+
+def read_grid_text(name: str, settings: HazardSettings) -> Source:
+    """Read gridded curves, whose rows give the latitude first."""
+    lines = decode(read_bytes(Path(name), MOST_BYTES)).splitlines()
+    levels = _levels_of(lines[:200])
+    try:
+        rows = np.loadtxt(lines[_TITLES + len(levels) :], ndmin=2)
+        return Source(name, level_series(_grid_meaning(lines), levels, degrees(rows[:, 1], rows[:, 0]), rows[:, 2:]))
+    except ValueError as error:
+        reason = str(error).partition(";")[0]
+        raise InputError(
+            f"{name} is truncated or not as the USGS writes its curves ({reason}). Copy it again."
+        ) from error
+
+
+def is_reply(path: Path, start: str) -> bool:
+    """Whether a file is JSON and no GeoJSON."""
+    is_json = start.lstrip().startswith("{") or path.suffix.casefold() == ".json"
+    is_geojson = path.suffix.casefold() == ".geojson" or re.search(r'"(features|geometry|coordinates|arcs)"', start)
+    return is_json and not is_geojson
+
+
+def _value(field: Any) -> Any:
+    return field.get("value", "") if isinstance(field, dict) else field
+
+
+def _reply_meaning(about: dict[str, Any], imt: Any, vs30: Any) -> Meaning:
+    """Return what the labels of a reply's axes say."""
+    x, y = (read_label(str(about.get(f"{axis}label") or about.get(f"{axis}Label") or "")) for axis in "xy")
+    measure = read_fields({"imt": _value(imt), "vs30": _value(vs30) or ""})
+    is_acceleration = measure.measure in ("PGA", "SA")  # The replies label every measure's axis with g.
+    unit = x.unit if is_acceleration and not x.unknown else None
+    return replace(measure, unit=unit, usual_unit="g", values=None if y.unknown else y.values, years=y.years)
+
+
+def _totals(data: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return the curves of all sources together."""
+    return [one for one in data if str(one.get("component", "total")).casefold() == "total"]
+
+
+def _reply_curves(reply: dict[str, Any]) -> Iterator[SiteCurve]:
+    response = reply["response"]
+    if isinstance(response, dict):  # Since 2020.
+        request = reply["request"]
+        for measure in response["hazardCurves"]:
+            meaning = _reply_meaning(response.get("metadata", {}), measure["imt"], request.get("vs30"))
+            for total in _totals(measure["data"]):
+                curve = total["values"]
+                yield SiteCurve(meaning, request["longitude"], request["latitude"], tuple(curve["xs"]), curve["ys"])
+        return
+    for measure in response:
+        about = measure["metadata"]
+        meaning = _reply_meaning(about, about["imt"], about.get("vs30"))
+        for total in _totals(measure["data"]):
+            lon, lat = (total.get(key, about.get(key)) for key in ("longitude", "latitude"))
+            levels = about.get("xvals") or about["xvalues"]
+            yield SiteCurve(meaning, lon, lat, tuple(levels), total.get("yvals") or total["yvalues"])
+
+
+def read_reply(name: str, settings: HazardSettings) -> Source:
+    """Read the total hazard curves in a saved reply."""
+    try:
+        reply = json.loads(decode(read_bytes(Path(name), MOST_BYTES)))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is truncated or not valid JSON ({error}). Save it again.") from error
+    if isinstance(reply, dict) and reply.get("status") == "error":
+        raise InputError(f"{name} is the service's error message, and holds no curves. Ask the service again.")
+    try:
+        if series := series_of(_reply_curves(reply)):
+            return Source(name, series)
+    except (LookupError, TypeError, AttributeError, ValueError):
+        pass
+    raise InputError(
+        f"{name} is JSON, but neither GeoJSON nor a whole reply of the USGS's hazard curve services. "
+        "Save its curves as a table, with a column of levels and one of rates."
+    )
