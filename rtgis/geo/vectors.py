@@ -1,5 +1,6 @@
 """Vector files: the user's own, in any CRS, and the bundled borders."""
 
+import json
 import warnings
 import zipfile
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 from pyproj import CRS
 
-from rtgis.documents import require_file, split_part
+from rtgis.documents import decode, require_file, split_part
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.geo.crs import check_reach
 from rtgis.tables import Table
@@ -34,6 +35,18 @@ def _layers(path: Path) -> dict[str, tuple[str, str]]:
     return {str(name): (source, name) for source in sources for name, kind in pyogrio.list_layers(source) if kind}
 
 
+def _check_whole(path: Path, frame: Frame) -> None:
+    """Refuse GeoJSON of which GDAL has passed over some features, as it does where their type is misspelt."""
+    data = path.read_bytes() if path.suffix.casefold() in (".geojson", ".json") else b""
+    if data.count(b'"geometry"') > len(frame):
+        try:
+            lost = len(json.loads(decode(data))["features"]) - len(frame)
+        except (ValueError, KeyError, TypeError):  # GDAL takes some files that are no strict JSON, or no collection.
+            return
+        if lost > 0:
+            raise InputError(f'{path} has features whose "type" is not "Feature" ({lost}). Correct them.')
+
+
 def read_vector(
     source: str, crs: CRS | None = None, *, fix: str = "Save it again with its CRS", encoding: str | None = None
 ) -> Frame:
@@ -57,6 +70,7 @@ def read_vector(
         raise InputError(f"{path} is truncated or not a vector file ({error}). Export it again.") from error
     if frame.geometry.isna().any() or frame.empty:
         raise InputError(f"{path} is empty, truncated, or has features without geometry. Export it again without them.")
+    _check_whole(path, frame)
     if crs is None and frame.crs is None:
         raise InputError(f"{path} does not say its coordinate system. {fix}.")
     frame = frame.set_crs(crs or frame.crs.to_2d(), allow_override=True)

@@ -111,6 +111,8 @@ def test_a_layout(write, name):
 
 
 OPENQUAKE = "#,,\"generated_by='OpenQuake engine 3.26', kind='{}', investigation_time=50.0\"\n"
+FEATURES = [{"type": kind, "geometry": {"type": "Point", "coordinates": [8, 48]}} for kind in ("Feature", "feature")]
+ONE_BAD_FEATURE = json.dumps({"type": "FeatureCollection", "features": FEATURES})
 ONE = "lon,lat,PGA\n8,48,0.1\n"
 
 
@@ -139,6 +141,7 @@ ONE = "lon,lat,PGA\n8,48,0.1\n"
         ({"h.json": '{"status": "success", "response": [{"meta'}, {}, "truncated"),
         ({"h.csv": "lon,lat,475,975\n" + TWO}, {"encoding": "turkish"}, "no text encoding"),
         ({"h.csv": "lon,lat,475,975\n" + TWO}, {"where": ["lon=9"]}, "no row with lon = 9"),
+        ({"h.geojson": ONE_BAD_FEATURE}, {}, 'not "Feature"'),
         ({"h.xml": "<nrml/>"}, {}, "no hazard curves"),
     ],
 )

@@ -31,6 +31,8 @@ def degrees(lon: Floats, lat: Floats) -> Points:
 
 def level_series(meaning: Meaning, levels: Sequence[float], points: Points, values: Floats) -> list[Series]:
     """Return a series for each level, from *values* of (sites, levels). Raise ValueError if they do not fit."""
+    if not all(isinstance(level, int | float) and 0 <= level < np.inf for level in levels):
+        raise ValueError("a level is no number")
     if values.shape != (len(points), len(levels)):
         raise ValueError("a site has too few or too many values")
     name = " ".join(filter(None, (meaning.imt, meaning.statistic)))

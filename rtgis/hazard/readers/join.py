@@ -19,6 +19,7 @@ from rtgis.hazard.source import Series, Source, Zones
 from rtgis.numerics import Floats, Ints
 from rtgis.tables import Table, fold
 from rtgis.text import Note
+from rtgis.units import to_float
 
 Match = list[tuple[int, ...]]  # For each row, the shapes that it may mean.
 
@@ -31,7 +32,9 @@ def code_column(table: Table, settings: HazardSettings, has_names: bool) -> int 
 
 
 def _code_keys(code: str) -> list[set[str]]:
-    """A spreadsheet drops the leading zeros of a code, and may add decimals."""
+    """A spreadsheet drops the leading zeros of a code, and may add decimals or an exponent."""
+    if re.fullmatch(r"\d[.,]\d+E\+\d\d", code, re.IGNORECASE):
+        code = f"{to_float(code):.0f}"
     return [{fold(re.sub(r"[.,]0+$", "", code)).lstrip("0")} - {""}]
 
 

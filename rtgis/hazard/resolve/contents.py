@@ -78,7 +78,8 @@ def _stand_in(left_out: list[Series], period: float | None, into: Contents) -> l
     alike = [one for one in left_out if one.meaning.imt == first.meaning.imt]
     if first.meaning.on_axis:
         alike = [one for one in alike if one.meaning.unknown == first.meaning.unknown]
-    named = [one.at_period(period) for one in alike[:1]] if period else alike
+    columns = {one.column for one in (alike[:1] if period else alike)}
+    named = [one.at_period(period) if period else one for one in left_out if one.column in columns]
     into.needs.add(
         first.file,
         "period",
