@@ -4,9 +4,9 @@ import numpy as np
 
 import rtgis
 from benchmarks.measure import REFERENCE, best_time, show
+from rtgis.core.units import G
+from rtgis.files.tables import read_table
 from rtgis.structures.capacity import capacity_in
-from rtgis.tables import read_table
-from rtgis.units import G
 
 PEER_RECORDS = 20
 

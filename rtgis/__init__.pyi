@@ -1,5 +1,9 @@
 from .api.buildings import Derivation as Derivation, derive_fragility as derive_fragility
-from .api.damage import ExpectedDamage as ExpectedDamage, damage_map as damage_map, expected_damage as expected_damage
+from .api.existing_buildings import (
+    ExpectedDamage as ExpectedDamage,
+    damage_map as damage_map,
+    expected_damage as expected_damage,
+)
 from .api.fits import (
     CloudFit as CloudFit,
     StripeFit as StripeFit,
@@ -17,15 +21,15 @@ from .api.sites import (
     convert_probability as convert_probability,
     site_risk as site_risk,
 )
-from .curves import Status as Status
+from .core.curves import Status as Status
+from .core.spectra import Spectrum as Spectrum
 from .errors import InputError as InputError, OutputError as OutputError, RtgisError as RtgisError
 from .fragility.catalogue import get_fragility as get_fragility
-from .fragility.damage import DamageCurves as DamageCurves
+from .fragility.grade_curves import DamageCurves as DamageCurves
 from .fragility.models import Fragility as Fragility, generic_fragility as generic_fragility
 from .hazard.model import Hazard as Hazard
 from .hazard.read import read_hazard as read_hazard
 from .risk.solver import Solution as Solution, failure_rate as failure_rate, solve as solve
-from .spectra import Spectrum as Spectrum
 from .structures.capacity import CapacityCurve as CapacityCurve
 from .structures.history import (
     TimeHistory as TimeHistory,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rtgis.api.fits import write_fragility
-from rtgis.fragility.damage import DamageCurves
+from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.structures.capacity import CapacityCurve
 from rtgis.structures.derive import Chain, derive
 from rtgis.structures.performance import PerformancePoint
@@ -54,7 +54,7 @@ class Derivation:
 
     def plot(self) -> "Figure":
         """Return the capacity curve with its grades, the analyses, and the fragility curves."""
-        from rtgis.cartography.building_charts import derivation_chart
+        from rtgis.cartography.charts.buildings import derivation_chart
 
         return derivation_chart(self._chain)
 

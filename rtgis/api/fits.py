@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from rtgis.errors import InputError
+from rtgis.files.staging import staged_file
 from rtgis.fragility import typology
 from rtgis.fragility.buildings import read_buildings
 from rtgis.fragility.catalogue import is_file_name, to_toml, to_values
 from rtgis.fragility.cloud import CloudRegression, Dispersion, regress_cloud
-from rtgis.fragility.damage import DamageCurves
+from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.models import Fragility
 from rtgis.fragility.stripes import StripeRegression, regress_stripes
-from rtgis.staging import staged_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +42,7 @@ class TypologyFit:
 
     def plot(self) -> "Figure":
         """Return the fit with its buildings."""
-        from rtgis.cartography.fit_charts import typology_chart
+        from rtgis.cartography.charts.fits import typology_chart
 
         return typology_chart(self._fit)
 
@@ -85,7 +85,7 @@ class CloudFit:
 
     def plot(self, *, im: str = "Intensity", edp: str = "Response") -> "Figure":
         """Return the cloud and its fragility curves, with these names on the axes."""
-        from rtgis.cartography.fit_charts import cloud_chart
+        from rtgis.cartography.charts.fits import cloud_chart
 
         return cloud_chart(self._fit, im, edp)
 
@@ -122,7 +122,7 @@ class StripeFit:
 
     def plot(self, *, im: str = "Intensity") -> "Figure":
         """Return the stripes and their curve, with this name on the axis."""
-        from rtgis.cartography.fit_charts import stripes_chart
+        from rtgis.cartography.charts.fits import stripes_chart
 
         return stripes_chart(self._fit, im)
 

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Any
 from affine import Affine
 from pyproj import CRS
 
+from rtgis.api.folder import ALWAYS_WRITTEN, save_results
+from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
+from rtgis.files.staging import check_folder, scratch_beside
 from rtgis.fragility.models import Fragility
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.read import open_hazard, read_hazard
-from rtgis.numerics import Array
-from rtgis.report.folder import ALWAYS_WRITTEN, save_results
-from rtgis.staging import check_folder, scratch_beside
-from rtgis.study.engine import Progress
-from rtgis.study.files import read_study
-from rtgis.study.results import Results, compute_study
-from rtgis.study.settings import OutputSettings, Study
-from rtgis.study.summary import summarise
+from rtgis.study.questions.summary import summarise
+from rtgis.study.run.results import Results, compute_study
+from rtgis.study.run.tiles import Progress
+from rtgis.study.settings.model import OutputSettings, Study
+from rtgis.study.settings.study_file import read_study
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -90,7 +90,7 @@ class RiskMap:
         import pandas as pd
 
         from rtgis.report.sheets import region_sheet
-        from rtgis.study.regions import region_tables
+        from rtgis.study.questions.regions import region_tables
 
         if not self._results.scenarios:
             raise InputError("A damage map has no table of regions. Use expected_damage with an inventory.")
@@ -98,7 +98,7 @@ class RiskMap:
 
     def plot(self, layer: str | None = None, *, compare: bool = False) -> "Figure":
         """Return the map of *layer*, by default `ag_risk`; with *compare*, of all scenarios on one colour scale."""
-        from rtgis.cartography.maps import Atlas
+        from rtgis.cartography.maps.atlas import Atlas
 
         chosen, atlas = self._results.layer(layer) if layer else self._results.lead, Atlas(self._results)
         alike = [one for one in self._results.layers.values() if one.kind == chosen.kind and one.scenario]

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rtgis.api.maps import selection_of, study_of
+from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
 from rtgis.hazard.model import Hazard
-from rtgis.numerics import Array
-from rtgis.study.calibrate import TodaysRisk, converted_probability, todays_risk
-from rtgis.study.engine import Progress
-from rtgis.study.settings import RiskSettings
-from rtgis.study.sites import SiteResults, run_sites
+from rtgis.study.questions.calibration import TodaysRisk, converted_probability, todays_risk
+from rtgis.study.questions.sites import SiteResults, run_sites
+from rtgis.study.run.tiles import Progress
+from rtgis.study.settings.model import RiskSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +47,7 @@ class SiteRisk:
 
     def plot(self, site: int = 0) -> "Figure":
         """Return a site's hazard curve, fragility and source of risk and, for an ensemble, the histogram."""
-        from rtgis.cartography.charts import site_chart
+        from rtgis.cartography.charts.risk import site_chart
 
         return site_chart(self._results, range(len(self))[site])
 
@@ -95,7 +95,7 @@ class Calibration:
 
     def plot(self) -> "Figure":
         """Return the chart of risk against design motion."""
-        from rtgis.cartography.charts import calibration_chart
+        from rtgis.cartography.charts.risk import calibration_chart
 
         return calibration_chart(self._risk)
 

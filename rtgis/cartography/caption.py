@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from rtgis.core.units import G
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.places import TOWNS_CREDIT
 from rtgis.risk.solver import fifty_year_probability
-from rtgis.study.layers import Layer
-from rtgis.study.results import Results
-from rtgis.study.scenario import Scenario
+from rtgis.study.cases import Scenario
+from rtgis.study.layers.layer import Layer
+from rtgis.study.run.results import Results
 from rtgis.text import Language
-from rtgis.units import G
 
 
 def target_text(say: Language, scenario: Scenario) -> str:

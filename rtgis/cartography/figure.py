@@ -13,7 +13,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from rtgis.errors import InputError
-from rtgis.staging import staged_file
+from rtgis.files.staging import staged_file
 
 DPI = 300
 INK = "#222222"

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from rtgis.curves import INHERENT
-from rtgis.study.layers import Layer, describe
-from rtgis.study.results import Results
-from rtgis.study.store import Statistics
+from rtgis.core.curves import INHERENT
+from rtgis.study.layers.layer import Layer, describe
+from rtgis.study.run.results import Results
+from rtgis.study.run.store import Statistics
 from rtgis.text import Language
 
 _MOST_BREAKS = 8

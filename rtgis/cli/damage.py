@@ -33,7 +33,7 @@ def _refuse(given: dict[str, Any], allowed: set[str], kind: str) -> None:
 
 
 def _count(fragility: str, given: dict[str, Any]) -> None:
-    from rtgis.api.damage import expected_damage
+    from rtgis.api.existing_buildings import expected_damage
     from rtgis.structures.scenario_damage import InventorySettings
 
     inventory, out, overwrite, as_json = (given.pop(key, None) for key in ("inventory", "out", "overwrite", "json"))
@@ -55,8 +55,8 @@ def _count(fragility: str, given: dict[str, Any]) -> None:
 def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
     from rtgis.api.maps import write_study
     from rtgis.fragility.sets import get_damage_set
-    from rtgis.study.damage import compute_damage
-    from rtgis.study.settings import Study
+    from rtgis.study.run.damage_map import compute_damage
+    from rtgis.study.settings.model import Study
 
     reading, given = flags.split_hazard(hazard, options)
     _refuse(given, given.keys() - {*_INVENTORY, "json"}, "a damage map")

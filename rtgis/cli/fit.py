@@ -50,8 +50,8 @@ Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV or xlsx tabl
 
 def _measure(header: str, options: dict[str, Any]) -> dict[str, str | None]:
     """Return the intensity measure and its unit, from the column's header and from flags that agree with it."""
+    from rtgis.core.units import parse_imt, parse_unit
     from rtgis.hazard.labels import read_label
-    from rtgis.units import parse_imt, parse_unit
 
     own = read_label(header)
     stated = {"imt": own.imt if own.imt != "SA" else None, "unit": own.unit}
@@ -138,7 +138,7 @@ def cloud(
 ) -> None:
     """Fit curves to a cloud of analyses by censored regression. Medians are in the unit of --im."""
     from rtgis.api.fits import fit_cloud
-    from rtgis.tables import read_table
+    from rtgis.files.tables import read_table
 
     rows = read_table(table)
     try:
@@ -157,7 +157,7 @@ def cloud(
 def stripes(table: Table, **options: Any) -> None:
     """Fit a curve to the columns im, n and failures. The median is in the unit of im."""
     from rtgis.api.fits import fit_stripes
-    from rtgis.tables import read_table
+    from rtgis.files.tables import read_table
 
     rows = read_table(table)
     columns = [rows.require(names) for names in (["im"], ["n"], ["failures", "collapses"])]

@@ -66,8 +66,8 @@ def convert(
 ) -> None:
     """Convert a generic model's P to another reference period."""
     from rtgis.hazard.read import open_hazard
-    from rtgis.study.calibrate import converted_probability
-    from rtgis.study.settings import Study
+    from rtgis.study.questions.calibration import converted_probability
+    from rtgis.study.settings.model import Study
 
     reading, given = flags.split_hazard(hazard, options)
     as_json = given.pop("json", False)

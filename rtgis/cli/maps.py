@@ -9,8 +9,8 @@ from rtgis.cli import options as flags
 from rtgis.cli.show import print_table, progress_bar, warn
 
 if TYPE_CHECKING:
-    from rtgis.study.results import Results
-    from rtgis.study.settings import Study
+    from rtgis.study.run.results import Results
+    from rtgis.study.settings.model import Study
 
 Out = Annotated[
     Path, typer.Option(metavar="DIR", help="Folder for the results.", rich_help_panel="Output", show_default=False)
@@ -50,7 +50,7 @@ def _write(study: "Study", out: Path) -> None:
 )
 def map_(hazard: flags.Hazard, out: Out, **options: Any) -> None:
     """Make risk-targeted rasters, maps, a QGIS project, tables and a report."""
-    from rtgis.study.settings import Study
+    from rtgis.study.settings.model import Study
 
     reading, others = flags.split_hazard(hazard, options)
     _write(Study.of({"hazard": reading, **others}), out)
@@ -67,7 +67,7 @@ def run(
     **options: Any,
 ) -> None:
     """Do the same from a study file, which may hold several scenarios."""
-    from rtgis.study.files import read_study
+    from rtgis.study.settings.study_file import read_study
 
     settings = read_study(study, **options)
     _write(settings, Path(settings.out or f"{study.stem}-results"))

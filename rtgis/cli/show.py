@@ -30,7 +30,7 @@ def cell_text(value: object) -> str:
 
 def print_json(value: Any) -> None:
     """Print *value* as JSON, with null for NaN."""
-    from rtgis.documents import jsonable
+    from rtgis.files.documents import jsonable
 
     print(json.dumps(jsonable(value), indent=2, allow_nan=False))
 

@@ -21,7 +21,7 @@ _WHERE = flags.group(
 
 
 def _print(results: Any) -> None:
-    from rtgis.study.layers import describe
+    from rtgis.study.layers.layer import describe
     from rtgis.text import Language
 
     records, scenario = results.records(), results.scenario
@@ -56,8 +56,8 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     """Compute single sites: by coordinates, by town, from a table, or every site in the file."""
     from rtgis.hazard.read import open_hazard
     from rtgis.hazard.settings import HazardSettings
-    from rtgis.study.settings import RiskSettings
-    from rtgis.study.sites import run_sites
+    from rtgis.study.questions.sites import run_sites
+    from rtgis.study.settings.model import RiskSettings
 
     for word in hazard[1:]:
         if "=" not in word and not Path(word.partition("::")[0]).exists():
@@ -76,7 +76,7 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
             f"Choose up to {_MOST_CHARTS} with --at, --place or --sites."
         )
     for index in range(count if plot else 0):
-        from rtgis.cartography.charts import site_chart
+        from rtgis.cartography.charts.risk import site_chart
 
         if count == 1 or results.values["median_capacity"][index] > 0:
             draw(

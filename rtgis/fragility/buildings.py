@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from rtgis.documents import MOST_BETA
+from rtgis.core.numerics import Bools, Floats
+from rtgis.core.spectra import Spectrum
+from rtgis.core.units import si_unit_of, to_float
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.tables import Table, fold, read_table
+from rtgis.files.validation import MOST_BETA
 from rtgis.fragility.catalogue import is_file_name
 from rtgis.fragility.sets import read_grades_file
 from rtgis.fragility.typology import Buildings, TypologySettings
-from rtgis.numerics import Bools, Floats
-from rtgis.spectra import Spectrum
-from rtgis.tables import Table, fold, read_table
-from rtgis.units import si_unit_of, to_float
 
 _COLUMNS = {
     "design": ("design", "a", "ag", "ades", "agdes", "pgades", "designpga", "pgadesign"),

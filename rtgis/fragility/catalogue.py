@@ -8,10 +8,10 @@ from typing import Any
 
 import tomli_w
 
-from rtgis.documents import Document, read_document
+from rtgis.core.units import parse_unit, si_unit_of
 from rtgis.errors import InputError, suggest
+from rtgis.files.documents import Document, read_document
 from rtgis.fragility.models import Fragility, Generic, Tabulated, Typology
-from rtgis.units import parse_unit, si_unit_of
 
 FORMAT_VERSION = 1
 _FORMS: dict[str, type[Fragility]] = {"generic": Generic, "typology": Typology, "tabulated": Tabulated}

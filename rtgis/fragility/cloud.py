@@ -7,9 +7,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.fragility.likelihood import Slopes, intervals, maximise, probit_terms
-from rtgis.numerics import Floats
 
 Dispersion = Literal["esrm20", "vmtk"]
 CENSORING = 1.5

@@ -5,8 +5,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.numerics import Floats
 
 CONFIDENCE = 95
 Slopes = tuple[float, Floats, Floats]  # A log-likelihood, its gradient and its Hessian.

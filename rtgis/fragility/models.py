@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from rtgis.documents import MOST_BETA, Beta, Imt, NonNegative, Number, Positive, Probability, Rate, Settings
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.numerics import Floats
+from rtgis.files.validation import MOST_BETA, Beta, Imt, NonNegative, Number, Positive, Probability, Rate, Settings
 
 LEAST_BETA = 0.01  # Keeps a fitted β(a) that falls with a from reaching zero far outside its data.
 

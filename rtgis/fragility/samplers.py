@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from rtgis.numerics import Floats
+from rtgis.core.numerics import Floats
 
 Sampler = Literal["martins", "kharazian"]
 TARGETS: dict[str, float] = {"martins": 2e-5, "kharazian": 1e-5}

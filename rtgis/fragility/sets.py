@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from rtgis.documents import read_document
+from rtgis.core.units import parse_imt, si_unit_of
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.documents import read_document
+from rtgis.files.tables import fold, read_table, split_unit
+from rtgis.files.xml import numbers, read_xml
 from rtgis.fragility.catalogue import FORMAT_VERSION, catalogue, is_file_name
-from rtgis.fragility.damage import FORM, DamageCurves
-from rtgis.nrml import numbers, read_xml
-from rtgis.tables import fold, read_table, split_unit
-from rtgis.units import parse_imt, si_unit_of
+from rtgis.fragility.grade_curves import FORM, DamageCurves
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rtgis.documents import MOST_BETA
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.validation import MOST_BETA
 from rtgis.fragility.likelihood import intervals, maximise, probit_terms
-from rtgis.numerics import Floats
 
 
 @dataclass(frozen=True, eq=False)

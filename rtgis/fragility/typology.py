@@ -8,11 +8,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from rtgis.documents import Beta, Imt, NonNegative, Positive, Rate, Settings, UnitName
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.validation import Beta, Imt, NonNegative, Positive, Rate, Settings, UnitName
 from rtgis.fragility.likelihood import CONFIDENCE
 from rtgis.fragility.models import Typology
-from rtgis.numerics import Floats
 
 COEFFICIENTS = ("m", "c", "floor", "m_beta", "c_beta", "beta_model")
 _COLLAPSE_TARGET = 5e-5

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import shapely
 
-from rtgis.bundled import data_path
-from rtgis.documents import split_part
 from rtgis.errors import InputError, suggest
+from rtgis.files.bundled import data_path
+from rtgis.files.reading import split_part
+from rtgis.files.tables import fold
 from rtgis.geo.crs import WGS84, Geometry, polygons_of, reproject
 from rtgis.geo.vectors import Frame, fields_of, read_vector
-from rtgis.tables import fold
 from rtgis.text import LANGUAGES
 
 BUNDLED_REGIONS = ("es-comunidades", "es-provincias", "es-municipios")

@@ -8,8 +8,8 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError
 
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.numerics import Floats
 
 WGS84 = CRS.from_epsg(4326)
 ELLIPSOID = Geod(ellps="WGS84")

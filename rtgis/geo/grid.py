@@ -12,6 +12,7 @@ from affine import Affine
 from pyproj import CRS
 from rasterio.features import rasterize
 
+from rtgis.core.numerics import Bools, Floats, Ints
 from rtgis.errors import InputError
 from rtgis.geo.crs import (
     ELLIPSOID,
@@ -25,7 +26,6 @@ from rtgis.geo.crs import (
     same_crs,
     transform,
 )
-from rtgis.numerics import Bools, Floats, Ints
 
 MOST_CELLS = 500_000_000
 TILE = 512

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import CRS
 
+from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.tables import Table, fold
 from rtgis.geo.borders import bundled
 from rtgis.geo.crs import WGS84, check_reach
-from rtgis.numerics import Floats, Ints
-from rtgis.tables import Table, fold
 
 TOWNS_CREDIT = "GeoNames (CC BY 4.0)"
 _LON = {"lon", "long", "lng", "longitude", "lange", "laenge", "langengrad", "laengengrad", "longitud", "longitudine"}

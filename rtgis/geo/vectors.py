@@ -8,10 +8,10 @@ from typing import Any
 
 from pyproj import CRS
 
-from rtgis.documents import decode, require_file, split_part
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.reading import decode, require_file, split_part
+from rtgis.files.tables import Table
 from rtgis.geo.crs import check_reach
-from rtgis.tables import Table
 
 SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".zip", ".kml", ".gml")
 Frame = Any  # A GeoDataFrame.

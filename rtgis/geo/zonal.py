@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from rtgis.core.numerics import Array, Floats, Ints
 from rtgis.geo.crs import Geometry, area_km2, polygons_of
 from rtgis.geo.grid import Grid, Window
-from rtgis.numerics import Array, Floats, Ints
 
 
 @dataclass

@@ -5,6 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
+from rtgis.core.numerics import Floats
+from rtgis.core.units import UNITS
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Conversion, Field, StackedField
 from rtgis.hazard.fields.raster import Band, RasterField
@@ -12,8 +14,6 @@ from rtgis.hazard.fields.sites import site_field
 from rtgis.hazard.fields.zones import ZoneField
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.source import Series, Zones
-from rtgis.numerics import Floats
-from rtgis.units import UNITS
 
 _ROUNDING_AT_MOST = 0.1
 

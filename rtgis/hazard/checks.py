@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from rtgis.curves import INVALID, NO_DATA
+from rtgis.core.curves import INVALID, NO_DATA
+from rtgis.core.numerics import Floats
+from rtgis.core.units import UNITS, G
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.fields.sites import SharedPoints
-from rtgis.numerics import Floats
 from rtgis.text import Note
-from rtgis.units import UNITS, G
 
 # The largest 475-year value lies between these, in SI. That of a PGA map of many sites is at least the third.
 _PLAUSIBLE = {"PGA": (0.02, 1.2 * G), "m/s2": (0.02, 4 * G), "m/s": (0.001, 3.0), "m": (1e-5, 3.0)}

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from pyproj import CRS
 
-from rtgis.curves import Curves
+from rtgis.core.curves import Curves
+from rtgis.core.numerics import Floats
+from rtgis.core.units import Unit
 from rtgis.geo.grid import Grid
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field
 from rtgis.hazard.settings import HazardSettings
-from rtgis.numerics import Floats
 from rtgis.text import Note
-from rtgis.units import Unit
 
 
 @dataclass(frozen=True)

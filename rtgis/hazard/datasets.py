@@ -6,10 +6,10 @@ import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rtgis.bundled import data_path
-from rtgis.documents import require_file
 from rtgis.errors import InputError, RtgisError, suggest
-from rtgis.staging import staged_file
+from rtgis.files.bundled import data_path
+from rtgis.files.reading import require_file
+from rtgis.files.staging import staged_file
 
 _TIMEOUT = 30
 

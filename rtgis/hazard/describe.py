@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rtgis.curves import INVALID, NO_DATA
+from rtgis.core.curves import INVALID, NO_DATA
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.fields.points import ScatteredField

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rtgis.core.units import UNITS
 from rtgis.errors import InputError
 from rtgis.geo.grid import Grid
 from rtgis.hazard.assemble import field_of
@@ -16,7 +17,6 @@ from rtgis.hazard.resolve.narrow import Kind, kinds_of
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series
 from rtgis.text import Note
-from rtgis.units import UNITS
 
 
 @dataclass(frozen=True, repr=False, eq=False)

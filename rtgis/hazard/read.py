@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
-from rtgis.documents import split_part
 from rtgis.errors import InputError, suggest
+from rtgis.files.reading import split_part
 from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.hazard.curveset import InputFile
 from rtgis.hazard.datasets import DATASETS, checksum, installed_path

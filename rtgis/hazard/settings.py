@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from rtgis.documents import PathText, Positive, Settings, UnitName
 from rtgis.errors import InputError
+from rtgis.files.validation import PathText, Positive, Settings, UnitName
 from rtgis.geo.crs import parse_crs
 from rtgis.hazard.labels import Meaning, read_label, read_measure, read_period, read_statistic
 from rtgis.hazard.labels.meaning import SPREAD

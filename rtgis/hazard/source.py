@@ -6,12 +6,12 @@ from typing import Any
 
 from pyproj import CRS
 
+from rtgis.core.numerics import Array, Floats
 from rtgis.errors import InputError
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.raster import Band
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.labels.metadata import Statement
-from rtgis.numerics import Array, Floats
 from rtgis.text import Note
 
 NEEDS_CRS = {"input_crs": "its coordinate system: pass --input-crs, such as EPSG:4326 for degrees or EPSG:25832"}

@@ -11,11 +11,11 @@ from rtgis.geo.crs import metres_per_unit
 from rtgis.geo.places import TOWNS_CREDIT
 from rtgis.report.findings import findings, opening, spread
 from rtgis.report.pdf import PAGE_BREAK, Block, bullets, picture, table, text, typeset
-from rtgis.study.layers import describe
-from rtgis.study.regions import RegionTable, at_towns, towns_of
-from rtgis.study.results import Results
-from rtgis.study.scenario import COMPARISON, Scenario
-from rtgis.study.summary import inputs_of
+from rtgis.study.cases import COMPARISON, Scenario
+from rtgis.study.layers.layer import describe
+from rtgis.study.questions.regions import RegionTable, at_towns, towns_of
+from rtgis.study.questions.summary import inputs_of
+from rtgis.study.run.results import Results
 from rtgis.version import __version__
 
 _MOST_REGIONS = 130

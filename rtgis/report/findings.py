@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from rtgis.cartography.caption import target_text, threshold_text
-from rtgis.study.regions import RegionTable, at_towns, towns_of
-from rtgis.study.results import Results
-from rtgis.study.store import Statistics
+from rtgis.study.questions.regions import RegionTable, at_towns, towns_of
+from rtgis.study.run.results import Results
+from rtgis.study.run.store import Statistics
 from rtgis.text import Language
 
 

@@ -1,6 +1,6 @@
 """The short table of results for the terminal and for notebooks."""
 
-from rtgis.study.results import Results
+from rtgis.study.run.results import Results
 
 _SHOWN = (
     "ag_ref",

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rtgis.study.layers import describe
-from rtgis.study.regions import MAIN_LAYERS, TOWNS, RegionTable, at_towns, towns_of
-from rtgis.study.results import Results
+from rtgis.study.layers.layer import describe
+from rtgis.study.questions.regions import MAIN_LAYERS, TOWNS, RegionTable, at_towns, towns_of
+from rtgis.study.run.results import Results
 from rtgis.text import Language
 
 _AREAS = ("required", "code", "below_floor", "no_data")

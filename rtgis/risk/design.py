@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from rtgis.curves import INHERENT, SOLVED, UNREACHABLE, level_on, normalise, workspace
+from rtgis.core.curves import INHERENT, SOLVED, UNREACHABLE, level_on, normalise, workspace
+from rtgis.core.numerics import Codes, Floats, compiled, inlined
 from rtgis.fragility.models import LEAST_BETA
-from rtgis.numerics import Codes, Floats, compiled, inlined
 from rtgis.risk.capacity import never_reaches
 from rtgis.risk.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 

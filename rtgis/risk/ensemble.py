@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rtgis.curves import Curves
+from rtgis.core.curves import Curves
+from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.samplers import Ensemble
-from rtgis.numerics import Codes, Floats
 from rtgis.risk.capacity import required_capacity
 from rtgis.risk.integral import integrate
 

@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from rtgis.curves import SOLVED, H, K, U, W, normalise, workspace
-from rtgis.numerics import Floats, Ints, compiled, exp, inlined, mills
+from rtgis.core.curves import SOLVED, H, K, U, W, normalise, workspace
+from rtgis.core.numerics import Floats, Ints, compiled, exp, inlined, mills
 
 LANES = 32
 # Offsets within a row of the table, which holds one segment of every lane.

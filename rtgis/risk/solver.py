@@ -7,15 +7,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rtgis.curves import BELOW_FLOOR, INHERENT, INVALID, NOISE, SOLVED, UNREACHABLE, Curves, power_law
+from rtgis.core.curves import BELOW_FLOOR, INHERENT, INVALID, NOISE, SOLVED, UNREACHABLE, Curves, power_law
+from rtgis.core.numerics import Codes, Floats
+from rtgis.core.units import parse_rate
 from rtgis.errors import InputError
 from rtgis.fragility.catalogue import get_fragility
 from rtgis.fragility.models import Fragility, Generic
-from rtgis.numerics import Codes, Floats
 from rtgis.risk.capacity import required_capacity
 from rtgis.risk.design import MOST_DESIGN, smallest_design
 from rtgis.risk.integral import integrate
-from rtgis.units import parse_rate
 
 Method = Literal["exact", "power-law"]
 POWER_LAW_PERIODS = (475.0, 2475.0)

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from rtgis.documents import Acceleration, Imt, NonNegative, Number, Positive, Probability, Settings, UnitName
 from rtgis.errors import InputError
+from rtgis.files.validation import Acceleration, Imt, NonNegative, Number, Positive, Probability, Settings, UnitName
 from rtgis.fragility.cloud import Dispersion
 from rtgis.structures.grades import GlobalCriteria, Material
 from rtgis.structures.performance import Behaviour, Procedure

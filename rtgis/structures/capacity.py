@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError
-from rtgis.numerics import Floats, Ints
-from rtgis.tables import Table, read_table
+from rtgis.files.tables import Table, read_table
 
 _DISPLACEMENT = ("displacement", "roofdisplacement", "topdisplacement", "disp", "d", "verschiebung", "desplazamiento")
 _FORCE = ("baseshear", "force", "shear", "v", "f", "kraft", "gesamtschub", "cortante", "cortantebasal", "fuerza")

@@ -6,20 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
-from rtgis.documents import Document, read_document
+from rtgis.core.numerics import Floats
+from rtgis.core.spectra import parse_spectrum
 from rtgis.errors import InputError, shortlist
+from rtgis.files.documents import Document, read_document
+from rtgis.files.tables import read_table
 from rtgis.fragility.cloud import CloudRegression, regress_cloud
-from rtgis.fragility.damage import DamageCurves
+from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.stripes import StripeRegression, regress_stripes
-from rtgis.numerics import Floats
-from rtgis.spectra import parse_spectrum
 from rtgis.structures.building import FORMAT_VERSION, Analysis, Building
 from rtgis.structures.capacity import ULTIMATE_DROP, CapacityCurve, Pushover, capacity_in, read_pushover
 from rtgis.structures.grades import CRITERIA, Grade, kohns_grades, read_columns
 from rtgis.structures.history import peak_displacements
 from rtgis.structures.performance import PerformancePoint, performance_point
 from rtgis.structures.records import FEMA, Record, fema_records, read_record
-from rtgis.tables import read_table
 
 _FEW = 5
 

@@ -9,11 +9,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from rtgis.documents import Number, Positive, Probability, Settings
+from rtgis.core.numerics import Bools, Floats
 from rtgis.errors import InputError
-from rtgis.numerics import Bools, Floats
+from rtgis.files.tables import Table, fold, read_table
+from rtgis.files.validation import Number, Positive, Probability, Settings
 from rtgis.structures.capacity import Pushover
-from rtgis.tables import Table, fold, read_table
 
 GLOBAL = "global"
 Criterion = Literal["a", "b", "c", "d", "e", "f", "g", "h", "i", "j"]

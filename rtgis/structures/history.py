@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.numerics import Floats
 from rtgis.structures.capacity import CapacityCurve
 from rtgis.structures.oscillator import respond
 from rtgis.structures.records import NO_HISTORY, Record

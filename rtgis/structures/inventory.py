@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from rtgis.documents import split_part
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, suggest
+from rtgis.files.reading import split_part
+from rtgis.files.tables import Table, read_table
 from rtgis.fragility.sets import DamageSet
 from rtgis.geo.borders import Regions
 from rtgis.geo.crs import WGS84, Geometry, parse_crs, transform
 from rtgis.geo.places import place_columns, read_points
 from rtgis.geo.vectors import SUFFIXES, fields_of, read_vector
-from rtgis.numerics import Floats
-from rtgis.tables import Table, read_table
 
 CLASS_NAMES = ("class", "typology", "taxonomy", "klasse", "clase", "tipologia")
 _YEAR = ("yearbuilt", "year", "built", "baujahr", "ano", "anodeconstruccion", "anoconstruccion")

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from rtgis.numerics import Floats, compiled, inlined
+from rtgis.core.numerics import Floats, compiled, inlined
 
 PINCH_DISPLACEMENT, PINCH_FORCE = 0.5, 0.25
 _STEPS_PER_PERIOD = 100

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+from rtgis.core.spectra import Spectrum
 from rtgis.errors import InputError
-from rtgis.spectra import Spectrum
 from rtgis.structures.capacity import CapacityCurve
 
 Procedure = Literal["n2", "atc40"]

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtgis.documents import Imt, PathText, Settings, UnitName
+from rtgis.core.numerics import Floats
+from rtgis.core.spectra import Spectrum, parse_spectrum
+from rtgis.core.units import NUMBER, find_unit, parse_quantity, si_unit_of
 from rtgis.errors import InputError, shortlist
+from rtgis.files.tables import fold, read_table
+from rtgis.files.validation import Imt, PathText, Settings, UnitName
 from rtgis.fragility.sets import DamageSet
-from rtgis.numerics import Floats
-from rtgis.spectra import Spectrum, parse_spectrum
 from rtgis.structures.capacity import capacity_in
 from rtgis.structures.inventory import CLASS_NAMES, Inventory, class_names
 from rtgis.structures.performance import Behaviour, Procedure, performance_point
-from rtgis.tables import fold, read_table
-from rtgis.units import NUMBER, find_unit, parse_quantity, si_unit_of
 
 NO_DAMAGE, BEYOND = "none", "beyond capacity"
 

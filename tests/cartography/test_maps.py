@@ -10,8 +10,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 import rtgis
-from rtgis.cartography import basemap
-from rtgis.study.layers import kinds
+from rtgis.cartography.maps import basemap
+from rtgis.study.layers.layer import kinds
 from rtgis.text import texts
 from tests import support
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import rasterio
 
-from rtgis import staging
-from rtgis.report import folder
+from rtgis.api import folder
+from rtgis.files import staging
 from tests import support
 
 RASTERS = (

@@ -8,7 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from rtgis.tables import containers
+from rtgis.files.tables import containers
 from tests.support import G, write_raster
 
 MOTIONS = "8,48,0.1,0.2\n8.1,48,0.2,0.4\n"

@@ -6,10 +6,10 @@ import string
 
 import pytest
 
+from rtgis.core.units import UNITS
 from rtgis.hazard.labels import read_label
 from rtgis.hazard.labels.metadata import read_file_name
 from rtgis.hazard.labels.tokens import LANGUAGES, tokenise, vocabulary
-from rtgis.units import UNITS
 from scripts import build_label_reference
 from tests.support import ROOT
 

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 
 import rtgis
 from rtgis import Status
-from rtgis.curves import Curves
+from rtgis.core.curves import Curves
 from rtgis.fragility.catalogue import catalogue, from_values
 from rtgis.risk.solver import rate_and_tail
 from tests.support import G, closed_form, quadrature, random_curve

@@ -5,9 +5,9 @@ from scipy import signal
 
 import rtgis
 from rtgis import CapacityCurve, Record
+from rtgis.files.tables import read_table
 from rtgis.structures.capacity import capacity_in
 from rtgis.structures.oscillator import deform, new_spring
-from rtgis.tables import read_table
 from tests.support import G
 
 CURVE = CapacityCurve([0.02, 0.06, 0.3], [2, 3, 2.4])

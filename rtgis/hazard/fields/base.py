@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import CRS
 
-from rtgis.curves import NOISE
+from rtgis.core.curves import NOISE
+from rtgis.core.numerics import Bools, Floats, Ints
 from rtgis.geo.grid import Grid, Window
 from rtgis.geo.places import Points
-from rtgis.numerics import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
+from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError
 from rtgis.geo.crs import metres_per_unit, near_longitude, transform
 from rtgis.geo.grid import Grid, round_step
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field, GriddedField, blend
-from rtgis.numerics import Floats, Ints
 
 MOST_LATTICE_METRES = 300_000
 MOST_MESH_METRES = 120_000

@@ -9,10 +9,10 @@ import numpy as np
 import rasterio
 from rasterio.errors import RasterioError
 
+from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError
 from rtgis.geo.grid import Grid, Window, by_block
 from rtgis.hazard.fields.base import Conversion, GriddedField
-from rtgis.numerics import Floats, Ints
 
 _SAMPLE = 200
 

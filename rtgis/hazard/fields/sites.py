@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 from pyproj import CRS
 
+from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError, shortlist
 from rtgis.geo.crs import metres_per_unit, transform
 from rtgis.geo.grid import Grid, Window
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field
 from rtgis.hazard.fields.points import point_field
-from rtgis.numerics import Floats, Ints
 
 _SAME_POINT_METRES = 2  # This absorbs the rounding of coordinates.
 

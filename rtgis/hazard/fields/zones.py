@@ -4,11 +4,11 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
+from rtgis.core.numerics import Array, Floats
 from rtgis.geo.crs import transform
 from rtgis.geo.grid import Grid, round_step
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field
-from rtgis.numerics import Array, Floats
 
 _CELLS_ACROSS = 500
 

@@ -3,11 +3,11 @@
 import re
 from functools import lru_cache
 
+from rtgis.core.units import parse_imt
 from rtgis.hazard.labels.ledger import Ledger
 from rtgis.hazard.labels.levels import fractile_name, read_level, years_in
 from rtgis.hazard.labels.meaning import SPREAD, Meaning
 from rtgis.hazard.labels.tokens import Token, plain, tokenise
-from rtgis.units import parse_imt
 
 LONGEST_OSCILLATOR = 20.0
 _EDITION = re.compile(r"199\d|20(0[1-9]|[1-6]\d)")

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Literal
 
+from rtgis.core.units import UNITS, parse_imt, rate_of
 from rtgis.errors import InputError
-from rtgis.units import UNITS, parse_imt, rate_of
 
 SPREAD = "std"
 CENTRAL = ("mean", "median")

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
+from rtgis.core.units import NUMBER, UNITS, to_float
 from rtgis.errors import InputError
 from rtgis.hazard.labels.grammar import LONGEST_OSCILLATOR, read_label, read_measure, read_period, read_statistic
 from rtgis.hazard.labels.meaning import USUAL_SPANS, Meaning
-from rtgis.units import NUMBER, UNITS, to_float
 
 _PAIR = re.compile(r"""([^\W\d][\w ]*?)["']*\s*[=:]\s*["']*([^,;'"\t|]+(?:,\d+)?)""")
 _OPENQUAKE_KIND = re.compile(r"#[\s,;]*(mean|std|max|quantile-[\d.]+|rlz-\d+)\b")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from rtgis.units import to_float
+from rtgis.core.units import to_float
 
 LANGUAGES = ("any", "en", "de", "es", "it", "fr")
 _ATOM = re.compile(

@@ -4,7 +4,7 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
-from rtgis.documents import decode, require_file, split_part
+from rtgis.files.reading import decode, require_file, split_part
 from rtgis.geo import vectors
 from rtgis.hazard.readers import gmt, haz, nrml, raster, table, usgs, vector
 from rtgis.hazard.settings import HazardSettings

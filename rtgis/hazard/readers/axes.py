@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.tables import Table
 from rtgis.hazard.labels import Meaning, read_label, read_period
 from rtgis.hazard.labels.meaning import USUAL_SPANS
 from rtgis.hazard.labels.tokens import tokenise
 from rtgis.hazard.readers.columns import Columns, cell_labels
 from rtgis.hazard.settings import HazardSettings
-from rtgis.numerics import Floats
-from rtgis.tables import Table
 
 KINDS = ("return_period", "rate", "probability")
 UNSTATED = "rate or probability"

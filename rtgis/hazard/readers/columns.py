@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 
 from rtgis.errors import InputError
+from rtgis.files.tables import Table
+from rtgis.files.tables.cells import is_missing, is_number, split_suffix
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.grammar import LONGEST_OSCILLATOR
 from rtgis.hazard.labels.metadata import read_value
 from rtgis.hazard.settings import HazardSettings
-from rtgis.tables import Table
-from rtgis.tables.cells import is_missing, is_number, split_suffix
 
 _MOST_KINDS = 500
 _KEY_ROLES = {"imt": "imt", "statistic": "statistic", "period": "oscillator"}

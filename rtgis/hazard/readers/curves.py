@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rtgis.core.numerics import Floats
 from rtgis.geo.places import Points
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.source import Series
-from rtgis.numerics import Floats
 
 
 @dataclass(frozen=True)

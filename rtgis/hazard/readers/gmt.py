@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from rtgis.documents import read_bytes
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.reading import read_bytes
 from rtgis.geo.crs import WGS84, check_reach, parse_crs
 from rtgis.geo.places import Points
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.labels.metadata import read_value
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import NEEDS_CRS, Series, Source
-from rtgis.numerics import Floats
 
 # Columns, rows and registration; the ranges of x, y and z, the steps, a scale and an offset; and six texts.
 _HEADER = "3i10d80s80s80s80s320s160s"

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from rtgis.documents import decode, read_bytes
 from rtgis.errors import InputError
+from rtgis.files.reading import decode, read_bytes
+from rtgis.files.tables.containers import MOST_BYTES
 from rtgis.hazard.readers.curves import SiteCurve, at_oscillator, series_of
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Source
-from rtgis.tables.containers import MOST_BYTES
 
 _SITE = re.compile(r"^ *SITE +\d+ +COORDINATES: *(-?[\d.]+) *(-?[\d.]+)", re.MULTILINE)
 _TOTAL = "Wt_Total_Events/yr"

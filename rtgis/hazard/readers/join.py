@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from rtgis.core.numerics import Floats, Ints
+from rtgis.core.units import to_float
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.tables import Table, fold
 from rtgis.geo.borders import BUNDLED_REGIONS, CODE_FIELDS, NAME_FIELDS, bundled
 from rtgis.geo.crs import polygons_of
 from rtgis.geo.places import Points, spellings
 from rtgis.geo.vectors import Frame, fields_of, read_vector
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series, Source, Zones
-from rtgis.numerics import Floats, Ints
-from rtgis.tables import Table, fold
 from rtgis.text import Note
-from rtgis.units import to_float
 
 Match = list[tuple[int, ...]]  # For each row, the shapes that it may mean.
 

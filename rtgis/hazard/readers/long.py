@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.labels.levels import usual_fractile
@@ -14,7 +15,6 @@ from rtgis.hazard.readers.columns import Columns
 from rtgis.hazard.readers.rows import Group, Sites, split_by
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series
-from rtgis.numerics import Floats
 
 MOST_POINTS = 20_000
 

@@ -7,15 +7,15 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.xml import numbers, read_xml
 from rtgis.geo.places import Points
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.labels.metadata import read_fields
 from rtgis.hazard.readers.curves import degrees, level_series
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series, Source
-from rtgis.nrml import numbers, read_xml
-from rtgis.numerics import Floats
 
 
 def openquake_meaning(attributes: Mapping[str, object]) -> Meaning:

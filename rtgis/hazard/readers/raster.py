@@ -11,6 +11,7 @@ from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning
 
 from rtgis.errors import InputError, suggest
+from rtgis.files.tables import fold
 from rtgis.geo.crs import WGS84, check_reach, parse_crs
 from rtgis.geo.grid import Grid, Window
 from rtgis.hazard.fields.raster import Band, open_raster
@@ -18,7 +19,6 @@ from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import read_fields, read_value
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import NEEDS_CRS, Series, Source
-from rtgis.tables import fold
 
 DEMO_NOTICE = "demonstration data, not for design"
 _ANY_PLANE = CRS.from_epsg(3857)  # Stands in for a missing CRS, so that the file's other needs can be listed with it.

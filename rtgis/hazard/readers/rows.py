@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rtgis.core.numerics import Array, Floats, Ints
 from rtgis.errors import InputError, shortlist
+from rtgis.files.tables import Table, fold
+from rtgis.files.tables.cells import is_number
 from rtgis.geo.places import Points
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import read_value
 from rtgis.hazard.source import Zones
-from rtgis.numerics import Array, Floats, Ints
-from rtgis.tables import Table, fold
-from rtgis.tables.cells import is_number
 
 
 @dataclass(frozen=True)

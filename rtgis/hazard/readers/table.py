@@ -5,7 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import shortlist
+from rtgis.files.tables import Table, read_table
 from rtgis.geo.crs import parse_crs
 from rtgis.geo.places import Points, place_columns, read_points
 from rtgis.hazard.labels.metadata import read_preamble
@@ -16,8 +18,6 @@ from rtgis.hazard.readers.join import code_column, join_shapes
 from rtgis.hazard.readers.long import long_series
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import NEEDS_CRS, Series, Source, Zones
-from rtgis.numerics import Floats, Ints
-from rtgis.tables import Table, read_table
 
 
 def _by_site(sites: rows.Sites, wanted: Ints, column: int) -> Floats:

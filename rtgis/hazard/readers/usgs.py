@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from rtgis.documents import decode, read_bytes
 from rtgis.errors import InputError
+from rtgis.files.reading import decode, read_bytes
+from rtgis.files.tables.cells import is_number
+from rtgis.files.tables.containers import MOST_BYTES
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import read_fields
 from rtgis.hazard.readers.curves import SiteCurve, at_oscillator, degrees, level_series, series_of
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Source
-from rtgis.tables.cells import is_number
-from rtgis.tables.containers import MOST_BYTES
 
 _TITLES = 3
 

@@ -7,8 +7,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from rtgis.documents import decode, read_bytes, split_part
+from rtgis.core.numerics import Array
 from rtgis.errors import InputError
+from rtgis.files.reading import decode, read_bytes, split_part
+from rtgis.files.tables import fold
+from rtgis.files.tables.containers import MOST_BYTES
 from rtgis.geo.crs import parse_crs, polygons_of
 from rtgis.geo.places import Points, name_column
 from rtgis.geo.vectors import Frame, fields_of, read_vector
@@ -20,9 +23,6 @@ from rtgis.hazard.readers.rows import wanted_rows
 from rtgis.hazard.readers.table import table_source
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Source, Zones
-from rtgis.numerics import Array
-from rtgis.tables import fold
-from rtgis.tables.containers import MOST_BYTES
 
 _NOT_VALUES = ("id", "fid", "objectid", "lon", "lat", "longitude", "latitude", "x", "y")
 

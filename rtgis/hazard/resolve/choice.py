@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from rtgis.core.units import UNITS, si_unit_of
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.labels.meaning import CENTRAL
 from rtgis.hazard.resolve import flags, statements
@@ -12,7 +13,6 @@ from rtgis.hazard.resolve.needs import Needs, column_flags, columns_of, quoted
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series
 from rtgis.text import Note
-from rtgis.units import UNITS, si_unit_of
 
 CHOICES = {"imt": "intensity measure", "statistic": "statistic"}
 

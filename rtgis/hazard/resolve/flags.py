@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from rtgis.core.units import UNITS, rate_of, si_unit_of
 from rtgis.errors import InputError
 from rtgis.hazard.resolve.needs import Needs, columns_of
 from rtgis.hazard.resolve.statements import origin_of
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series
 from rtgis.text import Note
-from rtgis.units import UNITS, rate_of, si_unit_of
 
 _USUAL_UNITS = {"m/s": "cm/s", "m": "cm"}  # Where accelerations are in g by convention.
 

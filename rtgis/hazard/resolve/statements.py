@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from rtgis.core.units import UNITS, si_unit_of
 from rtgis.errors import InputError
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.labels.meaning import SPREAD
@@ -10,7 +11,6 @@ from rtgis.hazard.labels.metadata import Statement
 from rtgis.hazard.resolve.candidates import spread_refused
 from rtgis.hazard.source import Series
 from rtgis.text import Note
-from rtgis.units import UNITS, si_unit_of
 
 # The things that a statement can be about, each with the fields that hold it.
 _TOPICS = {

@@ -1,0 +1,139 @@
+"""Damage to existing buildings: over a hazard map, or to an inventory in one earthquake."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rtgis.api.maps import RiskMap, selection_of, study_of
+from rtgis.files.staging import staged_folder
+from rtgis.fragility.grade_curves import DamageCurves
+from rtgis.fragility.sets import get_damage_set
+from rtgis.geo.borders import read_regions
+from rtgis.hazard.model import Hazard
+from rtgis.hazard.read import input_files
+from rtgis.report.sheets import Sheet, write_csv, write_xlsx
+from rtgis.structures.inventory import read_inventory
+from rtgis.structures.scenario_damage import DamageCounts, InventorySettings, count_damage, demands_on
+from rtgis.study.questions.summary import write_summary
+from rtgis.study.run.damage_map import compute_damage
+from rtgis.study.run.tiles import Progress
+from rtgis.text import Language
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+def damage_map(
+    hazard: Hazard | str | Path,
+    *,
+    fragility: DamageCurves | str | Path,
+    building_class: str | None = None,
+    fragility_unit: str | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> RiskMap:
+    """Compute the layers ``rate_<grade>`` and ``probability_<grade>`` (in 50 years) of one class of building.
+
+    *fragility* is a built-in set, a fragility file of grades, an NRML model or a table like ESRM20's. The other
+    keywords are the settings of `risk_map` for place and output.
+    """
+    selected = selection_of(hazard)
+    curves = get_damage_set(fragility, unit=fragility_unit, imt=selected.imt).pick(building_class)
+    return RiskMap(compute_damage(selected, curves, study_of(selected, settings), progress))
+
+
+class ExpectedDamage:
+    """The expected number of buildings in each damage state. Classes whose demand is beyond capacity stand apart."""
+
+    def __init__(self, counts: DamageCounts, about: dict[str, Any]) -> None:
+        self._counts, self._about = counts, about
+
+    def _rows(self, key: str) -> list[dict[str, Any]]:
+        groups = self._counts.by_class if key == "class" else self._counts.by_region
+        return [
+            {key: name, "buildings": float(row.sum()), **dict(zip(self._counts.states, row.tolist(), strict=True))}
+            for name, row in groups.items()
+        ]
+
+    def by_class(self) -> "pd.DataFrame":
+        """Return a row per class of building."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows("class")).set_index("class")
+
+    def by_region(self) -> "pd.DataFrame":
+        """Return a row per region."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows("region")).set_index("region")
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of the results should know."""
+        return list(self._about["warnings"])
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The settings, each class's demand in SI, and both tables."""
+        return self._about | {
+            "demands": self._counts.demands,
+            "by_class": self._rows("class"),
+            "by_region": self._rows("region"),
+        }
+
+    def plot(self) -> "Figure":
+        """Return the buildings per state as stacked bars."""
+        from rtgis.cartography.charts.buildings import damage_chart
+
+        return damage_chart(self._counts, self._about["fragility"])
+
+    def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
+        """Write both tables as CSV and xlsx, the chart and summary.json into the folder *out*."""
+        from rtgis.cartography.figure import write_figure
+
+        sheets = [Sheet(f"by_{key}", self._rows(key)) for key in ("class", "region")]
+        with staged_folder(Path(out), overwrite) as folder:
+            for sheet in sheets:
+                write_csv(sheet, Language(), folder / f"damage_{sheet.name}.csv")
+            write_xlsx(sheets, "Expected damage", folder / "damage.xlsx")
+            write_figure(self.plot(), folder / "damage.png")
+            write_summary(self.summary, folder)
+        return Path(out)
+
+    def __repr__(self) -> str:
+        return str(self.by_class().round(1))
+
+    def _repr_html_(self) -> str:
+        return str(self.by_class().round(1).to_html())
+
+
+def expected_damage(inventory: str | Path, *, fragility: DamageCurves | str | Path, **settings: Any) -> ExpectedDamage:
+    """Count the expected damage to the buildings in the table or vector layer *inventory*.
+
+    The earthquake is a *performance* point, such as ``"5cm"`` or a table by class, or a *spectrum*, such as
+    ``"ec8:1:B:0.2g"``. The keywords are the flags of ``rtgis damage --inventory``, with underscores.
+    """
+    checked = InventorySettings.of(settings)
+    known = get_damage_set(fragility, unit=checked.fragility_unit, imt=checked.imt)
+    buildings = read_inventory(
+        inventory, known, read_regions(checked.regions) if checked.regions else None, checked.input_crs
+    )
+    counts = count_damage(buildings, known, demands_on(set(buildings.classes), known, checked))
+    names = (
+        inventory,
+        None if isinstance(fragility, DamageCurves) else fragility,
+        checked.performance,
+        checked.capacity,
+        checked.regions,
+    )
+    inputs = [{"path": file.path, "sha256": file.sha256} for name in names if name for file in input_files(str(name))]
+    return ExpectedDamage(
+        counts,
+        {
+            "fragility": known.name,
+            "imt": known.imt,
+            "settings": checked.given(),
+            "inputs": inputs,
+            "warnings": buildings.warnings,
+        },
+    )

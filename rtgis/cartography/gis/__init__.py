@@ -1,0 +1,1 @@
+"""Files for a GIS: GeoTIFFs, zone polygons, and QGIS styles and projects."""

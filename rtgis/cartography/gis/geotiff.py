@@ -1,0 +1,61 @@
+"""Cloud-optimised GeoTIFFs that say what they hold and where it came from."""
+
+from pathlib import Path
+
+import rasterio
+import rasterio.shutil
+
+from rtgis.cartography.caption import basis
+from rtgis.hazard.readers.raster import DEMO_NOTICE
+from rtgis.study.layers.layer import Layer
+from rtgis.study.run.results import Results
+from rtgis.study.run.store import fingerprint, unwritten, writing
+from rtgis.text import Language
+from rtgis.version import __version__
+
+
+def _tags(results: Results, layer: Layer) -> dict[str, str]:
+    hazard, scenario = results.hazard, layer.scenario
+    tags: dict[str, object] = {
+        "TIFFTAG_SOFTWARE": f"rtgis {__version__}",
+        "TIFFTAG_IMAGEDESCRIPTION": " ".join([f"{layer.title(results.say)}.", *basis(results, layer)]),
+        "layer": layer.kind,
+        "unit": layer.stored_unit(results.unit),
+        "classes": "; ".join(f"{c.value} {c.label(Language())}" for c in layer.categories),
+        "hazard": hazard.name,
+        "hazard_sha256": " ".join(file.sha256 for file in hazard.files),
+        "imt": hazard.imt,
+        "statistic": hazard.statistic,
+        "credit": hazard.credit,
+        "assumption": " ".join(map(str, hazard.assumptions)),
+        "notice": DEMO_NOTICE if hazard.demo else None,
+    }
+    if scenario:
+        model = (
+            scenario.zone_model
+            if layer.kind in ("design_zone", "zone_change") and scenario.zone_model
+            else scenario.model
+        )
+        tags |= {"fragility": model.name, "target": scenario.target, "method": scenario.settings.method}
+        tags["reference_period"] = scenario.reference_period
+    return {key: str(value) for key, value in tags.items() if value}
+
+
+def write_geotiff(results: Results, layer: Layer, path: Path) -> None:
+    """Write one layer, and read it back to be sure that it is whole."""
+    store = results.store
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with writing(path.name):
+        with rasterio.open(store.paths[layer.key], "r+") as raster:
+            raster.update_tags(**_tags(results, layer))
+            raster.descriptions, raster.units = (layer.title(results.say),), (layer.stored_unit(results.unit),)
+            if layer.categories:
+                raster.write_colormap(1, {c.value: (*bytes.fromhex(c.colour[1:]), 255) for c in layer.categories})
+        rasterio.shutil.copy(
+            store.paths[layer.key], path, driver="COG", compress="DEFLATE", level=1, bigtiff="IF_SAFER",
+            predictor="NO" if layer.categories else "YES", resampling="NEAREST" if layer.categories else "AVERAGE",
+        )  # fmt: skip
+        with rasterio.open(path) as raster:
+            total = sum(fingerprint(raster.read(1, window=block)) for _, block in raster.block_windows(1))
+    if total != store.fingerprints[layer.key]:
+        raise unwritten(path.name)

@@ -1,0 +1,236 @@
+"""QGIS styles and projects, written as XML that QGIS 3.22 and later read."""
+
+import math
+import re
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from pyproj import CRS
+
+from rtgis.cartography.caption import basis, caption
+from rtgis.cartography.gis.zones import table_name
+from rtgis.cartography.legend import Entry, legend_of
+from rtgis.cartography.maps.panels import covered_land
+from rtgis.geo.crs import WGS84, Bounds, equal_area_crs, reproject
+from rtgis.study.layers.layer import Layer
+from rtgis.study.run.results import Results
+
+_VERSION = "3.22.0"
+_GROUPS = {
+    "group_zones": ("design_zone", "zone_change"),
+    "group_hazard": ("ag_ref", "k1", "k0"),
+    "group_uncertainty": ("ag_risk_mean", "ag_risk_cov", "ag_risk_p16", "ag_risk_p84"),
+    "group_checks": ("tail_share", "status"),
+}
+
+
+def _node(tag: str, /, *children: Element | str, **attributes: object) -> Element:
+    def clean(value: object) -> str:
+        return re.sub(r"[\x00-\x08\x0b-\x1f]", " ", str(value))
+
+    element = Element(tag, {key.rstrip("_"): clean(value) for key, value in attributes.items()})
+    element.text = "".join(clean(child) for child in children if isinstance(child, str)) or None
+    element.extend(child for child in children if not isinstance(child, str))
+    return element
+
+
+def _xml(root: Element) -> bytes:
+    ElementTree.indent(root)
+    return (
+        b"<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n" + ElementTree.tostring(root, "unicode").encode()
+    )
+
+
+def _pipe(results: Results, layer: Layer) -> Element:
+    """Return the renderer of a raster, with the classes of its map."""
+    legend, stats = legend_of(results, [layer]), results.statistics[layer.key]
+    if layer.categories:
+        entries = (
+            _node("paletteEntry", value=int(e.value), color=e.colour, alpha=255, label=e.label) for e in legend.entries
+        )
+        return _node(
+            "pipe",
+            _node("rasterrenderer", _node("colorPalette", *entries), type="paletted", band=1, opacity=1, alphaBand=-1),
+        )
+    classes = [*([legend.zero] if legend.zero else []), *legend.entries]
+    items = (
+        _node("item", value=f"{e.value * (1 + 2e-7):.9g}", color=e.colour, alpha=255, label=e.label) for e in classes
+    )
+    low, high = (value if math.isfinite(value) else 0 for value in (stats.min, stats.max))
+    shader = _node(
+        "colorrampshader",
+        *items,
+        _node("rampLegendSettings", useContinuousLegend=0),
+        colorRampType="DISCRETE",
+        classificationMode=2,
+        clip=0,
+        minimumValue=low,
+        maximumValue=high,
+    )
+    renderer = _node(
+        "rasterrenderer",
+        _node("rastershader", shader),
+        type="singlebandpseudocolor",
+        band=1,
+        opacity=1,
+        alphaBand=-1,
+        classificationMin=low,
+        classificationMax=high,
+    )
+    return _node("pipe", renderer)
+
+
+def write_style(results: Results, layer: Layer, path: Path) -> None:
+    """Write the .qml that styles a layer's GeoTIFF when QGIS loads it."""
+    path.write_bytes(_xml(_node("qgis", _pipe(results, layer), version=_VERSION, styleCategories="Symbology")))
+
+
+def _srs(crs: CRS) -> Element:
+    authority = ":".join(crs.to_authority(min_confidence=90) or ())
+    parts = (_node("wkt", crs.to_wkt()), _node("authid", authority), _node("description", crs.name))
+    return _node("spatialrefsys", *parts, _node("geographicflag", str(crs.is_geographic).lower()))
+
+
+def _symbol(name: int, fill: str | None, width: float) -> Element:
+    colour = ",".join(map(str, bytes.fromhex((fill or "#000000")[1:]))) + ",255"
+    style = {
+        "color": colour,
+        "style": "solid" if fill else "no",
+        "outline_color": "50,50,50,255",
+        "outline_width": width,
+    }
+    options = _node(
+        "Option", *(_node("Option", type="QString", name=key, value=value) for key, value in style.items()), type="Map"
+    )
+    return _node("symbol", _node("layer", options, class_="SimpleFill", enabled=1), type="fill", name=name, alpha=1)
+
+
+def _vector_renderer(entries: list[Entry], width: float) -> Element:
+    if not entries:
+        return _node("renderer-v2", _node("symbols", _symbol(0, None, width)), type="singleSymbol")
+    categories = (
+        _node("category", value=int(e.value), symbol=i, label=e.label, render="true") for i, e in enumerate(entries)
+    )
+    symbols = (_symbol(i, entry.colour, width) for i, entry in enumerate(entries))
+    return _node(
+        "renderer-v2",
+        _node("categories", *categories),
+        _node("symbols", *symbols),
+        type="categorizedSymbol",
+        attr="code",
+    )
+
+
+def _view(results: Results) -> tuple[CRS, Bounds]:
+    """Return the project's CRS and first view: the grid's own projection, a UTM zone, or an equal-area one."""
+    land, crs = covered_land(results)[0], results.area.grid.crs
+    west, south, east, north = land.bounds
+    lon, lat = (west + east) / 2, (south + north) / 2
+    if crs.is_geographic and east - west < 16:
+        crs = CRS.from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60)
+    elif crs.is_geographic and east - west < 120:
+        crs = equal_area_crs(lon, lat)
+    return crs, reproject(land, WGS84, crs).bounds
+
+
+class _Project:
+    """Collects layers, and returns each one's place in the layer tree."""
+
+    def __init__(self, results: Results) -> None:
+        self.results, self.layers = results, list[Element]()
+
+    def _add(self, name: str, source: str, crs: CRS, style: Element, about: str, shown: bool) -> Element:
+        key, kind = f"rtgis_layer_{len(self.layers):04d}", "raster" if style.tag == "pipe" else "vector"
+        provider = "gdal" if kind == "raster" else "ogr"
+        head = (_node("id", key), _node("datasource", source), _node("layername", name), _node("abstract", about))
+        geometry = {"geometry": "Polygon"} if kind == "vector" else {}
+        self.layers.append(
+            _node("maplayer", *head, _node("srs", _srs(crs)), _node("provider", provider), style, type=kind, **geometry)
+        )
+        checked = "Qt::Checked" if shown else "Qt::Unchecked"
+        return _node(
+            "layer-tree-layer",
+            id=key,
+            name=name,
+            source=source,
+            providerKey=provider,
+            checked=checked,
+            expanded=int(shown),
+        )
+
+    def outline(self, table: str, width: float) -> Element:
+        name = self.results.say(f"layer_{table}")
+        return self._add(name, f"./zones.gpkg|layername={table}", WGS84, _vector_renderer([], width), "", True)
+
+    def layer(self, layer: Layer, *, polygons: bool = False, shown: bool = False) -> Element:
+        results, say = self.results, self.results.say
+        unit, about = layer.shown_unit(say, results.unit), caption(results, basis(results, layer))
+        # Shares are stored from 0 to 1, and only their legend is in per cent.
+        name = layer.title(say) + (f" ({unit})" if layer.unit else f" ({say('polygons')})" if polygons else "")
+        if polygons:
+            style = _vector_renderer(legend_of(results, [layer]).entries, 0.1)
+            return self._add(
+                name, f"./zones.gpkg|layername={table_name(layer)}", results.area.grid.crs, style, about, shown
+            )
+        return self._add(name, f"./rasters/{layer.key}.tif", results.area.grid.crs, _pipe(results, layer), about, shown)
+
+
+def _group(name: str, children: list[Element], expanded: bool = True) -> list[Element]:
+    return (
+        [_node("layer-tree-group", *children, name=name, checked="Qt::Checked", expanded=int(expanded))]
+        if children
+        else []
+    )
+
+
+def write_project(results: Results, zones: list[Layer], path: Path) -> None:
+    """Write a project of all rasters and of the GeoPackage beside it, by relative paths."""
+    say, project = results.say, _Project(results)
+    lead = results.lead
+    outlines = [
+        project.outline("border", 0.4),
+        *([project.outline("regions", 0.12)] if results.area.regions.names else []),
+    ]
+    tree = _group(say("group_borders"), outlines)
+    for folder in dict.fromkeys(key.rpartition("/")[0] for key in results.layers):
+        own = sorted(
+            (one for key, one in results.layers.items() if key.rpartition("/")[0] == folder),
+            key=lambda one: one is not lead,
+        )
+        groups = []
+        for title in ("group_results", *_GROUPS):
+            members = [
+                one
+                for one in own
+                if next((t for t, kinds in _GROUPS.items() if one.kind in kinds), "group_results") == title
+            ]
+            # The status lies under the lead layer, where it shows why a cell has no value.
+            nodes = [project.layer(one, shown=one.key in (lead.key, lead.status)) for one in members]
+            groups += _group(say(title), nodes + [project.layer(one, polygons=True) for one in members if one in zones])
+        name = next((one.label(say) for one in results.scenarios if one.folder == folder), say("group_comparison"))
+        tree += _group(name, groups, lead in own) if folder else groups
+    crs, bounds = _view(results)
+    title = results.title + (f" – {say('demo')}" if results.hazard.demo else "")
+    extent = _node(
+        "extent", *(_node(key, str(value)) for key, value in zip(("xmin", "ymin", "xmax", "ymax"), bounds, strict=True))
+    )
+    root = _node(
+        "qgis",
+        _node("title", title),
+        _node("projectCrs", _srs(crs)),
+        _node("layer-tree-group", *(_group(say("demo"), tree) if results.hazard.demo else tree)),
+        _node("mapcanvas", extent, _node("destinationsrs", _srs(crs)), name="theMapCanvas"),
+        _node("projectlayers", *project.layers),
+        _node(
+            "properties",
+            _node("Paths", _node("Absolute", "false", type="bool")),
+            _node("SpatialRefSys", _node("ProjectionsEnabled", "1", type="int")),
+        ),
+        _node("projectMetadata", _node("title", title)),
+        version=_VERSION,
+        projectname=title,
+    )
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("project.qgs", _xml(root))

@@ -1,0 +1,90 @@
+"""The design zones as polygons, cut to the border."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import shapely
+from affine import Affine
+from rasterio.features import shapes
+
+from rtgis.geo.crs import WGS84, Geometry, area_km2, polygons_of, reproject
+from rtgis.hazard.readers.raster import DEMO_NOTICE
+from rtgis.study.layers.layer import Layer
+from rtgis.study.run.results import Results
+from rtgis.study.run.store import unwritten
+
+ZONE_KINDS = ("design_zone", "zone_change", "strictest_class")
+
+
+def table_name(layer: Layer) -> str:
+    """Return the name of a layer's table in the GeoPackage."""
+    return layer.key.replace("/", "_")
+
+
+def _polygons(results: Results, layer: Layer) -> dict[int, Geometry]:
+    """Return each class of *layer* as one geometry in the grid's CRS. Windows join exactly, in cell coordinates."""
+    grid, border, pieces = results.area.grid, results.area.border, defaultdict(list)
+    for window in results.store.windows():
+        values = results.store.read(layer.key, window)
+        for shape, value in shapes(values, values > 0, transform=Affine.translation(window.col, window.row)):
+            pieces[int(value)].append(shapely.geometry.shape(shape))
+    merged = {}
+    for value, parts in pieces.items():
+        whole = shapely.transform(
+            shapely.union_all(polygons_of(parts)), lambda xy: xy * (grid.dx, -grid.dy) + (grid.west, grid.north)
+        )
+        parts = shapely.get_parts(whole.intersection(grid.project(border.geometry)) if border else whole)
+        if (cut := polygons_of(shapely.multipolygons(parts[shapely.area(parts) > 0]))).area:
+            merged[value] = cut
+    return merged
+
+
+def _write(path: Path, name: str, columns: dict[str, list[object]], geometries: list[Geometry], crs: object) -> None:
+    import geopandas
+    import pyogrio
+
+    frame = geopandas.GeoDataFrame(columns, geometry=geometries, crs=crs)
+    try:
+        pyogrio.write_dataframe(
+            frame,
+            path,
+            name,
+            "GPKG",
+            geometry_type="MultiPolygon",
+            promote_to_multi=True,
+            dataset_options={"VERSION": "1.2"},
+        )
+        whole = pyogrio.read_info(path, layer=name, force_feature_count=True)["features"] == len(frame)
+    except RuntimeError as error:
+        raise unwritten(path.name) from error
+    if not whole:
+        raise unwritten(path.name)
+
+
+def write_zones(results: Results, path: Path) -> list[Layer]:
+    """Write the zone layers, the border and the regions into a GeoPackage. Return the zone layers."""
+    say, area = results.say, results.area
+    layers = [layer for layer in results.layers.values() if layer.kind in ZONE_KINDS]
+    for layer in layers:
+        polygons, scenario = _polygons(results, layer), layer.scenario
+        classes = [category for category in layer.categories if category.value in polygons]
+        assert scenario and scenario.zone_model
+        shared = {"fragility": scenario.zone_model.name, "notice": DEMO_NOTICE if results.hazard.demo else ""}
+        columns: dict[str, list[object]] = {
+            "code": [c.value for c in classes],
+            "label": [c.label(say) for c in classes],
+            "area_km2": [area_km2(reproject(polygons[c.value], area.grid.crs, WGS84)) for c in classes],
+            **({} if layer.kind == "strictest_class" else {"target": [scenario.target] * len(classes)}),
+            **{key: [value] * len(classes) for key, value in shared.items()},
+        }
+        _write(path, table_name(layer), columns, [polygons[c.value] for c in classes], area.grid.crs)
+    _write(path, "border", {"name": [results.place or say("whole_area")]}, [area.outline], WGS84)
+    if area.regions.names:
+        _write(
+            path,
+            "regions",
+            {"name": [*area.regions.names], "code": [*area.regions.codes]},
+            [*area.regions.geometries],
+            WGS84,
+        )
+    return layers

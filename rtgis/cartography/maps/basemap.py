@@ -1,0 +1,87 @@
+"""Basemaps from a contextily provider, a tile URL or a local raster. A failure costs a warning, never the map."""
+
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import numpy as np
+import rasterio
+from rasterio.transform import from_bounds
+from rasterio.vrt import WarpedVRT
+from rasterio.warp import Resampling, reproject
+
+from rtgis.cartography.maps.panels import Panel
+from rtgis.core.numerics import Array
+from rtgis.hazard.datasets import cache_folder
+from rtgis.version import __version__
+
+USER_AGENT = f"rtgis/{__version__} (risk-targeted seismic maps)"
+TIMEOUT_SECONDS = 10
+
+
+def _provider(source: str) -> Any:
+    import xyzservices
+
+    return source if "://" in source else xyzservices.providers.query_name(source)
+
+
+def attribution(source: str) -> str:
+    """Return whom to credit for the basemap *source*."""
+    if "://" in source:
+        return urlsplit(source).hostname or ""
+    return Path(source).name if Path(source).is_file() else str(_provider(source).get("attribution", source))
+
+
+def _tiles(source: str, panel: Panel) -> Array:
+    import contextily
+
+    folder = cache_folder() / "tiles"
+    folder.mkdir(parents=True, exist_ok=True)
+    contextily.set_cache_dir(str(folder))
+    west, south, east, north = np.clip(panel.lon_lat_bounds, (-180, -85, -180, -85), (180, 85, 180, 85))
+    image, (left, right, bottom, top) = contextily.bounds2img(
+        west,
+        south,
+        east,
+        north,
+        source=_provider(source),
+        ll=True,
+        max_retries=0,
+        headers={"user-agent": USER_AGENT},
+        timeout=TIMEOUT_SECONDS,
+    )
+    pixels = panel.pixels
+    out = np.zeros((image.shape[2], pixels.height, pixels.width), np.uint8)
+    reproject(
+        np.moveaxis(image, 2, 0),
+        out,
+        src_transform=from_bounds(left, bottom, right, top, *image.shape[1::-1]),
+        src_crs="EPSG:3857",
+        dst_transform=pixels.transform,
+        dst_crs=pixels.crs.to_wkt(),
+        resampling=Resampling.bilinear,
+    )
+    return np.moveaxis(out, 0, 2)
+
+
+def _local(source: str, panel: Panel) -> Array:
+    pixels = panel.pixels
+    where = {"crs": pixels.crs.to_wkt(), "transform": pixels.transform, "width": pixels.width, "height": pixels.height}
+    with rasterio.open(source) as raster, WarpedVRT(raster, **where) as warped:
+        bands = warped.read([1, 2, 3] if raster.count >= 3 else [1, 1, 1], masked=True)
+        known = ~np.ma.getmaskarray(bands)[0] & np.any(bands.filled(0) != 0, axis=0)
+        if raster.colorinterp[0].name == "palette":
+            table = raster.colormap(1)
+            bands = np.moveaxis(
+                np.array([table.get(i, (0,) * 4)[:3] for i in range(max(table) + 1)], np.uint8)[bands[0].filled(0)],
+                2,
+                0,
+            )
+    if bands.dtype != np.uint8:
+        bands = (bands - bands.min()) / (np.ptp(bands) or 1) * 255
+    return np.dstack([*np.ma.filled(bands, 0), known * 255]).astype(np.uint8)
+
+
+def fetch_basemap(source: str, panel: Panel) -> Array:
+    """Return the basemap as an image of the panel's pixels. It raises whatever contextily or GDAL raise."""
+    return _local(source, panel) if "://" not in source and Path(source).is_file() else _tiles(source, panel)

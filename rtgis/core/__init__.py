@@ -1,0 +1,1 @@
+"""Values and mathematics that know no file: units, curves and spectra."""

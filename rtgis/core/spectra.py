@@ -1,0 +1,92 @@
+"""Elastic response spectra of Eurocode 8 (EN 1998-1, 3.2.2.2) and of ATC-40, at 5 % damping."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rtgis.core.numerics import Floats
+from rtgis.core.units import NUMBER, G, parse_quantity, to_float
+from rtgis.errors import InputError
+
+# S, T_B, T_C and T_D by spectrum type and ground type: the recommended values of Tables 3.2 and 3.3.
+_EUROCODE = {
+    1: {
+        "A": (1.0, 0.15, 0.4, 2.0),
+        "B": (1.2, 0.15, 0.5, 2.0),
+        "C": (1.15, 0.2, 0.6, 2.0),
+        "D": (1.35, 0.2, 0.8, 2.0),
+        "E": (1.4, 0.15, 0.5, 2.0),
+    },
+    2: {
+        "A": (1.0, 0.05, 0.25, 1.2),
+        "B": (1.35, 0.05, 0.25, 1.2),
+        "C": (1.5, 0.1, 0.25, 1.2),
+        "D": (1.8, 0.1, 0.3, 1.2),
+        "E": (1.6, 0.05, 0.25, 1.2),
+    },
+}
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """A spectrum that rises from *pga* in m/s² to a plateau of 2.5 times that from *tb* to *tc*, in seconds.
+
+    It then falls as 1/T, and from *td* as 1/T².
+    """
+
+    pga: float
+    tb: float
+    tc: float
+    td: float = np.inf
+
+    def __post_init__(self) -> None:
+        if not (0 < self.pga < np.inf and 0 < self.tb < self.tc <= self.td):
+            raise InputError(
+                "A spectrum needs an acceleration above 0 and corner periods 0 < tb < tc ≤ td. Correct them."
+            )
+
+    @classmethod
+    def eurocode8(cls, ag: float, *, ground: str = "A", spectrum_type: int = 1) -> Self:
+        """Return the spectrum for the rock acceleration *ag* in m/s².
+
+        >>> float(Spectrum.eurocode8(2.0, ground="B")(1.0))
+        3.0
+        """
+        if spectrum_type not in _EUROCODE or ground.upper() not in _EUROCODE[1]:
+            raise InputError(
+                f"Eurocode 8 has no spectrum of type {spectrum_type} on ground '{ground}'. "
+                "Use type 1 or 2, and ground A to E."
+            )
+        soil, tb, tc, td = _EUROCODE[spectrum_type][ground.upper()]
+        return cls(ag * soil, tb, tc, td)
+
+    @classmethod
+    def atc40(cls, ca: float, cv: float) -> Self:
+        """Return the spectrum of the seismic coefficients *ca* and *cv*, which are in g."""
+        corner = cv / (2.5 * ca) if ca > 0 else 0.0
+        return cls(ca * G, 0.2 * corner, corner)
+
+    def __call__(self, period: ArrayLike, *, plateau: ArrayLike = 1.0, falling: ArrayLike = 1.0) -> Floats:
+        """Return Sa in m/s². *plateau* and *falling* reduce those two ranges for higher damping."""
+        t = np.maximum(np.asarray(period, float), 1e-12)
+        short = 1 + (2.5 * np.asarray(plateau) - 1) * np.minimum(t / self.tb, 1)
+        return np.asarray(
+            self.pga * np.minimum(short, 2.5 * np.asarray(falling) * self.tc / t * np.minimum(self.td / t, 1))
+        )
+
+
+def parse_spectrum(text: str) -> Spectrum:
+    """Return the spectrum ``ec8:TYPE:GROUND:AG`` or ``atc40:CA:CV``.
+
+    >>> parse_spectrum("ec8:1:C:2m/s2")
+    Spectrum(pga=2.3, tb=0.2, tc=0.6, td=2.0)
+    """
+    words = text.casefold().replace(" ", "")
+    if match := re.fullmatch(rf"ec8:([12]):([a-e]):({NUMBER}[a-z%].*)", words):
+        return Spectrum.eurocode8(parse_quantity(match[3], "m/s2"), ground=match[2], spectrum_type=int(match[1]))
+    if match := re.fullmatch(rf"atc-?40:({NUMBER}):({NUMBER})", words):
+        return Spectrum.atc40(to_float(match[1]), to_float(match[2]))
+    raise InputError(f"'{text}' is no spectrum. Write ec8:TYPE:GROUND:AG, such as ec8:1:B:0.2g, or atc40:CA:CV.")

@@ -1,0 +1,1 @@
+"""Reading tables and documents as users save them, and writing safely."""

@@ -1,0 +1,117 @@
+"""The files that hold a table without being its text: gzip, zip and xlsx."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import PurePosixPath
+
+from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.tables.cells import is_number
+
+MOST_BYTES = 2**31
+HEAD = 300  # Rows that decide the layout.
+Row = tuple[int, list[str]]
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".xlsx")
+_NO_TABLES = ("readme", "read_me", "license", "licence", "liesmich", "leeme", ".")
+_DAMAGED = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(f"{name} unpacks to more than {MOST_BYTES // 2**20:,} MB. Use a raster for so much data.")
+
+
+def gunzip(name: str, data: bytes) -> bytes:
+    """Return the content of a gzipped file."""
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+    except _DAMAGED as error:
+        raise InputError(f"{name} is truncated or damaged ({error}). Download it again.") from error
+    if len(content) > MOST_BYTES:
+        raise _too_large(name)
+    return content
+
+
+def _archive(name: str, data: bytes) -> zipfile.ZipFile:
+    try:
+        return zipfile.ZipFile(io.BytesIO(data))
+    except _DAMAGED as error:
+        raise InputError(f"{name} is truncated, or neither xlsx nor zip ({error}). Save it again.") from error
+
+
+def is_workbook(name: str, data: bytes) -> bool:
+    """Whether a file that starts like a zip is an xlsx workbook."""
+    return "[Content_Types].xml" in _archive(name, data).namelist()
+
+
+def _member(name: str, members: list[str], wanted: str | None) -> str:
+    if wanted is not None:
+        found = [member for member in members if wanted in (member, PurePosixPath(member).name)]
+        if len(found) != 1:
+            raise InputError(f"{name} does not hold one file called '{wanted}'. {suggest(wanted, members)}")
+        return found[0]
+    tables = [
+        member
+        for member in members
+        if member.casefold().endswith(_TABLE_SUFFIXES)
+        and not PurePosixPath(member).name.casefold().startswith(_NO_TABLES)
+    ]
+    if not tables:
+        raise InputError(f"{name} holds {shortlist(members) or 'nothing'}, and no table. Unpack it, and name a file.")
+    if len(tables) > 1:
+        raise InputError(f'{name} holds the tables {shortlist(tables)}. Choose one, as in "{name}::{tables[0]}".')
+    return tables[0]
+
+
+def unzip(name: str, data: bytes, wanted: str | None) -> tuple[str, bytes]:
+    """Return the name and the content of the *wanted* file in a zip, or of its only table."""
+    archive = _archive(name, data)
+    member = _member(name, [one for one in archive.namelist() if not one.endswith("/")], wanted)
+    if archive.getinfo(member).file_size > MOST_BYTES:  # zipfile never returns more than this declared size.
+        raise _too_large(name)
+    try:
+        with archive.open(member) as file:
+            return member, file.read(MOST_BYTES)
+    except RuntimeError as error:
+        raise InputError(f"{name} has a password or an unusual compression. Unpack it first.") from error
+    except _DAMAGED as error:
+        raise InputError(f"{name} is truncated or damaged ({error}). Download it again.") from error
+
+
+def sheet_rows(name: str, data: bytes, wanted: str | None) -> Iterator[Row]:
+    """Yield the rows of the *wanted* sheet of a workbook, or of the only one that holds a table."""
+    import openpyxl
+
+    if sum(item.file_size for item in _archive(name, data).infolist()) > MOST_BYTES:
+        raise _too_large(name)
+    try:
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        if wanted is not None and wanted not in book.sheetnames:
+            raise InputError(f"{name} has no sheet '{wanted}'. {suggest(wanted, book.sheetnames)}")
+        filled = []
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+            head = islice(sheet.iter_rows(values_only=True), HEAD)
+            numeric = sum(any(is_number(str(cell)) for cell in row) and len(row) > 1 for row in head)
+            if numeric and sheet.sheet_state == "visible":
+                filled.append((numeric, sheet.title))
+        titles = [wanted] if wanted else [title for count, title in filled if count * 4 > max(filled)[0]]
+        if len(titles) > 1:
+            raise InputError(
+                f"{name} has tables on several sheets ({shortlist(map(repr, titles))}). "
+                f'Choose one, as in "{name}::{titles[0]}".'
+            )
+        for line, row in enumerate((book[titles[0]] if titles else book.active).iter_rows(values_only=True), 1):
+            yield line, [_cell_text(cell) for cell in row]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets the errors of zipfile, zlib and XML through as they are.
+        raise InputError(f"{name} is truncated or not an xlsx workbook ({error}). Save it again.") from error
+
+
+def _cell_text(value: object) -> str:
+    text = "" if value is None else str(value)
+    # A typed 1.234 is certain; the extra digit keeps it from looking like a number with a thousands mark.
+    return text + "0" if isinstance(value, float) and text[-4:-3] == "." and "e" not in text and value >= 1 else text

@@ -1,0 +1,69 @@
+"""summary.json: what a run found and what it rests on, for programs."""
+
+import json
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import rasterio
+
+from rtgis.core.curves import Status
+from rtgis.files.documents import jsonable
+from rtgis.files.staging import MANIFEST, files_in
+from rtgis.hazard.curveset import InputFile
+from rtgis.hazard.read import input_files
+from rtgis.hazard.readers.raster import DEMO_NOTICE
+from rtgis.study.layers.layer import Layer
+from rtgis.study.run.results import Results
+from rtgis.version import __version__
+
+FORMAT_VERSION = 1
+
+
+def inputs_of(results: Results) -> list[InputFile]:
+    """Return the user's files that the results rest on."""
+    places = (results.settings.boundary, results.settings.regions)
+    return [*results.hazard.files, *(file for name in places if name for file in input_files(name))]
+
+
+def _layer(results: Results, layer: Layer) -> dict[str, Any]:
+    stats = results.statistics[layer.key]
+    if layer.categories:
+        codes = sorted([0, *(category.value for category in layer.categories)])
+        return {"count": stats.count, "counts": {str(code): stats.counts[code] for code in codes}}
+    numbers = {key: getattr(stats, key) for key in ("count", "min", "max", "mean", "median", "std")}
+    return {"unit": layer.stored_unit(results.unit), **numbers}
+
+
+def summarise(results: Results) -> dict[str, Any]:
+    """Return the summary of *results*."""
+    hazard, grid = results.hazard, results.area.grid
+    status = results.statistics[results.layer("status").key].counts
+    summary: dict[str, Any] = jsonable(
+        {
+            "format_version": FORMAT_VERSION,
+            "notice": DEMO_NOTICE if hazard.demo else None,
+            "hazard": {"name": hazard.name, "imt": hazard.imt, "statistic": hazard.statistic, "credit": hazard.credit},
+            "grid": {"crs": grid.crs.to_string(), "width": grid.width, "height": grid.height, "bounds": grid.bounds},
+            "scenarios": [
+                {"folder": one.folder, **one.settings.given(), "name": one.name} for one in results.scenarios
+            ],
+            "status_counts": {str(int(code)): status[code] for code in Status},
+            "layers": {key: _layer(results, layer) for key, layer in results.layers.items()},
+            "assumptions": [str(note) for note in hazard.assumptions + results.subject],
+            "warnings": [str(note) for note in results.notes],
+            "inputs": [{"path": file.path, "sha256": file.sha256} for file in inputs_of(results)],
+        }
+    )
+    return summary
+
+
+def write_summary(summary: dict[str, Any], folder: Path) -> None:
+    """Write *summary* into *folder*, with the versions and the list of files that a later run may replace."""
+    versions = {"rtgis": __version__, "python": platform.python_version(), "gdal": rasterio.__gdal_version__}
+    versions |= {name: version(name) for name in ("numpy", "numba", "rasterio", "pyproj", "shapely")}
+    files = [name.as_posix() for name in files_in(folder)] + [MANIFEST]
+    whole = {"format_version": FORMAT_VERSION, **jsonable(summary), "versions": versions, "files": files}
+    # Escaped to ASCII, so that it reads the same under any locale.
+    (folder / MANIFEST).write_text(json.dumps(whole, indent=2, allow_nan=False) + "\n", encoding="ascii")

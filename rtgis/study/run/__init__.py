@@ -1,0 +1,1 @@
+"""The run: its grid, its tiles and workers, and the store of computed layers."""

@@ -1,0 +1,101 @@
+"""Where a study lies: its grid, its border and its regions."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from rtgis.errors import InputError
+from rtgis.geo.borders import Border, Regions, country_border, country_regions, read_boundary, read_regions
+from rtgis.geo.crs import WGS84, Geometry, metres_per_unit, parse_crs, reproject, same_crs, transform
+from rtgis.geo.grid import Grid, round_step
+from rtgis.hazard.curveset import CurveSet
+from rtgis.study.settings.model import PlaceSettings
+from rtgis.text import Note
+
+
+@dataclass(frozen=True)
+class Area:
+    """The grid of the results, the border that they are clipped to, and the regions of the tables."""
+
+    grid: Grid
+    border: Border | None
+    regions: Regions
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def outline(self) -> Geometry:
+        """The border in WGS 84, or without one the grid's own edge."""
+        return self.border.geometry if self.border else self.grid.footprint()
+
+
+def read_border(settings: PlaceSettings) -> Border | None:
+    """Return the border that *settings* name."""
+    if settings.country is not None:
+        return country_border(settings.country)
+    return read_boundary(settings.boundary) if settings.boundary is not None else None
+
+
+def no_overlap(hazard: CurveSet, border: Border) -> InputError:
+    """Return the error for hazard that has no values within *border*."""
+    extent = hazard.grid.footprint()
+    swapped = shapely.transform(extent, lambda xy: xy[:, ::-1]).intersects(border.geometry)
+    west, south, east, north = extent.bounds
+    return InputError(
+        f"{hazard.name} does not overlap {border.names[0]}: "
+        f"it has values within longitude {west:.1f} to {east:.1f} and "
+        f"latitude {south:.1f} to {north:.1f}. "
+        + (
+            "Its longitude and latitude look swapped: name them with --column lon=NAME --column lat=NAME."
+            if swapped and not extent.intersects(border.geometry)
+            else "Check --country, --boundary and --input-crs."
+        )
+    )
+
+
+def _maybe_swapped(hazard: CurveSet, border: Border) -> bool:
+    """Whether the sites fit the border much better with their coordinates swapped, as can happen near the diagonal."""
+    if hazard.sites is None:
+        return False
+    step = len(hazard.sites) // 2000 + 1
+    lon, lat = transform(hazard.sites.x[::step], hazard.sites.y[::step], hazard.sites.crs, WGS84)
+    inside, swapped = (np.mean(shapely.contains_xy(border.geometry, *xy)) for xy in ((lon, lat), (lat, lon)))
+    return bool(swapped > max(0.3, 2 * inside))
+
+
+def _resampled(own: Grid, settings: PlaceSettings, border: Border | None) -> Grid:
+    crs = parse_crs(settings.crs) if settings.crs else own.crs
+    step = settings.resolution or round_step(own.cell_metres / metres_per_unit(crs))
+    if crs.is_geographic and step > 10:
+        raise InputError(
+            f"--resolution {step:g} would be in degrees. For metres, add a projected --crs, such as EPSG:3035."
+        )
+    if same_crs(crs, own.crs):
+        width, height = (math.ceil(n * size / step - 1e-6) for n, size in ((own.width, own.dx), (own.height, own.dy)))
+        return Grid(own.crs, own.west, own.north, step, step, width, height) if settings.resolution else own
+    extent = own.footprint() if border is None else own.footprint().intersection(border.geometry)
+    bounds = reproject(extent, WGS84, crs).bounds
+    if not np.isfinite(bounds).all():
+        raise InputError(f"--crs {crs.name} does not reach over the hazard's area. Choose one that is made for it.")
+    return Grid.covering(crs, bounds, step)
+
+
+def lay_out(hazard: CurveSet, settings: PlaceSettings, border: Border | None) -> Area:
+    """Return the area of a study: the hazard's grid or the one asked for, cut to the border."""
+    grid = hazard.grid if settings.resolution else hazard.values.own_grid()
+    if border and grid.project(border.geometry).intersection(shapely.box(*grid.bounds)).is_empty:
+        raise no_overlap(hazard, border)
+    if settings.crs or settings.resolution:
+        grid = _resampled(grid, settings, border)
+    if border:
+        window = grid.window_over(grid.project(border.geometry).intersection(shapely.box(*grid.bounds)).bounds)
+        grid = grid.part(window or grid.whole)
+    if settings.regions is not None:
+        regions = read_regions(settings.regions)
+        if not any(grid.footprint().intersects(np.array(regions.geometries))):
+            raise InputError(f"No region of {settings.regions} overlaps the study area. Check the file and its CRS.")
+    else:
+        regions = country_regions(border.code) if border and border.code else Regions()
+    notes = (Note("maybe_swapped"),) if border and _maybe_swapped(hazard, border) else ()
+    return Area(grid.check_size(), border, regions, notes)
