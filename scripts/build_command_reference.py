@@ -4,7 +4,7 @@ from pathlib import Path
 
 import typer.main
 
-from rtgis.cli import app
+from rtgis.cli import build_app
 
 PAGE = Path(__file__).parents[1] / "docs" / "commands.md"
 HEAD = """# Commands
@@ -18,7 +18,7 @@ is wrong, and 1 otherwise. Results go to stdout; warnings and errors go to stder
 
 def commands(command=None, name="rtgis"):
     """Yield the full name of each command that does something, with the command."""
-    command = command or typer.main.get_command(app)
+    command = command or typer.main.get_command(build_app())
     if not hasattr(command, "commands"):
         yield name, command
     for word, inner in getattr(command, "commands", {}).items():

@@ -15,7 +15,7 @@ from rtgis.fragility.catalogue import catalogue
 from rtgis.fragility.typology import TypologySettings
 from rtgis.hazard.settings import HazardSettings
 from rtgis.structures.scenario_damage import InventorySettings
-from rtgis.study.settings.model import Study
+from rtgis.study.settings import Study
 from scripts.build_command_reference import commands
 from tests import support
 from tests.support import G

@@ -1,8 +1,9 @@
 """Damage to existing buildings: over a hazard map, or to an inventory in one earthquake."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
+from rtgis.api import keywords
 from rtgis.api.maps import RiskMap, selection_of, study_of
 from rtgis.files.staging import staged_folder
 from rtgis.fragility.grade_curves import DamageCurves
@@ -30,7 +31,7 @@ def damage_map(
     building_class: str | None = None,
     fragility_unit: str | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[keywords.DamageMap],
 ) -> RiskMap:
     """Compute the layers ``rate_<grade>`` and ``probability_<grade>`` (in 50 years) of one class of building.
 
@@ -107,7 +108,9 @@ class ExpectedDamage:
         return str(self.by_class().round(1).to_html())
 
 
-def expected_damage(inventory: str | Path, *, fragility: DamageCurves | str | Path, **settings: Any) -> ExpectedDamage:
+def expected_damage(
+    inventory: str | Path, *, fragility: DamageCurves | str | Path, **settings: Unpack[keywords.Inventory]
+) -> ExpectedDamage:
     """Count the expected damage to the buildings in the table or vector layer *inventory*.
 
     The earthquake is a *performance* point, such as ``"5cm"`` or a table by class, or a *spectrum*, such as

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from numpy.typing import ArrayLike
 
+from rtgis.api import keywords
 from rtgis.errors import InputError
 from rtgis.files.staging import staged_file
 from rtgis.fragility import typology
@@ -51,7 +52,7 @@ class TypologyFit:
         return write_fragility(to_values(self.model), path, overwrite)
 
 
-def fit_typology(source: str | Path | Sequence[str | Path], **settings: Any) -> TypologyFit:
+def fit_typology(source: str | Path | Sequence[str | Path], **settings: Unpack[keywords.Typology]) -> TypologyFit:
     """Fit θ(a) and β(a) to the buildings in a table, or in several derived fragility files.
 
     The keywords are the flags of ``rtgis fragility fit typology``, with underscores.

@@ -4,11 +4,12 @@ import html
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from affine import Affine
 from pyproj import CRS
 
+from rtgis.api import keywords
 from rtgis.api.folder import ALWAYS_WRITTEN, save_results
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
@@ -20,7 +21,7 @@ from rtgis.hazard.read import open_hazard, read_hazard
 from rtgis.study.questions.summary import summarise
 from rtgis.study.run.results import Results, compute_study
 from rtgis.study.run.tiles import Progress
-from rtgis.study.settings.model import OutputSettings, Study
+from rtgis.study.settings.model import Study, StyleSettings
 from rtgis.study.settings.study_file import read_study
 
 if TYPE_CHECKING:
@@ -107,13 +108,18 @@ class RiskMap:
         return figure
 
     def save(
-        self, out: str | Path, *, overwrite: bool = False, progress: Progress | None = None, **output: Any
+        self,
+        out: str | Path,
+        *,
+        overwrite: bool = False,
+        progress: Progress | None = None,
+        **output: Unpack[keywords.Style],
     ) -> Path:
         """Write the folder of results, and return it. *output* may change only, lang, title, basemap and map_format."""
-        allowed = OutputSettings.model_fields.keys() - {"out_unit"}
+        allowed = StyleSettings.model_fields.keys()
         for key in output.keys() - allowed:
             raise InputError(f"save() has no setting '{key}'. {suggest(key, sorted(allowed))}")
-        checked = OutputSettings.of(output)
+        checked = StyleSettings.of(output)
         settings = self._results.settings.model_copy(update={key: getattr(checked, key) for key in output})
         self._results.notes[:] = save_results(
             replace(self._results, settings=settings), Path(out), overwrite, progress
@@ -142,7 +148,7 @@ def risk_map(
     target: float | str | list[Any] | None = None,
     country: str | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[keywords.RiskMap],
 ) -> RiskMap:
     """Compute the risk-targeted layers of *hazard*.
 
@@ -154,7 +160,7 @@ def risk_map(
     return RiskMap(compute_study(selected, study, progress))
 
 
-def run_study(path: str | Path, *, progress: Progress | None = None, **settings: Any) -> RiskMap:
+def run_study(path: str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.RunStudy]) -> RiskMap:
     """Compute the study in the TOML file *path*. Keywords overrule its keys. Only `RiskMap.save` writes files."""
     study = read_study(path, **settings)
     return RiskMap(compute_study(open_hazard(study.hazard).selection, study, progress))

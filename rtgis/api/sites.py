@@ -4,8 +4,9 @@ import html
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
+from rtgis.api import keywords
 from rtgis.api.maps import selection_of, study_of
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
@@ -13,7 +14,7 @@ from rtgis.hazard.model import Hazard
 from rtgis.study.questions.calibration import TodaysRisk, converted_probability, todays_risk
 from rtgis.study.questions.sites import SiteResults, run_sites
 from rtgis.study.run.tiles import Progress
-from rtgis.study.settings.model import RiskSettings
+from rtgis.study.settings.model import RiskSettings, SiteSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,15 +70,15 @@ def site_risk(
     sites_crs: str | None = None,
     country: str | None = None,
     out_unit: str | None = None,
-    **settings: Any,
+    **settings: Unpack[keywords.Risk],
 ) -> SiteRisk:
     """Compute the layers *at* (lon, lat), at the town *place*, at the *sites* of a table, or at all of the hazard's.
 
     The other keywords are the risk settings of `risk_map`.
     """
-    where: dict[str, Any] = {"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country}
+    where = SiteSettings.of({"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country})
     risk = RiskSettings.of(settings)
-    return SiteRisk(run_sites(selection_of(hazard), risk, out_unit=out_unit, **where))
+    return SiteRisk(run_sites(selection_of(hazard), risk, where, out_unit))
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,9 @@ class Calibration:
         return calibration_chart(self._risk)
 
 
-def calibrate(hazard: Hazard | str | Path, *, progress: Progress | None = None, **settings: Any) -> Calibration:
+def calibrate(
+    hazard: Hazard | str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.Calibration]
+) -> Calibration:
     """Return the risk of buildings that are designed for the reference motion. The keywords are those of `risk_map`."""
     selected = selection_of(hazard)
     risk = todays_risk(selected, study_of(selected, settings), progress)
@@ -109,7 +112,9 @@ def calibrate(hazard: Hazard | str | Path, *, progress: Progress | None = None, 
     return Calibration(stats.min, stats.max, stats.median, stats.mean, cov, stats.count, warnings, risk)
 
 
-def convert_probability(hazard: Hazard | str | Path, *, to: float, **settings: Any) -> dict[str, float]:
+def convert_probability(
+    hazard: Hazard | str | Path, *, to: float, **settings: Unpack[keywords.Calibration]
+) -> dict[str, float]:
     """Return the P that a generic model has for design at the return period *to*, with its median capacity held.
 
     P differs from cell to cell. The keys are its mean, median, min and max, and probit_mean, which is Φ of the mean of

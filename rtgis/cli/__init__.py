@@ -3,33 +3,21 @@
 import io
 import signal
 import sys
+from collections.abc import Collection
 from typing import Annotated
 
 import typer
 
 from rtgis.cli import calibrate, damage, data, fragility, inspect, maps, site
-from rtgis.cli.options import example
+from rtgis.cli.options import Command, Family, example
 from rtgis.errors import InputError, RtgisError
 from rtgis.version import __version__
 
-app = typer.Typer(
-    help="Risk-targeted seismic design maps.",
-    epilog=example("rtgis map demo-germany --country DE --out germany"),
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode="rich",
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for _panel, _commands in {
+_COMMANDS: dict[str, tuple[Command | Family, ...]] = {
     "Risk-targeting": (maps.map_, maps.run, site.site, calibrate.calibrate),
-    "Hazard": (inspect.inspect,),
-    "Buildings": (damage.damage,),
-}.items():
-    for _command in _commands:
-        app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel, epilog=_command.example)(_command)
-app.add_typer(data.app, name="data", rich_help_panel="Hazard")
-app.add_typer(fragility.app, name="fragility", rich_help_panel="Buildings")
+    "Hazard": (inspect.inspect, data.FAMILY),
+    "Buildings": (damage.damage, fragility.FAMILY),
+}
 
 
 def _version(wanted: bool) -> None:
@@ -38,13 +26,30 @@ def _version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_version, is_eager=True)
     ] = False,
 ) -> None:
     pass
+
+
+def build_app(words: Collection[str] | None = None) -> typer.Typer:
+    """Return the command line. Given the *words* of a call, only the commands among them get their flags."""
+    app = typer.Typer(
+        help="Risk-targeted seismic design maps.",
+        epilog=example("rtgis map demo-germany --country DE --out germany"),
+        callback=_options,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="rich",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for panel, commands in _COMMANDS.items():
+        for command in commands:
+            command.add_to(app, words, panel)
+    return app
 
 
 def main() -> None:
@@ -54,7 +59,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # A console with a legacy code page lacks β and others.
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a killed run also clears up after itself.
     try:
-        app(prog_name="rtgis")
+        build_app(sys.argv[1:])(prog_name="rtgis")
     except RtgisError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

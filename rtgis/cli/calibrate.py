@@ -5,17 +5,14 @@ from typing import Any
 from rtgis.cli import options as flags
 from rtgis.cli.show import draw, print_json, print_table, progress_bar, warn
 
-AREA = flags.some(flags.PLACE, "country", "boundary", "crs", "resolution")
-
 
 @flags.command(
     flags.READING,
     flags.MODEL,
-    flags.some(flags.RISK, "hold_at_reference"),
-    AREA,
+    flags.AREA,
     flags.JSON,
     flags.PLOT,
-    flags.RUNNING,
+    flags.WORKERS,
     examples=("rtgis calibrate demo-iberia --country ES --fragility kharazian-2021",),
 )
 def calibrate(hazard: flags.Hazard, **options: Any) -> None:

@@ -10,21 +10,11 @@ from rtgis.cli.maps import print_results
 from rtgis.cli.show import print_json, print_table, progress_bar, warn
 from rtgis.errors import InputError
 
-_CURVES = flags.group(
-    "Fragility",
-    building_class=(str, "NAME", "For a map: which class of the set."),
-    fragility_unit=(str, "UNIT", "Unit of a table's medians, if its headers lack it."),
+_CLASS = flags.own("Fragility", building_class=(str, "NAME", "For a map: which class of the set."))
+_BUILDINGS = flags.own(
+    "Inventory", inventory=(str, "FILE", "A table or vector layer with count, and class or year built and storeys.")
 )
-_INVENTORY = flags.group(
-    "Inventory",
-    inventory=(str, "FILE", "A table or vector layer with count, and class or year built and storeys."),
-    performance=(str, "VALUE|FILE", "The demand, such as 5cm, or a table of class and Sd."),
-    spectrum=(str, "SPECTRUM", "The demand as ec8:TYPE:GROUND:AG, such as ec8:1:B:0.2g, or as atc40:CA:CV."),
-    capacity=(str, "FILE", "With --spectrum and curves in SD: a table of class, Sd and Sa."),
-    procedure=(str, "NAME", "n2 (default) or atc40."),
-    behaviour=(str, "A|B|C", "ATC-40's structural behaviour type. Default: B."),
-)
-_OUT = flags.group("Output", out=(str, "DIR", "Folder for the results."))
+_INVENTORY = flags.of("rtgis.structures.scenario_damage", "InventorySettings")
 
 
 def _refuse(given: dict[str, Any], allowed: set[str], kind: str) -> None:
@@ -59,8 +49,8 @@ def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
     from rtgis.study.settings.model import Study
 
     reading, given = flags.split_hazard(hazard, options)
-    _refuse(given, given.keys() - {*_INVENTORY, "json"}, "a damage map")
     unit, name = given.pop("fragility_unit", None), given.pop("building_class", None)
+    _refuse(given, given.keys() - {*_INVENTORY, "json"}, "a damage map")
     if not (study := Study.of({"hazard": reading, **given})).out:
         raise InputError("A damage map needs a folder. Pass --out DIR.")
 
@@ -73,14 +63,15 @@ def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
 
 
 @flags.command(
-    _CURVES,
+    _CLASS,
+    _BUILDINGS,
     _INVENTORY,
     flags.READING,
     flags.PLACE,
-    _OUT,
-    {key: flag for key, flag in flags.OUTPUT.items() if key != "out_unit"},
+    flags.FOLDER,
+    flags.STYLE,
     flags.JSON,
-    flags.RUNNING,
+    flags.WORKERS,
     examples=(
         "rtgis damage demo-germany --fragility kohns-2022 --country DE --out damage",
         "rtgis damage --inventory examples/damage/inventory.csv --fragility cherifi --performance 5cm",

@@ -23,7 +23,7 @@ def list_() -> None:
 
 
 @flags.command(
-    flags.group("Options", from_=(str, "FILE|URL", "Install this copy instead; its checksum has to match.")),
+    flags.own("Options", from_=(str, "FILE|URL", "Install this copy instead; its checksum has to match.")),
     examples=("rtgis data fetch germany-2016",),
 )
 def fetch(name: Annotated[str, typer.Argument(help="A dataset's name.", show_default=False)], **options: Any) -> None:
@@ -33,4 +33,4 @@ def fetch(name: Annotated[str, typer.Argument(help="A dataset's name.", show_def
     print(f"{name} is ready in {datasets.fetch(name, options['from_'])}")
 
 
-app = flags.app_of("List and fetch named hazard datasets.", list_, fetch)
+FAMILY = flags.Family("data", "List and fetch named hazard datasets.", (list_, fetch))

@@ -10,37 +10,13 @@ from rtgis.cli import options as flags
 from rtgis.cli.show import draw, print_json, print_table, warn
 from rtgis.errors import InputError
 
-FILE = flags.group(
+FILE = flags.own(
     "Output",
     out=(str, "FILE", "Write the fragility file here."),
     overwrite=(bool, "", "Replace that file if it exists."),
 )
-_ROWS = flags.group(
-    "Rows",
-    unit=(str, "UNIT", "Unit of the table's motions, if its headers lack it."),
-    imt=(str, "NAME", "Intensity measure of the capacities, if the header lacks it."),
-    where=(list[str], "CONDITION", "Keep some rows: Author~Martins, Typology=MRF|W, Floors<=5. Repeatable."),
-    column=(list[str], "ROLE=NAME", "The column of design, median, beta, period or ground. Repeatable."),
-    spectrum_type=(int, "1|2", "Convert Sa(T1) to PGA by this type of Eurocode 8 spectrum."),
-    ground=(str, "A..E", "Ground type for that conversion. Default: the table's."),
-    grade=(str, "NAME", "For fragility files: the damage grade that is failure. Default: the last."),
-)
-_MODEL = flags.group(
-    "Model",
-    through_origin=(bool, "", "Fit the median through the origin."),
-    plateau_below=(float, "A", "Add a floor: the mean capacity of buildings designed for less than A m/s2."),
-    slope_from=(float, "A", "Leave buildings designed for less than A m/s2 out of the line."),
-    constant_beta=(bool, "", "Fit one dispersion for all design motions."),
-    beta=(float, "B", "Use this dispersion instead of fitting one."),
-    name=(str, "TEXT", "Name of the model. Default: the name of --out."),
-    limit_state=(str, "NAME", "What failure means. Default: --grade, else collapse."),
-    target=(str, "RATE", "The model's default target. Default: 5e-5 for collapse."),
-    bootstrap=(int, "N", "Resamples for the intervals. Default: 2000."),
-    seed=(int, "S", "Seed of the resampling. Default: 0."),
-)
-
-
-_MEASURE = flags.group(
+_TYPOLOGY = flags.of("rtgis.fragility.typology", "TypologySettings")
+_MEASURE = flags.own(
     "Output",
     imt=(str, "NAME", "For --out: the intensity measure."),
     unit=(str, "UNIT", "For --out: the unit of the intensities."),
@@ -83,8 +59,7 @@ def _report(fit: Any, numbers: dict[str, Any], options: dict[str, Any], axes: di
 
 
 @flags.command(
-    _ROWS,
-    _MODEL,
+    _TYPOLOGY,
     FILE,
     flags.JSON,
     flags.PLOT,
@@ -106,12 +81,12 @@ def typology(
     from rtgis.fragility.typology import COEFFICIENTS
 
     options["name"] = options["name"] or (options["out"] and Path(options["out"]).stem)
-    fit = fit_typology(table, **flags.given_only({key: options[key] for key in _ROWS | _MODEL}))
+    fit = fit_typology(table, **flags.given_only({key: options[key] for key in _TYPOLOGY}))
     _report(fit, {**{key: getattr(fit.model, key) for key in COEFFICIENTS}, "buildings": fit.buildings}, options, {})
     warn(fit.warnings)
 
 
-_CLOUD = flags.group(
+_CLOUD = flags.own(
     "Options",
     min_edp=(float, "X", "Drop responses below this."),
     beta_building=(float, "B", "Building-to-building dispersion. Default: 0.3."),
@@ -167,4 +142,4 @@ def stripes(table: Table, **options: Any) -> None:
     _report(fit, numbers, options, {"im": header}, **_measure(header, options))
 
 
-app = flags.app_of("Fit fragility to tables of results.", typology, cloud, stripes)
+FAMILY = flags.Family("fit", "Fit fragility to tables of results.", (typology, cloud, stripes))

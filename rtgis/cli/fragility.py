@@ -7,7 +7,6 @@ from typing import Annotated, Any
 import typer
 
 from rtgis.cli import fit, options as flags
-from rtgis.cli.calibrate import AREA
 from rtgis.cli.show import draw, print_json, print_table, warn
 from rtgis.errors import InputError
 
@@ -29,7 +28,7 @@ def list_() -> None:
 
 
 @flags.command(
-    flags.group("Output", design=(float, "A", "Design motion of the plotted curves, in m/s2. Default: 2.")),
+    flags.own("Output", design=(float, "A", "Design motion of the plotted curves, in m/s2. Default: 2.")),
     flags.JSON,
     flags.PLOT,
     examples=("rtgis fragility show RC-MRF-M-RTO RC-MRF-M-PW --plot models.png",),
@@ -54,8 +53,8 @@ def show(
 
 @flags.command(
     flags.READING,
-    flags.some(flags.MODEL, "fragility", "p_design", "beta", "reference_period"),
-    AREA,
+    flags.MODEL.some("fragility", "p_design", "beta", "reference_period"),
+    flags.AREA,
     flags.JSON,
     examples=("rtgis fragility convert demo-germany --fragility luco-2007 --to 475 --country DE",),
 )
@@ -123,5 +122,6 @@ def derive(
     warn(result.warnings)
 
 
-app = flags.app_of("List, show, fit and derive fragility models.", list_, show, convert, derive)
-app.add_typer(fit.app, name="fit")
+FAMILY = flags.Family(
+    "fragility", "List, show, fit and derive fragility models.", (list_, show, convert, derive, fit.FAMILY)
+)

@@ -39,10 +39,10 @@ def _write(study: "Study", out: Path) -> None:
 @flags.command(
     flags.READING,
     flags.RISK,
-    flags.EXTRA,
     flags.PLACE,
     flags.OUTPUT,
-    flags.RUNNING,
+    flags.FOLDER.some("overwrite"),
+    flags.WORKERS,
     examples=(
         "rtgis map demo-germany --country DE --out germany",
         "rtgis map pga.csv --unit m/s2 --statistic median --country DE --out germany",
@@ -57,9 +57,10 @@ def map_(hazard: flags.Hazard, out: Out, **options: Any) -> None:
 
 
 @flags.command(
-    flags.group("Output", out=(str, "DIR", "Folder for the results. Default: the file's key out, else STUDY-results.")),
+    flags.own("Output", out=(str, "DIR", "Folder for the results. Default: the file's key out, else STUDY-results.")),
     flags.OUTPUT,
-    flags.RUNNING,
+    flags.FOLDER.some("overwrite"),
+    flags.WORKERS,
     examples=("rtgis run examples/clemett-germany.toml --out clemett",),
 )
 def run(

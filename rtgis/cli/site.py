@@ -10,14 +10,6 @@ from rtgis.errors import InputError
 
 _MOST_CHARTS = 50
 _COLUMNS = ("ag_ref", "k1", "ag_risk", "risk_coefficient", "failure_rate", "ag_risk_cov", "design_zone", "status")
-_WHERE = flags.group(
-    "Place",
-    at=(list[str], "LON,LAT", "A site by its coordinates. Repeatable."),
-    place=(list[str], "NAME", "A town by its name. Repeatable."),
-    sites=(str, "FILE", "A table with lon and lat, or with a column 'name' of towns."),
-    sites_crs=(str, "CRS", "Coordinate system of x and y in that table. Default: --input-crs."),
-    country=(str, "CODE", "Look for towns only in this country."),
-)
 
 
 def _print(results: Any) -> None:
@@ -45,9 +37,8 @@ def _print(results: Any) -> None:
 @flags.command(
     flags.READING,
     flags.RISK,
-    flags.EXTRA,
-    _WHERE,
-    flags.some(flags.OUTPUT, "out_unit"),
+    flags.SITES,
+    flags.OUTPUT.some("out_unit"),
     flags.JSON,
     flags.PLOT,
     examples=("rtgis site demo-germany --place Aachen --plot aachen.png",),
@@ -57,7 +48,7 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     from rtgis.hazard.read import open_hazard
     from rtgis.hazard.settings import HazardSettings
     from rtgis.study.questions.sites import run_sites
-    from rtgis.study.settings.model import RiskSettings
+    from rtgis.study.settings.model import RiskSettings, SiteSettings
 
     for word in hazard[1:]:
         if "=" not in word and not Path(word.partition("::")[0]).exists():
@@ -66,9 +57,9 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
             )
     reading, given = flags.split_hazard(hazard, options)
     as_json, plot = given.pop("json", False), given.pop("plot", None)
-    where = {key: given.pop(key) for key in (*_WHERE, "out_unit") if key in given}
+    sites, out_unit = SiteSettings.of(flags.take(given, flags.SITES)), given.pop("out_unit", None)
     risk = RiskSettings.of(given)
-    results = run_sites(open_hazard(HazardSettings.of(reading)).selection, risk, **where)
+    results = run_sites(open_hazard(HazardSettings.of(reading)).selection, risk, sites, out_unit)
     count = len(results.points)
     if plot and count > _MOST_CHARTS:
         raise InputError(

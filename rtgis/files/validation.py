@@ -1,8 +1,11 @@
 """Validated settings, with errors that name the key, its line and the fix."""
 
+import inspect
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args, get_origin
+from types import UnionType
+from typing import Annotated, Any, ClassVar, Literal, Self, Union, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -45,10 +48,55 @@ Imt = Annotated[str, AfterValidator(parse_imt)]
 PathText = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
 
 
+EITHER_WAY = "or not"  # The placeholder of a switch that also has a --no- form.
+
+
+@dataclass(frozen=True)
+class Described:
+    """What a setting shows of itself as a flag, as a key and as a keyword.
+
+    *placeholder* stands for its value in --help, and is None for a setting that has no flag. *accepts* is the keyword's
+    type, where that is wider than the field's. *panel* heads its part of --help, where its class's does not.
+    """
+
+    placeholder: str | None
+    text: str
+    accepts: str | None = None
+    panel: str | None = None
+
+
+def setting(
+    placeholder: str | None, text: str, *, default: Any = None, accepts: str | None = None, panel: str | None = None
+) -> Any:
+    """Return a field from which the flag, the key of a study file, the keyword and the manual's entry follow."""
+    field = Field(default, description=text)
+    field.metadata.append(Described(placeholder, text, accepts, panel))
+    return field
+
+
 class Settings(BaseModel):
     """Frozen, validated values that come from flags, TOML keys or Python keywords alike."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True)
+    panel: ClassVar[str] = "Options"
+
+    @classmethod
+    def described(cls) -> dict[str, Described]:
+        """Return the fields that `setting` made, each with the panel of the class that declares it."""
+        found = {}
+        for name, field in cls.model_fields.items():
+            home = next(base for base in cls.__mro__ if name in inspect.get_annotations(base))
+            for about in (one for one in field.metadata if isinstance(one, Described)):
+                found[name] = replace(about, panel=about.panel or getattr(home, "panel", cls.panel))
+        return found
+
+    @classmethod
+    def plain_type(cls, name: str) -> Any:
+        """Return the type of a field, without None and without its validators."""
+        kind = cls.model_fields[name].annotation
+        while get_origin(kind) in (Annotated, Union, UnionType):
+            kind = get_args(kind)[0]
+        return kind
 
     @field_validator("*", mode="before")
     @classmethod

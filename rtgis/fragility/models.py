@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from statistics import NormalDist
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -135,7 +135,20 @@ class Tabulated(Fragility):
         return np.column_stack([a, theta - t1 * a, t1, beta - b1 * a, b1, 0 * a])
 
 
-def generic_fragility(*, p_design: float, beta: float, **about: Any) -> Generic:
+class About(TypedDict, total=False):
+    """What can be said of any model."""
+
+    name: str
+    source: str
+    limit_state: str
+    imt: str | None
+    reference_period: float
+    target: float | str | None
+    max_design: float | None
+    hold_at_reference: bool
+
+
+def generic_fragility(*, p_design: float, beta: float, **about: Unpack[About]) -> Generic:
     """Return the model that fails with the probability *p_design* at its design motion, with dispersion *beta*.
 
     *about* may set `name`, `reference_period`, `target` and the other keys of a fragility file.

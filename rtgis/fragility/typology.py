@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.files.validation import Beta, Imt, NonNegative, Positive, Rate, Settings, UnitName
+from rtgis.files.validation import Beta, Imt, NonNegative, Positive, Rate, Settings, UnitName, setting
 from rtgis.fragility.likelihood import CONFIDENCE
 from rtgis.fragility.models import Typology
 
@@ -22,26 +22,54 @@ def _pairs(value: Any) -> Any:
     return dict(item.partition("=")[::2] for item in value) if isinstance(value, list | tuple) else value
 
 
+def _one_or_more(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
 class TypologySettings(Settings):
     """The keywords of `fit_typology`. Motions here are in m/s², whatever the table's unit."""
 
-    unit: UnitName | None = None
-    imt: Imt | None = None
-    where: Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)] = ()
-    column: Annotated[dict[str, str], BeforeValidator(_pairs)] = Field(default_factory=dict)
-    spectrum_type: int | None = None
-    ground: str | None = None
-    grade: str | None = None
-    through_origin: bool = False
-    plateau_below: Positive | None = None
-    slope_from: NonNegative = 0
-    constant_beta: bool = False
-    beta: Beta | None = None
-    name: str = "fitted"
-    limit_state: str | None = None
-    target: Rate | None = None
-    bootstrap: Annotated[int, Field(ge=100, le=100_000)] = 2000
-    seed: Annotated[int, Field(ge=0)] = 0
+    panel: ClassVar[str] = "Model"
+
+    unit: UnitName | None = setting("UNIT", "Unit of the table's motions, if its headers lack it.", panel="Rows")
+    imt: Imt | None = setting("NAME", "Intensity measure of the capacities, if the header lacks it.", panel="Rows")
+    where: Annotated[list[str], BeforeValidator(_one_or_more)] = setting(
+        "CONDITION",
+        "Keep some rows: Author~Martins, Typology=MRF|W, Floors<=5. Repeatable.",
+        default=[],
+        accepts="str | Sequence[str]",
+        panel="Rows",
+    )
+    column: Annotated[dict[str, str], BeforeValidator(_pairs)] = setting(
+        "ROLE=NAME",
+        "The column of design, median, beta, period or ground. Repeatable.",
+        default={},
+        accepts="Mapping[str, str] | Sequence[str]",
+        panel="Rows",
+    )
+    spectrum_type: int | None = setting(
+        "1|2", "Convert Sa(T1) to PGA by this type of Eurocode 8 spectrum.", panel="Rows"
+    )
+    ground: str | None = setting("A..E", "Ground type for that conversion. Default: the table's.", panel="Rows")
+    grade: str | None = setting(
+        "NAME", "For fragility files: the damage grade that is failure. Default: the last.", panel="Rows"
+    )
+    through_origin: bool = setting("", "Fit the median through the origin.", default=False)
+    plateau_below: Positive | None = setting(
+        "A", "Add a floor: the mean capacity of buildings designed for less than A m/s2."
+    )
+    slope_from: NonNegative = setting("A", "Leave buildings designed for less than A m/s2 out of the line.", default=0)
+    constant_beta: bool = setting("", "Fit one dispersion for all design motions.", default=False)
+    beta: Beta | None = setting("B", "Use this dispersion instead of fitting one.")
+    name: str = setting("TEXT", "Name of the model. Default: the name of --out.", default="fitted")
+    limit_state: str | None = setting("NAME", "What failure means. Default: --grade, else collapse.")
+    target: Rate | None = setting(
+        "RATE", "The model's default target. Default: 5e-5 for collapse.", accepts="float | str"
+    )
+    bootstrap: Annotated[int, Field(ge=100, le=100_000)] = setting(
+        "N", "Resamples for the intervals. Default: 2000.", default=2000
+    )
+    seed: Annotated[int, Field(ge=0)] = setting("S", "Seed of the resampling. Default: 0.", default=0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,12 +3,12 @@
 import codecs
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from rtgis.errors import InputError
-from rtgis.files.validation import PathText, Positive, Settings, UnitName
+from rtgis.files.validation import PathText, Positive, Settings, UnitName, setting
 from rtgis.geo.crs import parse_crs
 from rtgis.hazard.labels import Meaning, read_label, read_measure, read_period, read_statistic
 from rtgis.hazard.labels.meaning import SPREAD
@@ -83,19 +83,39 @@ def _place_of(key: str) -> Meaning | None:
 class HazardSettings(Settings):
     """The arguments of `read_hazard`."""
 
-    source: Annotated[tuple[PathText, ...], BeforeValidator(_sources), Field(min_length=1)]
-    unit: UnitName | None = None
-    statistic: Annotated[str, BeforeValidator(_statistic)] | None = None
-    imt: Annotated[str, AfterValidator(read_measure)] | None = None
-    values: Literal["rate", "probability"] | None = None
-    years: Positive | None = None
-    column: dict[str, str] | None = None
-    where: dict[str, str] | None = None
-    join: PathText | None = None
-    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
-    input_crs: CrsText | None = None
-    k1: Annotated[Positive, Field(ge=0.1, le=20)] | None = None
-    shape: "HazardSettings | None" = None
+    panel: ClassVar[str] = "Reading the hazard"
+
+    source: Annotated[tuple[PathText, ...], BeforeValidator(_sources), Field(min_length=1)] = setting(
+        None, "A dataset such as demo-germany, a file, or several 475=FILE.", default=...
+    )
+    unit: UnitName | None = setting("UNIT", "Unit of the file's motions: g, m/s2, cm/s2, g/10 or %g.")
+    statistic: Annotated[str, BeforeValidator(_statistic)] | None = setting(
+        "NAME", "Which statistic to use: mean, median, or a fractile such as 84."
+    )
+    imt: Annotated[str, AfterValidator(read_measure)] | None = setting(
+        "NAME", "Intensity measure, such as PGA or SA(1.0)."
+    )
+    values: Literal["rate", "probability"] | None = setting(
+        "KIND", "Whether curves hold an annual rate or a probability."
+    )
+    years: Positive | None = setting("N", "Time span of probabilities.")
+    column: dict[str, str] | None = setting(
+        "475=NAME", f"A column's meaning: a return period, or one of {', '.join(ROLES)}. Repeatable."
+    )
+    where: dict[str, str] | None = setting("COLUMN=VALUE", "Use only these rows, such as vs30=760. Repeatable.")
+    join: PathText | None = setting(
+        "FILE", "Shapes for a table of codes or names: a vector file, or es-municipios and its like."
+    )
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = setting(
+        "NAME", "Code page of a table that is not in Unicode, such as cp1254. Default: cp1252."
+    )
+    input_crs: CrsText | None = setting("CRS", "Coordinate system of the file, such as EPSG:25832.")
+    k1: Annotated[Positive, Field(ge=0.1, le=20)] | None = setting(
+        "K", "For one return period: the slope of the hazard curves."
+    )
+    shape: "HazardSettings | None" = setting(
+        "HAZARD", "For one return period: a dataset whose curves lend their shape."
+    )
 
     @field_validator("shape", mode="before")
     @classmethod

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from rtgis.core.spectra import Spectrum, parse_spectrum
 from rtgis.core.units import NUMBER, find_unit, parse_quantity, si_unit_of
 from rtgis.errors import InputError, shortlist
 from rtgis.files.tables import fold, read_table
-from rtgis.files.validation import Imt, PathText, Settings, UnitName
+from rtgis.files.validation import Imt, PathText, Settings, UnitName, setting
 from rtgis.fragility.sets import DamageSet
 from rtgis.structures.capacity import capacity_in
 from rtgis.structures.inventory import CLASS_NAMES, Inventory, class_names
@@ -24,15 +25,25 @@ NO_DAMAGE, BEYOND = "none", "beyond capacity"
 class InventorySettings(Settings):
     """The keywords of `expected_damage`."""
 
-    fragility_unit: UnitName | None = None
-    imt: Imt | None = None
-    performance: PathText | None = None
-    spectrum: str | None = None
-    capacity: PathText | None = None
-    procedure: Procedure = "n2"
-    behaviour: Behaviour = "B"
-    regions: PathText | None = None
-    input_crs: str | None = None
+    panel: ClassVar[str] = "Inventory"
+
+    fragility_unit: UnitName | None = setting(
+        "UNIT", "Unit of a table's medians, if its headers lack it.", panel="Fragility"
+    )
+    imt: Imt | None = setting(None, "Which curves to use, of a file in several intensity measures.")
+    performance: PathText | None = setting(
+        "VALUE|FILE", "The demand, such as 5cm, or a table of class and Sd.", accepts="str | Path"
+    )
+    spectrum: str | None = setting(
+        "SPECTRUM", "The demand as ec8:TYPE:GROUND:AG, such as ec8:1:B:0.2g, or as atc40:CA:CV."
+    )
+    capacity: PathText | None = setting(
+        "FILE", "With --spectrum and curves in SD: a table of class, Sd and Sa.", accepts="str | Path"
+    )
+    procedure: Procedure = setting("NAME", "n2 (default) or atc40.", default="n2")
+    behaviour: Behaviour = setting("A|B|C", "ATC-40's structural behaviour type. Default: B.", default="B")
+    regions: PathText | None = setting(None, "The regions that buildings are counted by.", accepts="str | Path")
+    input_crs: str | None = setting(None, "Coordinate system of the inventory.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ from rtgis.risk.ensemble import sample_motions
 from rtgis.study.cases import Scenario, prepare
 from rtgis.study.layers.compute import compute, count_troubles, layers_of, risk_curves, trouble_notes
 from rtgis.study.run.results import output_unit
-from rtgis.study.settings.model import RiskSettings
+from rtgis.study.settings.model import RiskSettings, SiteSettings
 from rtgis.text import Note
 
 MOST_CELLS = 1_000_000
@@ -96,8 +96,7 @@ def _named_sites(
     return Points(x, y, names=tuple(name for one in places for name in one.names or ())), np.concatenate(values)
 
 
-def _coordinates(at: Any) -> Points:
-    pairs = [at] if isinstance(at, str) or (len(at) == 2 and np.isscalar(at[0]) and not isinstance(at[0], str)) else at
+def _coordinates(pairs: list[Any]) -> Points:
     try:
         x, y = np.array([pair.split(",") if isinstance(pair, str) else pair for pair in pairs], float).T
     except ValueError:
@@ -161,26 +160,13 @@ def _check_covered(hazard: CurveSet, points: Points, values: Floats) -> None:
     )
 
 
-def run_sites(
-    hazard: CurveSet,
-    settings: RiskSettings,
-    *,
-    at: Any = None,
-    place: str | Sequence[str] | None = None,
-    sites: str | Path | None = None,
-    sites_crs: str | None = None,
-    country: str | None = None,
-    out_unit: str | None = None,
-) -> SiteResults:
+def run_sites(hazard: CurveSet, settings: RiskSettings, where: SiteSettings, out_unit: str | None) -> SiteResults:
     """Compute one scenario at the chosen places. They are looked up without clipping to any border."""
-    if sum(choice is not None for choice in (at, place, sites)) > 1:
-        raise InputError("--at, --place and --sites each choose the sites. Give only one.")
-    if place is not None and not len(place):
-        raise InputError("place names no town. Give one.")
-    country = country_border(country).code if country else None
+    at, place, sites, sites_crs = where.at, where.place, where.sites, where.sites_crs
+    country = country_border(where.country).code if where.country else None
     scenario, unit, notes = prepare(settings, hazard, country), output_unit(hazard, out_unit), hazard.cautions
     if place is not None:
-        points, given = _named_sites([place] if isinstance(place, str) else place, hazard, country, notes)
+        points, given = _named_sites(place, hazard, country, notes)
     elif sites is not None:
         points, given = _table_sites(sites, hazard, country, sites_crs, notes)
     elif at is not None:

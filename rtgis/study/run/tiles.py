@@ -19,7 +19,7 @@ from rtgis.study.layers.layer import Layer
 from rtgis.study.run.area import Area, no_overlap
 from rtgis.study.run.store import Statistics, Store
 from rtgis.study.run.workers import on_cluster, on_threads
-from rtgis.study.settings.model import RunSettings
+from rtgis.study.settings.model import WorkerSettings
 
 Progress = Callable[[str, int, int], None]
 """Called with the name of a step, how much of it is done, and how much there is."""
@@ -87,7 +87,7 @@ def tile_shape(hazard: CurveSet, grid: Grid, effort: int) -> tuple[int, int]:
 
 @contextmanager
 def _tiles(
-    job: TileJob, windows: list[Window], run: RunSettings
+    job: TileJob, windows: list[Window], run: WorkerSettings
 ) -> Iterator[Iterator[tuple[Window, dict[str, Array], Troubles]]]:
     if run.scheduler:
         with on_cluster(job, windows, run.scheduler, job.hazard.rasters) as results:
@@ -101,7 +101,7 @@ def run_tiles(
     hazard: CurveSet,
     area: Area,
     calculation: Calculation,
-    run: RunSettings,
+    run: WorkerSettings,
     progress: Progress | None = None,
     scratch: Path | None = None,
 ) -> tuple[Store, dict[str, Statistics], Troubles]:

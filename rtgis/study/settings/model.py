@@ -2,8 +2,9 @@
 
 import re
 from itertools import product
+from numbers import Real
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -17,10 +18,11 @@ from pydantic import (
 
 from rtgis.core.units import parse_quantity
 from rtgis.errors import InputError
-from rtgis.files.validation import Beta, PathText, Positive, Probability, Rate, Settings, UnitName
+from rtgis.files.validation import EITHER_WAY, Beta, PathText, Positive, Probability, Rate, Settings, UnitName, setting
 from rtgis.fragility.catalogue import catalogue, from_values, get_fragility, to_values
 from rtgis.fragility.models import Fragility
 from rtgis.fragility.samplers import Sampler
+from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.hazard.settings import CrsText, HazardSettings
 from rtgis.risk.solver import Method
 from rtgis.text import Lang
@@ -59,29 +61,37 @@ Period = Annotated[Positive, Field(ge=1)]
 Line = Annotated[str, AfterValidator(lambda text: " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split()))]
 
 
-class RiskSettings(Settings):
-    """What is computed in a scenario. None leaves a choice to the model or to the default."""
+_MODEL = "Fragility | str | Path | Mapping[str, Any]"
+_PATH = "str | Path"
+_LIST = "str | Sequence[str]"
 
-    name: Line | None = None
-    importance_class: Line | None = None
-    fragility: Model | None = None
-    p_design: Probability | None = None
-    beta: Beta | None = None
-    target: Rate | None = None
-    reference_period: Period | None = None
-    method: Method | None = None
-    slope_periods: Annotated[tuple[Period, Period], BeforeValidator(listed)] | None = None
-    hold_at_reference: bool | None = None
-    zone_fragility: Model | None = None
-    code_threshold: Threshold | None = None
-    ensemble: Sampler | None = None
-    samples: Annotated[int, Field(ge=1, le=100_000)] | None = None
-    seed: Annotated[int, Field(ge=0)] | None = None
-    max_direction_factor: Annotated[Positive, Field(ge=0.5, le=2)] | None = None
-    importance_period: Period | None = None
-    importance_factor: Positive | None = None
-    other_beta: Beta | None = None
-    reduction_factor: bool | None = None
+
+class ModelSettings(Settings):
+    """The building, and how its failure rate is computed. None leaves a choice to the model or to the default."""
+
+    panel: ClassVar[str] = "Risk"
+
+    fragility: Model | None = setting(
+        "NAME|FILE", "Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO.", accepts=_MODEL
+    )
+    p_design: Probability | None = setting(
+        "P", "With --beta, a generic model: its failure probability at the design motion."
+    )
+    beta: Beta | None = setting("B", "With --p-design: the dispersion.")
+    reference_period: Period | None = setting("YEARS", "Return period of today's design motion. Default: the model's.")
+    method: Method | None = setting("NAME", "exact (default) or power-law.")
+    slope_periods: Annotated[tuple[Period, Period], BeforeValidator(listed)] | None = setting(
+        "T1,T2", "Return periods of k0, k1 and the power law. Default: 475,2475.", accepts="str | Sequence[float]"
+    )
+    hold_at_reference: bool | None = setting(
+        EITHER_WAY, "Hold P and beta at their values for the reference motion. Default: the model's choice."
+    )
+    max_direction_factor: Annotated[Positive, Field(ge=0.5, le=2)] | None = setting(
+        "F", "Scale all motions, as ASCE 7 does for the maximum direction."
+    )
+    ensemble: Sampler | None = setting("NAME", "Uncertain fragility: martins or kharazian.")
+    samples: Annotated[int, Field(ge=1, le=100_000)] | None = setting("N", "Size of the ensemble. Default: 1000.")
+    seed: Annotated[int, Field(ge=0)] | None = setting("S", "Seed of the ensemble. Default: 0.")
 
     @model_validator(mode="after")
     def _one_model(self) -> Self:
@@ -93,19 +103,59 @@ class RiskSettings(Settings):
             raise InputError("--slope-periods needs the shorter return period first, as in 475,2475.")
         return self
 
+
+class ExtraSettings(Settings):
+    """Layers that are computed only on request."""
+
+    panel: ClassVar[str] = "Further layers"
+
+    importance_period: Period | None = setting("YEARS", "Add the importance factor that reaches this return period.")
+    importance_factor: Positive | None = setting("GAMMA", "Add the return period that this importance factor reaches.")
+    other_beta: Beta | None = setting("B", "Add the factor that moves the median capacity to this dispersion.")
+    reduction_factor: bool | None = setting("", "Add median capacity over design motion.")
+
+
+class RiskSettings(ExtraSettings, ModelSettings):
+    """All that is set for one scenario."""
+
+    panel: ClassVar[str] = "Risk"
+
+    name: Line | None = setting(None, "The scenario's name, in legends and for its folder.")
+    importance_class: Line | None = setting(None, "The class of building that the scenario's target is for.")
+    target: Rate | None = setting(
+        "RATE", "Annual failure rate, such as 5e-5 or 1%/50y. Default: the model's.", accepts="float | str"
+    )
+    zone_fragility: Model | None = setting(
+        "NAME|FILE",
+        "Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW.",
+        accepts=_MODEL,
+    )
+    code_threshold: Threshold | None = setting(
+        "PGA",
+        "475-year PGA from which today's code requires design. Default: 0.5m/s2; 0.04g for ES.",
+        accepts="float | str",
+    )
+
     def chosen(self) -> dict[str, Any]:
         """Return the risk settings that have a value."""
         return {key: value for key in RiskSettings.model_fields if (value := getattr(self, key)) is not None}
 
 
-class PlaceSettings(Settings):
+class AreaSettings(Settings):
     """Where, and on which grid."""
 
-    country: str | None = None
-    boundary: PathText | None = None
-    regions: PathText | None = None
-    crs: CrsText | None = None
-    resolution: Positive | None = None
+    panel: ClassVar[str] = "Place"
+
+    country: str | None = setting("CODE", "Clip to this country, such as DE.")
+    boundary: PathText | None = setting(
+        "FILE", "Clip to the polygons of a vector file (FILE::LAYER chooses a layer).", accepts=_PATH
+    )
+    crs: CrsText | None = setting(
+        "CRS", "Coordinate system of the results. Default: the input's.", accepts="str | int | CRS"
+    )
+    resolution: Positive | None = setting(
+        "SIZE", "Cell size, in the units of that system. Default: the input's own grid."
+    )
 
     @model_validator(mode="after")
     def _one_border(self) -> Self:
@@ -114,24 +164,86 @@ class PlaceSettings(Settings):
         return self
 
 
-class OutputSettings(Settings):
+class PlaceSettings(AreaSettings):
+    """The area, and the regions that it is reported by."""
+
+    regions: PathText | None = setting(
+        "FILE", f"Regions of the tables: a vector file, or one of {', '.join(BUNDLED_REGIONS)}.", accepts=_PATH
+    )
+
+
+class SiteSettings(Settings):
+    """Which single places are computed."""
+
+    panel: ClassVar[str] = "Place"
+
+    at: list[Any] | None = setting("LON,LAT", "A site by its coordinates. Repeatable.")
+    place: list[str] | None = setting("NAME", "A site of the file, or a town, by its name. Repeatable.")
+    sites: PathText | None = setting("FILE", "A table with lon and lat, or with a column 'name' of towns.")
+    sites_crs: CrsText | None = setting("CRS", "Coordinate system of x and y in that table. Default: --input-crs.")
+    country: str | None = setting("CODE", "Look for towns only in this country.")
+
+    @field_validator("at", mode="before")
+    @classmethod
+    def _one_site(cls, at: Any) -> Any:
+        if at is None or isinstance(at, str):
+            return at and [at]
+        return [tuple(at)] if len(at) == 2 and isinstance(at[0], Real) else list(at)
+
+    @field_validator("place", mode="before")
+    @classmethod
+    def _one_name(cls, place: Any) -> Any:
+        if place is not None and not len(place):
+            raise InputError("it names no town. Give one.")
+        return [place] if isinstance(place, str) else place and list(place)
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if sum(choice is not None for choice in (self.at, self.place, self.sites)) > 1:
+            raise InputError("--at, --place and --sites each choose the sites. Give only one.")
+        return self
+
+
+class StyleSettings(Settings):
     """What is written, and how it looks."""
 
-    only: Annotated[tuple[Output, ...], BeforeValidator(listed), Field(min_length=1)] = get_args(Output)
-    out_unit: UnitName | None = None
-    lang: Lang = "en"
-    title: Annotated[Line, Field(max_length=200)] | None = None
-    basemap: PathText | None = None
-    map_format: Annotated[tuple[MapFormat, ...], BeforeValidator(listed)] = ("png",)
+    panel: ClassVar[str] = "Output"
+
+    only: Annotated[tuple[Output, ...], BeforeValidator(listed), Field(min_length=1)] = setting(
+        "LIST", f"Write only some of {','.join(get_args(Output))}.", default=get_args(Output), accepts=_LIST
+    )
+    lang: Lang = setting("LANG", "en (default), de or es.", default="en")
+    title: Annotated[Line, Field(max_length=200)] | None = setting("TEXT", "Title of the maps and the report.")
+    basemap: PathText | None = setting(
+        "SOURCE", "A contextily provider, a tile URL or a raster to draw underneath.", accepts=_PATH
+    )
+    map_format: Annotated[tuple[MapFormat, ...], BeforeValidator(listed)] = setting(
+        "LIST", "Formats of the maps besides PNG: pdf,svg.", default=("png",), accepts=_LIST
+    )
 
 
-class RunSettings(Settings):
-    """How one run is carried out. These never change a result, and are not stored with it."""
+class OutputSettings(StyleSettings):
+    """The style, and the unit, which is fixed once the layers are computed."""
 
-    out: PathText | None = None
-    overwrite: bool = False
-    workers: Annotated[int, Field(ge=1, le=256)] | None = None
-    scheduler: str | None = None
+    out_unit: UnitName | None = setting("UNIT", "Unit of the resulting motions. Default: m/s2.")
+
+
+class WorkerSettings(Settings):
+    """Who does the work. This never changes a result, and is not stored with it."""
+
+    panel: ClassVar[str] = "Large runs"
+
+    workers: Annotated[int, Field(ge=1, le=256)] | None = setting("N", "Threads. Default: one per core, up to 8.")
+    scheduler: str | None = setting("ADDRESS", "Run the tiles on this Dask cluster.")
+
+
+class FolderSettings(Settings):
+    """Where the results go. This is not stored with them."""
+
+    panel: ClassVar[str] = "Output"
+
+    out: PathText | None = setting("DIR", "Folder for the results.", accepts=_PATH)
+    overwrite: bool = setting("", "Replace earlier results. Other files are never touched.", default=False)
 
 
 def override(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -143,12 +255,16 @@ def override(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return base | changes
 
 
-class Study(RiskSettings, PlaceSettings, OutputSettings, RunSettings):
+class Study(RiskSettings, PlaceSettings, OutputSettings, WorkerSettings, FolderSettings):
     """All settings. Lists of models and targets, importance classes and scenario tables multiply out into scenarios."""
 
     hazard: HazardSettings
-    classes: dict[Line, Rate] | None = None
-    scenario: tuple[RiskSettings, ...] | None = None
+    classes: dict[Line, Rate] | None = setting(
+        None, "Importance classes with their targets: a scenario for each.", accepts="Mapping[str, float | str]"
+    )
+    scenario: tuple[RiskSettings, ...] | None = setting(
+        None, "Scenarios with risk settings of their own.", accepts="Sequence[Mapping[str, Any]]"
+    )
 
     @field_validator("hazard", mode="before")
     @classmethod

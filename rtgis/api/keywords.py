@@ -1,0 +1,350 @@
+"""The keywords of the public functions, for editors and type checkers.
+
+scripts/build_keywords.py writes this file from the fields of the settings.
+"""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, TypedDict
+
+from pyproj import CRS
+
+from rtgis.fragility.models import Fragility
+
+
+class RiskMap(TypedDict, total=False):
+    """The further keywords of `risk_map`."""
+
+    workers: int | None
+    """Threads. Default: one per core, up to 8."""
+    scheduler: str | None
+    """Run the tiles on this Dask cluster."""
+    only: str | Sequence[str] | None
+    """Write only some of tif,png,qgis,tables,report."""
+    lang: Literal["en", "de", "es"] | None
+    """en (default), de or es."""
+    title: str | None
+    """Title of the maps and the report."""
+    basemap: str | Path | None
+    """A contextily provider, a tile URL or a raster to draw underneath."""
+    map_format: str | Sequence[str] | None
+    """Formats of the maps besides PNG: pdf,svg."""
+    out_unit: str | None
+    """Unit of the resulting motions. Default: m/s2."""
+    boundary: str | Path | None
+    """Clip to the polygons of a vector file (FILE::LAYER chooses a layer)."""
+    crs: str | int | CRS | None
+    """Coordinate system of the results. Default: the input's."""
+    resolution: float | None
+    """Cell size, in the units of that system. Default: the input's own grid."""
+    regions: str | Path | None
+    """Regions of the tables: a vector file, or one of es-comunidades, es-provincias, es-municipios."""
+    p_design: float | None
+    """With --beta, a generic model: its failure probability at the design motion."""
+    beta: float | None
+    """With --p-design: the dispersion."""
+    reference_period: float | None
+    """Return period of today's design motion. Default: the model's."""
+    method: Literal["exact", "power-law"] | None
+    """exact (default) or power-law."""
+    slope_periods: str | Sequence[float] | None
+    """Return periods of k0, k1 and the power law. Default: 475,2475."""
+    hold_at_reference: bool | None
+    """Hold P and beta at their values for the reference motion. Default: the model's choice."""
+    max_direction_factor: float | None
+    """Scale all motions, as ASCE 7 does for the maximum direction."""
+    ensemble: Literal["martins", "kharazian"] | None
+    """Uncertain fragility: martins or kharazian."""
+    samples: int | None
+    """Size of the ensemble. Default: 1000."""
+    seed: int | None
+    """Seed of the ensemble. Default: 0."""
+    importance_period: float | None
+    """Add the importance factor that reaches this return period."""
+    importance_factor: float | None
+    """Add the return period that this importance factor reaches."""
+    other_beta: float | None
+    """Add the factor that moves the median capacity to this dispersion."""
+    reduction_factor: bool | None
+    """Add median capacity over design motion."""
+    name: str | None
+    """The scenario's name, in legends and for its folder."""
+    importance_class: str | None
+    """The class of building that the scenario's target is for."""
+    zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
+    """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
+    code_threshold: float | str | None
+    """475-year PGA from which today's code requires design. Default: 0.5m/s2; 0.04g for ES."""
+    classes: Mapping[str, float | str] | None
+    """Importance classes with their targets: a scenario for each."""
+    scenario: Sequence[Mapping[str, Any]] | None
+    """Scenarios with risk settings of their own."""
+
+
+class RunStudy(TypedDict, total=False):
+    """The further keywords of `run_study`."""
+
+    out: str | Path | None
+    """Folder for the results."""
+    overwrite: bool | None
+    """Replace earlier results. Other files are never touched."""
+    workers: int | None
+    """Threads. Default: one per core, up to 8."""
+    scheduler: str | None
+    """Run the tiles on this Dask cluster."""
+    only: str | Sequence[str] | None
+    """Write only some of tif,png,qgis,tables,report."""
+    lang: Literal["en", "de", "es"] | None
+    """en (default), de or es."""
+    title: str | None
+    """Title of the maps and the report."""
+    basemap: str | Path | None
+    """A contextily provider, a tile URL or a raster to draw underneath."""
+    map_format: str | Sequence[str] | None
+    """Formats of the maps besides PNG: pdf,svg."""
+    out_unit: str | None
+    """Unit of the resulting motions. Default: m/s2."""
+    country: str | None
+    """Clip to this country, such as DE."""
+    boundary: str | Path | None
+    """Clip to the polygons of a vector file (FILE::LAYER chooses a layer)."""
+    crs: str | int | CRS | None
+    """Coordinate system of the results. Default: the input's."""
+    resolution: float | None
+    """Cell size, in the units of that system. Default: the input's own grid."""
+    regions: str | Path | None
+    """Regions of the tables: a vector file, or one of es-comunidades, es-provincias, es-municipios."""
+    fragility: Fragility | str | Path | Mapping[str, Any] | None
+    """Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO."""
+    p_design: float | None
+    """With --beta, a generic model: its failure probability at the design motion."""
+    beta: float | None
+    """With --p-design: the dispersion."""
+    reference_period: float | None
+    """Return period of today's design motion. Default: the model's."""
+    method: Literal["exact", "power-law"] | None
+    """exact (default) or power-law."""
+    slope_periods: str | Sequence[float] | None
+    """Return periods of k0, k1 and the power law. Default: 475,2475."""
+    hold_at_reference: bool | None
+    """Hold P and beta at their values for the reference motion. Default: the model's choice."""
+    max_direction_factor: float | None
+    """Scale all motions, as ASCE 7 does for the maximum direction."""
+    ensemble: Literal["martins", "kharazian"] | None
+    """Uncertain fragility: martins or kharazian."""
+    samples: int | None
+    """Size of the ensemble. Default: 1000."""
+    seed: int | None
+    """Seed of the ensemble. Default: 0."""
+    importance_period: float | None
+    """Add the importance factor that reaches this return period."""
+    importance_factor: float | None
+    """Add the return period that this importance factor reaches."""
+    other_beta: float | None
+    """Add the factor that moves the median capacity to this dispersion."""
+    reduction_factor: bool | None
+    """Add median capacity over design motion."""
+    name: str | None
+    """The scenario's name, in legends and for its folder."""
+    importance_class: str | None
+    """The class of building that the scenario's target is for."""
+    target: float | str | None
+    """Annual failure rate, such as 5e-5 or 1%/50y. Default: the model's."""
+    zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
+    """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
+    code_threshold: float | str | None
+    """475-year PGA from which today's code requires design. Default: 0.5m/s2; 0.04g for ES."""
+    classes: Mapping[str, float | str] | None
+    """Importance classes with their targets: a scenario for each."""
+    scenario: Sequence[Mapping[str, Any]] | None
+    """Scenarios with risk settings of their own."""
+
+
+class Risk(TypedDict, total=False):
+    """The further keywords of `site_risk`."""
+
+    fragility: Fragility | str | Path | Mapping[str, Any] | None
+    """Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO."""
+    p_design: float | None
+    """With --beta, a generic model: its failure probability at the design motion."""
+    beta: float | None
+    """With --p-design: the dispersion."""
+    reference_period: float | None
+    """Return period of today's design motion. Default: the model's."""
+    method: Literal["exact", "power-law"] | None
+    """exact (default) or power-law."""
+    slope_periods: str | Sequence[float] | None
+    """Return periods of k0, k1 and the power law. Default: 475,2475."""
+    hold_at_reference: bool | None
+    """Hold P and beta at their values for the reference motion. Default: the model's choice."""
+    max_direction_factor: float | None
+    """Scale all motions, as ASCE 7 does for the maximum direction."""
+    ensemble: Literal["martins", "kharazian"] | None
+    """Uncertain fragility: martins or kharazian."""
+    samples: int | None
+    """Size of the ensemble. Default: 1000."""
+    seed: int | None
+    """Seed of the ensemble. Default: 0."""
+    importance_period: float | None
+    """Add the importance factor that reaches this return period."""
+    importance_factor: float | None
+    """Add the return period that this importance factor reaches."""
+    other_beta: float | None
+    """Add the factor that moves the median capacity to this dispersion."""
+    reduction_factor: bool | None
+    """Add median capacity over design motion."""
+    name: str | None
+    """The scenario's name, in legends and for its folder."""
+    importance_class: str | None
+    """The class of building that the scenario's target is for."""
+    target: float | str | None
+    """Annual failure rate, such as 5e-5 or 1%/50y. Default: the model's."""
+    zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
+    """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
+    code_threshold: float | str | None
+    """475-year PGA from which today's code requires design. Default: 0.5m/s2; 0.04g for ES."""
+
+
+class Calibration(TypedDict, total=False):
+    """The further keywords of `calibrate`."""
+
+    fragility: Fragility | str | Path | Mapping[str, Any] | None
+    """Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO."""
+    p_design: float | None
+    """With --beta, a generic model: its failure probability at the design motion."""
+    beta: float | None
+    """With --p-design: the dispersion."""
+    reference_period: float | None
+    """Return period of today's design motion. Default: the model's."""
+    method: Literal["exact", "power-law"] | None
+    """exact (default) or power-law."""
+    slope_periods: str | Sequence[float] | None
+    """Return periods of k0, k1 and the power law. Default: 475,2475."""
+    hold_at_reference: bool | None
+    """Hold P and beta at their values for the reference motion. Default: the model's choice."""
+    max_direction_factor: float | None
+    """Scale all motions, as ASCE 7 does for the maximum direction."""
+    ensemble: Literal["martins", "kharazian"] | None
+    """Uncertain fragility: martins or kharazian."""
+    samples: int | None
+    """Size of the ensemble. Default: 1000."""
+    seed: int | None
+    """Seed of the ensemble. Default: 0."""
+    country: str | None
+    """Clip to this country, such as DE."""
+    boundary: str | Path | None
+    """Clip to the polygons of a vector file (FILE::LAYER chooses a layer)."""
+    crs: str | int | CRS | None
+    """Coordinate system of the results. Default: the input's."""
+    resolution: float | None
+    """Cell size, in the units of that system. Default: the input's own grid."""
+    workers: int | None
+    """Threads. Default: one per core, up to 8."""
+    scheduler: str | None
+    """Run the tiles on this Dask cluster."""
+
+
+class DamageMap(TypedDict, total=False):
+    """The further keywords of `damage_map`."""
+
+    country: str | None
+    """Clip to this country, such as DE."""
+    boundary: str | Path | None
+    """Clip to the polygons of a vector file (FILE::LAYER chooses a layer)."""
+    crs: str | int | CRS | None
+    """Coordinate system of the results. Default: the input's."""
+    resolution: float | None
+    """Cell size, in the units of that system. Default: the input's own grid."""
+    regions: str | Path | None
+    """Regions of the tables: a vector file, or one of es-comunidades, es-provincias, es-municipios."""
+    only: str | Sequence[str] | None
+    """Write only some of tif,png,qgis,tables,report."""
+    lang: Literal["en", "de", "es"] | None
+    """en (default), de or es."""
+    title: str | None
+    """Title of the maps and the report."""
+    basemap: str | Path | None
+    """A contextily provider, a tile URL or a raster to draw underneath."""
+    map_format: str | Sequence[str] | None
+    """Formats of the maps besides PNG: pdf,svg."""
+    workers: int | None
+    """Threads. Default: one per core, up to 8."""
+    scheduler: str | None
+    """Run the tiles on this Dask cluster."""
+
+
+class Style(TypedDict, total=False):
+    """The further keywords of `RiskMap.save`."""
+
+    only: str | Sequence[str] | None
+    """Write only some of tif,png,qgis,tables,report."""
+    lang: Literal["en", "de", "es"] | None
+    """en (default), de or es."""
+    title: str | None
+    """Title of the maps and the report."""
+    basemap: str | Path | None
+    """A contextily provider, a tile URL or a raster to draw underneath."""
+    map_format: str | Sequence[str] | None
+    """Formats of the maps besides PNG: pdf,svg."""
+
+
+class Inventory(TypedDict, total=False):
+    """The further keywords of `expected_damage`."""
+
+    fragility_unit: str | None
+    """Unit of a table's medians, if its headers lack it."""
+    imt: str | None
+    """Which curves to use, of a file in several intensity measures."""
+    performance: str | Path | None
+    """The demand, such as 5cm, or a table of class and Sd."""
+    spectrum: str | None
+    """The demand as ec8:TYPE:GROUND:AG, such as ec8:1:B:0.2g, or as atc40:CA:CV."""
+    capacity: str | Path | None
+    """With --spectrum and curves in SD: a table of class, Sd and Sa."""
+    procedure: Literal["n2", "atc40"] | None
+    """n2 (default) or atc40."""
+    behaviour: Literal["A", "B", "C"] | None
+    """ATC-40's structural behaviour type. Default: B."""
+    regions: str | Path | None
+    """The regions that buildings are counted by."""
+    input_crs: str | None
+    """Coordinate system of the inventory."""
+
+
+class Typology(TypedDict, total=False):
+    """The further keywords of `fit_typology`."""
+
+    unit: str | None
+    """Unit of the table's motions, if its headers lack it."""
+    imt: str | None
+    """Intensity measure of the capacities, if the header lacks it."""
+    where: str | Sequence[str] | None
+    """Keep some rows: Author~Martins, Typology=MRF|W, Floors<=5. Repeatable."""
+    column: Mapping[str, str] | Sequence[str] | None
+    """The column of design, median, beta, period or ground. Repeatable."""
+    spectrum_type: int | None
+    """Convert Sa(T1) to PGA by this type of Eurocode 8 spectrum."""
+    ground: str | None
+    """Ground type for that conversion. Default: the table's."""
+    grade: str | None
+    """For fragility files: the damage grade that is failure. Default: the last."""
+    through_origin: bool | None
+    """Fit the median through the origin."""
+    plateau_below: float | None
+    """Add a floor: the mean capacity of buildings designed for less than A m/s2."""
+    slope_from: float | None
+    """Leave buildings designed for less than A m/s2 out of the line."""
+    constant_beta: bool | None
+    """Fit one dispersion for all design motions."""
+    beta: float | None
+    """Use this dispersion instead of fitting one."""
+    name: str | None
+    """Name of the model. Default: the name of --out."""
+    limit_state: str | None
+    """What failure means. Default: --grade, else collapse."""
+    target: float | str | None
+    """The model's default target. Default: 5e-5 for collapse."""
+    bootstrap: int | None
+    """Resamples for the intervals. Default: 2000."""
+    seed: int | None
+    """Seed of the resampling. Default: 0."""
