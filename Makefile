@@ -1,24 +1,34 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint generate bench
 
-.venv/installed: pyproject.toml
+.venv/runs: pyproject.toml
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
+	touch $@
+
+.venv/develops: .venv/runs
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
-demo: .venv/installed
+demo: .venv/runs
 	$(BIN)/rtgis map demo-germany --country DE --out out/demo --overwrite
 
-test: .venv/installed
+test: .venv/develops
 	$(BIN)/python -m pytest -n 2
 
-lint: .venv/installed
+lint: .venv/develops
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+# The files that follow from the settings and from the vocabulary.
+generate: .venv/develops
+	$(BIN)/python scripts/build_keywords.py
+	$(BIN)/python scripts/build_command_reference.py
+	$(BIN)/python scripts/build_label_reference.py
 
 # The peers live in an environment of their own, so that they never become dependencies.
 .venv-bench/installed: pyproject.toml
