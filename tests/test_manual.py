@@ -75,7 +75,7 @@ def test_every_command_has_an_example_that_works(cli, desk):
 
 
 def test_links_lead_somewhere():
-    for page in [*PAGES, ROOT / "data/README.md"]:
+    for page in [*PAGES, ROOT / "data/README.md", ROOT / "CONTRIBUTING.md"]:
         for target, _, anchor in (
             link.partition("#") for link in re.findall(r"(?:\]\(|src=\")(?!http)([^)\"]+)", text_of(page))
         ):

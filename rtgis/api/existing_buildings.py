@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from rtgis.api import keywords
-from rtgis.api.maps import RiskMap, selection_of, study_of
+from rtgis.api.maps import RiskMap, as_hazard, study_of
 from rtgis.files.staging import staged_folder
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.sets import get_damage_set
@@ -38,9 +38,9 @@ def damage_map(
     *fragility* is a built-in set, a fragility file of grades, an NRML model or a table like ESRM20's. The other
     keywords are the settings of `risk_map` for place and output.
     """
-    selected = selection_of(hazard)
-    curves = get_damage_set(fragility, unit=fragility_unit, imt=selected.imt).pick(building_class)
-    return RiskMap(compute_damage(selected, curves, study_of(selected, settings), progress))
+    hazard = as_hazard(hazard)
+    curves = get_damage_set(fragility, unit=fragility_unit, imt=hazard.selection.imt).pick(building_class)
+    return RiskMap(compute_damage(hazard, curves, study_of(hazard, settings), progress))
 
 
 class ExpectedDamage:

@@ -15,11 +15,11 @@ from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
 from rtgis.files.staging import check_folder, scratch_beside
 from rtgis.fragility.models import Fragility
-from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.read import open_hazard, read_hazard
 from rtgis.study.questions.summary import summarise
-from rtgis.study.run.results import Results, compute_study
+from rtgis.study.run.results import Results
+from rtgis.study.run.risk_map import compute_study
 from rtgis.study.run.tiles import Progress
 from rtgis.study.settings.model import Study, StyleSettings
 from rtgis.study.settings.study_file import read_study
@@ -29,12 +29,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def selection_of(hazard: Hazard | str | Path) -> CurveSet:
-    """Return the selected curves of *hazard*, which is read first if it is a name."""
-    return (hazard if isinstance(hazard, Hazard) else read_hazard(hazard)).selection
+def as_hazard(hazard: Hazard | str | Path) -> Hazard:
+    """Return *hazard*, read first if it is a name."""
+    return hazard if isinstance(hazard, Hazard) else read_hazard(hazard)
 
 
-def study_of(hazard: CurveSet, settings: Mapping[str, Any]) -> Study:
+def study_of(hazard: Hazard, settings: Mapping[str, Any]) -> Study:
     """Return the validated settings of a study of *hazard*."""
     if settings.get("out") or settings.get("overwrite"):
         raise InputError("out and overwrite belong to the result's save(). Pass them there.")
@@ -44,7 +44,7 @@ def study_of(hazard: CurveSet, settings: Mapping[str, Any]) -> Study:
 class RiskMap:
     """The layers of a study. ``result["ag_risk"]`` is an array of (rows, columns), north up, with NaN for no value.
 
-    In a study of several scenarios the keys are ``"folder/layer"``, and a bare name means the first scenario.
+    In a study of several cases the keys are ``"folder/layer"``, and a bare name means the first case.
     """
 
     def __init__(self, results: Results) -> None:
@@ -58,7 +58,7 @@ class RiskMap:
 
     def __contains__(self, layer: object) -> bool:
         return layer in self._results.layers or any(
-            one.key(str(layer)) in self for one in self._results.scenarios[:1] if one.folder and "/" not in str(layer)
+            one.key(str(layer)) in self for one in self._results.cases[:1] if one.folder and "/" not in str(layer)
         )
 
     @property
@@ -93,7 +93,7 @@ class RiskMap:
         from rtgis.report.sheets import region_sheet
         from rtgis.study.questions.regions import region_tables
 
-        if not self._results.scenarios:
+        if not self._results.cases:
             raise InputError("A damage map has no table of regions. Use expected_damage with an inventory.")
         return pd.DataFrame(region_sheet(self._results, region_tables(self._results)).rows)
 
@@ -102,7 +102,7 @@ class RiskMap:
         from rtgis.cartography.maps.atlas import Atlas
 
         chosen, atlas = self._results.layer(layer) if layer else self._results.lead, Atlas(self._results)
-        alike = [one for one in self._results.layers.values() if one.kind == chosen.kind and one.scenario]
+        alike = [one for one in self._results.layers.values() if one.kind == chosen.kind and one.case]
         figure = atlas.side_by_side(alike, alike) if compare and len(alike) > 1 else atlas.map(chosen)
         self._results.notes.extend(note for note in atlas.notes if str(note) not in self.warnings)
         return figure
@@ -155,25 +155,25 @@ def risk_map(
     The keywords are the keys of a study file, which are the flags of ``rtgis map`` with underscores. Lists of models
     or targets make a scenario of each pair. *progress* is called with a step's name, the work done, and the total.
     """
-    selected = selection_of(hazard)
-    study = study_of(selected, {"fragility": fragility, "target": target, "country": country, **settings})
-    return RiskMap(compute_study(selected, study, progress))
+    hazard = as_hazard(hazard)
+    study = study_of(hazard, {"fragility": fragility, "target": target, "country": country, **settings})
+    return RiskMap(compute_study(hazard, study, progress))
 
 
 def run_study(path: str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.RunStudy]) -> RiskMap:
     """Compute the study in the TOML file *path*. Keywords overrule its keys. Only `RiskMap.save` writes files."""
     study = read_study(path, **settings)
-    return RiskMap(compute_study(open_hazard(study.hazard).selection, study, progress))
+    return RiskMap(compute_study(open_hazard(study.hazard), study, progress))
 
 
 def write_study(
     study: Study,
     out: Path,
     progress: Progress | None = None,
-    compute: Callable[[CurveSet, Study, Progress | None, Path], Results] = compute_study,
+    compute: Callable[[Hazard, Study, Progress | None, Path], Results] = compute_study,
 ) -> Results:
     """Compute *study* and write its folder. The working rasters lie on the same disk as the results."""
     check_folder(out, study.overwrite, ALWAYS_WRITTEN)
-    hazard = open_hazard(study.hazard).selection
+    hazard = open_hazard(study.hazard)
     with scratch_beside(out) as scratch:
         return save_results(compute(hazard, study, progress, scratch), out, study.overwrite, progress)

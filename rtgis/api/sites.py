@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from rtgis.api import keywords
-from rtgis.api.maps import selection_of, study_of
+from rtgis.api.maps import as_hazard, study_of
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
 from rtgis.hazard.model import Hazard
@@ -48,12 +48,12 @@ class SiteRisk:
 
     def plot(self, site: int = 0) -> "Figure":
         """Return a site's hazard curve, fragility and source of risk and, for an ensemble, the histogram."""
-        from rtgis.cartography.charts.risk import site_chart
+        from rtgis.cartography.charts.site import site_chart
 
         return site_chart(self._results, range(len(self))[site])
 
     def __repr__(self) -> str:
-        return f"<SiteRisk of {self._results.hazard.name}: {len(self)} site(s)>"
+        return f"<SiteRisk of {self._results.case.hazard.name}: {len(self)} site(s)>"
 
     def _repr_html_(self) -> str:
         table = self.table()
@@ -78,7 +78,7 @@ def site_risk(
     """
     where = SiteSettings.of({"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country})
     risk = RiskSettings.of(settings)
-    return SiteRisk(run_sites(selection_of(hazard), risk, where, out_unit))
+    return SiteRisk(run_sites(as_hazard(hazard), risk, where, out_unit))
 
 
 @dataclass(frozen=True)
@@ -105,8 +105,8 @@ def calibrate(
     hazard: Hazard | str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.Calibration]
 ) -> Calibration:
     """Return the risk of buildings that are designed for the reference motion. The keywords are those of `risk_map`."""
-    selected = selection_of(hazard)
-    risk = todays_risk(selected, study_of(selected, settings), progress)
+    hazard = as_hazard(hazard)
+    risk = todays_risk(hazard.selection, study_of(hazard, settings), progress)
     stats, warnings = risk.statistics, [str(note) for note in risk.notes]
     cov = stats.std / stats.mean if stats.mean else float("nan")
     return Calibration(stats.min, stats.max, stats.median, stats.mean, cov, stats.count, warnings, risk)
@@ -120,5 +120,5 @@ def convert_probability(
     P differs from cell to cell. The keys are its mean, median, min and max, and probit_mean, which is Φ of the mean of
     Φ⁻¹(P). The other keywords are those of `risk_map`.
     """
-    selected = selection_of(hazard)
-    return converted_probability(selected, study_of(selected, settings), to)[0]
+    hazard = as_hazard(hazard)
+    return converted_probability(hazard.selection, study_of(hazard, settings), to)[0]

@@ -8,9 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from rtgis.core.curves import INHERENT
-from rtgis.study.layers.layer import Layer, describe
+from rtgis.study.layers.kinds import KINDS
+from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
-from rtgis.study.run.store import Statistics
+from rtgis.study.run.statistics import Statistics
 from rtgis.text import Language
 
 _MOST_BREAKS = 8
@@ -88,21 +89,21 @@ def _classes(layer: Layer, stats: Sequence[Statistics]) -> tuple[list[float], li
         [one.positive_quantiles for one in stats if one.max > 0 and np.isfinite(one.positive_quantiles).all()]
     )
     if not len(known):
-        return [], colours_of(layer.colours, [0.2])
+        return [], colours_of(layer.kind.colours, [0.2])
     least, low, high = known[:, 0].min(), known[:, 5].min(), known[:, 95].max()
     most = min(max(one.max for one in stats if one.max > 0), 30 * known[:, 99].max())
-    if layer.scale == "ratio":
+    if layer.kind.scale == "ratio":
         breaks = _ratio_breaks(low, high)
         colours = colours_of("vik", [0.1, 0.19, 0.28, 0.36, 0.44, 0.56, 0.64, 0.72, 0.81, 0.9])
         first, last = (int(np.searchsorted(breaks, value)) for value in (least, most))
         return breaks[first:last], colours[first : last + 1]
     if most < least * (1 + 1e-4):
         breaks = []
-    elif layer.scale == "auto" and most > 8 * known[:, 50].min():
+    elif layer.kind.scale == "auto" and most > 8 * known[:, 50].min():
         breaks = geometric_breaks(low, most)
     else:
         breaks = linear_breaks(least, min(most, 2 * known[:, 99].max()))
-    return breaks, colours_of(layer.colours, list(np.linspace(0.06, 0.84, len(breaks) + 1)))
+    return breaks, colours_of(layer.kind.colours, list(np.linspace(0.06, 0.84, len(breaks) + 1)))
 
 
 def _labels(breaks: list[float], say: Language) -> list[str]:
@@ -117,21 +118,23 @@ def _labels(breaks: list[float], say: Language) -> list[str]:
 def legend_of(results: Results, layers: Sequence[Layer]) -> Legend:
     """Return one legend for *layers*, which are of one kind."""
     layer, say, stats = layers[0], results.say, [results.statistics[one.key] for one in layers]
-    unit = layer.shown_unit(say, results.unit)
-    heading = layer.heading(say, results.unit) if layer.short_titles != layer.titles else unit or say("legend")
+    unit = layer.shown_unit(say)
+    heading = layer.heading(say) if layer.kind.short else unit or say("legend")
     if layer.categories:
         return Legend(heading, [Entry(c.value, c.colour, c.label(say)) for c in layer.categories])
     breaks, colours = _classes(layer, stats)
-    scale, sign = (100, "\u00a0%") if layer.percent else (1, "")
+    scale, sign = (100, "\u00a0%") if layer.kind.percent else (1, "")
     ends = (np.fmin.reduce([one.min for one in stats]), np.fmax.reduce([one.max for one in stats]))
     whole_range = " – ".join(dict.fromkeys(say.number(end * scale) for end in ends))
     labels = [
         label + sign for label in (_labels([value * scale for value in breaks], say) if breaks else [whole_range])
     ]
     entries = [Entry(*entry) for entry in zip([*breaks, math.inf], colours, labels, strict=True)]
-    if layer.zero and any(one.min == 0 for one in stats):
-        colour = next(c.colour for c in describe("status").categories if c.value == INHERENT)
+    if layer.kind.zero and any(one.min == 0 for one in stats):
+        colour = next(c.colour for c in KINDS["status"].classes if c.value == INHERENT)
         return Legend(
-            heading, entries if any(one.max > 0 for one in stats) else [], Entry(0, colour, f"0: {say(layer.zero)}")
+            heading,
+            entries if any(one.max > 0 for one in stats) else [],
+            Entry(0, colour, f"0: {say(layer.kind.zero)}"),
         )
     return Legend(heading, entries)

@@ -55,7 +55,7 @@ def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
         raise InputError("A damage map needs a folder. Pass --out DIR.")
 
     def compute(read: Any, *rest: Any) -> Any:
-        return compute_damage(read, get_damage_set(fragility, unit=unit, imt=read.imt).pick(name), *rest)
+        return compute_damage(read, get_damage_set(fragility, unit=unit, imt=read.selection.imt).pick(name), *rest)
 
     with progress_bar() as progress:
         results = write_study(study, Path(given["out"]), progress, compute)

@@ -21,7 +21,7 @@ def print_results(results: "Results", out: Path) -> None:
     """Print the short table of a folder of results."""
     from rtgis.report.overview import overview
 
-    for one in results.scenarios if len(results.scenarios) == 1 else ():
+    for one in results.cases if len(results.cases) == 1 else ():
         print(f"{results.hazard.name}: {one.model.name}, target {one.target:.3g} per year, {one.settings.method}\n")
     print_table(*overview(results), words=2)
     print(f"\nResults are in {out}", flush=True)

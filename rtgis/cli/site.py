@@ -9,26 +9,24 @@ from rtgis.cli.show import draw, print_json, print_table, warn
 from rtgis.errors import InputError
 
 _MOST_CHARTS = 50
-_COLUMNS = ("ag_ref", "k1", "ag_risk", "risk_coefficient", "failure_rate", "ag_risk_cov", "design_zone", "status")
 
 
 def _print(results: Any) -> None:
-    from rtgis.study.layers.layer import describe
+    from rtgis.study.layers.kinds import kinds_in
     from rtgis.text import Language
 
-    records, scenario = results.records(), results.scenario
-    for kind in results.values.keys() & {"status", "design_zone", "zone_change"}:
-        labels = {category.value: category.label(Language()) for category in describe(kind).categories}
+    records, case = results.records(), results.case
+    for layer in (layer for layer in results.layers if layer.categories):
         for record in records:
-            record[kind] = f"{record[kind]} {labels.get(record[kind], 'No data').lower()}"
-    print(f"{scenario.model.name}, target {scenario.target:.3g} per year, motions in {results.unit.name}\n")
+            record[layer.key] = f"{record[layer.key]} {layer.class_label(record[layer.key], Language()).lower()}"
+    print(f"{case.model.name}, target {case.target:.3g} per year, motions in {case.unit.name}\n")
     if len(records) == 1:
         print_table(["Quantity", "Value"], records[0].items(), words=2)
     else:
-        columns = ["name", "lon", "lat", *(key for key in _COLUMNS if key in results.values)]
+        columns = ["name", "lon", "lat", *(kind.name for kind in kinds_in("site_table") if kind.name in results.values)]
         print_table(columns, ([record[key] for key in columns] for record in records))
-    if scenario.settings.ensemble and len(records) == 1 and results.values["status"][0] == 1:
-        print(f"\nDesign motions of the {scenario.settings.samples} samples")
+    if case.settings.ensemble and len(records) == 1 and results.values["status"][0] == 1:
+        print(f"\nDesign motions of the {case.settings.samples} samples")
         counts, edges = results.histogram(0)
         for count, low, high in zip(counts, edges, edges[1:], strict=False):
             print(f"{low:8.3g} to {high:<8.3g}{count:6d} {'#' * round(40 * count / counts.max())}")
@@ -59,7 +57,7 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     as_json, plot = given.pop("json", False), given.pop("plot", None)
     sites, out_unit = SiteSettings.of(flags.take(given, flags.SITES)), given.pop("out_unit", None)
     risk = RiskSettings.of(given)
-    results = run_sites(open_hazard(HazardSettings.of(reading)).selection, risk, sites, out_unit)
+    results = run_sites(open_hazard(HazardSettings.of(reading)), risk, sites, out_unit)
     count = len(results.points)
     if plot and count > _MOST_CHARTS:
         raise InputError(
@@ -67,7 +65,7 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
             f"Choose up to {_MOST_CHARTS} with --at, --place or --sites."
         )
     for index in range(count if plot else 0):
-        from rtgis.cartography.charts.risk import site_chart
+        from rtgis.cartography.charts.site import site_chart
 
         if count == 1 or results.values["median_capacity"][index] > 0:
             draw(

@@ -10,7 +10,7 @@ from rtgis.core.curves import INVALID, NO_DATA
 from rtgis.core.numerics import Floats
 from rtgis.core.units import UNITS, G
 from rtgis.errors import InputError, shortlist
-from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.curveset import CurveSet, count_partial
 from rtgis.hazard.fields.sites import SharedPoints
 from rtgis.text import Note
 
@@ -69,8 +69,7 @@ def _frequent_only(hazard: CurveSet, values: Floats) -> Iterator[Note]:
 def review(hazard: CurveSet) -> list[Note]:
     """Return warnings about the values of *hazard*, or refuse it if nearly none make a curve."""
     values = hazard.values.sample()
-    empty = np.isnan(values)
-    known = int(np.sum(~empty.all(axis=1)))
+    known = int(np.sum(~np.isnan(values).all(axis=1)))
     if hazard.sites and not known:
         raise InputError(f"{hazard.name} has no values in the chosen columns. Check them with `rtgis inspect`.")
     period = 475.0 if len(hazard.axis) > 1 else hazard.return_periods[0]
@@ -83,7 +82,7 @@ def review(hazard: CurveSet) -> list[Note]:
             "probabilities (0 to 1) to fall with the level. Check the return periods, --column and --values. "
             + " ".join(map(str, notes))
         )
-    if hazard.sites and (partial := int(np.sum(empty.any(axis=1))) - (len(values) - known)):
+    if hazard.sites and (partial := count_partial(values)):
         notes.append(Note("partial_curves", count=partial))
     if isinstance(hazard.values, SharedPoints) and hazard.values.in_conflict:
         notes.append(Note("shared_points", names=shortlist(hazard.values.in_conflict)))

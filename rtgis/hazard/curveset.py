@@ -87,6 +87,10 @@ class CurveSet:
         extent = f"{len(self.sites):,} sites" if self.sites else str(self.grid)
         return f"{' '.join(filter(None, (self.statistic, self.imt, axis)))}; {extent}"
 
+    def unseen_gaps(self, values: Floats) -> int:
+        """Count the places among *values* that lack a part of their curve, unless reading has counted them."""
+        return 0 if self.sites else count_partial(values)
+
     def own_curves(self, values: Floats) -> Curves:
         """Return *values* of the field as curves, without any borrowed shape."""
         return Curves(self.axis[None], values, True) if self.values.holds_rates else Curves(values, self.axis[None])
@@ -107,3 +111,9 @@ class CurveSet:
         all_levels[without] = np.nan
         all_levels[without, :2], all_rates[without, :2] = levels[without], (5 * rate, rate)
         return Curves(all_levels, all_rates)
+
+
+def count_partial(values: Floats) -> int:
+    """Count the places that have some of their values, but not all."""
+    missing = np.isnan(values)
+    return int(np.sum(missing.any(axis=1) & ~missing.all(axis=1)))

@@ -16,7 +16,7 @@ from rtgis.hazard.resolve.contents import Contents
 from rtgis.hazard.resolve.narrow import Kind, kinds_of
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series
-from rtgis.text import Note
+from rtgis.text import distinct
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -90,8 +90,13 @@ class Hazard:
             demo=self.demo,
             shape=self._shape(imt),
         )
-        curves.notes.extend(_distinct(self.choice.notes + review(curves)))
+        curves.notes.extend(distinct(self.choice.notes + review(curves)))
         return curves
+
+    @property
+    def selections(self) -> list[CurveSet]:
+        """The curves of each measure that is selected."""
+        return [self.selection]
 
     def _shape(self, imt: str | None) -> CurveSet | None:
         if self.lender is None:
@@ -139,7 +144,7 @@ class Hazard:
     def warnings(self) -> list[str]:
         """What a user of the selection should know."""
         return [
-            str(note) for note in (_distinct(self.choice.notes) if self.choice.undecided else self.selection.cautions)
+            str(note) for note in (distinct(self.choice.notes) if self.choice.undecided else self.selection.cautions)
         ]
 
     def __repr__(self) -> str:
@@ -152,7 +157,3 @@ def shape_error(error: InputError) -> InputError:
     return InputError(
         f"--shape: {error}\nReading flags do not reach --shape; give them under [hazard.shape] in a study file."
     )
-
-
-def _distinct(notes: list[Note]) -> list[Note]:
-    return list({str(note): note for note in notes}.values())

@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from rtgis.cartography.caption import hazard_text, method_text, target_text, threshold_text
+from rtgis.cartography.caption import hazard_text, method_text, target_text
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.crs import metres_per_unit
 from rtgis.geo.places import TOWNS_CREDIT
 from rtgis.report.findings import findings, opening, spread
 from rtgis.report.pdf import PAGE_BREAK, Block, bullets, picture, table, text, typeset
-from rtgis.study.cases import COMPARISON, Scenario
-from rtgis.study.layers.layer import describe
+from rtgis.study.cases import COMPARISON, Case
 from rtgis.study.questions.regions import RegionTable, at_towns, towns_of
 from rtgis.study.questions.summary import inputs_of
 from rtgis.study.run.results import Results
@@ -20,11 +19,12 @@ from rtgis.version import __version__
 
 _MOST_REGIONS = 130
 _TOWNS = 25
-_MAPS = ("zone_change", "ag_risk", "risk_coefficient", "ag_ref", "failure_probability", "k1")
 
 
 def _motion(results: Results, value: float) -> str:
-    return results.say.fixed(float(value), 3 if results.unit.factor > 5 else 2 if results.unit.factor > 0.05 else 0)
+    return results.say.fixed(
+        float(value), 3 if results.lead.motion.factor > 5 else 2 if results.lead.motion.factor > 0.05 else 0
+    )
 
 
 def _share(results: Results, regions: RegionTable, key: str, row: int) -> str:
@@ -33,7 +33,7 @@ def _share(results: Results, regions: RegionTable, key: str, row: int) -> str:
 
 def _regions(results: Results, regions: RegionTable) -> list[Block]:
     say, motion, count = results.say, regions.layers["ag_risk"], len(regions.names) - 1
-    shown, words = list(range(count)), say("regions_intro", unit=results.unit.label)
+    shown, words = list(range(count)), say("regions_intro", unit=results.lead.motion.label)
     if count > _MOST_REGIONS:
         shown = list(np.argsort(-np.nan_to_num(motion.most[:-1]), kind="stable")[:50])
         words += " " + say("regions_cut", shown=len(shown), count=count)
@@ -61,21 +61,21 @@ def _regions(results: Results, regions: RegionTable) -> list[Block]:
     ]
 
 
-def _towns(results: Results, scenario: Scenario) -> list[Block]:
+def _towns(results: Results, case: Case) -> list[Block]:
     say, towns = results.say, towns_of(results)[:_TOWNS]
-    kinds = ("ag_ref", "ag_risk", "risk_coefficient", "zone_change" if scenario.code_threshold else "design_zone")
-    layers = [results.layers[scenario.key(kind)] for kind in kinds if scenario.key(kind) in results.layers]
+    by_place = {layer.kind.shown.report_towns: layer for layer in results.layers_in("report_towns", case)}
+    layers = list(by_place.values())  # Of two layers for one place, the later is shown.
     values = at_towns(results, towns, [layer.key for layer in layers])
     columns = [[town.name for town in towns]]
     for layer in layers:
         labels = {category.value: category.label(say) for category in layer.categories}
         columns.append(
             [
-                labels.get(v, say("no_data")) if labels else _motion(results, v) if layer.unit else say.fixed(v, 2)
+                labels.get(v, say("no_data")) if labels else _motion(results, v) if layer.kind.unit else say.fixed(v, 2)
                 for v in values[layer.key].tolist()
             ]
         )
-    header = [say("town"), *(layer.heading(say, results.unit) for layer in layers)]
+    header = [say("town"), *(layer.heading(say) for layer in layers)]
     rows = list(zip(*columns, strict=True))
     return (
         [
@@ -90,7 +90,7 @@ def _towns(results: Results, scenario: Scenario) -> list[Block]:
 
 def _scenarios(results: Results, tables: list[RegionTable], maps: Mapping[str, Path]) -> list[Block]:
     say = results.say
-    heading = describe("ag_risk").heading(say, results.unit)
+    heading = results.lead.heading(say)
     header = [
         say("scenario"),
         say("model"),
@@ -101,9 +101,9 @@ def _scenarios(results: Results, tables: list[RegionTable], maps: Mapping[str, P
     ]
     rows = [
         [
-            one.scenario.label(say),
-            one.scenario.model_name(say),
-            say.number(one.scenario.target),
+            one.case.label(say),
+            one.case.model_name(say),
+            say.number(one.case.target),
             *(_motion(results, values[-1]) for values in (one.layers["ag_risk"].mean, one.layers["ag_risk"].most)),
             _share(results, one, "required", -1),
         ]
@@ -121,37 +121,33 @@ def _scenarios(results: Results, tables: list[RegionTable], maps: Mapping[str, P
     ]
 
 
-def _uncertainty(results: Results, scenario: Scenario, maps: Mapping[str, Path]) -> list[Block]:
+def _uncertainty(results: Results, case: Case, maps: Mapping[str, Path]) -> list[Block]:
     say = results.say
-    cov, low, high = (results.statistics[scenario.key(f"ag_risk_{name}")] for name in ("cov", "p16", "p84"))
+    cov, low, high = (results.statistics[case.key(f"ag_risk_{name}")] for name in ("cov", "p16", "p84"))
     words = say(
         "uncertainty_text",
-        model=scenario.model_name(say),
+        model=case.model_name(say),
         cov=cov.median,
         low=low.max,
         high=high.max,
-        unit=results.unit.label,
+        unit=results.lead.motion.label,
     )
-    return [text(say("uncertainty"), "heading"), picture(maps[scenario.key("ag_risk_cov")], words)]
+    return [text(say("uncertainty"), "heading"), picture(maps[case.key("ag_risk_cov")], words)]
 
 
-def _assumptions(results: Results, scenario: Scenario) -> list[Block]:
+def _assumptions(results: Results, case: Case) -> list[Block]:
     say, grid = results.say, results.area.grid
     scale, unit = (1.0, "°") if grid.crs.is_geographic else (metres_per_unit(grid.crs), " m")
     size = f"{say.number(grid.dx * scale)} × {say.number(grid.dy * scale)}{unit}"
     rows = [
-        (say("hazard"), hazard_text(results)),
+        (say("hazard"), hazard_text(say, results.lead.hazard)),
         (say("grid"), f"{size}; {':'.join(grid.crs.to_authority() or ()) or grid.crs.name}"),
-        (say("model"), f"{scenario.model_name(say)} ({say.word('limit', scenario.limit_state)})"),
-        (say("target"), target_text(say, scenario)),
-        (say("reference_period"), say("n_years", n=scenario.reference_period)),
-        (say("method"), method_text(say, scenario)),
-        *([(say("zone_model"), scenario.zone_model.name)] if scenario.zone_model else []),
-        *(
-            [(say("code_rule"), say("rule_value", threshold=threshold_text(results, scenario)))]
-            if scenario.code_threshold
-            else []
-        ),
+        (say("model"), f"{case.model_name(say)} ({say.word('limit', case.limit_state)})"),
+        (say("target"), target_text(say, case)),
+        (say("reference_period"), say("n_years", n=case.reference_period)),
+        (say("method"), method_text(say, case)),
+        *([(say("zone_model"), case.zone_model.name)] if case.zone_model else []),
+        *([(say("code_rule"), say("rule_value", threshold=case.threshold_text(say)))] if case.code_threshold else []),
     ]
     notes = [note.say(say) for note in results.notes]
     warnings = [text(say("warnings"), "heading"), bullets(notes)] if notes else []
@@ -162,17 +158,17 @@ def _assumptions(results: Results, scenario: Scenario) -> list[Block]:
     ]
 
 
-def _extrapolation(results: Results, scenario: Scenario) -> list[Block]:
-    say, tail, periods = results.say, results.statistics[scenario.key("tail_share")], results.hazard.return_periods
+def _extrapolation(results: Results, case: Case) -> list[Block]:
+    say, tail, periods = results.say, results.statistics[case.key("tail_share")], case.hazard.return_periods
     end = (
-        scenario.slope_periods[1]
-        if scenario.settings.method == "power-law" and not results.hazard.assumptions
+        case.slope_periods[1]
+        if case.settings.method == "power-law" and not results.assumptions
         else max(periods, default=0)
     )
     words = [
         say("extrapolation_period", period=min(end, max(periods, default=end))) if end else say("extrapolation_levels")
     ]
-    if results.hazard.shape:
+    if case.hazard.shape:
         words = [say("extrapolation_shape", period=periods[0])]
     if tail.count:
         words.append(
@@ -187,11 +183,11 @@ def _extrapolation(results: Results, scenario: Scenario) -> list[Block]:
 
 def _sources(results: Results) -> list[Block]:
     say = results.say
-    models = {one.source: None for one in results.scenarios} | {
-        one.zone_model.source: None for one in results.scenarios if one.zone_model
+    models = {one.source: None for one in results.cases} | {
+        one.zone_model.source: None for one in results.cases if one.zone_model
     }
     cited = [
-        f"{say('hazard')}: {hazard_text(results)}",
+        f"{say('hazard')}: {hazard_text(say, results.lead.hazard)}",
         *(f"{say('model')}: {source}" for source in models if source),
         f"{say('method')}: Luco et al. (2007); Clemett, Rapps and Gündel (2023)",
         f"{say('group_borders')}: "
@@ -211,9 +207,9 @@ def write_report(
     results: Results, tables: list[RegionTable], maps: Mapping[str, Path], scratch: Path, path: Path
 ) -> None:
     """Write the report, with the PNGs in *maps*, which go by their layers' keys."""
-    say, lead = results.say, tables[0].scenario
+    say, lead = results.say, tables[0].case
     cover = maps.get(lead.key("design_zone")) or maps[lead.key("ag_risk")]
-    shown = [(kind, maps[key]) for kind in _MAPS if (key := lead.key(kind)) in maps and maps[key] != cover]
+    shown = [(one.kind.name, maps[one.key]) for one in results.layers_in("report_map", lead) if maps[one.key] != cover]
     blocks = [
         text(opening(results, tables[0])),
         bullets(findings(results, tables[0])),
@@ -225,7 +221,7 @@ def write_report(
         *_regions(results, tables[0]),
         *_towns(results, lead),
         *(_scenarios(results, tables, maps) if len(tables) > 1 else []),
-        *(block for one in results.scenarios if one.settings.ensemble for block in _uncertainty(results, one, maps)),
+        *(block for one in results.cases if one.settings.ensemble for block in _uncertainty(results, one, maps)),
         *_assumptions(results, lead),
         *_extrapolation(results, lead),
         text(say("limits"), "heading"),

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rtgis.cartography.caption import target_text, threshold_text
+from rtgis.cartography.caption import target_text
 from rtgis.study.questions.regions import RegionTable, at_towns, towns_of
 from rtgis.study.run.results import Results
-from rtgis.study.run.store import Statistics
+from rtgis.study.run.statistics import Statistics
 from rtgis.text import Language
 
 
@@ -34,17 +34,17 @@ def _leading_regions(results: Results, table: RegionTable, key: str) -> str:
 
 
 def _zones(results: Results, table: RegionTable) -> list[str]:
-    say, scenario = results.say, table.scenario
-    if scenario.zone_model is None:
-        return [note.say(say) for note in scenario.notes if note.key.startswith("no_zones")]
+    say, case = results.say, table.case
+    if case.zone_model is None:
+        return [note.say(say) for note in case.notes if note.key.startswith("no_zones")]
     if not table.areas["required"][-1]:
-        findings = [say("required_nowhere", model=scenario.zone_model.name)]
+        findings = [say("required_nowhere", model=case.zone_model.name)]
     else:
         towns = towns_of(results)[:300]
-        zone = at_towns(results, towns, [scenario.key("design_zone")])[scenario.key("design_zone")]
+        zone = at_towns(results, towns, [case.key("design_zone")])[case.key("design_zone")]
         inside = [town.name for town, code in zip(towns, zone, strict=True) if code == 2][:5]
         findings = [
-            say("required_on", extent=_extent(results, table, "required"), model=scenario.zone_model.name)
+            say("required_on", extent=_extent(results, table, "required"), model=case.zone_model.name)
             + _leading_regions(results, table, "required")
             + (" " + say("towns_inside", towns=say.join(inside)) if inside else "")
         ]
@@ -56,7 +56,7 @@ def _zones(results: Results, table: RegionTable) -> list[str]:
             for key in ("code_only", "risk_only")
         ]
         findings += [
-            say("present_rule", threshold=threshold_text(results, scenario), extent=_extent(results, table, "code")),
+            say("present_rule", threshold=case.threshold_text(say), extent=_extent(results, table, "code")),
             *changes,
         ]
     return findings
@@ -64,24 +64,22 @@ def _zones(results: Results, table: RegionTable) -> list[str]:
 
 def opening(results: Results, table: RegionTable) -> str:
     """Return the sentence that says what the study asks."""
-    say, scenario = results.say, table.scenario
-    words = say("opening", state=say.word("limit", scenario.limit_state), target=target_text(say, scenario))
-    return words + (
-        " " + say("lead_scenario", name=scenario.label(say), count=len(results.scenarios)) if scenario.folder else ""
-    )
+    say, case = results.say, table.case
+    words = say("opening", state=say.word("limit", case.limit_state), target=target_text(say, case))
+    return words + (" " + say("lead_scenario", name=case.label(say), count=len(results.cases)) if case.folder else "")
 
 
 def findings(results: Results, table: RegionTable) -> list[str]:
     """Return the main results of a scenario as sentences."""
-    say, scenario, found = results.say, table.scenario, _zones(results, table)
-    motion, ratio = table.layers["ag_risk"], results.statistics[scenario.key("risk_coefficient")]
+    say, case, found = results.say, table.case, _zones(results, table)
+    motion, ratio = table.layers["ag_risk"], results.statistics[case.key("risk_coefficient")]
     if motion.area[-1]:
         words = say(
             "motion_range",
             low=motion.least[-1],
             high=motion.most[-1],
-            unit=results.unit.label,
-            model=scenario.model_name(say),
+            unit=case.unit.label,
+            model=case.model_name(say),
         )
         if len(table.names) > 2 and motion.most[-1] > 0 and np.any(motion.most[:-1] >= motion.most[-1]):
             words += " " + say("highest_in", region=table.names[int(np.nanargmax(motion.most[:-1]))])
@@ -90,14 +88,14 @@ def findings(results: Results, table: RegionTable) -> list[str]:
                 "ratio_range",
                 median=ratio.median,
                 spread=spread(say, ratio, say.number),
-                period=scenario.reference_period,
+                period=case.reference_period,
             )
         found.append(words)
-    if unreachable := results.statistics[scenario.key("status")].counts[3]:
+    if unreachable := results.statistics[case.key("status")].counts[3]:
         found.append(say("some_unreachable", count=unreachable))
     gaps = [
         say(f"gap_{key}", extent=_extent(results, table, key))
         for key in ("below_floor", "no_data")
         if table.areas[key][-1] > 5e-4 * table.area[-1]
     ]
-    return found + ([" ".join(gaps)] if gaps else []) + [note.say(say) for note in results.hazard.assumptions]
+    return found + ([" ".join(gaps)] if gaps else []) + [note.say(say) for note in results.assumptions]

@@ -7,22 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rtgis.study.layers.layer import describe
-from rtgis.study.questions.regions import MAIN_LAYERS, TOWNS, RegionTable, at_towns, towns_of
+from rtgis.cartography.caption import basis, caption
+from rtgis.study.questions.regions import TOWNS, RegionTable, at_towns, towns_of
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 
 _AREAS = ("required", "code", "below_floor", "no_data")
-_TOWN_LAYERS = (
-    "ag_ref",
-    "ag_risk",
-    "risk_coefficient",
-    "failure_probability",
-    "k1",
-    "design_zone",
-    "zone_change",
-    "status",
-)
 
 
 @dataclass(frozen=True)
@@ -47,7 +37,7 @@ class Sheet:
 def _shared(results: Results, table_scenario: str) -> tuple[dict[str, str], dict[str, str]]:
     """Return the columns that open and close every row."""
     say = results.say
-    first = {say("scenario"): table_scenario} if len(results.scenarios) > 1 else {}
+    first = {say("scenario"): table_scenario} if len(results.cases) > 1 else {}
     return first, {say("notice"): say("demo")} if results.hazard.demo else {}
 
 
@@ -55,7 +45,7 @@ def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
     """Return one row per region and scenario."""
     say, rows = results.say, []
     for table in tables:
-        first, last = _shared(results, table.scenario.label(say))
+        first, last = _shared(results, table.case.label(say))
         means = {name: totals.mean for name, totals in table.layers.items()}
         for i, name in enumerate(table.names[:-1]):
             row: dict[str, Any] = {
@@ -64,10 +54,10 @@ def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
                 say("code"): table.codes[i],
                 say("area_km2"): table.area[i],
             }
-            for kind in MAIN_LAYERS:
-                layer, totals = describe(kind), table.layers[kind]
+            for layer in results.layers_in("regions", table.case):
+                kind, totals = layer.kind.name, table.layers[layer.kind.name]
                 for word, values in (("min", totals.least), ("mean", means[kind]), ("max", totals.most)):
-                    row[f"{layer.heading(say, results.unit)}: {say(word)}"] = values[i] * (100 if layer.percent else 1)
+                    row[f"{layer.heading(say)}: {say(word)}"] = values[i] * (100 if layer.kind.percent else 1)
             for key in (key for key in _AREAS if key in table.areas):
                 row[f"{say(f'area_{key}')} (km²)"] = table.areas[key][i]
                 row[f"{say(f'area_{key}')} (%)"] = 100 * min(table.areas[key][i] / table.area[i], 1)
@@ -78,9 +68,9 @@ def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
 def town_sheet(results: Results) -> Sheet:
     """Return one row per main town and scenario."""
     say, towns, rows = results.say, towns_of(results)[:TOWNS], []
-    for scenario in results.scenarios:
-        first, last = _shared(results, scenario.label(say))
-        layers = [results.layers[key] for kind in _TOWN_LAYERS if (key := scenario.key(kind)) in results.layers]
+    for case in results.cases:
+        first, last = _shared(results, case.label(say))
+        layers = results.layers_in("towns", case)
         values = at_towns(results, towns, [layer.key for layer in layers])
         for i, town in enumerate(towns):
             row: dict[str, Any] = {
@@ -91,12 +81,22 @@ def town_sheet(results: Results) -> Sheet:
             }
             for layer in layers:
                 value = float(values[layer.key][i])
-                label = next((c.label(say) for c in layer.categories if c.value == value), say("no_data"))
-                row[layer.heading(say, results.unit)] = (
-                    label if layer.categories else value * (100 if layer.percent else 1)
-                )
+                label = layer.class_label(value, say)
+                row[layer.heading(say)] = label if layer.categories else value * (100 if layer.kind.percent else 1)
             rows.append(row | last)
     return Sheet(say("towns"), rows or [{say("town"): say("no_towns")}])
+
+
+def about_sheet(results: Results) -> Sheet:
+    """Return the lines that say what the tables rest on."""
+    say, lines = results.say, [results.title]
+    for case in results.cases:
+        lines.append(caption(results, case.hazard, basis(results, results.layers[case.key("ag_risk")])))
+    for case in results.cases:
+        if case.code_threshold:
+            lines += basis(results, results.layers[case.key("zone_change")])
+    lines += [*(note.say(say) for note in results.notes), say("not_binding")]
+    return Sheet(say("about"), [{say("about"): line} for line in dict.fromkeys(lines)])
 
 
 def write_csv(sheet: Sheet, say: Language, path: Path) -> None:

@@ -1,12 +1,13 @@
-"""A scenario: risk settings with every default filled in and checked against the hazard."""
+"""The cases of a study. Each is one scenario, with every default filled in, on one measure and statistic."""
 
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rtgis.core.units import G
+from rtgis.core.units import G, Unit, parse_unit
 from rtgis.errors import InputError
 from rtgis.fragility import samplers
 from rtgis.fragility.catalogue import get_fragility
@@ -26,10 +27,15 @@ _USUAL_THRESHOLD = 0.5
 
 
 @dataclass(frozen=True)
-class Scenario:
-    """One model with one target. *settings* reproduce it; *folder* holds its layers in a study of several."""
+class Case:
+    """One model with one target on one *hazard*, with results in *unit*.
+
+    *settings* reproduce it, and *folder* holds its layers in a study of several.
+    """
 
     settings: RiskSettings
+    hazard: CurveSet
+    unit: Unit
     model: Fragility | Ensemble
     target: float
     reference_period: float
@@ -37,12 +43,11 @@ class Scenario:
     zone_model: Fragility | None
     code_threshold: float | None
     notes: tuple[Note, ...]
-    borrows_shape: bool
     name: str = ""
     folder: str = ""
 
     def key(self, layer: str) -> str:
-        """Return the study's name for one of this scenario's layers."""
+        """Return the study's name for one of this case's layers."""
         return f"{self.folder}/{layer}" if self.folder else layer
 
     @property
@@ -50,6 +55,11 @@ class Scenario:
         """All but the target that decides the zones."""
         law = self.slope_periods if self.settings.method == "power-law" else None
         return self.zone_model, law, self.settings.max_direction_factor or 1
+
+    @property
+    def zone_name(self) -> str:
+        """The name of the model that decides the zones, if there is one."""
+        return self.zone_model.name if self.zone_model else ""
 
     @property
     def effort(self) -> int:
@@ -80,6 +90,12 @@ class Scenario:
         if self.settings.p_design and self.settings.beta:
             return f"P = {say.number(self.settings.p_design, 6)}; β = {say.number(self.settings.beta, 6)}"
         return self.model.name
+
+    def threshold_text(self, say: Language) -> str:
+        """Return the present rule's threshold, in g if it is round in g."""
+        threshold = self.code_threshold or 0
+        in_g = abs(threshold / G * 1000 - round(threshold / G * 1000)) < 1e-6
+        return f"{say.number(threshold / G)}\u00a0g" if in_g else f"{say.number(threshold)}\u00a0m/s²"
 
     def label(self, say: Language) -> str:
         """Return the scenario's name for a legend, with a target in it in the local number format."""
@@ -117,43 +133,63 @@ def _zone_model(settings: RiskSettings, model: Fragility | Ensemble, imt: str | 
     return get_fragility(DEFAULT_ZONE_MODEL) if imt == "PGA" else None
 
 
-def prepare(settings: RiskSettings, hazard: CurveSet, country: str | None = None, *, zones: bool = True) -> Scenario:
+def _cautions(given: RiskSettings, full: RiskSettings, model: Fragility | Ensemble, hazard: CurveSet) -> list[Note]:
+    """Return the warnings about a scenario whose settings were *given*, and are *full* with their defaults."""
+    notes, periods, reference = [], hazard.return_periods, full.reference_period or 0
+    if len(periods) > 1 and not 0.99 * periods[0] <= reference <= 1.01 * periods[-1]:
+        notes.append(Note("reference_extrapolated", period=reference, first=periods[0], last=periods[-1]))
+    if isinstance(model, Generic) and given.fragility and reference != model.reference_period:
+        notes.append(Note("p_not_converted", model=model.name, own=model.reference_period, period=reference))
+    if not full.ensemble and (given.samples or given.seed):
+        notes.append(Note("samples_unused"))
+    return notes
+
+
+def _why_no_zones(model: Fragility | Ensemble) -> Note:
+    is_collapse = isinstance(model, Ensemble) or model.limit_state == "collapse"
+    return Note("no_zones_imt" if is_collapse else "no_zones_limit_state")
+
+
+def output_unit(hazard: CurveSet, name: str | None) -> Unit:
+    """Return the unit of the results: the one asked for, or SI."""
+    return parse_unit(name or hazard.unit.si, hazard.unit.si)
+
+
+def prepare(
+    settings: RiskSettings,
+    hazard: CurveSet,
+    country: str | None = None,
+    out_unit: str | None = None,
+    *,
+    zones: bool = True,
+) -> Case:
     """Fill in the defaults of *settings*, and refuse a model that does not fit *hazard*."""
-    model, defaults = _model(settings)
+    unit, (model, defaults) = output_unit(hazard, out_unit), _model(settings)
     if isinstance(model, Fragility):
         model.check_imt(hazard.imt)
     zone_model = _zone_model(settings, model, hazard.imt) if zones else None
+    has_rule = zone_model is not None and hazard.imt == "PGA"
     defaults |= {"method": "exact", "slope_periods": POWER_LAW_PERIODS, "zone_fragility": zone_model}
-    if zone_model and hazard.imt == "PGA":
+    if has_rule:
         defaults["code_threshold"] = _CODE_THRESHOLDS.get(country or "", _USUAL_THRESHOLD)
     full = RiskSettings.of(defaults | settings.chosen())
     if full.target is None:
         raise InputError(f"The model '{model.name}' has no target of its own. Pass --target, such as 5e-5 or 1%/50y.")
     assert full.reference_period and full.slope_periods
-    notes = []
+    notes = _cautions(settings, full, model, hazard)
     if zones and zone_model is None:
-        collapse = not isinstance(model, Fragility) or model.limit_state == "collapse"
-        notes.append(Note("no_zones_imt" if collapse else "no_zones_limit_state"))
-    periods = hazard.return_periods
-    if len(periods) > 1 and not 0.99 * periods[0] <= full.reference_period <= 1.01 * periods[-1]:
-        notes.append(Note("reference_extrapolated", period=full.reference_period, first=periods[0], last=periods[-1]))
-    if isinstance(model, Generic) and settings.fragility and full.reference_period != model.reference_period:
-        notes.append(
-            Note("p_not_converted", model=model.name, own=model.reference_period, period=full.reference_period)
-        )
-    if not full.ensemble and (settings.samples or settings.seed):
-        notes.append(Note("samples_unused"))
-    threshold = full.code_threshold if zone_model and hazard.imt == "PGA" else None
-    return Scenario(
-        full,
-        model,
-        full.target,
-        full.reference_period,
-        full.slope_periods,
-        zone_model,
-        threshold,
-        tuple(notes),
-        hazard.shape is not None,
+        notes.insert(0, _why_no_zones(model))
+    return Case(
+        settings=full,
+        hazard=hazard,
+        unit=unit,
+        model=model,
+        target=full.target,
+        reference_period=full.reference_period,
+        slope_periods=full.slope_periods,
+        zone_model=zone_model,
+        code_threshold=full.code_threshold if has_rule else None,
+        notes=tuple(notes),
     )
 
 
@@ -169,24 +205,30 @@ def folder_name(name: str) -> str:
     return f"scenario-{slug}".rstrip("-") if reserved else slug
 
 
-def _name(one: Scenario, scenarios: list[Scenario]) -> str:
-    """Return a scenario's own name, and its model, class or target where that sets it apart from its namesakes."""
-    own = one.settings.name
+def _name(one: Case, cases: list[Case]) -> str:
+    """Return a case's own name, and its model, class, target or measure where that sets it apart from its namesakes."""
+    own, importance = one.settings.name, one.settings.importance_class
+    scenarios = [other for other in cases if other.hazard is one.hazard]
     alike = [other for other in scenarios if other.settings.name == own]
     twins = [other for other in alike if other.model.name == one.model.name]
-    parts = [own, one.model.name if len(twins) < len(alike) or not (own or one.settings.importance_class) else None]
-    if len(twins) > 1 or not any(parts):
-        parts.append(one.settings.importance_class or format(one.target, ".3g"))
-    return ", ".join(filter(None, parts))
-
-
-def name_all(scenarios: list[Scenario]) -> list[Scenario]:
-    """Give several scenarios distinct names and folders: their own names, or what sets them apart."""
+    measure = one.hazard.imt if len(scenarios) < len(cases) else None
     if len(scenarios) == 1:
-        return [replace(scenarios[0], name=scenarios[0].settings.name or "")]
-    named, folders = list[Scenario](), Counter[str]()
-    for one in scenarios:
-        base = _name(one, scenarios)
+        return ", ".join(filter(None, (own, measure)))
+    parts = [own]
+    if len(twins) < len(alike) or not (own or importance):
+        parts.append(one.model.name)
+    if len(twins) > 1 or not any(parts):
+        parts.append(importance or format(one.target, ".3g"))
+    return ", ".join(filter(None, (*parts, measure)))
+
+
+def name_all(cases: list[Case]) -> list[Case]:
+    """Give several scenarios distinct names and folders: their own names, or what sets them apart."""
+    if len(cases) == 1:
+        return [replace(cases[0], name=cases[0].settings.name or "")]
+    named, folders = list[Case](), Counter[str]()
+    for one in cases:
+        base = _name(one, cases)
         if base in (earlier.name for earlier in named):
             raise InputError(f"Two scenarios are both called '{base}'. Give each a name of its own.")
         folder = folder_name(base)
@@ -194,3 +236,10 @@ def name_all(scenarios: list[Scenario]) -> list[Scenario]:
         folder += f"_{folders[folder]}" if folders[folder] > 1 else ""
         named.append(replace(one, name=base, folder=folder))
     return named
+
+
+def cases_of(
+    scenarios: Sequence[RiskSettings], hazards: Sequence[CurveSet], country: str | None, out_unit: str | None
+) -> list[Case]:
+    """Return a named case for each scenario on each of the *hazards*."""
+    return name_all([prepare(one, hazard, country, out_unit) for one in scenarios for hazard in hazards])

@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -92,3 +92,8 @@ class Note:
 
     def __repr__(self) -> str:
         return f"Note({str(self)!r})"
+
+
+def distinct(notes: Iterable[Note]) -> list[Note]:
+    """Return *notes* without those that repeat an earlier one."""
+    return list({str(note): note for note in notes}.values())

@@ -11,7 +11,7 @@ from PIL import Image
 
 import rtgis
 from rtgis.cartography.maps import basemap
-from rtgis.study.layers.layer import kinds
+from rtgis.study.layers.kinds import KINDS
 from rtgis.text import texts
 from tests import support
 
@@ -61,7 +61,7 @@ def test_gaps_are_classes_of_their_own(tmp_path):
 
 
 def test_every_text_is_in_three_languages_with_the_same_blanks():
-    for key, versions in [*texts().items(), *((kind, row["title"]) for kind, row in kinds().items())]:
+    for key, versions in [*texts().items(), *((name, kind.title) for name, kind in KINDS.items())]:
         blanks = {frozenset(name for _, name, _, _ in string.Formatter().parse(text) if name) for text in versions}
         assert (len(versions), len(blanks)) == (3, 1), key
 

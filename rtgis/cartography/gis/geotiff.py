@@ -15,12 +15,12 @@ from rtgis.version import __version__
 
 
 def _tags(results: Results, layer: Layer) -> dict[str, str]:
-    hazard, scenario = results.hazard, layer.scenario
+    hazard, case = layer.hazard, layer.case
     tags: dict[str, object] = {
         "TIFFTAG_SOFTWARE": f"rtgis {__version__}",
         "TIFFTAG_IMAGEDESCRIPTION": " ".join([f"{layer.title(results.say)}.", *basis(results, layer)]),
-        "layer": layer.kind,
-        "unit": layer.stored_unit(results.unit),
+        "layer": layer.kind.name,
+        "unit": layer.stored_unit,
         "classes": "; ".join(f"{c.value} {c.label(Language())}" for c in layer.categories),
         "hazard": hazard.name,
         "hazard_sha256": " ".join(file.sha256 for file in hazard.files),
@@ -30,14 +30,10 @@ def _tags(results: Results, layer: Layer) -> dict[str, str]:
         "assumption": " ".join(map(str, hazard.assumptions)),
         "notice": DEMO_NOTICE if hazard.demo else None,
     }
-    if scenario:
-        model = (
-            scenario.zone_model
-            if layer.kind in ("design_zone", "zone_change") and scenario.zone_model
-            else scenario.model
-        )
-        tags |= {"fragility": model.name, "target": scenario.target, "method": scenario.settings.method}
-        tags["reference_period"] = scenario.reference_period
+    if case:
+        model = case.zone_name if layer.kind.basis == "zones" else case.model.name
+        tags |= {"fragility": model, "target": case.target, "method": case.settings.method}
+        tags["reference_period"] = case.reference_period
     return {key: str(value) for key, value in tags.items() if value}
 
 
@@ -48,7 +44,7 @@ def write_geotiff(results: Results, layer: Layer, path: Path) -> None:
     with writing(path.name):
         with rasterio.open(store.paths[layer.key], "r+") as raster:
             raster.update_tags(**_tags(results, layer))
-            raster.descriptions, raster.units = (layer.title(results.say),), (layer.stored_unit(results.unit),)
+            raster.descriptions, raster.units = (layer.title(results.say),), (layer.stored_unit,)
             if layer.categories:
                 raster.write_colormap(1, {c.value: (*bytes.fromhex(c.colour[1:]), 255) for c in layer.categories})
         rasterio.shutil.copy(

@@ -4,6 +4,7 @@ import math
 import re
 import zipfile
 from pathlib import Path
+from typing import get_args
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -14,16 +15,11 @@ from rtgis.cartography.gis.zones import table_name
 from rtgis.cartography.legend import Entry, legend_of
 from rtgis.cartography.maps.panels import covered_land
 from rtgis.geo.crs import WGS84, Bounds, equal_area_crs, reproject
+from rtgis.study.layers.kinds import Group
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
 
 _VERSION = "3.22.0"
-_GROUPS = {
-    "group_zones": ("design_zone", "zone_change"),
-    "group_hazard": ("ag_ref", "k1", "k0"),
-    "group_uncertainty": ("ag_risk_mean", "ag_risk_cov", "ag_risk_p16", "ag_risk_p84"),
-    "group_checks": ("tail_share", "status"),
-}
 
 
 def _node(tag: str, /, *children: Element | str, **attributes: object) -> Element:
@@ -166,15 +162,26 @@ class _Project:
 
     def layer(self, layer: Layer, *, polygons: bool = False, shown: bool = False) -> Element:
         results, say = self.results, self.results.say
-        unit, about = layer.shown_unit(say, results.unit), caption(results, basis(results, layer))
+        unit, about = layer.shown_unit(say), caption(results, layer.hazard, basis(results, layer))
         # Shares are stored from 0 to 1, and only their legend is in per cent.
-        name = layer.title(say) + (f" ({unit})" if layer.unit else f" ({say('polygons')})" if polygons else "")
+        name = layer.title(say) + (f" ({unit})" if layer.kind.unit else f" ({say('polygons')})" if polygons else "")
         if polygons:
             style = _vector_renderer(legend_of(results, [layer]).entries, 0.1)
             return self._add(
                 name, f"./zones.gpkg|layername={table_name(layer)}", results.area.grid.crs, style, about, shown
             )
         return self._add(name, f"./rasters/{layer.key}.tif", results.area.grid.crs, _pipe(results, layer), about, shown)
+
+    def groups(self, layers: list[Layer], zones: list[Layer]) -> list[Element]:
+        """Return the groups of one case's *layers*. Those among *zones* also come as polygons."""
+        lead, groups = self.results.lead, []
+        for group in get_args(Group):
+            members = [layer for layer in layers if layer.kind.group == group]
+            # The status lies under the lead layer, where it shows why a cell has no value.
+            nodes = [self.layer(layer, shown=layer.key in (lead.key, lead.status)) for layer in members]
+            nodes += [self.layer(layer, polygons=True) for layer in members if layer in zones]
+            groups += _group(self.results.say(f"group_{group}"), nodes)
+        return groups
 
 
 def _group(name: str, children: list[Element], expanded: bool = True) -> list[Element]:
@@ -195,21 +202,9 @@ def write_project(results: Results, zones: list[Layer], path: Path) -> None:
     ]
     tree = _group(say("group_borders"), outlines)
     for folder in dict.fromkeys(key.rpartition("/")[0] for key in results.layers):
-        own = sorted(
-            (one for key, one in results.layers.items() if key.rpartition("/")[0] == folder),
-            key=lambda one: one is not lead,
-        )
-        groups = []
-        for title in ("group_results", *_GROUPS):
-            members = [
-                one
-                for one in own
-                if next((t for t, kinds in _GROUPS.items() if one.kind in kinds), "group_results") == title
-            ]
-            # The status lies under the lead layer, where it shows why a cell has no value.
-            nodes = [project.layer(one, shown=one.key in (lead.key, lead.status)) for one in members]
-            groups += _group(say(title), nodes + [project.layer(one, polygons=True) for one in members if one in zones])
-        name = next((one.label(say) for one in results.scenarios if one.folder == folder), say("group_comparison"))
+        own = [layer for key, layer in results.layers.items() if key.rpartition("/")[0] == folder]
+        groups = project.groups(sorted(own, key=lambda layer: layer is not lead), zones)
+        name = next((case.label(say) for case in results.cases if case.folder == folder), say("group_comparison"))
         tree += _group(name, groups, lead in own) if folder else groups
     crs, bounds = _view(results)
     title = results.title + (f" – {say('demo')}" if results.hazard.demo else "")

@@ -13,8 +13,6 @@ from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
 from rtgis.study.run.store import unwritten
 
-ZONE_KINDS = ("design_zone", "zone_change", "strictest_class")
-
 
 def table_name(layer: Layer) -> str:
     """Return the name of a layer's table in the GeoPackage."""
@@ -64,17 +62,17 @@ def _write(path: Path, name: str, columns: dict[str, list[object]], geometries: 
 def write_zones(results: Results, path: Path) -> list[Layer]:
     """Write the zone layers, the border and the regions into a GeoPackage. Return the zone layers."""
     say, area = results.say, results.area
-    layers = [layer for layer in results.layers.values() if layer.kind in ZONE_KINDS]
+    layers = [layer for layer in results.layers.values() if layer.kind.shown.polygons]
     for layer in layers:
-        polygons, scenario = _polygons(results, layer), layer.scenario
+        polygons, case = _polygons(results, layer), layer.case
         classes = [category for category in layer.categories if category.value in polygons]
-        assert scenario and scenario.zone_model
-        shared = {"fragility": scenario.zone_model.name, "notice": DEMO_NOTICE if results.hazard.demo else ""}
+        assert case and case.zone_model
+        shared = {"fragility": case.zone_model.name, "notice": DEMO_NOTICE if results.hazard.demo else ""}
         columns: dict[str, list[object]] = {
             "code": [c.value for c in classes],
             "label": [c.label(say) for c in classes],
             "area_km2": [area_km2(reproject(polygons[c.value], area.grid.crs, WGS84)) for c in classes],
-            **({} if layer.kind == "strictest_class" else {"target": [scenario.target] * len(classes)}),
+            **({} if layer.kind.basis == "classes" else {"target": [case.target] * len(classes)}),
             **{key: [value] * len(classes) for key, value in shared.items()},
         }
         _write(path, table_name(layer), columns, [polygons[c.value] for c in classes], area.grid.crs)

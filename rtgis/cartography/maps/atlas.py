@@ -85,10 +85,10 @@ class Atlas:
                 self.notes.append(Note("basemap_failed", reason=type(error).__name__))
         return [None] * len(self.panels)
 
-    def _heading(self, title: str, scenario: str = "") -> _Sheet:
+    def _heading(self, title: str, case: str = "") -> _Sheet:
         results, sheet = self.results, _Sheet()
         sheet.write(title, 11.5, "bold")
-        if subtitle := " · ".join(filter(None, (results.settings.title or results.place, scenario))):
+        if subtitle := " · ".join(filter(None, (results.settings.title or results.place, case))):
             sheet.write(subtitle, 9)
         if results.hazard.demo:
             sheet.write(results.say("demo"), 8.5, "bold", ALERT)
@@ -119,9 +119,9 @@ class Atlas:
         beside: tuple[float, float] | None,
     ) -> float:
         """Draw the legend at (left, top) *beside* the map, or else below it. Return its height."""
-        has_values = layer.categories or self.results.statistics[layer.key].count or len(self.results.scenarios) > 1
+        has_values = layer.categories or self.results.statistics[layer.key].count or len(self.results.cases) > 1
         listed = (
-            [e for e in legend.entries if e in seen or e.value not in (3, 255) or layer.kind == "zone_change"]
+            [e for e in legend.entries if e in seen or e.value not in layer.kind.rare_classes]
             if layer.categories
             else legend.entries[::-1]
         )
@@ -154,20 +154,20 @@ class Atlas:
         )
         return float(drawn.get_window_extent().height * 72 / sheet.figure.dpi)
 
-    def _caption(self, sheet: _Sheet, sentences: list[str]) -> Page:
+    def _caption(self, sheet: _Sheet, layer: Layer, sentences: list[str]) -> Page:
         source = self.results.settings.basemap
         credit = (
             self.results.say("caption_basemap", credit=attribution(source))
             if source and self._basemaps[0] is not None
             else ""
         )
-        sheet.write(caption(self.results, sentences, credit), 6.5, colour="#444444")
+        sheet.write(caption(self.results, layer.hazard, sentences, credit), 6.5, colour="#444444")
         return sheet.finish()
 
     def map(self, layer: Layer) -> Page:
         """Return the map of one layer."""
         results, (width, height), legend = self.results, self._size, legend_of(self.results, [layer])
-        named = layer.scenario.label(results.say) if layer.scenario and layer.kind != "strictest_class" else ""
+        named = layer.case.label(results.say) if layer.case and layer.kind.basis != "classes" else ""
         with house_style():
             sheet = self._heading(layer.title(results.say), named)
             seen, gaps = self._draw(sheet.axes(_MARGIN + _TICKS, sheet.y, width, height), layer, legend, True)
@@ -177,7 +177,7 @@ class Atlas:
             else:
                 sheet.y += height + _TICKS + 6
                 sheet.y += self._legend(sheet, layer, legend, seen, gaps, None) + 8
-            return self._caption(sheet, basis(results, layer))
+            return self._caption(sheet, layer, basis(results, layer))
 
     def side_by_side(self, layers: Sequence[Layer], scale_of: Sequence[Layer]) -> Page:
         """Return small maps of *layers*, on the one colour scale that suits all of *scale_of*."""
@@ -187,8 +187,8 @@ class Atlas:
             (_TEXT_WIDTH + 6) / columns - 6, 560 / math.ceil(len(layers) / columns) * self._size[0] / self._size[1]
         )
         width, height = scale, scale * self._size[1] / self._size[0]
-        scenarios = [layer.scenario for layer in layers if layer.scenario]
-        names = [wrap(one.label(say), width, 7.5) for one in scenarios]
+        cases = [layer.case for layer in layers if layer.case]
+        names = [wrap(one.label(say), width, 7.5) for one in cases]
         above = 6 + 9.5 * max(name.count("\n") + 1 for name in names)
         with house_style():
             sheet, seen, gaps = self._heading(layers[0].title(say)), list[Entry](), False
@@ -206,4 +206,4 @@ class Atlas:
                     furniture.scale_bar(axes, self.panels[0], self._corner, 5)
             sheet.y += math.ceil(len(layers) / columns) * (height + above) + 8
             sheet.y += self._legend(sheet, layers[0], legend, seen, gaps, None) + 8
-            return self._caption(sheet, [comparison_text(say, scenarios, zones=layers[0].kind == "design_zone")])
+            return self._caption(sheet, layers[0], [comparison_text(say, cases, zones=layers[0].kind.basis == "zones")])

@@ -14,19 +14,11 @@ from rtgis.cartography.maps.panels import OVERVIEW, Panel
 from rtgis.core.curves import BELOW_FLOOR, INHERENT, INVALID, SOLVED, UNREACHABLE
 from rtgis.core.numerics import Array, Bools
 from rtgis.geo.crs import Geometry
-from rtgis.study.layers.layer import Layer, describe
+from rtgis.study.layers.kinds import KINDS
+from rtgis.study.layers.layer import Layer
 
 SEA, LAND = "#e6eef4", "#f8f7f4"
 NO_DATA_STYLE = {"facecolor": "white", "edgecolor": "#9a9a9a", "hatch": "//////"}
-_FROM_REFERENCE = (
-    "ag_ref",
-    "k0",
-    "k1",
-    "failure_rate",
-    "failure_probability",
-    "importance_factor",
-    "implied_return_period",
-)
 
 
 def path_of(geometries: Geometry) -> Path:
@@ -76,18 +68,19 @@ def _contours(axes: Axes, panel: Panel, values: Array, shown: Bools, legend: Leg
 def _reasons(panel: Panel, layer: Layer, legend: Legend, values: Array, status: Array) -> list[tuple[Entry, Bools]]:
     """Return the classes that are painted cell by cell: categories, zero, and the reasons for having no value."""
     say = panel.results.say
-    states = {c.value: Entry(c.value, c.colour, c.label(say)) for c in describe("status").categories}
+    states = {c.value: Entry(c.value, c.colour, c.label(say)) for c in KINDS["status"].classes}
     if layer.categories:
         empty, painted = values == 0, [(entry, values == entry.value) for entry in legend.entries]
     else:
         empty, painted = np.isnan(values), [(legend.zero, values == 0)] if legend.zero else []
     code = np.where(empty, status, 0)
-    if layer.kind in ("ratio", "reduction_factor"):
-        painted.append((Entry(0, "#f1e9f5", say("undefined")), (code == SOLVED) | (code == INHERENT)))
+    solved = (code == SOLVED) | (code == INHERENT)
+    if layer.kind.rests_on == "quotient":
+        painted.append((Entry(0, "#f1e9f5", say("undefined")), solved))
     else:
-        code[(code == SOLVED) | (code == INHERENT) | ((code == UNREACHABLE) & (layer.kind in _FROM_REFERENCE))] = (
-            BELOW_FLOOR
-        )
+        code[solved] = BELOW_FLOOR  # The place has a curve, so it is the reference motion that is missing.
+    if layer.kind.rests_on == "reference":
+        code[code == UNREACHABLE] = BELOW_FLOOR
     return painted + [(states[state], code == state) for state in (UNREACHABLE, BELOW_FLOOR, INVALID)]
 
 

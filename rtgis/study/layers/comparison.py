@@ -1,112 +1,139 @@
-"""Layers that compare the scenarios of a study."""
+"""Layers that compare the cases of a study. Only cases of one measure are compared."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, Protocol
 
 import numpy as np
 
 from rtgis.core.numerics import Array
-from rtgis.study.cases import COMPARISON, Scenario
-from rtgis.study.layers.layer import Category, Layer, describe
+from rtgis.study.cases import COMPARISON, Case, folder_name
+from rtgis.study.layers.entries import zones
+from rtgis.study.layers.entries.across import NONE_NEEDED, UNDER_FLOOR
+from rtgis.study.layers.kinds import KINDS, Category, categories
+from rtgis.study.layers.layer import Layer
 from rtgis.text import Language, Note
 
 _DISTINCT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
-_NOT_REQUIRED, _BELOW_FLOOR = 254, 255
+_DARKEST, _PALEST = (0x7A, 0x1F, 0x12), (0xF7, 0xD0, 0x8A)
 
 
-def _class_name(scenario: Scenario, say: Language) -> str:
-    return scenario.settings.importance_class or say("target_of", target=scenario.target)
+class Comparison(Protocol):
+    """Some layers that are computed from those of several cases."""
+
+    def layers(self) -> list[Layer]:
+        """Return the layers."""
+
+    def compute(self, values: Mapping[str, Array]) -> list[Array]:
+        """Return their values, in the same order."""
+
+
+def _layer(key: str, kind: str, like: Case, **about: Any) -> Layer:
+    return Layer(key, KINDS[kind], like.hazard, like.unit, **about)
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """Ratios to the first scenario, the governing limit state, and the classes that require design."""
+class _Ratio:
+    """The design motion of *one* case over that of the *first*."""
 
-    scenarios: Sequence[Scenario]
-
-    @property
-    def limit_states(self) -> list[Scenario]:
-        """The first scenario of each limit state, if there are several."""
-        first = {one.limit_state: one for one in reversed(self.scenarios)}
-        return [one for one in self.scenarios if first[one.limit_state] is one] if len(first) > 1 else []
-
-    @property
-    def classes(self) -> list[Scenario]:
-        """One scenario for each target of the first zone model, from the most lenient to the strictest."""
-        zoned = [one for one in self.scenarios if one.zone_model]
-        alike = [one for one in zoned if one.zone_basis == zoned[0].zone_basis]
-        by_target = {one.target: one for one in reversed(alike)}
-        return [by_target[target] for target in sorted(by_target, reverse=True)] if len(by_target) > 1 else []
+    one: Case
+    first: Case
 
     def layers(self) -> list[Layer]:
-        """Return the layers that `compute` gives."""
-        first = self.scenarios[0]
-        layers = [
-            describe(
-                "ratio",
-                f"{COMPARISON}/ratio_{one.folder}",
-                status=one.key("status"),
-                compared=(one, first),
-                detail=Note("over", one=one.label, other=first.label).say,
-            )
-            for one in self.scenarios[1:]
-        ]
-        if states := self.limit_states:
-            categories = tuple(
-                Category(i + 1, one.label, _DISTINCT[i % len(_DISTINCT)]) for i, one in enumerate(states)
-            )
-            categories += (Category(_NOT_REQUIRED, Note("inherent").say, "#dcefe1"),)
-            layers += [
-                describe(kind, f"{COMPARISON}/{kind}", status=f"{COMPARISON}/status", compared=tuple(states), **own)
-                for kind, own in (
-                    ("ag_governing", {}),
-                    ("governing_scenario", {"categories": categories}),
-                    ("status", {}),
-                )
-            ]
-        if classes := self.classes:
-            shades = np.linspace((0x7A, 0x1F, 0x12), (0xF7, 0xD0, 0x8A), len(classes)).astype(int)
-            categories = tuple(
-                Category(
-                    i + 1,
-                    Note(
-                        "class_only" if one is classes[-1] else "class_and_stricter", name=partial(_class_name, one)
-                    ).say,
-                    "#{:02x}{:02x}{:02x}".format(*shade),
-                )
-                for i, (one, shade) in enumerate(zip(classes, shades, strict=True))
-            )
-            categories += (
-                Category(_NOT_REQUIRED, Note("no_class").say, "#dcefe1"),
-                Category(_BELOW_FLOOR, Note("below_floor").say, "#bfbbb0"),
-            )
-            layers.append(
-                describe(
-                    "strictest_class",
-                    f"{COMPARISON}/strictest_class",
-                    categories=categories,
-                    status=classes[0].key("status"),
-                    scenario=classes[0],
-                )
-            )
-        return layers
+        one, detail = self.one, Note("over", one=self.one.label, other=self.first.label).say
+        key = f"{COMPARISON}/ratio_{one.folder}"
+        return [_layer(key, "ratio", one, status=one.key("status"), compared=(one, self.first), detail=detail)]
 
-    def compute(self, values: Mapping[str, Array]) -> dict[str, Array]:
-        """Return the comparing layers, given those of all scenarios."""
-        base = values[self.scenarios[0].key("ag_risk")]
-        base = np.where(base > 0, base, np.nan)
-        out = {f"ratio_{one.folder}": values[one.key("ag_risk")] / base for one in self.scenarios[1:]}
-        if states := self.limit_states:
-            motions, status = (np.array([values[one.key(name)] for one in states]) for name in ("ag_risk", "status"))
-            # The first NaN counts as the largest: where one limit state has no answer, neither has the whole.
-            out["ag_governing"], governs = motions.max(axis=0), motions.argmax(axis=0)
-            out["governing_scenario"] = np.select(
-                [out["ag_governing"] > 0, out["ag_governing"] == 0], [governs + 1, _NOT_REQUIRED], 0
-            )
-            out["status"] = np.take_along_axis(status, governs[None], axis=0)[0]
-        if classes := self.classes:
-            zones = np.array([values[one.key("design_zone")] for one in classes])
-            cases = [(zones == 2).any(axis=0), zones[0] == 1, zones[0] == 3]
-            out["strictest_class"] = np.select(cases, [(zones == 2).argmax(axis=0) + 1, _NOT_REQUIRED, _BELOW_FLOOR], 0)
-        return {f"{COMPARISON}/{name}": layer for name, layer in out.items()}
+    def compute(self, values: Mapping[str, Array]) -> list[Array]:
+        base = values[self.first.key("ag_risk")]
+        return [values[self.one.key("ag_risk")] / np.where(base > 0, base, np.nan)]
+
+
+@dataclass(frozen=True)
+class _Governing:
+    """The largest design motion among *cases* of different limit states."""
+
+    folder: str
+    cases: tuple[Case, ...]
+
+    def layers(self) -> list[Layer]:
+        states = tuple(Category(i + 1, one.label, _DISTINCT[i % len(_DISTINCT)]) for i, one in enumerate(self.cases))
+        classes = {"governing_scenario": states + categories((NONE_NEEDED, "inherent", "#dcefe1"))}
+        shared = {"status": f"{self.folder}/status", "compared": self.cases}
+        return [
+            _layer(f"{self.folder}/{kind}", kind, self.cases[0], classes=classes.get(kind, ()), **shared)
+            for kind in ("ag_governing", "governing_scenario", "status")
+        ]
+
+    def compute(self, values: Mapping[str, Array]) -> list[Array]:
+        motions = np.array([values[one.key("ag_risk")] for one in self.cases])
+        status = np.array([values[one.key("status")] for one in self.cases])
+        # The first NaN counts as the largest: where one limit state has no answer, neither has the whole.
+        largest, governs = motions.max(axis=0), motions.argmax(axis=0)
+        which = np.select([largest > 0, largest == 0], [governs + 1, NONE_NEEDED], 0)
+        return [largest, which, np.take_along_axis(status, governs[None], axis=0)[0]]
+
+
+def _class_name(case: Case, say: Language) -> str:
+    return case.settings.importance_class or say("target_of", target=case.target)
+
+
+@dataclass(frozen=True)
+class _Classes:
+    """The most lenient of *cases* that requires design. They are in the order of their targets."""
+
+    folder: str
+    cases: tuple[Case, ...]
+
+    def layers(self) -> list[Layer]:
+        first, classes = self.cases[0], []
+        shades = np.linspace(_DARKEST, _PALEST, len(self.cases)).astype(int)
+        for number, (one, shade) in enumerate(zip(self.cases, shades, strict=True), 1):
+            text = "class_only" if one is self.cases[-1] else "class_and_stricter"
+            label = Note(text, name=partial(_class_name, one)).say
+            classes.append(Category(number, label, "#{:02x}{:02x}{:02x}".format(*shade)))
+        classes += categories((NONE_NEEDED, "no_class", "#dcefe1"), (UNDER_FLOOR, "below_floor", "#bfbbb0"))
+        key = f"{self.folder}/strictest_class"
+        return [_layer(key, "strictest_class", first, classes=tuple(classes), status=first.key("status"), case=first)]
+
+    def compute(self, values: Mapping[str, Array]) -> list[Array]:
+        zone = np.array([values[one.key("design_zone")] for one in self.cases])
+        required = zone == zones.REQUIRED
+        conditions = [required.any(axis=0), zone[0] == zones.NOT_REQUIRED, zone[0] == zones.UNDER_FLOOR]
+        return [np.select(conditions, [required.argmax(axis=0) + 1, NONE_NEEDED, UNDER_FLOOR], 0)]
+
+
+def _first_of_each_limit_state(cases: Sequence[Case]) -> tuple[Case, ...]:
+    first: dict[str, Case] = {}
+    for one in cases:
+        first.setdefault(one.limit_state, one)
+    return tuple(first.values())
+
+
+def _one_for_each_target(cases: Sequence[Case]) -> tuple[Case, ...]:
+    """Return the cases of the first zone model, from the most lenient target to the strictest."""
+    zoned = [one for one in cases if one.zone_model]
+    by_target: dict[float, Case] = {}
+    for one in zoned:
+        if one.zone_basis == zoned[0].zone_basis:
+            by_target.setdefault(one.target, one)
+    return tuple(by_target[target] for target in sorted(by_target, reverse=True))
+
+
+def _of_one_measure(cases: Sequence[Case], folder: str) -> list[Comparison]:
+    found: list[Comparison] = [_Ratio(one, cases[0]) for one in cases[1:]]
+    if len(states := _first_of_each_limit_state(cases)) > 1:
+        found.append(_Governing(folder, states))
+    if len(classes := _one_for_each_target(cases)) > 1:
+        found.append(_Classes(folder, classes))
+    return found
+
+
+def comparisons(cases: Sequence[Case]) -> list[Comparison]:
+    """Return the ratios to the first case, the governing limit state, and the classes that require design."""
+    hazards, found = list(dict.fromkeys(one.hazard for one in cases)), []
+    for hazard in hazards:
+        folder = COMPARISON if len(hazards) == 1 else f"{COMPARISON}/{folder_name(hazard.imt or '')}"
+        found += _of_one_measure([one for one in cases if one.hazard is hazard], folder)
+    return found

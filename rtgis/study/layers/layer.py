@@ -1,79 +1,79 @@
-"""The one description of each layer, which GeoTIFF tags, QGIS styles, map legends and the report all read."""
+"""A layer of a study: a kind of layer for one case, or for several."""
 
-import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
-from typing import Any
 
 from rtgis.core.units import Unit
-from rtgis.study.cases import Scenario
-from rtgis.text import Language, Note
+from rtgis.hazard.curveset import CurveSet
+from rtgis.study.cases import Case
+from rtgis.study.layers.kinds import Category, LayerKind
+from rtgis.text import Language
+
+_UNIT_TEXTS = {"1/year": "unit_per_year", "years": "unit_years", "k0": "unit_k0"}
 
 
-@dataclass(frozen=True)
-class Category:
-    """A class of a categorical layer."""
-
-    value: int
-    label: Callable[[Language], str]
-    colour: str
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layer:
-    """A layer of a study. *key* is its path below rasters/, and *status* the key that explains its empty cells."""
+    """*key* is the layer's path below rasters/, and *status* the key that explains its empty cells.
+
+    It rests on *hazard*, and gives motions in the unit *motion*. It belongs to one *case*, or to some that are
+    *compared*, or to none. *detail* sets it apart from others of its kind, and *classes* replace those of its kind.
+    """
 
     key: str
-    kind: str
-    titles: tuple[str, ...]
-    short_titles: tuple[str, ...]
-    unit: str = ""
-    scale: str = "auto"
-    colours: str = "lajolla_r"
-    zero: str | None = None
-    percent: bool = False
-    categories: tuple[Category, ...] = ()
-    scenario: Scenario | None = None
-    compared: tuple[Scenario, ...] = ()
+    kind: LayerKind
+    hazard: CurveSet
+    motion: Unit
+    case: Case | None = None
+    compared: tuple[Case, ...] = ()
     detail: Callable[[Language], str] | None = None
+    classes: tuple[Category, ...] = ()
     status: str = "status"
+
+    @property
+    def categories(self) -> tuple[Category, ...]:
+        """The classes of a categorical layer; a continuous one has none."""
+        return self.classes or self.kind.classes
 
     @property
     def dtype(self) -> str:
         """How the values are stored."""
         return "uint8" if self.categories else "float32"
 
+    @property
+    def empty(self) -> float:
+        """What a cell without a value holds."""
+        return 0 if self.categories else float("nan")
+
+    @property
+    def stored_unit(self) -> str:
+        """The unit of the raster's values."""
+        special = {"intensity": self.motion.name, "k0": f"1/year*({self.motion.name})^k1", "": "1"}
+        return special.get(self.kind.unit, self.kind.unit)
+
     def title(self, say: Language) -> str:
         """Return the layer's title, with what sets it apart from others of its kind."""
-        return say.pick(self.titles) + (f": {self.detail(say)}" if self.detail else "")
+        title = say.pick(self.kind.title)
+        return f"{title}: {self.detail(say)}" if self.detail else title
 
-    def heading(self, say: Language, motion: Unit) -> str:
+    def heading(self, say: Language) -> str:
         """Return a short title with the unit, for a legend or a column."""
-        unit = self.shown_unit(say, motion)
-        return say.pick(self.short_titles) + (f" ({unit})" if unit else "")
+        title, unit = say.pick(self.kind.short or self.kind.title), self.shown_unit(say)
+        return f"{title} ({unit})" if unit else title
 
-    def stored_unit(self, motion: Unit) -> str:
-        """Return the unit of the raster's values, where motions are in *motion*."""
-        return {"intensity": motion.name, "k0": f"1/year*({motion.name})^k1"}.get(self.unit, self.unit or "1")
-
-    def shown_unit(self, say: Language, motion: Unit) -> str:
+    def shown_unit(self, say: Language) -> str:
         """Return the unit as legends print it."""
-        if self.unit in ("1/year", "years", "k0"):
-            return say(f"unit_{self.unit.replace('1/', 'per_')}", unit=motion.label)
-        return "%" if self.percent else motion.label if self.unit else ""
+        if self.kind.unit in _UNIT_TEXTS:
+            return say(_UNIT_TEXTS[self.kind.unit], unit=self.motion.label)
+        if self.kind.percent:
+            return "%"
+        return self.motion.label if self.kind.unit else ""
+
+    def class_label(self, value: float, say: Language) -> str:
+        """Return the name of the class that *value* stands for."""
+        return next((one.label(say) for one in self.categories if one.value == value), say("no_data"))
 
 
-@cache
-def kinds() -> dict[str, dict[str, Any]]:
-    """Return the rows of layers.toml."""
-    return tomllib.loads(Path(__file__).with_name("layers.toml").read_text(encoding="utf-8"))
-
-
-def describe(kind: str, key: str | None = None, **own: Any) -> Layer:
-    """Return a layer of *kind*; *own* sets further fields."""
-    row = dict(kinds()[kind])
-    titles = tuple(row.pop("title"))
-    categories = tuple(Category(value, Note(text).say, colour) for value, text, colour in row.pop("classes", ()))
-    return Layer(key or kind, kind, titles, tuple(row.pop("short", titles)), **{"categories": categories, **row, **own})
+def layer_of(case: Case, kind: LayerKind) -> Layer:
+    """Return one of a case's own layers."""
+    return Layer(case.key(kind.name), kind, case.hazard, case.unit, case, status=case.key("status"))

@@ -1,27 +1,29 @@
 """Results by region and in the main towns."""
 
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 import shapely
 
+from rtgis.core.curves import BELOW_FLOOR, INHERENT, SOLVED, UNREACHABLE
 from rtgis.core.numerics import Array, Floats
 from rtgis.geo.crs import WGS84
 from rtgis.geo.grid import Window
 from rtgis.geo.places import Town, main_towns
 from rtgis.geo.zonal import Totals, Zonal
-from rtgis.study.cases import Scenario
+from rtgis.study.cases import Case
+from rtgis.study.layers.entries import zones
 from rtgis.study.run.results import Results
 
-MAIN_LAYERS = ("ag_ref", "ag_risk", "risk_coefficient", "failure_probability", "k1", "tail_share")
 # Each kind of area: the layer that tells it, and that layer's codes.
 AREAS = {
-    "required": ("design_zone", (2,)),
-    "code": ("zone_change", (2, 3)),
-    "risk_only": ("zone_change", (4,)),
-    "code_only": ("zone_change", (3,)),
-    "below_floor": ("status", (4,)),
-    "with_data": ("status", (1, 2, 3, 4)),
+    "required": ("design_zone", (zones.REQUIRED,)),
+    "code": ("zone_change", (zones.BOTH, zones.CODE_ONLY)),
+    "risk_only": ("zone_change", (zones.RISK_ONLY,)),
+    "code_only": ("zone_change", (zones.CODE_ONLY,)),
+    "below_floor": ("status", (BELOW_FLOOR,)),
+    "with_data": ("status", (SOLVED, INHERENT, UNREACHABLE, BELOW_FLOOR)),
 }
 TOWNS = 40
 
@@ -30,7 +32,7 @@ TOWNS = 40
 class RegionTable:
     """One scenario by region. The last entry of each array is the whole study area."""
 
-    scenario: Scenario
+    case: Case
     names: list[str]
     codes: list[str]
     area: Floats
@@ -40,16 +42,13 @@ class RegionTable:
 
 def _arrays(results: Results, window: Window) -> dict[str, Array]:
     arrays: dict[str, Array] = {}
-    for one in results.scenarios:
-        arrays |= {one.key(name): results.store.read(one.key(name), window) for name in MAIN_LAYERS}
-        classes = {
-            name: results.store.read(one.key(name), window)
-            for name, _ in AREAS.values()
-            if one.key(name) in results.layers
-        }
-        arrays |= {
-            one.key(key): np.isin(classes[name], codes) for key, (name, codes) in AREAS.items() if name in classes
-        }
+    read = cache(partial(results.store.read, window=window))
+    for case in results.cases:
+        for layer in results.layers_in("regions", case):
+            arrays[layer.key] = read(layer.key)
+        for area, (name, codes) in AREAS.items():
+            if case.key(name) in results.layers:
+                arrays[case.key(area)] = np.isin(read(case.key(name)), codes)
     return arrays
 
 
@@ -60,14 +59,14 @@ def region_tables(results: Results) -> list[RegionTable]:
     name = results.place or results.say("whole_area")
     code = (results.area.border and results.area.border.code) or ""
     zonal = Zonal(results.area.grid, geometries)
-    for window in results.area.grid.tiles(512, max(4096 // len(results.scenarios), 512)):
+    for window in results.area.grid.tiles(512, max(4096 // len(results.cases), 512)):
         zonal.add(window, _arrays(results, window))
     tables = []
-    for one in results.scenarios:
+    for one in results.cases:
         areas = {key: zonal.totals[one.key(key)].weighted for key in AREAS if one.key(key) in zonal.totals}
         missing = zonal.areas - areas.pop("with_data")
         areas["no_data"] = np.where(missing > 1e-9 * zonal.areas, missing, 0.0)
-        layers = {key: zonal.totals[one.key(key)] for key in MAIN_LAYERS}
+        layers = {layer.kind.name: zonal.totals[layer.key] for layer in results.layers_in("regions", one)}
         tables.append(
             RegionTable(
                 one, [*(regions.names or [name]), name], [*(regions.codes or [code]), code], zonal.areas, layers, areas

@@ -2,6 +2,7 @@
 
 import json
 import platform
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -33,12 +34,12 @@ def _layer(results: Results, layer: Layer) -> dict[str, Any]:
         codes = sorted([0, *(category.value for category in layer.categories)])
         return {"count": stats.count, "counts": {str(code): stats.counts[code] for code in codes}}
     numbers = {key: getattr(stats, key) for key in ("count", "min", "max", "mean", "median", "std")}
-    return {"unit": layer.stored_unit(results.unit), **numbers}
+    return {"unit": layer.stored_unit, **numbers}
 
 
-def summarise(results: Results) -> dict[str, Any]:
-    """Return the summary of *results*."""
-    hazard, grid = results.hazard, results.area.grid
+def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str, Any]:
+    """Return the summary of *results*. It names each input file as *locate* does."""
+    hazard, grid = results.lead.hazard, results.area.grid
     status = results.statistics[results.layer("status").key].counts
     summary: dict[str, Any] = jsonable(
         {
@@ -46,14 +47,12 @@ def summarise(results: Results) -> dict[str, Any]:
             "notice": DEMO_NOTICE if hazard.demo else None,
             "hazard": {"name": hazard.name, "imt": hazard.imt, "statistic": hazard.statistic, "credit": hazard.credit},
             "grid": {"crs": grid.crs.to_string(), "width": grid.width, "height": grid.height, "bounds": grid.bounds},
-            "scenarios": [
-                {"folder": one.folder, **one.settings.given(), "name": one.name} for one in results.scenarios
-            ],
+            "scenarios": [{"folder": one.folder, **one.settings.given(), "name": one.name} for one in results.cases],
             "status_counts": {str(int(code)): status[code] for code in Status},
             "layers": {key: _layer(results, layer) for key, layer in results.layers.items()},
-            "assumptions": [str(note) for note in hazard.assumptions + results.subject],
+            "assumptions": [str(note) for note in results.assumptions + results.subject],
             "warnings": [str(note) for note in results.notes],
-            "inputs": [{"path": file.path, "sha256": file.sha256} for file in inputs_of(results)],
+            "inputs": [{"path": locate(file.path), "sha256": file.sha256} for file in inputs_of(results)],
         }
     )
     return summary

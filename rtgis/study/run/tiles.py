@@ -9,70 +9,100 @@ from typing import Protocol
 
 import numpy as np
 
-from rtgis.core.curves import Curves
-from rtgis.core.numerics import Array
+from rtgis.core.numerics import Array, Bools, Floats
 from rtgis.errors import InputError
 from rtgis.geo.crs import Geometry
 from rtgis.geo.grid import TILE, Grid, Window, touched
+from rtgis.geo.places import Points
 from rtgis.hazard.curveset import CurveSet
 from rtgis.study.layers.layer import Layer
+from rtgis.study.layers.sample import Sample
 from rtgis.study.run.area import Area, no_overlap
-from rtgis.study.run.store import Statistics, Store
+from rtgis.study.run.statistics import Statistics
+from rtgis.study.run.store import Store
 from rtgis.study.run.workers import on_cluster, on_threads
 from rtgis.study.settings.model import WorkerSettings
+from rtgis.text import Note
 
 Progress = Callable[[str, int, int], None]
 """Called with the name of a step, how much of it is done, and how much there is."""
 
 Troubles = Counter[tuple[str, str]]
+GENERAL = "*"  # In place of a case's folder.
+_CELLS = (GENERAL, "cells")
 _LARGEST = np.finfo(np.float32).max
 
 
 class Calculation(Protocol):
-    """What is computed from each cell's hazard curve."""
+    """What is computed from each cell's hazard curves."""
+
+    @property
+    def hazards(self) -> list[CurveSet]:
+        """The measures and statistics whose curves it needs."""
 
     @property
     def effort(self) -> int:
-        """The work and memory per cell, relative to one scenario with one model."""
+        """The work and memory per cell, relative to one case with one model."""
 
     def layers(self) -> list[Layer]:
         """Return the layers that a call gives."""
 
-    def __call__(self, curves: Curves) -> tuple[dict[str, Array], Troubles]:
-        """Return the layers of *curves*, and counts of places that deserve a warning, by scenario and text."""
+    def __call__(self, sample: Sample) -> tuple[dict[str, Array], Troubles]:
+        """Return the layers of *sample*, and counts of places that deserve a warning, by case and text."""
+
+
+@dataclass(frozen=True)
+class Computed:
+    """The layers of a whole grid, with their statistics and the counted troubles."""
+
+    store: Store
+    statistics: dict[str, Statistics]
+    troubles: Troubles
+
+    def troubles_of(self, folder: str) -> dict[str, int]:
+        """Return the counts of one case by their texts."""
+        return {key: count for (own, key), count in self.troubles.items() if own == folder and count}
+
+    def general_notes(self) -> list[Note]:
+        """Return the warnings that belong to no single case."""
+        return [Note(key, count=count) for key, count in self.troubles_of(GENERAL).items()]
+
+
+def _storable(layer: Layer, values: Array) -> Array:
+    if layer.categories:
+        return values
+    return np.where(np.isnan(values), np.nan, np.minimum(values, _LARGEST))  # One bit pattern for NaN: equal files.
 
 
 @dataclass(frozen=True)
 class TileJob:
     """The function that turns one tile into layers, the same on a thread and on a cluster."""
 
-    hazard: CurveSet
     grid: Grid
     outline: Geometry | None
     calculation: Calculation
 
-    def __call__(self, window: Window) -> tuple[Window, dict[str, Array], Troubles]:
+    def _read(self, window: Window) -> tuple[Bools, dict[CurveSet, Floats]]:
+        """Return which cells lie within the outline and have hazard, and the values of the whole window."""
         size = window.height * window.width
         inside = np.ones(size, bool) if self.outline is None else touched(self.outline, window).ravel()
-        layers = self.calculation.layers()
-        out = {layer.key: np.full(size, 0 if layer.categories else np.nan, layer.dtype) for layer in layers}
-        troubles: Troubles = Counter()
-        if inside.any():
-            values = self.hazard.values.on(self.grid, window)
-            inside &= ~np.isnan(values).all(axis=1)
+        if not inside.any():
+            return inside, {}
+        values = {hazard: hazard.values.on(self.grid, window) for hazard in self.calculation.hazards}
+        return inside & ~np.all([np.isnan(own).all(axis=1) for own in values.values()], axis=0), values
+
+    def __call__(self, window: Window) -> tuple[Window, dict[str, Array], Troubles]:
+        inside, values = self._read(window)
+        layers, troubles = self.calculation.layers(), Counter[tuple[str, str]]()
+        out = {layer.key: np.full(len(inside), layer.empty, layer.dtype) for layer in layers}
         if inside.any():
             cells = slice(None) if inside.all() else inside
-            x, y = self.grid.centres(window)
-            computed, troubles = self.calculation(self.hazard.curves(values[cells], x[cells], y[cells], self.grid.crs))
-            troubles["", "cells"] = int(inside.sum())
-            if self.hazard.sites is None:  # A table's are counted when it is read.
-                troubles["", "partial_curves"] = int(np.isnan(values[cells]).any(axis=1).sum())
+            values, (x, y) = {hazard: own[cells] for hazard, own in values.items()}, self.grid.centres(window)
+            computed, troubles = self.calculation(Sample.of(values, Points(x[cells], y[cells], self.grid.crs)))
+            troubles[_CELLS] = int(inside.sum())
+            troubles[GENERAL, "partial_curves"] = max(hazard.unseen_gaps(own) for hazard, own in values.items())
             for layer in layers:
-                known = computed[layer.key]
-                # One bit pattern for NaN, so that equal results are equal files.
-                out[layer.key][cells] = (
-                    known if layer.categories else np.where(np.isnan(known), np.nan, np.minimum(known, _LARGEST))
-                )
+                out[layer.key][cells] = _storable(layer, computed[layer.key])
         return window, {key: layer.reshape(window[2:]) for key, layer in out.items()}, troubles
 
 
@@ -90,7 +120,8 @@ def _tiles(
     job: TileJob, windows: list[Window], run: WorkerSettings
 ) -> Iterator[Iterator[tuple[Window, dict[str, Array], Troubles]]]:
     if run.scheduler:
-        with on_cluster(job, windows, run.scheduler, job.hazard.rasters) as results:
+        rasters = [file for hazard in job.calculation.hazards for file in hazard.rasters]
+        with on_cluster(job, windows, run.scheduler, rasters) as results:
             yield results
     else:
         with on_threads(job, windows, run.workers) as results:
@@ -98,16 +129,15 @@ def _tiles(
 
 
 def run_tiles(
-    hazard: CurveSet,
     area: Area,
     calculation: Calculation,
     run: WorkerSettings,
     progress: Progress | None = None,
     scratch: Path | None = None,
-) -> tuple[Store, dict[str, Statistics], Troubles]:
-    """Compute the layers of *calculation* over *area*. Return them with their statistics and the counted troubles."""
-    grid = area.grid
-    job = TileJob(hazard, grid, grid.in_cells(grid.project(area.border.geometry)) if area.border else None, calculation)
+) -> Computed:
+    """Solve *calculation* over *area*, tile by tile, and store its layers below *scratch*."""
+    grid, hazard = area.grid, calculation.hazards[0]
+    job = TileJob(grid, grid.in_cells(grid.project(area.border.geometry)) if area.border else None, calculation)
     store, shape = Store(grid, calculation.layers(), scratch), tile_shape(hazard, grid, calculation.effort)
     windows, troubles = list(grid.tiles(*shape)), Counter[tuple[str, str]]()
     with _tiles(job, windows, run) as results, store.writer(shape) as write:
@@ -116,9 +146,9 @@ def run_tiles(
             troubles.update(found)
             if progress:
                 progress("Solving", done, len(windows))
-    if not troubles.pop(("", "cells"), 0):
+    if not troubles.pop(_CELLS, 0):
         if area.border:
             raise no_overlap(hazard, area.border)
         raise InputError(f"{hazard.name} has no value in any cell of the grid. Check the file, --crs and --resolution.")
     with on_threads(store.statistics, list(store.layers), run.workers) as statistics:
-        return store, dict(zip(store.layers, statistics, strict=True)), troubles
+        return Computed(store, dict(zip(store.layers, statistics, strict=True)), troubles)

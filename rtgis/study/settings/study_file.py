@@ -1,16 +1,20 @@
 """Study files: reading the user's, and writing the resolved one that reproduces a run."""
 
+import os
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
+from rtgis.errors import InputError
 from rtgis.files.documents import Document, read_document
+from rtgis.files.reading import split_part
 from rtgis.fragility.catalogue import is_file_name
 from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.hazard.read import with_paths
-from rtgis.study.run.results import Results
-from rtgis.study.settings.model import OutputSettings, PlaceSettings, Study
+from rtgis.study.settings.model import OutputSettings, PlaceSettings, RiskSettings, Study
 
 FORMAT_VERSION = 1
 
@@ -37,22 +41,50 @@ def _file_keys(study: Study, locate: Any) -> dict[str, str]:
     return {key: str(locate(name)) for key, name in names.items() if name}
 
 
+def _input(document: Document, name: str) -> str:
+    """Return the hazard file that a study names, or say where it was looked for."""
+    path = document.resolve(name)
+    if Path(name).suffix and not split_part(path)[0].exists():
+        raise InputError(
+            f"{document.path} needs '{name}', but {os.path.normpath(path)} does not exist. Names start at the study "
+            "file's folder: move the inputs along with it, or correct the name there."
+        )
+    return path
+
+
 def read_study(path: str | Path, **changes: Any) -> Study:
     """Read a study file. Names of files in it start at its own folder; *changes* that are not None overrule it."""
     document = read_document(path, "study", FORMAT_VERSION)
     changes = {key: value for key, value in changes.items() if value is not None}
     study = Study.of(_fragility_paths(document.values, document) | changes, document)
     located = {key: name for key, name in _file_keys(study, document.resolve).items() if key not in changes}
-    return study.model_copy(update={"hazard": with_paths(study.hazard, document.resolve), **located})
+    return study.model_copy(update={"hazard": with_paths(study.hazard, partial(_input, document)), **located})
 
 
-def resolved_study(results: Results) -> str:
-    """Return the study file that gives *results* again, with every default spelt out."""
-    study = results.settings.model_copy(update=_file_keys(results.settings, lambda name: Path(name).absolute()))
+def portable(name: str | Path, folder: Path) -> str:
+    """Return the name of a file as a study in *folder* gives it: relative, and without the user's home folder.
+
+    Where the way from *folder* would lead down through the home folder, the name starts at ``~``.
+    """
+    file, part = split_part(str(name))
+    file, folder, home = file.parent.resolve() / file.name, folder.resolve(), Path.home().resolve()
+    shared = next((parent for parent in (folder, *folder.parents) if file.is_relative_to(parent)), None)
+    if file.is_relative_to(home) and not (shared and shared.is_relative_to(home)):
+        file = "~" / file.relative_to(home)
+    elif shared:
+        file = Path(os.path.relpath(file, folder))
+    return file.as_posix() + (f"::{part}" if part else "")
+
+
+def resolved_study(study: Study, scenarios: Sequence[RiskSettings], out_unit: str, folder: Path) -> str:
+    """Return the study file in *folder* that gives the same results again. *scenarios* have every default spelt out."""
+    locate = partial(portable, folder=folder)
+    given = study.given() | {"out_unit": out_unit}
+    given |= {key: locate(name) for key, name in _file_keys(study, Path).items()}
     kept = PlaceSettings.model_fields.keys() | OutputSettings.model_fields.keys()
-    values = {
-        key: value for key, value in sorted((study.given() | {"out_unit": results.unit.name}).items()) if key in kept
-    }
-    scenarios = [one.settings.given() for one in results.scenarios]
-    values |= scenarios[0] if len(scenarios) == 1 else {"scenario": scenarios}
-    return tomli_w.dumps({"format_version": FORMAT_VERSION, **values, "hazard": results.hazard.settings.given()})
+    values = {key: given[key] for key in sorted(given.keys() & kept)}
+    rows = [one.given() for one in scenarios]
+    values |= rows[0] if len(rows) == 1 else {"scenario": rows}
+    return tomli_w.dumps(
+        {"format_version": FORMAT_VERSION, **values, "hazard": with_paths(study.hazard, locate).given()}
+    )

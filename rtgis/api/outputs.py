@@ -1,0 +1,100 @@
+"""The outputs that a folder of results can hold. Each is one entry of `OUTPUTS`, under its word for --only."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from rtgis.cartography.gis.geotiff import write_geotiff
+from rtgis.cartography.gis.qgis import write_project, write_style
+from rtgis.cartography.gis.zones import write_zones
+from rtgis.report import sheets
+from rtgis.report.content import write_report
+from rtgis.study.layers.layer import Layer
+from rtgis.study.questions.regions import RegionTable, region_tables
+from rtgis.study.run.results import Results
+from rtgis.study.run.tiles import Progress
+from rtgis.study.run.workers import on_threads
+
+
+@dataclass(frozen=True)
+class Job:
+    """The writing of one *folder*. What several outputs need is made once, in *scratch* if it is not asked for."""
+
+    results: Results
+    folder: Path
+    scratch: Path
+    progress: Progress
+
+    @cached_property
+    def regions(self) -> list[RegionTable]:
+        """The statistics by region."""
+        return region_tables(self.results)
+
+    @cached_property
+    def maps(self) -> dict[str, Path]:
+        """The PNG of each map, by its key. What goes wrong with the basemap is added to the warnings."""
+        from rtgis.cartography.figure import write_figure
+        from rtgis.cartography.maps.atlas import Atlas
+        from rtgis.cartography.maps.pages import pages_of
+
+        settings, atlas, pngs = self.results.settings, Atlas(self.results), {}
+        folder, formats = (self.folder / "maps", settings.map_format) if "png" in settings.only else (self.scratch, ())
+        pages = pages_of(self.results, atlas)
+        for done, (key, make) in enumerate(pages.items(), 1):
+            figure = make()
+            for suffix in {"png", *formats}:
+                write_figure(figure, folder / f"{key}.{suffix}")
+            figure.clear()
+            pngs[key] = folder / f"{key}.png"
+            self.progress("Drawing maps", done, len(pages))
+        self.results.notes.extend(atlas.notes)
+        return pngs
+
+
+def _rasters(job: Job) -> None:
+    results, folder = job.results, job.folder / "rasters"
+
+    def write(layer: Layer) -> Layer:
+        write_geotiff(results, layer, folder / f"{layer.key}.tif")
+        return layer
+
+    with on_threads(write, results.layers.values(), results.settings.workers) as written:
+        for done, layer in enumerate(written, 1):
+            write_style(results, layer, folder / f"{layer.key}.qml")
+            job.progress("Writing rasters", done, len(results.layers))
+
+
+def _project(job: Job) -> None:
+    zones = write_zones(job.results, job.folder / "zones.gpkg")
+    write_project(job.results, zones, job.folder / "project.qgz")
+
+
+def _tables(job: Job) -> None:
+    results = job.results
+    regions, towns = sheets.region_sheet(results, job.regions), sheets.town_sheet(results)
+    sheets.write_csv(regions, results.say, job.folder / "regions.csv")
+    sheets.write_csv(towns, results.say, job.folder / "towns.csv")
+    sheets.write_xlsx([regions, towns, sheets.about_sheet(results)], results.title, job.folder / "regions.xlsx")
+
+
+def _report(job: Job) -> None:
+    write_report(job.results, job.regions, job.maps, job.scratch / "report", job.folder / "report.pdf")
+
+
+@dataclass(frozen=True)
+class Output:
+    """A part of the folder. It *brings* those that it refers to, and may be only *for_cases*, not for damage maps."""
+
+    write: Callable[[Job], object]
+    brings: tuple[str, ...] = ()
+    for_cases: bool = False
+
+
+OUTPUTS = {
+    "tif": Output(_rasters),
+    "qgis": Output(_project, brings=("tif",)),
+    "png": Output(lambda job: job.maps),
+    "tables": Output(_tables, for_cases=True),
+    "report": Output(_report, for_cases=True),
+}

@@ -1,0 +1,69 @@
+"""Where seismic design is required, and how that differs from the present rule."""
+
+import numpy as np
+
+from rtgis.core.curves import BELOW_FLOOR, NOISE, SOLVED
+from rtgis.core.numerics import Codes
+from rtgis.study.layers.cells import Cells
+from rtgis.study.layers.kinds import LayerKind, Shown, categories, register
+
+NOT_REQUIRED, REQUIRED, UNDER_FLOOR = 1, 2, 3
+NEITHER, BOTH, CODE_ONLY, RISK_ONLY = 1, 2, 3, 4
+
+
+def _design_zone(cells: Cells) -> Codes:
+    verdict = np.where(cells.required, REQUIRED, NOT_REQUIRED)
+    return np.select([cells.state == SOLVED, cells.state == BELOW_FLOOR], [verdict, UNDER_FLOOR], 0).astype(np.uint8)
+
+
+def _zone_change(cells: Cells) -> Codes:
+    by_risk, by_code = cells.required, cells.ag_code >= (cells.case.code_threshold or 0) * (1 - NOISE)
+    conditions = [cells["design_zone"] == 0, by_risk & by_code, by_code, by_risk]
+    return np.select(conditions, [0, BOTH, CODE_ONLY, RISK_ONLY], NEITHER).astype(np.uint8)
+
+
+register(
+    LayerKind(
+        "design_zone",
+        title=(
+            "Where seismic design is required",
+            "Wo eine Erdbebenbemessung erforderlich ist",
+            "Dónde se requiere diseño sísmico",
+        ),
+        short=("Seismic design", "Erdbebenbemessung", "Diseño sísmico"),
+        formula=_design_zone,
+        needs=lambda case: case.zone_model,
+        classes=categories(
+            (REQUIRED, "required", "#c8501e"),
+            (NOT_REQUIRED, "not_required", "#dcefe1"),
+            (UNDER_FLOOR, "below_floor", "#bfbbb0"),
+        ),
+        rare_classes=(UNDER_FLOOR,),
+        basis="zones",
+        group="zones",
+        shown=Shown(side_by_side=True, polygons=True, towns=6, report_towns=4, site_table=7, overview="always"),
+    )
+)
+register(
+    LayerKind(
+        "zone_change",
+        title=(
+            "Design zones: the risk rule against the present rule",
+            "Bemessungszonen: Risikoregel und geltende Regel",
+            "Zonas de diseño: la regla de riesgo frente a la vigente",
+        ),
+        short=("Design required by", "Bemessung nötig nach", "Diseño exigido por"),
+        formula=_zone_change,
+        needs=lambda case: case.code_threshold,
+        classes=categories(
+            (BOTH, "both", "#5b3a7a"),
+            (RISK_ONLY, "risk_only", "#d55e00"),
+            (CODE_ONLY, "code_only", "#56b4e9"),
+            (NEITHER, "neither", "#f6f0d8"),
+        ),
+        basis="zones",
+        remark=lambda case, say: say("caption_rule", threshold=case.threshold_text(say)),
+        group="zones",
+        shown=Shown(polygons=True, towns=7, report_map=1, report_towns=4),
+    )
+)

@@ -1,0 +1,87 @@
+"""What an entry says about a kind of layer: its formula, its needs, its style, and the outputs that show it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from rtgis.core.numerics import Array
+from rtgis.study.cases import Case
+from rtgis.study.layers.cells import Cells
+from rtgis.text import Language, Note
+
+Words = tuple[str, str, str]  # In English, German and Spanish.
+Group = Literal["results", "zones", "hazard", "uncertainty", "checks"]
+
+
+@dataclass(frozen=True)
+class Category:
+    """A class of a categorical layer."""
+
+    value: int
+    label: Callable[[Language], str]
+    colour: str
+
+
+def categories(*rows: tuple[int, str, str]) -> tuple[Category, ...]:
+    """Return the classes of rows of a value, the key of its text, and its colour."""
+    return tuple(Category(value, Note(text).say, colour) for value, text, colour in rows)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The outputs that show a layer. Every layer is in the GeoTIFFs, the QGIS project, the summary and `site --json`.
+
+    A number is the layer's place in that output, and 0 keeps it out.
+    """
+
+    map: Literal["no", "first case", "every case"] = "first case"
+    side_by_side: bool = False  # The maps of all cases on one page.
+    polygons: bool = False  # In zones.gpkg.
+    regions: int = 0  # In regions.csv.
+    towns: int = 0  # In towns.csv.
+    report_map: int = 0
+    report_towns: int = 0
+    site_table: int = 0  # Where `rtgis site` prints several sites.
+    overview: Literal["no", "one case", "several cases", "always"] = "no"  # In the terminal, and in notebooks.
+    sites_only: bool = False
+
+
+@dataclass(frozen=True)
+class LayerKind:
+    """The one entry of a layer.
+
+    *formula* gives its values in SI; a kind without one is computed by a study for all its cases together. A case has
+    the layer if it passes *needs*.
+    """
+
+    name: str
+    title: Words
+    formula: Callable[[Cells], Array] | None = None
+    needs: Callable[[Case], object] = bool
+    short: Words | None = None
+    unit: Literal["", "intensity", "k0", "1/year", "years"] = ""  # "intensity" is the case's unit of motion.
+    percent: bool = False  # Whether legends and tables show it in per cent.
+    scale: Literal["auto", "linear", "ratio"] = "auto"  # auto has 1-2-5 steps for a wide range; ratio diverges at 1.
+    colours: str = "lajolla_r"  # One of Crameri's scales.
+    zero: str | None = None  # The key of the text for 0, where that is a class of its own.
+    classes: tuple[Category, ...] = ()
+    rare_classes: tuple[int, ...] = ()  # Those that a legend lists only if they occur.
+    rests_on: Literal["solution", "reference", "quotient"] = "solution"  # Which explains a cell without a value.
+    basis: Literal["model", "zones", "classes"] = "model"  # Which model and targets a caption names.
+    remark: Callable[[Case, Language], str] | None = None  # A further sentence of the caption.
+    group: Group = "results"  # In QGIS.
+    shown: Shown = Shown()
+
+
+KINDS: dict[str, LayerKind] = {}
+
+
+def register(kind: LayerKind) -> None:
+    """Enter a kind of layer. Layers are listed in the order of their entries."""
+    KINDS[kind.name] = kind
+
+
+def kinds_in(output: str) -> list[LayerKind]:
+    """Return the kinds that have a place in an *output*, which is a field of `Shown`, in their order there."""
+    placed = [kind for kind in KINDS.values() if getattr(kind.shown, output)]
+    return sorted(placed, key=lambda kind: getattr(kind.shown, output))

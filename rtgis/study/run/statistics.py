@@ -1,0 +1,73 @@
+"""The statistics of a layer, gathered window by window."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rtgis.core.numerics import Array, Floats
+from rtgis.geo.grid import Window
+
+_SAMPLE = 1_000_000  # Percentiles are exact up to so many cells, and come from an even selection beyond.
+_PERCENTS = np.arange(101)
+
+
+@dataclass
+class Statistics:
+    """A layer's values over the cells that have one; every cell counts alike. *counts* are per class."""
+
+    count: int = 0
+    min: float = np.nan
+    max: float = np.nan
+    mean: float = np.nan
+    std: float = np.nan
+    counts: Counter[int] = field(default_factory=Counter)
+    quantiles: Floats = field(default_factory=lambda: np.full(101, np.nan))
+    positive_quantiles: Floats = field(default_factory=lambda: np.full(101, np.nan))
+
+    @property
+    def median(self) -> float:
+        """The median."""
+        return float(self.quantiles[50])
+
+
+class Tally:
+    """Takes the windows of a layer of so many *cells*. Bytes are classes, and are counted."""
+
+    def __init__(self, cells: int) -> None:
+        self._stride = math.ceil(math.sqrt(cells / _SAMPLE))
+        self._counts = Counter[int]()
+        self._selection: list[Array] = []
+        self._windows: list[tuple[float, ...]] = []  # The count, mean, variance, least and most of each.
+
+    def add(self, window: Window, values: Array) -> None:
+        """Take the *values* of a window."""
+        if values.dtype == np.uint8:
+            self._counts.update({code: int(count) for code, count in enumerate(np.bincount(values.ravel())) if count})
+            return
+        thin = values[-window.row % self._stride :: self._stride, -window.col % self._stride :: self._stride]
+        self._selection.append(thin[~np.isnan(thin)])
+        known = values[~np.isnan(values)].astype(float)
+        if known.size:
+            self._windows.append((known.size, known.mean(), known.var(), known.min(), known.max()))
+
+    def statistics(self) -> Statistics:
+        """Return the statistics of all that was taken."""
+        if not self._windows:
+            return Statistics(count=self._counts.total() - self._counts[0], counts=self._counts)
+        sizes, means, variances, least, most = np.array(self._windows).T
+        mean = float(np.average(means, weights=sizes))
+        selection = np.concatenate(self._selection).astype(float)
+        if not selection.size:
+            selection = np.array([least.min(), most.max()])
+        positive = selection[selection > 0]
+        return Statistics(
+            count=int(sizes.sum()),
+            min=float(least.min()),
+            max=float(most.max()),
+            mean=mean,
+            std=float(np.sqrt(np.average(variances + (means - mean) ** 2, weights=sizes))),
+            quantiles=np.percentile(selection, _PERCENTS),
+            positive_quantiles=np.percentile(positive if positive.size else np.nan, _PERCENTS),
+        )
