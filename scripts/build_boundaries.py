@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -112,10 +113,21 @@ def read_towns(folder: Path, wanted: set[str]) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy(towns.longitude, towns.latitude), crs=4326)
 
 
+def write_rule_outlines(countries: gpd.GeoDataFrame) -> None:
+    """Write coarse outlines of the countries whose rule is known. They are grown to hold the border towns."""
+    rules = tomllib.loads((OUT.parents[1] / "rtgis" / "study" / "rules.toml").read_text(encoding="utf-8"))
+    outlines = {
+        row.code: shapely.to_wkt(row.geometry.buffer(0.03).simplify(0.015), rounding_precision=3)
+        for row in countries[countries.code.isin(rules)].itertuples()
+    }
+    (OUT / "rule-outlines.json").write_text(json.dumps(outlines, indent=0) + "\n", encoding="ascii")
+
+
 def build(folder: Path) -> None:
     countries = read_countries(folder)
     wanted = set(countries.code[countries.continent == "Europe"]) | NEAR_EUROPE
     write("countries", countries.drop(columns="continent"))
+    write_rule_outlines(countries)
     write("regions", read_regions(folder, countries, wanted))
     write("towns", read_towns(folder, wanted))
     for name, layer in (

@@ -74,9 +74,11 @@ class RiskMap(TypedDict, total=False):
     zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
     code_threshold: float | str | None
-    """475-year PGA from which today's code requires design. Default: 0.5m/s2; 0.04g for ES."""
-    classes: Mapping[str, float | str] | None
-    """Importance classes with their targets: a scenario for each."""
+    """475-year PGA from which today's code requires design. Default: the country's, else Eurocode's 0.04g."""
+    code_importance: float | None
+    """Importance factor by which today's code multiplies that PGA. Default: 1."""
+    classes: Mapping[str, Any] | None
+    """Importance classes, each with its target or a table of risk keys."""
     scenario: Sequence[Mapping[str, Any]] | None
     """Scenarios with risk settings of their own."""
 
@@ -153,9 +155,11 @@ class RunStudy(TypedDict, total=False):
     zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
     code_threshold: float | str | None
-    """475-year PGA from which today's code requires design. Default: 0.5m/s2; 0.04g for ES."""
-    classes: Mapping[str, float | str] | None
-    """Importance classes with their targets: a scenario for each."""
+    """475-year PGA from which today's code requires design. Default: the country's, else Eurocode's 0.04g."""
+    code_importance: float | None
+    """Importance factor by which today's code multiplies that PGA. Default: 1."""
+    classes: Mapping[str, Any] | None
+    """Importance classes, each with its target or a table of risk keys."""
     scenario: Sequence[Mapping[str, Any]] | None
     """Scenarios with risk settings of their own."""
 
@@ -202,7 +206,9 @@ class Risk(TypedDict, total=False):
     zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
     code_threshold: float | str | None
-    """475-year PGA from which today's code requires design. Default: 0.5m/s2; 0.04g for ES."""
+    """475-year PGA from which today's code requires design. Default: the country's, else Eurocode's 0.04g."""
+    code_importance: float | None
+    """Importance factor by which today's code multiplies that PGA. Default: 1."""
 
 
 class Calibration(TypedDict, total=False):

@@ -147,7 +147,7 @@ def _assumptions(results: Results, case: Case) -> list[Block]:
         (say("reference_period"), say("n_years", n=case.reference_period)),
         (say("method"), method_text(say, case)),
         *([(say("zone_model"), case.zone_model.name)] if case.zone_model else []),
-        *([(say("code_rule"), say("rule_value", threshold=case.threshold_text(say)))] if case.code_threshold else []),
+        *([(say("code_rule"), case.rule.text(say))] if case.rule else []),
     ]
     notes = [note.say(say) for note in results.notes]
     warnings = [text(say("warnings"), "heading"), bullets(notes)] if notes else []

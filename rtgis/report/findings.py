@@ -48,7 +48,7 @@ def _zones(results: Results, table: RegionTable) -> list[str]:
             + _leading_regions(results, table, "required")
             + (" " + say("towns_inside", towns=say.join(inside)) if inside else "")
         ]
-    if "code" in table.areas:
+    if case.rule:
         changes = [
             say(f"change_{key}", extent=_extent(results, table, key)) + _leading_regions(results, table, key)
             if table.areas[key][-1]
@@ -56,7 +56,7 @@ def _zones(results: Results, table: RegionTable) -> list[str]:
             for key in ("code_only", "risk_only")
         ]
         findings += [
-            say("present_rule", threshold=case.threshold_text(say), extent=_extent(results, table, "code")),
+            say("present_rule", rule=case.rule.text, extent=_extent(results, table, "code")),
             *changes,
         ]
     return findings

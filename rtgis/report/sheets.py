@@ -93,7 +93,7 @@ def about_sheet(results: Results) -> Sheet:
     for case in results.cases:
         lines.append(caption(results, case.hazard, basis(results, results.layers[case.key("ag_risk")])))
     for case in results.cases:
-        if case.code_threshold:
+        if case.rule:
             lines += basis(results, results.layers[case.key("zone_change")])
     lines += [*(note.say(say) for note in results.notes), say("not_binding")]
     return Sheet(say("about"), [{say("about"): line} for line in dict.fromkeys(lines)])

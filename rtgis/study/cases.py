@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rtgis.core.units import G, Unit, parse_unit
+from rtgis.core.units import Unit, parse_unit
 from rtgis.errors import InputError
 from rtgis.fragility import samplers
 from rtgis.fragility.catalogue import get_fragility
@@ -15,6 +15,7 @@ from rtgis.fragility.models import Fragility, Generic, generic_fragility
 from rtgis.fragility.samplers import Ensemble
 from rtgis.hazard.curveset import CurveSet
 from rtgis.risk.solver import POWER_LAW_PERIODS
+from rtgis.study.rules import Rule, rule_of
 from rtgis.study.settings.model import RiskSettings
 from rtgis.text import Language, Note
 
@@ -22,8 +23,6 @@ DEFAULT_MODEL = "RC-MRF-M-RTO"
 DEFAULT_ZONE_MODEL = "RC-MRF-M-PW"
 CODE_PERIOD = 475.0
 COMPARISON = "comparison"
-_CODE_THRESHOLDS = {"ES": 0.04 * G}
-_USUAL_THRESHOLD = 0.5
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Case:
     reference_period: float
     slope_periods: tuple[float, float]
     zone_model: Fragility | None
-    code_threshold: float | None
+    rule: Rule | None
     notes: tuple[Note, ...]
     name: str = ""
     folder: str = ""
@@ -91,12 +90,6 @@ class Case:
             return f"P = {say.number(self.settings.p_design, 6)}; β = {say.number(self.settings.beta, 6)}"
         return self.model.name
 
-    def threshold_text(self, say: Language) -> str:
-        """Return the present rule's threshold, in g if it is round in g."""
-        threshold = self.code_threshold or 0
-        in_g = abs(threshold / G * 1000 - round(threshold / G * 1000)) < 1e-6
-        return f"{say.number(threshold / G)}\u00a0g" if in_g else f"{say.number(threshold)}\u00a0m/s²"
-
     def label(self, say: Language) -> str:
         """Return the scenario's name for a legend, with a target in it in the local number format."""
         return self.name.replace(f", {self.target:.3g}", f", {say.number(self.target)}")
@@ -145,6 +138,15 @@ def _cautions(given: RiskSettings, full: RiskSettings, model: Fragility | Ensemb
     return notes
 
 
+def _rule_cautions(settings: RiskSettings, rule: Rule) -> list[Note]:
+    notes = []
+    if rule.is_fallback and settings.code_threshold is None:
+        notes.append(Note("rule_unknown", rule=rule.text))
+    if (settings.importance_class or settings.importance_factor) and settings.code_importance is None:
+        notes.append(Note("rule_of_ordinary_buildings"))
+    return notes
+
+
 def _why_no_zones(model: Fragility | Ensemble) -> Note:
     is_collapse = isinstance(model, Ensemble) or model.limit_state == "collapse"
     return Note("no_zones_imt" if is_collapse else "no_zones_limit_state")
@@ -168,15 +170,16 @@ def prepare(
     if isinstance(model, Fragility):
         model.check_imt(hazard.imt)
     zone_model = _zone_model(settings, model, hazard.imt) if zones else None
-    has_rule = zone_model is not None and hazard.imt == "PGA"
+    rule = None
     defaults |= {"method": "exact", "slope_periods": POWER_LAW_PERIODS, "zone_fragility": zone_model}
-    if has_rule:
-        defaults["code_threshold"] = _CODE_THRESHOLDS.get(country or "", _USUAL_THRESHOLD)
+    if zone_model and hazard.imt == "PGA":
+        rule = rule_of(country, settings.code_threshold, settings.code_importance)
+        defaults["code_threshold"] = rule.threshold
     full = RiskSettings.of(defaults | settings.chosen())
     if full.target is None:
         raise InputError(f"The model '{model.name}' has no target of its own. Pass --target, such as 5e-5 or 1%/50y.")
     assert full.reference_period and full.slope_periods
-    notes = _cautions(settings, full, model, hazard)
+    notes = _cautions(settings, full, model, hazard) + (_rule_cautions(settings, rule) if rule else [])
     if zones and zone_model is None:
         notes.insert(0, _why_no_zones(model))
     return Case(
@@ -188,7 +191,7 @@ def prepare(
         reference_period=full.reference_period,
         slope_periods=full.slope_periods,
         zone_model=zone_model,
-        code_threshold=full.code_threshold if has_rule else None,
+        rule=rule,
         notes=tuple(notes),
     )
 

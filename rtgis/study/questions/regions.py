@@ -19,7 +19,7 @@ from rtgis.study.run.results import Results
 # Each kind of area: the layer that tells it, and that layer's codes.
 AREAS = {
     "required": ("design_zone", (zones.REQUIRED,)),
-    "code": ("zone_change", (zones.BOTH, zones.CODE_ONLY)),
+    "code": ("zone_change", (zones.BOTH, zones.CODE_ONLY, zones.CODE_WITHOUT_RISK)),
     "risk_only": ("zone_change", (zones.RISK_ONLY,)),
     "code_only": ("zone_change", (zones.CODE_ONLY,)),
     "below_floor": ("status", (BELOW_FLOOR,)),

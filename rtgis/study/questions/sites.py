@@ -17,6 +17,7 @@ from rtgis.study.layers.compute import cells_of, compute, count_troubles, layers
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.questions.places import locate
+from rtgis.study.rules import country_of
 from rtgis.study.settings.model import RiskSettings, SiteSettings
 from rtgis.text import Note
 
@@ -62,13 +63,14 @@ class SiteResults:
 def run_sites(hazard: Hazard, settings: RiskSettings, where: SiteSettings, out_unit: str | None) -> SiteResults:
     """Compute one case at the chosen places."""
     country = country_border(where.country).code if where.country else None
-    case = prepare(settings, hazard.selection, country, out_unit)
-    notes = case.hazard.cautions
-    points, given = locate(case.hazard, where, country, notes)
+    notes = hazard.selection.cautions
+    points, given = locate(hazard.selection, where, country, notes)
+    case = prepare(settings, hazard.selection, country or country_of(points), out_unit)
     sample = Sample.of({case.hazard: given}, points)
     values = compute(sample, case, at_sites=True)
     troubles = count_troubles(values, case)
     troubles["sites_outside"] = int(np.sum(values["status"] == NO_DATA)) - troubles["no_shape"]
+    troubles["no_reference"] = int(np.sum(np.isnan(values["ag_ref"]) & ~np.isnan(values["ag_risk"])))
     troubles["partial_curves"] = case.hazard.unseen_gaps(given)
     in_degrees = Points(*transform(points.x, points.y, points.crs, WGS84), names=points.names)
     return SiteResults(case, in_degrees, sample, values, notes + trouble_notes(troubles, case))

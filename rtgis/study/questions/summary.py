@@ -17,6 +17,7 @@ from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
+from rtgis.text import Language
 from rtgis.version import __version__
 
 FORMAT_VERSION = 1
@@ -47,7 +48,15 @@ def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str,
             "notice": DEMO_NOTICE if hazard.demo else None,
             "hazard": {"name": hazard.name, "imt": hazard.imt, "statistic": hazard.statistic, "credit": hazard.credit},
             "grid": {"crs": grid.crs.to_string(), "width": grid.width, "height": grid.height, "bounds": grid.bounds},
-            "scenarios": [{"folder": one.folder, **one.settings.given(), "name": one.name} for one in results.cases],
+            "scenarios": [
+                {
+                    "folder": one.folder,
+                    **one.settings.given(),
+                    "name": one.name,
+                    "present_rule": one.rule and one.rule.text(Language()),
+                }
+                for one in results.cases
+            ],
             "status_counts": {str(int(code)): status[code] for code in Status},
             "layers": {key: _layer(results, layer) for key, layer in results.layers.items()},
             "assumptions": [str(note) for note in results.assumptions + results.subject],

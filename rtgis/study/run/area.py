@@ -10,7 +10,9 @@ from rtgis.errors import InputError
 from rtgis.geo.borders import Border, Regions, country_border, country_regions, read_boundary, read_regions
 from rtgis.geo.crs import WGS84, Geometry, metres_per_unit, parse_crs, reproject, same_crs, transform
 from rtgis.geo.grid import Grid, round_step
+from rtgis.geo.places import Points
 from rtgis.hazard.curveset import CurveSet
+from rtgis.study.rules import country_of
 from rtgis.study.settings.model import PlaceSettings
 from rtgis.text import Note
 
@@ -35,6 +37,22 @@ def read_border(settings: PlaceSettings) -> Border | None:
     if settings.country is not None:
         return country_border(settings.country)
     return read_boundary(settings.boundary) if settings.boundary is not None else None
+
+
+def country_for_rule(hazard: CurveSet, border: Border | None) -> str | None:
+    """Return the country whose present rule applies: the one named, or else the one that holds most of the map."""
+    if border and border.code:
+        return border.code
+    if border:
+        grid = Grid.covering(WGS84, border.geometry.bounds, np.ptp(border.geometry.bounds[::2]) / 60)
+        x, y = grid.centres(grid.whole)
+        return country_of(Points(x, y).part(np.flatnonzero(shapely.contains_xy(border.geometry, x, y))))
+    if hazard.sites:
+        return country_of(hazard.sites.part(np.arange(0, len(hazard.sites), len(hazard.sites) // 5000 + 1)))
+    grid = hazard.grid.thinned(40)
+    x, y = grid.centres(grid.whole)
+    has_values = ~np.isnan(hazard.values.at(x, y, grid.crs)).all(axis=1)
+    return country_of(Points(x[has_values], y[has_values], grid.crs))
 
 
 def no_overlap(hazard: CurveSet, border: Border) -> InputError:

@@ -13,7 +13,7 @@ from rtgis.study.layers.comparison import comparisons
 from rtgis.study.layers.compute import compute, count_troubles, layers_of, trouble_notes
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
-from rtgis.study.run.area import Area, lay_out, read_border
+from rtgis.study.run.area import Area, country_for_rule, lay_out, read_border
 from rtgis.study.run.results import Results
 from rtgis.study.run.tiles import Computed, Progress, Troubles, run_tiles
 from rtgis.study.settings import Study
@@ -25,9 +25,8 @@ def compute_study(
 ) -> Results:
     """Select the cases of *settings* from *hazard*, place them on the grid, solve them and store their layers."""
     border = read_border(settings)
-    cases = cases_of(
-        settings.scenario_settings(), hazard.selections, border.code if border else None, settings.out_unit
-    )
+    country = country_for_rule(hazard.selections[0], border)
+    cases = cases_of(settings.scenario_settings(), hazard.selections, country, settings.out_unit)
     area = lay_out(cases[0].hazard, settings, border)
     computed = run_tiles(area, RiskTargeting(cases), settings, progress, scratch)
     _check_solved(cases[0], computed)

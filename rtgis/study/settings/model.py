@@ -132,8 +132,11 @@ class RiskSettings(ExtraSettings, ModelSettings):
     )
     code_threshold: Threshold | None = setting(
         "PGA",
-        "475-year PGA from which today's code requires design. Default: 0.5m/s2; 0.04g for ES.",
+        "475-year PGA from which today's code requires design. Default: the country's, else Eurocode's 0.04g.",
         accepts="float | str",
+    )
+    code_importance: Annotated[Positive, Field(ge=0.5, le=3)] | None = setting(
+        "GAMMA", "Importance factor by which today's code multiplies that PGA. Default: 1."
     )
 
     def chosen(self) -> dict[str, Any]:
@@ -255,12 +258,17 @@ def override(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return base | changes
 
 
+def _importance_class(name: str, about: Any) -> dict[str, Any]:
+    """Return the scenario of a line of [classes]: a target, or a table with one."""
+    return {"importance_class": name, **(about if isinstance(about, dict) else {"target": about})}
+
+
 class Study(RiskSettings, PlaceSettings, OutputSettings, WorkerSettings, FolderSettings):
     """All settings. Lists of models and targets, importance classes and scenario tables multiply out into scenarios."""
 
     hazard: HazardSettings
     classes: dict[Line, Rate] | None = setting(
-        None, "Importance classes with their targets: a scenario for each.", accepts="Mapping[str, float | str]"
+        None, "Importance classes, each with its target or a table of risk keys.", accepts="Mapping[str, Any]"
     )
     scenario: tuple[RiskSettings, ...] | None = setting(
         None, "Scenarios with risk settings of their own.", accepts="Sequence[Mapping[str, Any]]"
@@ -280,7 +288,7 @@ class Study(RiskSettings, PlaceSettings, OutputSettings, WorkerSettings, FolderS
         if isinstance(values.get("classes"), dict):
             if "target" in lists or "target" in values:
                 raise InputError("Each of the classes has its own target. Drop the key 'target'.")
-            axes.append([{"importance_class": name, "target": rate} for name, rate in values.pop("classes").items()])
+            axes.append([_importance_class(name, about) for name, about in values.pop("classes").items()])
         if not axes:
             return values
         own = values.get("scenario") or [{}]

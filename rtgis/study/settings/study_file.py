@@ -15,6 +15,7 @@ from rtgis.fragility.catalogue import is_file_name
 from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.hazard.read import with_paths
 from rtgis.study.settings.model import OutputSettings, PlaceSettings, RiskSettings, Study
+from rtgis.study.settings.secrets import without_keys
 
 FORMAT_VERSION = 1
 
@@ -81,6 +82,8 @@ def resolved_study(study: Study, scenarios: Sequence[RiskSettings], out_unit: st
     locate = partial(portable, folder=folder)
     given = study.given() | {"out_unit": out_unit}
     given |= {key: locate(name) for key, name in _file_keys(study, Path).items()}
+    if study.basemap and "://" in study.basemap:
+        given["basemap"] = without_keys(study.basemap)
     kept = PlaceSettings.model_fields.keys() | OutputSettings.model_fields.keys()
     values = {key: given[key] for key in sorted(given.keys() & kept)}
     rows = [one.given() for one in scenarios]

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from rtgis.core.curves import BELOW_FLOOR, NOISE, SOLVED
+from rtgis.core.curves import BELOW_FLOOR, SOLVED
 from rtgis.core.numerics import Codes
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import LayerKind, Shown, categories, register
 
 NOT_REQUIRED, REQUIRED, UNDER_FLOOR = 1, 2, 3
-NEITHER, BOTH, CODE_ONLY, RISK_ONLY = 1, 2, 3, 4
+NEITHER, BOTH, CODE_ONLY, RISK_ONLY, CODE_WITHOUT_RISK = 1, 2, 3, 4, 5
 
 
 def _design_zone(cells: Cells) -> Codes:
@@ -17,9 +17,10 @@ def _design_zone(cells: Cells) -> Codes:
 
 
 def _zone_change(cells: Cells) -> Codes:
-    by_risk, by_code = cells.required, cells.ag_code >= (cells.case.code_threshold or 0) * (1 - NOISE)
-    conditions = [cells["design_zone"] == 0, by_risk & by_code, by_code, by_risk]
-    return np.select(conditions, [0, BOTH, CODE_ONLY, RISK_ONLY], NEITHER).astype(np.uint8)
+    assert cells.case.rule
+    by_risk, by_code, unknown = cells.required, cells.case.rule.requires(cells.ag_code), cells["design_zone"] == 0
+    conditions = [unknown & by_code, unknown, by_risk & by_code, by_code, by_risk]
+    return np.select(conditions, [CODE_WITHOUT_RISK, 0, BOTH, CODE_ONLY, RISK_ONLY], NEITHER).astype(np.uint8)
 
 
 register(
@@ -54,15 +55,17 @@ register(
         ),
         short=("Design required by", "Bemessung nötig nach", "Diseño exigido por"),
         formula=_zone_change,
-        needs=lambda case: case.code_threshold,
+        needs=lambda case: case.rule,
         classes=categories(
             (BOTH, "both", "#5b3a7a"),
             (RISK_ONLY, "risk_only", "#d55e00"),
             (CODE_ONLY, "code_only", "#56b4e9"),
+            (CODE_WITHOUT_RISK, "code_without_risk", "#8c8c8c"),
             (NEITHER, "neither", "#f6f0d8"),
         ),
+        rare_classes=(CODE_WITHOUT_RISK,),
         basis="zones",
-        remark=lambda case, say: say("caption_rule", threshold=case.threshold_text(say)),
+        remark=lambda case, say: say("caption_rule", rule=case.rule and case.rule.text),
         group="zones",
         shown=Shown(polygons=True, towns=7, report_map=1, report_towns=4),
     )
