@@ -10,6 +10,7 @@ import typer
 
 from rtgis.cli import calibrate, damage, data, fragility, inspect, maps, site
 from rtgis.cli.options import Command, Family, example
+from rtgis.cli.show import SPELT_OUT
 from rtgis.errors import InputError, RtgisError
 from rtgis.version import __version__
 
@@ -56,13 +57,19 @@ def main() -> None:
     """Run the command line. Exit with 0 when done, 2 if the input or the call is wrong, and 1 otherwise."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A console with a legacy code page lacks β and others.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a killed run also clears up after itself.
+            stream.reconfigure(errors=SPELT_OUT)
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # So that a killed run, or a closed terminal, leaves nothing behind.
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # nohup ignores SIGHUP on purpose.
+            signal.signal(number, signal.default_int_handler)
     try:
         build_app(sys.argv[1:])(prog_name="rtgis")
     except RtgisError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        print(f"Error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ""), file=sys.stderr)
+        sys.exit(1)
     except SystemExit as stop:
         if stop.code == 130:
             print("Interrupted. Earlier results are as they were.", file=sys.stderr)

@@ -1,11 +1,27 @@
 """What commands print. Results go to stdout; warnings and progress to stderr."""
 
+import codecs
 import json
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+SPELT_OUT = "rtgis-spelt-out"
+_SPELLINGS = {"β": "beta", "θ": "theta", "γ": "gamma", "≥": ">=", "≤": "<=", "×": "x", "⁻": "^-", "–": "-", "°": " deg"}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Stand in for the signs that a legacy code page lacks, so that 5×10⁻⁵ does not become 5×10??."""
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    plain = unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    return _SPELLINGS.get(sign) or plain or "?", error.start + 1
+
+
+codecs.register_error(SPELT_OUT, _spell_out)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], words: int = 1) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,7 +21,11 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 
 def compiled(function: _F) -> _F:
     """Compile *function* on first use, cache it on disk, and let threads run it in parallel."""
-    return cast(_F, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})(function))
+    compiler = partial(numba.njit, nogil=True, error_model="numpy", fastmath={"contract"})
+    try:
+        return cast(_F, compiler(cache=True)(function))
+    except RuntimeError:  # Neither the package nor the home folder can be written, as in many containers.
+        return cast(_F, compiler()(function))
 
 
 def inlined(function: _F) -> _F:

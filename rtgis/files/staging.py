@@ -3,14 +3,18 @@
 import json
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rtgis.errors import InputError, OutputError, shortlist
+from rtgis.files.failures import refused
 
 MANIFEST = "summary.json"
+_SIDECARS = {".tif": (".aux.xml", ".ovr"), ".gpkg": (".aux.xml", "-wal", "-shm")}
+_PAUSES = (0.05, 0.2, 0.5)
 
 
 def _written_earlier(out: Path) -> list[Path] | None:
@@ -57,10 +61,7 @@ def scratch_beside(out: Path) -> Iterator[Path]:
     except OutputError:
         raise
     except OSError as error:
-        raise OutputError(
-            f"Could not write {Path(error.filename or 'the results').name}: {error.strerror or error}. "
-            "Free some space, or close the file in other programs, then run again."
-        ) from error
+        raise refused(Path(error.filename or "the results").name, error) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
@@ -81,15 +82,31 @@ def staged_folder(out: Path, overwrite: bool) -> Iterator[Path]:
         earlier = check_folder(out, overwrite, files_in(new))
         if not out.exists():
             out.parent.mkdir(parents=True, exist_ok=True)
-            new.rename(out)
+            _replace(new, out)
             return
         _move_all(
-            [(out / name, scratch / "old" / name) for name in earlier]
+            [(out / name, scratch / "old" / name) for name in earlier + _sidecars(out, [*earlier, *files_in(new)])]
             + [(new / name, out / name) for name in sorted(files_in(new), key=lambda name: name.name == MANIFEST)]
         )
         for folder in sorted({parent for name in earlier for parent in name.parents[:-1]}, reverse=True):
             with suppress(OSError):
                 (out / folder).rmdir()
+
+
+def _sidecars(out: Path, names: list[Path]) -> list[Path]:
+    """Return what GDAL and SQLite have put beside these files. They would trust it for the new ones."""
+    beside = (name.with_name(name.name + ending) for name in names for ending in _SIDECARS.get(name.suffix, ()))
+    return [name for name in dict.fromkeys(beside) if (out / name).is_file()]
+
+
+def _replace(source: Path, target: Path) -> None:
+    """Move a file. On Windows that fails while another program has it open, as a virus scanner does for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:
@@ -99,11 +116,11 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
         for source, target in moves:
             target.parent.mkdir(parents=True, exist_ok=True)
             begun.append((source, target))
-            source.replace(target)
+            _replace(source, target)
     except BaseException:
         for source, target in reversed(begun):
             if not source.exists():
-                target.replace(source)
+                _replace(target, source)
         raise
 
 
@@ -117,4 +134,4 @@ def staged_file(path: Path, overwrite: bool = True) -> Iterator[Path]:
     with scratch_beside(path.absolute().parent) as scratch:
         yield scratch / path.name
         path.parent.mkdir(parents=True, exist_ok=True)
-        (scratch / path.name).replace(path)
+        _replace(scratch / path.name, path)

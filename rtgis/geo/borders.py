@@ -11,7 +11,7 @@ from rtgis.files.bundled import data_path
 from rtgis.files.reading import split_part
 from rtgis.files.tables import fold
 from rtgis.geo.crs import WGS84, Geometry, polygons_of, reproject
-from rtgis.geo.vectors import Frame, fields_of, read_vector
+from rtgis.geo.vectors import Frame, fields_of, in_zip, read_vector
 from rtgis.text import LANGUAGES
 
 BUNDLED_REGIONS = ("es-comunidades", "es-provincias", "es-municipios")
@@ -45,7 +45,7 @@ def bundled(name: str) -> Frame:
     """Return a layer of data/boundaries."""
     import pyogrio
 
-    return pyogrio.read_dataframe(data_path(f"boundaries/{name}.gpkg.zip"))
+    return pyogrio.read_dataframe(in_zip(data_path(f"boundaries/{name}.gpkg.zip"), f"{name}.gpkg"))
 
 
 def country_border(name: str) -> Border:

@@ -10,7 +10,9 @@ from pyproj.exceptions import CRSError
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.geo.proj import ensure_database
 
+ensure_database()
 WGS84 = CRS.from_epsg(4326)
 ELLIPSOID = Geod(ellps="WGS84")
 METRES_PER_DEGREE = 111_195.0
@@ -38,6 +40,23 @@ def _transformer(source: str, target: str) -> Transformer | None:
 def same_crs(one: CRS, other: CRS) -> bool:
     """Whether coordinates mean the same in both."""
     return _transformer(one.srs, other.srs) is None
+
+
+def is_written_as(crs: CRS, found: object) -> bool:
+    """Whether the CRS that was *found* in a written file is *crs*. A format may name it otherwise, but not move it."""
+    try:
+        read = CRS.from_user_input(found)
+    except CRSError:
+        return False
+    if read.equals(crs, ignore_axis_order=True):
+        return True
+    if read.is_geographic != crs.is_geographic or read.is_projected != crs.is_projected:
+        return False
+    x, y = (
+        np.array([1.0, 40.0] if crs.is_geographic else [1e3, 5e5]),
+        np.array([2.0, 50.0] if crs.is_geographic else [2e3, 5e5]),
+    )
+    return bool(np.allclose(transform(x, y, crs, read), (x, y), rtol=0, atol=0.01 / metres_per_unit(crs)))
 
 
 def transform(x: Floats, y: Floats, source: CRS, target: CRS) -> tuple[Floats, Floats]:

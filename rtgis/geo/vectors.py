@@ -1,8 +1,12 @@
 """Vector files: the user's own, in any CRS, and the bundled borders."""
 
 import json
+import shutil
+import tempfile
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +21,32 @@ SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".zip", ".kml", ".gml"
 Frame = Any  # A GeoDataFrame.
 
 
+def _is_misread(path: Path) -> bool:
+    """Whether pyogrio would take a part of the path for an archive or a URL."""
+    return any(sign in str(path.absolute()) for sign in "!?#;")
+
+
+def in_zip(archive: Path, member: str) -> str:
+    """Return GDAL's name for a file within a zip."""
+    return f"/vsizip/{{{archive.resolve().as_posix()}}}/{member}"
+
+
+def readable(path: Path) -> str:
+    """Return a name under which pyogrio opens *path* as it is. It passes GDAL's own names on untouched."""
+    return f"/vsisubfile/0,{path.resolve().as_posix()}" if _is_misread(path) else str(path)
+
+
+@contextmanager
+def writable(path: Path) -> Iterator[Path]:
+    """Yield a name that pyogrio can write to. The file then becomes *path*."""
+    if not _is_misread(path):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder) / path.name
+        shutil.copyfile(Path(folder) / path.name, path)
+
+
 def zipped_layers(path: Path) -> list[str]:
     """Return the vector files in a zip."""
     with zipfile.ZipFile(path) as archive:
@@ -29,9 +59,9 @@ def _layers(path: Path) -> dict[str, tuple[str, str]]:
     """Return the data source and the layer for each name in *path*; an archive may hold several sources."""
     import pyogrio
 
-    sources = [str(path)]
+    sources = [readable(path)]
     if path.suffix.casefold() == ".zip":
-        sources = [f"/vsizip/{{{path.resolve().as_posix()}}}/{name}" for name in zipped_layers(path)]
+        sources = [in_zip(path, name) for name in zipped_layers(path)]
     return {str(name): (source, name) for source in sources for name, kind in pyogrio.list_layers(source) if kind}
 
 

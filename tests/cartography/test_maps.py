@@ -107,6 +107,21 @@ def test_a_named_provider_brings_its_attribution(tiles, table, monkeypatch):
     assert "(C) Own tiles" in words(rtgis.risk_map(table, basemap="Own").plot())
 
 
+def test_a_provider_that_needs_a_key_gets_it_or_is_not_asked(tiles, table, monkeypatch):
+    import xyzservices
+
+    url, agents = tiles
+    provider = xyzservices.TileProvider(name="Own", url=url("{key}"), attribution="", key="<insert your API key here>")
+    monkeypatch.setitem(xyzservices.providers, "Own", provider)
+    for source in ("Own", url("{key}")):
+        monkeypatch.delenv("RTGIS_BASEMAP_KEY", raising=False)
+        result, asked = rtgis.risk_map(table, basemap=source), len(agents)
+        assert "Basemap" not in words(result.plot())
+        assert (len(agents), "needs a key" in result.warnings[-1]) == (asked, True)
+        monkeypatch.setenv("RTGIS_BASEMAP_KEY", "good")
+        assert "Basemap" in words(result.plot())
+
+
 @pytest.mark.parametrize("mode", ["403", "500", "text", "slow"])
 def test_a_failing_basemap_costs_only_a_warning(tiles, table, monkeypatch, mode):
     monkeypatch.setattr(basemap, "TIMEOUT_SECONDS", 0.2)

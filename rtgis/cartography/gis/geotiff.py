@@ -1,15 +1,18 @@
 """Cloud-optimised GeoTIFFs that say what they hold and where it came from."""
 
 from pathlib import Path
+from typing import Any
 
 import rasterio
 import rasterio.shutil
 
 from rtgis.cartography.caption import basis
+from rtgis.files.failures import unwritten
+from rtgis.geo.crs import is_written_as
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
-from rtgis.study.run.store import fingerprint, unwritten, writing
+from rtgis.study.run.store import fingerprint, writing
 from rtgis.text import Language
 from rtgis.version import __version__
 
@@ -33,15 +36,27 @@ def _tags(results: Results, layer: Layer) -> dict[str, str]:
     if case:
         model = case.zone_name if layer.kind.basis == "zones" else case.model.name
         tags |= {"fragility": model, "target": case.target, "method": case.settings.method}
+        tags["present_rule"] = case.rule.text(Language()) if case.rule and layer.kind.basis == "zones" else None
         tags["reference_period"] = case.reference_period
     return {key: str(value) for key, value in tags.items() if value}
+
+
+def _fault(raster: Any, results: Results, layer: Layer) -> str | None:
+    """Return how a written raster differs from its layer."""
+    grid = results.store.grid
+    if (raster.width, raster.height) != (grid.width, grid.height) or not raster.transform.almost_equals(grid.transform):
+        return "another size or position"
+    if not is_written_as(grid.crs, raster.crs and raster.crs.to_wkt()):
+        return f"another coordinate system than {grid.crs.name}; choose another --crs, or check PROJ_DATA and PROJ_LIB"
+    total = sum(fingerprint(raster.read(1, window=block)) for _, block in raster.block_windows(1))
+    return "other values" if total != results.store.fingerprints[layer.key] else None
 
 
 def write_geotiff(results: Results, layer: Layer, path: Path) -> None:
     """Write one layer, and read it back to be sure that it is whole."""
     store = results.store
     path.parent.mkdir(parents=True, exist_ok=True)
-    with writing(path.name):
+    with writing(path):
         with rasterio.open(store.paths[layer.key], "r+") as raster:
             raster.update_tags(**_tags(results, layer))
             raster.descriptions, raster.units = (layer.title(results.say),), (layer.stored_unit,)
@@ -52,6 +67,6 @@ def write_geotiff(results: Results, layer: Layer, path: Path) -> None:
             predictor="NO" if layer.categories else "YES", resampling="NEAREST" if layer.categories else "AVERAGE",
         )  # fmt: skip
         with rasterio.open(path) as raster:
-            total = sum(fingerprint(raster.read(1, window=block)) for _, block in raster.block_windows(1))
-    if total != store.fingerprints[layer.key]:
-        raise unwritten(path.name)
+            fault = _fault(raster, results, layer)
+    if fault:
+        raise unwritten(path, f"it reads back with {fault}")

@@ -5,13 +5,15 @@ from pathlib import Path
 
 import shapely
 from affine import Affine
+from pyproj import CRS
 from rasterio.features import shapes
 
-from rtgis.geo.crs import WGS84, Geometry, area_km2, polygons_of, reproject
+from rtgis.files.failures import unwritten
+from rtgis.geo.crs import WGS84, Geometry, area_km2, is_written_as, polygons_of, reproject
+from rtgis.geo.vectors import writable
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
-from rtgis.study.run.store import unwritten
 
 
 def table_name(layer: Layer) -> str:
@@ -37,30 +39,25 @@ def _polygons(results: Results, layer: Layer) -> dict[int, Geometry]:
     return merged
 
 
-def _write(path: Path, name: str, columns: dict[str, list[object]], geometries: list[Geometry], crs: object) -> None:
+def _write(path: Path, name: str, columns: dict[str, list[object]], geometries: list[Geometry], crs: CRS) -> None:
+    """Add a table to the GeoPackage, and read it back."""
     import geopandas
     import pyogrio
 
     frame = geopandas.GeoDataFrame(columns, geometry=geometries, crs=crs)
+    shape = {"geometry_type": "MultiPolygon", "promote_to_multi": True}
     try:
-        pyogrio.write_dataframe(
-            frame,
-            path,
-            name,
-            "GPKG",
-            geometry_type="MultiPolygon",
-            promote_to_multi=True,
-            dataset_options={"VERSION": "1.2"},
-        )
-        whole = pyogrio.read_info(path, layer=name, force_feature_count=True)["features"] == len(frame)
+        pyogrio.write_dataframe(frame, path, name, "GPKG", dataset_options={"VERSION": "1.2"}, **shape)
+        written = pyogrio.read_info(path, layer=name, force_feature_count=True)
     except RuntimeError as error:
-        raise unwritten(path.name) from error
-    if not whole:
-        raise unwritten(path.name)
+        raise unwritten(path, error) from error
+    if written["features"] != len(frame):
+        raise unwritten(path, "it reads back with fewer features")
+    if not is_written_as(crs, written["crs"]):
+        raise unwritten(path, f"it reads back with another coordinate system than {crs.name}")
 
 
-def write_zones(results: Results, path: Path) -> list[Layer]:
-    """Write the zone layers, the border and the regions into a GeoPackage. Return the zone layers."""
+def _write_tables(results: Results, path: Path) -> list[Layer]:
     say, area = results.say, results.area
     layers = [layer for layer in results.layers.values() if layer.kind.shown.polygons]
     for layer in layers:
@@ -86,3 +83,9 @@ def write_zones(results: Results, path: Path) -> list[Layer]:
             WGS84,
         )
     return layers
+
+
+def write_zones(results: Results, path: Path) -> list[Layer]:
+    """Write the zone layers, the border and the regions into a GeoPackage. Return the zone layers."""
+    with writable(path) as plain:
+        return _write_tables(results, plain)

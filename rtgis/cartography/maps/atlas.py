@@ -11,7 +11,7 @@ from rtgis.cartography.caption import basis, caption, comparison_text
 from rtgis.cartography.figure import ALERT, INK, Page, Weight, house_style, wrap
 from rtgis.cartography.legend import Entry, Legend, legend_of
 from rtgis.cartography.maps import furniture
-from rtgis.cartography.maps.basemap import attribution, fetch_basemap
+from rtgis.cartography.maps.basemap import KeyNeededError, attribution, fetch_basemap
 from rtgis.cartography.maps.paint import NO_DATA_STYLE, paint
 from rtgis.cartography.maps.panels import frame
 from rtgis.core.numerics import Array
@@ -81,6 +81,8 @@ class Atlas:
         if source := self.results.settings.basemap:
             try:
                 return [fetch_basemap(source, panel) for panel in self.panels]
+            except KeyNeededError:
+                self.notes.append(Note("basemap_needs_key"))
             except Exception as error:  # contextily passes on whatever the network, the server or Pillow raise.
                 self.notes.append(Note("basemap_failed", reason=type(error).__name__))
         return [None] * len(self.panels)

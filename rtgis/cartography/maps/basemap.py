@@ -1,5 +1,6 @@
 """Basemaps from a contextily provider, a tile URL or a local raster. A failure costs a warning, never the map."""
 
+import os
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -13,16 +14,32 @@ from rasterio.warp import Resampling, reproject
 from rtgis.cartography.maps.panels import Panel
 from rtgis.core.numerics import Array
 from rtgis.hazard.datasets import cache_folder
+from rtgis.study.settings.secrets import KEY, KEY_VARIABLE
 from rtgis.version import __version__
 
 USER_AGENT = f"rtgis/{__version__} (risk-targeted seismic maps)"
 TIMEOUT_SECONDS = 10
 
 
+class KeyNeededError(Exception):
+    """The provider gives no tiles, or watermarked ones, without a key."""
+
+
+def _key() -> str:
+    if not os.environ.get(KEY_VARIABLE):
+        raise KeyNeededError
+    return os.environ[KEY_VARIABLE]
+
+
 def _provider(source: str) -> Any:
     import xyzservices
 
-    return source if "://" in source else xyzservices.providers.query_name(source)
+    if "://" in source:
+        return source.replace(KEY, _key()) if KEY in source else source
+    provider = xyzservices.providers.query_name(source)
+    if provider.requires_token():
+        return provider(**{name: _key() for name, value in provider.items() if "<insert your" in str(value)})
+    return provider
 
 
 def attribution(source: str) -> str:

@@ -1,11 +1,12 @@
 """The computed layers, kept as scratch GeoTIFFs so that no step needs a whole raster in memory."""
 
 import shutil
+import sys
 import tempfile
 import weakref
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,29 +15,43 @@ import rasterio
 from rasterio.errors import RasterioError
 
 from rtgis.core.numerics import Array, Ints
-from rtgis.errors import OutputError
+from rtgis.files.failures import unwritten
 from rtgis.geo.grid import Grid, Window, by_block
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.statistics import Statistics, Tally
 
+_SPARE_FILES = 100
+_WORKING = "the working rasters"
 _CACHE_BYTES = 128 * 2**20
 
 
 @contextmanager
-def writing(what: object) -> Iterator[None]:
-    """Bound GDAL's cache while rasters are written, and report its failures as ours."""
+def writing(path: Path, what: str | None = None) -> Iterator[None]:
+    """Bound GDAL's cache while rasters such as *path* are written, and report its failures as ours."""
     try:
         with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_PAM_ENABLED="NO"):
             yield
     except Exception as error:
         if isinstance(error, RasterioError) or type(error).__module__.startswith("rasterio"):
-            raise unwritten(what) from error
+            raise unwritten(path, error.__cause__ or error, what) from error
         raise
 
 
-def unwritten(what: object) -> OutputError:
-    """Return the error for a file that did not reach the disk whole."""
-    return OutputError(f"Could not write {what} whole. The disk is probably full: free some space and run again.")
+def _room_for_files(wanted: int) -> int:
+    """Return how many of *wanted* files may stay open. The limit is raised for them where the system allows."""
+    if sys.platform == "win32":
+        return min(wanted, 400)
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY:
+        return wanted
+    with suppress(ValueError, OSError):
+        needed = max(soft, wanted + _SPARE_FILES)
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (needed if hard == resource.RLIM_INFINITY else min(needed, hard), hard)
+        )
+    return max(resource.getrlimit(resource.RLIMIT_NOFILE)[0] - _SPARE_FILES, 0)
 
 
 def fingerprint(values: Array) -> int:
@@ -67,12 +82,22 @@ class Store:
     @contextmanager
     def writer(self, tile: tuple[int, int]) -> Iterator[Callable[[Window, Mapping[str, Array]], None]]:
         """Yield a function that takes the layers of one tile of this shape."""
-        with writing("the working rasters"), ExitStack() as stack:
-            files = {key: stack.enter_context(self._create(layer, tile)) for key, layer in self.layers.items()}
+        with writing(next(iter(self.paths.values())), _WORKING), ExitStack() as stack:
+            kept_open, room = dict[str, Any](), _room_for_files(len(self.layers))
+            for key, layer in self.layers.items():
+                if len(kept_open) < room:
+                    kept_open[key] = stack.enter_context(self._create(layer, tile))
+                else:
+                    self._create(layer, tile).close()
 
             def write(window: Window, values: Mapping[str, Array]) -> None:
-                for key, file in files.items():
-                    file.write(values[key][None], window=window.ranges)
+                for key in self.layers:
+                    with (
+                        nullcontext(kept_open[key])
+                        if key in kept_open
+                        else rasterio.open(self.paths[key], "r+") as file
+                    ):
+                        file.write(values[key][None], window=window.ranges)
                     self.fingerprints[key] += fingerprint(values[key])
 
             yield write
@@ -101,11 +126,11 @@ class Store:
     def statistics(self, key: str) -> Statistics:
         """Read a layer back, check that it is whole, and return its statistics."""
         tally, total = Tally(self.grid.size), 0
-        with writing("the working rasters"):
+        with writing(self.paths[key], _WORKING):
             for window in self.windows():
                 values = self.read(key, window)
                 total += fingerprint(values)
                 tally.add(window, values)
         if total != self.fingerprints[key]:
-            raise unwritten("the working rasters")
+            raise unwritten(self.paths[key], "they read back with other values", _WORKING)
         return tally.statistics()

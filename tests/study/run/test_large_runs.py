@@ -122,12 +122,11 @@ def test_no_step_holds_a_whole_raster(tmp_path, profile):
 
 
 @POSIX
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_a_stopped_run_leaves_nothing(tmp_path, stop):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_stopped_run_leaves_nothing(tmp_path, name):
+    stop = getattr(signal, name)
     call = [*RTGIS, "map", "demo-germany", "--out", tmp_path / "out"]
-    run = subprocess.Popen(
-        call, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler)
-    )
+    run = subprocess.Popen(call, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(stop, signal.SIG_DFL))
     wait_for(lambda: any(tmp_path.glob(".*/new/maps/*.png")))
     run.send_signal(stop)
     assert b"Interrupted" in run.communicate(timeout=60)[1]
@@ -153,6 +152,8 @@ def test_a_write_that_fails_leaves_earlier_results_whole(cli, only, limit):
     assert (run.returncode, b"Error: Could not write" in run.stderr, b"Traceback" in run.stderr) == (1, True, False), (
         run.stderr
     )
+    assert b"File too large" in run.stderr
+    assert b"space" not in run.stderr
     assert {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()} == before
 
 
