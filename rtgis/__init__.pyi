@@ -1,4 +1,9 @@
 from .api.buildings import Derivation as Derivation, derive_fragility as derive_fragility
+from .api.calibration import (
+    Calibration as Calibration,
+    calibrate as calibrate,
+    convert_probability as convert_probability,
+)
 from .api.existing_buildings import (
     ExpectedDamage as ExpectedDamage,
     damage_map as damage_map,
@@ -14,13 +19,7 @@ from .api.fits import (
 )
 from .api.fragility import plot_fragility as plot_fragility
 from .api.maps import RiskMap as RiskMap, risk_map as risk_map, run_study as run_study
-from .api.sites import (
-    Calibration as Calibration,
-    SiteRisk as SiteRisk,
-    calibrate as calibrate,
-    convert_probability as convert_probability,
-    site_risk as site_risk,
-)
+from .api.sites import SiteRisk as SiteRisk, site_risk as site_risk
 from .core.curves import Status as Status
 from .core.spectra import Spectrum as Spectrum
 from .errors import InputError as InputError, OutputError as OutputError, RtgisError as RtgisError

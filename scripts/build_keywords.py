@@ -9,7 +9,7 @@ from typing import Literal, get_args, get_origin
 from rtgis.fragility.typology import TypologySettings
 from rtgis.hazard.settings import HazardSettings
 from rtgis.structures.scenario_damage import InventorySettings
-from rtgis.study.settings import model
+from rtgis.study.settings import model, output, place, risk, workers
 
 ROOT = Path(__file__).parents[1]
 MODULE, PAGE = ROOT / "rtgis" / "api" / "keywords.py", ROOT / "docs" / "study-file.md"
@@ -31,10 +31,10 @@ from rtgis.fragility.models import Fragility
 DICTS = {
     "RiskMap": ("`risk_map`", [model.Study], ["fragility", "target", "country", "out", "overwrite"]),
     "RunStudy": ("`run_study`", [model.Study], []),
-    "Risk": ("`site_risk`", [model.RiskSettings], []),
-    "Calibration": ("`calibrate`", [model.ModelSettings, model.AreaSettings, model.WorkerSettings], []),
-    "DamageMap": ("`damage_map`", [model.PlaceSettings, model.StyleSettings, model.WorkerSettings], []),
-    "Style": ("`RiskMap.save`", [model.StyleSettings], []),
+    "Risk": ("`site_risk`", [risk.RiskSettings], []),
+    "Calibration": ("`calibrate`", [risk.ModelSettings, place.AreaSettings, workers.WorkerSettings], []),
+    "DamageMap": ("`damage_map`", [place.PlaceSettings, output.StyleSettings, workers.WorkerSettings], []),
+    "Style": ("`RiskMap.save`", [output.StyleSettings], []),
     "Inventory": ("`expected_damage`", [InventorySettings], []),
     "Typology": ("`fit_typology`", [TypologySettings], []),
 }

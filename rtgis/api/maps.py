@@ -21,7 +21,8 @@ from rtgis.study.questions.summary import summarise
 from rtgis.study.run.results import Results
 from rtgis.study.run.risk_map import compute_study
 from rtgis.study.run.tiles import Progress
-from rtgis.study.settings.model import Study, StyleSettings
+from rtgis.study.settings.model import Study
+from rtgis.study.settings.output import StyleSettings
 from rtgis.study.settings.study_file import read_study
 
 if TYPE_CHECKING:

@@ -1,20 +1,18 @@
-"""Risk-targeted motions at single places, and the calibration of a target."""
+"""Risk-targeted motions at single places."""
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from rtgis.api import keywords
-from rtgis.api.maps import as_hazard, study_of
+from rtgis.api.maps import as_hazard
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
 from rtgis.hazard.model import Hazard
-from rtgis.study.questions.calibration import TodaysRisk, converted_probability, todays_risk
 from rtgis.study.questions.sites import SiteResults, run_sites
-from rtgis.study.run.tiles import Progress
-from rtgis.study.settings.model import RiskSettings, SiteSettings
+from rtgis.study.settings.risk import RiskSettings
+from rtgis.study.settings.sites import SiteSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,46 +77,3 @@ def site_risk(
     where = SiteSettings.of({"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country})
     risk = RiskSettings.of(settings)
     return SiteRisk(run_sites(as_hazard(hazard), risk, where, out_unit))
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """The annual failure rate of today's design over the cells of a country. *mean* is the suggested target."""
-
-    min: float
-    max: float
-    median: float
-    mean: float
-    cov: float
-    cells: int
-    warnings: list[str]
-    _risk: TodaysRisk = field(repr=False, compare=False)
-
-    def plot(self) -> "Figure":
-        """Return the chart of risk against design motion."""
-        from rtgis.cartography.charts.risk import calibration_chart
-
-        return calibration_chart(self._risk)
-
-
-def calibrate(
-    hazard: Hazard | str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.Calibration]
-) -> Calibration:
-    """Return the risk of buildings that are designed for the reference motion. The keywords are those of `risk_map`."""
-    hazard = as_hazard(hazard)
-    risk = todays_risk(hazard.selection, study_of(hazard, settings), progress)
-    stats, warnings = risk.statistics, [str(note) for note in risk.notes]
-    cov = stats.std / stats.mean if stats.mean else float("nan")
-    return Calibration(stats.min, stats.max, stats.median, stats.mean, cov, stats.count, warnings, risk)
-
-
-def convert_probability(
-    hazard: Hazard | str | Path, *, to: float, **settings: Unpack[keywords.Calibration]
-) -> dict[str, float]:
-    """Return the P that a generic model has for design at the return period *to*, with its median capacity held.
-
-    P differs from cell to cell. The keys are its mean, median, min and max, and probit_mean, which is Φ of the mean of
-    Φ⁻¹(P). The other keywords are those of `risk_map`.
-    """
-    hazard = as_hazard(hazard)
-    return converted_probability(hazard.selection, study_of(hazard, settings), to)[0]

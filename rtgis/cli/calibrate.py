@@ -17,7 +17,7 @@ from rtgis.cli.show import draw, print_json, print_table, progress_bar, warn
 )
 def calibrate(hazard: flags.Hazard, **options: Any) -> None:
     """Show the risk of today's design over a country, and suggest a target."""
-    from rtgis.api.sites import calibrate as todays_risk
+    from rtgis.api.calibration import calibrate as todays_risk
     from rtgis.hazard.read import read_hazard
 
     reading, given = flags.split_hazard(hazard, options)

@@ -139,11 +139,12 @@ Hazard = Annotated[
         metavar="HAZARD...", help="A dataset such as demo-germany, a file, or several 475=FILE.", show_default=False
     ),
 ]
-_STUDY = "rtgis.study.settings.model"
+_STUDY = "rtgis.study.settings"
 READING = of("rtgis.hazard.settings", "HazardSettings")
-MODEL, RISK = of(_STUDY, "ModelSettings"), of(_STUDY, "RiskSettings")
-AREA, PLACE, SITES = of(_STUDY, "AreaSettings"), of(_STUDY, "PlaceSettings"), of(_STUDY, "SiteSettings")
-STYLE, OUTPUT = of(_STUDY, "StyleSettings"), of(_STUDY, "OutputSettings")
-FOLDER, WORKERS = of(_STUDY, "FolderSettings"), of(_STUDY, "WorkerSettings")
+MODEL, RISK = of(f"{_STUDY}.risk", "ModelSettings"), of(f"{_STUDY}.risk", "RiskSettings")
+AREA, PLACE = of(f"{_STUDY}.place", "AreaSettings"), of(f"{_STUDY}.place", "PlaceSettings")
+SITES = of(f"{_STUDY}.sites", "SiteSettings")
+STYLE, OUTPUT = of(f"{_STUDY}.output", "StyleSettings"), of(f"{_STUDY}.output", "OutputSettings")
+FOLDER, WORKERS = of(f"{_STUDY}.output", "FolderSettings"), of(f"{_STUDY}.workers", "WorkerSettings")
 JSON = own("Output", json=(bool, "", "Print only JSON."))
 PLOT = own("Output", plot=(str, "FILE", "Draw a chart into this .png, .pdf or .svg."))

@@ -46,7 +46,8 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     from rtgis.hazard.read import open_hazard
     from rtgis.hazard.settings import HazardSettings
     from rtgis.study.questions.sites import run_sites
-    from rtgis.study.settings.model import RiskSettings, SiteSettings
+    from rtgis.study.settings.risk import RiskSettings
+    from rtgis.study.settings.sites import SiteSettings
 
     for word in hazard[1:]:
         if "=" not in word and not Path(word.partition("::")[0]).exists():

@@ -16,7 +16,7 @@ from rtgis.fragility.samplers import Ensemble
 from rtgis.hazard.curveset import CurveSet
 from rtgis.risk.solver import POWER_LAW_PERIODS
 from rtgis.study.rules import Rule, rule_of
-from rtgis.study.settings.model import RiskSettings
+from rtgis.study.settings.risk import RiskSettings
 from rtgis.text import Language, Note
 
 DEFAULT_MODEL = "RC-MRF-M-RTO"

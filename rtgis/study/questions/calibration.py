@@ -20,7 +20,8 @@ from rtgis.study.run.area import lay_out, read_border
 from rtgis.study.run.statistics import Statistics
 from rtgis.study.run.store import Store
 from rtgis.study.run.tiles import GENERAL, Progress, Troubles, run_tiles
-from rtgis.study.settings.model import RiskSettings, Study
+from rtgis.study.settings.model import Study
+from rtgis.study.settings.risk import RiskSettings
 from rtgis.text import Note
 
 _PLOTTED = 150  # Cells along each side, at most, that are kept for a chart.

@@ -12,7 +12,7 @@ from rtgis.files.tables import fold, read_table
 from rtgis.geo.crs import WGS84, parse_crs, transform
 from rtgis.geo.places import Points, Town, find_towns, place_columns, read_points, spellings
 from rtgis.hazard.curveset import CurveSet
-from rtgis.study.settings.model import SiteSettings
+from rtgis.study.settings.sites import SiteSettings
 from rtgis.text import Note
 
 MOST_CELLS = 1_000_000

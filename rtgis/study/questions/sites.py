@@ -18,7 +18,8 @@ from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.questions.places import locate
 from rtgis.study.rules import country_of
-from rtgis.study.settings.model import RiskSettings, SiteSettings
+from rtgis.study.settings.risk import RiskSettings
+from rtgis.study.settings.sites import SiteSettings
 from rtgis.text import Note
 
 

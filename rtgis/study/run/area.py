@@ -13,7 +13,7 @@ from rtgis.geo.grid import Grid, round_step
 from rtgis.geo.places import Points
 from rtgis.hazard.curveset import CurveSet
 from rtgis.study.rules import country_of
-from rtgis.study.settings.model import PlaceSettings
+from rtgis.study.settings.place import PlaceSettings
 from rtgis.text import Note
 
 

@@ -21,7 +21,7 @@ from rtgis.study.run.area import Area, no_overlap
 from rtgis.study.run.statistics import Statistics
 from rtgis.study.run.store import Store
 from rtgis.study.run.workers import on_cluster, on_threads
-from rtgis.study.settings.model import WorkerSettings
+from rtgis.study.settings.workers import WorkerSettings
 from rtgis.text import Note
 
 Progress = Callable[[str, int, int], None]

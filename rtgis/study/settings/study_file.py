@@ -14,7 +14,10 @@ from rtgis.files.reading import split_part
 from rtgis.fragility.catalogue import is_file_name
 from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.hazard.read import with_paths
-from rtgis.study.settings.model import OutputSettings, PlaceSettings, RiskSettings, Study
+from rtgis.study.settings.model import Study
+from rtgis.study.settings.output import OutputSettings
+from rtgis.study.settings.place import PlaceSettings
+from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.secrets import without_keys
 
 FORMAT_VERSION = 1

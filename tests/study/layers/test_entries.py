@@ -13,7 +13,7 @@ import pytest
 import rtgis
 from rtgis.api.outputs import OUTPUTS
 from rtgis.study.layers.kinds import KINDS
-from rtgis.study.settings.model import Output
+from rtgis.study.settings.output import Output
 from tests import support
 
 

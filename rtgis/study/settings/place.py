@@ -1,0 +1,44 @@
+"""The settings that say where: the area of a map and its regions."""
+
+from typing import ClassVar, Self
+
+from pydantic import (
+    model_validator,
+)
+
+from rtgis.errors import InputError
+from rtgis.files.validation import PathText, Positive, Settings, setting
+from rtgis.geo.borders import BUNDLED_REGIONS
+from rtgis.hazard.settings import CrsText
+from rtgis.study.settings.kinds import PATH
+
+
+class AreaSettings(Settings):
+    """Where, and on which grid."""
+
+    panel: ClassVar[str] = "Place"
+
+    country: str | None = setting("CODE", "Clip to this country, such as DE.")
+    boundary: PathText | None = setting(
+        "FILE", "Clip to the polygons of a vector file (FILE::LAYER chooses a layer).", accepts=PATH
+    )
+    crs: CrsText | None = setting(
+        "CRS", "Coordinate system of the results. Default: the input's.", accepts="str | int | CRS"
+    )
+    resolution: Positive | None = setting(
+        "SIZE", "Cell size, in the units of that system. Default: the input's own grid."
+    )
+
+    @model_validator(mode="after")
+    def _one_border(self) -> Self:
+        if self.country is not None and self.boundary is not None:
+            raise InputError("--country and --boundary each set the border. Give only one.")
+        return self
+
+
+class PlaceSettings(AreaSettings):
+    """The area, and the regions that it is reported by."""
+
+    regions: PathText | None = setting(
+        "FILE", f"Regions of the tables: a vector file, or one of {', '.join(BUNDLED_REGIONS)}.", accepts=PATH
+    )
