@@ -1,0 +1,51 @@
+"""Cutting text into rows of cells, at the delimiter that suits it best."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from rtgis.files.tables.cells import is_number
+from rtgis.files.tables.containers import HEAD, Row
+
+_DELIMITERS = ",;\t| "
+_LEFTOVER = re.compile(r"[;\t|]|\d +[-+]?\d+$")
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _split(lines: Iterator[str], delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    return ((reader.line_num, row) for row in reader)
+
+
+def text_rows(text: str, delimiter: str) -> Iterator[Row]:
+    """Return the cells of each line, with its number."""
+    # A quotation mark in a comment must not open a field that swallows the lines below.
+    lines = (line.replace('"', "'") if line[0] == "#" and line.count('"') % 2 else line for line in _lines(text))
+    return _split(lines, delimiter)
+
+
+def _merit(lines: list[str], delimiter: str) -> tuple[bool, int, int]:
+    """Return whether *delimiter* makes a table of *lines*, how many rows agree in width, and how clean the cut is."""
+    rows = [row for line in lines for _, row in _split(iter([line[:100_000]]), delimiter)]
+    if not rows:
+        return False, 0, 0
+    width, agreeing = Counter(map(len, reversed(rows))).most_common(1)[0]
+    has_numbers = any(is_number(cell) for row in rows[-20:] for cell in row)
+    is_table_of_words = delimiter != " " and agreeing == len(rows)
+    # A decimal comma cuts numbers into tidy columns too, but leaves the true delimiter within the cells.
+    leftovers = sum(bool(_LEFTOVER.search(cell.strip())) for row in rows for cell in row)
+    is_table = width > 1 and (has_numbers or is_table_of_words)
+    return is_table, agreeing - min(leftovers, agreeing) // 2, -leftovers
+
+
+def find_delimiter(text: str) -> str:
+    """Return the delimiter that cuts the rows into the same number of cells, of which most are numbers."""
+    lines = [line for line in islice(_lines(text), HEAD) if line.strip() and not line.startswith(("#", "sep="))]
+    return max(_DELIMITERS, key=lambda delimiter: _merit(lines, delimiter))
