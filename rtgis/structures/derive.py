@@ -15,10 +15,11 @@ from rtgis.fragility.cloud import CloudRegression, regress_cloud
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.stripes import StripeRegression, regress_stripes
 from rtgis.structures.building import FORMAT_VERSION, Analysis, Building
-from rtgis.structures.capacity import ULTIMATE_DROP, CapacityCurve, Pushover, capacity_in, read_pushover
+from rtgis.structures.capacity import ULTIMATE_DROP, CapacityCurve, capacity_in
 from rtgis.structures.grades import CRITERIA, Grade, kohns_grades, read_columns
 from rtgis.structures.history import peak_displacements
 from rtgis.structures.performance import PerformancePoint, performance_point
+from rtgis.structures.pushover import Pushover, read_pushover
 from rtgis.structures.records import FEMA, Record, fema_records, read_record
 
 _FEW = 5

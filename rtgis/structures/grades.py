@@ -13,7 +13,7 @@ from rtgis.core.numerics import Bools, Floats
 from rtgis.errors import InputError
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.files.validation import Number, Positive, Probability, Settings
-from rtgis.structures.capacity import Pushover
+from rtgis.structures.pushover import Pushover
 
 GLOBAL = "global"
 Criterion = Literal["a", "b", "c", "d", "e", "f", "g", "h", "i", "j"]
@@ -92,8 +92,10 @@ class GlobalCriteria(Settings):
 
         def crossing(values: Floats, at: Floats, level: float) -> float:
             hits = np.flatnonzero(values >= level - 1e-12)
-            pair = slice(max(hits[0] - 1, 0), hits[0] + 1) if len(hits) else None
-            return math.inf if pair is None else round(float(np.interp(level, values[pair], at[pair])), 9)
+            if not len(hits):
+                return math.inf
+            pair = slice(max(hits[0] - 1, 0), hits[0] + 1)
+            return round(float(np.interp(level, values[pair], at[pair])), 9)
 
         rising = (crossing(share, steps, level) for level in (self.slight_force, self.moderate_force, 1.0))
         falling = (

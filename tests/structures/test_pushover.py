@@ -6,9 +6,10 @@ from scipy.linalg import eigh
 
 import rtgis
 from rtgis import CapacityCurve, Spectrum
-from rtgis.structures.capacity import Pushover, participation, read_pushover
+from rtgis.structures.capacity import participation
 from rtgis.structures.derive import martins_grades
 from rtgis.structures.grades import GlobalCriteria, Material, decide, kohns_grades, read_columns
+from rtgis.structures.pushover import Pushover, read_pushover
 from tests.support import G, write_rows
 
 NEVER = np.inf
