@@ -73,22 +73,14 @@ def _grades_file(medians: Sequence[float], beta: float, imt: str | None, unit: s
 
 
 @dataclass(frozen=True, eq=False)
-class CloudFit:
+class CloudFit(CloudRegression):
     """ln EDP = b0 + b1·ln IM with the scatter *sigma*; the thresholds' *medians*, in IM's unit; 95 % *intervals*."""
-
-    b0: float
-    b1: float
-    sigma: float
-    medians: tuple[float, ...]
-    beta: float
-    intervals: dict[str, Any]
-    _fit: CloudRegression = field(repr=False)
 
     def plot(self, *, im: str = "Intensity", edp: str = "Response") -> "Figure":
         """Return the cloud and its fragility curves, with these names on the axes."""
         from rtgis.cartography.charts.fits import cloud_chart
 
-        return cloud_chart(self._fit, im, edp)
+        return cloud_chart(self, im, edp)
 
     def save(self, path: str | Path, *, imt: str | None, unit: str | None, overwrite: bool = False) -> Path:
         """Write the curves as a fragility file, given the intensity measure and its unit."""
@@ -109,23 +101,18 @@ def fit_cloud(
     Responses below *min_edp* are dropped. β is √((σ/b1)² + β_building²), or for "vmtk" √(σ² + β_building²)/b1.
     """
     fit = regress_cloud(im, edp, thresholds, min_edp=min_edp, beta_building=beta_building, dispersion=dispersion)
-    return CloudFit(fit.b0, fit.b1, fit.sigma, fit.medians, fit.beta, fit.intervals, fit)
+    return CloudFit(**vars(fit))
 
 
 @dataclass(frozen=True, eq=False)
-class StripeFit:
+class StripeFit(StripeRegression):
     """The *median*, in the unit of the intensities, and the dispersion *beta*, with their 95 % *intervals*."""
-
-    median: float
-    beta: float
-    intervals: dict[str, tuple[float, float]]
-    _fit: StripeRegression = field(repr=False)
 
     def plot(self, *, im: str = "Intensity") -> "Figure":
         """Return the stripes and their curve, with this name on the axis."""
         from rtgis.cartography.charts.fits import stripes_chart
 
-        return stripes_chart(self._fit, im)
+        return stripes_chart(self, im)
 
     def save(self, path: str | Path, *, imt: str | None, unit: str | None, overwrite: bool = False) -> Path:
         """Write the curve as a fragility file, given the intensity measure and its unit."""
@@ -138,5 +125,4 @@ def fit_stripes(im: ArrayLike, n: ArrayLike, failures: ArrayLike) -> StripeFit:
     >>> round(fit_stripes([1, 2, 4], [50, 50, 50], [5, 25, 45]).median, 6)
     2.0
     """
-    fit = regress_stripes(im, n, failures)
-    return StripeFit(fit.median, fit.beta, fit.intervals, fit)
+    return StripeFit(**vars(regress_stripes(im, n, failures)))

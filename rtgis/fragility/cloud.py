@@ -1,7 +1,7 @@
 """Censored cloud analysis: ln EDP = b0 + b1·ln IM + ε, where very large responses count only as exceedances."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -25,9 +25,9 @@ class CloudRegression:
     medians: tuple[float, ...]
     beta: float
     intervals: dict[str, Any]
-    thresholds: tuple[float, ...]
-    im: Floats
-    edp: Floats
+    thresholds: tuple[float, ...] = field(repr=False)
+    im: Floats = field(repr=False)
+    edp: Floats = field(repr=False)
 
 
 def _checked(im: ArrayLike, edp: ArrayLike, thresholds: Sequence[float], min_edp: float) -> tuple[Floats, Floats]:

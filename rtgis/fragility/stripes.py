@@ -1,6 +1,6 @@
 """Multiple-stripe analysis: a lognormal curve through counts of failures, by binomial maximum likelihood."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +18,9 @@ class StripeRegression:
     median: float
     beta: float
     intervals: dict[str, tuple[float, float]]
-    im: Floats
-    n: Floats
-    failures: Floats
+    im: Floats = field(repr=False)
+    n: Floats = field(repr=False)
+    failures: Floats = field(repr=False)
 
 
 def _check(im: Floats, n: Floats, failures: Floats) -> None:
