@@ -1,6 +1,5 @@
 """The buildings that a typology is fitted to: the rows of a table, or derived fragility files."""
 
-import operator
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,11 +8,12 @@ import numpy as np
 
 from rtgis.core.numerics import Bools, Floats
 from rtgis.core.spectra import Spectrum
-from rtgis.core.units import si_unit_of, to_float
+from rtgis.core.units import si_unit_of
 from rtgis.errors import InputError, shortlist, suggest
-from rtgis.files.tables import Table, fold, read_table
+from rtgis.files.tables import Table, read_table
 from rtgis.files.validation import MOST_BETA
 from rtgis.fragility.catalogue import is_file_name
+from rtgis.fragility.conditions import rows_meeting
 from rtgis.fragility.sets import read_grades_file
 from rtgis.fragility.typology import Buildings, TypologySettings
 
@@ -24,33 +24,6 @@ _COLUMNS = {
     "period": ("period", "t1"),
     "ground": ("ground", "groundtype", "soil", "soilclass"),
 }
-_COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
-
-
-def _matches(table: Table, condition: str) -> Bools:
-    """Return the rows that meet a condition such as ``Floors>3``, ``Typology=MRF|W`` or ``Author~Martins``."""
-    if not (match := re.fullmatch(r"(.+?)(<=|>=|!=|[<>=~])(.*)", condition)):
-        raise InputError(
-            f"--where '{condition}' is no condition. Write COLUMN=VALUE, or use !=, <, <=, >, >=, or ~ for 'contains'."
-        )
-    column, sign, values = table.index(match[1].strip()), match[2], match[3].split("|")
-    if sign in _COMPARISONS or (sign != "~" and table.is_numeric(column)):
-        try:
-            numbers = [to_float(value) for value in values]
-        except ValueError:
-            raise InputError(f"--where '{condition}' needs a number on the right. Correct it.") from None
-        if sign in _COMPARISONS:
-            return np.asarray(_COMPARISONS[sign](table.numbers(column), numbers[0]))
-        hits = np.isclose(table.numbers(column)[:, None], numbers, rtol=1e-9).any(axis=1)
-    else:
-        test = operator.contains if sign == "~" else operator.eq
-        hits = np.array([any(test(fold(cell), fold(value)) for value in values) for cell in table.texts(column)])
-    if not hits.any():
-        raise InputError(
-            f"No row of {table.name} has '{match[3]}' in {table.headers[column]}. "
-            f"{suggest(match[3], dict.fromkeys(table.texts(column)))}"
-        )
-    return np.asarray(~hits if sign == "!=" else hits)
 
 
 def _columns(table: Table, settings: TypologySettings) -> dict[str, int]:
@@ -86,28 +59,35 @@ def _spectral_shapes(table: Table, columns: dict[str, int], rows: Bools, setting
     return shapes
 
 
+def _measure(name: str, header: str, settings: TypologySettings) -> str:
+    """Return the intensity measure that the medians under *header* will be in."""
+    is_pga = "pga" in header.casefold()
+    if settings.spectrum_type and is_pga:
+        raise InputError(f"{name}: '{header}' is in PGA already. Drop --spectrum-type.")
+    if settings.spectrum_type:
+        return "PGA"
+    if settings.imt:
+        return settings.imt
+    if re.search(r"(?<![a-z])sa(?![a-z])", header.casefold()):
+        raise InputError(f"{name}: '{header}' is in Sa(T1). Pass --spectrum-type 1 or 2 to convert it to PGA.")
+    if is_pga:
+        return "PGA"
+    raise InputError(
+        f"{name} does not say the intensity measure of '{header}'. Pass --imt PGA, and --unit if the headers lack it."
+    )
+
+
 def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
     table = read_table(path)
     columns = _columns(table, settings)
-    header = table.headers[columns["median"]]
-    spectral = bool(re.search(r"(?<![a-z])sa(?![a-z])", header.casefold()))
-    if spectral and not (settings.spectrum_type or settings.imt):
-        raise InputError(f"{table.name}: '{header}' is in Sa(T1). Pass --spectrum-type 1 or 2 to convert it to PGA.")
-    if settings.spectrum_type and "pga" in header.casefold():
-        raise InputError(f"{table.name}: '{header}' is in PGA already. Drop --spectrum-type.")
-    imt = "PGA" if settings.spectrum_type else settings.imt or ("PGA" if "pga" in header.casefold() else None)
-    if imt is None:
-        raise InputError(
-            f"{table.name} does not say the intensity measure of '{header}'. "
-            "Pass --imt PGA, and --unit if the headers lack it."
-        )
+    imt = _measure(table.name, table.headers[columns["median"]], settings)
     design, median = (
         table.quantity(columns[key], si_unit_of(imt), settings.unit, "--unit") for key in ("design", "median")
     )
     beta = table.numbers(columns["beta"]) if "beta" in columns else np.full(len(table), np.nan)
     rows = ~np.isnan(design + median)
     for condition in settings.where:
-        rows &= _matches(table, condition)
+        rows &= rows_meeting(table, condition)
     if np.any(wrong := rows & ((design < 0) | (median <= 0) | (beta <= 0) | (beta > MOST_BETA))):
         raise InputError(
             f"{table.where(int(np.argmax(wrong)))}: "
@@ -129,9 +109,8 @@ def _from_file(path: str | Path, settings: TypologySettings) -> Buildings:
         )
     if settings.where or settings.spectrum_type:
         raise InputError(f"--where and --spectrum-type are for tables, and {path} is a fragility file. Drop them.")
-    design, median, beta = np.array(
-        [[curves.design], [curves.medians[i := curves.grades.index(grade)]], [curves.betas[i]]]
-    )
+    at = curves.grades.index(grade)
+    design, median, beta = np.array([[curves.design], [curves.medians[at]], [curves.betas[at]]])
     return Buildings(design, median, beta, curves.imt, [path])
 
 

@@ -35,25 +35,25 @@ class DamageCurves(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        count = len(self.grades)
-        if len(set(self.grades)) < count:
+        if len(set(self.grades)) < len(self.grades):
             raise InputError("each grade needs a name of its own.")
         if self.levels and not self.medians:
-            if (
-                [len(row) for row in self.probabilities or ()] != [len(self.levels)] * count
-                or np.any(np.diff(self.levels) <= 0)
-                or len(self.levels) < 2
-            ):
-                raise InputError("levels have to rise, and each grade needs one probability for each level.")
-            if np.any(np.diff(self.probabilities or (), axis=1) < -0.01):
-                raise InputError("the probability of a grade may not fall as the level rises.")
-        elif (
-            self.levels
-            or not len(self.medians or ()) == len(self.betas or ()) == count
-            or np.any(np.diff(self.medians or ()) < 0)
-        ):
-            raise InputError("each grade needs a median and a beta, in rising order of the medians.")
+            self._check_table(self.levels, self.probabilities or ())
+        else:
+            self._check_lognormal(self.medians or (), self.betas or ())
         return self
+
+    def _check_table(self, levels: tuple[float, ...], rows: tuple[tuple[float, ...], ...]) -> None:
+        is_full = list(map(len, rows)) == [len(levels)] * len(self.grades)
+        if not is_full or len(levels) < 2 or np.any(np.diff(levels) <= 0):
+            raise InputError("levels have to rise, and each grade needs one probability for each level.")
+        if np.any(np.diff(rows, axis=1) < -0.01):
+            raise InputError("the probability of a grade may not fall as the level rises.")
+
+    def _check_lognormal(self, medians: tuple[float, ...], betas: tuple[float, ...]) -> None:
+        is_full = len(medians) == len(betas) == len(self.grades)
+        if self.levels or not is_full or np.any(np.diff(medians) < 0):
+            raise InputError("each grade needs a median and a beta, in rising order of the medians.")
 
     @classmethod
     def in_unit(cls, values: dict[str, Any], unit: object, document: Document | None = None) -> Self:
@@ -64,10 +64,14 @@ class DamageCurves(Settings):
                 f'{document.path if document else curves.name} does not give its unit. Add unit = "m/s2" or unit = "g".'
             )
         factor = parse_unit(str(unit), si_unit_of(curves.imt)).factor
-        sized = {key: value for key in _SIZED if (value := getattr(curves, key)) is not None}
-        return curves.model_copy(
-            update={k: tuple(x * factor for x in v) if isinstance(v, tuple) else v * factor for k, v in sized.items()}
-        )
+        scaled: dict[str, Any] = {}
+        for key in _SIZED:
+            value = getattr(curves, key)
+            if isinstance(value, tuple):
+                scaled[key] = tuple(one * factor for one in value)
+            elif value is not None:
+                scaled[key] = value * factor
+        return curves.model_copy(update=scaled)
 
     def file_values(self) -> dict[str, Any]:
         """Return the keys of the fragility file that holds these curves."""

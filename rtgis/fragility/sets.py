@@ -1,22 +1,17 @@
 """Sets of fixed fragility curves by building class: built in, or from a fragility file, NRML or a table."""
 
-import math
-import re
 import tomllib
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import Element
 
-from rtgis.core.units import parse_imt, si_unit_of
+from rtgis.core.units import parse_imt
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.documents import read_document
-from rtgis.files.tables import fold, read_table, split_unit
-from rtgis.files.xml import numbers, read_xml
 from rtgis.fragility.catalogue import FORMAT_VERSION, catalogue, is_file_name
+from rtgis.fragility.class_table import table_classes
 from rtgis.fragility.grade_curves import FORM, DamageCurves
+from rtgis.fragility.nrml import nrml_classes
 
 
 @dataclass(frozen=True)
@@ -72,70 +67,6 @@ def read_grades_file(path: str | Path) -> DamageCurves:
     return DamageCurves.in_unit(values, values.pop("unit", None), document)
 
 
-def _nrml_function(function: Element, grades: list[str]) -> tuple[dict[str, Any], str]:
-    """Return the values and the unit of one building class, in NRML 0.5 or 0.4."""
-    axis = next(child for child in function if child.tag in ("imls", "IML"))
-    imt = parse_imt(axis.get("imt") or axis.attrib["IMT"])
-    limit = axis.get("noDamageLimit") or function.get("noDamageLimit")
-    values: dict[str, Any] = {
-        "name": function.get("id") or (function.findtext("taxonomy") or "").strip(),
-        "imt": imt,
-        "grades": grades,
-    }
-    values["no_damage_limit"] = float(limit) if limit else None
-    states = [{child.get("ls"): child for child in function}[grade] for grade in grades]
-    if (axis.text or "").strip():
-        values["levels"] = numbers(function, axis.tag)
-        values["probabilities"] = [[float(word) for word in "".join(state.itertext()).split()] for state in states]
-    else:
-        # NRML gives the arithmetic mean and standard deviation, not those of the logarithm.
-        moments = [[float(next(state.iter("params")).attrib[key]) for key in ("mean", "stddev")] for state in states]
-        values["betas"] = [math.sqrt(math.log1p((spread / mean) ** 2)) for mean, spread in moments]
-        values["medians"] = [mean / math.hypot(1, spread / mean) for mean, spread in moments]
-    return values, axis.get("imlUnit") or {"m/s": "cm/s", "m": "cm"}.get(si_unit_of(imt) or "", "g")
-
-
-def _from_nrml(path: Path) -> Iterator[tuple[dict[str, Any], str | None]]:
-    root = read_xml(path)
-    grades = (root.findtext(".//limitStates") or "").split()
-    try:
-        yield from (_nrml_function(one, grades) for one in root.iter() if one.tag in ("fragilityFunction", "ffs"))
-    except (KeyError, ValueError, StopIteration, RuntimeError, ZeroDivisionError) as error:
-        raise InputError(f"{path} is not a complete NRML fragility model ({error!r}). Export it again.") from error
-
-
-def _from_table(path: Path, unit: str | None, imt: str | None) -> Iterator[tuple[dict[str, Any], str | None]]:
-    """Read rows like ESRM20's: Typology, Median_DS1, Median_DS2 and so on, Beta or Beta_DS1 and so on, and IMT."""
-    table = read_table(path)
-    names, measure = table.texts(table.require(("typology", "class", "taxonomy"))), table.find(("imt",))
-    found = {
-        match[1]: i
-        for i, header in enumerate(table.headers)
-        if (match := re.fullmatch(r"(?i)median[ _-]*(.+)", split_unit(header)[0]))
-    }
-    if not found or (measure is None and imt is None):
-        raise InputError(
-            f"{path} needs columns such as Median_DS1, Beta and IMT, and has {shortlist(table.headers)}. Add them."
-        )
-    measures = [imt or ""] * len(table) if measure is None else table.texts(measure)
-    si = si_unit_of(parse_imt(imt or measures[0]))
-    found = dict(sorted(found.items(), key=lambda item: table.numbers(item[1], complete=True).mean()))
-    medians = [table.quantity(i, si, unit, "--fragility-unit", complete=True) for i in found.values()]
-    own = [table.find([f"beta{fold(grade)}"]) for grade in found]
-    betas = [table.numbers(table.require(["beta"]) if i is None else i, complete=True) for i in own]
-    for row, name in enumerate(names):
-        yield (
-            {
-                "name": name,
-                "imt": measures[row],
-                "grades": list(found),
-                "medians": [m[row] for m in medians],
-                "betas": [b[row] for b in betas],
-            },
-            si,
-        )
-
-
 def get_damage_set(name: str | Path | DamageCurves, *, unit: str | None = None, imt: str | None = None) -> DamageSet:
     """Return a built-in set or the one in a file. Of a file in several intensity measures, *imt* chooses one."""
     if isinstance(name, DamageCurves):
@@ -144,15 +75,12 @@ def get_damage_set(name: str | Path | DamageCurves, *, unit: str | None = None, 
     if str(name).casefold() in known:
         return known[str(name).casefold()]
     if not path.suffix and not path.exists():
-        design = (
-            "That is a model for design, for `rtgis map`. "
-            if str(name).casefold() in map(str.casefold, catalogue())
-            else ""
-        )
+        is_for_design = str(name).casefold() in map(str.casefold, catalogue())
+        design = "That is a model for design, for `rtgis map`. " if is_for_design else ""
         raise InputError(f"There is no set of fixed fragility curves '{name}'. {design}{suggest(str(name), known)}")
     if is_file_name(name):
         return get_damage_set(read_grades_file(name))
-    rows = list(_from_nrml(path) if path.suffix.casefold() == ".xml" else _from_table(path, unit, imt))
+    rows = list(nrml_classes(path) if path.suffix.casefold() == ".xml" else table_classes(path, unit, imt))
     offered = list(dict.fromkeys(parse_imt(values["imt"]) for values, _ in rows))
     if not rows:
         raise InputError(f"{path} holds no fragility functions. Check the file.")
