@@ -24,7 +24,7 @@ def print_results(results: "Results", out: Path) -> None:
     for one in results.cases if len(results.cases) == 1 else ():
         print(f"{results.hazard.name}: {one.model.name}, target {one.target:.3g} per year, {one.settings.method}\n")
     print_table(*overview(results), words=2)
-    print(f"\nResults are in {out}", flush=True)
+    print(f"\nResults are in the folder {out.absolute()}", flush=True)
     warn(results.notes)
 
 

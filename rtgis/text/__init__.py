@@ -1,10 +1,14 @@
-"""Words and numbers in the reader's language. The TOML files here hold each text in English, German and Spanish."""
+"""Words and numbers in the reader's language. The TOML files here hold each text in English, German and Spanish.
+
+In a text, ``{count}`` is a value, and ``{count:place has|places have}`` is the singular or plural to go with it.
+"""
 
 import math
 import tomllib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -21,6 +25,25 @@ def texts() -> dict[str, list[str]]:
     return {key: words for file in files for key, words in tomllib.loads(file.read_text(encoding="utf-8")).items()}
 
 
+class _Number(str):
+    """A number as it is written, which chooses between a singular and a plural."""
+
+    def __format__(self, forms: str) -> str:
+        if "|" not in forms:
+            return super().__format__(forms)
+        singular, plural = forms.split("|")
+        return singular if self == "1" else plural
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    """Return a count with its English noun, for a message that is not translated.
+
+    >>> counted(1, "site"), counted(4174, "site"), counted(0, "storey is", "storeys are")
+    ('1 site', '4,174 sites', '0 storeys are')
+    """
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
 @dataclass(frozen=True)
 class Language:
     """Texts and number formats of one language."""
@@ -32,9 +55,13 @@ class Language:
         return words[LANGUAGES.index(self.code)]
 
     def __call__(self, key: str, /, **values: object) -> str:
-        """Return the text *key*. Numbers among *values* get the local format, and functions get this language."""
+        """Return the text *key*. Numbers among *values* get the local format, and functions get this language.
+
+        >>> [Language("de")("sites_outside", count=count) for count in (1, 2)]
+        ['1 Standort hat keine Gefährdungsdaten.', '2 Standorte haben keine Gefährdungsdaten.']
+        """
         values = {name: value(self) if callable(value) else value for name, value in values.items()}
-        shown = {name: self.number(v) if isinstance(v, int | float) else v for name, v in values.items()}
+        shown = {name: _Number(self.number(float(v))) if isinstance(v, Real) else v for name, v in values.items()}
         return self.pick(texts()[key]).format(**shown)
 
     def word(self, prefix: str, word: str) -> str:
