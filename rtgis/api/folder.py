@@ -35,8 +35,8 @@ def _check_inputs_stay(results: Results, out: Path, overwrite: bool) -> None:
             )
 
 
-def _study_file(results: Results, out: Path) -> str:
-    study = results.settings.model_copy(update={"hazard": results.hazard.settings})
+def _study_file(results: Results, folder: Path, out: Path) -> str:
+    study = results.settings.model_copy(update={"hazard": results.hazard.keep(folder, out)})
     scenarios = [case.settings for case in results.cases if case.hazard is results.lead.hazard]
     return resolved_study(study, scenarios, results.lead.motion.name, out)
 
@@ -55,6 +55,6 @@ def save_results(results: Results, out: Path, overwrite: bool, progress: Progres
         for output in _wanted(results):
             output.write(job)
         if results.cases:
-            (folder / STUDY_FILE).write_text(_study_file(results, out), encoding="utf-8")
+            (folder / STUDY_FILE).write_text(_study_file(results, folder, out), encoding="utf-8")
         write_summary(summarise(results, partial(_input_name, out)), folder)
     return results

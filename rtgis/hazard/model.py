@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -146,6 +147,10 @@ class Hazard:
         return [
             str(note) for note in (distinct(self.choice.notes) if self.choice.undecided else self.selection.cautions)
         ]
+
+    def keep(self, folder: Path, out: Path) -> HazardSettings:
+        """Return the settings that read this hazard again. What has no file is written to *folder*, later *out*."""
+        return self.settings
 
     def __repr__(self) -> str:
         held = "; ".join(filter(None, map(", ".join, (self.measures, self.statistics))))

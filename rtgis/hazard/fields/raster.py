@@ -43,7 +43,7 @@ def _values(raster: Any, indexes: list[int], **where: Any) -> Floats:
 class Band:
     """A band of a file, and how to turn it into the north-up *grid*. *shift* rolls 0–360° into ±180°."""
 
-    path: str
+    path: str  # Empty for an array in memory.
     file: str  # As GDAL names it: the path, or a variable within it.
     index: int
     grid: Grid
@@ -52,12 +52,19 @@ class Band:
     shift: int
     striped: bool
 
+    def stored(self, indexes: list[int], window: Window) -> Floats:
+        """Return a window of these bands of the file as (bands, rows, columns), in the order in which it is stored."""
+        with open_raster(self.file) as raster:
+            return _values(raster, indexes, window=window.ranges)
+
+    def thinned(self, height: int, width: int) -> Floats:
+        """Return so many of the band's rows and columns, evenly spread, in the order in which they are stored."""
+        with open_raster(self.file) as raster:
+            return np.asarray(_values(raster, [self.index], out_shape=(1, height, width))[0])
+
     def sample(self) -> Floats:
         """Return an even selection of the band's values."""
-        with open_raster(self.file) as raster:
-            values = _values(
-                raster, [self.index], out_shape=(1, min(raster.height, _SAMPLE), min(raster.width, _SAMPLE))
-            )[0]
+        values = self.thinned(min(self.grid.height, _SAMPLE), min(self.grid.width, _SAMPLE))
         values = values[:: -1 if self.south_up else 1, :: -1 if self.east_first else 1]
         return np.asarray(np.roll(values, self.shift * values.shape[1] // self.grid.width, axis=1).ravel())
 
@@ -75,7 +82,7 @@ class RasterField(GriddedField):
 
     @property
     def files(self) -> list[str]:
-        return [self.bands[0].path]
+        return [self.bands[0].path] if self.bands[0].path else []
 
     def _block(self, window: Window) -> Floats:
         """Return (rows, columns, series) of a window within the grid."""
@@ -84,8 +91,7 @@ class RasterField(GriddedField):
         cols = (np.arange(window.col, window.col + window.width) - band.shift) % grid.width
         cols = grid.width - 1 - cols if band.east_first else cols
         left, right = int(cols.min()), int(cols.max()) + 1
-        with open_raster(band.file) as raster:
-            values = _values(raster, [b.index for b in self.bands], window=((top, top + window.height), (left, right)))
+        values = band.stored([one.index for one in self.bands], Window(top, left, window.height, right - left))
         values = values[:, ::-1] if band.south_up else values
         values = values[:, :, cols - left] if band.shift or band.east_first else values
         return np.stack([convert(layer) for convert, layer in zip(self.conversions, values, strict=True)], axis=-1)
