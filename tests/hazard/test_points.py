@@ -90,7 +90,7 @@ def test_a_borrowed_shape(annex, table, k1):
     np.testing.assert_allclose(result["ag_ref"][0], [2] * 7 + [np.nan, 2], rtol=1e-7)
     np.testing.assert_allclose(result["ag_risk"][0, 8], closed_form(2, 3.0) if k1 else np.nan, rtol=1e-6)
     assert result["status"][0, 8] == (1 if k1 else 0)
-    assert any("1 place(s) have no curve" in warning for warning in result.warnings) == (k1 is None)
+    assert any("1 place has no curve" in warning for warning in result.warnings) == (k1 is None)
 
 
 def test_swapped_coordinates_are_named(table):

@@ -102,7 +102,7 @@ def test_spain_with_a_borrowed_shape(reference):
     rows, cols = hazard.grid.cells_at(nodes.lon.to_numpy(), nodes.lat.to_numpy(), hazard.grid.crs)
     np.testing.assert_allclose(result["ag_ref"][rows, cols], nodes.agR_g, rtol=1e-6)
     assert np.isfinite(result["ag_ref"]).sum() == len(nodes)
-    assert any(warning.startswith("517 place(s)") for warning in result.warnings)
+    assert any(warning.startswith("517 places") for warning in result.warnings)
     assert result.summary["notice"]
 
 

@@ -154,7 +154,7 @@ def test_a_band_that_is_missing_in_places(tmp_path):
         rtgis.site_risk(hazard),
         rtgis.calibrate(hazard),
     ):
-        assert any(warning.startswith("4 site(s) lack") for warning in result.warnings)
+        assert any(warning.startswith("4 sites lack") for warning in result.warnings)
     apart = {
         475: write_raster(tmp_path / "a.tif", bands[:1]),
         2475: write_raster(tmp_path / "b.tif", bands[1:2], transform=Affine(0.1, 0, 20, 0, -0.1, 40)),

@@ -46,7 +46,7 @@ def test_zones_and_their_change(tmp_path):
         assert list(result["design_zone"][0]) == [1, 2, 1, 2, 3, 0, 0]
         assert list(result["zone_change"][0]) == [1, 2, 3, 4, 1, 0, 0]
     assert list(rtgis.risk_map(hazard, code_threshold="0.04g")["zone_change"][0, :4]) == [1, 2, 3, 2]
-    assert any("1 place(s) have an invalid" in warning for warning in result.warnings)
+    assert any("1 place has an invalid" in warning for warning in result.warnings)
     spare = rtgis.risk_map(hazard, fragility="RC-MRF-M-PW")
     assert spare["ag_risk"][0, 0] == 0
     k, beta = np.log(2475 / 475) / np.log(2), np.hypot(0.57, 0.1)
