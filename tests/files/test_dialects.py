@@ -90,3 +90,83 @@ def test_unclear_numbers_are_refused(tmp_path, text):
     (tmp_path / "t.csv").write_text(text, encoding="utf-8")
     with pytest.raises(rtgis.InputError, match=r"line \d, column 'b'"):
         read_table(tmp_path / "t.csv").numbers(1)
+
+
+def table_of(tmp_path, text):
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    return read_table(tmp_path / "t.csv")
+
+
+KEYS = ["Site: Lisbon", "Latitude: 38.7", "Longitude: -9.1", "Vs30: 760", "Damping: 5", "Date: 2020"]
+PROSE = ["Hazard curve", "For Lisbon", "Model 2020", "Page 1", "Draft only", "Made up"]
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [
+        (KEYS, []),
+        (PROSE, []),
+        ([line.replace(": ", ":,") for line in KEYS], []),
+        ([], ["# Unit: g"]),
+        ([], ["Unit: g", "Source: none"]),
+        (["# a"], ["", "Values in g"]),
+    ],
+)
+def test_remarks_around_a_short_table(tmp_path, delimiter, above, below):
+    lines = [*above, "PGA,rate", "0.1,0.002", "0.2,0.0004", *below]
+    table = table_of(tmp_path, "\n".join(lines).replace(",", delimiter) + "\n")
+    assert (table.headers, table.numbers(1).tolist()) == (["PGA", "rate"], [0.002, 0.0004])
+    assert table.remarks == [line.replace(",", delimiter) for line in above + below if line]
+
+
+@pytest.mark.parametrize(
+    ("text", "headers", "rows"),
+    [
+        ("Period,475,2475\ns,,\n0,1,2\n", ["Period [s]", "475", "2475"], 1),
+        ("T,rp,SA\ns,years,g\n0,475,1\n", ["T [s]", "rp [years]", "SA [g]"], 1),
+        ("f;a;b;c\nHz;;;\n1;2;3;4\n", ["f [Hz]", "a", "b", "c"], 1),
+        ("name,a,b\nAa,,\nBb,1,2\nCc,1,2\n", ["name", "a", "b"], 3),
+        ("T=0.2,T=1.0\n1,2\n", ["T=0.2", "T=1.0"], 1),
+        ("a b\n1 2\n3 4\n# Vs30: 760\n", ["a", "b"], 2),
+        ("name,a,b\n#1,1,2\nBb,1,2\n#3,1,2\n", ["name", "a", "b"], 3),
+    ],
+)
+def test_the_row_under_the_header(tmp_path, text, headers, rows):
+    table = table_of(tmp_path, text)
+    assert (table.headers, len(table)) == (headers, rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "lon", "lat"),
+    [
+        ("Latitude (°S);Longitude (°W)", "33.45;70.66", -70.66, -33.45),
+        ("Latitude (°S);Longitude (°W)", "-33.45;-70.66", -70.66, -33.45),
+        ("Latitud Sur;Longitud Oeste", "33.45;70.66", -70.66, -33.45),
+        ("LAT_N;LON_W", "33.45;289.34", 70.66, 33.45),
+        ("Latitud [ºS];Longitud [ºO]", "33.45;70.66", -70.66, -33.45),
+        ("Breite (°N);Länge (°O)", "33.45;70.66", 70.66, 33.45),
+        ("lat (deg N/S);lon (deg E/W)", "33.45;-70.66", -70.66, 33.45),
+        ("lat;lon", "33.45 S;70.66°W", -70.66, -33.45),
+        ("lat;N/S;lon;E/W", "33.45;S;70.66;E", 70.66, -33.45),
+    ],
+)
+def test_hemispheres(tmp_path, header, cells, lon, lat):
+    file = table_of(tmp_path, f"{header};PGA_475 (g);PGA_975 (g)\n{cells};0.1;0.2\n").name
+    (tmp_path / "s.csv").write_text(f"{header};floors\n{cells};3\n", encoding="utf-8")
+    (site,) = rtgis.site_risk(file, sites=tmp_path / "s.csv", out_unit="g").table().itertuples()
+    assert (site.lon, site.lat, site.ag_ref) == pytest.approx((lon, lat, 0.1))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("Lat (S),Lon\n1,100\n-1,100\n", "both a hemisphere and signs"), ("Lat,Lon (O)\n1,9\n", "east .Ost. or west")],
+)
+def test_unclear_hemispheres(tmp_path, text, words):
+    with pytest.raises(rtgis.InputError, match=words):
+        table_of(tmp_path, text)
+
+
+@pytest.mark.parametrize("header", ["lat_s,lon_s", "lat_s,lat_n", "Lat. period (s),height"])
+def test_endings_that_are_no_hemisphere(tmp_path, header):
+    assert table_of(tmp_path, f"{header}\n33,70\n").numbers(0).tolist() == [33]

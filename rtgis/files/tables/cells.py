@@ -8,6 +8,7 @@ MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "#nv", "#n/d", "null", "non
 _NUMERIC = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _SUFFIXED = re.compile(rf"({_NUMERIC.pattern})\s*(?P<suffix>[^\d\s.,/:+-].{{0,11}})", re.IGNORECASE)
+_KEY = re.compile(r"""["'\s]*[^\W\d][^,;\t|:=]{0,60}(:(?![\w/\\])|=)""")
 _SPACED = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(\D|$))")
 
 
@@ -20,6 +21,11 @@ def tidy(cell: str) -> str:
 def is_number(cell: str) -> bool:
     """Whether *cell* is a number in some dialect."""
     return _NUMERIC.fullmatch(tidy(cell)) is not None
+
+
+def is_key_line(text: str) -> bool:
+    """Whether a line starts like ``Unit: g``."""
+    return _KEY.match(text) is not None
 
 
 def split_suffix(cell: str) -> tuple[str, str] | None:
@@ -56,3 +62,11 @@ def to_number(cell: str, decimal: str) -> float:
     ):
         raise ValueError(cell)
     return float(whole.replace(thousands, "") + ("." + rest if mark else ""))
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Return a row without the empty cells at its end."""
+    end = len(cells)
+    while end and not cells[end - 1].strip():
+        end -= 1
+    return cells[:end]

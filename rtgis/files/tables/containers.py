@@ -5,8 +5,10 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import PurePosixPath
+from typing import Any
 
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables.cells import is_number
@@ -80,35 +82,53 @@ def unzip(name: str, data: bytes, wanted: str | None) -> tuple[str, bytes]:
         raise InputError(f"{name} is truncated or damaged ({error}). Download it again.") from error
 
 
-def sheet_rows(name: str, data: bytes, wanted: str | None) -> Iterator[Row]:
-    """Yield the rows of the *wanted* sheet of a workbook, or of the only one that holds a table."""
-    import openpyxl
-
-    if sum(item.file_size for item in _archive(name, data).infolist()) > MOST_BYTES:
-        raise _too_large(name)
+@contextmanager
+def _reading_workbook(name: str) -> Iterator[None]:
     try:
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        if wanted is not None and wanted not in book.sheetnames:
-            raise InputError(f"{name} has no sheet '{wanted}'. {suggest(wanted, book.sheetnames)}")
-        filled = []
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()
-            head = islice(sheet.iter_rows(values_only=True), HEAD)
-            numeric = sum(any(is_number(str(cell)) for cell in row) and len(row) > 1 for row in head)
-            if numeric and sheet.sheet_state == "visible":
-                filled.append((numeric, sheet.title))
-        titles = [wanted] if wanted else [title for count, title in filled if count * 4 > max(filled)[0]]
-        if len(titles) > 1:
-            raise InputError(
-                f"{name} has tables on several sheets ({shortlist(map(repr, titles))}). "
-                f'Choose one, as in "{name}::{titles[0]}".'
-            )
-        for line, row in enumerate((book[titles[0]] if titles else book.active).iter_rows(values_only=True), 1):
-            yield line, [_cell_text(cell) for cell in row]
+        yield
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of zipfile, zlib and XML through as they are.
         raise InputError(f"{name} is truncated or not an xlsx workbook ({error}). Save it again.") from error
+
+
+def _rows_of_numbers(sheet: Any) -> int:
+    head = islice(sheet.iter_rows(values_only=True), HEAD)
+    return sum(len(row) > 1 and any(is_number(str(cell)) for cell in row) for row in head)
+
+
+def _only_table(name: str, book: Any) -> str:
+    """Return the title of the one visible sheet that holds a table. Sheets of notes have far fewer numbers."""
+    counts = {sheet.title: _rows_of_numbers(sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"}
+    titles = [title for title, count in counts.items() if count * 4 > max(counts.values())]
+    if len(titles) > 1:
+        raise InputError(
+            f"{name} has tables on several sheets ({shortlist(map(repr, titles))}). "
+            f'Choose one, as in "{name}::{titles[0]}".'
+        )
+    return str(titles[0] if titles else book.active.title)
+
+
+def _sheet_rows(name: str, sheet: Any) -> Iterator[Row]:
+    with _reading_workbook(name):
+        for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
+            yield line, [_cell_text(cell) for cell in row]
+
+
+def open_sheet(name: str, data: bytes, wanted: str | None) -> tuple[str, Iterator[Row]]:
+    """Return the title and the rows of the *wanted* sheet of a workbook, or of the only one that holds a table."""
+    import openpyxl
+
+    if sum(item.file_size for item in _archive(name, data).infolist()) > MOST_BYTES:
+        raise _too_large(name)
+    with _reading_workbook(name):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        if wanted is not None and wanted not in book.sheetnames:
+            raise InputError(f"{name} has no sheet '{wanted}'. {suggest(wanted, book.sheetnames)}")
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+        title = wanted or _only_table(name, book)
+        return title, _sheet_rows(name, book[title])
 
 
 def _cell_text(value: object) -> str:

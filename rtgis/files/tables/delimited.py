@@ -4,12 +4,13 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import dropwhile, islice
 
-from rtgis.files.tables.cells import is_number
+from rtgis.files.tables.cells import is_key_line, is_number
 from rtgis.files.tables.containers import HEAD, Row
 
 _DELIMITERS = ",;\t| "
+_HEADER_ROWS = 2  # Names and units.
 _LEFTOVER = re.compile(r"[;\t|]|\d +[-+]?\d+$")
 
 
@@ -45,7 +46,19 @@ def _merit(lines: list[str], delimiter: str) -> tuple[bool, int, int]:
     return is_table, agreeing - min(leftovers, agreeing) // 2, -leftovers
 
 
+def _count_numbers(line: str) -> int:
+    return sum(map(is_number, re.split(f"[{_DELIMITERS}]", line[:1000])))
+
+
+def _without_titles(lines: list[str]) -> list[str]:
+    """Return the lines from the header on, as far as that can be told. Titles may outnumber the rows of a table."""
+    rest = [line for line in dropwhile(is_key_line, lines) if not is_key_line(line) or _count_numbers(line) > 1]
+    first_of_numbers = next((i for i, line in enumerate(rest) if _count_numbers(line) > 1), 0)
+    return rest[max(first_of_numbers - _HEADER_ROWS, 0) :] or lines
+
+
 def find_delimiter(text: str) -> str:
     """Return the delimiter that cuts the rows into the same number of cells, of which most are numbers."""
     lines = [line for line in islice(_lines(text), HEAD) if line.strip() and not line.startswith(("#", "sep="))]
+    lines = _without_titles(lines)
     return max(_DELIMITERS, key=lambda delimiter: _merit(lines, delimiter))

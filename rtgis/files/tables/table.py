@@ -48,10 +48,11 @@ class Table:
     headers: list[str]
     packed: list[str]
     lines: Ints
-    preamble: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # Titles, comments and footnotes.
     has_header: bool = True
     decimal: str | None = None  # The mark to assume if no cell proves one; None where that would be a guess.
     notes: list[Note] = field(default_factory=list)
+    sheet: str | None = None
 
     @classmethod
     def of(cls, name: str, columns: dict[str, Sequence[object]]) -> Self:
@@ -105,6 +106,12 @@ class Table:
     def replaced(self, column: int, cells: Sequence[str]) -> Self:
         """Return the table with other cells in one column."""
         return replace(self, packed=[*self.packed[:column], SEPARATOR.join(cells), *self.packed[column + 1 :]])
+
+    def with_numbers(self, column: int, values: Floats) -> Self:
+        """Return the table with these numbers in one column, written with the table's own decimal mark."""
+        mark = self._decimal(column, self.sample(column))
+        # An exponent keeps 1.234 from looking like a number with a thousands mark.
+        return self.replaced(column, ["" if v != v else f"{v:.14e}".replace(".", mark) for v in values.tolist()])
 
     def part(self, rows: Ints) -> Self:
         """Return the table of these rows."""

@@ -98,6 +98,6 @@ def read_hazard_table(name: str, settings: HazardSettings) -> Source:
             "place": f"where its rows lie, among {shortlist(table.headers)}: pass --column lon=NAME --column lat=NAME, "
             "or --column name=NAME; a column's position, such as 1, serves as its name"
         }
-    source = replace(source, needs=needs | source.needs, statements=read_preamble(table.preamble))
+    source = replace(source, needs=needs | source.needs, statements=read_preamble(table.remarks))
     source.uses = frozenset(["join", "where", "encoding"])
     return join_shapes(source, table, found, settings) if settings.join else source
