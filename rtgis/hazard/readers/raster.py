@@ -32,13 +32,9 @@ def _crs(raster: Any, settings: HazardSettings) -> CRS | None:
     return WGS84 if any(value.startswith("degrees_east") for value in raster.tags().values()) else None
 
 
-def _band(raster: Any, path: Path, crs: CRS) -> Band:
-    a, b, c, d, e, f = tuple(raster.transform)[:6]
-    if b or d or raster.transform.is_identity:
-        raise InputError(f"{path} is rotated or has no position. Georeference it north-up, for example with gdalwarp.")
-    west, north = min(c, c + a * raster.width), max(f, f + e * raster.height)
-    grid = Grid(crs, west, north, abs(a), abs(e), raster.width, raster.height)
-    shift = 0
+def within_180(grid: Grid, path: object) -> tuple[Grid, int]:
+    """Return a file's grid with longitudes from −180 to 180, and by how many columns its values roll for that."""
+    west, north, shift = grid.west, grid.north, 0
     if grid.crs.is_geographic:
         if max(abs(grid.bounds[1]), abs(north)) > 90 + grid.dy:
             raise InputError(
@@ -51,6 +47,16 @@ def _band(raster: Any, path: Path, crs: CRS) -> Band:
             shift = round((grid.bounds[2] - 180) / grid.dx)
             grid = replace(grid, west=west - shift * grid.dx)
     check_reach(path, *grid.thinned(1).centres(Window(0, 0, 1, 1)), grid.crs)
+    return grid, shift
+
+
+def first_band(raster: Any, path: Path, crs: CRS) -> Band:
+    """Return the first band of an open raster, on a north-up grid."""
+    a, b, c, d, e, f = tuple(raster.transform)[:6]
+    if b or d or raster.transform.is_identity:
+        raise InputError(f"{path} is rotated or has no position. Georeference it north-up, for example with gdalwarp.")
+    west, north = min(c, c + a * raster.width), max(f, f + e * raster.height)
+    grid, shift = within_180(Grid(crs, west, north, abs(a), abs(e), raster.width, raster.height), path)
     block_height, block_width = raster.block_shapes[0]
     return Band(
         str(path.absolute()), raster.name, 1, grid, e > 0, a < 0, shift, block_width >= raster.width > 4 * block_height
@@ -82,7 +88,7 @@ def _series(name: str, path: Path, settings: HazardSettings, needs: dict[str, st
             return
         crs = _crs(raster, settings)
         needs |= {} if crs else NEEDS_CRS
-        first = _band(raster, path, crs or _ANY_PLANE)
+        first = first_band(raster, path, crs or _ANY_PLANE)
         for index in raster.indexes:
             label = raster.descriptions[index - 1] or raster.tags(index).get("NETCDF_VARNAME", "")
             band = replace(first, index=index)
@@ -93,7 +99,9 @@ def _series(name: str, path: Path, settings: HazardSettings, needs: dict[str, st
 def read_raster(name: str, settings: HazardSettings) -> Source:
     """List the bands of a raster. Their values are read later, by windows."""
     path, needs = Path(name), dict[str, str]()
-    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):  # `_band` refuses such a file.
+    with warnings.catch_warnings(
+        action="ignore", category=NotGeoreferencedWarning
+    ):  # `first_band` refuses such a file.
         series = list(_series(str(path.absolute()), path, settings, needs))
         with open_raster(name) as raster:
             tags = raster.tags()
