@@ -1,19 +1,28 @@
 """From names and files to a `Hazard`."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from rtgis.errors import InputError, suggest
 from rtgis.files.reading import split_part
 from rtgis.geo.borders import BUNDLED_REGIONS
+from rtgis.hazard.arrays import ArrayHazard, Arrays, is_array, is_array_name, name_arrays, naming_keywords
 from rtgis.hazard.curveset import InputFile
 from rtgis.hazard.datasets import DATASETS, checksum, installed_path
 from rtgis.hazard.model import Hazard, shape_error
 from rtgis.hazard.readers import read_source
+from rtgis.hazard.readers.cube.variables import read_dataset
 from rtgis.hazard.resolve.contents import gather
 from rtgis.hazard.settings import HazardSettings, split_period
 from rtgis.hazard.source import Source
+
+if TYPE_CHECKING:
+    from xarray import DataArray, Dataset
+
+    Given = str | Path | DataArray | Dataset
 
 _SIDECARS = {".shp": (".dbf", ".prj"), ".asc": (".prj",)}
 
@@ -27,14 +36,16 @@ def with_paths(settings: HazardSettings, locate: Any) -> HazardSettings:
 
     def moved(source: str) -> str:
         name = split_period(source)[1]
-        return source if name.casefold() in DATASETS else source.removesuffix(name) + str(locate(name))
+        if name.casefold() in DATASETS or is_array_name(name):
+            return source
+        return source.removesuffix(name) + str(locate(name))
 
     shape = with_paths(settings.shape, locate) if settings.shape else None
     join = str(locate(settings.join)) if _join_file(settings) else settings.join
     return settings.model_copy(update={"source": tuple(map(moved, settings.source)), "shape": shape, "join": join})
 
 
-def _read_files(settings: HazardSettings) -> tuple[HazardSettings, list[tuple[float | None, Source]]]:
+def _read_files(settings: HazardSettings, arrays: Arrays) -> tuple[HazardSettings, list[tuple[float | None, Source]]]:
     """Return the settings with a dataset's defaults, and each file with the return period that it was given."""
     files = []
     for period, name in map(split_period, settings.source):
@@ -44,10 +55,14 @@ def _read_files(settings: HazardSettings) -> tuple[HazardSettings, list[tuple[fl
                     f"{name} is in {dataset.defaults['unit']}. Drop --unit; --out-unit converts the results."
                 )
             settings = HazardSettings.of({**dataset.defaults, **settings.given()})
-        elif not split_part(name)[0].suffix and not Path(name).exists():
+        elif name not in arrays and not split_part(name)[0].suffix and not Path(name).exists():
             raise InputError(f"'{name}' is neither a file nor a dataset. {suggest(name, DATASETS)}")
         files.append((period, str(installed_path(dataset)) if dataset else name))
-    return settings, [(period, read_source(name, settings)) for period, name in files]
+
+    def read(name: str) -> Source:
+        return read_dataset(arrays[name], name, settings) if name in arrays else read_source(name, settings)
+
+    return settings, [(period, read(name)) for period, name in files]
 
 
 def input_files(name: str) -> list[InputFile]:
@@ -71,14 +86,18 @@ def _credit(name: str, sources: list[Source], files: list[InputFile], lender: Ha
     return "; ".join(dict.fromkeys([*(credits or [name]), *([lender.credit] if lender else [])]))
 
 
-def examine(settings: HazardSettings) -> Hazard:
-    """Return what the files of *settings* hold, even if they leave things open."""
-    settings, given = _read_files(settings)
-    contents, sources, lender = gather(given, settings), [source for _, source in given], _lender(settings)
+def examine(settings: HazardSettings, arrays: Arrays | None = None, lender: Hazard | None = None) -> Hazard:
+    """Return what the files of *settings* hold, even if they leave things open.
+
+    *arrays* stand for the sources of their names, and *lender* is the shape, if that has been read.
+    """
+    settings, given = _read_files(settings, arrays or {})
+    contents, sources, lender = gather(given, settings), [source for _, source in given], lender or _lender(settings)
     name = ", ".join(dict.fromkeys(Path(split_period(source)[1]).name for source in settings.source))
     paths = [*(source.name for source in sources), *filter(None, [_join_file(settings)])]
     files = [file for path in paths for file in input_files(path)] + list(lender.files if lender else ())
-    return Hazard(
+    make = partial(ArrayHazard, arrays=arrays or {}) if arrays or isinstance(lender, ArrayHazard) else Hazard
+    return make(
         name=name,
         settings=with_paths(settings, lambda file: Path(file).absolute()),
         contents=contents,
@@ -89,19 +108,19 @@ def examine(settings: HazardSettings) -> Hazard:
     )
 
 
-def open_hazard(settings: HazardSettings) -> Hazard:
+def open_hazard(settings: HazardSettings, arrays: Arrays | None = None, lender: Hazard | None = None) -> Hazard:
     """Read the hazard that *settings* describe, or refuse it with all that is still needed."""
-    hazard = examine(settings)
+    hazard = examine(settings, arrays, lender)
     hazard.check()
     return hazard
 
 
 def read_hazard(
-    source: str | Path | Sequence[str | Path] | Mapping[float, str | Path],
+    source: "Given | Sequence[Given] | Mapping[float, Given]",
     *,
     unit: str | None = None,
-    statistic: str | None = None,
-    imt: str | None = None,
+    statistic: str | Sequence[str] | None = None,
+    imt: str | Sequence[str] | None = None,
     values: Literal["rate", "probability"] | None = None,
     years: float | None = None,
     column: Mapping[Any, str] | Sequence[str] | None = None,
@@ -110,9 +129,12 @@ def read_hazard(
     encoding: str | None = None,
     input_crs: Any = None,
     k1: float | None = None,
-    shape: Hazard | str | Path | None = None,
+    shape: "Hazard | Given | None" = None,
 ) -> Hazard:
     """Read hazard from a dataset name, a file, a list of files, or ``{475: file, 2475: file}``.
+
+    A DataArray or a Dataset of xarray can stand for any file. Beside y and x, it may have dimensions such as
+    return_period or level, imt and statistic.
 
     The keywords say what the files do not, like the flags of the same names: the *unit* of the motions, whether curves
     hold rates or probabilities (*values*) and in how many *years*, which *column* is which (``{475: "agR_g"}``), and
@@ -121,12 +143,16 @@ def read_hazard(
     curves from.
 
     The result holds every measure and statistic of the files. *imt* and *statistic* select among them, as
-    `Hazard.select` does later, or state those of a file that does not.
+    `Hazard.select` does later, or state those of a file that does not. Each may be a list, or ``"all"``.
 
     >>> read_hazard("demo-germany").imt
     'PGA'
     """
     given: dict[str, Any] = {"unit": unit, "statistic": statistic, "imt": imt, "values": values, "years": years}
     given |= {"column": column, "where": where, "join": join, "encoding": encoding, "input_crs": input_crs, "k1": k1}
-    lender = shape.settings if isinstance(shape, Hazard) else shape
-    return open_hazard(HazardSettings.of({"source": source, **given, "shape": lender}))
+    shape = read_hazard(shape) if is_array(shape) else shape
+    lender = shape if isinstance(shape, Hazard) else None
+    names, arrays = name_arrays(source)
+    with naming_keywords() if arrays else nullcontext():
+        settings = HazardSettings.of({"source": names, **given, "shape": lender.settings if lender else shape})
+        return open_hazard(settings, arrays, lender)

@@ -7,6 +7,7 @@ from pathlib import Path
 from rtgis.files.reading import decode, require_file, split_part
 from rtgis.geo import vectors
 from rtgis.hazard.readers import gmt, haz, nrml, raster, table, usgs, vector
+from rtgis.hazard.readers.cube import netcdf
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Source
 
@@ -33,6 +34,7 @@ def _is_xml(path: Path, start: str) -> bool:
 # Each format's test is given the file and the start of its text. The first that passes decides; the rest are tables.
 _FORMATS: tuple[tuple[Callable[[Path, str], bool], Reader], ...] = (
     (gmt.is_native_grid, gmt.read_native_grid),
+    (netcdf.is_netcdf, netcdf.read_netcdf),
     (_is_raster, raster.read_raster),
     (usgs.is_reply, usgs.read_reply),
     (_is_vector, vector.read_layer),

@@ -1,0 +1,194 @@
+"""From the variables of a Dataset to series: one for each return period or level, measure and statistic."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pyproj import CRS
+
+from rtgis.core.numerics import Floats
+from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.tables import fold
+from rtgis.geo.crs import parse_crs
+from rtgis.hazard.labels import Meaning
+from rtgis.hazard.readers.cube import places
+from rtgis.hazard.readers.cube.meanings import read_coordinate, read_variable
+from rtgis.hazard.readers.cube.places import Position, texts_of
+from rtgis.hazard.readers.raster import DEMO_NOTICE
+from rtgis.hazard.settings import HazardSettings
+from rtgis.hazard.source import NEEDS_CRS, Series, Source
+
+if TYPE_CHECKING:
+    from xarray import DataArray, Dataset, Variable
+
+MOST_SERIES = 20_000
+_ANY_PLANE = CRS.from_epsg(3857)  # Stands in for a missing CRS, so that the other needs can be listed with it.
+
+
+def with_coordinates(dataset: "Dataset") -> "Dataset":
+    """Return *dataset* with only the variables that vary from place to place as data, and the rest as coordinates."""
+    dataset = dataset.set_coords([key for key, one in dataset.data_vars.items() if places.axis_of(one)])
+    others = [key for key, one in dataset.data_vars.items() if not _is_placed(one)]
+    return dataset.set_coords(others)
+
+
+def _is_placed(variable: "DataArray") -> bool:
+    return variable.dtype.kind in "fiu" and variable.ndim > 0 and Position.of(variable) is not None
+
+
+def _is_value(text: str, wanted: str) -> bool:
+    try:
+        return float(text) == float(wanted)
+    except ValueError:
+        return fold(text) == fold(wanted)
+
+
+def _narrowed(dataset: "Dataset", where: dict[str, str], name: str) -> "Dataset":
+    """Return the part of *dataset* that --where keeps."""
+    for key, wanted in where.items():
+        known = [str(one) for one in dict.fromkeys([*dataset.dims, *dataset.coords]) if dataset[one].ndim == 1]
+        if key not in known:
+            raise InputError(f"{name} has no dimension '{key}'. {suggest(key, known)}")
+        texts = texts_of(dataset[key].to_numpy())
+        kept = [index for index, text in enumerate(texts) if _is_value(text, wanted)]
+        if not kept:
+            raise InputError(f"{name} has no {key} of {wanted}, only {shortlist(texts)}. Correct --where.")
+        dataset = dataset.isel({dataset[key].dims[0]: kept})
+    return dataset
+
+
+def _with_band_names(variable: "DataArray") -> "DataArray":
+    """rioxarray keeps the names of a raster's bands in an attribute."""
+    names = variable.attrs.get("long_name")
+    if isinstance(names, tuple | list) and len(names) == variable.sizes.get("band"):
+        return variable.assign_coords(band_name=("band", [str(one) for one in names]))
+    return variable
+
+
+def _flat(plane: "Variable") -> Floats:
+    return places.values_of(plane).ravel()
+
+
+@dataclass
+class _Reader:
+    """The reading of one *dataset*. *path* is its file, if it has one."""
+
+    dataset: "Dataset"
+    name: str
+    path: str
+    settings: HazardSettings
+    chosen: bool
+    needs: dict[str, str] = field(default_factory=dict)
+    roles: dict[str, str] = field(default_factory=dict)
+
+    def _along(self, variable: "DataArray", dims: list[Any]) -> list[Meaning]:
+        """Return what the coordinates say at each combination of *dims*, with the last changing fastest."""
+        sizes = {dim: variable.sizes[dim] for dim in dims}
+        count = int(np.prod([*sizes.values()]))
+        if not 0 < count <= MOST_SERIES:
+            raise InputError(f"{self.name} has {count:,} values for each place. Select from 1 to {MOST_SERIES:,}.")
+        meanings, open_dims = [Meaning()] * count, [dim for dim in dims if sizes[dim] > 1]
+        for key, coordinate in variable.coords.items():
+            said = read_coordinate(coordinate, self.name) if set(coordinate.dims) <= set(dims) else None
+            if said is None:
+                continue
+            numbers = np.arange(coordinate.size).reshape(coordinate.shape)
+            spread = coordinate.variable.to_base_variable().copy(data=numbers).set_dims(sizes).to_numpy().ravel()
+            meanings = [
+                said[number].joined(meaning, f"{self.name}: '{key}'", "another coordinate")
+                for number, meaning in zip(spread, meanings, strict=True)
+            ]
+            open_dims = [dim for dim in open_dims if dim not in coordinate.dims]
+            self.roles[str(key)] = "coordinate"
+        if len(open_dims) > 1 or (open_dims and any(meaning.on_axis for meaning in meanings)):
+            values = texts_of(variable[open_dims[0]].to_numpy())
+            raise InputError(
+                f"{self.name} has the dimension '{open_dims[0]}' ({shortlist(values, 4)}), which is not understood. "
+                f"Choose one of its values, as in --where {open_dims[0]}={values[0]}, or give it a name and values "
+                "of return_period, level, imt or statistic."
+            )
+        return meanings
+
+    def _crs(self, variable: "DataArray", position: Position) -> CRS:
+        if self.settings.input_crs:
+            crs = parse_crs(self.settings.input_crs)
+            places.check_units(position, crs, self.name)
+            return crs
+        stated = places.stated_crs(variable, position, self.dataset.attrs, self.name)
+        if stated is None:
+            self.needs |= NEEDS_CRS
+        return stated or _ANY_PLANE
+
+    def series(self, variable: "DataArray") -> list[Series]:
+        """Return the series of one variable."""
+        position, column = Position.of(variable), str(variable.name)
+        assert position
+        dims, title = [dim for dim in variable.dims if dim not in position.dims], f"{self.name}: '{column}'"
+        along, crs = self._along(variable, dims), self._crs(variable, position)
+        alone = len(self.dataset.data_vars) == 1
+        meanings = read_variable(variable, along, self.dataset.attrs, title, alone=alone, chosen=self.chosen)
+        ordered = variable.variable.transpose(*dims, *position.dims)
+        planes = tuple(ordered[index] for index in np.ndindex(ordered.shape[: len(dims)]))
+        first = places.first_plane(position, crs, planes, self.path, title)
+        points = first or places.points_of(variable, position, crs, self.name)
+        self.roles[column] = "not used"
+        found = []
+        for index, (meaning, place) in enumerate(zip(meanings, along, strict=True)):
+            plane = first and replace(first, index=index)
+            load = plane.sample if plane else partial(_flat, planes[index])
+            is_band = len(planes) > 1 and not place.on_axis
+            label = f"band {index + 1}" if is_band else column
+            found.append(Series(label, meaning, plane or points, load, in_long_table=len(planes) > 1 and not is_band))
+        if any(one.in_long_table and not one.meaning.unknown and not one.meaning.other for one in found):
+            self.roles[column] = "hazard"
+        return found
+
+
+def _find(series: list[Series], name: str, wanted: str) -> list[Series]:
+    """Return the series of a variable that is one plane, or of a band by its number."""
+    for number, one in enumerate(series, 1):
+        if fold(wanted) in (str(number), f"band{number}"):
+            return [one]
+    named = [one for one in series if fold(one.column) == fold(wanted)]
+    if not named:
+        raise InputError(f"{name} has no variable '{wanted}'. {suggest(wanted, [one.column for one in series])}")
+    if any(one.in_long_table for one in named):
+        raise InputError(
+            f"{name} gives the return periods or levels of '{wanted}' itself. Pass --column value={wanted}."
+        )
+    return named
+
+
+def read_dataset(
+    dataset: "Dataset", name: str, settings: HazardSettings, *, path: str = "", variable: str | None = None
+) -> Source:
+    """List the series of *dataset*, or of one *variable*. Those on a regular grid are loaded later, by windows."""
+    dataset = with_coordinates(_narrowed(dataset, settings.where or {}, name))
+    held = [str(key) for key in dataset.data_vars]
+    if not held:
+        raise InputError(
+            f"{name} has no numbers with coordinates named x and y, or lon and lat, only "
+            f"{shortlist(dict.fromkeys([*dataset.dims, *dataset.coords])) or 'a single value'}. "
+            "Give it those coordinates, with their values."
+        )
+    if not all(one.size for one in dataset.data_vars.values()):
+        raise InputError(f"{name} is empty: a slice of latitudes has to run in their own order. Select again.")
+    chosen = variable or settings.roles.get("value") or settings.roles.get("level")
+    if chosen and chosen in held:
+        dataset = dataset.drop_vars([key for key in dataset.data_vars if str(key) != chosen])
+    elif variable or (chosen and not chosen.removeprefix("band").strip().isdigit()):
+        raise InputError(f"{name} has no variable '{chosen}'. {suggest(str(chosen), held)}")
+    reader = _Reader(dataset, name, path, settings, chosen in held)
+    series = [one for own in dataset.data_vars.values() for one in reader.series(_with_band_names(own))]
+    said = dataset.attrs | next(iter(dataset.data_vars.values())).attrs
+    return Source(
+        name,
+        series,
+        partial(_find, series, name),
+        roles=reader.roles,
+        needs=reader.needs,
+        demo=said.get("notice") == DEMO_NOTICE,
+        credit=said.get("credit"),
+        uses=frozenset({"where"}),
+    )
