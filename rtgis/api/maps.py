@@ -28,6 +28,7 @@ from rtgis.study.settings.study_file import read_study
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+    from xarray import Dataset
 
 
 def as_hazard(hazard: Hazard | str | Path) -> Hazard:
@@ -97,6 +98,16 @@ class RiskMap:
         if not self._results.cases:
             raise InputError("A damage map has no table of regions. Use expected_damage with an inventory.")
         return pd.DataFrame(region_sheet(self._results, region_tables(self._results)).rows)
+
+    def to_xarray(self, *, lazy: bool | None = None) -> "Dataset":
+        """Return the layers as a Dataset after the CF conventions, whose grid and CRS rioxarray reads.
+
+        Several cases lie along the dimension ``case``. A *lazy* Dataset holds Dask arrays, which read their windows
+        when they are computed; that is the default above 256 MB.
+        """
+        from rtgis.api.dataset import dataset_of
+
+        return dataset_of(self._results, lazy)
 
     def plot(self, layer: str | None = None, *, compare: bool = False) -> "Figure":
         """Return the map of *layer*, by default `ag_risk`; with *compare*, of all scenarios on one colour scale."""
