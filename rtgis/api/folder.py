@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from rtgis.api.outputs import OUTPUTS, Job, Output
+from rtgis.cartography.legend import chosen_breaks
 from rtgis.errors import InputError
 from rtgis.files.staging import MANIFEST, check_folder, scratch_beside, staged_folder
 from rtgis.hazard.datasets import DATASETS
@@ -49,6 +50,7 @@ def _input_name(out: Path, path: str) -> str:
 def save_results(results: Results, out: Path, overwrite: bool, progress: Progress | None = None) -> Results:
     """Write the folder *out*, whole or not at all. Return the results with any warnings that writing added."""
     _check_inputs_stay(results, out, overwrite)
+    chosen_breaks(results)  # Refuses wrong ones before anything is written.
     results = replace(results, notes=list(results.notes))
     with staged_folder(out, overwrite) as folder, scratch_beside(folder.parent / "work") as scratch:
         job = Job(results, folder, scratch, progress or (lambda *_: None))

@@ -29,6 +29,8 @@ class RiskMap(TypedDict, total=False):
     """A contextily provider, a tile URL or a raster to draw underneath."""
     map_format: str | Sequence[str] | None
     """Formats of the maps besides PNG: pdf,svg."""
+    breaks: str | Sequence[float] | Sequence[str] | Mapping[str, Any] | None
+    """Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable."""
     out_unit: str | None
     """Unit of the resulting motions. Default: m/s2."""
     boundary: str | Path | None
@@ -104,6 +106,8 @@ class RunStudy(TypedDict, total=False):
     """A contextily provider, a tile URL or a raster to draw underneath."""
     map_format: str | Sequence[str] | None
     """Formats of the maps besides PNG: pdf,svg."""
+    breaks: str | Sequence[float] | Sequence[str] | Mapping[str, Any] | None
+    """Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable."""
     out_unit: str | None
     """Unit of the resulting motions. Default: m/s2."""
     country: str | None
@@ -273,6 +277,8 @@ class DamageMap(TypedDict, total=False):
     """A contextily provider, a tile URL or a raster to draw underneath."""
     map_format: str | Sequence[str] | None
     """Formats of the maps besides PNG: pdf,svg."""
+    breaks: str | Sequence[float] | Sequence[str] | Mapping[str, Any] | None
+    """Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable."""
     workers: int | None
     """Threads. Default: one per core, up to 8."""
     scheduler: str | None
@@ -292,6 +298,8 @@ class Style(TypedDict, total=False):
     """A contextily provider, a tile URL or a raster to draw underneath."""
     map_format: str | Sequence[str] | None
     """Formats of the maps besides PNG: pdf,svg."""
+    breaks: str | Sequence[float] | Sequence[str] | Mapping[str, Any] | None
+    """Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable."""
 
 
 class Inventory(TypedDict, total=False):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rtgis.cartography.gis.geotiff import write_geotiff
 from rtgis.cartography.gis.qgis import write_project, write_style
@@ -15,6 +16,9 @@ from rtgis.study.questions.regions import RegionTable, region_tables
 from rtgis.study.run.results import Results
 from rtgis.study.run.tiles import Progress
 from rtgis.study.run.workers import on_threads
+
+if TYPE_CHECKING:
+    from rtgis.cartography.maps.pages import Pictures
 
 
 @dataclass(frozen=True)
@@ -32,24 +36,18 @@ class Job:
         return region_tables(self.results)
 
     @cached_property
-    def maps(self) -> dict[str, Path]:
-        """The PNG of each map, by its key. What goes wrong with the basemap is added to the warnings."""
-        from rtgis.cartography.figure import write_figure
-        from rtgis.cartography.maps.atlas import Atlas
-        from rtgis.cartography.maps.pages import pages_of
+    def maps(self) -> "Pictures":
+        """The maps, each drawn when it is first asked for. A failing basemap is added to the warnings."""
+        from rtgis.cartography.maps.pages import Pictures
 
-        settings, atlas, pngs = self.results.settings, Atlas(self.results), {}
+        settings = self.results.settings
         folder, formats = (self.folder / "maps", settings.map_format) if "png" in settings.only else (self.scratch, ())
-        pages = pages_of(self.results, atlas)
-        for done, (key, make) in enumerate(pages.items(), 1):
-            figure = make()
-            for suffix in {"png", *formats}:
-                write_figure(figure, folder / f"{key}.{suffix}")
-            figure.clear()
-            pngs[key] = folder / f"{key}.png"
-            self.progress("Drawing maps", done, len(pages))
-        self.results.notes.extend(atlas.notes)
-        return pngs
+        return Pictures(self.results, folder, formats, self.scratch)
+
+
+def _maps(job: Job) -> None:
+    for done, _ in enumerate(job.maps.values(), 1):
+        job.progress("Drawing maps", done, len(job.maps))
 
 
 def _rasters(job: Job) -> None:
@@ -94,7 +92,7 @@ class Output:
 OUTPUTS = {
     "tif": Output(_rasters),
     "qgis": Output(_project, brings=("tif",)),
-    "png": Output(lambda job: job.maps),
+    "png": Output(_maps),
     "tables": Output(_tables, for_cases=True),
     "report": Output(_report, for_cases=True),
 }

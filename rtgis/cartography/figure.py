@@ -7,15 +7,20 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
+from PIL import Image
 
+from rtgis.core.numerics import Array
 from rtgis.errors import InputError
 from rtgis.files.staging import staged_file
 
 DPI = 300
+_EXACT_COLOURS = 96
 INK = "#222222"
 ALERT = "#b2182b"
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -26,7 +31,7 @@ _STYLE: dict[Any, Any] = {
     "font.size": 8,
     "text.parse_math": False,  # Users' text stays text.
     "text.color": INK,
-    "hatch.linewidth": 0.4,
+    "hatch.linewidth": 0.3,
     "axes.linewidth": 0.6,
     "axes.titlesize": 9,
     "axes.prop_cycle": cycler(color=SERIES),
@@ -77,12 +82,38 @@ def wrap(text: str, width: float, size: float, weight: Weight = "normal") -> str
     return "\n".join(lines)
 
 
-def write_figure(figure: Figure, path: Path) -> None:
+def write_figure(figure: Figure, path: Path, dpi: int = DPI) -> None:
     """Write *figure* in the format that the name *path* ends in."""
     options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if path.suffix == ".png" else {}
     path.parent.mkdir(parents=True, exist_ok=True)
     with house_style():
-        figure.savefig(path, dpi=DPI, **options)
+        figure.savefig(path, dpi=dpi, **options)
+
+
+def _with_palette(rgba: Array) -> Image.Image:
+    """Return a picture in 256 colours. The commonest stay exact, and the rest serve the smoothed edges."""
+    pixels = rgba.view("<u4").ravel() & 0xFFFFFF
+    starts = np.flatnonzero(np.concatenate([[True], pixels[1:] != pixels[:-1]]))
+    lengths = np.diff(starts, append=len(pixels))
+    codes, colour_of_run = np.unique(pixels[starts], return_inverse=True)
+    colours = codes.astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3]
+    commonest = colours[np.argsort(-np.bincount(colour_of_run, lengths))[:_EXACT_COLOURS]]
+    others = Image.fromarray(colours[None]).quantize(256 - _EXACT_COLOURS, Image.Quantize.FASTOCTREE).getpalette()
+    palette = np.concatenate([commonest, np.reshape(others or [], (-1, 3))]).astype(np.float32)
+    nearest = ((palette**2).sum(axis=1) - 2 * colours.astype(np.float32) @ palette.T).argmin(axis=1).astype(np.uint8)
+    picture = Image.fromarray(np.repeat(nearest[colour_of_run], lengths).reshape(rgba.shape[:2]))
+    picture.putpalette(palette.astype(np.uint8).tobytes())
+    return picture
+
+
+def write_flat_png(figure: Figure, path: Path, dpi: int = DPI) -> None:
+    """Write a figure of a few flat colours as a PNG with a palette, which is a third of the size."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.set_dpi(dpi)
+    canvas = FigureCanvasAgg(figure)
+    with house_style():
+        canvas.draw()
+    _with_palette(np.asarray(canvas.buffer_rgba())).save(path, dpi=(dpi, dpi), compress_level=4)
 
 
 def save_chart(figure: Figure, path: Path) -> None:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from rtgis.cartography.charts.fits import draw_cloud
 from rtgis.cartography.charts.risk import chart
 from rtgis.cartography.figure import SERIES, Page, house_style
-from rtgis.cartography.legend import colours_of
+from rtgis.cartography.legend.colours import colours_of
 from rtgis.core.numerics import Floats
 from rtgis.structures.derive import Chain
 from rtgis.structures.scenario_damage import DamageCounts

@@ -12,8 +12,8 @@ from pyproj import CRS
 
 from rtgis.cartography.caption import basis, caption
 from rtgis.cartography.gis.zones import table_name
-from rtgis.cartography.legend import Entry, legend_of
-from rtgis.cartography.maps.panels import covered_land
+from rtgis.cartography.legend import INCLUSIVE, Entry, legend_of
+from rtgis.cartography.maps.extent import covered_land
 from rtgis.geo.crs import WGS84, Bounds, equal_area_crs, reproject
 from rtgis.study.layers.kinds import Group
 from rtgis.study.layers.layer import Layer
@@ -52,7 +52,7 @@ def _pipe(results: Results, layer: Layer) -> Element:
         )
     classes = [*([legend.zero] if legend.zero else []), *legend.entries]
     items = (
-        _node("item", value=f"{e.value * (1 + 2e-7):.9g}", color=e.colour, alpha=255, label=e.label) for e in classes
+        _node("item", value=f"{e.value * INCLUSIVE:.9g}", color=e.colour, alpha=255, label=e.label) for e in classes
     )
     low, high = (value if math.isfinite(value) else 0 for value in (stats.min, stats.max))
     shader = _node(

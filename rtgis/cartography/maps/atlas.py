@@ -2,81 +2,70 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from rtgis.cartography.caption import basis, caption, comparison_text
-from rtgis.cartography.figure import ALERT, INK, Page, Weight, house_style, wrap
+from rtgis.cartography.figure import ALERT, Page, house_style, wrap
 from rtgis.cartography.legend import Entry, Legend, legend_of
 from rtgis.cartography.maps import furniture
 from rtgis.cartography.maps.basemap import KeyNeededError, attribution, fetch_basemap
-from rtgis.cartography.maps.paint import NO_DATA_STYLE, paint
+from rtgis.cartography.maps.labels import Label, draw_labels, place_labels, what_matters
+from rtgis.cartography.maps.paint import NO_DATA_STYLE, Painter, style_of
 from rtgis.cartography.maps.panels import frame
+from rtgis.cartography.maps.sheet import LEGEND_WIDTH, MARGIN, TEXT_WIDTH, Sheet
 from rtgis.core.numerics import Array
 from rtgis.study.layers.layer import Layer
 from rtgis.study.questions.regions import towns_of
 from rtgis.study.run.results import Results
 from rtgis.text import Note
 
-# In points. The page is 180 mm wide, the text width of most journals.
-_WIDTH, _MARGIN, _TICKS, _LEGEND_WIDTH, _TALLEST = 510.0, 10.0, 11.0, 128.0, 490.0
-_TEXT_WIDTH = _WIDTH - 2 * _MARGIN
-_LEGEND_COLUMNS = 4
+_TICKS, _TALLEST, _GAP = 11.0, 490.0, 6.0  # In points.
+_INSET_SCALE_BAR = (0, 0.8, 0.5, 0.2)
 
 
-class _Sheet:
-    """A page that is filled from the top, in points."""
+@dataclass
+class _Seen:
+    """What the maps of a page turned out to hold: the classes painted cell by cell, and places without data."""
 
-    def __init__(self) -> None:
-        self.figure, self.y = Page(), _MARGIN
-        self._placed: list[tuple[Axes, float, float, float, float]] = []
-
-    def axes(self, left: float, top: float, width: float, height: float) -> Axes:
-        axes = self.figure.add_axes((0, 0, 1, 1))
-        self._placed.append((axes, left, top, width, height))
-        return axes
-
-    def write(self, text: str, size: float, weight: Weight = "normal", colour: str = INK) -> None:
-        text = wrap(text, _TEXT_WIDTH, size, weight)
-        height = (text.count("\n") + 1) * size * 1.3
-        axes = self.axes(_MARGIN, self.y, _TEXT_WIDTH, height)
-        axes.set_axis_off()
-        axes.text(0, 1, text, va="top", fontsize=size, fontweight=weight, color=colour, linespacing=1.25)
-        self.y += height + 3
-
-    def finish(self) -> Page:
-        total = self.y + _MARGIN - 3
-        self.figure.set_size_inches(_WIDTH / 72, total / 72)
-        for axes, left, top, width, height in self._placed:
-            axes.set_position((left / _WIDTH, 1 - (top + height) / total, width / _WIDTH, height / total))
-        return self.figure
+    entries: list[Entry] = field(default_factory=list)
+    gaps: bool = False
 
 
 class Atlas:
     """Makes the maps of one study. What they share, such as the framing and the basemap, is worked out once."""
 
     def __init__(self, results: Results) -> None:
-        self.results, self.panels = results, frame(results)
+        self.results = results
+        self.panels, self._left_out = frame(results)
         self.notes: list[Note] = []
         width, height = self.panels[0].size
         self._beside = height > 0.95 * width
-        scale = min((_TEXT_WIDTH - _TICKS - (_LEGEND_WIDTH if self._beside else 0)) / width, _TALLEST / height)
+        scale = min((TEXT_WIDTH - _TICKS - (LEGEND_WIDTH if self._beside else 0)) / width, _TALLEST / height)
         self._size = width * scale, height * scale
-        self._corner, self._arrow, taken = furniture.place_furniture(self.panels[0], [p.box for p in self.panels[1:]])
-        towns = towns_of(results)[:400]
-        self._labels = [
-            furniture.place_labels(
-                panel,
-                towns,
-                (self._size[0] * panel.box[2], self._size[1] * panel.box[3]),
-                [(0, 0.8, 0.3, 0.2)] if i else taken,
-            )
-            for i, panel in enumerate(self.panels)
-        ]
+        insets = [panel.box for panel in self.panels[1:]]
+        self._corner, self._arrow, self._taken = furniture.place_furniture(self.panels[0], insets)
+        self._towns, self._keep_off = towns_of(results)[:400], [what_matters(panel) for panel in self.panels]
+        self._placed: dict[tuple[float, float], list[list[Label]]] = {}
 
-    @cached_property
+    def _labels(self, size: tuple[float, float]) -> list[list[Label]]:
+        """Return the names in each panel, on a map of this *size*."""
+        if size not in self._placed:
+            self._placed[size] = [
+                place_labels(
+                    panel,
+                    self._towns,
+                    (size[0] * panel.box[2], size[1] * panel.box[3]),
+                    [_INSET_SCALE_BAR] if i else self._taken,
+                    self._keep_off[i],
+                )
+                for i, panel in enumerate(self.panels)
+            ]
+        return self._placed[size]
+
     def _basemaps(self) -> list[Array | None]:
         if source := self.results.settings.basemap:
             try:
@@ -87,8 +76,17 @@ class Atlas:
                 self.notes.append(Note("basemap_failed", reason=type(error).__name__))
         return [None] * len(self.panels)
 
-    def _heading(self, title: str, case: str = "") -> _Sheet:
-        results, sheet = self.results, _Sheet()
+    @cached_property
+    def _painters(self) -> list[Painter]:
+        return [Painter(panel, basemap) for panel, basemap in zip(self.panels, self._basemaps(), strict=True)]
+
+    @property
+    def has_basemap(self) -> bool:
+        """Whether the maps are drawn over a basemap."""
+        return self._painters[0].basemap is not None
+
+    def _heading(self, title: str, case: str = "") -> Sheet:
+        results, sheet = self.results, Sheet()
         sheet.write(title, 11.5, "bold")
         if subtitle := " · ".join(filter(None, (results.settings.title or results.place, case))):
             sheet.write(subtitle, 9)
@@ -97,115 +95,111 @@ class Atlas:
         sheet.y += 2
         return sheet
 
-    def _draw(self, main: Axes, layer: Layer, legend: Legend, furnished: bool) -> tuple[list[Entry], bool]:
-        seen, gaps = list[Entry](), False
-        for i, panel in enumerate(self.panels):
+    def _heading_of(self, layer: Layer) -> Sheet:
+        say = self.results.say
+        named = layer.case.label(say) if layer.case and layer.kind.basis != "classes" else ""
+        return self._heading(layer.title(say), named)
+
+    def _draw(self, main: Axes, layer: Layer, legend: Legend, seen: _Seen, size: tuple[float, float] | None) -> None:
+        """Draw the panels. With their *size* in points, they get the names of towns and scale bars."""
+        for i, (panel, painter) in enumerate(zip(self.panels, self._painters, strict=True)):
             axes = main.inset_axes(panel.box, zorder=20) if i else main
-            entries, no_data = paint(axes, panel, layer, legend, self._basemaps[i])
-            seen, gaps = seen + entries, gaps or no_data
-            if furnished:
-                furniture.draw_labels(axes, self._labels[i])
+            entries, gaps = painter.paint(axes, layer, legend)
+            seen.entries, seen.gaps = seen.entries + entries, seen.gaps or gaps
+            if size:
+                draw_labels(axes, self._labels(size)[i])
                 furniture.scale_bar(axes, panel, (0, 1) if i else self._corner, 5.5 if i else 6.5)
-        if furnished:
-            furniture.graticule(main, self.panels[0], self.results.say)
-            furniture.north_arrow(main, self.panels[0], self._arrow)
-        return seen, gaps
 
-    def _legend(
-        self,
-        sheet: _Sheet,
-        layer: Layer,
-        legend: Legend,
-        seen: list[Entry],
-        gaps: bool,
-        beside: tuple[float, float] | None,
-    ) -> float:
-        """Draw the legend at (left, top) *beside* the map, or else below it. Return its height."""
-        has_values = layer.categories or self.results.statistics[layer.key].count or len(self.results.cases) > 1
-        listed = (
-            [e for e in legend.entries if e in seen or e.value not in layer.kind.rare_classes]
-            if layer.categories
-            else legend.entries[::-1]
-        )
-        entries = list({entry.label: entry for entry in [*(listed if has_values else []), *seen]}.values())
-        handles = [Patch(facecolor=entry.colour, edgecolor="#555555", linewidth=0.3) for entry in entries]
-        labels = [entry.label for entry in entries]
-        if gaps:
-            handles.append(Patch(linewidth=0.3, **NO_DATA_STYLE))  # type: ignore[arg-type]
-            labels.append(self.results.say("no_data"))
-        columns = 1 if beside else _LEGEND_COLUMNS
-        labels = [wrap(label, _LEGEND_WIDTH - 36, 7.5) for label in labels]
-        heading = wrap(legend.heading, _LEGEND_WIDTH - 12 if beside else _TEXT_WIDTH, 7.5, "bold")
-        axes = sheet.axes(*(beside or (_MARGIN + _TICKS, sheet.y)), _LEGEND_WIDTH if beside else _TEXT_WIDTH, 1)
-        axes.set_axis_off()
-        drawn = axes.legend(
-            handles,
-            labels,
-            title=heading,
-            ncols=columns,
-            loc="upper left",
-            fontsize=7.5,
-            alignment="left",
-            title_fontproperties={"size": 7.5, "weight": "bold"},
-            handlelength=1.9,
-            handleheight=1.25,
-            labelspacing=0.45,
-            columnspacing=1.3,
-            borderpad=0,
-            borderaxespad=0,
-        )
-        return float(drawn.get_window_extent().height * 72 / sheet.figure.dpi)
+    def _legend_rows(self, layers: Sequence[Layer], legend: Legend, seen: _Seen) -> list[tuple[Patch, str]]:
+        layer = layers[0]
+        if layer.categories:
+            listed = legend.entries
+        else:
+            listed = legend.entries[::-1] if any(self.results.statistics[one.key].count for one in layers) else []
+        entries = {entry.label: entry for entry in [*listed, *seen.entries]}
+        rows = [(Patch(linewidth=0.5, **style_of(entry)), label) for label, entry in entries.items()]
+        return rows + ([(Patch(linewidth=0.3, **NO_DATA_STYLE), self.results.say("no_data"))] if seen.gaps else [])
 
-    def _caption(self, sheet: _Sheet, layer: Layer, sentences: list[str]) -> Page:
-        source = self.results.settings.basemap
-        credit = (
-            self.results.say("caption_basemap", credit=attribution(source))
-            if source and self._basemaps[0] is not None
-            else ""
-        )
-        sheet.write(caption(self.results, layer.hazard, sentences, credit), 6.5, colour="#444444")
+    def _caption(self, sheet: Sheet, layer: Layer, sentences: list[str] | None) -> Page:
+        """End a page with *sentences* and the credits or, without any, with only what the picture itself owes."""
+        say, source = self.results.say, self.results.settings.basemap
+        own = [say("caption_left_out", count=self._left_out)] if self._left_out else []
+        own += [say("caption_basemap", credit=attribution(source))] if source and self.has_basemap else []
+        words = " ".join(own) if sentences is None else caption(self.results, layer.hazard, sentences, " ".join(own))
+        if words:
+            sheet.write(words, 6.5, colour="#444444")
         return sheet.finish()
 
-    def map(self, layer: Layer) -> Page:
-        """Return the map of one layer."""
-        results, (width, height), legend = self.results, self._size, legend_of(self.results, [layer])
-        named = layer.case.label(results.say) if layer.case and layer.kind.basis != "classes" else ""
+    def map(self, layer: Layer, *, bare: bool = False) -> Page:
+        """Return the map of one layer. A *bare* one leaves its title and caption to the document around it."""
+        (width, height), legend, seen = self._size, legend_of(self.results, [layer]), _Seen()
         with house_style():
-            sheet = self._heading(layer.title(results.say), named)
-            seen, gaps = self._draw(sheet.axes(_MARGIN + _TICKS, sheet.y, width, height), layer, legend, True)
+            sheet = Sheet() if bare else self._heading_of(layer)
+            axes = sheet.axes(MARGIN + _TICKS, sheet.y, width, height)
+            self._draw(axes, layer, legend, seen, self._size)
+            furniture.graticule(axes, self.panels[0], self.results.say)
+            furniture.north_arrow(axes, self.panels[0], self._arrow)
+            rows = self._legend_rows([layer], legend, seen)
             if self._beside:
-                tall = self._legend(sheet, layer, legend, seen, gaps, (_MARGIN + _TICKS + width + 10, sheet.y))
+                tall = sheet.legend(legend.heading, rows, MARGIN + _TICKS + width + 10, beside=True)
                 sheet.y += max(height, tall) + _TICKS + 6
             else:
                 sheet.y += height + _TICKS + 6
-                sheet.y += self._legend(sheet, layer, legend, seen, gaps, None) + 8
-            return self._caption(sheet, layer, basis(results, layer))
+                sheet.y += sheet.legend(legend.heading, rows, MARGIN + _TICKS, beside=False) + 8
+            return self._caption(sheet, layer, None if bare else basis(self.results, layer))
 
-    def side_by_side(self, layers: Sequence[Layer], scale_of: Sequence[Layer]) -> Page:
-        """Return small maps of *layers*, on the one colour scale that suits all of *scale_of*."""
-        say, legend = self.results.say, legend_of(self.results, scale_of)
-        columns = 2 if len(layers) in (2, 4) else 3
-        scale = min(
-            (_TEXT_WIDTH + 6) / columns - 6, 560 / math.ceil(len(layers) / columns) * self._size[0] / self._size[1]
-        )
-        width, height = scale, scale * self._size[1] / self._size[0]
-        cases = [layer.case for layer in layers if layer.case]
-        names = [wrap(one.label(say), width, 7.5) for one in cases]
-        above = 6 + 9.5 * max(name.count("\n") + 1 for name in names)
+    def constant(self, layer: Layer, value: float) -> Page:
+        """Return the page that stands for the map of a layer with the same *value* everywhere."""
+        say = self.results.say
+        amount = f"{say.number(value * (100 if layer.kind.percent else 1))} {layer.shown_unit(say)}".strip()
         with house_style():
-            sheet, seen, gaps = self._heading(layers[0].title(say)), list[Entry](), False
-            for i, (layer, name) in enumerate(zip(layers, names, strict=True)):
-                axes = sheet.axes(
-                    _MARGIN + i % columns * (width + 6),
-                    sheet.y + above + i // columns * (height + above),
-                    width,
-                    height,
-                )
-                axes.set_title(name, fontsize=7.5, pad=3)
-                entries, no_data = self._draw(axes, layer, legend, False)
-                seen, gaps = seen + entries, gaps or no_data
-                if i == 0:
-                    furniture.scale_bar(axes, self.panels[0], self._corner, 5)
-            sheet.y += math.ceil(len(layers) / columns) * (height + above) + 8
-            sheet.y += self._legend(sheet, layers[0], legend, seen, gaps, None) + 8
-            return self._caption(sheet, layers[0], [comparison_text(say, cases, zones=layers[0].kind.basis == "zones")])
+            sheet = self._heading_of(layer)
+            sheet.write(say("same_everywhere", value=amount), 9)
+            return self._caption(sheet, layer, basis(self.results, layer))
+
+    def _names(self, layers: Sequence[Layer]) -> list[str]:
+        """Return what sets each of *layers* apart: its scenario, its kind, or both."""
+        say = self.results.say
+        cases = [layer.case.label(say) if layer.case else "" for layer in layers]
+        kinds = [say.pick(layer.kind.short) if layer.kind.short else layer.title(say) for layer in layers]
+        differing = [names for names in (kinds, cases) if len(set(names)) > 1] or [kinds]
+        return [", ".join(parts) for parts in zip(*differing, strict=True)]
+
+    def _grid(self, sheet: Sheet, layers: Sequence[Layer], names: Sequence[str] | None) -> None:
+        """Add small maps of *layers*, and their one legend."""
+        legend, seen = legend_of(self.results, layers), _Seen()
+        columns = 2 if len(layers) in (2, 4) else 3
+        rows, aspect = math.ceil(len(layers) / columns), self._size[1] / self._size[0]
+        width = min((TEXT_WIDTH + _GAP) / columns - _GAP, 560 / rows / aspect)
+        height, is_pair = width * aspect, len(layers) == 2
+        size = 8.5 if is_pair else 7.5
+        names = [wrap(name, width, size) for name in names or self._names(layers)]
+        above = _GAP + (size + 2) * max(name.count("\n") + 1 for name in names)
+        for i, (layer, name) in enumerate(zip(layers, names, strict=True)):
+            row, column = divmod(i, columns)
+            axes = sheet.axes(MARGIN + column * (width + _GAP), sheet.y + above + row * (height + above), width, height)
+            axes.set_title(name, fontsize=size, pad=3)
+            self._draw(axes, layer, legend, seen, (width, height) if is_pair else None)
+            if i == 0 and not is_pair:
+                furniture.scale_bar(axes, self.panels[0], self._corner, 5)
+        sheet.y += rows * (height + above) + 8
+        sheet.y += sheet.legend(legend.heading, self._legend_rows(layers, legend, seen), MARGIN, beside=False) + 8
+
+    def side_by_side(self, layers: Sequence[Layer], alike: Sequence[Layer] = ()) -> Page:
+        """Return a page of one kind of layer in several cases. Those of other measures than the first are left out."""
+        say, first = self.results.say, layers[0]
+        layers = [layer for layer in layers if layer.quantity == first.quantity]
+        if len(layers) == 1:
+            return self.map(first)
+        cases = [layer.case for layer in layers if layer.case]
+        with house_style():
+            sheet = self._heading(first.title(say))
+            self._grid(sheet, layers, None)
+            return self._caption(sheet, first, [comparison_text(say, cases, zones=first.kind.basis == "zones")])
+
+    def bare_row(self, layers: Sequence[Layer], names: Sequence[str] | None = None) -> Page:
+        """Return *layers* of one quantity side by side under their *names*, on one legend, without title or caption."""
+        with house_style():
+            sheet = Sheet()
+            self._grid(sheet, layers, names)
+            return self._caption(sheet, layers[0], None)

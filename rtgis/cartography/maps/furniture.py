@@ -1,34 +1,18 @@
-"""What surrounds the data on a map: graticule, scale bar, north arrow and town names."""
+"""What surrounds the data on a map: graticule, scale bar and north arrow."""
 
 import math
-import textwrap
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 from matplotlib_scalebar.scalebar import ScaleBar
 
-from rtgis.cartography.figure import INK, text_width
-from rtgis.cartography.maps.panels import Box, Panel, boxes_meet, corner_box, free_corner
+from rtgis.cartography.figure import INK
+from rtgis.cartography.maps.panels import Box, Panel, corner_box, free_corner
 from rtgis.geo.crs import WGS84, metres_per_unit, transform
-from rtgis.geo.places import Town
 from rtgis.text import Language
 
-_LABEL_SIZE = 6.5
-_MOST_TOWNS = 22
-_TOWN_GAP = 30  # Points between two named towns.
 _LOCATIONS = {(0, 0): "lower left", (1, 0): "lower right", (1, 1): "upper right", (0, 1): "upper left"}
-
-
-@dataclass(frozen=True)
-class Label:
-    """A town's dot, and the centre of its name, as shares of the panel."""
-
-    name: str
-    dot: tuple[float, float]
-    centre: tuple[float, float]
 
 
 def graticule(axes: Axes, panel: Panel, say: Language) -> None:
@@ -107,47 +91,3 @@ def place_furniture(panel: Panel, taken: list[Box]) -> tuple[tuple[int, int], Bo
     height = 0.09 * max(panel.size) / panel.size[1]
     arrow = corner_box(free_corner(panel, 0.07, height, taken, high=True), 0.07, height)
     return corner, arrow, [*taken, arrow]
-
-
-def place_labels(panel: Panel, towns: list[Town], points: tuple[float, float], taken: list[Box]) -> list[Label]:
-    """Name the largest towns that have room, on a panel of so many *points*. No name touches another, or a dot."""
-    x, y = transform(np.array([t.lon for t in towns]), np.array([t.lat for t in towns]), WGS84, panel.crs)
-    shares = (np.column_stack([x, y]) - panel.extent[:2]) / panel.size
-    labels: list[Label] = []
-    boxes, (across, up) = list(taken), (1 / points[0], 1 / points[1])
-    for town, (u, v) in zip(towns, shares, strict=True):
-        if len(labels) >= _MOST_TOWNS * panel.box[2] ** 2 + 1:
-            break
-        dot = (u - 3 * across, v - 3 * up, 6 * across, 6 * up)
-        crowded = any(math.hypot((u - one.dot[0]) / across, (v - one.dot[1]) / up) < _TOWN_GAP for one in labels)
-        if not (0 < u < 1 and 0 < v < 1) or crowded or any(boxes_meet(dot, box) for box in boxes):
-            continue
-        lines = textwrap.wrap(town.name, 14, break_long_words=False) if len(town.name) > 18 else [town.name]
-        width = (max(text_width(line, _LABEL_SIZE) for line in lines) + 2) * across
-        height = len(lines) * (_LABEL_SIZE + 2) * up
-        for i, j in ((1, 0), (-1, 0), (0, 1), (0, -1)):
-            centre = (u + i * (width / 2 + 2.5 * across), v + j * (height / 2 + 2.5 * up))
-            box = (centre[0] - width / 2, centre[1] - height / 2, width, height)
-            within = min(box[:2]) > 0.01 and max(box[0] + width, box[1] + height) < 0.99
-            if within and not any(boxes_meet(box, other) for other in boxes):
-                labels.append(Label("\n".join(lines), (u, v), centre))
-                boxes += [box, dot]
-                break
-    return labels
-
-
-def draw_labels(axes: Axes, labels: list[Label]) -> None:
-    """Draw towns with their names."""
-    halo = [withStroke(linewidth=1.6, foreground="white", alpha=0.85)]
-    for label in labels:
-        axes.plot(*label.dot, "o", ms=2.8, mfc=INK, mec="white", mew=0.4, transform=axes.transAxes, zorder=10)
-        axes.text(
-            *label.centre,
-            label.name,
-            fontsize=_LABEL_SIZE,
-            ha="center",
-            va="center",
-            transform=axes.transAxes,
-            path_effects=halo,
-            zorder=11,
-        )

@@ -1,17 +1,23 @@
-"""Which maps a study gets."""
+"""Which maps a study gets, and their files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import count
+from pathlib import Path
 
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
+from rtgis.cartography.figure import DPI, write_figure, write_flat_png
+from rtgis.cartography.legend import constant_value
 from rtgis.cartography.maps.atlas import Atlas
-from rtgis.study.cases import COMPARISON
+from rtgis.study.cases import COMPARISON, folder_name
 from rtgis.study.layers.kinds import LayerKind, kinds_in
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
 
 _PER_PAGE = 9
+_DOCUMENT_DPI = 220
 
 
 def _is_mapped(results: Results, layer: Layer) -> bool:
@@ -19,25 +25,71 @@ def _is_mapped(results: Results, layer: Layer) -> bool:
     return layer.kind.shown.map == "every case" or (layer.kind.shown.map == "first case" and not is_later)
 
 
-def _compared(results: Results, kind: LayerKind) -> list[Layer]:
-    """Return the layers of one kind that differ from case to case. Cases often share their zones."""
-    distinct: dict[object, Layer] = {}
+def _compared(results: Results, kind: LayerKind) -> list[list[Layer]]:
+    """Return the layers of one kind that differ from case to case, by their legend. Cases often share their zones."""
+    groups: dict[object, dict[object, Layer]] = {}
     for layer in results.layers.values():
         if layer.kind is kind and layer.case:
             zones = (layer.case.zone_basis, layer.case.target, layer.hazard)
-            distinct.setdefault(zones if kind.basis == "zones" else layer.key, layer)
-    return list(distinct.values())
+            groups.setdefault(layer.quantity, {}).setdefault(zones if kind.basis == "zones" else layer.key, layer)
+    return [list(group.values()) for group in groups.values() if len(group) > 1]
 
 
-def pages_of(results: Results, atlas: Atlas) -> dict[str, Callable[[], Figure]]:
-    """Return a function for each map, by the name of its file."""
-    pages: dict[str, Callable[[], Figure]] = {
-        key: partial(atlas.map, layer) for key, layer in results.layers.items() if _is_mapped(results, layer)
-    }
-    for kind in kinds_in("side_by_side"):
-        layers = _compared(results, kind)
-        starts = range(0, len(layers), _PER_PAGE) if len(layers) > 1 else ()
-        for page, start in enumerate(starts, 1):
-            key = f"{COMPARISON}/{kind.name}" + (f"_{page}" if page > 1 else "")
-            pages[key] = partial(atlas.side_by_side, layers[start : start + _PER_PAGE], layers)
-    return pages
+class Pictures(Mapping[str, Path]):
+    """The PNG of each map by its key. It is drawn into *folder*, also in other *formats*, when first asked for.
+
+    The figures for a document go into *scratch*.
+    """
+
+    def __init__(self, results: Results, folder: Path, formats: Sequence[str], scratch: Path) -> None:
+        self.results, self.atlas = results, Atlas(results)
+        self._folder, self._formats, self._scratch = folder, set(formats) - {"png"}, scratch
+        self._pages, self._drawn, self._figures = dict(self._plan()), set[str](), count()
+
+    def _plan(self) -> Iterator[tuple[str, Callable[[], Figure]]]:
+        results, atlas = self.results, self.atlas
+        for key, layer in results.layers.items():
+            if _is_mapped(results, layer):
+                value = None if layer.kind is results.lead.kind else constant_value(results, layer)
+                yield key, partial(atlas.map, layer) if value is None else partial(atlas.constant, layer, value)
+        for kind in kinds_in("side_by_side"):
+            groups = _compared(results, kind)
+            for layers in groups:
+                measure = f"/{folder_name(layers[0].hazard.imt or '')}" if len(groups) > 1 else ""
+                for page, start in enumerate(range(0, len(layers), _PER_PAGE), 1):
+                    key = f"{COMPARISON}{measure}/{kind.name}" + (f"_{page}" if page > 1 else "")
+                    yield key, partial(atlas.side_by_side, layers[start : start + _PER_PAGE])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._pages)
+
+    def __len__(self) -> int:
+        return len(self._pages)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._pages
+
+    def __getitem__(self, key: str) -> Path:
+        if key not in self._drawn:
+            figure = self._pages[key]()
+            for suffix in self._formats:
+                write_figure(figure, self._folder / f"{key}.{suffix}")
+            self._write(figure, self._folder / f"{key}.png", DPI)
+            self._drawn.add(key)
+        return self._folder / f"{key}.png"
+
+    def figure(self, *layers: Layer, names: Sequence[str] | None = None) -> Path:
+        """Return a PNG without title or caption: of one layer, or of several of one quantity under their *names*."""
+        path = self._scratch / f"figure-{next(self._figures)}.png"
+        figure = self.atlas.map(layers[0], bare=True) if len(layers) == 1 else self.atlas.bare_row(layers, names)
+        self._write(figure, path, _DOCUMENT_DPI)
+        return path
+
+    def _write(self, figure: Figure, path: Path, dpi: int) -> None:
+        if self.atlas.has_basemap:
+            write_figure(figure, path, dpi)
+        else:
+            write_flat_png(figure, path, dpi)
+        FigureCanvasBase(figure)  # Frees the pixels now, which the figure's cycles would keep for long.
+        self.results.notes.extend(self.atlas.notes)
+        self.atlas.notes.clear()

@@ -1,24 +1,37 @@
-"""Painting one layer into one panel, clipped to the exact border."""
+"""Painting layers into one panel, clipped to the exact border."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
+from contourpy import contour_generator
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from scipy import ndimage
 
 from rtgis.cartography.figure import INK
-from rtgis.cartography.legend import Entry, Legend
-from rtgis.cartography.maps.panels import OVERVIEW, Panel
-from rtgis.core.curves import BELOW_FLOOR, INHERENT, INVALID, SOLVED, UNREACHABLE
-from rtgis.core.numerics import Array, Bools
+from rtgis.cartography.legend import INCLUSIVE, Entry, Legend
+from rtgis.cartography.legend.gaps import gap_classes
+from rtgis.cartography.maps.panels import Panel
+from rtgis.core.numerics import Array, Bools, Floats
 from rtgis.geo.crs import Geometry
-from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer
 
-SEA, LAND = "#e6eef4", "#f8f7f4"
-NO_DATA_STYLE = {"facecolor": "white", "edgecolor": "#9a9a9a", "hatch": "//////"}
+SEA, LAND = "#e3ecf3", "#eeeeec"
+NO_DATA_STYLE: dict[str, Any] = {"facecolor": "white", "edgecolor": "#9a9a9a", "hatch": "//////"}
+_NO_DATA, _CONTINUOUS, _FIRST_CLASS = 0, 1, 2
+
+
+def style_of(entry: Entry) -> dict[str, Any]:
+    """Return how a class is filled, on the map and in its legend."""
+    is_dark = sum(bytes.fromhex(entry.colour[1:])) < 400
+    return {
+        "facecolor": entry.colour,
+        "hatch": entry.hatch or None,
+        "edgecolor": "#ffffff70" if is_dark else "#00000038",
+    }
 
 
 def path_of(geometries: Geometry) -> Path:
@@ -30,105 +43,109 @@ def path_of(geometries: Geometry) -> Path:
     return Path(points, codes)
 
 
-def _outline(axes: Axes, geometries: Geometry, **style: object) -> PathPatch:
-    patch = PathPatch(path_of(geometries), joinstyle="round", **{"facecolor": "none", **style})
+def _add(axes: Axes, path: Path, **style: Any) -> PathPatch:
+    patch = PathPatch(path, joinstyle="round", snap=False, **{"facecolor": "none", **style})
     axes.add_artist(patch)
     return patch
 
 
-def _at_pixels(panel: Panel, values: Array, empty: float) -> Array:
-    rows, cols = (
-        np.clip(np.floor(at).astype(np.intp), -1, n) + 1 for at, n in zip(panel.lookup, values.shape, strict=True)
-    )
-    return np.asarray(np.pad(values, 1, constant_values=empty)[rows, cols])
-
-
-def _contours(axes: Axes, panel: Panel, values: Array, shown: Bools, legend: Legend, alpha: float) -> list[object]:
-    """Draw filled contours of the values, interpolated between cell centres, wherever *shown*."""
-    usable = np.isfinite(values) & ((values > 0) | (legend.zero is None))
-    at = [position[::2, ::2] - 0.5 for position in panel.lookup]
-    weight, total = (
-        ndimage.map_coordinates(np.where(usable, part, 0).astype(float), at, order=1, mode="grid-constant")
-        for part in (1.0, values)
-    )
-    smooth = np.ma.masked_array(
-        total / np.maximum(weight, 1e-12),
-        (weight < 1e-6) | ~ndimage.binary_dilation(shown[::2, ::2], np.ones((3, 3), bool)),
-    )
-    x, y = (axis.reshape(shown.shape)[::2, ::2] for axis in panel.pixels.centres(panel.pixels.whole))
-    # A hair above each break, so that a value stored as exactly that break falls into the class that includes it.
-    breaks = [entry.value * (1 + 2e-7) for entry in legend.entries[:-1]]
-    colours = [entry.colour for entry in legend.entries]
-    drawn: list[object] = [axes.contourf(x, y, smooth, [-1, *breaks, 1e39], colors=colours, alpha=alpha, zorder=3)]
-    if crossed := [value for value in breaks if smooth.min() < value < smooth.max()]:
-        drawn.append(axes.contour(x, y, smooth, crossed, colors="#00000055", linewidths=0.2, zorder=3))
-    return drawn
-
-
-def _reasons(panel: Panel, layer: Layer, legend: Legend, values: Array, status: Array) -> list[tuple[Entry, Bools]]:
-    """Return the classes that are painted cell by cell: categories, zero, and the reasons for having no value."""
-    say = panel.results.say
-    states = {c.value: Entry(c.value, c.colour, c.label(say)) for c in KINDS["status"].classes}
+def _cell_classes(panel: Panel, layer: Layer, legend: Legend, values: Array) -> tuple[list[Entry], Array]:
+    """Return the classes that are painted cell by cell (categories, zero and gaps), and what each pixel shows."""
     if layer.categories:
-        empty, painted = values == 0, [(entry, values == entry.value) for entry in legend.entries]
+        empty, painted = values == 0, {entry: values == entry.value for entry in legend.entries}
     else:
-        empty, painted = np.isnan(values), [(legend.zero, values == 0)] if legend.zero else []
-    code = np.where(empty, status, 0)
-    solved = (code == SOLVED) | (code == INHERENT)
-    if layer.kind.rests_on == "quotient":
-        painted.append((Entry(0, "#f1e9f5", say("undefined")), solved))
-    else:
-        code[solved] = BELOW_FLOOR  # The place has a curve, so it is the reference motion that is missing.
-    if layer.kind.rests_on == "reference":
-        code[code == UNREACHABLE] = BELOW_FLOOR
-    return painted + [(states[state], code == state) for state in (UNREACHABLE, BELOW_FLOOR, INVALID)]
+        empty, painted = np.isnan(values), {legend.zero: values == 0} if legend.zero and layer.kind.zero else {}
+    status = np.where(empty, panel.read(layer.status), 0)
+    for code, entry in gap_classes(layer, panel.results.say).items():
+        painted[entry] = painted.get(entry, False) | (status == code)
+    numbers = list(range(_FIRST_CLASS, _FIRST_CLASS + len(painted)))
+    which = np.select([*painted.values(), ~empty], [*numbers, _CONTINUOUS], _NO_DATA).astype(np.uint8)
+    return list(painted), panel.at_pixels(which)
 
 
-def paint(axes: Axes, panel: Panel, layer: Layer, legend: Legend, basemap: Array | None) -> tuple[list[Entry], bool]:
-    """Draw *layer* with its context. Return the cell-by-cell classes that occur, and whether any place lacks data."""
-    results, (left, bottom, right, top) = panel.results, panel.extent
-    extent, alpha = (left, right, bottom, top), 1.0 if basemap is None else 0.7
-    axes.set(facecolor=SEA, xticks=[], yticks=[])
-    _outline(axes, panel.countries, facecolor=LAND, edgecolor="#c2c2c2", linewidth=0.35, zorder=1)
-    if basemap is not None:
-        axes.imshow(basemap, extent=extent, zorder=1.5)
-    clip = _outline(axes, panel.border, linewidth=0, zorder=2, **NO_DATA_STYLE)
-    clip.set_visible(basemap is None)
+class Painter:
+    """Paints one *panel*, over a *basemap* if there is one. What all its maps share is worked out once."""
 
-    overview = results.area.grid.thinned(OVERVIEW)
-    values, status = (results.store.overview(key, overview) for key in (layer.key, layer.status))
-    reasons = _reasons(panel, layer, legend, values, status)
-    which = np.select([cells for _, cells in reasons], list(range(2, len(reasons) + 2)), 0).astype(np.uint8)
-    which[(which == 0) & ~np.isnan(values) & (not layer.categories)] = 1
-    which = _at_pixels(panel, which, 0)
-    palette = np.array([(0, 0, 0, 0)] * 2 + [to_rgba(entry.colour, alpha) for entry, _ in reasons]) * 255
-    drawn = _contours(axes, panel, values, which == 1, legend, alpha) if np.any(which == 1) else []
-    if np.any(which > 1):
-        drawn.append(
-            axes.imshow(
-                palette.round().astype(np.uint8)[which],
-                extent=extent,
-                interpolation="nearest",
-                interpolation_stage="rgba",
-                zorder=4,
-            )
-        )
-    for artist in drawn:
-        artist.set_clip_path(clip)  # type: ignore[attr-defined]
-    if basemap is not None and np.any(which == 0):
-        x, y = (axis.reshape(which.shape) for axis in panel.pixels.centres(panel.pixels.whole))
-        gaps = axes.contourf(x, y, which == 0, [0.5, 2], colors="white", hatches=[NO_DATA_STYLE["hatch"]], zorder=2)
-        gaps.set(edgecolor=NO_DATA_STYLE["edgecolor"], linewidth=0)
-        gaps.set_clip_path(clip)
+    def __init__(self, panel: Panel, basemap: Array | None) -> None:
+        self.panel, self.basemap = panel, basemap
+        self._countries, self._border = path_of(panel.countries), path_of(panel.border)
+        self._regions = path_of(panel.regions) if len(panel.regions) else None
 
-    if len(panel.regions):
-        _outline(
-            axes, panel.regions, edgecolor="#4a4a4a", linewidth=0.3 if len(panel.regions) < 300 else 0.05, zorder=5
-        )
-    if results.area.border:
-        _outline(axes, panel.border, edgecolor=INK, linewidth=0.6, zorder=7)
-    else:
-        _outline(axes, panel.countries, edgecolor="#4a4a4a", linewidth=0.4, zorder=7)
-    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="auto")
-    seen = np.bincount(which[panel.inside], minlength=len(reasons) + 2)
-    return [entry for (entry, _), count in zip(reasons, seen[2:], strict=True) if count], bool(seen[0])
+    def _bands(self, values: Array, limits: list[float], step: int = 1) -> Iterator[Path | None]:
+        """Yield the area between each two *limits*, if there is any, for *values* at every *step*-th pixel."""
+        pixels = self.panel.pixels
+        contours = contour_generator(z=values, fill_type="ChunkCombinedCode")
+        for (points,), (codes,) in contours.multi_filled(limits):  # type: ignore[misc]
+            if points is None:
+                yield None
+            else:
+                yield Path((points * step + 0.5) * (pixels.dx, -pixels.dy) + (pixels.west, pixels.north), codes)
+
+    def _area(self, pixels: Bools) -> Path | None:
+        return next(self._bands(pixels, [0.5, 2]))
+
+    @cached_property
+    def _around(self) -> list[tuple[Array, Array]]:
+        """For every other pixel, the row and the column of the cell centre before it, and its weight for the next."""
+        positions = [(at[::2, ::2] + 0.5).astype(np.float32) for at in self.panel.lookup]
+        return [(np.floor(at).astype(np.intp), at - np.floor(at)) for at in positions]
+
+    def _smooth(self, values: Array, usable: Bools) -> Floats:
+        """Return *values* at every other pixel, interpolated between the centres of the *usable* cells."""
+        (row, down), (col, across), (height, width) = *self._around, values.shape
+        weights, parts = (np.pad(np.where(usable, part, 0).astype(np.float32), 1) for part in (1, values))
+        weight, total = np.zeros(row.shape), np.zeros(row.shape)
+        for rows, share_down in ((row, 1 - down), (row + 1, down)):
+            for cols, share_across in ((col, 1 - across), (col + 1, across)):
+                cells = rows.clip(0, height + 1) * (width + 2) + cols.clip(0, width + 1)
+                share = share_down * share_across
+                weight += share * weights.take(cells)
+                total += share * parts.take(cells).astype(float)
+        return np.where(weight > 1e-6, total / np.maximum(weight, 1e-6), np.nan)
+
+    def _contours(self, values: Array, legend: Legend, shown: Bools) -> Iterator[tuple[Entry, Path | None]]:
+        """Yield the area of each class of a continuous layer, in and just around the pixels where it is *shown*."""
+        smooth = self._smooth(values, np.isfinite(values) & ((values > 0) | (legend.zero is None)))
+        near = np.pad(shown[::2, ::2], 1)
+        near = near[:-2] | near[1:-1] | near[2:]
+        smooth[~(near[:, :-2] | near[:, 1:-1] | near[:, 2:])] = np.nan
+        limits = [-1e39, *(entry.value * INCLUSIVE for entry in legend.entries[:-1]), 1e39]
+        return zip(legend.entries, self._bands(smooth, limits, 2), strict=True)
+
+    def _outlines(self, axes: Axes) -> None:
+        if self._regions is not None:
+            width = 0.3 if len(self.panel.regions) < 150 else 0.12
+            _add(axes, self._regions, edgecolor="#4a4a4a", linewidth=width, zorder=5)
+        if self.panel.results.area.border:
+            _add(axes, self._border, edgecolor=INK, linewidth=0.6, zorder=7)
+        else:
+            _add(axes, self._countries, edgecolor="#4a4a4a", linewidth=0.4, zorder=7)
+
+    def paint(self, axes: Axes, layer: Layer, legend: Legend) -> tuple[list[Entry], bool]:
+        """Draw *layer* with its context. Return the cell-by-cell classes that occur, and whether data is missing."""
+        panel, (left, bottom, right, top) = self.panel, self.panel.extent
+        axes.set(facecolor=SEA, xticks=[], yticks=[])
+        _add(axes, self._countries, facecolor=LAND, edgecolor="#bdbdbd", linewidth=0.35, zorder=1)
+        if self.basemap is not None:
+            axes.imshow(self.basemap, extent=(left, right, bottom, top), zorder=1.5)
+
+        def fill(area: Path | None, style: dict[str, Any], **more: Any) -> None:
+            if area is not None:
+                _add(axes, area, **style | more).set_clip_path(self._border, axes.transData)
+
+        values = panel.read(layer.key)
+        entries, which = _cell_classes(panel, layer, legend, values)
+        counts = np.bincount(which[panel.inside], minlength=_FIRST_CLASS + len(entries))
+        through: dict[str, Any] = {} if self.basemap is None else {"alpha": 0.7}
+        if counts[_NO_DATA]:
+            fill(self._area(which == _NO_DATA), NO_DATA_STYLE, linewidth=0, zorder=2)
+        if legend.entries and np.any(continuous := which == _CONTINUOUS):
+            for entry, area in self._contours(values, legend, continuous):
+                fill(area, style_of(entry), linewidth=0.15, zorder=3, **through)
+        for number, entry in enumerate(entries, _FIRST_CLASS):
+            if np.any(pixels := which == number):
+                fill(self._area(pixels), style_of(entry), linewidth=0, antialiased=False, zorder=4, **through)
+        self._outlines(axes)
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="auto")
+        occurring = [entry for entry, count in zip(entries, counts[_FIRST_CLASS:], strict=True) if count]
+        return occurring, bool(counts[_NO_DATA])

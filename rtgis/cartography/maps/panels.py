@@ -1,5 +1,6 @@
 """The framing of a map: a main panel on the land that the hazard covers, and insets for outlying islands."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,8 +8,9 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from rtgis.core.numerics import Bools, Floats
-from rtgis.geo.borders import bundled
+from rtgis.cartography.maps.extent import covered_land, read_thinned, window_of
+from rtgis.core.numerics import Array, Bools, Floats
+from rtgis.geo.borders import bundled, country_regions
 from rtgis.geo.crs import (
     WGS84,
     Bounds,
@@ -20,13 +22,14 @@ from rtgis.geo.crs import (
     reproject,
     transform,
 )
-from rtgis.geo.grid import Grid
+from rtgis.geo.grid import Grid, Window
 from rtgis.study.run.results import Results
 
 OVERVIEW = 1200  # Cells along the longer side, at most, that a map is drawn from.
 Box = tuple[float, float, float, float]  # Left, bottom, width and height, as shares of the main panel.
-_APART_DEGREES = 3.0
-_MOST_INSETS = 3
+_CORNER_INSETS, _INSETS_PER_ROW, _MOST_INSETS = 3, 5, 10
+_SPECK = 2e-5  # An outlying part with less than this share of the main land gets no inset.
+_MOST_REGIONS = 1500  # The outlines of more would hide the map.
 _CORNERS = [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
@@ -75,8 +78,12 @@ class Panel:
 
     @cached_property
     def regions(self) -> Geometry:
-        """The regions in view."""
-        return self.project(self.results.area.regions.geometries)
+        """The regions in view or, if they are too many to tell apart, the country's states."""
+        area = self.results.area
+        regions = area.regions
+        if len(regions.names) > _MOST_REGIONS:
+            regions = country_regions((area.border and area.border.code) or "")
+        return shapely.simplify(self.project(regions.geometries), self.pixels.dx / 4, preserve_topology=False)
 
     @cached_property
     def pixels(self) -> Grid:
@@ -87,11 +94,36 @@ class Panel:
         return Grid(self.crs, self.extent[0], self.extent[3], width / across, height / down, across, down)
 
     @cached_property
+    def _source(self) -> tuple[Window, Grid]:
+        """The study's cells that are in view, and the thinned grid on which they are read."""
+        grid = self.results.area.grid
+        window = grid.whole
+        if max(grid.width, grid.height) > OVERVIEW:
+            window = window_of(grid, reproject(self.border, self.crs, WGS84)) or window
+        return window, grid.part(window).thinned(OVERVIEW)
+
+    def read(self, key: str) -> Array:
+        """Return the part of a layer that the panel is drawn from."""
+        window, thinned = self._source
+        return read_thinned(self.results, key, window, (thinned.height, thinned.width))
+
+    @cached_property
     def lookup(self) -> tuple[Floats, Floats]:
-        """The row and column in the study's overview grid at each pixel."""
+        """The row and column, in what `read` returns, at each pixel."""
         pixels = self.pixels
-        row, col = self.results.area.grid.thinned(OVERVIEW).position(*pixels.centres(pixels.whole), self.crs)
+        row, col = self._source[1].position(*pixels.centres(pixels.whole), self.crs)
         return row.reshape(pixels.whole[2:]), col.reshape(pixels.whole[2:])
+
+    @cached_property
+    def _nearest(self) -> Array:
+        """The flat index of each pixel's cell, in an array that has a rim of one cell."""
+        shape = self._source[1].whole[2:]
+        rows, cols = (np.clip(np.floor(at), -1, n).astype(int) + 1 for at, n in zip(self.lookup, shape, strict=True))
+        return np.asarray(rows * (shape[1] + 2) + cols)
+
+    def at_pixels(self, cells: Array) -> Array:
+        """Return the value of *cells*, which are shaped as `read` returns them, at each pixel, and 0 off the grid."""
+        return np.asarray(np.pad(cells, 1).take(self._nearest))
 
     @cached_property
     def inside(self) -> Bools:
@@ -133,32 +165,6 @@ def boxes_meet(one: Box, other: Box) -> bool:
     return all(one[i] < other[i] + other[i + 2] and other[i] < one[i] + one[i + 2] for i in (0, 1))
 
 
-def covered_land(results: Results) -> list[Geometry]:
-    """Return the groups of the border's parts in which the hazard has values, largest first."""
-    grid = results.area.grid.thinned(300)
-    first = results.store.overview(next(iter(results.layers)), grid)
-    known = (results.store.overview(results.layer("status").key, grid) > 0) | ~np.isnan(first)
-    x, y = grid.centres(grid.whole)
-    lon, lat = transform(x[known.ravel()], y[known.ravel()], grid.crs, WGS84)
-    places = shapely.points(near_longitude(lon, 0) if results.area.border else lon, lat)
-    if results.area.border is None:
-        margin = max(grid.cell_metres / 111_195, 1e-4)
-        return [
-            shapely.box(*np.add(shapely.total_bounds(places), np.multiply((-1, -1, 1, 1), margin)))
-            if len(places)
-            else results.area.outline
-        ]
-    parts = shapely.get_parts(results.area.outline)
-    reach = shapely.buffer(shapely.convex_hull(parts), _APART_DEGREES / 2, quad_segs=2)
-    groups = [
-        shapely.multipolygons(parts[shapely.intersects(parts, blob)])
-        for blob in shapely.get_parts(shapely.union_all(reach))
-    ]
-    tree, near = shapely.STRtree(places), 1.5 * grid.cell_metres / 111_195
-    covered = [group for group in groups if len(tree.query(group.convex_hull, "dwithin", near))]
-    return sorted(covered or groups, key=lambda group: -group.area)
-
-
 def _panel(results: Results, land: Geometry, margin: float, crs: CRS | None = None) -> Panel:
     west, south, east, north = land.bounds
     crs = crs or equal_area_crs((west + east) / 2, (south + north) / 2)
@@ -172,18 +178,9 @@ def _panel(results: Results, land: Geometry, margin: float, crs: CRS | None = No
     return Panel(results, crs, shape, (west - dx, south - dy, east + dx, north + dy))
 
 
-def frame(results: Results) -> list[Panel]:
-    """Return the main panel, then the insets."""
-    main_land, *outlying = covered_land(results)
-    chosen = parse_crs(results.settings.crs) if results.settings.crs else None
-    if len(outlying) > _MOST_INSETS:
-        main_land, outlying = shapely.union_all([main_land, *outlying[_MOST_INSETS:]]), outlying[:_MOST_INSETS]
-    main = _panel(results, main_land, 0.045, chosen if chosen and chosen.is_projected else None)
-    insets = [_panel(results, land, 0.08) for land in outlying]
-    for inset in insets:  # Room above the land for its scale bar.
-        inset.extent = (*inset.extent[:3], inset.extent[3] + 0.2 * inset.size[1])
+def _into_corners(main: Panel, insets: list[Panel]) -> None:
+    """Place *insets* at the main scale where they fit. The view grows southward until they hide no land."""
     for _ in range(12):
-        # Insets keep the main scale where they fit. The view grows southward until they hide no land.
         taken: list[Box] = []
         for inset in insets:
             shares = np.divide(inset.size, main.size)
@@ -193,4 +190,28 @@ def frame(results: Results) -> list[Panel]:
         if not any(main.overlap(box) for box in taken):
             break
         main.extent = (main.extent[0], main.extent[1] - 0.03 * main.size[1], *main.extent[2:])
-    return [main, *insets]
+
+
+def _into_rows(main: Panel, insets: list[Panel]) -> None:
+    """Place *insets* as squares in rows below the main land."""
+    rows, side = math.ceil(len(insets) / _INSETS_PER_ROW), main.size[0] / _INSETS_PER_ROW
+    main.extent = (main.extent[0], main.extent[1] - rows * side, *main.extent[2:])
+    width, height = np.divide(side, main.size)
+    for number, inset in enumerate(insets):
+        row, column = divmod(number, _INSETS_PER_ROW)
+        inset.box = (column * width, (rows - 1 - row) * height, width, height)
+        (west, south, east, north), (dx, dy) = inset.extent, (max(inset.size) - np.array(inset.size)) / 2
+        inset.extent = (west - dx, south - dy, east + dx, north + dy)
+
+
+def frame(results: Results) -> tuple[list[Panel], int]:
+    """Return the main panel followed by the insets, and how many outlying parts found no room."""
+    main_land, *outlying = covered_land(results)
+    chosen = parse_crs(results.settings.crs) if results.settings.crs else None
+    main = _panel(results, main_land, 0.06, chosen if chosen and chosen.is_projected else None)
+    sizeable = [land for land in outlying if land.area > _SPECK * main_land.area]
+    insets = [_panel(results, land, 0.08) for land in sizeable[:_MOST_INSETS]]
+    for inset in insets:  # Room above the land for its scale bar.
+        inset.extent = (*inset.extent[:3], inset.extent[3] + 0.2 * inset.size[1])
+    (_into_corners if len(insets) <= _CORNER_INSETS else _into_rows)(main, insets)
+    return [main, *insets], len(outlying) - len(insets)

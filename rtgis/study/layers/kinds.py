@@ -59,18 +59,25 @@ class LayerKind:
     formula: Callable[[Cells], Array] | None = None
     needs: Callable[[Case], object] = bool
     short: Words | None = None
-    unit: Literal["", "intensity", "k0", "1/year", "years"] = ""  # "intensity" is the case's unit of motion.
+    unit: Literal["", "intensity", "k0", "1/year", "years", "m/s"] = ""  # "intensity" is the case's unit of motion.
     percent: bool = False  # Whether legends and tables show it in per cent.
     scale: Literal["auto", "linear", "ratio"] = "auto"  # auto has 1-2-5 steps for a wide range; ratio diverges at 1.
-    colours: str = "lajolla_r"  # One of Crameri's scales.
+    colours: str = "lajolla_r"  # One of Crameri's scales. Ratios and ground motions have their own.
+    capacity: bool = False  # An intensity that a building withstands, which is not classed with the ground motions.
     zero: str | None = None  # The key of the text for 0, where that is a class of its own.
     classes: tuple[Category, ...] = ()
     rare_classes: tuple[int, ...] = ()  # Those that a legend lists only if they occur.
+    notable_classes: tuple[int, ...] = ()  # Those that the names of towns must not hide.
     rests_on: Literal["solution", "reference", "quotient"] = "solution"  # Which explains a cell without a value.
     basis: Literal["model", "zones", "classes"] = "model"  # Which model and targets a caption names.
     remark: Callable[[Case, Language], str] | None = None  # A further sentence of the caption.
     group: Group = "results"  # In QGIS.
     shown: Shown = Shown()
+
+    @property
+    def is_shaking(self) -> bool:
+        """Whether the layer is a ground motion."""
+        return self.unit == "intensity" and not self.capacity
 
 
 KINDS: dict[str, LayerKind] = {}

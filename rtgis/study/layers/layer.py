@@ -36,6 +36,12 @@ class Layer:
         return self.classes or self.kind.classes
 
     @property
+    def quantity(self) -> tuple[str, str | None]:
+        """Layers share their classes if this is equal: all ground motions of one measure, or else all of a kind."""
+        measure = self.hazard.imt if self.kind.unit in ("intensity", "k0") else None
+        return "shaking" if self.kind.is_shaking else self.kind.name, measure
+
+    @property
     def dtype(self) -> str:
         """How the values are stored."""
         return "uint8" if self.categories else "float32"
@@ -67,7 +73,7 @@ class Layer:
             return say(_UNIT_TEXTS[self.kind.unit], unit=self.motion.label)
         if self.kind.percent:
             return "%"
-        return self.motion.label if self.kind.unit else ""
+        return self.motion.label if self.kind.unit == "intensity" else self.kind.unit
 
     def class_label(self, value: float, say: Language) -> str:
         """Return the name of the class that *value* stands for."""

@@ -1,18 +1,49 @@
 """The settings that say what is written, how it looks, and where it goes."""
 
-from typing import Annotated, ClassVar, Literal, get_args
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
-from pydantic import (
-    BeforeValidator,
-    Field,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
-from rtgis.files.validation import PathText, Settings, UnitName, setting
+from rtgis.errors import InputError
+from rtgis.files.validation import PathText, Positive, Settings, UnitName, setting
 from rtgis.study.settings.kinds import LIST, PATH, Line, listed
 from rtgis.text import Lang
 
 Output = Literal["tif", "png", "qgis", "tables", "report"]
 MapFormat = Literal["png", "pdf", "svg"]
+MAIN_LAYER = "main"  # Stands for the design motion, or for the probabilities of a damage map.
+_MOST_BREAKS = 12
+
+
+def _by_layer(value: Any) -> Any:
+    """Return breaks by the name of their layer, from a list of numbers, from texts such as k1=2,3, or from a table."""
+    if isinstance(value, Mapping):
+        return {name: listed(limits) for name, limits in value.items()}
+    items = list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
+    if not any(isinstance(item, str) for item in items):
+        return {MAIN_LAYER: items}
+    named = [str(item).rpartition("=") for item in items]
+    tables = {name.strip() or MAIN_LAYER: listed(limits) for name, _, limits in named}
+    if len(tables) < len(named):
+        raise InputError("a layer is given twice. Give all its limits at once, as in 0.4,0.8,1.6.")
+    return tables
+
+
+def _rising(tables: dict[str, tuple[float, ...]]) -> dict[str, tuple[float, ...]]:
+    for limits in tables.values():
+        if not 1 <= len(limits) <= _MOST_BREAKS or any(low >= high for low, high in pairwise(limits)):
+            raise InputError(f"give 1 to {_MOST_BREAKS} rising numbers with decimal points, as in 0.4,0.8,1.6.")
+    return tables
+
+
+Breaks = Annotated[
+    dict[str, tuple[Positive, ...]],
+    BeforeValidator(_by_layer),
+    AfterValidator(_rising),
+    PlainSerializer(lambda tables: tables[MAIN_LAYER] if list(tables) == [MAIN_LAYER] else tables),
+]
 
 
 class StyleSettings(Settings):
@@ -30,6 +61,11 @@ class StyleSettings(Settings):
     )
     map_format: Annotated[tuple[MapFormat, ...], BeforeValidator(listed)] = setting(
         "LIST", "Formats of the maps besides PNG: pdf,svg.", default=("png",), accepts=LIST
+    )
+    breaks: Breaks | None = setting(
+        "[LAYER=]LIST",
+        "Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable.",
+        accepts="str | Sequence[float] | Sequence[str] | Mapping[str, Any]",
     )
 
 

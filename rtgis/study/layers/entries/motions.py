@@ -81,6 +81,7 @@ register(
         formula=lambda cells: cells["ag_risk"] / cells["ag_ref"],
         scale="ratio",
         zero="inherent",
+        remark=lambda _, say: say("caption_coefficient"),
         shown=Shown(regions=3, towns=3, report_map=3, report_towns=3, site_table=4, overview="one case"),
     )
 )
@@ -125,6 +126,8 @@ register(
         ),
         formula=lambda cells: cells.design.median_capacity(),
         unit="intensity",
+        capacity=True,
+        colours="davos_r",
         shown=Shown(map="no"),
     )
 )
@@ -151,10 +154,10 @@ register(
         title=("Status of the solution", "Status der Lösung", "Estado de la solución"),
         formula=lambda cells: cells.status,
         classes=categories(
-            (1, "solved", "#9ec5ab"),
+            (1, "solved", "#6aa181"),
             (2, "inherent", "#dcefe1"),
             (3, "unreachable", "#1b1b3a"),
-            (4, "below_floor", "#bfbbb0"),
+            (4, "below_floor", "#d3d0c8"),
             (5, "invalid", "#d01c8b"),
         ),
         rare_classes=(3,),
