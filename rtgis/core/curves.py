@@ -5,7 +5,7 @@ docs/methods.md states the rules; `normalise` is the one place that applies them
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -27,6 +27,8 @@ class Status(IntEnum):
 NO_DATA, SOLVED, INHERENT, UNREACHABLE, BELOW_FLOOR, INVALID = (int(status) for status in Status)
 NOISE = 1e-6  # Relative differences below this are single-precision noise.
 _NEGATIVE = 1e300  # Stands for the logarithm of a negative number, since NaN means "missing".
+MOST_BEND = 2.0  # No mix of lognormal motions with a log deviation of 0.5 or more bends a curve further.
+_LEAST_BEND = 1e-4  # Rounding to single precision bends a power law by less.
 _SAME_PERIOD = 2e-3  # 10 % in 50 years is 474.6 years, and is meant as 475.
 
 
@@ -37,11 +39,16 @@ class Curves:
     Both arrays are (sites, points), or (1, points) where all sites share them, with levels in SI rising along a row and
     annual rates falling. NaN is a missing point, and an infinite rate is a probability of 1. With *fixed_levels*, the
     source gave rates at set levels, so a rate above a curve's first is below the dataset's floor.
+
+    A *curved* tail follows the parabola through the last three points. *data_end* is the level at which each site's
+    data ends, for curves whose later points were computed from an extrapolation.
     """
 
     levels: Floats
     rates: Floats
     fixed_levels: bool = False
+    curved: bool = False
+    data_end: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.rates) if len(self.levels) == 1 else len(self.levels)
@@ -49,15 +56,36 @@ class Curves:
     def __getitem__(self, rows: slice | Array) -> "Curves":
         count = len(self)
         levels, rates = (a[rows] if len(a) == count else a for a in (self.levels, self.rates))
-        return Curves(levels, rates, self.fixed_levels)
+        data_end = None if self.data_end is None else self.data_end[rows]
+        return replace(self, levels=levels, rates=rates, data_end=data_end)
 
-    def logs(self) -> tuple[Floats, Floats]:
-        """Return the logarithms of levels and rates, as the compiled kernels take them."""
-        return _log(self.levels), _log(self.rates)
+    def logs(self) -> tuple[Floats, Floats, bool]:
+        """Return the logarithms of levels and rates, and the kind of tail, as the compiled kernels take them."""
+        return _log(self.levels), _log(self.rates), self.curved
 
     def scaled(self, factor: float | Floats) -> "Curves":
         """Return the curves stretched along the intensity axis, by one factor or one per site."""
-        return Curves(self.levels * np.reshape(factor, (-1, 1)), self.rates, self.fixed_levels)
+        data_end = None if self.data_end is None else self.data_end * factor
+        return replace(self, levels=self.levels * np.reshape(factor, (-1, 1)), data_end=data_end)
+
+    def last_levels(self) -> Floats:
+        """Return the level at which each curve's data ends."""
+        if self.data_end is not None:
+            return self.data_end
+        return np.asarray(np.fmax.reduce(np.where(self.rates > 0, self.levels, np.nan), axis=1))
+
+    def bends(self) -> Floats:
+        """Return each curved tail's k2, in ln H = … − k2·ln²x. It is 0 where the tail stays straight, NaN for none."""
+        bends = np.full(len(self), np.nan)
+        _bends(*self.logs(), bends)
+        return bends
+
+    def levels_of(self, rates: Floats) -> Floats:
+        """Return the levels at *rates* of (sites, points), extended both ways. They are 0 where a curve is lower."""
+        ln_levels = np.full((len(self), rates.shape[1]), np.nan)
+        with np.errstate(all="ignore"):
+            _ln_levels_of(*self.logs(), np.log(np.ascontiguousarray(rates)), ln_levels)
+            return np.exp(ln_levels)
 
     def levels_at(self, periods: Sequence[float]) -> tuple[Floats, Codes]:
         """Return the levels at these return periods as (periods, sites), and each curve's status.
@@ -103,18 +131,30 @@ def power_law(x1: Floats, x2: Floats, periods: tuple[float, float]) -> tuple[Flo
 
 
 # Rows of a normalised curve. Knot j is (ln level U, ln rate H). Segment j ends at knot j, has the slope −K, and has
-# the weight W = 0 where it holds no hazard: on a vertical step, and beyond a zero rate.
-U, H, K, W = range(4)
+# the weight W = 0 where it holds no hazard: on a vertical step, and beyond a zero rate. The tail is the segment
+# after the last knot: K is its slope at that knot, and BEND holds its k2.
+U, H, K, W, BEND = range(5)
 
 
 @compiled
 def workspace(points: int) -> Floats:
     """Return room for one normalised curve of so many points."""
-    return np.zeros((4, points + 2))
+    return np.zeros((5, points + 2))
 
 
 @inlined
-def normalise(ln_levels: Floats, ln_rates: Floats, site: int, work: Floats) -> tuple[int, int, int, float]:
+def _bend_tail(work: Floats, n: int) -> None:
+    """Continue a curve of *n* knots along the parabola through the last three, if that bends down."""
+    if n < 3 or not (work[K, n - 1] > 0 and work[K, n - 2] > 0):
+        return
+    bend = min((work[K, n - 1] - work[K, n - 2]) / (work[U, n - 1] - work[U, n - 3]), MOST_BEND)
+    if bend > _LEAST_BEND:
+        work[BEND, 0] = bend
+        work[K, n] += bend * (work[U, n - 1] - work[U, n - 2])
+
+
+@inlined
+def normalise(ln_levels: Floats, ln_rates: Floats, curved: bool, site: int, work: Floats) -> tuple[int, int, int, float]:
     """Write one site's curve into *work*.
 
     Return its status, the indexes of its last knot and of its last positive data point, and the ln rate of its rarest
@@ -159,7 +199,10 @@ def normalise(ln_levels: Floats, ln_rates: Floats, site: int, work: Floats) -> t
     if zero_from < previous_u or previous_u == work[U, 0] or (last_slope == 0 and zero_from == math.inf):
         return INVALID, -1, -1, floor
     work[K, 0], work[W, 0], work[K, n], work[W, n] = first_slope, 1.0, last_slope, 1.0
+    work[BEND, 0] = 0.0
     if zero_from == math.inf:
+        if curved:
+            _bend_tail(work, n)
         return SOLVED, n - 1, n - 1, floor
     work[U, n], work[H, n] = zero_from, previous_h - last_slope * (zero_from - previous_u)
     work[K, n + 1], work[W, n + 1] = 0.0, 0.0
@@ -175,16 +218,19 @@ def level_on(work: Floats, last: int, ln_rate: float) -> float:
     knot = max(j - 1, 0)
     if work[W, j] == 0:
         return float(work[U, knot])
-    return float(work[U, knot] + (work[H, knot] - ln_rate) / work[K, j])
+    drop, slope = work[H, knot] - ln_rate, work[K, j]
+    if j > last and work[BEND, 0] > 0:
+        slope = 0.5 * (slope + math.sqrt(slope * slope + 4.0 * work[BEND, 0] * drop))
+    return float(work[U, knot] + drop / slope)
 
 
 @compiled
 def _levels_at(
-    ln_levels: Floats, ln_rates: Floats, wanted: Floats, fixed_levels: bool, out: Floats, status: Codes
+    ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, fixed_levels: bool, out: Floats, status: Codes
 ) -> None:
     work = workspace(ln_levels.shape[1])
     for site in range(len(status)):
-        state, last, _, floor = normalise(ln_levels, ln_rates, site, work)
+        state, last, _, floor = normalise(ln_levels, ln_rates, curved, site, work)
         status[site] = state
         for i in range(len(wanted)):
             ln_rate, level = wanted[i], math.nan
@@ -198,13 +244,35 @@ def _levels_at(
 
 
 @compiled
-def _ln_rates_at(ln_levels: Floats, ln_rates: Floats, wanted: Floats, out: Floats) -> None:
+def _ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
     work = workspace(ln_levels.shape[1])
     for site in range(len(out)):
-        status, last, _, _ = normalise(ln_levels, ln_rates, site, work)
+        status, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
         j = 0
         for i in range(len(wanted) if status == SOLVED else 0):
             while j <= last and work[U, j] <= wanted[i]:
                 j += 1
-            knot = min(j, last)
-            out[site, i] = work[H, knot] - work[K, j] * (wanted[i] - work[U, knot]) if work[W, j] else -math.inf
+            run = wanted[i] - work[U, min(j, last)]
+            slope = work[K, j] + (work[BEND, 0] * run if j > last else 0.0)
+            out[site, i] = work[H, min(j, last)] - slope * run if work[W, j] else -math.inf
+
+
+@compiled
+def _ln_levels_of(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
+    work = workspace(ln_levels.shape[1])
+    for site in range(len(out)):
+        status, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
+        for i in range(wanted.shape[1]):
+            if status == SOLVED:
+                out[site, i] = level_on(work, last, wanted[min(site, len(wanted) - 1), i])
+            elif status == BELOW_FLOOR:
+                out[site, i] = -math.inf
+
+
+@compiled
+def _bends(ln_levels: Floats, ln_rates: Floats, curved: bool, out: Floats) -> None:
+    work = workspace(ln_levels.shape[1])
+    for site in range(len(out)):
+        status, last, last_data, _ = normalise(ln_levels, ln_rates, curved, site, work)
+        if status == SOLVED and last == last_data:
+            out[site] = work[BEND, 0]

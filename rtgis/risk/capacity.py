@@ -54,7 +54,7 @@ def _series_step(state: Floats, lane: int, excess: float) -> tuple[float, float]
 
 
 @compiled
-def required_capacity(ln_levels: Floats, ln_rates: Floats, beta: Floats, target: float) -> tuple[Floats, Codes]:
+def required_capacity(ln_levels: Floats, ln_rates: Floats, curved: bool, beta: Floats, target: float) -> tuple[Floats, Codes]:
     """Return ln θ for each *beta* of (sites, cases), and each curve's status. It is −inf where any θ would do."""
     count, per_site = beta.shape
     out, status = np.full((count, per_site), np.nan), np.zeros(count, np.uint8)
@@ -69,7 +69,7 @@ def required_capacity(ln_levels: Floats, ln_rates: Floats, beta: Floats, target:
                 if case == per_site:
                     site += 1
                     if site < count:
-                        found, last, _, _ = normalise(ln_levels, ln_rates, site, work)
+                        found, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
                         status[site], case = found, 0 if found == SOLVED else per_site
                     continue
                 if never_reaches(work, ln_target):
@@ -84,7 +84,7 @@ def required_capacity(ln_levels: Floats, ln_rates: Floats, beta: Floats, target:
                 case += 1
         if busy == 0:
             return out, status
-        evaluate(table, state)
+        evaluate(table, state, curved)
         for lane in range(LANES):
             if cases[lane] < 0:
                 continue

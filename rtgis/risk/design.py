@@ -130,7 +130,7 @@ def _advance(pieces: Floats, search: Floats, state: Floats, lane: int, ln_target
 
 @compiled
 def smallest_design(
-    ln_levels: Floats, ln_rates: Floats, count: int, pieces: Floats, target: float
+    ln_levels: Floats, ln_rates: Floats, curved: bool, count: int, pieces: Floats, target: float
 ) -> tuple[Floats, Codes]:
     """Return the smallest a ≥ 0 with λ(a) ≤ *target* on each of *count* curves, and its status."""
     out, status = np.full(count, np.nan), np.zeros(count, np.uint8)
@@ -141,7 +141,7 @@ def smallest_design(
     while True:
         for lane in range(LANES):
             while sites[lane] < 0 and site < count:
-                found, last, _, _ = normalise(ln_levels, ln_rates, site, work)
+                found, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
                 if found == SOLVED and never_reaches(work, ln_target):
                     found, out[site] = INHERENT, 0.0
                 elif found == SOLVED:
@@ -163,7 +163,7 @@ def smallest_design(
                 state[MU + lane] = math.log(theta)
         if busy == 0:
             return out, status
-        evaluate(table, state)
+        evaluate(table, state, curved)
         for lane in range(LANES):
             found = _advance(pieces, search, state, lane, ln_target) if sites[lane] >= 0 else _GOING
             if found != _GOING:

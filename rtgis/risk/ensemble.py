@@ -6,7 +6,7 @@ from rtgis.core.curves import Curves
 from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.samplers import Ensemble
 from rtgis.risk.capacity import required_capacity
-from rtgis.risk.integral import integrate
+from rtgis.risk.solver import integrals
 
 
 def _betas(curves: Curves, ensemble: Ensemble) -> Floats:
@@ -24,7 +24,7 @@ def mean_rate(curves: Curves, ensemble: Ensemble, design: Floats) -> tuple[Float
     """Return the mean failure rate over the samples at *design*, its slope in log-log space, and its tail share."""
     with np.errstate(all="ignore"):
         mu = np.log(np.maximum(design, 1e-300))[:, None] + ensemble.ln_margin
-        rate, slope, tail = integrate(*curves.logs(), mu, _betas(curves, ensemble)).mean(axis=2)
+        rate, slope, tail = integrals(curves, mu, _betas(curves, ensemble)).mean(axis=2)
         return rate, slope / rate, np.minimum(tail / rate, 1.0)
 
 

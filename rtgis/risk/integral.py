@@ -5,6 +5,8 @@ A = c·exp(−k·μ + k²β²/2). On steep segments A overflows while the bracke
 knot, so the same integral is a difference of H·φ(z)·mills(|t|), plus A itself only where t changes sign, and there A
 is no larger than H. The derivatives in μ follow from the same terms.
 
+On a curved tail, H·φ is again a Gaussian in z, only narrower, so that its integral has the same form.
+
 Curves sit in `LANES` lanes of one table, so that the processor works on several at once.
 """
 
@@ -12,11 +14,12 @@ import math
 
 import numpy as np
 
-from rtgis.core.curves import SOLVED, H, K, U, W, normalise, workspace
+from rtgis.core.curves import BEND, SOLVED, H, K, U, W, normalise, workspace
 from rtgis.core.numerics import Floats, Ints, compiled, exp, inlined, mills
 
 LANES = 32
-# Offsets within a row of the table, which holds one segment of every lane.
+# Offsets within a row of the table, which holds one segment of every lane. The last row holds the curved tails,
+# with their bend in place of C.
 _U, _H, _K, _C, _W = (i * LANES for i in range(5))
 # Offsets within the state: the inputs μ = ln θ and β, then λ and its four derivatives in μ, then the previous knot.
 MU, BETA, D0, D1, D2, D3, D4, _Z, _G = (i * LANES for i in range(9))
@@ -27,7 +30,7 @@ _LN_PHI0 = -0.5 * math.log(2 * math.pi)
 @compiled
 def new_lanes(points: int) -> tuple[Floats, Floats]:
     """Return an empty table and state for curves of so many points."""
-    return np.zeros((points + 1, 5 * LANES)), np.ones(9 * LANES)
+    return np.zeros((points + 2, 5 * LANES)), np.ones(9 * LANES)
 
 
 @inlined
@@ -37,19 +40,51 @@ def load(table: Floats, lane: int, work: Floats, last: int) -> None:
         u, h, k = work[U, j], work[H, j], work[K, j]
         table[j, _U + lane], table[j, _H + lane], table[j, _K + lane] = u, h, k
         table[j, _C + lane], table[j, _W + lane] = h + k * u, work[W, j]
-    k = work[K, last + 1]
-    for j in range(last + 1, len(table)):
+    k, bend, tail = work[K, last + 1], work[BEND, 0], len(table) - 1
+    table[tail, _U + lane], table[tail, _H + lane], table[tail, _K + lane] = work[U, last], work[H, last], k
+    table[tail, _C + lane] = bend
+    for j in range(last + 1, tail):
         table[j, _U + lane], table[j, _H + lane], table[j, _K + lane] = _FAR, 0.0, k
         table[j, _C + lane] = work[H, last] + k * work[U, last]
-        table[j, _W + lane] = work[W, j] if j == last + 1 else 0.0
+        table[j, _W + lane] = work[W, j] if j == last + 1 and bend == 0 else 0.0
+
+
+@inlined
+def _curved_tail(ln_rate: float, z: float, s: float, a: float) -> float:
+    """Return ∫ H·φ from *z* on, where ln H starts at *ln_rate* with the slope −*s*, and ln(H·φ) has the curvature −*a*."""
+    width = 1.0 / math.sqrt(a)
+    t, ln_start = (z + s) * width, ln_rate - 0.5 * z * z
+    part = exp(ln_start + _LN_PHI0) * mills(abs(t))
+    return width * (part if t >= 0.0 else exp(ln_start + 0.5 * t * t) - part)
 
 
 @compiled
-def evaluate(table: Floats, state: Floats) -> None:
+def _add_curved_tails(row: Floats, state: Floats) -> None:
+    for lane in range(LANES):
+        beta, weight = state[BETA + lane], 1.0 if row[_C + lane] > 0 else 0.0
+        z, s, q = (row[_U + lane] - state[MU + lane]) / beta, row[_K + lane] * beta, 2.0 * row[_C + lane] * beta * beta
+        g = exp(row[_H + lane] - 0.5 * z * z + _LN_PHI0) * weight
+        b, over = s - q * z, 1.0 / (1.0 + q)
+        d0 = _curved_tail(row[_H + lane], z, s, 1.0 + q) * weight
+        d1 = (g - b * d0) * over
+        d2 = (g * z - b * d1 - q * d0) * over
+        d3 = (g * (z * z - 1.0) - b * d2 - 2.0 * q * d1) * over
+        d4 = (g * z * (z * z - 3.0) - b * d3 - 3.0 * q * d2) * over
+        state[D0 + lane] += d0
+        state[D1 + lane] += d1
+        state[D2 + lane] += d2
+        state[D3 + lane] += d3
+        state[D4 + lane] += d4
+
+
+@compiled
+def evaluate(table: Floats, state: Floats, curved: bool) -> None:
     """Compute λ and its derivatives in every lane. Derivative n is left multiplied by βⁿ."""
     state[D0:] = 0.0
     state[_Z:_G] = -_FAR
-    for j in range(len(table)):
+    if curved:
+        _add_curved_tails(table[len(table) - 1], state)
+    for j in range(len(table) - 1):
         row = table[j]
         for lane in range(LANES):
             mu, beta, z0, g0 = state[MU + lane], state[BETA + lane], state[_Z + lane], state[_G + lane]
@@ -79,6 +114,8 @@ def _beyond(work: Floats, last: int, last_data: int, mu: float, beta: float) -> 
     """Return the part of λ that comes from beyond the last positive data point."""
     s = work[K, last_data + 1] * beta
     z0 = (work[U, last_data] - mu) / beta
+    if work[BEND, 0] > 0:
+        return _curved_tail(work[H, last], z0, s, 1.0 + 2.0 * work[BEND, 0] * beta * beta)
     z1 = (work[U, last] - mu) / beta if last > last_data else _FAR
     t0, t1 = z0 + s, z1 + s
     g0 = exp(work[H, last_data] - 0.5 * z0 * z0 + _LN_PHI0) * mills(abs(t0))
@@ -88,22 +125,22 @@ def _beyond(work: Floats, last: int, last_data: int, mu: float, beta: float) -> 
 
 
 @compiled
-def _flush(table: Floats, state: Floats, sites: Ints, cases: Ints, filled: int, out: Floats) -> None:
-    evaluate(table, state)
+def _flush(table: Floats, state: Floats, curved: bool, sites: Ints, cases: Ints, filled: int, out: Floats) -> None:
+    evaluate(table, state, curved)
     for lane in range(filled):
         out[0, sites[lane], cases[lane]] = max(state[D0 + lane], 0.0)
         out[1, sites[lane], cases[lane]] = state[D1 + lane] / state[BETA + lane]
 
 
 @compiled
-def integrate(ln_levels: Floats, ln_rates: Floats, mu: Floats, beta: Floats) -> Floats:
+def integrate(ln_levels: Floats, ln_rates: Floats, curved: bool, mu: Floats, beta: Floats) -> Floats:
     """Return λ, ∂λ/∂μ and the extrapolated part of λ as (3, sites, cases), for *mu* and *beta* of (sites, cases)."""
     out = np.full((3, mu.shape[0], mu.shape[1]), np.nan)
     work = workspace(ln_levels.shape[1])
     table, state = new_lanes(ln_levels.shape[1])
     sites, cases, lane = np.full(LANES, -1), np.full(LANES, 0), 0
     for site in range(mu.shape[0]):
-        status, last, last_data, _ = normalise(ln_levels, ln_rates, site, work)
+        status, last, last_data, _ = normalise(ln_levels, ln_rates, curved, site, work)
         for case in range(mu.shape[1] if status == SOLVED else 0):
             if not math.isfinite(mu[site, case] + beta[site, case]):
                 continue
@@ -114,6 +151,6 @@ def integrate(ln_levels: Floats, ln_rates: Floats, mu: Floats, beta: Floats) -> 
             out[2, site, case] = _beyond(work, last, last_data, mu[site, case], beta[site, case])
             lane = (lane + 1) % LANES
             if lane == 0:
-                _flush(table, state, sites, cases, LANES, out)
-    _flush(table, state, sites, cases, lane, out)
+                _flush(table, state, curved, sites, cases, LANES, out)
+    _flush(table, state, curved, sites, cases, lane, out)
     return out

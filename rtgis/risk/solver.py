@@ -18,6 +18,7 @@ from rtgis.risk.design import MOST_DESIGN, smallest_design
 from rtgis.risk.integral import integrate
 
 Method = Literal["exact", "power-law"]
+Tail = Literal["straight", "curved"]
 POWER_LAW_PERIODS = (475.0, 2475.0)
 _BLOCK_VALUES = 2**17  # Small enough for the processor's cache, large enough that threads seldom wait.
 
@@ -42,11 +43,27 @@ def _cases(curves: Curves, values: ArrayLike) -> Floats:
     return column
 
 
+def _up_to_data_end(curves: Curves) -> Curves:
+    """Return the curves with no hazard beyond their `data_end`."""
+    end = curves.last_levels()[:, None]
+    beyond = curves.levels > end
+    return Curves(np.where(beyond, end, curves.levels), np.where(beyond, 0.0, curves.rates))
+
+
+def integrals(curves: Curves, mu: Floats, beta: Floats) -> Floats:
+    """Return λ, ∂λ/∂μ and the part of λ from beyond the data as (3, curves, cases), for μ and β of (curves, cases)."""
+    out = integrate(*curves.logs(), mu, beta)
+    if curves.data_end is not None:
+        within = integrate(*_up_to_data_end(curves).logs(), mu, beta)[0]
+        out[2] = np.maximum(out[0] - np.nan_to_num(within), 0.0)
+    return out
+
+
 def rate_and_tail(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
     """Return the failure rate of each curve, and the share of it that comes from beyond the last data point."""
     with np.errstate(divide="ignore", invalid="ignore"):
         mu = np.log(np.maximum(_cases(curves, theta), 1e-300))
-        rate, _, tail = integrate(*curves.logs(), mu, _cases(curves, beta))[:, :, 0]
+        rate, _, tail = integrals(curves, mu, _cases(curves, beta))[:, :, 0]
         return rate, np.where(rate == 0, 0.0, np.minimum(tail / rate, 1.0))
 
 
@@ -114,7 +131,7 @@ def as_power_law(curves: Curves, periods: tuple[float, float]) -> tuple[Curves, 
     k1 = power_law(x1, x2, periods)[1]
     status[(status == SOLVED) & np.isnan(x1 + x2)] = BELOW_FLOOR
     status[(status == SOLVED) & np.isnan(k1)] = INVALID
-    end = np.minimum(x2, np.fmax.reduce(np.where(curves.rates > 0, curves.levels, np.nan), axis=1))
+    end = np.minimum(x2, curves.last_levels())
     with np.errstate(all="ignore"):
         rate = (end / x2) ** -k1 / periods[1]
         levels, rates = np.column_stack([end * x1 / x2, end]), np.column_stack([rate * periods[1] / periods[0], rate])
@@ -127,7 +144,15 @@ def _rows(values: ArrayLike) -> Floats:
     return np.atleast_2d(np.asarray(plain, float))
 
 
-def _curves_of(levels: ArrayLike, rates: ArrayLike, fixed_levels: bool) -> Curves:
+def check_tail(tail: str | None, method: str | None) -> None:
+    """Refuse a *tail* that does not exist, or that *method* would pass over."""
+    if tail not in (None, "straight", "curved"):
+        raise InputError(f"There is no tail '{tail}'. Choose 'straight' or 'curved'.")
+    if tail == "curved" and method == "power-law":
+        raise InputError("A power law is straight throughout, so it has no curved tail. Drop --method or --tail.")
+
+
+def _curves_of(levels: ArrayLike, rates: ArrayLike, fixed_levels: bool, tail: Tail) -> Curves:
     x, h = _rows(levels), _rows(rates)
     if x.ndim != 2 or h.ndim != 2 or x.shape[1] != h.shape[1] or (len(x) != len(h) and 1 not in (len(x), len(h))):
         raise InputError(f"levels {x.shape} and rates {h.shape} do not broadcast to (sites, points). Reshape them.")
@@ -139,7 +164,7 @@ def _curves_of(levels: ArrayLike, rates: ArrayLike, fixed_levels: bool) -> Curve
         x, h = x[:, np.argsort(key)], h[:, np.argsort(key)]
     elif x.shape == h.shape == (1, x.shape[1]) and np.all(np.diff(x) <= 0) and np.all(np.diff(h) >= 0):
         x, h = x[:, ::-1], h[:, ::-1]
-    return Curves(x, h, fixed_levels)
+    return Curves(x, h, fixed_levels, tail == "curved")
 
 
 def _model_of(model: Fragility | str) -> Fragility:
@@ -155,17 +180,20 @@ def solve(
     method: Method = "exact",
     hold_at_reference: bool | None = None,
     fixed_levels: bool = False,
+    tail: Tail = "straight",
 ) -> Solution:
     """Return the smallest design motion at each site whose annual failure rate does not exceed *target*.
 
     *levels* in m/s² and *rates* in 1/year broadcast to (sites, points), with levels rising along a row; NaN pads a
     shorter curve. *target* and *hold_at_reference* default to the model's. With *fixed_levels*, a return period
-    more frequent than a curve's first point is below the dataset's floor instead of extrapolated.
+    more frequent than a curve's first point is below the dataset's floor instead of extrapolated. A "curved" *tail*
+    continues each curve along the parabola through its last three points.
 
     >>> solve([4, 8], [1 / 475, 1 / 2475], "RC-MRF-M-RTO", target=2e-4).ag_risk.round(5)
     array([2.109])
     """
-    model, curves = _model_of(model), _curves_of(levels, rates, fixed_levels)
+    check_tail(tail, method)
+    model, curves = _model_of(model), _curves_of(levels, rates, fixed_levels, tail)
     if (target := model.target if target is None else target) is None:
         raise InputError(f"The model '{model.name}' has no target of its own. Pass one, such as target=5e-5.")
     if method not in ("exact", "power-law"):
@@ -193,7 +221,7 @@ def failure_rate(levels: ArrayLike, rates: ArrayLike, model: Fragility | str, de
     >>> failure_rate([4, 8], [1 / 475, 1 / 2475], "RC-MRF-M-RTO", 2.109).round(7)
     array([0.0002])
     """
-    curves, motions = _curves_of(levels, rates, False), np.atleast_1d(np.asarray(design, float))
+    curves, motions = _curves_of(levels, rates, False, "straight"), np.atleast_1d(np.asarray(design, float))
     if len(curves) == 1:
         curves = Curves(np.repeat(curves.levels, len(motions), axis=0), curves.rates)
     if motions.ndim > 1 or len(motions) not in (1, len(curves)) or np.any(motions < 0):
