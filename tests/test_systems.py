@@ -72,7 +72,7 @@ def test_many_scenarios_with_few_open_files(tmp_path, table):
     run = command(*call, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256)))
     assert run.returncode == 0, run.stderr
     wanted = support.closed_form(support.level(support.LON, support.LAT, 475), support.slope(support.LAT), target=1e-3)
-    np.testing.assert_allclose(support.read(tmp_path / "o/rasters/0-001/ag_risk.tif"), wanted, rtol=1e-6)
+    np.testing.assert_allclose(support.read(tmp_path / "o/rasters/silva-2016-0-001/ag_risk.tif"), wanted, rtol=1e-6)
 
 
 def test_kernels_compile_where_no_cache_can_be_written(tmp_path):

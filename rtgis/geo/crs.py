@@ -1,5 +1,6 @@
 """Coordinate reference systems."""
 
+import re
 from functools import lru_cache
 from typing import Any
 
@@ -42,6 +43,13 @@ def same_crs(one: CRS, other: CRS) -> bool:
     return _transformer(one.srs, other.srs) is None
 
 
+def _datum(crs: CRS) -> tuple[object, ...]:
+    """Return the ellipsoid and the datum's name, in a form that all formats keep. An unnamed datum has none."""
+    name = re.sub(r"[\W_]|ensemble", "", crs.datum.name.casefold()) if crs.datum else ""
+    axes = (round(crs.ellipsoid.semi_major_metre, 2), round(crs.ellipsoid.semi_minor_metre, 2)) if crs.ellipsoid else ()
+    return *axes, None if name.startswith(("unknown", "notspecified")) else name
+
+
 def is_written_as(crs: CRS, found: object) -> bool:
     """Whether the CRS that was *found* in a written file is *crs*. A format may name it otherwise, but not move it."""
     try:
@@ -51,6 +59,8 @@ def is_written_as(crs: CRS, found: object) -> bool:
     if read.equals(crs, ignore_axis_order=True):
         return True
     if read.is_geographic != crs.is_geographic or read.is_projected != crs.is_projected:
+        return False
+    if _datum(read) != _datum(crs):  # PROJ moves nothing between datums that it cannot relate.
         return False
     x, y = (
         np.array([1.0, 40.0] if crs.is_geographic else [1e3, 5e5]),

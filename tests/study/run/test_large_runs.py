@@ -96,7 +96,7 @@ def test_a_cluster_gives_the_same_rasters_even_if_a_worker_dies(cli, cluster, tm
     hazard = rtgis.read_hazard(file)
     file.unlink()
     with pytest.raises(rtgis.InputError, match="cannot see"):
-        rtgis.risk_map(hazard, scheduler=cluster.address)
+        rtgis.risk_map(hazard, country="DE", scheduler=cluster.address)
 
 
 def test_an_unreachable_scheduler(cli, table, monkeypatch):
