@@ -85,7 +85,7 @@ class Curves:
         ln_levels = np.full((len(self), rates.shape[1]), np.nan)
         with np.errstate(all="ignore"):
             _ln_levels_of(*self.logs(), np.log(np.ascontiguousarray(rates)), ln_levels)
-            return np.exp(ln_levels)
+            return np.asarray(np.exp(ln_levels))
 
     def levels_at(self, periods: Sequence[float]) -> tuple[Floats, Codes]:
         """Return the levels at these return periods as (periods, sites), and each curve's status.
@@ -154,7 +154,9 @@ def _bend_tail(work: Floats, n: int) -> None:
 
 
 @inlined
-def normalise(ln_levels: Floats, ln_rates: Floats, curved: bool, site: int, work: Floats) -> tuple[int, int, int, float]:
+def normalise(
+    ln_levels: Floats, ln_rates: Floats, curved: bool, site: int, work: Floats
+) -> tuple[int, int, int, float]:
     """Write one site's curve into *work*.
 
     Return its status, the indexes of its last knot and of its last positive data point, and the ln rate of its rarest

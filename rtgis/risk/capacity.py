@@ -54,7 +54,9 @@ def _series_step(state: Floats, lane: int, excess: float) -> tuple[float, float]
 
 
 @compiled
-def required_capacity(ln_levels: Floats, ln_rates: Floats, curved: bool, beta: Floats, target: float) -> tuple[Floats, Codes]:
+def required_capacity(
+    ln_levels: Floats, ln_rates: Floats, curved: bool, beta: Floats, target: float
+) -> tuple[Floats, Codes]:
     """Return ln θ for each *beta* of (sites, cases), and each curve's status. It is −inf where any θ would do."""
     count, per_site = beta.shape
     out, status = np.full((count, per_site), np.nan), np.zeros(count, np.uint8)

@@ -51,7 +51,7 @@ def load(table: Floats, lane: int, work: Floats, last: int) -> None:
 
 @inlined
 def _curved_tail(ln_rate: float, z: float, s: float, a: float) -> float:
-    """Return ∫ H·φ from *z* on, where ln H starts at *ln_rate* with the slope −*s*, and ln(H·φ) has the curvature −*a*."""
+    """Return ∫ H·φ from *z* on. ln H starts at *ln_rate* with the slope −*s*; ln(H·φ) has the curvature −*a*."""
     width = 1.0 / math.sqrt(a)
     t, ln_start = (z + s) * width, ln_rate - 0.5 * z * z
     part = exp(ln_start + _LN_PHI0) * mills(abs(t))

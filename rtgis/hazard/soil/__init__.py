@@ -1,0 +1,1 @@
+"""From hazard on rock to hazard at the surface: by Vs30, or by a site study."""

@@ -1,0 +1,160 @@
+"""Where the Vs30 of each place comes from: one value, a raster, or a column of a table of sites."""
+
+import re
+import warnings
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from rasterio.errors import NotGeoreferencedWarning
+
+from rtgis.core.numerics import Bools, Floats
+from rtgis.core.units import NUMBER, to_float
+from rtgis.errors import InputError
+from rtgis.files.reading import require_file
+from rtgis.files.tables import Table
+from rtgis.files.tables.table import split_unit
+from rtgis.geo.crs import parse_crs
+from rtgis.geo.grid import Grid
+from rtgis.geo.places import Points
+from rtgis.hazard.fields.base import Conversion
+from rtgis.hazard.fields.raster import RasterField, open_raster
+from rtgis.hazard.readers.raster import first_band
+from rtgis.hazard.soil.site_term import LEAST_VS30, MOST_VS30
+
+_RANGE = f"{LEAST_VS30:g} to {MOST_VS30:g} m/s"
+_SPEEDS = {"m/s": 1.0, "ms-1": 1.0, "km/s": 1000.0, "cm/s": 0.01, "ft/s": 0.3048, "fps": 0.3048}
+
+
+def in_range(vs30: Floats) -> Bools:
+    """Return where the model holds."""
+    return (vs30 >= LEAST_VS30 * (1 - 1e-6)) & (vs30 <= MOST_VS30 * (1 + 1e-6))
+
+
+def _to_si(unit: str | None, origin: str) -> float:
+    """Return the factor from *unit* to m/s, which is the unit of a Vs30 that states none."""
+    key = re.sub(r"[\s^*.]", "", (unit or "m/s").casefold()).replace("sec", "s")
+    if key not in _SPEEDS:
+        raise InputError(f"{origin} has the unit '{unit}', which is no speed. Give Vs30 in m/s, km/s or ft/s.")
+    return _SPEEDS[key]
+
+
+def speed_in(text: str) -> float | None:
+    """Return the speed in m/s that *text* states, or None if it is a name.
+
+    >>> speed_in("300"), speed_in("0.3 km/s"), speed_in("vs30.tif")
+    (300.0, 300.0, None)
+    """
+    found = re.fullmatch(rf"([-+]?{NUMBER})\s*([a-z]+/s(?:ec)?|fps)?", text.strip().casefold())
+    return to_float(found[1]) * _to_si(found[2], f"'{text}'") if found else None
+
+
+def checked_value(vs30: float) -> float:
+    """Return *vs30* if the model holds for it."""
+    if in_range(np.array(vs30)):
+        return vs30
+    fix = "For softer ground, give a site study with --amplification."
+    if vs30 > MOST_VS30:
+        fix = "If it is in feet per second, add ft/s. For hard rock, drop --vs30."
+    elif 0 < vs30 < 5:
+        fix = f"If it is in km/s, write {1000 * vs30:g}."
+    raise InputError(f"{vs30:g} m/s is outside the range of the soil model, {_RANGE}. {fix}")
+
+
+def _check_magnitude(values: Floats, origin: str) -> None:
+    """Refuse values of which most are outside the range, as those in another unit are."""
+    positive = values[values > 0]
+    if len(positive) and np.mean(in_range(positive)) < 0.5:
+        raise InputError(
+            f"Most values of {origin} are outside the range of the soil model, {_RANGE}: their median is "
+            f"{np.median(positive):g}. If they are in another unit, or are classes, convert them to m/s."
+        )
+
+
+class Vs30(ABC):
+    """The Vs30 of places in m/s, which is NaN where it is not known."""
+
+    name: str
+
+    @abstractmethod
+    def at(self, places: Points) -> Floats:
+        """Return the Vs30 of each of *places*."""
+
+    @property
+    def grid(self) -> Grid | None:
+        """The cells of a raster."""
+        return None
+
+    @property
+    def files(self) -> list[str]:
+        """The files that are read on demand."""
+        return []
+
+
+@dataclass(frozen=True)
+class Vs30Value(Vs30):
+    """The same ground everywhere."""
+
+    value: float
+    name: str = ""
+
+    def at(self, places: Points) -> Floats:
+        return np.full(len(places), self.value)
+
+
+class Vs30Raster(Vs30):
+    """A raster in any CRS. A place takes the value of the cell that holds it, since ground changes in steps."""
+
+    def __init__(self, path: Path) -> None:
+        require_file(path)
+        with (
+            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+            open_raster(str(path.absolute())) as raster,
+        ):
+            if raster.count != 1:
+                raise InputError(f"{path} has {raster.count} bands. For --vs30, save the one with Vs30 on its own.")
+            if not raster.crs:
+                raise InputError(f"{path} has no coordinate system. Assign one, for example with gdal_edit -a_srs.")
+            band = first_band(raster, path, parse_crs(raster.crs.to_string()))
+            unit = raster.units[0] or raster.tags(1).get("units") or raster.tags().get("unit")
+        self.name, self.field = path.name, RasterField([band], [Conversion(_to_si(unit, str(path)))], False)
+        _check_magnitude(self.field.sample(), str(path))
+
+    def at(self, places: Points) -> Floats:
+        return self.field.at(places.x, places.y, places.crs)[:, 0]
+
+    @property
+    def grid(self) -> Grid:
+        return self.field.grid
+
+    @property
+    def files(self) -> list[str]:
+        return self.field.files
+
+
+class Vs30Column(Vs30):
+    """A column of the table whose rows are the places."""
+
+    def __init__(self, table: Table, column: int) -> None:
+        header = table.headers[column]
+        origin = f"the column '{header}' of {table.name}"
+        self.name = f"{Path(table.name).name}, {header}"
+        self.values = table.numbers(column) * _to_si(split_unit(header)[1], origin)
+        _check_magnitude(self.values, origin)
+
+    def at(self, places: Points) -> Floats:
+        if len(places) != len(self.values):
+            raise InputError(f"Some names in {self.name} fit several sites, so their Vs30 is unclear. Add lon and lat.")
+        return self.values
+
+
+def read_vs30(given: float | str, sites: Table | None) -> Vs30:
+    """Return the Vs30 that --vs30 gives: a value, a raster, or a column of the table of *sites*."""
+    if not isinstance(given, str):
+        return Vs30Value(given)
+    if Path(given).is_file() or (Path(given).suffix and not (sites and given in sites.headers)):
+        return Vs30Raster(Path(given))
+    if sites is None:
+        raise InputError(f"--vs30 {given} is neither a value in m/s nor a raster. A column needs a table in --sites.")
+    return Vs30Column(sites, sites.index(given))
