@@ -39,7 +39,7 @@ def calibrate(
 ) -> Calibration:
     """Return the risk of buildings that are designed for the reference motion. The keywords are those of `risk_map`."""
     hazard = as_hazard(hazard)
-    risk = todays_risk(hazard.selection, study_of(hazard, settings), progress)
+    risk = todays_risk(hazard, study_of(hazard, settings), progress)
     stats, warnings = risk.statistics, [str(note) for note in risk.notes]
     cov = stats.std / stats.mean if stats.mean else float("nan")
     return Calibration(stats.min, stats.max, stats.median, stats.mean, cov, stats.count, warnings, risk)
@@ -54,4 +54,4 @@ def convert_probability(
     Φ⁻¹(P). The other keywords are those of `risk_map`.
     """
     hazard = as_hazard(hazard)
-    return converted_probability(hazard.selection, study_of(hazard, settings), to)[0]
+    return converted_probability(hazard, study_of(hazard, settings), to)[0]

@@ -41,6 +41,12 @@ class RiskMap(TypedDict, total=False):
     """Cell size, in the units of that system. Default: the input's own grid."""
     regions: str | Path | None
     """Regions of the tables: a vector file, or one of es-comunidades, es-provincias, es-municipios."""
+    vs30: float | str | Path | None
+    """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
+    rock_vs30: float | None
+    """Vs30 of the rock that the hazard is for. Default: what its files state, else 800."""
+    amplification: str | Path | None
+    """A site study's table of amplification (FILE::CODE chooses an ampcode)."""
     p_design: float | None
     """With --beta, a generic model: its failure probability at the design motion."""
     beta: float | None
@@ -49,6 +55,8 @@ class RiskMap(TypedDict, total=False):
     """Return period of today's design motion. Default: the model's."""
     method: Literal["exact", "power-law"] | None
     """exact (default) or power-law."""
+    tail: Literal["straight", "curved"] | None
+    """How curves go on beyond their data: straight (default) or curved."""
     slope_periods: str | Sequence[float] | None
     """Return periods of k0, k1 and the power law. Default: 475,2475."""
     hold_at_reference: bool | None
@@ -120,6 +128,12 @@ class RunStudy(TypedDict, total=False):
     """Cell size, in the units of that system. Default: the input's own grid."""
     regions: str | Path | None
     """Regions of the tables: a vector file, or one of es-comunidades, es-provincias, es-municipios."""
+    vs30: float | str | Path | None
+    """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
+    rock_vs30: float | None
+    """Vs30 of the rock that the hazard is for. Default: what its files state, else 800."""
+    amplification: str | Path | None
+    """A site study's table of amplification (FILE::CODE chooses an ampcode)."""
     fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO."""
     p_design: float | None
@@ -130,6 +144,8 @@ class RunStudy(TypedDict, total=False):
     """Return period of today's design motion. Default: the model's."""
     method: Literal["exact", "power-law"] | None
     """exact (default) or power-law."""
+    tail: Literal["straight", "curved"] | None
+    """How curves go on beyond their data: straight (default) or curved."""
     slope_periods: str | Sequence[float] | None
     """Return periods of k0, k1 and the power law. Default: 475,2475."""
     hold_at_reference: bool | None
@@ -171,6 +187,12 @@ class RunStudy(TypedDict, total=False):
 class Risk(TypedDict, total=False):
     """The further keywords of `site_risk`."""
 
+    vs30: float | str | Path | None
+    """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
+    rock_vs30: float | None
+    """Vs30 of the rock that the hazard is for. Default: what its files state, else 800."""
+    amplification: str | Path | None
+    """A site study's table of amplification (FILE::CODE chooses an ampcode)."""
     fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO."""
     p_design: float | None
@@ -181,6 +203,8 @@ class Risk(TypedDict, total=False):
     """Return period of today's design motion. Default: the model's."""
     method: Literal["exact", "power-law"] | None
     """exact (default) or power-law."""
+    tail: Literal["straight", "curved"] | None
+    """How curves go on beyond their data: straight (default) or curved."""
     slope_periods: str | Sequence[float] | None
     """Return periods of k0, k1 and the power law. Default: 475,2475."""
     hold_at_reference: bool | None
@@ -218,6 +242,12 @@ class Risk(TypedDict, total=False):
 class Calibration(TypedDict, total=False):
     """The further keywords of `calibrate`."""
 
+    vs30: float | str | Path | None
+    """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
+    rock_vs30: float | None
+    """Vs30 of the rock that the hazard is for. Default: what its files state, else 800."""
+    amplification: str | Path | None
+    """A site study's table of amplification (FILE::CODE chooses an ampcode)."""
     fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO."""
     p_design: float | None
@@ -228,6 +258,8 @@ class Calibration(TypedDict, total=False):
     """Return period of today's design motion. Default: the model's."""
     method: Literal["exact", "power-law"] | None
     """exact (default) or power-law."""
+    tail: Literal["straight", "curved"] | None
+    """How curves go on beyond their data: straight (default) or curved."""
     slope_periods: str | Sequence[float] | None
     """Return periods of k0, k1 and the power law. Default: 475,2475."""
     hold_at_reference: bool | None

@@ -13,6 +13,7 @@ from rtgis.hazard.model import Hazard
 from rtgis.study.questions.sites import SiteResults, run_sites
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings
+from rtgis.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +39,11 @@ class SiteRisk:
         """What a reader of the results should know."""
         return [str(note) for note in self._results.notes]
 
+    @property
+    def ground(self) -> str:
+        """Which ground the results are for."""
+        return str(self._results.case.ground_note)
+
     def table(self) -> "pd.DataFrame":
         """Return one row per site, with its name, lon, lat and every layer."""
         import pandas as pd
@@ -51,7 +57,7 @@ class SiteRisk:
         return site_chart(self._results, range(len(self))[site])
 
     def __repr__(self) -> str:
-        return f"<SiteRisk of {self._results.case.hazard.name}: {len(self)} site(s)>"
+        return f"<SiteRisk of {self._results.case.hazard.name}: {counted(len(self), 'site')}>"
 
     def _repr_html_(self) -> str:
         table = self.table()
@@ -76,4 +82,7 @@ def site_risk(
     """
     where = SiteSettings.of({"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country})
     risk = RiskSettings.of(settings)
-    return SiteRisk(run_sites(as_hazard(hazard), risk, where, out_unit))
+    dataset = as_hazard(hazard)
+    if len(dataset.by_measure) > 1:
+        raise InputError("site_risk works on one measure at a time. Select one, or call risk_spectrum for several.")
+    return SiteRisk(run_sites(dataset, risk, where, out_unit)[0])

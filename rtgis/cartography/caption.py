@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.places import TOWNS_CREDIT
 from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.soil.surface import ground_note
 from rtgis.risk.solver import fifty_year_probability
 from rtgis.study.cases import Case
 from rtgis.study.layers.layer import Layer
@@ -25,6 +26,7 @@ def method_text(say: Language, case: Case) -> str:
     """Return the method, with the options that change it."""
     settings, (first, second) = case.settings, case.slope_periods
     parts = [say("method_exact") if settings.method == "exact" else say("method_power_law", first=first, second=second)]
+    parts += [say("tail_curved")] if settings.tail == "curved" else []
     parts += [say("held")] if settings.hold_at_reference else []
     parts += [say("scaled_by", factor=settings.max_direction_factor)] if settings.max_direction_factor else []
     return ", ".join(parts)
@@ -42,7 +44,8 @@ def comparison_text(say: Language, cases: Sequence[Case], *, zones: bool = False
     models = [one.zone_name if zones else one.model_name(say) for one in cases]
     listed = "; ".join(f"{model}, {say.number(one.target)}" for model, one in zip(models, cases, strict=True))
     methods = " / ".join(dict.fromkeys(method_text(say, one) for one in cases))
-    return say("caption_scenarios", list=listed, method=methods)
+    grounds = dict.fromkeys(one.ground_note.say(say) for one in cases)
+    return " ".join([say("caption_scenarios", list=listed, method=methods), *grounds])
 
 
 def _model_basis(say: Language, case: Case) -> str:
@@ -65,11 +68,12 @@ def basis(results: Results, layer: Layer) -> list[str]:
     """Return sentences on the model, target and method behind *layer*."""
     say, case = results.say, layer.case
     if case is None:
-        return [comparison_text(say, layer.compared)] if layer.compared else [note.say(say) for note in results.subject]
+        subject = [note.say(say) for note in (*results.subject, ground_note(layer.hazard.ground))]
+        return [comparison_text(say, layer.compared)] if layer.compared else subject
     sentences = [_BASES[layer.kind.basis](say, case)]
     if layer.kind.remark:
         sentences.append(layer.kind.remark(case, say))
-    return sentences
+    return [*sentences, case.ground_note.say(say)]
 
 
 def caption(results: Results, hazard: CurveSet, sentences: list[str], more_credit: str = "") -> str:

@@ -71,7 +71,7 @@ def convert(
     reading, given = flags.split_hazard(hazard, options)
     as_json = given.pop("json", False)
     study = Study.of({"hazard": reading, **given})
-    numbers, notes = converted_probability(open_hazard(study.hazard).selection, study, to)
+    numbers, notes = converted_probability(open_hazard(study.hazard), study, to)
     if as_json:
         print_json(numbers)
     else:

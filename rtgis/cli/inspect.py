@@ -41,7 +41,7 @@ def inspect(hazard: flags.Hazard, **options: Any) -> None:
     if not given.get("json"):
         _print_contents(roles, held)
     read.check()
-    facts = {} if read.choice.undecided else describe(read.selection)
+    facts = {} if read.choice.undecided else describe(read.lead.selection)
     if given.get("json"):
         print_json(facts | {"holds": held, "columns": roles, "warnings": read.warnings})
     elif facts:

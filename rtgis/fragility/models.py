@@ -59,7 +59,9 @@ class Fragility(Settings):
         if self.imt not in (None, imt):
             raise InputError(
                 f"The model {self.name} gives capacities in {self.imt}, but the hazard is {imt}, so they cannot be "
-                f"combined. Use {self.imt} hazard, or a generic model such as --fragility asce-7."
+                f"combined. Use {self.imt} hazard, "
+                "or a generic model, which serves every measure: --fragility asce-7, luco-2007, silva-2016, "
+                "douglas-2013 or kharazian-2021, or --p-design with --beta."
             )
 
 

@@ -11,6 +11,7 @@ from rtgis.core.units import Unit
 from rtgis.geo.grid import Grid
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field
+from rtgis.hazard.ground import Ground
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
 
@@ -28,6 +29,7 @@ class CurveSet:
     """Hazard curves over an area or at sites: what a study selects from a `Hazard`.
 
     *axis* holds what all places share: the levels in SI if the field holds rates, and otherwise the annual rates.
+    *ground* is what the files say that the curves are for.
     """
 
     name: str
@@ -41,6 +43,7 @@ class CurveSet:
     credit: str
     demo: bool
     shape: "CurveSet | None" = None
+    ground: Ground = field(default_factory=Ground)
     notes: list[Note] = field(default_factory=list)
 
     @property

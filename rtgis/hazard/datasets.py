@@ -16,7 +16,7 @@ _TIMEOUT = 30
 
 @dataclass(frozen=True)
 class Dataset:
-    """A named dataset. *defaults* are the reading flags that its file needs."""
+    """A named dataset. *defaults* are the reading flags that its file needs, and *vs30* is that of its rock."""
 
     name: str
     about: str
@@ -24,11 +24,18 @@ class Dataset:
     url: str | None = None
     sha256: str | None = None
     defaults: dict[str, str] = field(default_factory=dict)
+    vs30: float = 800.0
+    suffix: str = ".tif"
+
+    @property
+    def is_demo(self) -> bool:
+        """Whether it is there for trying things out, and not for design."""
+        return self.name.startswith("demo-")
 
     @property
     def path(self) -> Path:
         """Where the file is, or will be once it is fetched."""
-        return cache_folder() / f"{self.name}.csv" if self.url else data_path(f"hazard/{self.name}.tif")
+        return cache_folder() / f"{self.name}.csv" if self.url else data_path(f"hazard/{self.name}{self.suffix}")
 
 
 DATASETS = {
@@ -36,6 +43,13 @@ DATASETS = {
     for dataset in (
         Dataset("demo-germany", "PGA curves around Germany, 0.1°; demonstration data, not for design"),
         Dataset("demo-iberia", "PGA curves of Iberia and the Balearics, 0.1°; demonstration data, not for design"),
+        Dataset(
+            "demo-tailfingen",
+            "Curves of one site at 16 periods; demonstration data, not for design",
+            "Adapted from ESHM20, Danciu et al. (2021), CC BY 4.0",
+            sha256="64c7574bbeffa439448ca9448dcc1dd0ab09fd3edbabb12985cc954677f5f2c6",
+            suffix=".csv",
+        ),
         Dataset(
             "germany-2016",
             "PGA of Germany at 475, 975 and 2475 years, 0.1°; licence not stated",

@@ -1,4 +1,4 @@
-"""All the hazard that some files hold, from which a study selects one measure and statistic."""
+"""All the hazard that some files hold, from which a study selects measures and statistics."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,12 +12,16 @@ from rtgis.geo.grid import Grid
 from rtgis.hazard.assemble import field_of
 from rtgis.hazard.checks import review
 from rtgis.hazard.curveset import CurveSet, InputFile
-from rtgis.hazard.resolve.choice import Choice, choose, si_level
+from rtgis.hazard.datasets import DATASETS
+from rtgis.hazard.ground import Ground, stated_ground
+from rtgis.hazard.labels.meaning import CENTRAL, Meaning
+from rtgis.hazard.resolve.choice import CHOICES, Choice, choose, si_level, unused_files
 from rtgis.hazard.resolve.contents import Contents
 from rtgis.hazard.resolve.narrow import Kind, kinds_of
-from rtgis.hazard.settings import HazardSettings
+from rtgis.hazard.resolve.needs import quoted
+from rtgis.hazard.settings import ALL, HazardSettings, names_in
 from rtgis.hazard.source import Series
-from rtgis.text import distinct
+from rtgis.text import Note, distinct
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,7 +29,8 @@ class Hazard:
     """Every measure and statistic of some files, each with its own levels, as `read_hazard` returns them.
 
     `imt`, `statistic` and `return_periods` are those of the selection: the only one, or the one that `read_hazard` or
-    `select` was asked for. They are None or empty while there is a choice to make.
+    `select` was asked for. Where that was a list, they are those of its first. They are None or empty while there is a
+    choice to make.
     """
 
     name: str
@@ -35,11 +40,13 @@ class Hazard:
     credit: str
     demo: bool
     lender: "Hazard | None" = None
+    whole: "Hazard | None" = None  # The selection that this one is a part of.
 
     @cached_property
     def kinds(self) -> dict[Kind, list[Series]]:
         """The series of each measure and statistic. Those that state none have what the settings say."""
-        return kinds_of(self.contents.series, self.settings.imt, self.settings.statistic)
+        imt, statistic = (None if self.settings.several(key) else getattr(self.settings, key) for key in CHOICES)
+        return kinds_of(self.contents.series, imt, statistic)
 
     @property
     def measures(self) -> tuple[str, ...]:
@@ -52,27 +59,71 @@ class Hazard:
         return tuple(dict.fromkeys(kind.statistic for kind in self.kinds if kind.statistic))
 
     def select(self, *, imt: str | None = None, statistic: str | float | None = None) -> "Hazard":
-        """Return the hazard with another measure or statistic selected. The files are not read again."""
+        """Return the hazard with other measures or statistics selected. The files are not read again."""
         settings = HazardSettings.of(
             self.settings.given() | {k: v for k, v in (("imt", imt), ("statistic", statistic)) if v}
         )
-        hazard = replace(self, settings=settings)
+        hazard = replace(self, settings=settings, whole=None)
         hazard.check()
         return hazard
+
+    def _part(self, **names: str | None) -> "Hazard":
+        return replace(self, settings=self.settings.model_copy(update=names), whole=self.whole or self)
+
+    @cached_property
+    def by_measure(self) -> "list[Hazard]":
+        """The hazard of each selected measure."""
+        if not self.settings.several("imt"):
+            return [self]
+        names = sorted(self.measures, key=_by_period) if self.settings.imt == ALL else names_in(self.settings.imt)
+        return [self._part(imt=name) for name in names] or [self._part(imt=None)]
+
+    @cached_property
+    def by_statistic(self) -> "list[Hazard]":
+        """The hazard of each selected statistic. Of "all", the first central one comes first."""
+        if not self.settings.several("statistic"):
+            return [self]
+        if self.settings.statistic != ALL:
+            return [self._part(statistic=name) for name in names_in(self.settings.statistic)]
+        held = dict.fromkeys(kind.statistic for kind in self.kinds if self.settings.imt in (None, kind.imt))
+        return [self._part(statistic=name) for name in sorted(held or [None], key=lambda s: s not in (None, *CENTRAL))]
+
+    @property
+    def _parts(self) -> "list[Hazard]":
+        return [one for measure in self.by_measure for one in measure.by_statistic]
+
+    @property
+    def lead(self) -> "Hazard":
+        """The hazard of the first selected measure and statistic."""
+        return self.by_measure[0].by_statistic[0]
+
+    @cached_property
+    def pga(self) -> "Hazard | None":
+        """The PGA of the selected statistic, if the files hold that."""
+        if self.imt == "PGA":
+            return self
+        selected = (one for one in (self.whole or self)._parts if (one.imt, one.statistic) == ("PGA", self.statistic))
+        return next(selected, self._part(imt="PGA") if "PGA" in self.measures else None)
 
     @cached_property
     def choice(self) -> Choice:
         """The selected series, and what is still needed to use them."""
-        return choose(self.contents, self.settings)
+        if self.lead is not self:
+            return self.lead.choice
+        return choose(self.contents, self.settings, alone=self.whole is None)
 
     def check(self) -> None:
         """Refuse files that leave more open than which measure or statistic to use, or whose selection is faulty."""
-        if self.choice.needs.settings != set(self.choice.undecided) or not self.choice.undecided:
-            _ = self.selection
+        for one in self._parts:
+            if one.choice.needs.settings != set(one.choice.undecided) or not one.choice.undecided:
+                _ = one.selection
+        _check_distinct(self._parts)
 
     @cached_property
     def selection(self) -> CurveSet:
         """The curves of the selected measure and statistic."""
+        if self.lead is not self:
+            return self._only_part().selection
         if self.choice.needs:
             raise InputError(self.choice.needs.message())
         series = self.choice.series
@@ -90,14 +141,30 @@ class Hazard:
             credit=self.credit,
             demo=self.demo,
             shape=self._shape(imt),
+            ground=self._ground(),
         )
         curves.notes.extend(distinct(self.choice.notes + review(curves)))
         return curves
 
+    def _only_part(self) -> "Hazard":
+        if len(self._parts) > 1:
+            key = "imt" if len(self.by_measure) > 1 else "statistic"
+            first = quoted(getattr(self.lead, key) or "")
+            raise InputError(f"This works on one {CHOICES[key]} at a time. Choose one, such as --{key} {first}.")
+        return self.lead
+
     @property
-    def selections(self) -> list[CurveSet]:
-        """The curves of each measure that is selected."""
-        return [self.selection]
+    def cautions(self) -> list[Note]:
+        """All that a user of the selected measures and statistics should know."""
+        notes = [note for one in self._parts for note in one.selection.cautions]
+        if self.lead is not self:
+            notes += unused_files(self.contents, [series for one in self._parts for series in one.choice.series])
+        return distinct(notes)
+
+    def _ground(self) -> Ground:
+        stated = stated_ground(one.meaning.variant for one in self.choice.series)
+        named = [DATASETS.get(source.casefold()) for source in self.settings.source]
+        return Ground(named[0].vs30, "rock") if named[0] and all(named) else stated
 
     def _shape(self, imt: str | None) -> CurveSet | None:
         if self.lender is None:
@@ -134,19 +201,17 @@ class Hazard:
     @property
     def return_periods(self) -> tuple[float, ...]:
         """The return periods of the selection; none for curves at fixed levels."""
-        return () if self.choice.undecided else self.selection.return_periods
+        return () if self.choice.undecided else self.lead.selection.return_periods
 
     @property
     def grid(self) -> Grid:
         """The grid of the selection."""
-        return self.selection.grid
+        return self.lead.selection.grid
 
     @property
     def warnings(self) -> list[str]:
         """What a user of the selection should know."""
-        return [
-            str(note) for note in (distinct(self.choice.notes) if self.choice.undecided else self.selection.cautions)
-        ]
+        return [str(note) for note in (distinct(self.choice.notes) if self.choice.undecided else self.cautions)]
 
     def keep(self, folder: Path, out: Path) -> HazardSettings:
         """Return the settings that read this hazard again. What has no file is written to *folder*, later *out*."""
@@ -154,7 +219,27 @@ class Hazard:
 
     def __repr__(self) -> str:
         held = "; ".join(filter(None, map(", ".join, (self.measures, self.statistics))))
-        return f"<Hazard {self.name}: {held if self.choice.undecided else self.selection}>"
+        return f"<Hazard {self.name}: {held if self.choice.undecided or self.lead is not self else self.selection}>"
+
+
+def _by_period(imt: str) -> tuple[bool, str, float]:
+    """Return the place of a measure among others: PGA, the spectrum by rising period, and then the rest."""
+    meaning = Meaning.of_imt(imt)
+    return meaning.measure not in ("PGA", "SA"), meaning.measure or "", meaning.oscillator or 0
+
+
+def _check_distinct(parts: list[Hazard]) -> None:
+    """Refuse a list in which two names fall on the same numbers, because the files do not label them."""
+    owners: dict[int, Hazard] = {}
+    for part in parts if len(parts) > 1 else ():
+        for series in () if part.choice.undecided else part.choice.series:
+            first = owners.setdefault(id(series.load), part)
+            if first is not part:
+                key = "imt" if first.imt != part.imt else "statistic"
+                raise InputError(
+                    f"{series.file} does not say whether '{series.column}' is the {getattr(first, key)} or the "
+                    f"{getattr(part, key)}. Put that into the name of the column or the file, or pass one --{key}."
+                )
 
 
 def shape_error(error: InputError) -> InputError:

@@ -1,6 +1,8 @@
 """How to read a hazard dataset: the flags, study keys and Python keywords that say what its files do not."""
 
 import codecs
+import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
@@ -13,6 +15,7 @@ from rtgis.geo.crs import parse_crs
 from rtgis.hazard.labels import Meaning, read_label, read_measure, read_period, read_statistic
 from rtgis.hazard.labels.meaning import SPREAD
 
+ALL = "all"
 ROLES = (
     *("lon", "lat", "x", "y", "name", "code"),
     *("value", "level", "rate", "probability", "return_period", "period", "imt", "statistic"),
@@ -45,6 +48,33 @@ def _statistic(value: object) -> str:
     if name == SPREAD:
         raise InputError("a standard deviation is no hazard. Choose the mean or a fractile.")
     return name
+
+
+def names_in(text: str | None) -> list[str]:
+    """Split a list of measures or statistics. A comma within brackets, or after a leading 0, is a decimal mark.
+
+    >>> names_in("PGA, SA(0,2)"), names_in("0,84"), names_in("16,84")
+    (['PGA', 'SA(0,2)'], ['0,84'], ['16', '84'])
+    """
+    if text is None:
+        return []
+    if re.fullmatch(r"\s*0,\d+\s*s?", text):
+        return [text]
+    return [name.strip() for name in re.split(r",(?![^(\[]*[)\]])", text)]
+
+
+def _one_or_several(read: Callable[[str], str]) -> BeforeValidator:
+    """Return the validator of a name, a list of names or "all". It gives standard names, joined by commas."""
+
+    def standard(value: object) -> str:
+        names = [str(one) for one in value] if isinstance(value, list | tuple) else names_in(str(value))
+        if [name.casefold() for name in names] == [ALL]:
+            return ALL
+        if not names or not all(names) or ALL in map(str.casefold, names):
+            raise InputError(f"'{value}' is no list of names. Give one name, several with commas between them, or all.")
+        return ",".join(dict.fromkeys(map(read, names)))
+
+    return BeforeValidator(standard)
 
 
 def _encoding(name: str) -> str:
@@ -89,11 +119,11 @@ class HazardSettings(Settings):
         None, "A dataset such as demo-germany, a file, or several 475=FILE.", default=...
     )
     unit: UnitName | None = setting("UNIT", "Unit of the file's motions: g, m/s2, cm/s2, g/10 or %g.")
-    statistic: Annotated[str, BeforeValidator(_statistic)] | None = setting(
-        "NAME", "Which statistic to use: mean, median, or a fractile such as 84."
+    statistic: Annotated[str, _one_or_several(_statistic)] | None = setting(
+        "NAME", "Which statistic to use: mean, median, or a fractile such as 84. A list, or all, adds their range."
     )
-    imt: Annotated[str, AfterValidator(read_measure)] | None = setting(
-        "NAME", "Intensity measure, such as PGA or SA(1.0)."
+    imt: Annotated[str, _one_or_several(read_measure)] | None = setting(
+        "NAME", "Intensity measure, such as PGA or SA(1.0); or a list, or all."
     )
     values: Literal["rate", "probability"] | None = setting(
         "KIND", "Whether curves hold an annual rate or a probability."
@@ -138,6 +168,10 @@ class HazardSettings(Settings):
     @classmethod
     def _where(cls, value: Any) -> Any:
         return _pairs(value, "vs30=760")
+
+    def several(self, key: str) -> bool:
+        """Whether the setting *key*, "imt" or "statistic", is a list or "all"."""
+        return getattr(self, key) == ALL or len(names_in(getattr(self, key))) > 1
 
     @property
     def roles(self) -> dict[str, str]:

@@ -1,20 +1,26 @@
-"""The cases of a study. Each is one scenario, with every default filled in, on one measure and statistic."""
+"""The cases of a study. Each is one scenario, with every default filled in, on one measure."""
 
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from rtgis.core.units import Unit, parse_unit
 from rtgis.errors import InputError
+from rtgis.files.tables import Table
 from rtgis.fragility import samplers
 from rtgis.fragility.catalogue import get_fragility
 from rtgis.fragility.models import Fragility, Generic, generic_fragility
 from rtgis.fragility.samplers import Ensemble
 from rtgis.hazard.curveset import CurveSet
-from rtgis.risk.solver import POWER_LAW_PERIODS
+from rtgis.hazard.ground import Ground
+from rtgis.hazard.model import Hazard
+from rtgis.hazard.soil.surface import Soil, Soils, StudiedSoil, Vs30Soil, ground_note, ground_of
+from rtgis.hazard.soil.vs30 import Vs30
+from rtgis.risk.solver import POWER_LAW_PERIODS, Tail
 from rtgis.study.rules import Rule, rule_of
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.text import Language, Note
@@ -29,7 +35,8 @@ COMPARISON = "comparison"
 class Case:
     """One model with one target on one *hazard*, with results in *unit*.
 
-    *settings* reproduce it, and *folder* holds its layers in a study of several.
+    *settings* reproduce it, and *folder* holds its layers in a study of several. The hazard is for *ground*, and
+    *soil* lies on that. *others* are the same case on the further statistics of the hazard.
     """
 
     settings: RiskSettings
@@ -42,6 +49,9 @@ class Case:
     zone_model: Fragility | None
     rule: Rule | None
     notes: tuple[Note, ...]
+    ground: Ground
+    soil: Soil | None = None
+    others: "tuple[Case, ...]" = ()
     name: str = ""
     folder: str = ""
 
@@ -50,10 +60,36 @@ class Case:
         return f"{self.folder}/{layer}" if self.folder else layer
 
     @property
+    def hazards(self) -> list[CurveSet]:
+        """All the curves that the case draws on; its own come first."""
+        pga = [self.soil.pga] if isinstance(self.soil, Vs30Soil) and self.soil.pga else []
+        return [self.hazard, *pga, *(hazard for other in self.others for hazard in other.hazards)]
+
+    @property
+    def vs30(self) -> Vs30 | None:
+        """Where the Vs30 of the soil comes from, if the soil is given so."""
+        return self.soil.vs30 if isinstance(self.soil, Vs30Soil) else None
+
+    @property
+    def ground_note(self) -> Note:
+        """Which ground the results are for."""
+        return self.soil.note if self.soil else ground_note(self.ground)
+
+    @property
+    def has_choice_of_tail(self) -> bool:
+        """Whether a curved tail can differ from a straight one."""
+        return self.settings.method == "exact" and (len(self.hazard.axis) > 2 or self.hazard.shape is not None)
+
+    def with_tail(self, tail: Tail) -> "Case":
+        """Return the case with this tail."""
+        return replace(self, settings=self.settings.model_copy(update={"tail": tail}))
+
+    @property
     def zone_basis(self) -> tuple[object, ...]:
         """All but the target that decides the zones."""
         law = self.slope_periods if self.settings.method == "power-law" else None
-        return self.zone_model, law, self.settings.max_direction_factor or 1
+        soil = self.settings.vs30, self.settings.amplification, self.ground
+        return self.zone_model, law, self.settings.max_direction_factor or 1, self.settings.tail, soil
 
     @property
     def zone_name(self) -> str:
@@ -63,7 +99,8 @@ class Case:
     @property
     def effort(self) -> int:
         """The work and memory per cell, relative to a single model."""
-        return len(self.model.beta) // 4 + 1 if isinstance(self.model, Ensemble) else 1
+        own = len(self.model.beta) // 4 + 1 if isinstance(self.model, Ensemble) else 1
+        return (own + (16 if isinstance(self.soil, StudiedSoil) else 0)) * (1 + len(self.others))
 
     @property
     def limit_state(self) -> str:
@@ -110,8 +147,16 @@ def _model(settings: RiskSettings) -> tuple[Fragility | Ensemble, dict[str, Any]
     return model, {"fragility": model} | {key: getattr(model, key) for key in keys}
 
 
-def _zone_model(settings: RiskSettings, model: Fragility | Ensemble, imt: str | None) -> Fragility | None:
+def _measures_beside(hazard: Hazard) -> list[str | None]:
+    """Return the measures of the study that *hazard* is a part of."""
+    return [one.imt for one in (hazard.whole or hazard).by_measure]
+
+
+def _zone_model(settings: RiskSettings, model: Fragility | Ensemble, hazard: Hazard) -> Fragility | None:
+    imt = hazard.selection.imt
     if chosen := settings.zone_fragility:
+        if chosen.imt != imt and chosen.imt in _measures_beside(hazard):
+            return None
         chosen.check_imt(imt)
         if not (chosen.has_inherent_capacity and chosen.limit_state == "collapse"):
             raise InputError(
@@ -138,8 +183,8 @@ def _cautions(given: RiskSettings, full: RiskSettings, model: Fragility | Ensemb
     return notes
 
 
-def _rule_cautions(settings: RiskSettings, rule: Rule) -> list[Note]:
-    notes = []
+def _rule_cautions(settings: RiskSettings, rule: Rule, ground: Ground) -> list[Note]:
+    notes = [Note("rule_not_on_rock")] if ground.is_soil else []
     if rule.is_fallback and settings.code_threshold is None:
         notes.append(Note("rule_unknown", rule=rule.text))
     if (settings.importance_class or settings.importance_factor) and settings.code_importance is None:
@@ -147,9 +192,17 @@ def _rule_cautions(settings: RiskSettings, rule: Rule) -> list[Note]:
     return notes
 
 
-def _why_no_zones(model: Fragility | Ensemble) -> Note:
-    is_collapse = isinstance(model, Ensemble) or model.limit_state == "collapse"
-    return Note("no_zones_imt" if is_collapse else "no_zones_limit_state")
+def _why_no_zones(settings: RiskSettings, model: Fragility | Ensemble, hazard: Hazard) -> list[Note]:
+    """Return why a case has no zones, unless another measure of the study has them."""
+    if isinstance(model, Fragility) and model.limit_state != "collapse" and not settings.zone_fragility:
+        return [Note("no_zones_limit_state")]
+    return [] if settings.zone_fragility or "PGA" in _measures_beside(hazard) else [Note("no_zones_imt")]
+
+
+def _soil(settings: RiskSettings, hazard: Hazard, ground: Ground, soils: Soils, notes: list[Note]) -> Soil | None:
+    if settings.vs30 is not None:
+        return soils.by_vs30(settings.vs30, hazard, ground, notes)
+    return soils.by_study(settings.amplification, hazard, ground, notes) if settings.amplification else None
 
 
 def output_unit(hazard: CurveSet, name: str | None) -> Unit:
@@ -159,19 +212,26 @@ def output_unit(hazard: CurveSet, name: str | None) -> Unit:
 
 def prepare(
     settings: RiskSettings,
-    hazard: CurveSet,
+    dataset: Hazard,
     country: str | None = None,
     out_unit: str | None = None,
     *,
     zones: bool = True,
+    soils: Soils | None = None,
 ) -> Case:
-    """Fill in the defaults of *settings*, and refuse a model that does not fit *hazard*."""
+    """Fill in the defaults of *settings*, and refuse a model that does not fit the selection of *dataset*."""
+    hazard = dataset.selection
     unit, (model, defaults) = output_unit(hazard, out_unit), _model(settings)
     if isinstance(model, Fragility):
         model.check_imt(hazard.imt)
-    zone_model = _zone_model(settings, model, hazard.imt) if zones else None
+    zone_model = _zone_model(settings, model, dataset) if zones else None
     rule = None
-    defaults |= {"method": "exact", "slope_periods": POWER_LAW_PERIODS, "zone_fragility": zone_model}
+    defaults |= {
+        "method": "exact",
+        "tail": "straight",
+        "slope_periods": POWER_LAW_PERIODS,
+        "zone_fragility": zone_model,
+    }
     if zone_model and hazard.imt == "PGA":
         rule = rule_of(country, settings.code_threshold, settings.code_importance)
         defaults["code_threshold"] = rule.threshold
@@ -179,9 +239,10 @@ def prepare(
     if full.target is None:
         raise InputError(f"The model '{model.name}' has no target of its own. Pass --target, such as 5e-5 or 1%/50y.")
     assert full.reference_period and full.slope_periods
-    notes = _cautions(settings, full, model, hazard) + (_rule_cautions(settings, rule) if rule else [])
-    if zones and zone_model is None:
-        notes.insert(0, _why_no_zones(model))
+    notes = _why_no_zones(settings, model, dataset) if zones and zone_model is None else []
+    ground = ground_of(hazard, settings.rock_vs30, notes)
+    soil = _soil(settings, dataset, ground, soils or Soils(), notes)
+    notes += _cautions(settings, full, model, hazard) + (_rule_cautions(settings, rule, ground) if rule else [])
     return Case(
         settings=full,
         hazard=hazard,
@@ -193,6 +254,8 @@ def prepare(
         zone_model=zone_model,
         rule=rule,
         notes=tuple(notes),
+        ground=ground,
+        soil=soil,
     )
 
 
@@ -208,21 +271,26 @@ def folder_name(name: str) -> str:
     return f"scenario-{slug}".rstrip("-") if reserved else slug
 
 
-def _name(one: Case, cases: list[Case]) -> str:
-    """Return a case's own name, and its model, class, target or measure where that sets it apart from its namesakes."""
+def measure_folder(imt: str | None) -> str:
+    """Return the folder of a measure.
+
+    >>> measure_folder("PGA"), measure_folder("SA(0.2)")
+    ('pga', 'sa-0.2')
+    """
+    return re.sub(r"[^a-z0-9.]+", "-", (imt or "").casefold()).strip("-.")
+
+
+def _name(one: Case, scenarios: list[Case]) -> str:
+    """Return a scenario's own name, and its model, class or target where that sets it apart from its namesakes."""
     own, importance = one.settings.name, one.settings.importance_class
-    scenarios = [other for other in cases if other.hazard is one.hazard]
     alike = [other for other in scenarios if other.settings.name == own]
     twins = [other for other in alike if other.model.name == one.model.name]
-    measure = one.hazard.imt if len(scenarios) < len(cases) else None
-    if len(scenarios) == 1:
-        return ", ".join(filter(None, (own, measure)))
     parts = [own]
     if len(twins) < len(alike) or not (own or importance):
         parts.append(one.model.name)
     if len(twins) > 1 or not any(parts):
         parts.append(importance or format(one.target, ".3g"))
-    return ", ".join(filter(None, (*parts, measure)))
+    return ", ".join(filter(None, parts))
 
 
 def name_all(cases: list[Case]) -> list[Case]:
@@ -241,8 +309,35 @@ def name_all(cases: list[Case]) -> list[Case]:
     return named
 
 
+def _with_measure(case: Case) -> Case:
+    """Return a case that is one of several measures with that in its name and its folder."""
+    name = ", ".join(filter(None, (case.name, case.hazard.imt)))
+    return replace(case, name=name, folder="-".join(filter(None, (case.folder, measure_folder(case.hazard.imt)))))
+
+
+def _with_others(first: Case, *others: Case) -> Case:
+    notes = (Note("fractile_is_no_risk"),) if others else ()
+    return replace(first, others=others, notes=first.notes + notes)
+
+
 def cases_of(
-    scenarios: Sequence[RiskSettings], hazards: Sequence[CurveSet], country: str | None, out_unit: str | None
+    scenarios: Sequence[RiskSettings],
+    hazard: Hazard,
+    country: str | None,
+    out_unit: str | None,
+    sites: Table | None = None,
 ) -> list[Case]:
-    """Return a named case for each scenario on each of the *hazards*."""
-    return name_all([prepare(one, hazard, country, out_unit) for one in scenarios for hazard in hazards])
+    """Return a named case for each scenario on each selected measure of *hazard*. *sites* may have a column of Vs30."""
+    make = partial(prepare, country=country, out_unit=out_unit, soils=Soils(sites))
+    by_measure = [
+        name_all([_with_others(*(make(one, part) for part in measure.by_statistic)) for one in scenarios])
+        for measure in hazard.by_measure
+    ]
+    if len(by_measure) == 1:
+        return by_measure[0]
+    return [_with_measure(case) for of_scenario in zip(*by_measure, strict=True) for case in of_scenario]
+
+
+def soils_of(cases: Sequence[Case]) -> list[Vs30]:
+    """Return the sources of Vs30 that *cases* draw on."""
+    return list(dict.fromkeys(case.vs30 for case in cases if case.vs30))

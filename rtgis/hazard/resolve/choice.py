@@ -122,8 +122,14 @@ def _check_unused(choice: Choice, contents: Contents) -> None:
                 f"{contents.name} mixes more than one kind of hazard: '{one.column}' of {one.file} is the "
                 f"{one.meaning}, and the rest is {_kind(choice.series[0])}. Use data of one kind."
             )
-    for file, one in {one.file: one for one in unused if one.file not in files and not choice.undecided}.items():
-        choice.notes.append(Note("file_unused", file=file, kind=_kind(one)))
+    choice.notes += [] if choice.undecided else unused_files(contents, choice.series)
+
+
+def unused_files(contents: Contents, used: list[Series]) -> list[Note]:
+    """Return a warning for each file that none of the *used* series is from."""
+    files = {one.file for one in used}
+    others = {one.file: one for one in contents.series if one.file not in files}
+    return [Note("file_unused", file=file, kind=_kind(one)) for file, one in others.items()]
 
 
 def _kind(one: Series) -> str:
@@ -161,13 +167,17 @@ def _check_count(choice: Choice, settings: HazardSettings, name: str) -> None:
         raise InputError(f"{name} gives fewer than two levels, which is no hazard curve. Export more of them.")
 
 
-def choose(contents: Contents, settings: HazardSettings) -> Choice:
-    """Return the series that *settings* ask for, with all that is still needed to use them."""
+def choose(contents: Contents, settings: HazardSettings, *, alone: bool = True) -> Choice:
+    """Return the series that *settings* ask for, with all that is still needed to use them.
+
+    Unless they are chosen *alone*, the other files may be there for other measures and statistics.
+    """
     choice = Choice(contents.series, contents.needs.copy(), list(contents.notes))
     for key in CHOICES:
         _narrow(choice, key, getattr(settings, key), contents)
     _weigh_left_out(choice, settings, contents.left_out)
-    _check_unused(choice, contents)
+    if alone:
+        _check_unused(choice, contents)
     if "statistic" in choice.by_flag and settings.statistic not in CENTRAL and not choice.series[0].requested:
         choice.notes.append(Note("statistic_by_flag", statistic=settings.statistic))
     choice.series = flags.complete(choice.series, settings, choice.needs, choice.notes)

@@ -1,14 +1,17 @@
 """One case at some places: what the formulas of the layers draw on. Each step is computed once, on demand."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from rtgis.core.curves import SOLVED, Curves, power_law
+from rtgis.core.curves import INVALID, SOLVED, Curves, power_law
 from rtgis.core.numerics import Array, Bools, Codes, Floats
 from rtgis.fragility.samplers import Ensemble
+from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.soil.surface import Vs30Soil
+from rtgis.hazard.soil.vs30 import in_range
 from rtgis.risk import solver
 from rtgis.study.cases import CODE_PERIOD, Case
 from rtgis.study.layers.design import EnsembleDesign, SingleDesign
@@ -34,14 +37,62 @@ class Cells:
         """The factor on all motions, for the maximum direction."""
         return self.case.settings.max_direction_factor or 1.0
 
-    @property
+    @cached_property
+    def others(self) -> "list[Cells]":
+        """The same places under each further statistic of the hazard."""
+        return [Cells(self.sample, other, self.formulas) for other in self.case.others]
+
+    def _curves_of(self, hazard: CurveSet) -> Curves:
+        return replace(self.sample.curves[hazard], curved=self.case.settings.tail == "curved")
+
+    @cached_property
     def given(self) -> Curves:
-        """The curves as the hazard has them."""
-        return self.sample.curves[self.case.hazard]
+        """The curves as the hazard has them, with the case's tail."""
+        return self._curves_of(self.case.hazard)
+
+    @property
+    def vs30(self) -> Floats:
+        """The Vs30 of a case whose soil is given so."""
+        assert self.case.vs30
+        return self.sample.vs30[self.case.vs30]
+
+    @cached_property
+    def surface(self) -> Curves:
+        """The curves on the case's soil. A place has none where its Vs30 is unusable, or its given curve invalid."""
+        soil = self.case.soil
+        if isinstance(soil, Vs30Soil):
+            usable = in_range(self.vs30) & (self.given_state != INVALID)
+            pga = self._curves_of(soil.pga) if soil.pga else None
+            return soil.term.amplify(self.given, np.where(usable, self.vs30, np.nan), soil.rock_vs30, pga)
+        return soil.amplification.amplify(self.given) if soil else self.given
+
+    @property
+    def _periods(self) -> list[float]:
+        return [self.case.reference_period, *self.case.slope_periods, CODE_PERIOD]
+
+    @cached_property
+    def _given_levels(self) -> tuple[Floats, Codes]:
+        return self.given.levels_at(self._periods)
+
+    @property
+    def given_state(self) -> Codes:
+        """SOLVED where the hazard has a curve, and otherwise the reason why not."""
+        return self._given_levels[1]
 
     @cached_property
     def _levels(self) -> tuple[Floats, Codes]:
-        return self.given.levels_at([self.case.reference_period, *self.case.slope_periods, CODE_PERIOD])
+        if self.case.soil is None:
+            return self._given_levels
+        levels, state = self.surface.levels_at(self._periods)
+        if self.case.vs30:
+            state[~np.isnan(self.vs30) & ~in_range(self.vs30)] = INVALID
+        levels[np.isnan(self._given_levels[0])] = np.nan  # Below the floor on rock is below it on soil.
+        return levels, np.where(self.given_state == SOLVED, state, self.given_state)
+
+    @property
+    def surface_state(self) -> Codes:
+        """SOLVED where the soil has a curve, and otherwise the reason why not."""
+        return self._levels[1]
 
     @cached_property
     def ag_ref(self) -> Floats:
@@ -50,8 +101,13 @@ class Cells:
 
     @property
     def ag_code(self) -> Floats:
-        """The motion that the present rule looks at."""
-        return np.asarray(self._levels[0][3])
+        """The motion that the present rule looks at, which is on rock."""
+        return np.asarray(self._given_levels[0][3])
+
+    @property
+    def amplification(self) -> Floats:
+        """The motion on the soil over that on rock, at the reference return period."""
+        return np.asarray(self._levels[0][0] / self._given_levels[0][0])
 
     @cached_property
     def power_law(self) -> tuple[Floats, Floats]:
@@ -61,10 +117,11 @@ class Cells:
 
     @cached_property
     def _integrated(self) -> tuple[Curves, Codes]:
-        curves = self.given.scaled(self.factor) if self.factor != 1 else self.given
+        curves = self.surface.scaled(self.factor) if self.factor != 1 else self.surface
         if self.case.settings.method == "power-law":
-            return solver.as_power_law(curves, self.case.slope_periods)
-        return curves, self._levels[1]
+            laws, state = solver.as_power_law(curves, self.case.slope_periods)
+            return laws, np.where(self.surface_state == SOLVED, state, self.surface_state)
+        return curves, self.surface_state
 
     @property
     def used(self) -> Curves:

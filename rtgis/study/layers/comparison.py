@@ -8,14 +8,14 @@ from typing import Any, Protocol
 import numpy as np
 
 from rtgis.core.numerics import Array
-from rtgis.study.cases import COMPARISON, Case, folder_name
+from rtgis.study.cases import COMPARISON, Case, measure_folder
 from rtgis.study.layers.entries import zones
 from rtgis.study.layers.entries.across import NONE_NEEDED, UNDER_FLOOR
 from rtgis.study.layers.kinds import KINDS, Category, categories
 from rtgis.study.layers.layer import Layer
 from rtgis.text import Language, Note
 
-_DISTINCT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+_DISTINCT = ("#0072b2", "#e69f00", "#3b1f5e", "#009e73", "#e5c9dc", "#8a2f00")
 _DARKEST, _PALEST = (0x7A, 0x1F, 0x12), (0xF7, 0xD0, 0x8A)
 
 
@@ -134,6 +134,6 @@ def comparisons(cases: Sequence[Case]) -> list[Comparison]:
     """Return the ratios to the first case, the governing limit state, and the classes that require design."""
     hazards, found = list(dict.fromkeys(one.hazard for one in cases)), []
     for hazard in hazards:
-        folder = COMPARISON if len(hazards) == 1 else f"{COMPARISON}/{folder_name(hazard.imt or '')}"
+        folder = COMPARISON if len(hazards) == 1 else f"{COMPARISON}/{measure_folder(hazard.imt)}"
         found += _of_one_measure([one for one in cases if one.hazard is hazard], folder)
     return found

@@ -10,12 +10,14 @@ from rtgis.core.numerics import Array, Floats
 from rtgis.errors import InputError
 from rtgis.fragility.models import Generic
 from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.model import Hazard
 from rtgis.risk.solver import blocks
-from rtgis.study.cases import Case, prepare
+from rtgis.study.cases import Case, prepare, soils_of
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
+from rtgis.study.layers.troubles import count_soil_troubles, counted_notes
 from rtgis.study.run.area import lay_out, read_border
 from rtgis.study.run.statistics import Statistics
 from rtgis.study.run.store import Store
@@ -36,7 +38,7 @@ class _TodaysRisk:
 
     @property
     def hazards(self) -> list[CurveSet]:
-        return [self.case.hazard]
+        return self.case.hazards
 
     @property
     def effort(self) -> int:
@@ -55,33 +57,37 @@ class _TodaysRisk:
         parts = [Cells(sample[rows], case) for rows in blocks(len(sample), 4 * case.effort)]
         ag_ref = np.concatenate([cells.ag_ref for cells in parts])
         values = {"ag_ref": ag_ref, "failure_rate": np.concatenate([cells.design.todays_rate() for cells in parts])}
-        levels, state = sample.curves[case.hazard].levels_at(
-            [case.reference_period, self.period] if self.period else []
-        )
+        state = np.concatenate([cells.given_state for cells in parts])
         if self.period and isinstance(model, Generic):
+            levels = np.hstack([cells.surface.levels_at([case.reference_period, self.period])[0] for cells in parts])
             values["z"] = ndtri(model.p_design) + np.log(levels[1] / levels[0]) / model.beta
             values["p"] = ndtr(values["z"])
         has_hazard = (state != NO_DATA) | ~np.isnan(ag_ref)
         left_out = np.isnan(values["p" if self.period else "failure_rate"]) & has_hazard
-        return values, Counter({(GENERAL, "left_out"): int(left_out.sum())})
+        troubles = Counter({(GENERAL, "left_out"): int(left_out.sum())})
+        for cells in parts:
+            troubles.update({(case.folder, key): count for key, count in count_soil_troubles(cells).items()})
+        return values, troubles
 
 
 def _run(
-    hazard: CurveSet, settings: Study, period: float | None, progress: Progress | None
+    dataset: Hazard, settings: Study, period: float | None, progress: Progress | None
 ) -> tuple[Case, Store, dict[str, Statistics], list[Note]]:
     if settings.scenario:
         raise InputError("This works on one model at a time. Give a single fragility.")
     # No target enters today's risk, so a model without one will do.
-    case = prepare(RiskSettings.of(settings.chosen() | {"target": 0.5}), hazard, zones=False)
+    case = prepare(RiskSettings.of(settings.chosen() | {"target": 0.5}), dataset, zones=False)
+    hazard = case.hazard
     if period and not isinstance(case.model, Generic):
         raise InputError(f"{case.model.name} has no single P to convert. Use a generic model, such as luco-2007.")
-    area = lay_out(hazard, settings, read_border(settings))
+    area = lay_out(hazard, settings, read_border(settings), soils_of([case]))
     computed = run_tiles(area, _TodaysRisk(case, period), settings, progress)
     if not computed.statistics["p" if period else "failure_rate"].count:
         raise InputError(
             f"No cell of {hazard.name} has a motion at the reference period. Check it with `rtgis inspect`."
         )
     notes = [*hazard.cautions, *area.notes, *case.notes, *computed.general_notes()]
+    notes += counted_notes(computed.troubles_of(case.folder), case)
     return case, computed.store, computed.statistics, notes
 
 
@@ -96,14 +102,14 @@ class TodaysRisk:
     notes: list[Note]
 
 
-def todays_risk(hazard: CurveSet, settings: Study, progress: Progress | None = None) -> TodaysRisk:
+def todays_risk(hazard: Hazard, settings: Study, progress: Progress | None = None) -> TodaysRisk:
     """Return the statistics of `failure_rate` over the area of *settings*."""
     case, store, statistics, notes = _run(hazard, settings, None, progress)
     motions, rates = (store.overview(key, store.grid.thinned(_PLOTTED)).ravel() for key in ("ag_ref", "failure_rate"))
     return TodaysRisk(case, statistics["failure_rate"], motions, rates, notes)
 
 
-def converted_probability(hazard: CurveSet, settings: Study, period: float) -> tuple[dict[str, float], list[Note]]:
+def converted_probability(hazard: Hazard, settings: Study, period: float) -> tuple[dict[str, float], list[Note]]:
     """Return a generic model's P for design at *period*, with θ held in each cell, averaged in several ways."""
     from scipy.special import ndtr
 

@@ -1,26 +1,33 @@
 """The layers of a case at single places."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from rtgis.core.curves import NO_DATA
-from rtgis.core.numerics import Array
+from rtgis.core.numerics import Array, Floats
+from rtgis.files.tables import Table, fold, read_table
 from rtgis.geo.borders import country_border
 from rtgis.geo.crs import WGS84, transform
 from rtgis.geo.places import Points
+from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
-from rtgis.study.cases import Case, prepare
+from rtgis.hazard.soil.vs30 import Vs30Column
+from rtgis.study.cases import Case, cases_of, soils_of
 from rtgis.study.layers.cells import Cells
-from rtgis.study.layers.compute import cells_of, compute, count_troubles, layers_of, trouble_notes
+from rtgis.study.layers.compute import cells_of, compute, layers_of
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
+from rtgis.study.layers.tails import notes_at_sites
+from rtgis.study.layers.troubles import counted_notes, notes_of_cases
 from rtgis.study.questions.places import locate
 from rtgis.study.rules import country_of
+from rtgis.study.run.results import Results
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings
-from rtgis.text import Note
+from rtgis.text import Note, distinct
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +68,52 @@ class SiteResults:
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def run_sites(hazard: Hazard, settings: RiskSettings, where: SiteSettings, out_unit: str | None) -> SiteResults:
-    """Compute one case at the chosen places."""
-    country = country_border(where.country).code if where.country else None
-    notes = hazard.selection.cautions
-    points, given = locate(hazard.selection, where, country, notes)
-    case = prepare(settings, hazard.selection, country or country_of(points), out_unit)
-    sample = Sample.of({case.hazard: given}, points)
-    values = compute(sample, case, at_sites=True)
-    troubles = count_troubles(values, case)
-    troubles["sites_outside"] = int(np.sum(values["status"] == NO_DATA)) - troubles["no_shape"]
-    troubles["no_reference"] = int(np.sum(np.isnan(values["ag_ref"]) & ~np.isnan(values["ag_risk"])))
-    troubles["partial_curves"] = case.hazard.unseen_gaps(given)
+def _values_at(hazard: CurveSet, points: Points, where: SiteSettings, country: str | None) -> Floats:
+    """Return the values of a further measure or statistic at the *points* that *where* has led to."""
+    if hazard.sites is not None and where.at is None:
+        found, values = locate(hazard, where, country, [])
+        same = [np.array_equal(a, b, equal_nan=True) for a, b in ((found.x, points.x), (found.y, points.y))]
+        if all(same) and found.names == points.names:
+            return values
+    return hazard.values.at(points.x, points.y, points.crs)
+
+
+def _solve(case: Case, points: Points, values: Mapping[CurveSet, Floats], notes: list[Note]) -> SiteResults:
+    sample = Sample.of({hazard: values[hazard] for hazard in case.hazards}, points, soils_of([case]))
+    layers, troubles = compute(sample, case, at_sites=True)
+    explained = sum(troubles[key] for key in ("no_shape", "vs30_missing", "soil_without_pga"))
+    troubles["sites_outside"] = int(np.sum(layers["status"] == NO_DATA)) - explained
+    troubles["no_reference"] = int(np.sum(np.isnan(layers["ag_ref"]) & ~np.isnan(layers["ag_risk"])))
+    troubles["partial_curves"] = case.hazard.unseen_gaps(values[case.hazard])
     in_degrees = Points(*transform(points.x, points.y, points.crs, WGS84), names=points.names)
-    return SiteResults(case, in_degrees, sample, values, notes + trouble_notes(troubles, case))
+    notes = [*notes, *case.notes, *counted_notes(troubles, case), *notes_at_sites(sample, case)]
+    return SiteResults(case, in_degrees, sample, layers, notes)
+
+
+def _unused_vs30(table: Table | None) -> list[Note]:
+    headers = [header for header in table.headers if fold(header).startswith("vs30")] if table else []
+    return [Note("vs30_unused", column=headers[0])] if headers else []
+
+
+def run_sites(hazard: Hazard, settings: RiskSettings, where: SiteSettings, out_unit: str | None) -> list[SiteResults]:
+    """Compute one scenario at the chosen places, for each selected measure."""
+    country = country_border(where.country).code if where.country else None
+    lead, notes = hazard.lead.selection, hazard.cautions
+    points, given = locate(lead, where, country, notes)
+    table = read_table(where.sites, encoding=hazard.settings.encoding) if where.sites else None
+    cases = cases_of([settings], hazard, country or country_of(points), out_unit, table)
+    notes += [] if any(isinstance(case.vs30, Vs30Column) for case in cases) else _unused_vs30(table)
+    further = dict.fromkeys(one for case in cases for one in case.hazards if one is not lead)
+    values = {lead: given} | {one: _values_at(one, points, where, country) for one in further}
+    return [_solve(replace(case, folder=""), points, values, notes) for case in cases]
+
+
+def sites_of(results: Results, case: Case, points: Points) -> SiteResults:
+    """Compute one case of a map at single *points*."""
+    values = {hazard: hazard.values.at(points.x, points.y, points.crs) for hazard in case.hazards}
+    return _solve(replace(case, folder=""), points, values, results.hazard.cautions)
+
+
+def notes_of(measures: list[SiteResults]) -> list[Note]:
+    """Return the warnings of several measures at the same places."""
+    return distinct(notes_of_cases([one.case for one in measures], [one.notes for one in measures]))

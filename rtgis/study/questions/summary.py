@@ -3,6 +3,7 @@
 import json
 import platform
 from collections.abc import Callable
+from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -21,11 +22,13 @@ from rtgis.text import Language
 from rtgis.version import __version__
 
 FORMAT_VERSION = 1
+_LATER_CLASSES = {("zone_change", 5)}  # Older readers do not know these, so they are listed only if they occur.
 
 
 def inputs_of(results: Results) -> list[InputFile]:
     """Return the user's files that the results rest on."""
-    places = (results.settings.boundary, results.settings.regions)
+    soils = dict.fromkeys(name for case in results.cases for name in case.settings.soil_files.values())
+    places = (results.settings.boundary, results.settings.regions, *soils)
     return [*results.hazard.files, *(file for name in places if name for file in input_files(name))]
 
 
@@ -33,6 +36,7 @@ def _layer(results: Results, layer: Layer) -> dict[str, Any]:
     stats = results.statistics[layer.key]
     if layer.categories:
         codes = sorted([0, *(category.value for category in layer.categories)])
+        codes = [code for code in codes if stats.counts[code] or (layer.kind.name, code) not in _LATER_CLASSES]
         return {"count": stats.count, "counts": {str(code): stats.counts[code] for code in codes}}
     numbers = {key: getattr(stats, key) for key in ("count", "min", "max", "mean", "median", "std")}
     return {"unit": layer.stored_unit, **numbers}
@@ -52,7 +56,12 @@ def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str,
                 {
                     "folder": one.folder,
                     **one.settings.given(),
+                    **{key: locate(name) for key, name in one.settings.soil_files.items()},
                     "name": one.name,
+                    "imt": one.hazard.imt,
+                    "statistics": [case.hazard.statistic for case in (one, *one.others)],
+                    "ground": str(one.ground_note),
+                    "curved_tail_lowers": asdict(results.tails[one.folder]) if one.folder in results.tails else None,
                     "present_rule": one.rule and one.rule.text(Language()),
                 }
                 for one in results.cases

@@ -1,6 +1,7 @@
 """Where a study lies: its grid, its border and its regions."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from rtgis.geo.crs import WGS84, Geometry, metres_per_unit, parse_crs, reproject
 from rtgis.geo.grid import Grid, round_step
 from rtgis.geo.places import Points
 from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.rules import country_of
 from rtgis.study.settings.place import PlaceSettings
 from rtgis.text import Note
@@ -19,12 +21,13 @@ from rtgis.text import Note
 
 @dataclass(frozen=True)
 class Area:
-    """The grid of the results, the border that they are clipped to, and the regions of the tables."""
+    """The grid of the results, the border that they are clipped to, the regions of the tables, and its *soils*."""
 
     grid: Grid
     border: Border | None
     regions: Regions
     notes: tuple[Note, ...] = ()
+    soils: tuple[Vs30, ...] = ()
 
     @property
     def outline(self) -> Geometry:
@@ -99,11 +102,26 @@ def _resampled(own: Grid, settings: PlaceSettings, border: Border | None) -> Gri
     return Grid.covering(crs, bounds, step)
 
 
-def lay_out(hazard: CurveSet, settings: PlaceSettings, border: Border | None) -> Area:
-    """Return the area of a study: the hazard's grid or the one asked for, cut to the border."""
+def _finest(grid: Grid, soils: Sequence[Vs30], border: Border | None) -> Grid:
+    """Return the hazard's *grid*, or the part over it of a Vs30 raster that is finer."""
+    extent = grid.footprint() if border is None else grid.footprint().intersection(border.geometry)
+    for soil in soils:
+        if soil.grid is None:
+            continue
+        shared = soil.grid.project(extent).intersection(shapely.box(*soil.grid.bounds)).buffer(-1e-3 * soil.grid.dx)
+        if shared.is_empty:
+            raise InputError(f"--vs30 {soil.name} does not overlap the study area. Check the file and its CRS.")
+        if soil.grid.cell_metres < 0.999 * grid.cell_metres:
+            grid = soil.grid.part(soil.grid.window_over(shared.bounds) or soil.grid.whole)
+    return grid
+
+
+def lay_out(hazard: CurveSet, settings: PlaceSettings, border: Border | None, soils: Sequence[Vs30] = ()) -> Area:
+    """Return the area of a study: the finest grid of hazard and *soils*, or the one asked for, cut to the border."""
     grid = hazard.grid if settings.resolution else hazard.values.own_grid()
     if border and grid.project(border.geometry).intersection(shapely.box(*grid.bounds)).is_empty:
         raise no_overlap(hazard, border)
+    grid = _finest(grid, soils, border) if soils else grid
     if settings.crs or settings.resolution:
         grid = _resampled(grid, settings, border)
     if border:
@@ -116,4 +134,4 @@ def lay_out(hazard: CurveSet, settings: PlaceSettings, border: Border | None) ->
     else:
         regions = country_regions(border.code) if border and border.code else Regions()
     notes = (Note("maybe_swapped"),) if border and _maybe_swapped(hazard, border) else ()
-    return Area(grid.check_size(), border, regions, notes)
+    return Area(grid.check_size(), border, regions, notes, tuple(soils))

@@ -1,12 +1,15 @@
 """A study's results: all that the writers need."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 from rtgis.errors import InputError, suggest
 from rtgis.hazard.model import Hazard
 from rtgis.study.cases import Case
+from rtgis.study.layers.entries.certainty import UNDER_ALL, UNDER_SOME, statistics_text
 from rtgis.study.layers.kinds import kinds_in
 from rtgis.study.layers.layer import Layer
+from rtgis.study.layers.tails import TailEffect
 from rtgis.study.run.area import Area
 from rtgis.study.run.statistics import Statistics
 from rtgis.study.run.store import Store
@@ -18,7 +21,7 @@ from rtgis.text import Language, Note, distinct
 class Results:
     """The layers of some *cases*. Each layer names its own measure and unit; *hazard* is the dataset as a whole.
 
-    A damage map has no cases, and *subject* describes its layers.
+    A damage map has no cases, and *subject* describes its layers. *tails* are by the folders of the cases.
     """
 
     settings: Study
@@ -29,6 +32,7 @@ class Results:
     statistics: dict[str, Statistics]
     notes: list[Note]
     subject: list[Note] = field(default_factory=list)
+    tails: dict[str, TailEffect] = field(default_factory=dict)
 
     @property
     def say(self) -> Language:
@@ -60,6 +64,21 @@ class Results:
     def assumptions(self) -> list[Note]:
         """What stands in for hazard that the files lack."""
         return distinct(note for layer in self.layers.values() for note in layer.hazard.assumptions)
+
+    def certainty(self, case: Case) -> list[Note]:
+        """Return sentences on how much the tail, and the statistic of the hazard, change the answer of *case*."""
+        notes = [self.tails[case.folder].note(case)] if case.folder in self.tails else []
+        if case.others:
+            low, high = (self.statistics[case.key(name)].max for name in ("ag_risk_low", "ag_risk_high"))
+            names = partial(statistics_text, case)
+            notes.append(Note("statistics_range", names=names, low=low, high=high, unit=case.unit.label))
+        if agreement := self.statistics.get(case.key("zone_agreement")):
+            share = {"all": agreement.counts[UNDER_ALL], "some": agreement.counts[UNDER_SOME]}
+            shown = {
+                key: partial(Language.percent, share=count / max(agreement.count, 1)) for key, count in share.items()
+            }
+            notes.append(Note("statistics_zones", **shown))
+        return notes
 
     def layers_in(self, output: str, case: Case) -> list[Layer]:
         """Return the layers of *case* that have a place in an *output*, which is a field of `Shown`."""

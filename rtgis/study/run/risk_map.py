@@ -1,5 +1,6 @@
 """The run of a study, from a hazard that has been read to its stored layers."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,16 +9,20 @@ from rtgis.core.numerics import Array
 from rtgis.errors import InputError
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
-from rtgis.study.cases import Case, cases_of
+from rtgis.study.cases import Case, cases_of, soils_of
 from rtgis.study.layers.comparison import comparisons
-from rtgis.study.layers.compute import compute, count_troubles, layers_of, trouble_notes
+from rtgis.study.layers.compute import compute, layers_of
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
-from rtgis.study.run.area import Area, country_for_rule, lay_out, read_border
+from rtgis.study.layers.tails import TailEffect, both_tails, tally_of
+from rtgis.study.layers.troubles import counted_notes, notes_of_cases
+from rtgis.study.run.area import country_for_rule, lay_out, read_border
 from rtgis.study.run.results import Results
 from rtgis.study.run.tiles import Computed, Progress, Troubles, run_tiles
 from rtgis.study.settings import Study
 from rtgis.text import Note, distinct
+
+_COMPARED = 50_000  # About so many cells, at most, are solved with both tails.
 
 
 def compute_study(
@@ -25,23 +30,27 @@ def compute_study(
 ) -> Results:
     """Select the cases of *settings* from *hazard*, place them on the grid, solve them and store their layers."""
     border = read_border(settings)
-    country = country_for_rule(hazard.selections[0], border)
-    cases = cases_of(settings.scenario_settings(), hazard.selections, country, settings.out_unit)
-    area = lay_out(cases[0].hazard, settings, border)
-    computed = run_tiles(area, RiskTargeting(cases), settings, progress, scratch)
+    country = country_for_rule(hazard.lead.selection, border)
+    cases = cases_of(settings.scenario_settings(), hazard, country, settings.out_unit)
+    finest = min((case.hazard for case in cases), key=lambda one: round(math.log(one.grid.cell_metres), 2))
+    area = lay_out(finest, settings, border, soils_of(cases))
+    computed = run_tiles(area, RiskTargeting(cases, area.grid.size), settings, progress, scratch)
     _check_solved(cases[0], computed)
-    return Results(settings, hazard, area, cases, computed.store, computed.statistics, _notes(cases, area, computed))
+    tails = {case.folder: effect for case in cases if (effect := _tail_effect(case, computed))}
+    notes = [*hazard.cautions, *area.notes, *computed.general_notes(), *_case_notes(cases, computed, tails)]
+    return Results(settings, hazard, area, cases, computed.store, computed.statistics, distinct(notes), tails=tails)
 
 
 @dataclass(frozen=True)
 class RiskTargeting:
-    """The calculation of a study: its cases, which share each tile of hazard, and their comparison."""
+    """The calculation of a study over so many *cells*: its cases, which share each tile, and their comparison."""
 
     cases: list[Case]
+    cells: int
 
     @property
     def hazards(self) -> list[CurveSet]:
-        return list(dict.fromkeys(case.hazard for case in self.cases))
+        return list(dict.fromkeys(hazard for case in self.cases for hazard in case.hazards))
 
     @property
     def effort(self) -> int:
@@ -55,16 +64,31 @@ class RiskTargeting:
         layers: dict[str, Array] = {}
         troubles: Troubles = Counter()
         for case in self.cases:
-            values = compute(sample, case)
+            values, counts = compute(sample, case)
             layers |= {case.key(name): layer for name, layer in values.items()}
-            troubles.update({(case.folder, key): count for key, count in count_troubles(values, case).items()})
+            troubles.update({(case.folder, key): count for key, count in counts.items()})
+            if case.has_choice_of_tail:
+                tally = tally_of(*both_tails(sample[:: self.cells * case.effort // _COMPARED + 1], case))
+                troubles.update({(_tally_name(case), str(drop)): count for drop, count in tally.items()})
         for comparison in comparisons(self.cases):
             keys = [layer.key for layer in comparison.layers()]
             layers.update(zip(keys, comparison.compute(layers), strict=True))
         return layers, troubles
 
 
+def _tally_name(case: Case) -> str:
+    """Return the name under which the tiles count the effect of the tail, beside the case's troubles."""
+    return case.key("tails")
+
+
+def _tail_effect(case: Case, computed: Computed) -> TailEffect | None:
+    return TailEffect.of({int(drop): count for drop, count in computed.troubles_of(_tally_name(case)).items()})
+
+
 def _check_solved(case: Case, computed: Computed) -> None:
+    counts = computed.troubles_of(case.folder)
+    if case.soil and not computed.statistics[case.key("ag_risk")].count and counts:
+        raise InputError(" ".join(map(str, ["No cell has a result on this soil.", *counted_notes(counts, case)])))
     if not computed.statistics[case.key("status")].count:
         raise InputError(
             f"No cell of {case.hazard.name} has values at two return periods. "
@@ -72,9 +96,9 @@ def _check_solved(case: Case, computed: Computed) -> None:
         )
 
 
-def _notes(cases: list[Case], area: Area, computed: Computed) -> list[Note]:
-    notes = [note for case in cases for note in case.hazard.cautions]
-    notes += [*area.notes, *computed.general_notes()]
-    for case in cases:
-        notes += trouble_notes(computed.troubles_of(case.folder), case)
-    return distinct(notes)
+def _case_notes(cases: list[Case], computed: Computed, tails: dict[str, TailEffect]) -> list[Note]:
+    notes = [[*case.notes, *counted_notes(computed.troubles_of(case.folder), case)] for case in cases]
+    for case, own in zip(cases, notes, strict=True):
+        if (effect := tails.get(case.folder)) and effect.share:
+            own.append(effect.note(case))
+    return notes_of_cases(cases, notes)

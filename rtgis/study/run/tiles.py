@@ -15,6 +15,7 @@ from rtgis.geo.crs import Geometry
 from rtgis.geo.grid import TILE, Grid, Window, touched
 from rtgis.geo.places import Points
 from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.run.area import Area, no_overlap
@@ -81,6 +82,7 @@ class TileJob:
     grid: Grid
     outline: Geometry | None
     calculation: Calculation
+    soils: tuple[Vs30, ...] = ()
 
     def _read(self, window: Window) -> tuple[Bools, dict[CurveSet, Floats]]:
         """Return which cells lie within the outline and have hazard, and the values of the whole window."""
@@ -98,7 +100,8 @@ class TileJob:
         if inside.any():
             cells = slice(None) if inside.all() else inside
             values, (x, y) = {hazard: own[cells] for hazard, own in values.items()}, self.grid.centres(window)
-            computed, troubles = self.calculation(Sample.of(values, Points(x[cells], y[cells], self.grid.crs)))
+            places = Points(x[cells], y[cells], self.grid.crs)
+            computed, troubles = self.calculation(Sample.of(values, places, self.soils))
             troubles[_CELLS] = int(inside.sum())
             troubles[GENERAL, "partial_curves"] = max(hazard.unseen_gaps(own) for hazard, own in values.items())
             for layer in layers:
@@ -121,6 +124,7 @@ def _tiles(
 ) -> Iterator[Iterator[tuple[Window, dict[str, Array], Troubles]]]:
     if run.scheduler:
         rasters = [file for hazard in job.calculation.hazards for file in hazard.rasters]
+        rasters += [file for soil in job.soils for file in soil.files]
         with on_cluster(job, windows, run.scheduler, rasters) as results:
             yield results
     else:
@@ -137,7 +141,8 @@ def run_tiles(
 ) -> Computed:
     """Solve *calculation* over *area*, tile by tile, and store its layers below *scratch*."""
     grid, hazard = area.grid, calculation.hazards[0]
-    job = TileJob(grid, grid.in_cells(grid.project(area.border.geometry)) if area.border else None, calculation)
+    outline = grid.in_cells(grid.project(area.border.geometry)) if area.border else None
+    job = TileJob(grid, outline, calculation, area.soils)
     store, shape = Store(grid, calculation.layers(), scratch), tile_shape(hazard, grid, calculation.effort)
     windows, troubles = list(grid.tiles(*shape)), Counter[tuple[str, str]]()
     with _tiles(job, windows, run) as results, store.writer(shape) as write:

@@ -19,11 +19,14 @@ from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.workers import WorkerSettings
 
 MODEL_KEYS = ("fragility", "p_design", "beta", "ensemble")
+SOIL_KEYS = {"vs30", "amplification"}
 MOST_SCENARIOS = 64
 
 
 def override(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Return *base* with *changes*. A change of the model replaces all keys that describe it."""
+    """Return *base* with *changes*. A change of the model, or of the soil, replaces all keys that describe it."""
+    if changes.keys() & SOIL_KEYS:
+        base = {key: value for key, value in base.items() if key not in SOIL_KEYS}
     if changes.keys() & {"fragility", "ensemble"}:
         base = {key: value for key, value in base.items() if key not in MODEL_KEYS}
     elif changes.keys() & {"p_design", "beta"}:

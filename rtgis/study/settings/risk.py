@@ -17,8 +17,9 @@ from rtgis.files.validation import EITHER_WAY, Beta, Positive, Probability, Rate
 from rtgis.fragility.catalogue import catalogue, from_values, get_fragility, to_values
 from rtgis.fragility.models import Fragility
 from rtgis.fragility.samplers import Sampler
-from rtgis.risk.solver import Method
+from rtgis.risk.solver import Method, Tail, check_tail
 from rtgis.study.settings.kinds import Line, listed
+from rtgis.study.settings.soil import SoilSettings
 
 
 def _model(value: Any) -> Fragility:
@@ -44,8 +45,8 @@ Period = Annotated[Positive, Field(ge=1)]
 _MODEL = "Fragility | str | Path | Mapping[str, Any]"
 
 
-class ModelSettings(Settings):
-    """The building, and how its failure rate is computed. None leaves a choice to the model or to the default."""
+class ModelSettings(SoilSettings):
+    """The building on its soil, and how its failure rate is computed. None leaves a choice to model or default."""
 
     panel: ClassVar[str] = "Risk"
 
@@ -58,6 +59,7 @@ class ModelSettings(Settings):
     beta: Beta | None = setting("B", "With --p-design: the dispersion.")
     reference_period: Period | None = setting("YEARS", "Return period of today's design motion. Default: the model's.")
     method: Method | None = setting("NAME", "exact (default) or power-law.")
+    tail: Tail | None = setting("NAME", "How curves go on beyond their data: straight (default) or curved.")
     slope_periods: Annotated[tuple[Period, Period], BeforeValidator(listed)] | None = setting(
         "T1,T2", "Return periods of k0, k1 and the power law. Default: 475,2475.", accepts="str | Sequence[float]"
     )
@@ -77,6 +79,7 @@ class ModelSettings(Settings):
             raise InputError(
                 "--fragility, --p-design with --beta, and --ensemble each choose the model. Give only one."
             )
+        check_tail(self.tail, self.method)
         if self.slope_periods and not self.slope_periods[0] < self.slope_periods[1]:
             raise InputError("--slope-periods needs the shorter return period first, as in 475,2475.")
         return self

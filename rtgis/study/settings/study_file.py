@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import tomli_w
 
@@ -21,6 +21,7 @@ from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.secrets import without_keys
 
 FORMAT_VERSION = 1
+_Risk = TypeVar("_Risk", bound=RiskSettings)
 
 
 def _fragility_paths(values: Any, document: Document) -> Any:
@@ -35,9 +36,14 @@ def _fragility_paths(values: Any, document: Document) -> Any:
     return {key: _fragility_paths(value, document) if key in keys else value for key, value in values.items()}
 
 
+def _with_soil_files(settings: _Risk, locate: Any) -> _Risk:
+    """Return *settings* with the files of the soil where *locate* places them."""
+    return settings.model_copy(update={key: str(locate(name)) for key, name in settings.soil_files.items()})
+
+
 def _file_keys(study: Study, locate: Any) -> dict[str, str]:
     """Return the settings that name files, as *locate* places them."""
-    names = {"boundary": study.boundary, "out": study.out}
+    names = {"boundary": study.boundary, "out": study.out, **study.soil_files}
     if study.regions and study.regions.casefold() not in BUNDLED_REGIONS:
         names["regions"] = study.regions
     if study.basemap and "://" not in study.basemap and Path(locate(study.basemap)).is_file():
@@ -62,6 +68,9 @@ def read_study(path: str | Path, **changes: Any) -> Study:
     changes = {key: value for key, value in changes.items() if value is not None}
     study = Study.of(_fragility_paths(document.values, document) | changes, document)
     located = {key: name for key, name in _file_keys(study, document.resolve).items() if key not in changes}
+    if study.scenario and "scenario" not in changes:
+        rows = tuple(_with_soil_files(one, document.resolve) for one in study.scenario)
+        study = study.model_copy(update={"scenario": rows})
     return study.model_copy(update={"hazard": with_paths(study.hazard, partial(_input, document)), **located})
 
 
@@ -89,7 +98,7 @@ def resolved_study(study: Study, scenarios: Sequence[RiskSettings], out_unit: st
         given["basemap"] = without_keys(study.basemap)
     kept = PlaceSettings.model_fields.keys() | OutputSettings.model_fields.keys()
     values = {key: given[key] for key in sorted(given.keys() & kept)}
-    rows = [one.given() for one in scenarios]
+    rows = [_with_soil_files(one, locate).given() for one in scenarios]
     values |= rows[0] if len(rows) == 1 else {"scenario": rows}
     return tomli_w.dumps(
         {"format_version": FORMAT_VERSION, **values, "hazard": with_paths(study.hazard, locate).given()}

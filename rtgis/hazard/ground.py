@@ -1,0 +1,31 @@
+"""The ground that a hazard dataset is for."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+LEAST_ROCK = 500.0  # In m/s. On softer ground the motion is no longer in proportion to that on rock.
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What is stated of the ground: its *vs30* in m/s, or only its *kind*, "rock" or "soil"."""
+
+    vs30: float | None = None
+    kind: str | None = None
+
+    @property
+    def is_soil(self) -> bool:
+        """Whether the hazard holds the effect of soil already."""
+        return self.vs30 < LEAST_ROCK if self.vs30 else self.kind == "soil"
+
+
+def stated_ground(variants: Iterable[str | None]) -> Ground:
+    """Return the ground that the variants of some series name.
+
+    >>> stated_ground([None, "rock, Vs30 760, ESHM20"])
+    Ground(vs30=760.0, kind='rock')
+    """
+    parts = [part for variant in variants if variant for part in variant.split(", ")]
+    speeds = [float(found[1].replace(",", ".")) for part in parts if (found := re.fullmatch(r"Vs30 ([\d.,]+)", part))]
+    return Ground(speeds[0] if speeds else None, next((kind for kind in ("soil", "rock") if kind in parts), None))

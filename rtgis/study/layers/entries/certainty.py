@@ -1,0 +1,91 @@
+"""How the answer varies with the statistic of the hazard."""
+
+import numpy as np
+
+from rtgis.core.numerics import Array, Codes
+from rtgis.study.cases import Case
+from rtgis.study.layers.cells import Cells
+from rtgis.study.layers.entries.zones import REQUIRED
+from rtgis.study.layers.kinds import LayerKind, Shown, categories, register
+from rtgis.text import Language
+
+UNDER_NONE, UNDER_SOME, UNDER_ALL = 1, 2, 3
+
+
+def _by_statistic(cells: Cells, layer: str) -> Array:
+    return np.array([one[layer] for one in (cells, *cells.others)])
+
+
+def _zone_agreement(cells: Cells) -> Codes:
+    zones = _by_statistic(cells, "design_zone")
+    conditions = [(zones == 0).any(axis=0), (zones == REQUIRED).all(axis=0), (zones == REQUIRED).any(axis=0)]
+    return np.select(conditions, [0, UNDER_ALL, UNDER_SOME], UNDER_NONE).astype(np.uint8)
+
+
+def statistics_text(case: Case, say: Language) -> str:
+    """Return the statistics of a case as "a, b and c"."""
+    return say.join([say.word("statistic", one.hazard.statistic or "central") for one in (case, *case.others)])
+
+
+def _remark(case: Case, say: Language) -> str:
+    return say("caption_statistics", names=statistics_text(case, say))
+
+
+register(
+    LayerKind(
+        "ag_risk_low",
+        title=(
+            "Smallest design motion among the statistics of the hazard",
+            "Kleinster Bemessungswert unter den Statistiken der Gefährdung",
+            "Menor valor de diseño entre los estadísticos de la peligrosidad",
+        ),
+        short=("Smallest value", "Kleinster Wert", "Valor menor"),
+        formula=lambda cells: _by_statistic(cells, "ag_risk").min(axis=0),
+        needs=lambda case: case.others,
+        unit="intensity",
+        zero="inherent",
+        remark=_remark,
+        group="uncertainty",
+        shown=Shown(regions=9, towns=11, site_table=11, overview="one case"),
+    )
+)
+register(
+    LayerKind(
+        "ag_risk_high",
+        title=(
+            "Largest design motion among the statistics of the hazard",
+            "Größter Bemessungswert unter den Statistiken der Gefährdung",
+            "Mayor valor de diseño entre los estadísticos de la peligrosidad",
+        ),
+        short=("Largest value", "Größter Wert", "Valor mayor"),
+        formula=lambda cells: _by_statistic(cells, "ag_risk").max(axis=0),
+        needs=lambda case: case.others,
+        unit="intensity",
+        zero="inherent",
+        remark=_remark,
+        group="uncertainty",
+        shown=Shown(regions=10, towns=12, site_table=12, overview="one case"),
+    )
+)
+register(
+    LayerKind(
+        "zone_agreement",
+        title=(
+            "Where the statistics of the hazard agree that design is required",
+            "Wo die Statistiken der Gefährdung übereinstimmend eine Bemessung erfordern",
+            "Dónde coinciden los estadísticos de la peligrosidad en exigir diseño",
+        ),
+        short=("Design required under", "Bemessung nötig nach", "Diseño exigido según"),
+        formula=_zone_agreement,
+        needs=lambda case: case.others and case.zone_model,
+        classes=categories(
+            (UNDER_ALL, "under_all", "#9c3511"),
+            (UNDER_SOME, "under_some", "#eeb14f"),
+            (UNDER_NONE, "under_none", "#eef5ee"),
+        ),
+        basis="zones",
+        remark=_remark,
+        group="uncertainty",
+        shown=Shown(polygons=True, towns=13, overview="one case"),
+    )
+)

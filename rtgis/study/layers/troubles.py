@@ -1,0 +1,76 @@
+"""The places of a case that deserve a warning: counted where they are solved, and put into words at the end."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from rtgis.core.curves import INVALID, MOST_BEND, NO_DATA, SOLVED, UNREACHABLE
+from rtgis.core.numerics import Bools
+from rtgis.hazard.soil.site_term import LEAST_VS30, MOST_VS30
+from rtgis.hazard.soil.vs30 import in_range
+from rtgis.study.cases import Case
+from rtgis.study.layers.cells import Cells
+from rtgis.text import Note
+
+STEEP = 8.0
+
+
+def _soil_troubles(cells: Cells) -> dict[str, Bools]:
+    """Return the places that have a curve on rock and none on soil, by the cause."""
+    if cells.case.soil is None:
+        return {}
+    lost, troubles = (cells.given_state == SOLVED) & (cells.surface_state != SOLVED), {}
+    if cells.case.vs30:
+        troubles["vs30_missing"] = lost & np.isnan(cells.vs30)
+        troubles["vs30_outside"] = lost & ~np.isnan(cells.vs30) & ~in_range(cells.vs30)
+        lost = lost & in_range(cells.vs30)
+    troubles["soil_not_rising"] = lost & (cells.surface_state == INVALID)
+    troubles["soil_without_pga"] = lost & (cells.surface_state != INVALID)
+    return troubles
+
+
+def _tail_troubles(cells: Cells) -> dict[str, Bools]:
+    if cells.case.settings.tail != "curved":
+        return {}
+    bends = (cells.surface if cells.surface.curved else cells.given).bends()
+    return {"tail_stays_straight": bends == 0, "tail_bend_bounded": bends == MOST_BEND}
+
+
+def count_soil_troubles(cells: Cells) -> Counter[str]:
+    """Count the places whose soil gives no curve, by the key of the warning's text."""
+    return Counter({key: int(np.count_nonzero(places)) for key, places in _soil_troubles(cells).items()})
+
+
+def count_troubles(cells: Cells) -> Counter[str]:
+    """Count the places that deserve a warning, by the key of its text."""
+    case, status = cells.case, cells["status"]
+    by_soil = (cells.given_state == SOLVED) & (cells.surface_state != SOLVED)
+    troubles = {
+        "above_range": cells["ag_risk"] > (case.max_design or np.inf),
+        "some_unreachable": status == UNREACHABLE,
+        "some_invalid": (status == INVALID) & ~by_soil,
+        "no_shape": (cells.given_state == NO_DATA) & ~np.isnan(cells["ag_ref"]) & (case.hazard.shape is not None),
+        "steep": (cells["k1"] > STEEP) & (status == SOLVED),
+        "mostly_extrapolated": (cells["tail_share"] > 0.5) & (status == SOLVED),
+        **_soil_troubles(cells),
+        **_tail_troubles(cells),
+    }
+    return Counter({key: int(np.count_nonzero(places)) for key, places in troubles.items()})
+
+
+def counted_notes(counts: Mapping[str, int], case: Case) -> list[Note]:
+    """Return the warnings that *counts* stand for."""
+    about = {"model": case.model.name, "limit": (case.max_design or 0) / case.unit.factor, "unit": case.unit.label}
+    about |= {"k1": STEEP, "least": LEAST_VS30, "most": MOST_VS30, "bend": MOST_BEND}
+    return [Note(key, count=count, **about) for key, count in counts.items() if count]
+
+
+def notes_of_cases(cases: list[Case], notes: list[list[Note]]) -> list[Note]:
+    """Return the *notes* of each of *cases*. Each names its case, unless all the cases have it."""
+    shared = set.intersection(*({str(note) for note in own} for own in notes))
+    return [
+        note if str(note) in shared else Note("in_scenario", name=case.label, note=note.say)
+        for case, own in zip(cases, notes, strict=True)
+        for note in own
+    ]

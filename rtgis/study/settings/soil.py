@@ -1,0 +1,50 @@
+"""The settings that say which ground a building stands on."""
+
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from rtgis.errors import InputError
+from rtgis.files.validation import PathText, Positive, Settings, setting
+from rtgis.hazard.ground import LEAST_ROCK
+from rtgis.hazard.soil.vs30 import checked_value, speed_in
+from rtgis.study.settings.kinds import PATH
+
+
+def _vs30(value: Any) -> float | str:
+    """Return a value in m/s, or the name of a raster or a column."""
+    if isinstance(value, bool) or not str(value).strip():
+        raise InputError("it needs a value in m/s, a raster or a column.")
+    speed = None if isinstance(value, Path) else speed_in(str(value))
+    return str(value) if speed is None else checked_value(speed)
+
+
+class SoilSettings(Settings):
+    """The soil on the rock of the hazard. Without any, the results are for the hazard's own ground."""
+
+    panel: ClassVar[str] = "Soil"
+
+    vs30: Annotated[str | float, PlainValidator(_vs30)] | None = setting(
+        "VALUE|RASTER",
+        "Vs30 of the ground in m/s: a value, a raster, or a column of --sites.",
+        accepts="float | str | Path",
+    )
+    rock_vs30: Annotated[Positive, Field(ge=LEAST_ROCK, le=3500)] | None = setting(
+        "VALUE", "Vs30 of the rock that the hazard is for. Default: what its files state, else 800."
+    )
+    amplification: PathText | None = setting(
+        "FILE", "A site study's table of amplification (FILE::CODE chooses an ampcode).", accepts=PATH
+    )
+
+    @model_validator(mode="after")
+    def _one_soil(self) -> Self:
+        if self.vs30 is not None and self.amplification is not None:
+            raise InputError("--vs30 and --amplification each describe the soil. Give only one.")
+        return self
+
+    @property
+    def soil_files(self) -> dict[str, str]:
+        """The settings that name a file. The name of a column has no ending."""
+        raster = self.vs30 if isinstance(self.vs30, str) and Path(self.vs30).suffix else None
+        return {key: name for key, name in (("vs30", raster), ("amplification", self.amplification)) if name}
