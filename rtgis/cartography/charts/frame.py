@@ -3,19 +3,22 @@
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from rtgis.cartography.figure import ALERT, Page, wrap
+from rtgis.cartography.figure import ALERT, INK, Page, wrap
 from rtgis.text import Language
 
 _SAY = Language()
 
 
-def chart(title: str, columns: int, rows: int = 1, *, demo: bool = False) -> tuple[Page, list[Axes]]:
-    """Return a figure with a title and a grid of empty charts. Call it within `house_style`."""
+def chart(
+    title: str, columns: int, rows: int = 1, *, demo: bool = False, say: Language = _SAY, note: str = ""
+) -> tuple[Page, list[Axes]]:
+    """Return a figure with a title and a grid of empty charts, above a *note*. Call it within `house_style`."""
     width = max(3.5 * columns, 6.2)
     figure = Page(figsize=(width, 2.9 * rows + (0.6 if columns > 1 else 1.3)), layout="constrained")
     figure.suptitle(wrap(title, width * 70, 10, "bold"), fontsize=10, fontweight="bold")
-    if demo:
-        figure.supxlabel(_SAY("demo"), color=ALERT, fontsize=8.5, fontweight="bold")
+    if demo or note:
+        foot = wrap(" ".join(filter(None, (say("demo") if demo else "", note))), width * 70, 8.5, "bold")
+        figure.supxlabel(foot, color=ALERT if demo else INK, fontsize=8.5, fontweight="bold" if demo else "normal")
     axes = list(figure.subplots(rows, columns, squeeze=False).ravel())
     for one in axes:
         one.grid(linewidth=0.5)
@@ -23,12 +26,18 @@ def chart(title: str, columns: int, rows: int = 1, *, demo: bool = False) -> tup
     return figure, axes
 
 
-def logarithmic(axes: Axes, which: str) -> None:
+def logarithmic(axes: Axes, which: str, say: Language = _SAY) -> None:
     """Make the x axis, the y axis or both logarithmic, with plain labels."""
     for name in which:
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
         low, high = axis.get_view_interval()
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: _SAY.number(value)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: say.number(value)))
         axis.set_minor_formatter(NullFormatter())
+
+
+def local_numbers(axes: Axes, which: str, say: Language) -> None:
+    """Label the linear x axis, y axis or both in the number format of a language."""
+    for name in which:
+        getattr(axes, f"{name}axis").set_major_formatter(FuncFormatter(lambda value, _: say.number(round(value, 9))))

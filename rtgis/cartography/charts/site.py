@@ -1,26 +1,29 @@
 """The chart of one site: its hazard curve, its fragility, and where its risk comes from."""
 
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtr
 
-from rtgis.cartography.charts.frame import chart, logarithmic
+from rtgis.cartography.charts.frame import chart, local_numbers, logarithmic
 from rtgis.cartography.figure import SERIES, Page, house_style
-from rtgis.core.curves import INHERENT, SOLVED, Status
+from rtgis.core.curves import INHERENT, SOLVED, Curves, Status
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.study.questions.sites import SiteResults
-from rtgis.text import Language
+from rtgis.text import Lang, Language
 
-_SAY = Language()
+_ROCK = "#8a8a8a"
 
 
 class SitePanels:
     """The panels of one site's chart, which share their axis of motions."""
 
-    def __init__(self, sites: SiteResults, index: int) -> None:
+    def __init__(self, sites: SiteResults, index: int, say: Language) -> None:
+        self.say = say
         self.sites, self.index, self.case, self.cells = sites, index, sites.case, sites.cells(index)
         self.row = {key: values[index] for key, values in sites.values.items()}
         self.name = sites.name(index)
@@ -31,7 +34,7 @@ class SitePanels:
             )
         with np.errstate(all="ignore"):
             self.theta, self.beta = (np.ravel(values) for values in self.cells.design.fragility)
-        self.label = f"{self.case.hazard.imt or 'Ground motion'} ({self.case.unit.label})"
+        self.label = f"{self.case.hazard.imt or say('chart_motion')} ({self.case.unit.label})"
 
     @cached_property
     def motions(self) -> Floats:
@@ -48,70 +51,95 @@ class SitePanels:
     def _z(self) -> Floats:
         return np.asarray(np.log(self.motions[:, None] / self.theta) / self.beta)
 
+    def _data_points(self, axes: Axes) -> None:
+        levels, rates = self.cells.given.levels[0] * self.cells.factor, self.cells.given.rates[0]
+        visible = (levels >= self.motions[0]) & (levels <= self.motions[-1]) & (rates > 0) & np.isfinite(rates)
+        label = self.say("chart_data_on_rock" if self.case.soil else "chart_data")
+        axes.plot(levels[visible] / self.case.unit.factor, rates[visible], "o", ms=3, color="black", label=label)
+
+    def _curve(self, axes: Axes, curves: Curves, **style: Any) -> None:
+        rates = curves.rates_at(self.motions)[0]
+        axes.plot(self._shown, np.where(rates > 1e-5 * self.case.target, rates, np.nan), **style)
+
     def hazard(self, axes: Axes) -> None:
         """Draw the curve that is used, the data, and the two design motions."""
-        rates, is_assumed = self.cells.used.rates_at(self.motions)[0], bool(self.case.hazard.assumptions)
-        axes.plot(self._shown, np.where(rates > 0, rates, np.nan), label="Curve used")
-        levels, given = self.cells.given.levels[0] * self.cells.factor, self.cells.given.rates[0]
-        visible = (levels >= self.motions[0]) & (levels <= self.motions[-1]) & (given > 0) & np.isfinite(given)
+        say, is_assumed = self.say, bool(self.case.hazard.assumptions)
+        self._curve(axes, self.cells.used, label=say("chart_on_soil" if self.case.soil else "chart_curve"))
+        if self.case.soil:
+            self._curve(axes, self.cells.given.scaled(self.cells.factor), color=_ROCK, linewidth=0.8)
         if not is_assumed:
-            axes.plot(levels[visible] / self.case.unit.factor, given[visible], "o", ms=3, color="black", label="Data")
+            self._data_points(axes)
         marks = (
-            ("ag_ref", "#777777", f"{self.case.reference_period:g} years"),
-            ("ag_risk", SERIES[1], "Risk-targeted"),
+            ("ag_ref", "#777777", say("chart_years", period=self.case.reference_period)),
+            ("ag_risk", SERIES[1], say("chart_risk_targeted")),
         )
         for key, colour, words in marks:
             if (value := self.row[key]) > 0:
-                axes.axvline(value, color=colour, linestyle="--", linewidth=1, label=f"{words}: {value:.3g}")
-        title = "Hazard (assumed shape)" if is_assumed else "Hazard"
-        axes.set(title=title, xlabel=self.label, ylabel="Annual rate of exceedance")
-        logarithmic(axes, "xy")
+                axes.axvline(value, color=colour, linestyle="--", linewidth=1, label=f"{words}: {say.number(value)}")
+        title = say("chart_hazard_assumed" if is_assumed else "chart_hazard")
+        axes.set(title=title, xlabel=self.label, ylabel=say("chart_rate"))
+        logarithmic(axes, "xy", say)
 
     def fragility(self, axes: Axes) -> None:
         """Draw the fragility at the risk-targeted design."""
-        label = f"θ = {self.theta[0] / self.case.unit.factor:.3g}, β = {self.beta[0]:.2f}"
+        say = self.say
+        label = f"θ = {say.number(self.theta[0] / self.case.unit.factor)}; β = {say.fixed(self.beta[0], 2)}"
         if self.case.settings.ensemble:
             axes.plot(self._shown, ndtr(self._z[:, :40]), color="#bbbbbb", linewidth=0.4)
-            label = "Mean of the samples"
+            label = say("chart_mean_of_samples")
         axes.plot(self._shown, ndtr(self._z).mean(axis=1), color=SERIES[1], label=label)
-        title = "Fragility at the risk-targeted design"
-        axes.set(title=title, xlabel=self.label, ylabel=f"Probability of {self.case.limit_state}")
-        logarithmic(axes, "x")
+        probability = say("chart_probability", state=say.word("limit", self.case.limit_state))
+        axes.set(title=say("chart_fragility"), xlabel=self.label, ylabel=probability)
+        logarithmic(axes, "x", say)
+        local_numbers(axes, "y", say)
 
     def risk(self, axes: Axes) -> None:
         """Draw how much of the risk each motion brings, within the data and beyond it."""
-        used, capacity = self.cells.used, np.mean(np.exp(-(self._z**2) / 2) / self.beta, axis=1) / np.sqrt(2 * np.pi)
-        share = used.rates_at(self.motions)[0] * capacity / self.case.target
-        end = np.nanmax(used.levels[0][used.rates[0] > 0])
+        say, used = self.say, self.cells.used
+        capacity = np.mean(np.exp(-(self._z**2) / 2) / self.beta, axis=1) / np.sqrt(2 * np.pi)
+        share, end = used.rates_at(self.motions)[0] * capacity / self.case.target, used.last_levels()[0]
         parts = (
-            (self.motions <= end * 1.01, SERIES[0], "Within the data"),
-            (self.motions >= end * 0.99, SERIES[4], f"Extrapolated: {_SAY.percent(self.row['tail_share'])}"),
+            (self.motions <= end * 1.01, SERIES[0], say("chart_within")),
+            (self.motions >= end * 0.99, SERIES[4], say("chart_beyond", share=say.percent(self.row["tail_share"]))),
         )
         for where, colour, label in parts:
             axes.fill_between(self._shown, share, where=where.tolist(), color=colour, linewidth=0, label=label)
-        axes.set(title="Where the risk comes from", xlabel=self.label, ylabel="Share of the target per ln motion")
+        axes.set(title=say("chart_source"), xlabel=self.label, ylabel=say("chart_share"))
         axes.set_ylim(0, 1.3 * share.max())
-        logarithmic(axes, "x")
+        logarithmic(axes, "x", say)
+        local_numbers(axes, "y", say)
 
     def samples(self, axes: Axes) -> None:
         """Draw the histogram of an ensemble's design motions."""
-        row = self.row
-        axes.stairs(*self.sites.histogram(self.index, 30), fill=True, color=SERIES[5], label="Samples")
-        axes.axvline(row["ag_risk"], color=SERIES[1], linestyle="--", label="Meets the target in the mean")
-        title = f"Design motions: mean {row['ag_risk_mean']:.3g}, CoV {row['ag_risk_cov']:.2f}"
-        axes.set(title=title, xlabel=self.label, ylabel="Samples", ylim=(0, 1.3 * axes.get_ylim()[1]))
+        say, row = self.say, self.row
+        axes.stairs(*self.sites.histogram(self.index, 30), fill=True, color=SERIES[5], label=say("chart_samples"))
+        axes.axvline(row["ag_risk"], color=SERIES[1], linestyle="--", label=say("chart_meets_in_mean"))
+        title = say("chart_histogram", mean=row["ag_risk_mean"], cov=say.fixed(row["ag_risk_cov"], 2))
+        axes.set(title=title, xlabel=self.label, ylabel=say("chart_samples"), ylim=(0, 1.3 * axes.get_ylim()[1]))
+        local_numbers(axes, "x", say)
 
 
-def site_chart(sites: SiteResults, index: int) -> Page:
+def fill(panels: Sequence[Callable[[Axes], None]], all_axes: Sequence[Axes]) -> None:
+    """Draw each of *panels* with its legend."""
+    for draw, axes in zip(panels, all_axes, strict=True):
+        draw(axes)
+        axes.legend(fontsize=7, frameon=True, edgecolor="none")
+
+
+def site_title(sites: SiteResults, index: int, say: Language) -> str:
+    """Return the site with its model and target."""
+    return say("chart_site", name=sites.name(index), model=sites.case.model_name(say), target=sites.case.target)
+
+
+def site_chart(sites: SiteResults, index: int, lang: Lang = "en") -> Page:
     """Return one site's hazard curve, its fragility, where its risk comes from and, for an ensemble, the histogram."""
-    case, site = sites.case, SitePanels(sites, index)
+    case, say = sites.case, Language(lang)
+    site = SitePanels(sites, index, say)
     panels, layout = [site.hazard, site.fragility, site.risk], (3, 1)
     if case.settings.ensemble:
         panels, layout = [*panels, site.samples], (2, 2)
-    title = f"{site.name}: {case.model_name(_SAY)}, target {_SAY.number(case.target)} per year"
     with house_style():
-        figure, all_axes = chart(title, *layout, demo=case.hazard.demo)
-        for draw, axes in zip(panels, all_axes, strict=True):
-            draw(axes)
-            axes.legend(fontsize=7, frameon=True, edgecolor="none")
+        title, ground = site_title(sites, index, say), case.ground_note.say(say)
+        figure, all_axes = chart(title, *layout, demo=case.hazard.demo, say=say, note=ground)
+        fill(panels, all_axes)
     return figure
