@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Calibration:
-    """The annual failure rate of today's design over the cells of a country. *mean* is the suggested target."""
+    """The annual failure rate of today's design over the cells of a country. *mean* is the suggested target.
+
+    With a population, the statistics are over so many *people* instead of over the cells.
+    """
 
     min: float
     max: float
@@ -26,6 +29,7 @@ class Calibration:
     cells: int
     warnings: list[str]
     _risk: TodaysRisk = field(repr=False, compare=False)
+    people: float | None = None
 
     def plot(self) -> "Figure":
         """Return the chart of risk against design motion."""
@@ -42,7 +46,7 @@ def calibrate(
     risk = todays_risk(hazard, study_of(hazard, settings), progress)
     stats, warnings = risk.statistics, [str(note) for note in risk.notes]
     cov = stats.std / stats.mean if stats.mean else float("nan")
-    return Calibration(stats.min, stats.max, stats.median, stats.mean, cov, stats.count, warnings, risk)
+    return Calibration(stats.min, stats.max, stats.median, stats.mean, cov, stats.count, warnings, risk, risk.people)
 
 
 def convert_probability(

@@ -40,7 +40,10 @@ class RiskMap(TypedDict, total=False):
     resolution: float | None
     """Cell size, in the units of that system. Default: the input's own grid."""
     regions: str | Path | None
-    """Regions of the tables: a vector file, or one of es-comunidades, es-provincias, es-municipios."""
+    """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
+    municipios."""
+    population: str | Path | None
+    """A raster of people per cell, or a column of --regions. de-kreise has its own."""
     vs30: float | str | Path | None
     """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
     rock_vs30: float | None
@@ -127,7 +130,10 @@ class RunStudy(TypedDict, total=False):
     resolution: float | None
     """Cell size, in the units of that system. Default: the input's own grid."""
     regions: str | Path | None
-    """Regions of the tables: a vector file, or one of es-comunidades, es-provincias, es-municipios."""
+    """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
+    municipios."""
+    population: str | Path | None
+    """A raster of people per cell, or a column of --regions. de-kreise has its own."""
     vs30: float | str | Path | None
     """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
     rock_vs30: float | None
@@ -298,7 +304,10 @@ class DamageMap(TypedDict, total=False):
     resolution: float | None
     """Cell size, in the units of that system. Default: the input's own grid."""
     regions: str | Path | None
-    """Regions of the tables: a vector file, or one of es-comunidades, es-provincias, es-municipios."""
+    """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
+    municipios."""
+    population: str | Path | None
+    """A raster of people per cell, or a column of --regions. de-kreise has its own."""
     only: str | Sequence[str] | None
     """Write only some of tif,png,qgis,tables,report."""
     lang: Literal["en", "de", "es"] | None

@@ -9,16 +9,20 @@ from rtgis.cli.show import draw, print_json, print_table, progress_bar, warn
 @flags.command(
     flags.READING,
     flags.MODEL,
-    flags.AREA,
+    flags.PLACE,
     flags.JSON,
     flags.PLOT,
     flags.WORKERS,
-    examples=("rtgis calibrate demo-iberia --country ES --fragility kharazian-2021",),
+    examples=(
+        "rtgis calibrate demo-iberia --country ES --fragility kharazian-2021",
+        "rtgis calibrate demo-germany --country DE --regions de-kreise",
+    ),
 )
 def calibrate(hazard: flags.Hazard, **options: Any) -> None:
     """Show the risk of today's design over a country, and suggest a target."""
     from rtgis.api.calibration import calibrate as todays_risk
     from rtgis.hazard.read import read_hazard
+    from rtgis.text import counted
 
     reading, given = flags.split_hazard(hazard, options)
     as_json, plot = given.pop("json", False), given.pop("plot", None)
@@ -29,7 +33,11 @@ def calibrate(hazard: flags.Hazard, **options: Any) -> None:
     if as_json:
         print_json(numbers)
     else:
-        print(f"Annual failure rate with design for the reference motion, over {result.cells:,} cells\n")
+        over, kept = counted(result.cells, "cell"), "average risk"
+        if result.people is not None:
+            over = counted(round(result.people), "person", "people")
+            kept = "expected number of people in failing buildings"
+        print(f"Annual failure rate with design for the reference motion, over {over}\n")
         print_table(list(numbers), [list(numbers.values())], words=0)
-        print(f"\nSuggested target: --target {result.mean:.2g}, which keeps the average risk as it is today.")
+        print(f"\nSuggested target: --target {result.mean:.2g}, which keeps the {kept} as it is today.")
     warn(result.warnings)

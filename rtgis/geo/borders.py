@@ -1,11 +1,14 @@
 """Countries and regions: the bundled ones, or the user's."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import shapely
 
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, suggest
 from rtgis.files.bundled import data_path
 from rtgis.files.reading import split_part
@@ -14,7 +17,16 @@ from rtgis.geo.crs import WGS84, Geometry, polygons_of, reproject
 from rtgis.geo.vectors import Frame, fields_of, in_zip, read_vector
 from rtgis.text import LANGUAGES
 
-BUNDLED_REGIONS = ("es-comunidades", "es-provincias", "es-municipios")
+BKG = "© GeoBasis-DE / BKG 2016 (Daten verändert)"
+DESTATIS = "© Statistisches Bundesamt (Destatis) 2019, 31.12.2018 (CC BY 4.0)"
+IGN = "IGN (CC BY 4.0)"
+BUNDLED_REGIONS = {
+    "de-kreise": BKG,
+    "de-gemeinden": BKG,
+    "es-comunidades": IGN,
+    "es-provincias": IGN,
+    "es-municipios": IGN,
+}
 NATURAL_EARTH = "Natural Earth"
 NAME_FIELDS = ("name", "gen", "nombre", "nameunit", "nutsname", "launame", "bezeichnung", "region", "municipio")
 CODE_FIELDS = ("code", "ags", "ars", "codigo", "natcode", "nutsid", "lauid", "id")
@@ -38,6 +50,8 @@ class Regions:
     codes: tuple[str, ...] = ()
     geometries: tuple[Geometry, ...] = ()
     credit: str = ""
+    population: tuple[float, ...] | None = None  # NaN where it is not known.
+    population_credit: str = ""
 
 
 @cache
@@ -78,9 +92,18 @@ def read_boundary(source: str) -> Border:
     return Border(shapely.union_all(_polygon_layer(source).geometry.values), (split_part(source)[0].stem,) * 3)
 
 
-def _regions(names: list[str], codes: list[str], frame: Frame, credit: str) -> Regions:
-    rows = sorted(zip(names, codes, frame.geometry, strict=True), key=lambda row: (fold(row[0]), row[1]))
-    return Regions(*(tuple(row[i] for row in rows) for i in range(3)), credit=credit)  # type: ignore[arg-type,misc]
+def _regions(
+    names: list[str], codes: list[str], frame: Frame, credit: str, people: Floats | None = None, counted_by: str = ""
+) -> Regions:
+    order = sorted(range(len(names)), key=lambda row: (fold(names[row]), codes[row]))
+    return Regions(
+        names=tuple(names[row] for row in order),
+        codes=tuple(codes[row] for row in order),
+        geometries=tuple(frame.geometry.to_numpy()[order]),
+        credit=credit,
+        population=None if people is None else tuple(people[order].tolist()),
+        population_credit=counted_by,
+    )
 
 
 def country_regions(code: str) -> Regions:
@@ -90,11 +113,50 @@ def country_regions(code: str) -> Regions:
     return _regions(list(frame["name"]), list(frame.code), frame, NATURAL_EARTH)
 
 
-def read_regions(source: str) -> Regions:
-    """Return a bundled set of regions, or those in the user's file, named by the field that looks like a name."""
+def _people_in(source: str, frame: Frame, names: list[str], column: str) -> Floats:
+    """Return the people in each region, or NaN where the *column* is empty."""
+    table = fields_of(source, frame)
+    try:
+        index = table.index(column)
+    except InputError as error:
+        raise InputError(f"--population names no raster file, and {error}") from None
+    header = table.headers[index]
+    if frame[header].dtype.kind not in "iuf":
+        for name, cell in zip(names, table.texts(index), strict=True):
+            if re.fullmatch(r"\d+([.,]\d{3})+", cell):
+                raise InputError(
+                    f"{source} gives {name} '{cell}' people as text, and the mark may be decimal or for thousands. "
+                    f"Store '{header}' as numbers."
+                )
+    people = table.numbers(index)
+    if np.any(wrong := (people < 0) | np.isinf(people)):
+        row = int(np.argmax(wrong))
+        raise InputError(
+            f"{source} gives {names[row]} {people[row]:g} people in '{header}'. Correct it, or leave it empty."
+        )
+    if not np.nansum(people):
+        raise InputError(f"{source} has nobody in '{header}'. Give --population the column that counts the people.")
+    return people
+
+
+def _bundled_regions(name: str, column: str | None) -> Regions:
+    frame = bundled(name)
+    names, codes = list(frame["name"]), list(frame.code)
+    if column is not None and (fold(column) != "population" or "population" not in frame):
+        own = "brings its own: drop --population" if "population" in frame else "has no people: use de-kreise or a file"
+        raise InputError(f"--population {column} names no raster file, and {name} {own}, or give a GeoTIFF.")
+    if "population" in frame:
+        return _regions(names, codes, frame, BUNDLED_REGIONS[name], frame.population.to_numpy(float), DESTATIS)
+    return _regions(names, codes, frame, BUNDLED_REGIONS[name])
+
+
+def read_regions(source: str, population: str | None = None) -> Regions:
+    """Return a bundled set of regions, or those in the user's file, named by the field that looks like a name.
+
+    *population* is the column that counts their people.
+    """
     if source.casefold() in BUNDLED_REGIONS:
-        frame = bundled(source.casefold())
-        return _regions(list(frame["name"]), list(frame.code), frame, "IGN (CC BY 4.0)")
+        return _bundled_regions(source.casefold(), population)
     if not Path(source).suffix and not Path(source).exists():
         raise InputError(
             f"'{source}' is neither a file nor a bundled set of regions. {suggest(source, BUNDLED_REGIONS)}"
@@ -108,4 +170,7 @@ def read_regions(source: str) -> Regions:
     coded = [keys.index(key) for key in CODE_FIELDS if key in keys]
     codes = table.texts(coded[0]) if coded else [str(i + 1) for i in range(len(frame))]
     names = [name or code for name, code in zip(table.texts(named[0]), codes, strict=True)] if named else codes
-    return _regions(names, codes, frame, split_part(source)[0].name)
+    file = split_part(source)[0].name
+    if population is None:
+        return _regions(names, codes, frame, file)
+    return _regions(names, codes, frame, file, _people_in(source, frame, names, population), f"{file}, {population}")

@@ -1,16 +1,20 @@
 """Towns by name, and the coordinate columns of tables."""
 
+import csv
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from pyproj import CRS
 
 from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.bundled import data_path
 from rtgis.files.tables import Table, fold
 from rtgis.geo.borders import bundled
-from rtgis.geo.crs import WGS84, check_reach
+from rtgis.geo.crs import ELLIPSOID, WGS84, check_reach
 
 TOWNS_CREDIT = "GeoNames (CC BY 4.0)"
 _LON = {"lon", "long", "lng", "longitude", "lange", "laenge", "langengrad", "laengengrad", "longitud", "longitudine"}
@@ -46,13 +50,14 @@ class Points:
 
 @dataclass(frozen=True)
 class Town:
-    """A town of the bundled list."""
+    """A town of the bundled list, or a Gemeinde, which has a *district* and no known population."""
 
     name: str
     country: str
     lon: float
     lat: float
     population: int
+    district: str = ""
 
 
 def _towns(frame: object) -> list[Town]:
@@ -71,25 +76,76 @@ def spellings(name: str) -> set[str]:
     return {fold(name), fold(name.casefold().translate(_UMLAUTS))} - {""}
 
 
-def find_towns(name: str, country: str | None = None) -> list[Town]:
-    """Return the towns that go by *name*: first those whose own name it is, each group largest first.
+def gemeinden_within(bounds: tuple[float, float, float, float] = (-180, -90, 180, 90)) -> list[Town]:
+    """Return Germany's Gemeinden within *bounds*, each at the middle of its land."""
+    west, south, east, north = bounds
+    with data_path("boundaries/de-gemeinden-places.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    towns = (Town(row["name"], "DE", float(row["lon"]), float(row["lat"]), 0, row["kreis"]) for row in rows)
+    return [town for town in towns if west <= town.lon <= east and south <= town.lat <= north]
 
-    >>> [find_towns(name, "DE")[0].name for name in ("Köln", "Koeln", "cologne")]
-    ['Köln', 'Köln', 'Köln']
-    """
-    frame = bundled("towns")
-    frame = frame[frame.country == country] if country else frame
-    key = fold(name)
-    own = frame["name"].map(lambda known: key in spellings(known))
-    other = frame.aliases.map(lambda aliases: key in map(fold, aliases.split("|"))) & ~own
-    found = _towns(frame[own.astype(bool)]) + _towns(frame[other.astype(bool)])
-    if not found or not key:
-        hint = suggest(name, frame["name"][::-1])
-        raise InputError(
-            f"There is no town '{name}' among those with 5,000 people or more. "
-            f"{hint + ' Or give' if hint.startswith('Did') else 'Give'} its coordinates with --at LON,LAT."
-        )
+
+@cache
+def _gemeinden() -> dict[str, list[Town]]:
+    """Return Germany's Gemeinden by each spelling of their names."""
+    found: dict[str, list[Town]] = {}
+    for town in gemeinden_within():
+        for spelling in spellings(town.name):
+            found.setdefault(spelling, []).append(town)
     return found
+
+
+def _find_gemeinden(name: str) -> list[Town]:
+    """Return the Gemeinden that are called *name*, which may end in a comma and their Kreis."""
+    if found := _gemeinden().get(fold(name)):
+        return found
+    own, _, kreis = name.rpartition(",")
+    found = _gemeinden().get(fold(own), []) if fold(kreis) else []
+    return [town for town in found if any(fold(kreis) in spelling for spelling in spellings(town.district))]
+
+
+def _is_same(one: Town, other: Town) -> bool:
+    """Whether two namesakes are near enough to be the centre of a town and the middle of its land."""
+    metres = ELLIPSOID.inv(one.lon, one.lat, other.lon, other.lat)[2]
+    return one.country == other.country and bool(metres < 15_000)
+
+
+def find_towns(name: str, country: str | None = None) -> list[Town]:
+    """Return the towns and Gemeinden that go by *name*, the likeliest first.
+
+    First come the towns whose own name it is, then those that it is short for, then Germany's smaller Gemeinden, and
+    then the towns that have it as another name. Towns come largest first.
+
+    >>> [find_towns(name, "DE")[0].name for name in ("Köln", "Koeln", "cologne", "Jungingen")]
+    ['Köln', 'Köln', 'Köln', 'Jungingen']
+    """
+    gemeinden = _find_gemeinden(name) if country in (None, "DE") else []
+    by_kreis = bool(gemeinden) and fold(name) not in spellings(gemeinden[0].name)
+    key, frame = fold(gemeinden[0].name if by_kreis else name), bundled("towns")
+    frame = frame[frame.country == country] if country else frame
+    is_own = frame["name"].map(lambda known: key in spellings(known)).astype(bool)
+    is_other = frame.aliases.map(lambda aliases: key in map(fold, aliases.split("|"))).astype(bool)
+    own, other = _towns(frame[is_own]), _towns(frame[is_other & ~is_own])
+    if by_kreis:
+        return [next((town for town in own + other if _is_same(town, one)), one) for one in gemeinden]
+    gemeinden = [one for one in gemeinden if not any(_is_same(town, one) for town in own + other)]
+    longer = [town for town in other if not gemeinden or key in spellings(re.split(r"\W", town.name)[0])]
+    found = own + longer + gemeinden + [town for town in other if town not in longer]
+    if not found or not key:
+        raise _unknown(name, list(frame["name"][::-1]), country)
+    return found
+
+
+def _unknown(name: str, known: list[str], country: str | None) -> InputError:
+    among = "those with 5,000 people or more"
+    if country in (None, "DE"):
+        among += " and Germany's Gemeinden"
+        known = [town.name for towns in _gemeinden().values() for town in towns] + known
+    hint = suggest(name, known)
+    return InputError(
+        f"There is no town '{name}' among {among}. "
+        f"{hint + ' Or give' if hint.startswith('Did') else 'Give'} its coordinates with --at LON,LAT."
+    )
 
 
 def name_column(table: Table, chosen: Mapping[str, str]) -> int | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -26,22 +27,60 @@ class Totals:
         return self.weighted / np.where(self.area > 0, self.area, np.nan)
 
 
-def coverage(outline: Geometry, window: Window) -> tuple[Ints, Ints, Floats]:
-    """Return the rows and columns of the cells of *window* under *outline*, and the share of each that it covers."""
+class Cover(NamedTuple):
+    """Each pair of a polygon and a cell of a window that it covers, by polygon, with the share of the cell."""
+
+    polygons: Ints
+    rows: Ints
+    cols: Ints
+    shares: Floats
+
+
+def _coverage(pieces: Geometry, window: Window) -> list[dict[str, Array]]:
+    """Return `cell_id` and `coverage` for each of an array of polygons in (column, row) coordinates."""
     from exactextract import exact_extract
-    from exactextract.feature import JSONFeatureSource
+    from exactextract.feature import JSONFeature, JSONFeatureSource
     from exactextract.raster import NumPyRasterSource
 
+    # exactextract takes WKB many times faster than the coordinates of GeoJSON.
+    class Binary(JSONFeature):  # type: ignore[misc]
+        def geometry(self) -> object:
+            return self.feature["geometry"]
+
+    class Source(JSONFeatureSource):  # type: ignore[misc]
+        def __iter__(self) -> object:
+            return (Binary({"properties": {}, "geometry": shape}) for shape in self.src)
+
     (top, bottom), (left, right) = window.ranges
-    piece = polygons_of(shapely.clip_by_rect(outline, left - 1, top - 1, right + 1, bottom + 1))
-    if not piece.area:
-        return np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0)
-    upright = shapely.transform(piece, lambda xy: xy * (1, -1))
+    upright = shapely.to_wkb(shapely.transform(pieces, lambda xy: xy * (1, -1)))
     raster = NumPyRasterSource(np.zeros(window[2:], np.int8), left, -bottom, right, -top)
-    feature = {"type": "Feature", "properties": {}, "geometry": shapely.geometry.mapping(upright)}
-    found = exact_extract(raster, JSONFeatureSource([feature]), ["cell_id", "coverage"])[0]["properties"]
-    rows, cols = np.divmod(np.asarray(found["cell_id"], np.intp), window.width)
-    return rows, cols, np.asarray(found["coverage"], float)
+    return [found["properties"] for found in exact_extract(raster, Source(list(upright)), ["cell_id", "coverage"])]
+
+
+class Outlines:
+    """Polygons in WGS 84, laid on a grid."""
+
+    def __init__(self, grid: Grid, geometries: Sequence[Geometry]) -> None:
+        self.shapes = grid.in_cells(grid.project(np.array(geometries, object)))
+        self._tree = shapely.STRtree(self.shapes)
+
+    def cover(self, window: Window) -> Cover:
+        """Return what the polygons cover of *window*."""
+        (top, bottom), (left, right) = window.ranges
+        near = np.sort(self._tree.query(shapely.box(left, top, right, bottom)))
+        pieces, frame = self.shapes[near], (left - 1, top - 1, right + 1, bottom + 1)
+        cut = ~shapely.contains(shapely.box(*frame), shapely.envelope(pieces))
+        pieces[cut] = polygons_of(shapely.clip_by_rect(pieces[cut], *frame))
+        real = shapely.area(pieces) > 0
+        if not real.any():
+            return Cover(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
+        found = _coverage(pieces[real], window)
+        polygons = np.repeat(near[real], [len(one["cell_id"]) for one in found])
+        rows, cols = np.divmod(np.concatenate([one["cell_id"] for one in found]).astype(np.intp), window.width)
+        shares = np.concatenate([one["coverage"] for one in found]).astype(float)
+        least = 1e-6 * np.minimum(shapely.area(self.shapes), 1)  # Less is a neighbour touched by rounding.
+        kept = shares > least[polygons]
+        return Cover(polygons[kept], rows[kept], cols[kept], shares[kept])
 
 
 class Zonal:
@@ -49,42 +88,38 @@ class Zonal:
 
     def __init__(self, grid: Grid, geometries: Sequence[Geometry]) -> None:
         self.grid, self.totals = grid, dict[str, Totals]()
-        self._outlines = np.array([grid.in_cells(grid.project(geometry)) for geometry in geometries])
-        self._tree = shapely.STRtree(self._outlines)
-        self._whole = np.array([area_km2(geometry) for geometry in geometries])
+        self._geometries, self._outlines = np.array(geometries, object), Outlines(grid, geometries)
         self._covered = np.zeros(len(geometries))
 
-    @property
     def areas(self) -> Floats:
-        """Each polygon's km², including what lies off the grid."""
+        """Return each polygon's km², including what lies off the grid."""
         # Within the grid, the cells' own sum stands, so that shares of a wholly covered polygon add up to 1.
         cells = shapely.box(0, 0, self.grid.width, self.grid.height)
-        inside = shapely.within(self._outlines, cells) & np.isclose(self._covered, self._whole, rtol=0.02)
-        return np.where(inside, self._covered, np.maximum(self._whole, self._covered))
+        inside = shapely.covers(cells, shapely.envelope(self._outlines.shapes))
+        # A far-off part was left out when the polygon was laid on the grid.
+        near = shapely.covers(self.grid.footprint().envelope, shapely.envelope(self._geometries))
+        areas = self._covered.copy()
+        for i in np.flatnonzero(~(inside & near)):
+            whole = area_km2(self._geometries[i])
+            if not (inside[i] and np.isclose(areas[i], whole, rtol=0.02)):
+                areas[i] = max(whole, areas[i])
+        return areas
 
     def add(self, window: Window, layers: Mapping[str, Array]) -> None:
         """Take in one window of every layer. NaN is no value."""
-        count, areas = len(self._outlines), self.grid.cell_areas(window)
+        count, (polygons, rows, cols, shares) = len(self._covered), self._outlines.cover(window)
         for name in layers:
             self.totals.setdefault(name, Totals(*np.full((2, count), np.nan), *np.zeros((2, count))))
-        (top, bottom), (left, right) = window.ranges
-        for i in self._tree.query(shapely.box(left, top, right, bottom)):
-            x0, y0, x1, y1 = self._outlines[i].bounds
-            row, col = max(int(y0), top), max(int(x0), left)
-            part = Window(row, col, min(int(y1) + 1, bottom) - row, min(int(x1) + 1, right) - col)
-            if part.height <= 0 or part.width <= 0:
-                continue
-            rows, cols, shares = coverage(self._outlines[i], part)
-            real = shares > 1e-6 * min(self._outlines[i].area, 1)  # Not a neighbour touched by rounding.
-            cells = rows[real] + row - top, cols[real] + col - left
-            weights = shares[real] * areas[cells]
-            self._covered[i] += weights.sum()
-            for name, layer in layers.items():
-                values, totals = layer[cells], self.totals[name]
-                known = ~np.isnan(values)
-                if known.any():
-                    values = values[known]
-                    totals.least[i] = np.fmin(totals.least[i], values.min())
-                    totals.most[i] = np.fmax(totals.most[i], values.max())
-                    totals.area[i] += weights[known].sum()
-                    totals.weighted[i] += np.sum(weights[known] * values)
+        if not len(polygons):
+            return
+        weights = shares * self.grid.cell_areas(window)[rows, cols]
+        starts = np.flatnonzero(np.diff(polygons, prepend=-1))
+        own = polygons[starts]
+        self._covered[own] += np.add.reduceat(weights, starts)
+        for name, layer in layers.items():
+            values, totals = layer[rows, cols].astype(float), self.totals[name]
+            known = ~np.isnan(values)
+            totals.least[own] = np.fmin(totals.least[own], np.fmin.reduceat(values, starts))
+            totals.most[own] = np.fmax(totals.most[own], np.fmax.reduceat(values, starts))
+            totals.area[own] += np.add.reduceat(weights * known, starts)
+            totals.weighted[own] += np.add.reduceat(np.where(known, weights * values, 0), starts)

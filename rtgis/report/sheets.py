@@ -3,33 +3,50 @@
 import csv
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from rtgis.cartography.caption import basis, caption
-from rtgis.study.questions.regions import TOWNS, RegionTable, at_towns, towns_of
+from rtgis.report.workbook import Worksheet, write_workbook
+from rtgis.study.questions.regions import CHANGES, TOWNS, UNCHANGED, UNKNOWN, RegionTable, at_towns, headcount, towns_of
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 
-_AREAS = ("required", "code", "below_floor", "no_data")
+_AREAS = ("required", "code", "below_floor", "no_data", "risk_only", "code_only")
+# Scripts look for these columns, so CSV keeps their names in every language. They are also the keys of their texts.
+_PEOPLE = {
+    "population": "total",
+    "population_required": "required",
+    "population_required_today": "code",
+    "population_no_data": "no_data",
+}
+_CONTROL = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table. Each row maps headings to text or numbers; a heading that a row lacks is an empty cell."""
+    """A table. Each row maps headings to text or numbers; a heading that a row lacks is an empty cell.
+
+    *counts* are the headings of columns of people, each with the one that a workbook shows in its place.
+    """
 
     name: str
     rows: list[dict[str, Any]]
+    counts: dict[str, str] = field(default_factory=dict)
 
+    @cached_property
     def cells(self) -> list[list[Any]]:
-        """Return the headings and the rows, with numbers to the digits that they have and None for no value."""
+        """The headings and the rows, with numbers to the digits that they have and None for no value."""
         headings = list(dict.fromkeys(key for row in self.rows for key in row))
 
         def plain(value: Any) -> Any:
             if isinstance(value, str):
-                return re.sub(r"[\x00-\x1f]", " ", value)
-            return float(f"{value:.7g}") if value is not None and math.isfinite(value) else None
+                return _CONTROL.sub(" ", value)
+            if value is None or not math.isfinite(value):
+                return None
+            return float(f"{value:.7g}") if abs(value) < 1e5 else round(float(value), 2)
 
         return [list(map(plain, headings)), *([plain(row.get(h)) for h in headings] for row in self.rows)]
 
@@ -41,28 +58,38 @@ def _shared(results: Results, table_scenario: str) -> tuple[dict[str, str], dict
     return first, {say("notice"): say("demo")} if results.hazard.demo else {}
 
 
+def _region_columns(results: Results, table: RegionTable) -> dict[str, list[Any]]:
+    say = results.say
+    columns: dict[str, list[Any]] = {
+        say("region"): table.names,
+        say("code"): table.codes,
+        say("area_km2"): table.area.tolist(),
+    }
+    for layer in results.layers_in("regions", table.case):
+        totals = table.layers[layer.kind.name]
+        for word, values in (("min", totals.least), ("mean", totals.mean), ("max", totals.most)):
+            columns[f"{layer.heading(say)}: {say(word)}"] = (values * (100 if layer.kind.percent else 1)).tolist()
+    for key in (key for key in _AREAS if key in table.areas):
+        columns[f"{say(f'area_{key}')} (km²)"] = table.areas[key].tolist()
+        columns[f"{say(f'area_{key}')} (%)"] = (100 * (table.areas[key] / table.area).clip(max=1)).tolist()
+    if table.case.rule:
+        words = {change: say(f"region_{change}") for change in (UNCHANGED, UNKNOWN, *CHANGES)}
+        columns[say("change")] = [words[change] for change in table.changes()]
+    for name, key in _PEOPLE.items():
+        if key in table.people:
+            columns[name] = [headcount(people) for people in table.people[key]]
+    return columns
+
+
 def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
     """Return one row per region and scenario."""
     say, rows = results.say, []
     for table in tables:
         first, last = _shared(results, table.case.label(say))
-        means = {name: totals.mean for name, totals in table.layers.items()}
-        for i, name in enumerate(table.names[:-1]):
-            row: dict[str, Any] = {
-                **first,
-                say("region"): name,
-                say("code"): table.codes[i],
-                say("area_km2"): table.area[i],
-            }
-            for layer in results.layers_in("regions", table.case):
-                kind, totals = layer.kind.name, table.layers[layer.kind.name]
-                for word, values in (("min", totals.least), ("mean", means[kind]), ("max", totals.most)):
-                    row[f"{layer.heading(say)}: {say(word)}"] = values[i] * (100 if layer.kind.percent else 1)
-            for key in (key for key in _AREAS if key in table.areas):
-                row[f"{say(f'area_{key}')} (km²)"] = table.areas[key][i]
-                row[f"{say(f'area_{key}')} (%)"] = 100 * min(table.areas[key][i] / table.area[i], 1)
-            rows.append(row | last)
-    return Sheet(say("regions"), rows)
+        columns = _region_columns(results, table)
+        for i in range(len(table.names) - 1):
+            rows.append(first | {heading: values[i] for heading, values in columns.items()} | last)
+    return Sheet(say("regions"), rows, {name: say(name) for name in _PEOPLE})
 
 
 def town_sheet(results: Results) -> Sheet:
@@ -95,6 +122,8 @@ def about_sheet(results: Results) -> Sheet:
     for case in results.cases:
         if case.rule:
             lines += basis(results, results.layers[case.key("zone_change")])
+    if results.area.population_credit:
+        lines.append(say("population_source", source=results.area.population_credit))
     lines += [*(note.say(say) for note in results.notes), say("not_binding")]
     return Sheet(say("about"), [{say("about"): line} for line in dict.fromkeys(lines)])
 
@@ -105,32 +134,18 @@ def write_csv(sheet: Sheet, say: Language, path: Path) -> None:
     def text(cell: Any) -> str:
         if isinstance(cell, str):
             return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-        return "" if cell is None else f"{cell:.10g}".replace(".", "." if say.code == "en" else ",")
+        return "" if cell is None else f"{cell:.12g}".replace(".", "." if say.code == "en" else ",")
 
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file, delimiter="," if say.code == "en" else ";").writerows(map(text, row) for row in sheet.cells())
+        csv.writer(file, delimiter="," if say.code == "en" else ";").writerows(map(text, row) for row in sheet.cells)
+
+
+def _worksheet(sheet: Sheet) -> Worksheet:
+    header, *rows = sheet.cells
+    formats = ["#,##0" if one in sheet.counts else "#,##0.0" if "km²" in one else "0.0000" for one in header]
+    return Worksheet(sheet.name, [sheet.counts.get(heading, heading) for heading in header], rows, formats)
 
 
 def write_xlsx(sheets: list[Sheet], title: str, path: Path) -> None:
     """Write *sheets* into one workbook."""
-    import openpyxl
-    from openpyxl.styles import Alignment, Font
-
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    book.properties.title, book.properties.creator = title, "rtgis"
-    for sheet in sheets:
-        page, rows = book.create_sheet(sheet.name), sheet.cells()
-        for r, row in enumerate(rows, 1):
-            for c, value in enumerate(row, 1):
-                cell = page.cell(r, c, value)
-                if isinstance(value, str):
-                    cell.data_type = "s"
-                elif value is not None:
-                    cell.number_format = "#,##0.0" if "km²" in rows[0][c - 1] else "0.0000"
-        for c, cell in enumerate(page[1]):
-            cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
-            longest = max((len(row[c]) for row in rows[1:] if isinstance(row[c], str)), default=0)
-            page.column_dimensions[cell.column_letter].width = min(max(longest + 2, 17), 110)
-        page.row_dimensions[1].height, page.freeze_panes = 48, "B2"
-    book.save(path)
+    write_workbook([_worksheet(sheet) for sheet in sheets], title, path)

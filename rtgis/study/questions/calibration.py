@@ -1,14 +1,17 @@
 """Today's risk over a country (Kharazian et al. 2021, §4), and a generic model's P at another reference period."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from rtgis.core.curves import NO_DATA
-from rtgis.core.numerics import Array, Floats
+from rtgis.core.numerics import Array, Floats, Ints
 from rtgis.errors import InputError
 from rtgis.fragility.models import Generic
+from rtgis.geo.crs import area_km2
+from rtgis.geo.zonal import Outlines
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.risk.solver import blocks
@@ -18,10 +21,10 @@ from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.layers.troubles import count_soil_troubles, counted_notes
-from rtgis.study.run.area import lay_out, read_border
-from rtgis.study.run.statistics import Statistics
+from rtgis.study.run.area import Area, lay_out, read_border
+from rtgis.study.run.statistics import Statistics, WeightedTally
 from rtgis.study.run.store import Store
-from rtgis.study.run.tiles import GENERAL, Progress, Troubles, run_tiles
+from rtgis.study.run.tiles import GENERAL, Computed, Progress, Troubles, run_tiles
 from rtgis.study.settings.model import Study
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.text import Note
@@ -70,9 +73,47 @@ class _TodaysRisk:
         return values, troubles
 
 
-def _run(
-    dataset: Hazard, settings: Study, period: float | None, progress: Progress | None
-) -> tuple[Case, Store, dict[str, Statistics], list[Note]]:
+def _parcels(area: Area) -> Iterator[tuple[Floats, Ints, Ints]]:
+    """Yield the people of *area* in lots, with the row and the column of each."""
+    if area.population:
+        for people, _, rows, cols in area.population.parcels([area.outline], area.grid):
+            yield people, rows, cols
+        return
+    geometries = area.regions.geometries
+    density = np.nan_to_num(np.array(area.regions.population) / [area_km2(one) for one in geometries])
+    outlines = Outlines(area.grid, geometries)
+    for window in area.grid.tiles(1024, 1024):
+        polygons, rows, cols, shares = outlines.cover(window)
+        people = density[polygons] * shares * area.grid.cell_areas(window)[rows, cols]
+        yield people, rows + window.row, cols + window.col
+
+
+def _by_people(area: Area, computed: Computed, keys: list[str]) -> tuple[dict[str, Statistics], float, list[Note]]:
+    """Return the statistics of layers with every person counting alike, the people in them, and a warning of others."""
+    tallies, total = {key: WeightedTally() for key in keys}, 0.0
+    for people, rows, cols in _parcels(area):
+        total += people.sum()
+        for key, tally in tallies.items():
+            tally.add(computed.store.cells(key, rows, cols), people)
+    counted = tallies[keys[0]].weight
+    if not counted:
+        raise InputError("Nobody lives where the hazard has values. Check --population and --regions.")
+    if area.regions.population:
+        total = np.nansum(area.regions.population)  # Some may live off the grid.
+    notes = [Note("population_left_out", count=max(round(total - counted), 1))] if counted < 0.999 * total else []
+    return {key: tally.statistics(computed.statistics[key].count) for key, tally in tallies.items()}, counted, notes
+
+
+@dataclass(frozen=True)
+class _Run:
+    case: Case
+    store: Store
+    statistics: dict[str, Statistics]
+    people: float | None
+    notes: list[Note]
+
+
+def _run(dataset: Hazard, settings: Study, period: float | None, progress: Progress | None) -> _Run:
     if settings.scenario:
         raise InputError("This works on one model at a time. Give a single fragility.")
     # No target enters today's risk, so a model without one will do.
@@ -82,31 +123,42 @@ def _run(
         raise InputError(f"{case.model.name} has no single P to convert. Use a generic model, such as luco-2007.")
     area = lay_out(hazard, settings, read_border(settings), soils_of([case]))
     computed = run_tiles(area, _TodaysRisk(case, period), settings, progress)
-    if not computed.statistics["p" if period else "failure_rate"].count:
+    keys = ["p", "z"] if period else ["failure_rate"]
+    if not computed.statistics[keys[0]].count:
         raise InputError(
             f"No cell of {hazard.name} has a motion at the reference period. Check it with `rtgis inspect`."
         )
     notes = [*hazard.cautions, *area.notes, *case.notes, *computed.general_notes()]
     notes += counted_notes(computed.troubles_of(case.folder), case)
-    return case, computed.store, computed.statistics, notes
+    if area.population_credit:
+        statistics, people, more = _by_people(area, computed, keys)
+        return _Run(case, computed.store, statistics, people, notes + more)
+    if settings.regions:
+        notes.append(Note("regions_without_population"))
+    return _Run(case, computed.store, computed.statistics, None, notes)
 
 
 @dataclass(frozen=True, eq=False)
 class TodaysRisk:
-    """The annual failure rate of buildings that are designed for the reference motion; every cell counts alike."""
+    """The annual failure rate of buildings that are designed for the reference motion.
+
+    Every cell counts alike, or with a population every one of so many *people*.
+    """
 
     case: Case
     statistics: Statistics
     motions: Floats
     rates: Floats
     notes: list[Note]
+    people: float | None = None
 
 
 def todays_risk(hazard: Hazard, settings: Study, progress: Progress | None = None) -> TodaysRisk:
     """Return the statistics of `failure_rate` over the area of *settings*."""
-    case, store, statistics, notes = _run(hazard, settings, None, progress)
+    run = _run(hazard, settings, None, progress)
+    store = run.store
     motions, rates = (store.overview(key, store.grid.thinned(_PLOTTED)).ravel() for key in ("ag_ref", "failure_rate"))
-    return TodaysRisk(case, statistics["failure_rate"], motions, rates, notes)
+    return TodaysRisk(run.case, run.statistics["failure_rate"], motions, rates, run.notes, run.people)
 
 
 def converted_probability(hazard: Hazard, settings: Study, period: float) -> tuple[dict[str, float], list[Note]]:
@@ -115,12 +167,12 @@ def converted_probability(hazard: Hazard, settings: Study, period: float) -> tup
 
     if not 1 <= period < np.inf:
         raise InputError(f"{period} is no return period. Give years, such as --to 475.")
-    _, _, statistics, notes = _run(hazard, settings, period, None)
-    p = statistics["p"]
+    run = _run(hazard, settings, period, None)
+    p = run.statistics["p"]
     return {
         "mean": p.mean,
         "median": p.median,
-        "probit_mean": float(ndtr(statistics["z"].mean)),
+        "probit_mean": float(ndtr(run.statistics["z"].mean)),
         "min": p.min,
         "max": p.max,
-    }, notes
+    }, run.notes

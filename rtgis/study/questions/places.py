@@ -24,6 +24,10 @@ def _town_points(towns: Sequence[Town]) -> Points:
     )
 
 
+def _full_name(town: Town) -> str:
+    return f"'{town.name}, {town.district}'" if town.district else town.name
+
+
 def _town(name: str, hazard: CurveSet, country: str | None, notes: list[Note]) -> Town:
     """Return the town called *name*, preferring one that the hazard covers."""
     towns = find_towns(name, country)
@@ -31,8 +35,8 @@ def _town(name: str, hazard: CurveSet, country: str | None, notes: list[Note]) -
     covered = [not np.isnan(row).all() for row in hazard.values.at(points.x, points.y, WGS84)]
     town, *others = [town for town, known in zip(towns, covered, strict=True) if known] or towns[:1]
     if others:
-        listed = shortlist((f"{other.name} ({other.lon:.2f}, {other.lat:.2f})" for other in others), 4)
-        notes.append(Note("several_towns", name=name, town=town.name, lon=town.lon, lat=town.lat, others=listed))
+        listed = shortlist((f"{_full_name(other)} ({other.lon:.2f}, {other.lat:.2f})" for other in others), 4)
+        notes.append(Note("several_towns", name=name, town=_full_name(town), lon=town.lon, lat=town.lat, others=listed))
     return town
 
 

@@ -2,19 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cache, partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 
 from rtgis.core.curves import BELOW_FLOOR, INHERENT, SOLVED, UNREACHABLE
 from rtgis.core.numerics import Array, Floats
-from rtgis.geo.crs import WGS84
+from rtgis.geo.crs import WGS84, Geometry
 from rtgis.geo.grid import Window
 from rtgis.geo.places import Town, main_towns
+from rtgis.geo.population import PopulationRaster
 from rtgis.geo.zonal import Totals, Zonal
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries import zones
 from rtgis.study.run.results import Results
+from rtgis.study.run.store import Store
 
 # Each kind of area: the layer that tells it, and that layer's codes.
 AREAS = {
@@ -26,11 +29,17 @@ AREAS = {
     "with_data": ("status", (SOLVED, INHERENT, UNREACHABLE, BELOW_FLOOR)),
 }
 TOWNS = 40
+UNCHANGED, UNKNOWN = "unchanged", "unknown"
+CHANGES = ("new", "grows", "shifts", "shrinks", "released")
+_SLIVER = 1e-4  # Of a region's area. Less is no change.
 
 
 @dataclass(frozen=True)
 class RegionTable:
-    """One scenario by region. The last entry of each array is the whole study area."""
+    """One case by region. The last entry of each array is the whole study area.
+
+    *areas* are in km², by the keys of `AREAS` and `no_data`. With a population, *people* has those keys and `total`.
+    """
 
     case: Case
     names: list[str]
@@ -38,41 +47,122 @@ class RegionTable:
     area: Floats
     layers: dict[str, Totals]
     areas: dict[str, Floats]
+    people: dict[str, Floats]
+
+    def changes(self) -> list[str]:
+        """Return for each region how its zone differs from today's: one of `CHANGES`, `UNCHANGED` or `UNKNOWN`."""
+        if "code" not in self.areas:
+            return [UNKNOWN] * (len(self.area) - 1)
+        today, gained, lost = (self.areas[key][:-1] for key in ("code", "risk_only", "code_only"))
+        least = _SLIVER * self.area[:-1]
+        gains, loses, keeps = gained > least, lost > least, today - lost > least
+        kinds = {
+            "shifts": gains & loses,
+            "grows": gains & keeps,
+            "new": gains,
+            "shrinks": loses & keeps,
+            "released": loses,
+            UNKNOWN: self.areas["no_data"][:-1] > self.area[:-1] - least,
+        }
+        return list(np.select(list(kinds.values()), list(kinds), UNCHANGED).tolist())
+
+
+@dataclass(frozen=True)
+class _Measured:
+    """All cases by region, by the study's keys of layers and of `AREAS`. *people* are those of a raster."""
+
+    area: Floats
+    totals: dict[str, Totals]
+    people: dict[str, Floats]
+
+
+_MEASURED = WeakKeyDictionary[Store, _Measured]()  # The tables, the report and the summary ask for the same.
+
+
+def _kinds_of_area(results: Results) -> dict[str, tuple[str, tuple[int, ...]]]:
+    """Return `AREAS` for all cases, by the study's keys."""
+    return {
+        case.key(area): (case.key(name), codes)
+        for case in results.cases
+        for area, (name, codes) in AREAS.items()
+        if case.key(name) in results.layers
+    }
 
 
 def _arrays(results: Results, window: Window) -> dict[str, Array]:
-    arrays: dict[str, Array] = {}
     read = cache(partial(results.store.read, window=window))
-    for case in results.cases:
-        for layer in results.layers_in("regions", case):
-            arrays[layer.key] = read(layer.key)
-        for area, (name, codes) in AREAS.items():
-            if case.key(name) in results.layers:
-                arrays[case.key(area)] = np.isin(read(case.key(name)), codes)
-    return arrays
+    arrays = {layer.key: read(layer.key) for case in results.cases for layer in results.layers_in("regions", case)}
+    return arrays | {area: np.isin(read(key), codes) for area, (key, codes) in _kinds_of_area(results).items()}
+
+
+def _count_people(results: Results, raster: PopulationRaster, geometries: list[Geometry]) -> dict[str, Floats]:
+    kinds = _kinds_of_area(results)
+    counts = {key: np.zeros(len(geometries)) for key in ("total", *kinds)}
+    for people, polygons, rows, cols in raster.parcels(geometries, results.area.grid):
+        read = cache(partial(results.store.cells, rows=rows, cols=cols))
+        counts["total"] += np.bincount(polygons, people, len(geometries))
+        for area, (key, codes) in kinds.items():
+            counts[area] += np.bincount(polygons, people * np.isin(read(key), codes), len(geometries))
+    return counts
+
+
+def _measure(results: Results) -> _Measured:
+    area = results.area
+    geometries = [*(area.regions.geometries or [area.outline]), area.outline]
+    zonal = Zonal(area.grid, geometries)
+    for window in area.grid.tiles(512, max(4096 // len(results.cases), 512)):
+        zonal.add(window, _arrays(results, window))
+    people = _count_people(results, area.population, geometries) if area.population else {}
+    return _Measured(zonal.areas(), zonal.totals, people)
+
+
+def _with_no_data(parts: dict[str, Floats], whole: Floats) -> dict[str, Floats]:
+    """Return *parts* with what is left of *whole*, in place of what has data."""
+    missing = whole - parts["with_data"]
+    missing[missing < 1e-6 * whole] = 0
+    return {key: part for key, part in parts.items() if key != "with_data"} | {"no_data": missing}
+
+
+def _people(results: Results, case: Case, measured: _Measured, areas: dict[str, Floats]) -> dict[str, Floats]:
+    shares = {key: np.minimum(area / np.maximum(measured.area, 1e-300), 1) for key, area in areas.items()}
+    if measured.people:
+        total = measured.people["total"]
+        parts = {key: measured.people[case.key(key)] for key in areas}
+        # A part of a raster's cell may reach over a zone's edge. A region that lies all on one side is not misled.
+        for key, share in shares.items():
+            parts[key] = np.select([share == 0, share > 1 - 1e-9], [0, total], parts[key])
+    elif results.area.regions.population is not None:
+        own = np.array(results.area.regions.population)
+        total = np.append(own, np.nansum(own))
+        parts = {key: np.append(own * share[:-1], np.nansum(own * share[:-1])) for key, share in shares.items()}
+    else:
+        return {}
+    return {"total": total} | _with_no_data(parts, total)
 
 
 def region_tables(results: Results) -> list[RegionTable]:
-    """Return each scenario's statistics by region. Without regions, the study area is the only one."""
-    regions, whole = results.area.regions, results.area.outline
-    geometries = [*(regions.geometries or [whole]), whole]
+    """Return each case's statistics by region. Without regions, the study area is the only one."""
+    if results.store not in _MEASURED:
+        _MEASURED[results.store] = _measure(results)
+    measured, regions = _MEASURED[results.store], results.area.regions
     name = results.place or results.say("whole_area")
     code = (results.area.border and results.area.border.code) or ""
-    zonal = Zonal(results.area.grid, geometries)
-    for window in results.area.grid.tiles(512, max(4096 // len(results.cases), 512)):
-        zonal.add(window, _arrays(results, window))
+    names, codes = [*(regions.names or [name]), name], [*(regions.codes or [code]), code]
     tables = []
-    for one in results.cases:
-        areas = {key: zonal.totals[one.key(key)].weighted for key in AREAS if one.key(key) in zonal.totals}
-        missing = zonal.areas - areas.pop("with_data")
-        areas["no_data"] = np.where(missing > 1e-9 * zonal.areas, missing, 0.0)
-        layers = {layer.kind.name: zonal.totals[layer.key] for layer in results.layers_in("regions", one)}
+    for case in results.cases:
+        areas = {key: measured.totals[case.key(key)].weighted for key in AREAS if case.key(key) in measured.totals}
+        layers = {layer.kind.name: measured.totals[layer.key] for layer in results.layers_in("regions", case)}
+        people = _people(results, case, measured, areas)
         tables.append(
-            RegionTable(
-                one, [*(regions.names or [name]), name], [*(regions.codes or [code]), code], zonal.areas, layers, areas
-            )
+            RegionTable(case, names, codes, measured.area, layers, _with_no_data(areas, measured.area), people)
         )
     return tables
+
+
+def headcount(people: float) -> float:
+    """Return a number of people as files hold it: to two decimals, and whole if it is."""
+    rounded = round(float(people), 2)
+    return int(rounded) if rounded.is_integer() else rounded
 
 
 def towns_of(results: Results) -> list[Town]:

@@ -17,18 +17,28 @@ from rtgis.hazard.curveset import InputFile
 from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
+from rtgis.study.questions.regions import CHANGES, RegionTable, headcount, region_tables
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 from rtgis.version import __version__
 
 FORMAT_VERSION = 1
 _LATER_CLASSES = {("zone_change", 5)}  # Older readers do not know these, so they are listed only if they occur.
+_PEOPLE = {
+    "total": "total",
+    "required": "required",
+    "required_today": "code",
+    "newly_required": "risk_only",
+    "no_longer_required": "code_only",
+    "no_data": "no_data",
+}
 
 
 def inputs_of(results: Results) -> list[InputFile]:
     """Return the user's files that the results rest on."""
     soils = dict.fromkeys(name for case in results.cases for name in case.settings.soil_files.values())
-    places = (results.settings.boundary, results.settings.regions, *soils)
+    raster = results.area.population
+    places = (results.settings.boundary, results.settings.regions, raster and str(raster.path), *soils)
     return [*results.hazard.files, *(file for name in places if name for file in input_files(name))]
 
 
@@ -42,10 +52,42 @@ def _layer(results: Results, layer: Layer) -> dict[str, Any]:
     return {"unit": layer.stored_unit, **numbers}
 
 
+def _population(table: RegionTable) -> dict[str, float | None]:
+    return {name: headcount(table.people[key][-1]) if key in table.people else None for name, key in _PEOPLE.items()}
+
+
+def _changed_regions(table: RegionTable) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": table.names[i],
+            "code": table.codes[i],
+            "change": change,
+            "newly_required_km2": round(table.areas["risk_only"][i], 3),
+            "no_longer_required_km2": round(table.areas["code_only"][i], 3),
+        }
+        for i, change in enumerate(table.changes())
+        if change in CHANGES
+    ]
+
+
+def _by_region(results: Results) -> list[dict[str, Any]]:
+    """Return for each case its people and the regions that change, if the user asked for people or regions."""
+    if not results.cases or not (results.settings.regions or results.settings.population):
+        return [{} for _ in results.cases]
+    answers = []
+    for table in region_tables(results):
+        answer: dict[str, Any] = {"population": _population(table)} if table.people else {}
+        if table.case.rule and results.area.regions.names:
+            answer["changed_regions"] = _changed_regions(table)
+        answers.append(answer)
+    return answers
+
+
 def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str, Any]:
     """Return the summary of *results*. It names each input file as *locate* does."""
     hazard, grid = results.lead.hazard, results.area.grid
     status = results.statistics[results.layer("status").key].counts
+    by_region = _by_region(results)
     summary: dict[str, Any] = jsonable(
         {
             "format_version": FORMAT_VERSION,
@@ -63,9 +105,11 @@ def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str,
                     "ground": str(one.ground_note),
                     "curved_tail_lowers": asdict(results.tails[one.folder]) if one.folder in results.tails else None,
                     "present_rule": one.rule and one.rule.text(Language()),
+                    **(own if len(by_region) > 1 else {}),
                 }
-                for one in results.cases
+                for one, own in zip(results.cases, by_region, strict=True)
             ],
+            **(by_region[0] if by_region else {}),
             "status_counts": {str(int(code)): status[code] for code in Status},
             "layers": {key: _layer(results, layer) for key, layer in results.layers.items()},
             "assumptions": [str(note) for note in results.assumptions + results.subject],

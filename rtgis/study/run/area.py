@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -12,22 +12,33 @@ from rtgis.geo.borders import Border, Regions, country_border, country_regions, 
 from rtgis.geo.crs import WGS84, Geometry, metres_per_unit, parse_crs, reproject, same_crs, transform
 from rtgis.geo.grid import Grid, round_step
 from rtgis.geo.places import Points
+from rtgis.geo.population import PopulationRaster, names_raster
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.rules import country_of
+from rtgis.study.run.people import check_raster, check_regions
 from rtgis.study.settings.place import PlaceSettings
 from rtgis.text import Note
 
 
 @dataclass(frozen=True)
 class Area:
-    """The grid of the results, the border that they are clipped to, the regions of the tables, and its *soils*."""
+    """The grid of the results, the border that they are clipped to, the regions of the tables, and its *soils*.
+
+    Its people are those of the raster *population*, or else those of the regions, if these have any.
+    """
 
     grid: Grid
     border: Border | None
     regions: Regions
     notes: tuple[Note, ...] = ()
     soils: tuple[Vs30, ...] = ()
+    population: PopulationRaster | None = None
+
+    @property
+    def population_credit(self) -> str:
+        """Where the numbers of people come from; empty if there are none."""
+        return self.population.path.name if self.population else self.regions.population_credit
 
     @property
     def outline(self) -> Geometry:
@@ -102,6 +113,33 @@ def _resampled(own: Grid, settings: PlaceSettings, border: Border | None) -> Gri
     return Grid.covering(crs, bounds, step)
 
 
+def _regions(settings: PlaceSettings, grid: Grid, border: Border | None, column: str | None) -> Regions:
+    if settings.regions is None:
+        if column is not None:
+            raise InputError(
+                f"--population {column} names no raster file, and there are no --regions of which it could be a "
+                "column. Give a GeoTIFF of people per cell, or add --regions."
+            )
+        return country_regions(border.code) if border and border.code else Regions()
+    regions = read_regions(settings.regions, column)
+    if not any(grid.footprint().intersects(np.array(regions.geometries))):
+        raise InputError(f"No region of {settings.regions} overlaps the study area. Check the file and its CRS.")
+    return regions
+
+
+def _peopled(settings: PlaceSettings, grid: Grid, border: Border | None) -> Area:
+    """Return the area with its regions and its people. A raster that the user names wins over the regions' own."""
+    if settings.population and names_raster(settings.population, settings.population):
+        regions = replace(_regions(settings, grid, border, None), population=None, population_credit="")
+        raster = PopulationRaster.open(settings.population)
+        area = Area(grid, border, regions, population=raster)
+        return replace(area, notes=tuple(check_raster(raster, area.outline)))
+    area = Area(grid, border, _regions(settings, grid, border, settings.population))
+    if area.regions.population is None:
+        return area
+    return replace(area, notes=tuple(check_regions(area.regions, grid, area.outline)))
+
+
 def _finest(grid: Grid, soils: Sequence[Vs30], border: Border | None) -> Grid:
     """Return the hazard's *grid*, or the part over it of a Vs30 raster that is finer."""
     extent = grid.footprint() if border is None else grid.footprint().intersection(border.geometry)
@@ -127,11 +165,6 @@ def lay_out(hazard: CurveSet, settings: PlaceSettings, border: Border | None, so
     if border:
         window = grid.window_over(grid.project(border.geometry).intersection(shapely.box(*grid.bounds)).bounds)
         grid = grid.part(window or grid.whole)
-    if settings.regions is not None:
-        regions = read_regions(settings.regions)
-        if not any(grid.footprint().intersects(np.array(regions.geometries))):
-            raise InputError(f"No region of {settings.regions} overlaps the study area. Check the file and its CRS.")
-    else:
-        regions = country_regions(border.code) if border and border.code else Regions()
+    area = _peopled(settings, grid.check_size(), border)
     notes = (Note("maybe_swapped"),) if border and _maybe_swapped(hazard, border) else ()
-    return Area(grid.check_size(), border, regions, notes, tuple(soils))
+    return replace(area, notes=notes + area.notes, soils=tuple(soils))

@@ -10,6 +10,7 @@ from rtgis.core.numerics import Array, Floats
 from rtgis.geo.grid import Window
 
 _SAMPLE = 1_000_000  # Percentiles are exact up to so many cells, and come from an even selection beyond.
+_LOT = 20_000
 _PERCENTS = np.arange(101)
 
 
@@ -70,4 +71,43 @@ class Tally:
             std=float(np.sqrt(np.average(variances + (means - mean) ** 2, weights=sizes))),
             quantiles=np.percentile(selection, _PERCENTS),
             positive_quantiles=np.percentile(positive if positive.size else np.nan, _PERCENTS),
+        )
+
+
+class WeightedTally:
+    """Takes values with weights, such as the people who live with each. Percentiles are those of the weight."""
+
+    def __init__(self) -> None:
+        self.weight = 0.0
+        self._lots: list[tuple[float, ...]] = []  # The weight, mean, variance, least and most of each.
+        self._values: list[Floats] = []
+        self._weights: list[Floats] = []
+
+    def add(self, values: Array, weights: Floats) -> None:
+        """Take some *values*. Those that are NaN, or have no weight, do not count."""
+        kept = ~np.isnan(values) & (weights > 0)
+        if not kept.any():
+            return
+        values, alike = np.unique(values[kept].astype(float), return_inverse=True)
+        weights = np.bincount(alike, weights[kept]).astype(float)
+        mean = np.average(values, weights=weights)
+        variance = np.average((values - mean) ** 2, weights=weights)
+        self._lots.append((weights.sum(), mean, variance, values[0], values[-1]))
+        self.weight += weights.sum()
+        starts = np.arange(0, len(values), math.ceil(len(values) / _LOT))  # Beyond so many, neighbours are pooled.
+        self._values.append(np.add.reduceat(values * weights, starts) / np.add.reduceat(weights, starts))
+        self._weights.append(np.add.reduceat(weights, starts))
+
+    def statistics(self, count: int) -> Statistics:
+        """Return the statistics of all that was taken, which lay in so many cells."""
+        weights, means, variances, least, most = np.array(self._lots).T
+        mean = float(np.average(means, weights=weights))
+        values, each = np.concatenate(self._values), np.concatenate(self._weights)
+        return Statistics(
+            count=count,
+            min=float(least.min()),
+            max=float(most.max()),
+            mean=mean,
+            std=float(np.sqrt(np.average(variances + (means - mean) ** 2, weights=weights))),
+            quantiles=np.percentile(values, _PERCENTS, weights=each, method="inverted_cdf"),
         )

@@ -1,10 +1,8 @@
 """The settings that say where: the area of a map and its regions."""
 
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
-from pydantic import (
-    model_validator,
-)
+from pydantic import Field, model_validator
 
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, setting
@@ -37,8 +35,11 @@ class AreaSettings(Settings):
 
 
 class PlaceSettings(AreaSettings):
-    """The area, and the regions that it is reported by."""
+    """The area, the regions that it is reported by, and its people."""
 
     regions: PathText | None = setting(
         "FILE", f"Regions of the tables: a vector file, or one of {', '.join(BUNDLED_REGIONS)}.", accepts=PATH
+    )
+    population: Annotated[PathText, Field(min_length=1)] | None = setting(
+        "RASTER|COLUMN", "A raster of people per cell, or a column of --regions. de-kreise has its own.", accepts=PATH
     )

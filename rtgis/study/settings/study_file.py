@@ -13,6 +13,7 @@ from rtgis.files.documents import Document, read_document
 from rtgis.files.reading import split_part
 from rtgis.fragility.catalogue import is_file_name
 from rtgis.geo.borders import BUNDLED_REGIONS
+from rtgis.geo.population import names_raster
 from rtgis.hazard.read import with_paths
 from rtgis.study.settings.model import Study
 from rtgis.study.settings.output import OutputSettings
@@ -46,6 +47,8 @@ def _file_keys(study: Study, locate: Any) -> dict[str, str]:
     names = {"boundary": study.boundary, "out": study.out, **study.soil_files}
     if study.regions and study.regions.casefold() not in BUNDLED_REGIONS:
         names["regions"] = study.regions
+    if study.population and names_raster(study.population, locate(study.population)):
+        names["population"] = study.population
     if study.basemap and "://" not in study.basemap and Path(locate(study.basemap)).is_file():
         names["basemap"] = study.basemap
     return {key: str(locate(name)) for key, name in names.items() if name}

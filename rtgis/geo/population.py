@@ -1,0 +1,167 @@
+"""Rasters of people per cell, in any CRS. They are read by windows, and nobody is lost or counted twice."""
+
+import math
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import rasterio
+import shapely
+from pyproj import CRS
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from rtgis.core.numerics import Floats, Ints
+from rtgis.errors import InputError
+from rtgis.files.reading import require_file, split_part
+from rtgis.geo.crs import Geometry
+from rtgis.geo.grid import Grid, Window
+from rtgis.geo.zonal import Outlines
+
+_SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".nc", ".grd", ".bil")
+_DENSITY = re.compile(r"densi|dichte|(/|per|pro|por)[ _]*(sq|km|ha\b|hect|m2|m²)|km\W*2|km²", re.IGNORECASE)
+_FILL = 1e30  # The usual fill values lie beyond, and files often do not declare them.
+_PARTS = 1_000_000  # A small raster is cut into about so many parts.
+_WINDOW = 1024
+
+
+def names_raster(name: str, path: str | Path) -> bool:
+    """Whether --population *name*, which as a file would lie at *path*, means a raster and not a column."""
+    suffix = split_part(name)[0].suffix.casefold()
+    return suffix in _SUFFIXES or (bool(suffix) and split_part(str(path))[0].is_file())
+
+
+class Parcels(NamedTuple):
+    """People, each lot with the polygon and the cell of a map that it lives in. The cell may lie off that map."""
+
+    people: Floats
+    polygons: Ints
+    rows: Ints
+    cols: Ints
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            raster = rasterio.open(path)
+        with raster:
+            yield raster
+    except RasterioError as error:
+        raise InputError(
+            f"--population {path} is truncated or not a raster ({str(error.__cause__ or error).rstrip('.')}). "
+            "Give a GeoTIFF of people per cell, or the name of a column of --regions."
+        ) from error
+
+
+def _band(path: Path, wanted: str | None, raster: Any) -> int:
+    if wanted is None and raster.count == 1:
+        return 1
+    if wanted and wanted in raster.descriptions:
+        return int(raster.descriptions.index(wanted)) + 1
+    if wanted and wanted.isdecimal() and 1 <= int(wanted) <= raster.count:
+        return int(wanted)
+    if raster.count == 0:
+        raise InputError(f"--population {path} holds several rasters. Export the one with the people as a GeoTIFF.")
+    problem = f"has no band '{wanted}'" if wanted else f"has {raster.count} bands"
+    raise InputError(f"--population {path} {problem}. Choose the one with the people, as in {path}::1.")
+
+
+@dataclass(frozen=True)
+class PopulationRaster:
+    """A band of people per cell. *grid* is north-up, whichever way the file runs."""
+
+    path: Path
+    band: int
+    grid: Grid
+    south_up: bool
+
+    @classmethod
+    def open(cls, source: str) -> "PopulationRaster":
+        """Return the raster ``FILE`` or ``FILE::BAND``."""
+        path, wanted = split_part(source)
+        require_file(path)
+        with _opened(path) as raster:
+            band, place = _band(path, wanted, raster), raster.transform
+            if not raster.crs or place.is_identity:
+                raise InputError(f"--population {path} does not say where it lies. Save it again with its CRS.")
+            if place.b or place.d or place.a < 0:
+                raise InputError(f"--population {path} is rotated or mirrored. Save it north-up, keeping the sum.")
+            if _DENSITY.search(unit := raster.units[band - 1] or ""):
+                raise InputError(
+                    f"--population {path} is in '{unit}', and people per cell are needed. "
+                    "Multiply it by the area of its cells."
+                )
+            north = max(place.f, place.f + place.e * raster.height)
+            crs = CRS.from_user_input(raster.crs.to_wkt()).to_2d()
+            grid = Grid(crs, place.c, north, place.a, abs(place.e), raster.width, raster.height)
+            return cls(path, band, grid, place.e > 0)
+
+    @property
+    def is_named_density(self) -> bool:
+        """Whether the file's name or its band's suggests people per area."""
+        with _opened(self.path) as raster:
+            return bool(_DENSITY.search(f"{self.path.stem} {raster.descriptions[self.band - 1] or ''}"))
+
+    def read(self, window: Window) -> Floats:
+        """Return the people in a window's cells, with NaN where there is no value."""
+        top = self.grid.height - window.row - window.height if self.south_up else window.row
+        with _opened(self.path) as raster:
+            stored = raster.read(self.band, window=window._replace(row=top).ranges, masked=True)
+            people = np.asarray(stored.astype(float).filled(np.nan))
+            people[np.abs(people) > _FILL] = np.nan
+            people = people * raster.scales[self.band - 1] + raster.offsets[self.band - 1]
+        if np.any(people < 0):
+            raise InputError(
+                f"--population {self.path} has cells with {np.nanmin(people):g} people. "
+                "If that stands for no data, declare it as the raster's nodata value; otherwise correct it."
+            )
+        return np.asarray(people[::-1] if self.south_up else people)
+
+    def total(self) -> float:
+        """Return the people of the whole raster."""
+        return float(sum(np.nansum(self.read(window)) for window in self.grid.tiles(256, 16384)))
+
+    def windows(self, geometries: Sequence[Geometry], side: int = _WINDOW) -> list[Window]:
+        """Return windows of at most *side* × *side* cells that hold all of some polygons in WGS 84."""
+        shapes = self.grid.project(np.array(geometries, object))
+        shapes = shapes[~shapely.is_empty(shapes)]
+        over = self.grid.window_over(tuple(shapely.total_bounds(shapes))) if len(shapes) else None
+        if over is None:
+            return []
+        tiles = self.grid.part(over).tiles(side, side)
+        return [tile._replace(row=over.row + tile.row, col=over.col + tile.col) for tile in tiles]
+
+    def _cuts(self, target: Grid, cells: int) -> int:
+        """Return into how many parts to cut each side of so many *cells*, for them to fall into those of *target*."""
+        if self.grid.offset_in(target):
+            return 1
+        return max(math.ceil(2 * self.grid.cell_metres / target.cell_metres), math.isqrt(_PARTS // cells), 1)
+
+    def parcels(self, geometries: Sequence[Geometry], target: Grid) -> Iterator[Parcels]:
+        """Yield the people within polygons in WGS 84, and the cells of *target* that they live in.
+
+        The people of a cell are spread evenly over it. It is cut into parts that are smaller than the target's cells. A
+        part belongs to the cell that holds its centre, and to each polygon by the share that it covers.
+        """
+        cells = sum(window.height * window.width for window in self.windows(geometries))
+        if not cells:
+            return
+        grid, cuts = self.grid, self._cuts(target, cells)
+        fine = replace(grid, dx=grid.dx / cuts, dy=grid.dy / cuts, width=grid.width * cuts, height=grid.height * cuts)
+        outlines = Outlines(fine, geometries)
+        for window in self.windows(geometries, max(_WINDOW // cuts, 1)):
+            parts = Window(*(cuts * number for number in window))
+            polygons, rows, cols, shares = outlines.cover(parts)
+            if not len(polygons):
+                continue
+            people = self.read(window)[rows // cuts, cols // cuts] * shares / cuts**2
+            kept = people > 0
+            x = fine.west + (parts.col + cols[kept] + 0.5) * fine.dx
+            y = fine.north - (parts.row + rows[kept] + 0.5) * fine.dy
+            yield Parcels(people[kept], polygons[kept], *target.cells_at(x, y, fine.crs))
