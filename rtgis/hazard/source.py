@@ -39,6 +39,7 @@ class Series:
     load: Callable[[], Floats]
     file: str = ""
     in_long_table: bool = False
+    role: str = "level"  # In a long table, the left side of the --column that names it.
     requested: bool = False  # Whether the user named it, by --column or as 475=FILE.
     statements: tuple[Statement, ...] = ()  # What was said about its file, of the things that its label leaves open.
 
@@ -67,6 +68,7 @@ class Source:
     needs: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     sites_repeat: bool = False
+    part: str | None = None  # The name of its sheet or layer.
     demo: bool = False
     credit: str | None = None
     uses: frozenset[str] = frozenset()  # Which of join, where and encoding the reader can honour.

@@ -8,7 +8,7 @@ import pytest
 
 from rtgis.core.units import UNITS
 from rtgis.hazard.labels import read_label
-from rtgis.hazard.labels.metadata import read_file_name
+from rtgis.hazard.labels.names import read_file_name
 from rtgis.hazard.labels.tokens import LANGUAGES, tokenise, vocabulary
 from scripts import build_label_reference
 from tests.support import ROOT
@@ -153,5 +153,5 @@ def test_the_examples_in_the_manual():
     ],
 )
 def test_names_of_files(name, said):
-    (statement,) = read_file_name(name)
+    statement, *_ = read_file_name(name)
     assert (str(statement.meaning), statement.firm) == (said, True)

@@ -57,6 +57,13 @@ class Ledger:
 
         return [number_of(run) for run in self.take(pattern, lambda run: when(number_of(run)))]
 
+    def discard(self, when: Callable[[Token], object]) -> list[Token]:
+        """Take the tokens that pass *when* as if they had never been there."""
+        found = [token for token in self.left if when(token)]
+        self.all = [token for token in self.all if token not in found]
+        self.left = [token for token in self.left if token not in found]
+        return found
+
     def state(self, key: str, value: object, token: Token) -> None:
         """Record a fact. A label that states two values for it is unknown, and states neither."""
         if key in self._contradicted or self.facts.setdefault(key, value) != value:

@@ -207,6 +207,10 @@ def _place_two(label: Ledger, first: Token, second: Token) -> None:
     if len(large) == 1 or (len(small) == 1 and not large):
         period = large[0] if large else second if small[0] is first else first
         other = second if period is first else first
+        if other is first and f"{first.text}{second.text}" in ("2475", "2500"):  # It may have lost a thousands mark.
+            label.facts["period"] = float(first.text + second.text)
+            label.reject(first)
+            return
         label.facts |= {"period": years_in(period), "period_first": period is first}
         _beside_period(label, other, other.number / 100 if other.number >= 1 else other.number)
     else:

@@ -6,10 +6,15 @@ from typing import Literal
 
 from rtgis.core.units import UNITS, parse_imt, rate_of
 from rtgis.errors import InputError
+from rtgis.hazard.labels.variant import Variant
 
 SPREAD = "std"
+SPECTRAL = ("SA", "SD", "AvgSA")
 CENTRAL = ("mean", "median")
 USUAL_SPANS = (50, 1, 100, 30)
+USUAL_PERIODS = (72, 95, 100, 200, 225, 250, 475, 500, 975, 1000, 1500, 2000, 2475, 2500, 4975, 5000, 9975, 10000)
+CODE_PERCENTS = (1, 2, 5, 10, 20)  # The probabilities in 50 years that codes use.
+SHORTEST_PERIOD = 30  # An unmarked number below this counts something else, such as a code's hazard levels.
 _ROUNDED = 0.12  # Codes round return periods and probabilities by this much: 20 % in 50 years is called 250 years.
 _MUST_AGREE = {
     "oscillator": "oscillator period",
@@ -48,7 +53,8 @@ class Meaning:
     bare_form: Literal["chance", "openquake"] | None = None  # As in P0.02, and as in PGA-0.02.
     pair: tuple[float, float] | None = None  # A return period and a fractile, in either order.
     period_first: bool | None = None  # The order of those two, in a label that leaves no doubt of it.
-    maybe_statistic: str | None = None  # The other reading of a number: 50 % may be the median.
+    maybe_statistic: str | None = None  # The other reading of a number or a word: 50 % may be the median.
+    oscillator_digits: str | None = None  # A period that has lost its decimal mark, as in SA02.
 
     lists: str | None = None  # What a column of this name holds: "return_period", "oscillator", "imt" and so on.
     holds: str | None = None  # "curves" or "maps", as the name of a file may say.
@@ -58,7 +64,7 @@ class Meaning:
     def of_imt(cls, imt: str) -> "Meaning":
         """Return the meaning of a measure in its standard spelling."""
         family, _, period = imt.partition("(")
-        if family in ("SA", "SD", "AvgSA") and period[:-1].replace(".", "", 1).isdigit():
+        if family in SPECTRAL and period[:-1].replace(".", "", 1).isdigit():
             return cls(measure=family, oscillator=float(period[:-1]), motion=True)
         return cls(measure=imt, motion=True)
 
@@ -80,6 +86,11 @@ class Meaning:
     def on_axis(self) -> bool:
         """Whether the series has its place along a hazard curve."""
         return any(value is not None for value in (self.period, self.probability, self.level, self.bare))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the label is understood and names no place along the curve."""
+        return not self.unknown and not self.on_axis
 
     @property
     def place(self) -> tuple[float | None, ...]:
@@ -110,6 +121,8 @@ class Meaning:
         own = {f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not f.default and value != ()}
         if other.measure == "PGA" and self.measure == "SA" and self.oscillator is None:
             del own["measure"]
+        if self.variant and other.variant:
+            own["variant"] = Variant.of(self.variant).over(Variant.of(other.variant)).text
         return replace(other, **own)
 
     def disagreement(self, other: "Meaning") -> tuple[str, object, object] | None:
@@ -161,4 +174,4 @@ def _one_measure(first: Meaning, second: Meaning) -> bool:
         return False
     if "PGA" in measures:
         return measures <= {"PGA", "SA"} and periods <= {0}
-    return len(measures) < 2 and not (periods and measures - {"SA", "SD", "AvgSA"})
+    return len(measures) < 2 and not (periods and measures - {*SPECTRAL})

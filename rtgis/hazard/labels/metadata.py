@@ -1,18 +1,22 @@
-"""What is said about a file as a whole: keys with values, the lines above a table, and the file's name."""
+"""What is said about a file as a whole: keys with values, and the lines above and below a table."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import PurePath
+from functools import partial
 
 from rtgis.core.units import NUMBER, UNITS, to_float
 from rtgis.errors import InputError
-from rtgis.hazard.labels.grammar import LONGEST_OSCILLATOR, read_label, read_measure, read_period, read_statistic
-from rtgis.hazard.labels.meaning import USUAL_SPANS, Meaning
+from rtgis.hazard.labels.grammar import read_label, read_measure, read_period, read_statistic
+from rtgis.hazard.labels.ground import EDITION, LEAST_VS30, MOST_VS30, SURFACE
+from rtgis.hazard.labels.meaning import SHORTEST_PERIOD, SPECTRAL, USUAL_SPANS, Meaning
+from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR, oscillator_at
+from rtgis.hazard.labels.variant import Variant
 
 _PAIR = re.compile(r"""([^\W\d][\w ]*?)["']*\s*[=:]\s*["']*([^,;'"\t|]+(?:,\d+)?)""")
 _OPENQUAKE_KIND = re.compile(r"#[\s,;]*(mean|std|max|quantile-[\d.]+|rlz-\d+)\b")
-_OPENQUAKE_NAME = re.compile(r"(hazard[_-](curve|map|uhs)s?-(mean|std|max|rlz|smltp)|quantile_(curve|map|uhs)-\d)")
+_DESCRIPTION = re.compile(r"description|documentname|title|long_?name|comment|remark|abstract|summary", re.IGNORECASE)
+_MODEL = re.compile(r"model|edition|version", re.IGNORECASE)
 _LONGEST_TITLE = 300
 
 
@@ -25,51 +29,102 @@ class Statement:
     firm: bool = True
 
 
-def _number(key: str, value: str, what: str) -> float:
-    if not re.fullmatch(NUMBER, value.strip(), re.IGNORECASE):
-        raise InputError(f"{key} gives the {what} '{value}', which is no positive number. Correct it.")
-    return to_float(value)
+def _as_number(value: str) -> float | None:
+    return to_float(value) if re.fullmatch(NUMBER, value.strip(), re.IGNORECASE) else None
+
+
+def _statistic(value: str) -> Meaning:
+    return Meaning() if read_label(value).lists == "statistic" else Meaning(statistic=read_statistic(value))
+
+
+def _unit(value: str) -> Meaning:
+    label = read_label(f"({value})")
+    return Meaning(unit=label.unit) if label.unit and label.is_plain else Meaning(scale=value)
+
+
+def _span(value: str) -> Meaning:
+    if not (years := read_period(value)):
+        raise InputError(f"The time span '{value}' is no positive number. Correct it.")
+    return Meaning(years=years)
+
+
+def _oscillator(value: str, in_hertz: bool = False) -> Meaning:
+    label, number = read_label(value), _as_number(value)
+    if label.imt and label.is_plain:
+        return Meaning(measure=label.measure, oscillator=label.oscillator)
+    if number is None or (in_hertz and not number):
+        what = "frequency" if in_hertz else "oscillator period"
+        raise InputError(f"The file gives the {what} '{value}', which is no positive number. Correct it.")
+    return Meaning(oscillator=oscillator_at(number) if in_hertz else number)
+
+
+def _vs30(value: str) -> Meaning:
+    found = re.search(NUMBER, value)
+    is_speed = found and LEAST_VS30 <= to_float(found[0]) <= MOST_VS30
+    return Meaning(variant=Variant(vs30=to_float(found[0])).text) if found and is_speed else Meaning()
+
+
+def _ground(scheme: str, value: str) -> Meaning:
+    return Meaning(variant=read_label(f"{scheme} {value}").variant)
+
+
+_VALUES: dict[str, Callable[[str], Meaning]] = {
+    "imt": lambda value: Meaning.of_imt(read_measure(value)),
+    "statistic": _statistic,
+    "unit": _unit,
+    "return_period": lambda value: Meaning(period=read_period(value)),
+    "years": _span,
+    "oscillator": _oscillator,
+    "period": _oscillator,
+    "frequency": partial(_oscillator, in_hertz=True),
+    "vs30": _vs30,
+    "site class": partial(_ground, "site class"),
+    "soil class": partial(_ground, "soil class"),
+    "time": lambda value: Meaning(),  # A return period, a time span or a date.
+}
 
 
 def read_value(lists: str, value: str) -> Meaning:
     """Return what one *value* says under a key, or in a column, that *lists* measures, statistics and so on."""
+    return _VALUES[lists](value)
+
+
+def _chance(about: Meaning, key: str, value: str) -> Meaning:
+    """Return what a key for a rate or a probability says with its value."""
+    number = _as_number(value)
+    if number and number < 1:
+        return Meaning(period=1 / number) if about.values == "rate" else Meaning(probability=number, years=about.years)
+    stated = read_label(f"{key} {value}")
+    if about.values == "rate" or stated.unknown:
+        return Meaning()
+    return Meaning(probability=stated.probability, years=stated.years)
+
+
+def named_variant(value: str) -> str | None:
+    """Return the ground or the edition that a *value* names with no other word, such as "rock" or "ESHM20"."""
     label = read_label(value)
-    if lists == "imt":
-        return Meaning.of_imt(read_measure(value))
-    if lists == "statistic":
-        return Meaning() if label.lists == "statistic" else Meaning(statistic=read_statistic(value))
-    if lists == "unit":
-        unit = read_label(f"({value})")
-        return Meaning(unit=unit.unit) if unit.unit and not unit.unknown and not unit.on_axis else Meaning(scale=value)
-    if lists == "return_period":
-        return Meaning(period=read_period(value))
-    if lists == "years":
-        if not (years := read_period(value)):
-            raise InputError(f"The time span '{value}' is no positive number. Correct it.")
-        return Meaning(years=years)
-    if label.imt and not label.unknown and not label.on_axis:
-        return Meaning(measure=label.measure, oscillator=label.oscillator)
-    return Meaning(oscillator=_number("The file", value, "oscillator period"))
+    return label.variant if replace(label, variant=None) == Meaning() else None
 
 
 def _field(key: str, value: str) -> Meaning:
     """Return what a key says with its value. Most keys say nothing about hazard."""
-    about, is_number = read_label(key), re.fullmatch(NUMBER, value, re.IGNORECASE)
-    if about.unknown or about.statistic or about.on_axis:
+    about, number = read_label(key), _as_number(value)
+    variant = Variant.of(None if SURFACE.match(value) else named_variant(value))
+    if variant.site.text or (variant.text and _MODEL.search(key)):
+        return Meaning(variant=variant.text)
+    if about.statistic or not about.is_plain:
         return Meaning()
-    if about.lists == "period" or about.lists == "oscillator":
-        return Meaning(oscillator=to_float(value)) if is_number and to_float(value) <= LONGEST_OSCILLATOR else Meaning()
-    if about.lists:
-        return read_value(about.lists, value)
     if key.casefold() == "years":
         return Meaning(years=read_period(value))
-    if about.values and is_number and 0 < to_float(value) < 1:
-        chance = to_float(value)
-        return Meaning(period=1 / chance) if about.values == "rate" else Meaning(probability=chance, years=about.years)
-    if about.values == "probability":
-        stated = read_label(f"{key} {value}")
-        return Meaning() if stated.unknown else Meaning(probability=stated.probability, years=stated.years)
-    return Meaning(variant=f"Vs30 {to_float(value):g}") if about.other == "vs30" and is_number else Meaning()
+    if about.lists in ("period", "oscillator"):
+        return Meaning(oscillator=number) if number is not None and number <= LONGEST_OSCILLATOR else Meaning()
+    if about.lists == "years" and not read_period(value) and "investigation" not in key.casefold():
+        return Meaning()  # Such as "Zeitraum: 1000 bis 2014".
+    if about.other == "vs30":
+        return _vs30(value)
+    if about.lists:
+        return read_value(about.lists, value)
+    return _chance(about, key, value) if about.values else Meaning()
 
 
 def read_fields(fields: Mapping[str, object]) -> Meaning:
@@ -82,7 +137,7 @@ def read_fields(fields: Mapping[str, object]) -> Meaning:
     measures = {meaning.measure for meaning in said.values()} - {None}
     whole = Meaning()
     for key, meaning in said.items():
-        if meaning.measure is None and measures - {"SA", "SD", "AvgSA"}:
+        if meaning.measure is None and measures - {*SPECTRAL}:
             meaning = replace(meaning, oscillator=None)  # Some programs write a period beside PGA.
         whole = meaning.joined(whole, f"The key '{key}'", "another key")
     return whole
@@ -94,35 +149,33 @@ def _openquake_line(line: str, fields: dict[str, str]) -> Meaning:
     return replace(read_fields(fields | {"statistic": kind}), usual_unit="g", holds="maps" if is_recent else None)
 
 
-def _about_a_file(label: Meaning) -> Meaning:
+def _plausible_period(label: Meaning) -> float | None:
+    """Return a label's return period, unless that is rather a time span, a date, or a number as in "Map 2a"."""
+    period = label.period or 0
+    is_plausible = period >= SHORTEST_PERIOD and period not in USUAL_SPANS and not EDITION.fullmatch(f"{period:g}")
+    return period if is_plausible else None
+
+
+def about_a_file(text: str) -> Meaning:
     """Return the part of a title or a name that can hold for a whole file."""
-    period = label.period if label.period not in USUAL_SPANS else None
+    label = read_label(text)
+    if not label.imt:  # Then a "surface" may be the grid itself.
+        label = replace(label, variant=read_label(SURFACE.sub(" ", text)).variant)
+    is_acceleration = label.unit is not None and UNITS[label.unit].si == "m/s2"
+    is_resolution = label.measure is None and (label.oscillator or 0) > 10  # As in 30sec.
+    span_of_curves = label.period if label.holds == "curves" and label.period in USUAL_SPANS else None
     return Meaning(
         measure=label.measure,
-        oscillator=label.oscillator,
+        oscillator=None if is_resolution else label.oscillator,
+        oscillator_digits=label.oscillator_digits,
         statistic=label.statistic,
-        unit=label.unit if label.unit and UNITS[label.unit].si == "m/s2" else None,
-        period=period,
+        variant=label.variant,
+        unit=label.unit if is_acceleration else None,
+        period=_plausible_period(label),
         probability=label.probability if label.years else None,
-        years=label.years or (label.period if label.holds == "curves" and not period else None),
-        values=label.values if not label.on_axis else None,
+        years=label.years or span_of_curves,
+        values=None if label.on_axis else label.values,
     )
-
-
-def read_preamble(lines: Sequence[str]) -> list[Statement]:
-    """Return what the lines above a table say: OpenQuake's first line in any of its quotings, keys, and titles."""
-    statements = []
-    for line in lines:
-        fields = {key.strip(): value.strip() for key, value in _PAIR.findall(line)}
-        origin = f"the line '{line.strip(' ,;#')[:60]}'"
-        if "investigation_time" in fields or "openquake" in line.casefold():
-            statements.append(Statement(_openquake_line(line, fields), "its first line"))
-        elif (keyed := read_fields(_understood(fields))) != Meaning():
-            statements.append(Statement(keyed, origin))
-        elif len(line.strip(" ,;")) <= _LONGEST_TITLE:
-            label = read_label(line)
-            statements.append(Statement(_about_a_file(label), origin, firm=not label.unknown and not label.other))
-    return statements
 
 
 def _understood(fields: dict[str, str]) -> dict[str, str]:
@@ -130,30 +183,39 @@ def _understood(fields: dict[str, str]) -> dict[str, str]:
     return {key: value for key, value in fields.items() if not read_label(value).unknown}
 
 
-def read_file_name(name: str) -> list[Statement]:
-    """Return what the name of a file says, and the name of its folder if that is a measure, as the USGS has it.
+def _read_line(line: str, origin: str) -> list[Statement]:
+    fields = {key.strip(): value.strip() for key, value in _PAIR.findall(line)}
+    if "investigation_time" in fields or "openquake" in line.casefold():
+        said = [Statement(_openquake_line(line, fields), "its first line")]
+    else:
+        keyed = read_fields(_understood(fields))
+        said = [Statement(keyed, origin)] if keyed != Meaning() else []
+    if len(line.strip(" ,;")) > _LONGEST_TITLE:
+        return said
+    label = read_label(line)
+    title = Statement(about_a_file(line), origin, firm=not label.unknown and not label.other)
+    if any(replace(keyed.meaning, variant=None) != Meaning() for keyed in said):
+        title = Statement(Meaning(variant=label.variant), origin, firm=False)  # The keys say the rest more surely.
+    return [*said, title]
 
-    >>> print(read_file_name("out/quantile_map-0.84-2475y_7.csv")[0].meaning)
-    level at 2475 years, g, p84
+
+def read_remarks(lines: Sequence[str], origin: str = "the line") -> list[Statement]:
+    """Return what titles, comments and footnotes say: OpenQuake's first line in any of its quotings, keys, and prose.
+
+    Prose may speak of other grounds after its own, so only the first counts.
     """
-    path = PurePath(name)
-    stem = re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", path.name)
-    if _OPENQUAKE_NAME.match(stem):
-        label = read_label(re.sub(r"_\d+(?![\d.]|y).*", "", stem))  # The number of the calculation.
-        meaning = replace(_about_a_file(label), period=label.period, holds=label.holds, usual_unit="g")
-        return [Statement(meaning, "its name")]
-    label = read_label(stem)
-    meaning = _about_a_file(label)
-    if meaning.years == 1:  # An "annual" in a name may be about anything.
-        meaning = replace(meaning, years=None, probability=None)
-    if label.measure and label.bare and (label.bare % 100 == 75 or label.bare in (72, 95)):
-        meaning = replace(meaning, period=label.bare)  # Any other number may count runs, or metres.
-    is_whole = not label.unknown and not label.other
-    statements = [Statement(meaning, "its name", firm=is_whole)]
-    period = re.search(r"(?:^|[-_])(\d+y)(?:[-_.]|$)", stem)
-    if period and not is_whole and (years := read_period(period[1])) not in (None, 1, 50):
-        statements.append(Statement(Meaning(period=years), "its name"))
-    folder = read_label(path.parent.name)
-    if folder.imt and not folder.unknown and not folder.on_axis:
-        statements.append(Statement(Meaning.of_imt(folder.imt), "the name of its folder", firm=False))
+    statements, ground = [], Variant()
+    for line in lines:
+        for statement in _read_line(line, f"{origin} '{line.strip(' ,;#')[:60]}'"):
+            variant = Variant.of(statement.meaning.variant)
+            if not statement.firm and ground.clashes(variant):
+                statement = replace(statement, meaning=replace(statement.meaning, variant=None))
+            ground = ground.over(variant)
+            statements.append(statement)
     return statements
+
+
+def read_descriptions(tags: Mapping[str, object]) -> list[Statement]:
+    """Return what the tags of prose say, such as TIFFTAG_IMAGEDESCRIPTION and title."""
+    texts = [str(value) for key, value in tags.items() if _DESCRIPTION.search(key)]
+    return read_remarks([line for text in texts for line in text.splitlines()], "its description")

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 from rtgis.core.units import to_float
@@ -17,6 +18,13 @@ _ATOM = re.compile(
     r"""|[^\w\s,;:.=~#|^'"’`()\[\]{}–—-]"""
 )
 _DECIMAL_P = re.compile(r"(?:(?<![\d.])(0)|(?:(?<=sa)|(?<=sa_))(\d\d?))p(?=\d)")  # 0p2 and SA1P0.
+# A GIS writes 0.02 as 0_02. In SA_0_475 the second number is a return period.
+_DECIMAL_LINE = re.compile(
+    r"(?:(?<=sa)|(?<=sa_))(\d)_(?=\d\d?(?!\d))(?!72|95|50)|(?<![^\W_]|\.)(0)_(?=0\d|\d{1,2}(?!\d))"
+)
+_GROUPED = re.compile(r"(?<![\d.,])(\d{1,3})['’`](\d{3})(?!\d)")
+_SPACED = re.compile(r"(?<![^\W_]|[.,^])(?<!sa )(?<!s-)(\d{1,3}) (\d{3})(?![\d.,]\d|\d)")
+_CLASS_LETTER = re.compile(r"(?<=soil|lass)(?=[a-e](?![^\W_]))")
 _WITHIN_A_PHRASE = re.compile(r"[\s_,.^'’-]*")
 _LONGEST_PHRASE = 6
 _SHORT_PARTS = ("of", "de", "di", "in", "rp", "tr", "ag")  # Shorter words than three letters that compounds may hold.
@@ -77,9 +85,23 @@ def vocabulary() -> tuple[Entry, ...]:
     return tuple(entries)
 
 
+def _ungrouped(match: re.Match[str]) -> str:
+    """Join "2 475" and "10 000". "84 475" and "5 500" are a fractile and a return period."""
+    thousands, rest = int(match[1]), int(match[2])
+    is_return_period = 1000 * thousands + rest in (2475, 4975, 9975)
+    is_round = thousands < 5 and rest % 100 != 75
+    return match[1] + match[2] if is_return_period or is_round or match[2].startswith("0") else match[0]
+
+
+def _with_plain_numbers(text: str) -> str:
+    """Return *text* without thousands marks, and with a point for each stand-in of a decimal mark."""
+    text = _SPACED.sub(_ungrouped, _GROUPED.sub(r"\1\2", text))
+    return _DECIMAL_LINE.sub(r"\1\2.", _DECIMAL_P.sub(r"\1\2.", text))
+
+
 def _atoms(text: str) -> Iterator[Token]:
     """Yield the numbers, the runs of letters and the symbols of *text*."""
-    text, end = _DECIMAL_P.sub(lambda match: f"{match[1] or match[2]}.", plain(text)), 0
+    text, end = _CLASS_LETTER.sub(" ", _with_plain_numbers(plain(text))), 0
     for match in _ATOM.finditer(text):
         yield Token("number" if match["number"] else "unknown", match[0], text[end : match.start()])
         end = match.end()
@@ -143,7 +165,16 @@ def tokenise(text: str) -> list[Token]:
         else:
             tokens.append(atom)
         start += length
-    return _with_counters(tokens)
+    return _with_counters(_with_short_percents(tokens))
+
+
+def _with_short_percents(tokens: list[Token]) -> list[Token]:
+    """Read the p of "10p_50y" as per cent. It touches the number before it, and none after it."""
+    for i, (number, word) in enumerate(pairwise(tokens), 1):
+        leads_on = any(not following.gap for following in tokens[i + 1 : i + 2])
+        if word.kind == "p" and not word.gap and number.kind == "number" and number.number < 100 and not leads_on:
+            tokens[i] = Token("percent", word.text)
+    return tokens
 
 
 def _with_counters(tokens: list[Token]) -> list[Token]:

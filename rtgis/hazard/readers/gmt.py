@@ -11,7 +11,7 @@ from rtgis.files.reading import read_bytes
 from rtgis.geo.crs import WGS84, check_reach, parse_crs
 from rtgis.geo.places import Points
 from rtgis.hazard.labels import Meaning
-from rtgis.hazard.labels.metadata import read_value
+from rtgis.hazard.labels.metadata import read_descriptions, read_value
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import NEEDS_CRS, Series, Source
 
@@ -60,7 +60,7 @@ def read_native_grid(name: str, settings: HazardSettings) -> Source:
     if width * height > MOST_NODES:
         raise InputError(f"{name} is a GMT grid of more than {MOST_NODES:,} nodes. Convert it with `gmt grdconvert`.")
     values = _values(name, data[_SIZE:], order, width * height, tuple(rest[:6]))
-    x_unit, _, z_unit = (text.partition(b"\0")[0].decode("latin-1").strip() for text in rest[6:9])
+    x_unit, _, z_unit, title, _, remark = (text.partition(b"\0")[0].decode("latin-1").strip() for text in rest[6:12])
     rows, cols = np.divmod(np.flatnonzero(np.isfinite(values)), width)
     x, y = west + (cols + registration / 2) * rest[2], north - (rows + registration / 2) * rest[3]
     points = Points(x.round(10), y.round(10), parse_crs(settings.input_crs) if settings.input_crs else WGS84)
@@ -69,4 +69,5 @@ def read_native_grid(name: str, settings: HazardSettings) -> Source:
         check_reach(name, points.x, points.y, points.crs)
     meaning = read_value("unit", z_unit) if z_unit not in ("", "z", "user_z_unit") else Meaning()
     series = [Series("z", meaning, points, values[np.isfinite(values)].copy)]
-    return Source(name, series, lambda _: series, needs={} if is_placed else NEEDS_CRS)
+    statements = read_descriptions({"title": title, "remark": remark})
+    return Source(name, series, lambda _: series, statements, needs={} if is_placed else NEEDS_CRS)

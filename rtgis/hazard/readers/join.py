@@ -1,7 +1,7 @@
 """Giving places to a table that has only the codes or the names of municipalities, from the shapes of --join."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +21,8 @@ from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series, Source, Zones
 from rtgis.text import Note
 
+_CODES = CODE_FIELDS[:-1]  # The last, "id", is as often a counter.
+_COUNTER = re.compile(r"(objectid|oid|fid|ogcfid|gid|rowid|index)\d?")
 Match = list[tuple[int, ...]]  # For each row, the shapes that it may mean.
 
 
@@ -28,7 +30,7 @@ def code_column(table: Table, settings: HazardSettings, has_names: bool) -> int 
     """Return the column of codes: the one that the user names or, for a join without names, one called so."""
     if "code" in settings.roles:
         return table.index(settings.roles["code"])
-    return table.find(CODE_FIELDS[:-1]) if settings.join and not has_names else None
+    return table.find(_CODES) if settings.join and not has_names else None
 
 
 def _code_keys(code: str) -> list[set[str]]:
@@ -60,6 +62,38 @@ def _match(keys: tuple[str, ...], cells: list[str], forms: Callable[[str], list[
     return [shapes_of(key) for key in keys]
 
 
+def _name_keys_of(names: Iterable[str]) -> set[str]:
+    return {key for name in names for keys in _name_keys(name) for key in keys}
+
+
+def _alike(name: str, other: str) -> bool:
+    """Whether two spellings can be of one place, such as "Köln" and "Koeln, Stadt"."""
+    return name == other or any(a in b or b in a for a in _name_keys_of([name]) for b in _name_keys_of([other]))
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """The *keys* to join on, from the column *header*. *names* are there only beside codes."""
+
+    header: str
+    keys: tuple[str, ...]
+    by_code: bool
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """The shapes that a *field* gives to the rows."""
+
+    field: str
+    match: Match
+    is_counter: bool
+
+    @property
+    def count(self) -> int:
+        return sum(map(bool, self.match))
+
+
 @dataclass(frozen=True)
 class _Shapes:
     """The layer that --join names."""
@@ -78,33 +112,64 @@ class _Shapes:
             frame = read_vector(name)
         return cls(name, frame, fields_of(name, frame))
 
-    def best_match(self, keys: tuple[str, ...], header: str, by_code: bool) -> tuple[str, Match]:
-        """Return the field that *keys* belong to, and their shapes: one of the same header, or one that fits best."""
-        headers = [fold(one) for one in self.fields.headers]
-        usual = CODE_FIELDS[:-1] if by_code else NAME_FIELDS
-        for columns in ([fold(header)], usual, headers):
-            matches = {
-                self.fields.headers[i]: _match(keys, self.fields.texts(i), _code_keys if by_code else _name_keys)
-                for i, one in enumerate(headers)
-                if one in columns
-            }
-            scores = {field: sum(map(bool, match)) for field, match in matches.items()}
-            best = [field for field, score in scores.items() if score and score == max(scores.values())]
-            if any(matches[field] != matches[best[0]] for field in best):
-                raise InputError(
-                    f"'{header}' fits the fields {shortlist(best)} of {self.name} equally well. "
-                    "Give the table's column the name of the right one."
-                )
-            if best:
-                return best[0], matches[best[0]]
-        raise InputError(
-            f"No value of '{header}', such as '{keys[0]}', is in any field of {self.name} "
-            f"({shortlist(self.fields.headers)}). Name the column to join on with --column code=NAME or name=NAME."
-        )
+    def _counts_rows(self, column: int) -> bool:
+        """Whether a field only numbers the shapes, as a GIS does."""
+        header, cells = fold(self.fields.headers[column]), self.fields.texts(column)
+        counts = ([str(row + start) for row in range(len(cells))] for start in (0, 1))
+        return _COUNTER.fullmatch(header) is not None or (header not in _CODES and cells in counts)
+
+    def differing_names(self, names: Sequence[str], match: Match) -> list[str]:
+        """Return the rows whose shape has another name, by the field of names that agrees best."""
+        joined = [(name, shapes[0]) for name, shapes in zip(names, match, strict=True) if shapes and name]
+        lists = []
+        for column, header in enumerate(self.fields.headers):
+            if self.fields.is_numeric(column):
+                continue
+            cells = self.fields.texts(column)
+            differing = [f"{name} → {cells[shape]}" for name, shape in joined if not _alike(name, cells[shape])]
+            shares_names = not _name_keys_of(names).isdisjoint(_name_keys_of(cells))
+            if shares_names or fold(header) in NAME_FIELDS:
+                lists.append(differing)
+        return min(lists, key=len, default=[])
+
+    def _fit(self, column: int, rows: _Rows) -> _Fit:
+        match = _match(rows.keys, self.fields.texts(column), _code_keys if rows.by_code else _name_keys)
+        return _Fit(self.fields.headers[column], match, self._counts_rows(column))
+
+    def _confirmed(self, fits: list[_Fit], rows: _Rows) -> list[_Fit]:
+        """Keep the fields under which the smallest share of names differs, if the rows have names beside codes."""
+        if not rows.names or len(fits) < 2:
+            return fits
+        shares = [len(self.differing_names(rows.names, fit.match)) / fit.count for fit in fits]
+        return [fit for fit, share in zip(fits, shares, strict=True) if share <= min(shares) + 0.25]
+
+    def best_fit(self, rows: _Rows) -> _Fit:
+        """Return the field that the rows' keys belong to. A counter fits any small numbers, so it comes last."""
+        fits = [fit for column in range(len(self.fields.headers)) if (fit := self._fit(column, rows)).count]
+        if not fits:
+            raise InputError(
+                f"No value of '{rows.header}', such as '{rows.keys[0]}', is in any field of {self.name} "
+                f"({shortlist(self.fields.headers)}). Name the column to join on with --column code=NAME or name=NAME."
+            )
+        most = max(fit.count for fit in fits)
+
+        def rank(fit: _Fit) -> tuple[bool, bool, bool, int]:
+            is_usual = fold(fit.field) in (_CODES if rows.by_code else NAME_FIELDS)
+            is_likely = not fit.is_counter and fit.count * 2 >= most
+            return fold(fit.field) == fold(rows.header), is_usual, is_likely, fit.count
+
+        fits = self._confirmed([fit for fit in fits if any(rank(fit)[:2]) or fit.count * 2 >= most], rows)
+        best = [fit for fit in fits if rank(fit) == max(map(rank, fits))]
+        if any(fit.match != best[0].match for fit in best):
+            raise InputError(
+                f"'{rows.header}' fits the fields {shortlist(fit.field for fit in best)} of {self.name} equally well. "
+                "Give the table's column the name of the right one."
+            )
+        return best[0]
 
     def check_names(self, names: tuple[str, ...], match: Match, table: Table) -> None:
         """Refuse a name that several shapes have, unless they share a code and so are parts of one."""
-        coded = [i for i, header in enumerate(self.fields.headers) if fold(header) in CODE_FIELDS[:-1]]
+        coded = [i for i, header in enumerate(self.fields.headers) if fold(header) in _CODES]
         codes = self.fields.texts(coded[0]) if coded else [str(i) for i in range(len(self.frame))]
         if doubtful := [name for name, shapes in zip(names, match, strict=True) if len({codes[i] for i in shapes}) > 1]:
             raise InputError(
@@ -137,6 +202,19 @@ def _matched_values(load: Callable[[], Floats], rows: Ints, first: Ints, names: 
     return values[np.unique(first)]
 
 
+def _notes(shapes: _Shapes, rows: _Rows, fit: _Fit) -> Iterator[Note]:
+    """Yield what a user should know about a join."""
+    labels = map(" ".join, zip(rows.keys, rows.names, strict=True)) if rows.names else rows.keys
+    if unmatched := [label for label, own in zip(labels, fit.match, strict=True) if not own]:
+        yield Note("rows_unjoined", count=len(unmatched), shapes=shapes.name, rows=shortlist(unmatched))
+    if without := len(shapes.frame) - len({shape for own in fit.match for shape in own}):
+        yield Note("shapes_unjoined", count=without, shapes=shapes.name)
+    if rows.names and (differing := shapes.differing_names(rows.names, fit.match)):
+        yield Note("names_disagree", count=len(differing), shapes=shapes.name, pairs=shortlist(differing))
+    if fit.is_counter and fold(fit.field) != fold(rows.header):
+        yield Note("joined_to_counter", column=rows.header, field=fit.field, shapes=shapes.name)
+
+
 def join_shapes(source: Source, table: Table, found: dict[str, int], settings: HazardSettings) -> Source:
     """Return *source* with the shapes of --join as its places. Rows and shapes without a partner are counted."""
     role = "code" if "code" in found else "name"
@@ -147,26 +225,25 @@ def join_shapes(source: Source, table: Table, found: dict[str, int], settings: H
         )
     if not source.series:
         return source
-    sites, shapes, header = source.series[0].where, _Shapes.read(settings.join or ""), table.headers[found[role]]
+    sites, shapes = source.series[0].where, _Shapes.read(settings.join or "")
     assert isinstance(sites, Points) and sites.names
-    field, match = shapes.best_match(sites.codes or sites.names, header, by_code=role == "code")
-    if role == "name":
-        shapes.check_names(sites.names, match, table)
-    first_row: dict[tuple[int, ...], int] = {}
-    rows = np.array([row for row, own in enumerate(match) if own])
-    first = np.array([first_row.setdefault(match[row], row) for row in rows])
     names = sites.names
+    has_both = role == "code" and found.get("name", found[role]) != found[role] and not table.is_numeric(found["name"])
+    rows = _Rows(table.headers[found[role]], sites.codes or names, role == "code", names if has_both else ())
+    fit = shapes.best_fit(rows)
+    if role == "name":
+        shapes.check_names(names, fit.match, table)
+    source.notes += _notes(shapes, rows, fit)
+    source.roles[rows.header] = f"{role}, joined to the field '{fit.field}' of {shapes.name}"
+
+    first_row: dict[tuple[int, ...], int] = {}
+    matched = np.flatnonzero([bool(own) for own in fit.match])
+    first = np.array([first_row.setdefault(fit.match[row], row) for row in matched.tolist()])
     places = shapes.places(list(first_row), tuple(names[row] for row in first_row.values()))
-    keys = names if not sites.codes or sites.codes == names else map(" ".join, zip(sites.codes, names, strict=True))
-    if unmatched := [key for key, own in zip(keys, match, strict=True) if not own]:
-        source.notes.append(Note("rows_unjoined", count=len(unmatched), shapes=shapes.name, rows=shortlist(unmatched)))
-    if without := len(shapes.frame) - len({shape for own in match for shape in own}):
-        source.notes.append(Note("shapes_unjoined", count=without, shapes=shapes.name))
-    source.roles[header] = f"{role}, joined to the field '{field}' of {shapes.name}"
 
     def joined(series: list[Series]) -> list[Series]:
         return [
-            replace(one, where=places, load=partial(_matched_values, one.load, rows, first, names, table.name))
+            replace(one, where=places, load=partial(_matched_values, one.load, matched, first, names, table.name))
             for one in series
         ]
 

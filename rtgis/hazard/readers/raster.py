@@ -16,11 +16,13 @@ from rtgis.geo.crs import WGS84, check_reach, parse_crs
 from rtgis.geo.grid import Grid, Window
 from rtgis.hazard.fields.raster import Band, open_raster
 from rtgis.hazard.labels import Meaning, read_label
-from rtgis.hazard.labels.metadata import read_fields, read_value
+from rtgis.hazard.labels.meaning import SHORTEST_PERIOD
+from rtgis.hazard.labels.metadata import read_descriptions, read_fields, read_value
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import NEEDS_CRS, Series, Source
 
 DEMO_NOTICE = "demonstration data, not for design"
+_BAND = "band|banda|bande|kanal|layer"
 _ANY_PLANE = CRS.from_epsg(3857)  # Stands in for a missing CRS, so that the file's other needs can be listed with it.
 
 
@@ -63,19 +65,33 @@ def first_band(raster: Any, path: Path, crs: CRS) -> Band:
     )
 
 
-def _meaning(raster: Any, index: int, label: str, path: Path) -> Meaning:
-    """Return what a band's name and its tags say. The file's tags count where the band has none of that name."""
-    tags = {key.rpartition("#")[2]: value for key, value in raster.tags().items() if "#" not in key or "GLOBAL" in key}
+def _band_name(label: str, index: int) -> str:
+    """Return a band's description without the counter that a GIS puts first, as in "Band 1: pga_475"."""
+    return re.sub(rf"(?i)^(?:{_BAND})[ _]?(?:\d+ ?:|0*{index}(?:$|[ _–-]))\s*", "", label)
+
+
+def _tagged(raster: Any, index: int) -> Meaning:
+    """Return what a band's tags say. The file's tags count where the band has none of that name."""
     own = {key.removeprefix("NETCDF_DIM_"): value for key, value in raster.tags(index).items()}
-    tagged = read_fields(own).over(read_fields({key: value for key, value in tags.items() if key not in own}))
-    if raster.units[index - 1]:
-        tagged = read_value("unit", raster.units[index - 1]).over(tagged)
-    named = read_label(label)
-    if tagged.on_axis and named.bare and named.bare < 30:  # "Layer 2" only counts the bands.
-        named = replace(named, bare=None)
+    of_file = {key: value for key, value in _file_tags(raster).items() if key not in own}
+    tagged = read_fields(own).over(read_fields(of_file))
+    unit = raster.units[index - 1]
+    return read_value("unit", unit).over(tagged) if unit else tagged
+
+
+def _file_tags(raster: Any) -> dict[str, str]:
+    """Return the tags of a file, without those of a NetCDF's variables."""
+    return {key.rpartition("#")[2]: value for key, value in raster.tags().items() if "#" not in key or "GLOBAL" in key}
+
+
+def _meaning(raster: Any, index: int, label: str, path: Path) -> Meaning:
+    """Return what a band's name and its tags say."""
+    tagged, named = _tagged(raster, index), read_label(_band_name(label, index))
     if (named.unknown and not named.looks_like_hazard) or re.fullmatch(r"band\W?_?\d*", label, re.IGNORECASE):
-        named = Meaning()
-    if tagged.period and named.bare and named.bare >= 30:
+        named = Meaning(variant=named.variant)
+    if named.bare and named.bare < SHORTEST_PERIOD and tagged.on_axis:  # "PGA 2" only counts the bands.
+        named = replace(named, bare=None)
+    if named.bare and tagged.period:
         named = replace(named, period=named.bare, bare=None)
     return tagged.joined(named, f"{path}: a tag of band {index}", f"its name '{label}'")
 
@@ -105,12 +121,13 @@ def read_raster(name: str, settings: HazardSettings) -> Source:
         series = list(_series(str(path.absolute()), path, settings, needs))
         with open_raster(name) as raster:
             tags = raster.tags()
+            statements = read_descriptions(_file_tags(raster) | (raster.tags(1) if raster.count == 1 else {}))
 
     def lookup(wanted: str) -> list[Series]:
         for number, one in enumerate(series, 1):
-            if fold(wanted) == fold(one.column) or fold(wanted) in (str(number), f"band{number}"):
+            if fold(wanted) in map(fold, (one.column, _band_name(one.column, number), str(number), f"band{number}")):
                 return [one]
         raise InputError(f"{path} has no band '{wanted}'. {suggest(wanted, [one.column for one in series])}")
 
     is_demo = tags.get("notice") == DEMO_NOTICE
-    return Source(str(path), series, lookup, needs=needs, demo=is_demo, credit=tags.get("credit"))
+    return Source(str(path), series, lookup, statements, needs=needs, demo=is_demo, credit=tags.get("credit"))

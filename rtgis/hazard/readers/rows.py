@@ -52,14 +52,19 @@ class Sites:
         return by_site
 
 
+def choice_advice(table: Table, column: int, row: int) -> str:
+    """Return the --where that keeps the rows which are like *row* in a column."""
+    header, cells = table.headers[column], table.texts(column)
+    choices = shortlist(dict.fromkeys(cells), 8)
+    return f"The rows differ in '{header}' ({choices}): choose with --where \"{header}={cells[row]}\"."
+
+
 def where_advice(table: Table, columns: tuple[int, ...], twins: Ints) -> str | None:
     """Return the --where that tells the rows *twins* apart, if a column of few values does."""
     for column in columns:
         cells = table.texts(column)
         if len({cells[row] for row in twins}) > 1 and len(set(cells)) * 2 <= len(cells):
-            choices = shortlist(dict.fromkeys(cells), 8)
-            flag = f'--where "{table.headers[column]}={cells[twins[0]]}"'
-            return f"The rows differ in '{table.headers[column]}' ({choices}): choose with {flag}."
+            return choice_advice(table, column, int(twins[0]))
     return None
 
 

@@ -10,11 +10,14 @@ from rtgis.errors import shortlist
 from rtgis.files.tables import Table, read_table
 from rtgis.geo.crs import parse_crs
 from rtgis.geo.places import Points, place_columns, read_points
-from rtgis.hazard.labels.metadata import read_preamble
+from rtgis.hazard.labels.metadata import read_remarks
+from rtgis.hazard.labels.variant import Variant
 from rtgis.hazard.readers import rows
 from rtgis.hazard.readers.axes import find_axes
 from rtgis.hazard.readers.columns import Columns
+from rtgis.hazard.readers.grounds import GroundColumn, take_grounds
 from rtgis.hazard.readers.join import code_column, join_shapes
+from rtgis.hazard.readers.keys import take_keys
 from rtgis.hazard.readers.long import long_series
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import NEEDS_CRS, Series, Source, Zones
@@ -40,36 +43,53 @@ def _wide_series(
     return series
 
 
-def table_source(table: Table, places: Points | Zones, roles: dict[int, str], settings: HazardSettings) -> Source:
-    """Return the source of a wide or a long table whose rows lie at *places*."""
-    columns = Columns.of(table, roles)
-    keys = columns.take_keys(settings)
-    groups = rows.groups_of(table, keys)
-    of_row = rows.site_numbers(places, rows_per_site=2)
-    count = int(of_row.max()) + 1
-    sites_repeat = len(table) > count * len(groups)
-    axes = find_axes(columns, settings, count, len(groups))
-    for column in columns.free:
-        columns.take_units_from_cells(column)
-    table = columns.table
-    if axes:
-        series = long_series(columns, rows.sites_of(table, places, of_row, ()), groups, axes, settings)
-        return Source(table.name, series, roles=columns.described(), needs=columns.needs, notes=table.notes)
-    values = [column for column in columns.free if columns.labels[column].on_axis or table.is_numeric(column)]
-    others = tuple(c for c in columns.free if not columns.labels[c].on_axis and not columns.labels[c].motion)
-    if sites_repeat and isinstance(places, Points) and not np.isnan(places.x).any():
+def _wide_source(
+    columns: Columns, places: Points | Zones, groups: list[rows.Group], grounds: list[GroundColumn], sites_repeat: bool
+) -> Source:
+    table, free = columns.table, columns.free
+    values = [column for column, label in free.items() if label.on_axis or table.is_numeric(column)]
+    others = (
+        *(one.column for one in grounds),
+        *(c for c, label in free.items() if not (label.on_axis or label.motion)),
+    )
+    if sites_repeat and isinstance(places, Points) and (grounds or not np.isnan(places.x).any()):
         rows.check_repeats(table, rows.site_numbers(places), groups, others, values)
     sites: rows.Sites | Points | Zones = places
-    if keys:
+    if groups[0].label or len(groups) > 1:
         sites = rows.sites_of(table, places, rows.site_numbers(places, min(len(groups), 2)), others)
+        for ground in grounds if len(groups) > 1 else ():
+            ground.check(sites.of_row)
     return Source(
         table.name,
         [one for column in values for one in _wide_series(columns, sites, groups, column)],
         lambda name: _wide_series(columns, sites, groups, table.index(name)),
-        roles=columns.described(),
-        notes=table.notes,
         sites_repeat=sites_repeat,
     )
+
+
+def table_source(table: Table, places: Points | Zones, roles: dict[int, str], settings: HazardSettings) -> Source:
+    """Return the source of a wide or a long table whose rows lie at *places*."""
+    columns = Columns.of(table, roles)
+    groups = rows.groups_of(table, take_keys(columns, settings))
+    grounds = take_grounds(columns)
+    of_row = rows.site_numbers(places, rows_per_site=2)
+    count = int(of_row.max()) + 1
+    axes = find_axes(columns, settings, count, len(groups))
+    for column in columns.free:
+        columns.take_units_from_cells(column)
+    if axes:
+        for ground in grounds:
+            ground.check(of_row)
+        sites = rows.sites_of(columns.table, places, of_row, ())
+        source = Source(table.name, long_series(columns, sites, groups, axes, settings), needs=columns.needs)
+    else:
+        source = _wide_source(columns, places, groups, grounds, sites_repeat=len(table) > count * len(groups))
+    if any(Variant.of(one.meaning.variant).site.text for one in source.series if one.meaning.looks_like_hazard):
+        grounds = []  # The headers state the ground, and these only describe the sites.
+    by_column = [ground.statement() for ground in grounds]
+    source.statements = [one for one in by_column if one.firm] + read_remarks(table.remarks)
+    source.statements += [one for one in by_column if not one.firm]
+    return replace(source, roles=columns.described(), notes=columns.notes, part=table.sheet)
 
 
 def _places(table: Table, found: dict[str, int], settings: HazardSettings) -> tuple[Points, dict[str, str]]:
@@ -98,6 +118,6 @@ def read_hazard_table(name: str, settings: HazardSettings) -> Source:
             "place": f"where its rows lie, among {shortlist(table.headers)}: pass --column lon=NAME --column lat=NAME, "
             "or --column name=NAME; a column's position, such as 1, serves as its name"
         }
-    source = replace(source, needs=needs | source.needs, statements=read_preamble(table.remarks))
+    source = replace(source, needs=needs | source.needs)
     source.uses = frozenset(["join", "where", "encoding"])
     return join_shapes(source, table, found, settings) if settings.join else source

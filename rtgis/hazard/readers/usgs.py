@@ -15,6 +15,7 @@ from rtgis.files.tables.cells import is_number
 from rtgis.files.tables.containers import MOST_BYTES
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import read_fields
+from rtgis.hazard.labels.variant import Variant
 from rtgis.hazard.readers.curves import SiteCurve, at_oscillator, degrees, level_series, series_of
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Source
@@ -40,7 +41,8 @@ def _grid_meaning(titles: list[str]) -> Meaning:
     period = re.search(r"period\s*(-?[\d.]+)", titles[1], re.IGNORECASE)
     text = period[1] if period else titles[2].strip()
     measure = at_oscillator(float(text)) if is_number(text) else Meaning()
-    return replace(measure, values="rate", usual_unit="g")
+    ground = Variant.of(read_label(" ".join(titles[:2])).variant).site
+    return replace(measure, values="rate", usual_unit="g", variant=ground.text)
 
 
 def read_grid_text(name: str, settings: HazardSettings) -> Source:
@@ -68,10 +70,11 @@ def _value(field: Any) -> Any:
     return field.get("value", "") if isinstance(field, dict) else field
 
 
-def _reply_meaning(about: dict[str, Any], imt: Any, vs30: Any) -> Meaning:
+def _reply_meaning(about: dict[str, Any], imt: Any, site: dict[str, Any]) -> Meaning:
     """Return what the labels of a reply's axes say."""
     x, y = (read_label(str(about.get(f"{axis}label") or about.get(f"{axis}Label") or "")) for axis in "xy")
-    measure = read_fields({"imt": _value(imt), "vs30": _value(vs30) or ""})
+    ground = {key: _value(site.get(key)) or "" for key in ("vs30", "siteClass")}
+    measure = read_fields({"imt": _value(imt)} | ground)
     is_acceleration = measure.measure in ("PGA", "SA")  # The replies label every measure's axis with g.
     unit = x.unit if is_acceleration and not x.unknown else None
     return replace(measure, unit=unit, usual_unit="g", values=None if y.unknown else y.values, years=y.years)
@@ -87,14 +90,14 @@ def _reply_curves(reply: dict[str, Any]) -> Iterator[SiteCurve]:
     if isinstance(response, dict):  # Since 2020.
         request = reply["request"]
         for measure in response["hazardCurves"]:
-            meaning = _reply_meaning(response.get("metadata", {}), measure["imt"], request.get("vs30"))
+            meaning = _reply_meaning(response.get("metadata", {}), measure["imt"], request)
             for total in _totals(measure["data"]):
                 curve = total["values"]
                 yield SiteCurve(meaning, request["longitude"], request["latitude"], tuple(curve["xs"]), curve["ys"])
         return
     for measure in response:
         about = measure["metadata"]
-        meaning = _reply_meaning(about, about["imt"], about.get("vs30"))
+        meaning = _reply_meaning(about, about["imt"], about)
         for total in _totals(measure["data"]):
             lon, lat = (total.get(key, about.get(key)) for key in ("longitude", "latitude"))
             levels = about.get("xvals") or about["xvalues"]

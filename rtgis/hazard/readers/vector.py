@@ -1,6 +1,7 @@
 """Hazard in the fields of a point or polygon layer, EFEHR's and OpenQuake's among them."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from rtgis.files.tables import fold
 from rtgis.files.tables.containers import MOST_BYTES
 from rtgis.geo.crs import parse_crs, polygons_of
 from rtgis.geo.places import Points, name_column
-from rtgis.geo.vectors import Frame, fields_of, read_vector
+from rtgis.geo.vectors import Frame, fields_of, read_vector, readable, zipped_layers
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.labels.metadata import Statement
 from rtgis.hazard.readers.curves import level_series
@@ -43,6 +44,25 @@ def _places(name: str, frame: Frame) -> Points | Zones:
         raise InputError(f"{name} holds lines or mixed shapes. Export the hazard as points or as polygons.")
     x, y = shapely.get_coordinates(shapely.centroid(shapes)).T
     return Points(x, y, frame.crs)
+
+
+def _layer_name(name: str) -> str | None:
+    """Return the name of the layer that was read, in the formats where it is not just that of the file."""
+    import pyogrio
+
+    path, chosen = split_part(name)
+    suffix = path.suffix.casefold()
+    if chosen or suffix == ".shp":
+        return chosen
+    if suffix == ".zip":
+        return Path(zipped_layers(path)[0]).stem
+    if suffix in (".geojson", ".json"):  # GDAL would read the whole file again.
+        with path.open("rb") as file:
+            found = re.search(
+                r'"name"\s*:\s*"([^"]*)"', re.split('"crs"|"features"|"properties"', decode(file.read(2000)))[0]
+            )
+        return found[1] if found else None
+    return next(str(layer) for layer, kind in pyogrio.list_layers(readable(path)) if kind)
 
 
 def _openquake_metadata(path: Path) -> dict[str, object]:
@@ -82,7 +102,8 @@ def read_layer(name: str, settings: HazardSettings) -> Source:
     if isinstance(places, Points) and named is not None and named not in roles:
         places, roles[named] = replace(places, names=tuple(table.texts(named))), "name"
     source = table_source(table, places, roles, settings)
-    source.statements = [Statement(openquake_meaning(about), "its oqmetadata")] if about else []
+    source.part = _layer_name(name)
+    source.statements += [Statement(openquake_meaning(about), "its oqmetadata")] if about else []
     source.statements += [Statement(Meaning(usual_unit="g"), "EFEHR's field")] if "hpvalue" in keys else []
     source.uses = frozenset(["where", *(["encoding"] if encoding else [])])
     return source

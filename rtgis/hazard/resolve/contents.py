@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass, field, replace
 
 from rtgis.errors import InputError, shortlist
+from rtgis.files.reading import split_part
 from rtgis.hazard.labels import read_label
-from rtgis.hazard.labels.metadata import read_file_name
+from rtgis.hazard.labels.metadata import Statement
+from rtgis.hazard.labels.names import read_file_name, read_name
 from rtgis.hazard.resolve import candidates, numbers, statements
-from rtgis.hazard.resolve.needs import Needs, column_flags, columns_of, quoted
+from rtgis.hazard.resolve.needs import Needs, column_flags, columns_of, flag_name, quoted
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series, Source
 from rtgis.text import Note
@@ -55,6 +57,8 @@ def _at_one_period(series: list[Series], period: float, settings: HazardSettings
     """Return the series that ``475=FILE`` means: one of each measure and statistic."""
     stated = [one for one in series if one.meaning.on_axis]
     matching = [one for one in stated if _is_at(one, period, settings.years)]
+    if not matching and statements.origin_of(stated, "period"):  # A name may round it, as pga_500y does.
+        matching = [one for one in stated if one.meaning.fits(period)]
     if stated and not matching:
         origin = statements.origin_of(stated, "period") or statements.origin_of(stated, "probability")
         raise InputError(
@@ -91,7 +95,7 @@ def _stand_in(left_out: list[Series], period: float | None, into: Contents) -> l
 def _ask_for_periods(series: list[Series], source: Source, into: Contents) -> None:
     labels = shortlist(dict.fromkeys(one.column for one in series)) or "its values"
     if len({one.column for one in series}) == 1:
-        flag = "--column " + quoted("475=" + series[0].column.removeprefix("band "))
+        flag = "--column " + quoted("475=" + flag_name(series[0]))
         example = f"{flag} or 475={source.name}" if source.lookup else f"475={source.name}"
     else:
         example = "--column 475=NAME --column 2475=NAME"
@@ -99,15 +103,25 @@ def _ask_for_periods(series: list[Series], source: Source, into: Contents) -> No
     into.needs.add(source.name, "period", f"the return period of {labels}: pass, for example, {example}{long_table}")
 
 
+def _names(source: Source) -> list[Statement]:
+    """Return what the names of a file, of its zip, and of its sheet or layer say."""
+    path, member = split_part(source.name)
+    said = read_file_name(str(path))
+    if member and path.suffix.casefold() == ".zip":
+        said = read_file_name(member) + [replace(statement, firm=False) for statement in said]
+    if source.part and source.part != path.stem:
+        said += read_name(source.part, f"the name '{source.part}' of its sheet or layer")
+    return said
+
+
 def _add_file(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> None:
     source.series = [replace(one, file=source.name) for one in source.series]
-    said = source.statements + read_file_name(source.name.split("::")[-1] if ".zip::" in source.name else source.name)
     series, left_out = candidates.named_by_user(source, period, settings), list[Series]()
     if not series:
-        series, left_out = candidates.sort_out(source)
+        series, left_out = candidates.sort_out(source, settings)
     if not series and left_out:
         series, left_out = _stand_in(left_out, period, into), []
-    series = statements.apply(series, said)
+    series = statements.apply(series, source.statements + _names(source))
     settled = [one for kind in _by_kind(series) for one in numbers.settle(kind, settings, into.needs, source.notes)]
     if period is not None:
         settled = _at_one_period(settled, period, settings, source.name)
@@ -132,4 +146,5 @@ def gather(sources: list[tuple[float | None, Source]], settings: HazardSettings)
             raise InputError(f"--{key} is for {fitting}, which {contents.name} is not. Drop it.")
     for period, source in sources:
         _add_file(source, period, settings, contents)
+    contents.series = statements.with_shared_variants(contents.series)
     return contents

@@ -47,7 +47,8 @@ def _unit(one: Series, settings: HazardSettings, needs: Needs, notes: list[Note]
     unit = meaning.unit or settings.unit or usual
     if unit is None and meaning.scale:
         text = f"the unit of its motions, since '{meaning.scale}' is not understood"
-        needs.add(one.file, "unit", f"{text}: pass --unit g, m/s2, cm/s2, g/10, %g or g/1000")
+        units = "%g, if it is per cent of g" if meaning.scale == "%" else "g, m/s2, cm/s2, g/10, %g or g/1000"
+        needs.add(one.file, "unit", f"{text}: pass --unit {units}")
     elif unit is None:
         needs.add(one.file, "unit")
     elif si and UNITS[unit].si != si:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from rtgis.errors import shortlist
+from rtgis.hazard.labels.meaning import SHORTEST_PERIOD
 from rtgis.hazard.source import Series
 
 _MOST_FLAGS = 30
@@ -65,18 +66,23 @@ def columns_of(series: Iterable[Series], most: int = 6) -> str:
     return shortlist(dict.fromkeys(repr(one.column) for one in series), most)
 
 
+def flag_name(one: Series) -> str:
+    """Return the right side of the --column that names a series. A band without a name goes by its number."""
+    return re.sub(r"^band (?=\d+$)", "", one.column)
+
+
 def _key(one: Series) -> str:
     """Return the left side of the --column that names a series."""
     meaning = one.meaning
     if one.in_long_table:
-        return "level"
+        return one.role
     if meaning.level is not None:
         return f"{'rate' if meaning.values == 'rate' else 'poe'}-{meaning.level:#g}"
     if meaning.return_period:
         return f"{meaning.return_period:.5g}" if meaning.return_period < 1e5 else f"{meaning.return_period:.0f}"
     if meaning.probability:
         return f"{100 * meaning.probability:g}%"
-    return f"{meaning.bare:.0f}" if meaning.bare and meaning.bare >= 30 else "YEARS"
+    return f"{meaning.bare:.0f}" if meaning.bare and meaning.bare >= SHORTEST_PERIOD else "YEARS"
 
 
 def column_flags(series: Iterable[Series]) -> str:
@@ -84,6 +90,6 @@ def column_flags(series: Iterable[Series]) -> str:
     flags: dict[str, str] = {}
     for one in series:
         key = _key(one)
-        flag = "--column " + quoted(f"{key}={one.column.removeprefix('band ')}")
+        flag = "--column " + quoted(f"{key}={flag_name(one)}")
         flags.setdefault(flag if key == "YEARS" else key, flag)
     return " ".join(list(flags.values())[:_MOST_FLAGS]) + (" and so on" if len(flags) > _MOST_FLAGS else "")

@@ -1,0 +1,86 @@
+"""The tokens of a label that name its ground or its edition."""
+
+import re
+
+from rtgis.hazard.labels.ledger import Ledger
+from rtgis.hazard.labels.meaning import USUAL_PERIODS
+from rtgis.hazard.labels.tokens import Token
+from rtgis.hazard.labels.variant import ROCK, SOIL, Variant
+
+CLASS_LETTERS = re.compile(r"[a-f]|ab|bc|cd|de")
+EDITION = re.compile(r"199\d|20(0[1-9]|[1-6]\d)")
+SURFACE = re.compile("surface|superficie", re.IGNORECASE)
+LEAST_VS30, MOST_VS30 = 100, 3000
+_ABBREVIATION = 4  # Letters.
+
+
+def _classes(label: Ledger) -> list[Variant]:
+    """Take "site class B/C", "ground type D" and "soil C"."""
+
+    def is_class(run: list[Token]) -> bool:
+        word, letter = run[:2]
+        if word.kind == "ground" and letter.text == "a" and label.around(letter)[1].kind == "number":
+            return False  # As in "superficie a 475 anni".
+        return word.value != ROCK and all(CLASS_LETTERS.fullmatch(token.text) for token in run[1::2])
+
+    runs = [*label.take("ground_class unknown slash unknown", is_class)]
+    runs += label.take("ground_class|ground|earth unknown|years", is_class)
+    return [Variant.of_class(_scheme(word), "".join(one.text for one in rest[::2]).upper()) for word, *rest in runs]
+
+
+def _scheme(word: Token) -> str:
+    return f"{word.value} class" if word.kind == "ground_class" else "soil class"
+
+
+def _named_grounds(label: Ledger) -> list[Token]:
+    """Take the words for rock and soil. "Suelo" is soil in "PGA suelo", and the ground in "aceleración suelo"."""
+    words = []
+    for (word,) in label.take("ground|earth"):
+        before = label.around(word)[0]
+        is_the_ground = before.kind in ("measure", "spectral", "motion") and len(before.text) > _ABBREVIATION
+        if word.kind == "ground" or not is_the_ground:
+            words.append(word)
+    return words
+
+
+def _speeds(label: Ledger) -> list[Variant]:
+    """Take "Vs30 = 760" and "Vs30 > 800". In "475 vs 2475" the word is versus."""
+
+    def is_speed(number: Token) -> bool:
+        before, after = label.around(number)
+        is_versus = before.text == "vs" and number.gap.strip(" _.") == "" and number.number in USUAL_PERIODS
+        is_period = after.kind == "years" or (is_versus and bool(number.gap))
+        return LEAST_VS30 <= number.number <= MOST_VS30 and not is_period
+
+    return [Variant(vs30=number.number) for number in label.numbers("vs30 above? number", is_speed)]
+
+
+def _is_year_of_issue(label: Ledger, number: Token) -> bool:
+    """Whether a number such as 2016 is an edition: no word makes it a return period, and it does not stand alone."""
+    before, after = label.around(number)
+    if before.kind in ("return_period", "period", "in", "slash") or after.kind in ("years", "return_period"):
+        return False
+    beside_a_period = any(one.kind == "number" and one.number in USUAL_PERIODS for one in label.all)
+    has_company = "measure" in label.facts or before.kind == "model" or beside_a_period
+    return has_company and EDITION.fullmatch(number.text) is not None
+
+
+def _editions(label: Ledger) -> tuple[str, ...]:
+    models = [re.sub(r"[\W_]", "", word.text).upper() for (word,) in label.take("model")]
+    versions = [f"version {number.text}" for number in label.numbers("version number", lambda n: n.number < 30)]
+    years = [number.text for number in label.numbers("number", lambda n: _is_year_of_issue(label, n))]
+    return tuple(dict.fromkeys(models + versions + years))
+
+
+def read_variant(label: Ledger) -> None:
+    """Take the ground and the edition. Of two grounds the first counts, as in "on soil, amplified from rock"."""
+    variant = Variant(editions=_editions(label))
+    classes, words, speeds = _classes(label), _named_grounds(label), _speeds(label)
+    named = [Variant(word.value or SOIL) for word in words if not SURFACE.match(word.text)]
+    at_surface = [Variant(SOIL)] if len(named) < len(words) else []  # Rock has a surface too.
+    for said in classes + named + speeds + at_surface:
+        variant = variant.over(said)
+    if speeds and label.facts.get("unit") == "m/s" and label.facts.get("measure") != "PGV":
+        del label.facts["unit"]  # It is that of the Vs30.
+    if variant.text:
+        label.facts["variant"] = variant.text

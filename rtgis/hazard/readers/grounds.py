@@ -1,0 +1,78 @@
+"""The columns that give the ground or the edition of each row, such as vs30."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rtgis.core.numerics import Ints
+from rtgis.errors import InputError
+from rtgis.files.tables import Table
+from rtgis.files.tables.cells import is_missing
+from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels.metadata import Statement, named_variant, read_value
+from rtgis.hazard.labels.variant import ROCK, SOIL, Variant
+from rtgis.hazard.readers.columns import Columns, distinct_numbers, distinct_words
+from rtgis.hazard.readers.rows import choice_advice, numbered
+
+_FEW = 50  # A column of more distinct cells than this differs from site to site.
+
+
+@dataclass(frozen=True)
+class GroundColumn:
+    """A *column* whose cells *read* as variants."""
+
+    table: Table
+    column: int
+    read: Callable[[str], str | None]
+
+    @cached_property
+    def variants(self) -> set[Variant]:
+        """What the cells say."""
+        if numbers := distinct_numbers(self.table, self.column):
+            cells = [f"{number:g}" for number in numbers[:: len(numbers) // _FEW + 1]]
+        else:
+            cells = list(dict.fromkeys(self.table.texts(self.column)))[:_FEW]
+        return {Variant.of(self.read(cell)) for cell in cells} - {Variant()}
+
+    def statement(self) -> Statement:
+        """Return the variant of all rows. Hazard on each site's own ground is on soil, unless a title says no."""
+        origin = f"its column '{self.table.headers[self.column]}'"
+        if len(self.variants) == 1:
+            return Statement(Meaning(variant=next(iter(self.variants)).text), origin)
+        grounds = {variant.ground for variant in self.variants if variant.site.text}
+        ground = ROCK if grounds == {ROCK} else SOIL
+        return Statement(Meaning(variant=ground if grounds else None), origin, firm=False)
+
+    def check(self, site_of_row: Ints) -> None:
+        """Refuse a site whose rows differ in this column, since they would make one curve."""
+        if len(self.variants) < 2:
+            return
+        cells = np.array(self.table.texts(self.column), object)
+        rows = np.flatnonzero([not is_missing(cell) for cell in cells])
+        first_rows = rows[np.unique(numbered(site_of_row[rows], cells[rows]), return_index=True)[1]]
+        counts = np.bincount(site_of_row[first_rows])
+        if counts.max() > 1:
+            row = int(first_rows[site_of_row[first_rows] == np.argmax(counts)][0])
+            advice = choice_advice(self.table, self.column, row)
+            raise InputError(f"{self.table.where(row)}: this site has rows of more than one kind. {advice}")
+
+
+def _reader(columns: Columns, column: int) -> Callable[[str], str | None] | None:
+    """Return how the cells of a column are read, if its header or its cells show that it holds variants."""
+    label, cells = columns.labels[column], distinct_words(columns.table, column)
+    is_called_soil = label == Meaning(variant=SOIL) and cells
+    lists = "soil class" if is_called_soil else label.lists or label.other
+    if lists in ("vs30", "site class", "soil class") and not label.on_axis:
+        return lambda cell: read_value(str(lists), cell).variant
+    return named_variant if cells and all(map(named_variant, cells)) else None
+
+
+def take_grounds(columns: Columns) -> list[GroundColumn]:
+    """Give the columns of grounds and editions their role, and return them."""
+    readers = {column: _reader(columns, column) for column in columns.free}
+    found = [GroundColumn(columns.table, column, read) for column, read in readers.items() if read]
+    found = [one for one in found if one.variants]
+    columns.roles |= {one.column: "ground or edition" for one in found}
+    return found

@@ -1,0 +1,326 @@
+"""What a file says beside its headers counts: its other columns, its remarks, its tags and its names."""
+
+import json
+import re
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import openpyxl
+import pytest
+import shapely
+
+import rtgis
+from tests.support import GENERIC, write_raster
+
+G = {"unit": "g"}
+ONE_MAP = {"unit": "g", "imt": "PGA"}
+TWO = "8,48,.1,.2"
+CURVE = ".1,.0021052632|.2,.0004"
+BOTH = ".1,.0999124,.0021052632|.2,.02,.000404"
+
+
+@pytest.fixture(autouse=True)
+def _in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def table(lines, name="h.csv"):
+    Path(name).write_text(lines.replace("|", "\n") + "\n", encoding="utf-8")
+    return name
+
+
+def raster(name, value=0.1, **options):
+    return write_raster(f"{name}.tif", np.full((1, 3, 3), value), **options)
+
+
+def pair(first, second, **settings):
+    return rtgis.read_hazard({475: raster(first), 2475: raster(second, 0.2)}, **ONE_MAP | settings)
+
+
+def at_475(hazard):
+    return rtgis.site_risk(hazard, out_unit="g", **GENERIC)["ag_ref"].tolist()
+
+
+def variants(hazard):
+    return {one.meaning.variant for one in hazard.choice.series}
+
+
+# Each has 0.1 g at 475 years, and nothing to warn of.
+@pytest.mark.parametrize(
+    ("lines", "settings"),
+    [
+        ("Frequency (Hz),475,2475|0.2,.3,.6|5,.1,.2", {"imt": "SA(0.2)", **G}),
+        ("f [Hz],rp,SA (g)|0.2,475,1|0.2,975,2|5,475,.1|5,975,.2", {"imt": "SA(0.2)", "column": {"period": "f [Hz]"}}),
+        ("Frequenz (Hz),SA (g),rate|5,.1,.0021052632|5,.2,.0004|1,.1,.001|1,.2,.0001", {"imt": "SA(0.2)"}),
+        ("PoE,Years,PGA (g)|.1,100,.14|.1,50,.1|.02,50,.2", {}),
+        ("PVR (%),VR (anni),ag (g)|63,75,.04|14.607,75,.1|5,75,.2", {}),
+        ("PoE,T (years),PGA (g)|.19,100,.1|.02,100,.2", {}),
+        ("lon,lat,Exposure (years),10%,2%|8,48,50,.1,.2", G),
+        ("PoE,Years,PGA (g)|.1,475,.1|.02,2475,.2", {"years": 50}),
+        ("PVR (%),VR,TR,ag (g)|10,50,475,.1|5,50,975,.2|10,100,949,.19", {}),
+        ("Years,PGA (g)|475,.1|2475,.2", {}),
+        ("lon,lat,Year,VR,PGA_475,PGA_975|8,48,2016,50,.1,.2", G),
+        ("PGA (g),PoE|.01,1|.02,1|.1,.1|.2,.02|.4,0|.5,0", {"years": 50}),
+        ("lon,lat,Maßeinheit,PGA_475,PGA_975|8,48,cm/s²,98.07,200", {}),
+        ("lon,lat,u,PGA_475,PGA_975|8,48,%g,10,20", {}),
+        ("lon,lat,Return period,PGA|8,48,475,.1|9,48,475,.2", {"column": {475: "PGA", "lon": "lon"}, "k1": 2, **G}),
+        ("lon,lat,PGA 475 ans,PGA 2 475 ans,PGA 10\u202f000 ans|8,48,.1,.2,.3", G),
+        (f"lon,lat,475,2'475|{TWO}", G),
+        (f"PGA (g),P(50 yr),lambda|{BOTH}", {}),
+        (f"PGA (g),PoE 50 yr,PoE 1 yr|{BOTH}", {}),
+        (f"PGA (g),Probability in 50 years,Annual rate|{BOTH}", {"values": "probability"}),
+        ("lon,lat,poe-0.1,poe-0.2,rate-0.1,rate-0.2|8,48,.1,.02,.0021052632,.000404", G),
+        (f"PGA (g),Mean annual rate|{CURVE}", {"statistic": "median"}),
+        (f"Tasa media anual|PGA (g),rate|{CURVE}", {"statistic": "median"}),
+        ("PGA (g),Mean annual rate,P84 mean annual rate|.1,.0021052632,.01|.2,.0004,.001", {"statistic": "mean"}),
+        ("lon,lat,PGA_475 (%),PGA_72 (%)|8,48,10,4", {"unit": "%g"}),
+        (f"lon,lat,PGA_Tr475_T0,PGA_Tr975_T0|{TWO}", G),
+        ("lon,lat,SA_Tr475_T0,SA_Tr975_T0,SA_Tr475_T1,SA_Tr975_T1|8,48,1,2,.1,.2", {"imt": "SA(1.0)", **G}),
+        ("lon,lat,SA_0_2_475,SA_0_2_975,SA_1_0_475,SA_1_0_975|8,48,1,2,.1,.2", {"imt": "SA(1.0)", **G}),
+        (f"lon,lat,PGA_475,PGA_2475,PGA_2475/PGA_475,2475/475,ratio PGA 975|{TWO},2,2,1.3", G),
+        ("lon,lat,PGA_p10_50y,PGA_p10_475y,PGA_p90_475y|8,48,.03,.1,.3", {"statistic": 10, **G}),
+        ("Return period,0.0,0.2,1.0|475,.05,.1,.03|975,.1,.2,.06", {"imt": "SA(0.2)", **G}),
+        (f"PGA,rate|{CURVE}|# Unit: g", {}),
+        ("Period,475,2475|s,,|0,.1,.2|1,.05,.1", {"imt": "PGA", **G}),
+        ("PGA (g),Crustal,Interface,Total|.1,.0011,.001,.0021052632|.2,.0003,.0001,.0004", {"values": "rate"}),
+        ("lon,lat,PGA 475 yr (g),PGA 975 yr (g),Sd 475 yr (cm)|8,48,.1,.2,2", {}),
+    ],
+)
+def test_a_table_is_read_without_a_warning(lines, settings):
+    hazard = rtgis.read_hazard(table(lines), **settings)
+    assert at_475(hazard)[0] == pytest.approx(0.1, rel=2e-3)
+    assert hazard.selection.notes == [], hazard.warnings
+
+
+def test_spectral_displacements():
+    hazard = rtgis.read_hazard(table("Period,Sd 475 yr (cm),Sd 975 yr (cm)|1,2,3|2,4,6"), imt="SD(2.0)")
+    assert (rtgis.site_risk(hazard, **GENERIC)["ag_ref"][0], hazard.warnings) == (pytest.approx(0.04), [])
+
+
+@pytest.mark.parametrize(
+    ("lines", "settings", "words"),
+    [
+        ("Frequency,475,975|5,.1,.2|1,.1,.2", {"column": {"period": "Frequency"}}, r"add \(Hz\)"),
+        ("PoE,Years,PGA (g)|.1,100,.14|.02,100,.2", {"years": 50}, "time span as 100"),
+        ("PoE,PGA (g)|.1,.1|.1,.14|.02,.2", {"years": 50}, "line 3.*comes again"),
+        ("case,rate,PGA (g)|A,.00211,.1|A,.0004,.2|B,.00211,.15|B,.0004,.3", {}, '--where "case=A"'),
+        ("vs30,rp,PGA (g)|760,475,.1|300,2475,.3", {}, '--where "vs30=760"'),
+        ("lon,lat,site class,PGA (g),rate|8,48,B,.1,.002|8,48,D,.2,.0004", {}, '--where "site class=B"'),
+        ("source,rp,PGA (g)|ESHM13,475,.1|ESHM20,2475,.3", {}, '--where "source=ESHM13"'),
+        (f"lon,lat,PGA_475_rock,PGA_975_soil|{TWO}", {"column": {475: "3", 975: "4"}, **G}, "mixes rock, soil"),
+        ("lon,lat,UoM,PGA_475,PGA_975|8,48,m/s2,1,2", G, "unit as m/s2"),
+        (f"PGA,rate|{CURVE}|# Unit: m/s2", G, "unit as m/s2"),
+        ("lon,lat,Return period,PGA|8,48,2475,.2", {"column": {475: "PGA"}}, "rows at 2475 years.*level=PGA"),
+        ("lon,lat,PoE in 50 years,PGA|8,48,.02,.2", {"column": {475: "PGA"}}, "rows at 2475 years"),
+        (f"lon,lat,PGA_475,PGA_2_475|{TWO}", G, "meant by '2'"),
+        ("lon,lat,SA(1.0)_475_sd,SA(1.0)_975_sd|8,48,.1,.2", G, "standard deviations"),
+    ],
+)
+def test_a_table_is_refused(lines, settings, words):
+    with pytest.raises(rtgis.InputError, match=words):
+        rtgis.read_hazard(table(lines), **settings)
+
+
+@pytest.mark.parametrize(
+    ("lines", "settings", "words"),
+    [
+        (f"PGA (g),PoE|{CURVE}", {"column": {"rate": "PoE"}}, "as annual rates.*says probabilities"),
+        ("PGA (g),rate|.1,475|.2,975", {"column": {"return_period": "rate"}}, "as return periods.*says annual rates"),
+        ("name,PGA (g),PoE|a,.1,.002|a,.2,.0002|b,.11,.002|b,.22,.0002", {"values": "rate"}, "says probabilities"),
+        (f"PGA (g),Annual probability,Annual rate|{BOTH}", {}, "'Annual probability' gives other rates"),
+        ("rp,0.2,1.0|475,.1,.03|975,.2,.06", {"imt": "SA(0.2)", **G}, "read as oscillator periods"),
+        ("On rock|lon,lat,vs30,475,975|8,48,300,.1,.2|9,48,400,.1,.2", G, "read as rock.*suggests soil"),
+    ],
+)
+def test_a_table_gets_a_warning(lines, settings, words):
+    (warning,) = rtgis.read_hazard(table(lines), **settings).warnings
+    assert re.search(words, warning)
+
+
+OPENQUAKE = "# generated_by='OpenQuake engine 3.26', investigation_time=50.0, reference_vs30_value=800.0"
+WIDE = f"lon,lat,PGA_475,PGA_975|{TWO}"
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "settings", "variant"),
+    [
+        ("h.csv", WIDE, {}, None),
+        ("h.csv", "lon,lat,vs30,475,975|8,48,760,.1,.2|9,48,760.0,.1,.2", {}, "Vs30 760"),
+        ("h.csv", "lon,lat,Vs30 (m/s),475,975|8,48,760,.1,.2|9,48,300,.1,.2", {}, "soil"),
+        ("h.csv", "lon,lat,vs30,475_rock,975_rock|8,48,760,.1,.2|9,48,300,.1,.2", {}, "rock"),
+        ("h.csv", "vs30,rp,PGA|760,475,.1|760,975,.2|300,475,.2|300,975,.3", {"where": {"vs30": 300}}, "Vs30 300"),
+        ("h.csv", "lon,lat,Baugrundklasse,475,975|8,48,C,.1,.2", {}, "soil, class C"),
+        ("h.csv", "lon,lat,ground,475,975|8,48,rock,.1,.2", {}, "rock"),
+        ("h.csv", f"lon,lat,PGA_475_soilB,PGA_975_soilB|{TWO}", {}, "soil, class B"),
+        ("h.csv", f"lon,lat,a_soil_x,b_soil_x|{TWO}", {"column": {475: "3", 975: "4"}}, "soil"),
+        ("h.csv", "rp,PGA rock,PGA soil|475,.1,.2|975,.2,.3", {"column": {"level": "PGA soil"}}, "soil"),
+        ("h.csv", f"PGA,rate vs400|{CURVE}", {}, "Vs30 400"),
+        ("h.csv", f"lon,lat,PGA suelo 475,PGA suelo 975|{TWO}", {}, "soil"),
+        ("h.csv", f"Aceleración del suelo|{WIDE}", {}, None),
+        ("h.csv", f"# Vs30: 760 m/s|{WIDE}", {}, "Vs30 760"),
+        ("h.csv", f"# Unit: g, for stiff sites with Vs30 > 800 m/s|{WIDE}", {}, "Vs30 800"),
+        ("h.csv", f"Site class: B/C|{WIDE}", {}, "rock, class BC"),
+        ("h.csv", f"Our model, at the surface of rock|Soil needs its own study|{WIDE}", {}, "rock"),
+        ("h.csv", f"{OPENQUAKE}|lon,lat,PGA-0.1,PGA-0.02|{TWO}", {}, "Vs30 800"),
+        ("chile_soil_final.csv", WIDE, {}, "soil"),
+        ("ESHM20_rock.csv", f"Vs30: 800|{WIDE}", {}, "rock, Vs30 800, ESHM20"),
+        ("hazard_surface.csv", WIDE, {}, None),
+        ("pga_surface.csv", WIDE, {}, "soil"),
+    ],
+)
+def test_the_ground_is_taken_from_wherever_it_is_stated(name, lines, settings, variant):
+    hazard = rtgis.read_hazard(table(lines, name), **G | settings)
+    assert (variants(hazard), hazard.warnings) == ({variant}, [])
+
+
+def test_the_ground_in_tags_folders_and_replies(tmp_path):
+    tagged = raster("h", tags={"VS30": "760", "TIFFTAG_IMAGEDESCRIPTION": "Made-up hazard on rock"})
+    assert variants(rtgis.read_hazard({475: tagged}, k1=2, **G)) == {"rock, Vs30 760"}
+    (tmp_path / "vs30-260/PGA").mkdir(parents=True)
+    assert variants(rtgis.read_hazard(table(WIDE, "vs30-260/PGA/curves.csv"), **G)) == {"Vs30 260"}
+    curve = {"imt": "PGA", "data": [{"values": {"xs": [0.1, 0.2], "ys": [2e-3, 4e-4]}}]}
+    reply = {"request": {"longitude": 8, "latitude": 48, "siteClass": "D"}, "response": {"hazardCurves": [curve]}}
+    assert variants(rtgis.read_hazard(table(json.dumps(reply), "h.json"), values="rate")) == {"soil, class D"}
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("pga_p10_50y", "pga_p2_50y"),
+        ("pga_10p_50y", "pga_2p_50y"),
+        ("pga_p10", "pga_p2"),
+        ("hazard_475_30sec", "hazard_2475_30sec"),
+        ("pga_500y", "pga_2500y"),
+        ("map_2a", "map_2b"),
+        ("hazard_Q3", "hazard_Q4"),
+        ("pga_475 (2)", "pga_2475_10"),
+        ("San_Diego_SD", "Adelaide_SA"),
+        ("PR_2003_a", "grid_1000m"),
+        ("hmap2013", "hmap2014"),
+        ("pga_475_rock", "ESHM20_pga_2475_vs800"),
+    ],
+)
+def test_names_that_say_nothing_against_the_flags(first, second):
+    hazard = pair(first, second)
+    assert (hazard.return_periods, hazard.imt, hazard.statistic, hazard.warnings) == ((475, 2475), "PGA", None, [])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "settings", "words"),
+    [
+        ("pga_2500", "b", {}, "suggests level at 2500 years"),
+        ("Chile_2475_v2_30m", "b", {}, "suggests level at 2475 years"),
+        ("pga_p2_50y", "b", {}, "suggests level at probability 0.02"),
+        ("a", "pga_10_50", {}, "suggests level at probability 0.1"),
+        ("a", "Chile_sa02_2475", {}, "read as PGA.*suggests SA02"),
+        ("Chile_sa10_475", "Chile_sa02_2475", {"imt": "SA(1.0)"}, "sa02.*suggests SA02"),
+        ("chile_2016_475", "chile_2020_2475", {}, "2016.*suggests 2020"),
+        ("pga_475", "pga_2475_soil", {}, "on soil, but .* does not say"),
+    ],
+)
+def test_names_that_get_a_warning(first, second, settings, words):
+    (warning,) = pair(first, second, **settings).warnings
+    assert re.search(words, warning)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("pga_475_rock", "pga_2475_soil"),
+        ("chile_vs760_475", "chile_vs300_2475"),
+        ("pga_475y_2016", "pga_2475y_2020"),
+        ("ESHM13_475", "ESHM20_2475"),
+    ],
+)
+def test_files_of_different_grounds_or_editions_make_no_curve(first, second):
+    with pytest.raises(rtgis.InputError, match="mixes"):
+        pair(first, second)
+
+
+def test_a_named_column_against_the_name_of_its_file():
+    hazard = rtgis.read_hazard(table("lon,lat,PGA|8,48,.1", "chile_2475.csv"), column={475: "PGA"}, k1=2, **G)
+    assert any("suggests level at 2475" in warning for warning in hazard.warnings)
+
+
+def test_the_description_of_a_raster():
+    clear = {475: raster("a", 1, tags={"TIFFTAG_IMAGEDESCRIPTION": "PGA in m/s2"})}
+    assert rtgis.read_hazard(clear, k1=2).selection.unit.name == "m/s2"
+    with pytest.raises(rtgis.InputError, match="unit as m/s2, as its description"):
+        rtgis.read_hazard(clear, k1=2, **G)
+    wordy = {475: raster("b", tags={"TIFFTAG_IMAGEDESCRIPTION": "Our new model (m/s2)"})}
+    assert any("suggests m/s2" in warning for warning in rtgis.read_hazard(wordy, k1=2, **G).warnings)
+
+
+@pytest.mark.parametrize("names", [("Band 1: pga_475", "Band 2: pga_2475"), ("band_1_pga_475", "Kanal 2 - pga_2475")])
+def test_the_counter_before_a_band_s_name(names):
+    file = write_raster("h.tif", np.cumsum(np.full((2, 3, 3), 0.1), axis=0), names)
+    assert rtgis.read_hazard(file, **G).return_periods == (475, 2475)
+
+
+def sheet(title):
+    book = openpyxl.Workbook()
+    book.active.title = title
+    for row in (["lon", "lat", "475", "975"], [8, 48, 0.1, 0.2]):
+        book.active.append(row)
+    book.save("h.xlsx")
+    return "h.xlsx"
+
+
+def layer(name, file):
+    gpd.GeoDataFrame({"T475": [0.1], "T975": [0.2]}, geometry=[shapely.Point(8, 48)], crs=4326).to_file(
+        file, layer=name
+    )
+    return file
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        sheet,
+        lambda name: f"{sheet(name)}::{name}",
+        lambda name: layer(name, "h.gpkg"),
+        lambda name: layer(name, "h.geojson"),
+    ],
+)
+def test_the_name_of_a_sheet_or_layer(write):
+    source = write("SA(1.0) soil")
+    hazard = rtgis.read_hazard(source, **G)
+    assert (hazard.imt, variants(hazard)) == ("SA(1.0)", {"soil"})
+    with pytest.raises(rtgis.InputError, match=r"only SA\(1.0\), as the name .* of its sheet or layer says"):
+        rtgis.read_hazard(source, **ONE_MAP)
+
+
+def joined(fields, lines):
+    points = shapely.points([8, 9, 10], [48] * 3)
+    gpd.GeoDataFrame(fields, geometry=points, crs=4326).to_file("shapes.gpkg")
+    hazard = rtgis.read_hazard(table(lines), join="shapes.gpkg", column={"code": "key"}, **G)
+    found = rtgis.site_risk(hazard, out_unit="g", **GENERIC).table()
+    return dict(zip(found.lon, found.ag_ref.round(6), strict=True)), " ".join(hazard.warnings)
+
+
+ROWS = "key,475,975|1,.1,.5|2,.2,.5|3,.3,.5"
+NAMED_ROWS = "key,name,475,975|1,Köln,.1,.5|2,Bonn,.2,.5|3,Ulm,.3,.5"
+
+
+@pytest.mark.parametrize("counter", ["OBJECTID", "id", "Nr"])
+def test_a_join_prefers_codes_to_a_counter_that_fits_more_rows(counter):
+    values, said = joined({counter: [1, 2, 3], "COD_MUN": ["002", "001", "007"]}, ROWS)
+    assert values == {8: 0.2, 9: 0.1}
+    assert "left out (1): 3" in said
+
+
+def test_a_join_to_a_counter_alone_gets_a_warning():
+    values, said = joined({"OBJECTID": [1, 2, 3]}, ROWS)
+    assert values == {8: 0.1, 9: 0.2, 10: 0.3}
+    assert "only counts the shapes" in said
+
+
+def test_the_names_choose_between_two_fields_of_codes():
+    fields = {"old": [2, 1, 3], "new": [3, 1, 2], "GEN": ["Ulm", "Koeln, Stadt", "Bonn"]}
+    assert joined(fields, NAMED_ROWS) == ({8: 0.3, 9: 0.1, 10: 0.2}, "")
+
+
+def test_joined_rows_whose_names_disagree():
+    _, said = joined({"AGS": [1, 2, 3], "label": ["Köln", "Ulm", "Bonn"]}, NAMED_ROWS)
+    assert "(2): Bonn → Ulm, Ulm → Bonn" in said
