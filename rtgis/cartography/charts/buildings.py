@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rtgis.cartography.charts.fits import draw_cloud
-from rtgis.cartography.charts.risk import chart
+from rtgis.cartography.charts.frame import chart
 from rtgis.cartography.figure import SERIES, Page, house_style
 from rtgis.cartography.legend.colours import colours_of
 from rtgis.core.numerics import Floats

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtr
 
-from rtgis.cartography.charts.risk import chart, logarithmic
+from rtgis.cartography.charts.frame import chart, logarithmic
 from rtgis.cartography.figure import SERIES, Page, house_style
 from rtgis.fragility.cloud import CENSORING, CloudRegression
 from rtgis.fragility.likelihood import CONFIDENCE

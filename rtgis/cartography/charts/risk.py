@@ -11,7 +11,6 @@ from rtgis.fragility.models import Fragility
 from rtgis.study.questions.calibration import TodaysRisk
 from rtgis.text import Language
 
-__all__ = ["calibration_chart", "chart", "logarithmic", "model_chart"]
 _SAY = Language()
 
 
