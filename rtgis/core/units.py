@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from rtgis.errors import InputError
 
 G = 9.80665
+_INCH, _FOOT, _POUND = 0.0254, 0.3048, 0.45359237
 
 
 @dataclass(frozen=True)
@@ -32,23 +33,41 @@ UNITS = {
         Unit("g/10", G / 10, "m/s2"),
         Unit("%g", G / 100, "m/s2"),
         Unit("g/1000", G / 1000, "m/s2"),
+        Unit("mm/s2", 0.001, "m/s2"),
+        Unit("in/s2", _INCH, "m/s2"),
+        Unit("ft/s2", _FOOT, "m/s2"),
         Unit("m/s", 1.0, "m/s"),
         Unit("cm/s", 0.01, "m/s"),
+        Unit("in/s", _INCH, "m/s"),
         Unit("m", 1.0, "m"),
         Unit("cm", 0.01, "m"),
         Unit("mm", 0.001, "m"),
+        Unit("in", _INCH, "m"),
+        Unit("ft", _FOOT, "m"),
         Unit("N", 1.0, "N"),
+        Unit("daN", 10.0, "N"),
         Unit("kN", 1e3, "N"),
         Unit("MN", 1e6, "N"),
+        Unit("kgf", G, "N"),
+        Unit("tonf", 1000 * G, "N"),  # The metric one, as in SAP2000 and ETABS.
+        Unit("lbf", _POUND * G, "N"),
+        Unit("kip", 1000 * _POUND * G, "N"),
     )
 }
 _SPELLINGS = {
     "n": "N",
     "kn": "kN",
     "mn": "MN",
+    "dan": "daN",
+    "tf": "tonf",
+    "lb": "lbf",
+    "lbs": "lbf",
+    "kips": "kip",
+    "inch": "in",
+    "inches": "in",
+    "feet": "ft",
     "gal": "cm/s2",
-    "m/s/s": "m/s2",
-    "cm/s/s": "cm/s2",
+    "mg": "g/1000",
     "ms-2": "m/s2",
     "ms2": "m/s2",
     "cms-2": "cm/s2",
@@ -59,6 +78,7 @@ NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
 def find_unit(text: str) -> Unit | None:
     """Return the unit that *text* spells, or None."""
     key = re.sub(r"[\s^*·]", "", text.casefold()).replace("²", "2").replace("⁻", "-").replace("sec", "s")
+    key = key.replace("/s/s", "/s2")
     return UNITS.get(_SPELLINGS.get(key, key))
 
 
@@ -131,6 +151,16 @@ def parse_imt(text: str) -> str:
         family = "AvgSA" if match[1] == "avgsa" else match[1].upper()
         return "PGA" if (family, period) == ("SA", 0) else f"{family}({period})"
     return {"ag": "PGA", "agr": "PGA", "avgsa": "AvgSA"}.get(key, text.strip().upper())
+
+
+def split_imt(imt: str) -> tuple[str, float | None]:
+    """Return the family of an intensity measure in its standard spelling, and its period if it has one.
+
+    >>> split_imt("SA(0.3)"), split_imt("PGA")
+    (('SA', 0.3), ('PGA', None))
+    """
+    match = re.fullmatch(rf"(\w+)\(({NUMBER})\)", imt)
+    return (match[1], to_float(match[2])) if match else (imt, None)
 
 
 def si_unit_of(imt: str | None) -> str | None:
