@@ -1,0 +1,89 @@
+"""From a file to its records: which format it has, and which of its components shake a building."""
+
+import math
+from pathlib import Path
+
+from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.reading import decode, read_bytes
+from rtgis.files.tables import fold
+from rtgis.structures.records import archives, cosmos
+from rtgis.structures.records.plain import read_plain
+from rtgis.structures.records.record import Record
+from rtgis.structures.records.samples import Component
+
+_MOST_BYTES = 2**28
+_PACKED = (b"PK", b"\x1f\x8b")  # The reader of tables unpacks these.
+_FORMATS = (
+    (archives.is_esm, archives.read_esm),
+    (archives.is_peer, archives.read_peer),
+    (archives.is_knet, archives.read_knet),
+    (archives.is_afad, archives.read_afad),
+    (cosmos.is_smc, cosmos.read_smc),
+    (cosmos.is_cosmos, cosmos.read_cosmos),
+)
+
+
+def _components(path: Path, unit: str | None, dt: float | None) -> tuple[list[Component], bool]:
+    """Return the components of a file, and whether it is in an archive's format, with its own unit and time step."""
+    data = read_bytes(path, _MOST_BYTES)
+    if data.startswith(_PACKED):
+        return read_plain(path, [], unit, dt), False
+    text = decode(data).strip("\n\0")
+    if "\0" in text:
+        raise InputError(f"{path} is binary, as miniSEED and SAC are. Export it as text, in a unit of acceleration.")
+    lines = text.rstrip().split("\n")
+    for recognises, read in _FORMATS:
+        if recognises(lines):
+            return read(path, lines), True
+    return read_plain(path, lines, unit, dt), False
+
+
+def _record(path: Path, component: Component, is_alone: bool, warnings: list[str]) -> Record:
+    name = path.name if is_alone else f"{path.name} {component.direction}"
+    return Record(component.acceleration, component.dt, name, (*component.warnings, *warnings))
+
+
+def _vertical(path: Path, component: Component) -> list[str]:
+    warning = f"{path.name} is a vertical component ({component.direction}), and buildings are shaken horizontally."
+    return [f"{warning} Leave it out."] if component.is_vertical else []
+
+
+def read_records(path: Path, unit: str | None, dt: float | None) -> tuple[list[Record], bool]:
+    """Return a file's only component or its horizontal ones, and whether *unit* and *dt* apply to such a file."""
+    components, is_archived = _components(path, unit, dt)
+    if len(components) == 1:
+        return [_record(path, components[0], True, _vertical(path, components[0]))], not is_archived
+    horizontal = [one for one in components if not one.is_vertical]
+    if not horizontal:
+        raise InputError(f"{path} has only vertical components. Leave it out.")
+    warnings = []
+    if len(horizontal) > 2:
+        warnings.append(f"{path.name} has {len(horizontal)} horizontal channels. Check that all are of the ground.")
+    return [_record(path, one, False, warnings) for one in horizontal], not is_archived
+
+
+def _chosen(path: Path, components: list[Component], wanted: str | None) -> Component:
+    directions = [one.direction for one in components]
+    if wanted is None and len(components) > 1:
+        raise InputError(f"{path} has the components {shortlist(directions)}. Choose one with component=.")
+    alike = [one for one in components if wanted is None or fold(one.direction) == fold(wanted)]
+    if len(alike) != 1:
+        hint = suggest(wanted or "", directions) if any(directions) else "Drop component=."
+        raise InputError(f"{path} has not exactly one component '{wanted}'. {hint}")
+    return alike[0]
+
+
+def read_record(
+    path: str | Path, *, unit: str | None = None, dt: float | None = None, component: str | None = None
+) -> Record:
+    """Read a file of PEER, ESM, K-NET, AFAD, COSMOS, CSMIP or SMC, or plain numbers.
+
+    Plain numbers need a *unit* and a *dt* where they state none. *component* chooses among several, such as "N-S".
+    """
+    path = Path(path)
+    components, is_archived = _components(path, unit, dt)
+    chosen = _chosen(path, components, component)
+    warnings = [] if component else _vertical(path, chosen)
+    if is_archived and (unit or not math.isclose(dt or chosen.dt, chosen.dt)):
+        warnings.append(f"{path.name} states its own unit and time step, so those that were given are not used.")
+    return _record(path, chosen, len(components) == 1, warnings)

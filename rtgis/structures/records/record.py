@@ -1,0 +1,49 @@
+"""A ground-motion record and its intensity measures."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtgis.core.numerics import Floats
+from rtgis.core.units import parse_imt, split_imt
+from rtgis.errors import InputError
+from rtgis.structures.oscillator import respond
+
+_AVERAGED = np.geomspace(0.2, 1.5, 10)  # AvgSA(T) is the geometric mean at these multiples of T.
+NO_HISTORY = np.empty((0, 6))
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Ground *acceleration* in m/s², sampled every *dt* seconds, with any *warnings* about its file."""
+
+    acceleration: Floats
+    dt: float
+    name: str = ""
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        values = self.__dict__["acceleration"] = np.ascontiguousarray(self.acceleration, float)
+        if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all() or not 0 < self.dt <= 1:
+            raise InputError(
+                f"The record {self.name} needs two or more finite samples and a time step from 0 to 1 s. Check it."
+            )
+
+    def sa(self, period: float, damping: float = 0.05) -> float:
+        """Return the pseudo-spectral acceleration in m/s². Below 0.01 s it is the peak ground acceleration."""
+        if period < 0.01:
+            return float(np.abs(self.acceleration).max())
+        stiffness, far = (2 * math.pi / period) ** 2, np.array([0.0, 1e9])
+        peak, _ = respond(self.acceleration, float(self.dt), 1.0, far, stiffness * far, float(damping), 0.0, NO_HISTORY)
+        return stiffness * peak
+
+    def intensity(self, imt: str) -> float:
+        """Return PGA, SA(T) or AvgSA(T) in m/s²."""
+        family, period = split_imt(parse_imt(imt))
+        if family == "PGA":
+            return self.sa(0)
+        if family not in ("SA", "AvgSA") or period is None:
+            raise InputError(f"A record has no intensity measure '{imt}'. Use PGA, SA(0.5) or AvgSA(0.5).")
+        periods = period * (_AVERAGED if family == "AvgSA" else np.ones(1))
+        return float(np.prod([self.sa(one) ** (1 / len(periods)) for one in periods]))

@@ -1,0 +1,191 @@
+"""One made-up motion, written in the layout of each archive and program."""
+
+import numpy as np
+import pytest
+
+import rtgis
+from rtgis.structures.records import read_records
+from tests.support import G
+
+DT, COUNT = 0.01, 203
+TIME = DT * np.arange(COUNT)
+GAL = np.round(1500 * np.sin(9 * TIME) * np.sin(np.pi * TIME / TIME[-1]) + 40 * np.sin(31 * TIME), 2)
+OTHER, UP = np.round(0.7 * GAL[::-1], 2), np.round(0.3 * np.abs(GAL), 2)
+
+
+def block(values, form, per_line):
+    lines = (values[i : i + per_line] for i in range(0, len(values), per_line))
+    return "".join("".join(form % value for value in line) + "\n" for line in lines)
+
+
+def columns(*series, gap="\t"):
+    return "".join(gap.join(f"{value:.8g}" for value in row) + "\n" for row in zip(*series, strict=True))
+
+
+def cosmos(values, direction, unit="cm/sec2(04)", kind="acceleration"):
+    reals = np.full(100, -999.0)
+    reals[33], reals[61] = DT / 2, 1000 * DT  # Resampled since it was recorded.
+    return (
+        f"Corrected {kind}  (Format v01.20 with 13 text lines)\nSta Chan  1: {direction} (Rcrdr Chan  1)\n"
+        f" 100 Integer-header values follow on  10 lines, Format= (10I8)\n{block([-999] * 100, '%8d', 10)}"
+        f" 100 Real-header values follow on  17 lines, Format= (6F13.6)\n{block(reals, '%13.6f', 6)}"
+        '   1 Comment line(s) follow, each starting with a "|":\n| Invented\n'
+        f"   {COUNT} {kind} pts, approx   2 secs, units={unit},Format=(10F7.1)\n{block(values, '%7.1f', 10)}"
+        "End-of-data for Chan  1\n"
+    )
+
+
+def volume_2(values, direction, sizes="AT  .010 SEC.  (UNITS: CM/SEC/SEC)", form="%10.3f"):
+    return (
+        f"CORRECTED ACCELEROGRAM   00000-S0000     CHAN  1: {direction}   FROM\n    1    1    3\n"
+        f"  {COUNT} POINTS OF ACCEL DATA EQUALLY SPACED {sizes}\n{block(values, form, 8)}"
+        f"  {COUNT} POINTS OF VELOC DATA EQUALLY SPACED AT  .010 SEC.  (UNITS: CM/SEC)\n{block(values / 9, form, 8)}"
+        "/&  ----------  END OF DATA FOR CHANNEL  1  ----------\n"
+    )
+
+
+def smc(values, from_upright=90, title="2 CORRECTED ACCELEROGRAM"):
+    integers, reals = np.full(48, -32768), np.full(50, 1.7e38)
+    integers[[12, 15, 16]], reals[1] = (from_upright, 2, COUNT), 1 / DT
+    head = title + "\n*" * 10 + "\n" + block(integers, "%10d", 8) + block(reals, "%15.7E", 5)
+    return head + "| Invented\n| 2 lines\n" + block(values, "%10.3f", 8)
+
+
+def knet(direction="N-S", peak=None, seconds=2):
+    values = GAL[:200] - GAL[:200].mean()
+    return (
+        f"Origin Time       2001/02/03 04:05:00\nSampling Freq(Hz) 100Hz\nDuration Time(s)  {seconds}\n"
+        f"Dir.              {direction}\nScale Factor      2000(gal)/8000000\n"
+        f"Max. Acc. (gal)   {peak or np.abs(values).max():.3f}\nMemo.\n{block(4000 * values + 777, '%9.0f', 8)}"
+    )
+
+
+AFAD = (
+    f"STRONG GROUND MOTION RECORDS OF TURKIYE\nNUMBER OF DATA : {COUNT}\nSAMPLING INTERVAL (sec) : 0.01\n"
+    f"RAW PGA VALUES (gal) : (N-S) 1 (E-W) 1 (U-D) 1\n  N-S   E-W   U-D\n{columns(GAL, OTHER, UP, gap='  ')}"
+)
+PEER = "PEER\nQuake, 1/2/1999, Station, {}\nACCELERATION TIME HISTORY IN UNITS OF {}\n{}\n" + block(GAL, "%15.6E", 5)
+ESM = f"EVENT_NAME: X\nSAMPLING_INTERVAL_S: 0.01\nNDATA: {COUNT}\nSTREAM: {{}}\nUNITS: cm/s^2\n{columns(GAL)}"
+IN_GAL = {"unit": "gal", "dt": DT}
+SINGLE = {
+    "peer-in-gal": (PEER.format("090", "CM/SEC/SEC", f"NPTS= {COUNT}, DT= .0100 SEC"), {}),
+    "peer-dt-first": (PEER.format("090", "CM/S^2.", f"DT= .0100 SEC, NPTS= {COUNT}"), {}),
+    "esm": (ESM.format("HNE"), {}),
+    "cosmos-with-velocity": (cosmos(GAL, "90 deg") + cosmos(UP, "90 deg", "cm/sec(05)", "velocity"), {}),
+    "csmip-2-old": (volume_2(GAL, "90 DEG"), {}),
+    "csmip-2-new": (volume_2(GAL, "90 Deg", "at 0.010 sec, in cm/sec2. (8f9.4)", "%9.3f"), {}),
+    "csmip-1": (
+        f"Uncorrected Accelerogram Data\nChan  1: 90 Deg\n {COUNT} Accelerogram points at 100 pts/sec in units of g."
+        f"   Format: (8f9.6)\n{block(GAL / 100 / G, '%9.6f', 8)}/& End\n",
+        {},
+    ),
+    "smc": (smc(GAL), {}),
+    "wrapped": (block(GAL, "%14.6E", 5), IN_GAL),
+    "wrapped-full-last-line": (block(GAL, "%12.3f", 7), IN_GAL),
+    "wrapped-in-pairs": (block(GAL, "%12.3f", 2), IN_GAL),
+    "wrapped-fortran": (block(GAL, "%12.5E", 6).replace("E", "D"), IN_GAL),
+    "wrapped-under-statements": (f"Invented\nNPTS = {COUNT}, dt = 10 ms\nUnits: gal\n{block(GAL, '%10.2f', 8)}", {}),
+    "column-under-statements": (f"# Sampling rate: 100 Hz\n# Unit: cm/s2\n{columns(GAL)}", {}),
+    "seismosignal": (f"A quake.\nFrequency range: 0.1-23.0 Hz\nTime[s] Accel[g]\n{columns(TIME, GAL / 100 / G)}", {}),
+    "milliseconds": (f"time [ms],acc [in/s²]\n{columns(1000 * TIME, GAL / 2.54, gap=',')}", {}),
+    "with-velocity": (f"Time (sec)\tAcc (gal)\tVel (cm/s)\tDisp (cm)\n{columns(TIME, GAL, UP, UP)}", {}),
+    "numbered-samples": (columns(np.arange(COUNT), GAL), IN_GAL),
+}
+SEVERAL = {
+    "afad": (AFAD, "E-W"),
+    "cosmos": (cosmos(GAL, "360 deg") + cosmos(UP, "Up") + cosmos(OTHER, "90 deg"), "90 deg"),
+    "csmip": (volume_2(GAL, "360 DEG") + volume_2(UP, " UP") + volume_2(OTHER, " 90 DEG"), "90 deg"),
+    "table": (f"t [s];NS [gal];EW [gal];UD [gal]\n{columns(TIME, GAL, OTHER, UP, gap=';')}", "EW"),
+    "channels": (f"time,HNE_gal,HNN_gal,HNZ_gal\n{columns(TIME, GAL, OTHER, UP, gap=',')}", "HNN"),
+}
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text):
+        (tmp_path / "r.txt").write_text(text, encoding="utf-8")
+        return tmp_path / "r.txt"
+
+    return write
+
+
+@pytest.mark.parametrize("name", SINGLE)
+def test_one_component(file, name):
+    text, settings = SINGLE[name]
+    record = rtgis.read_record(file(text), **settings)
+    np.testing.assert_allclose(100 * record.acceleration, GAL, atol=0.051)
+    assert (record.dt, record.warnings) == (pytest.approx(DT), ())
+
+
+@pytest.mark.parametrize("name", SEVERAL)
+def test_the_horizontal_ones_of_several_components(file, name):
+    text, second = SEVERAL[name]
+    records, _ = read_records(file(text), None, None)
+    np.testing.assert_allclose([100 * record.acceleration for record in records], [GAL, OTHER], atol=0.051)
+    assert [record.warnings for record in records] == [(), ()]
+    np.testing.assert_array_equal(rtgis.read_record(file(text), component=second).acceleration, records[1].acceleration)
+    with pytest.raises(rtgis.InputError, match=f"(?i)components.*{second}"):
+        rtgis.read_record(file(text))
+
+
+def test_knet_loses_its_offset(file):
+    record = rtgis.read_record(file(knet()))
+    np.testing.assert_allclose(100 * record.acceleration, GAL[:200] - GAL[:200].mean(), atol=1e-3)
+    assert (record.dt, record.warnings) == (DT, ())
+
+
+@pytest.mark.parametrize(("rate", "decimals"), [(128, 3), (256, 3), (60, 2), (512, 4)])
+def test_time_that_is_rounded(file, rate, decimals):
+    text = columns(np.round(np.arange(COUNT) / rate, decimals), GAL)
+    assert rtgis.read_record(file(text), unit="gal").dt == pytest.approx(1 / rate, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        (PEER.format("UP", "GAL", f"NPTS= {COUNT}, DT= .01"), {}, "vertical"),
+        (ESM.format("HNZ"), {}, "vertical"),
+        (knet("U-D"), {}, "vertical"),
+        (smc(GAL, 0), {}, "vertical"),
+        (knet("1"), {}, "borehole"),
+        (knet(peak=12), {}, "its header says 12"),
+        (ESM.format("HNE"), {"unit": "g"}, "not used"),
+        (f"# Scale factor: 2.5\n{columns(GAL)}", IN_GAL, "'Scale factor: 2.5' is not understood"),
+        (f"time,acc (ug)\n{columns(TIME, GAL, gap=',')}", {"unit": "g"}, "'ug' in the header"),
+        (f"time,acc [g],gain\n{columns(TIME, GAL, UP, gap=',')}", {}, "'gain' is not understood"),
+    ],
+    ids=range(10),
+)
+def test_doubts_are_warned_of(file, text, settings, words):
+    assert words in " ".join(rtgis.read_record(file(text), **settings).warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        (knet(seconds=3), {}, "200 samples, but its header says 300"),
+        (AFAD[:-30], {}, "header says 203"),
+        (smc(GAL)[:-40], {}, "header says 203"),
+        (cosmos(GAL[:150], "90 deg"), {}, "header says 203"),
+        (f"NPTS: 300\n{block(GAL, '%10.2f', 8)}", IN_GAL, "header says 300"),
+        (cosmos(GAL, "90 deg", "counts (50)"), {}, "'counts', which is no acceleration"),
+        (smc(GAL, title="3 VELOCITY"), {}, "holds velocity"),
+        (cosmos(GAL, "90 deg", "cm/sec(05)", "velocity"), {}, "no evenly spaced accelerations"),
+        (f"time,velocity\n{columns(TIME, GAL, gap=',')}", {"unit": "g"}, "no column of acceleration"),
+        (f"period [s],Sa [g]\n{columns(TIME, GAL, gap=',')}", {}, "spectrum"),
+        (f"time,acc x1000 [g]\n{columns(TIME, GAL, gap=',')}", {}, "'x1000'"),
+        (columns(GAL, OTHER, UP), IN_GAL, "may be components"),
+        (columns(TIME, GAL, OTHER), IN_GAL, "no column of acceleration"),
+        (block(GAL, "%10.2f", 8), {"unit": "g"}, "unit and dt"),
+        (f"Units: g\n{columns(GAL)}", IN_GAL, "says that it is in g"),
+        (f"dt = 0.005\n{columns(GAL)}", IN_GAL, "time step of 0.005"),
+        (columns(np.arange(COUNT), GAL), {"unit": "g"}, "no column of time"),
+        (columns(np.delete(TIME, 90), GAL[1:]), {"unit": "g"}, "line 91: time does not advance evenly"),
+        (columns(np.r_[TIME[:100], 1 + 1.09 * TIME[:103]], GAL), {"unit": "g"}, "evenly"),
+        ("000001D \0\0\0\x07" * 9, {}, "binary"),
+    ],
+    ids=range(20),
+)
+def test_what_cannot_be_read_is_refused(file, text, settings, words):
+    with pytest.raises(rtgis.InputError, match=words):
+        rtgis.read_record(file(text), **settings)
