@@ -60,7 +60,9 @@ def fit_typology(source: str | Path | Sequence[str | Path], **settings: Unpack[k
     checked = typology.TypologySettings.of(settings)
     fit = typology.fit(read_buildings([source] if isinstance(source, str | Path) else source, checked), checked)
     count = len(fit.buildings.design)
-    warnings = [f"With only {count} buildings, the bootstrap intervals are far too narrow."] if count < 10 else []
+    warnings = list(fit.buildings.warnings)
+    if count < 10:
+        warnings.append(f"With only {count} buildings, the bootstrap intervals are far too narrow.")
     return TypologyFit(fit.model, fit.intervals, count, warnings, fit)
 
 
@@ -98,7 +100,8 @@ def fit_cloud(
 ) -> CloudFit:
     """Fit responses *edp* to intensities *im*. Those of 1.5 times the last threshold or more count only as exceedances.
 
-    Responses below *min_edp* are dropped. β is √((σ/b1)² + β_building²), or for "vmtk" √(σ² + β_building²)/b1.
+    A collapse is ``inf``. Responses below *min_edp* are dropped.
+    β is √((σ/b1)² + β_building²), or for "vmtk" √(σ² + β_building²)/b1.
     """
     fit = regress_cloud(im, edp, thresholds, min_edp=min_edp, beta_building=beta_building, dispersion=dispersion)
     return CloudFit(**vars(fit))

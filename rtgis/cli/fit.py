@@ -8,7 +8,7 @@ import typer
 
 from rtgis.cli import options as flags
 from rtgis.cli.show import draw, print_json, print_table, warn
-from rtgis.errors import InputError
+from rtgis.errors import InputError, shortlist
 
 FILE = flags.own(
     "Output",
@@ -24,12 +24,14 @@ _MEASURE = flags.own(
 Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV or xlsx table.", show_default=False)]
 
 
-def _measure(header: str, options: dict[str, Any]) -> dict[str, str | None]:
+def _measure(header: str, options: dict[str, Any], warnings: list[str]) -> dict[str, str | None]:
     """Return the intensity measure and its unit, from the column's header and from flags that agree with it."""
     from rtgis.core.units import parse_imt, parse_unit
     from rtgis.hazard.labels import read_label
 
     own = read_label(header)
+    if words := [word for word in (*own.unknown, own.scale) if word and word.casefold() not in ("im", "iml")]:
+        warnings.append(f"{shortlist(map(repr, words))} in the header '{header}' is not understood, and has no effect.")
     stated = {"imt": own.imt if own.imt != "SA" else None, "unit": own.unit}
     given = {
         "imt": options["imt"] and parse_imt(options["imt"]),
@@ -41,13 +43,17 @@ def _measure(header: str, options: dict[str, Any]) -> dict[str, str | None]:
     return {key: value or given[key] for key, value in stated.items()}
 
 
-def _report(fit: Any, numbers: dict[str, Any], options: dict[str, Any], axes: dict[str, str], **about: Any) -> None:
+def _report(
+    fit: Any, numbers: dict[str, Any], warnings: list[str], options: dict[str, Any], axes: dict[str, str], **about: Any
+) -> None:
     """Save, plot and print a fit as the output flags say. *about* is what its file needs besides."""
+    warnings = [*warnings, *fit.warnings]
+    warn(warnings)
     if options["out"]:
         print(f"Wrote {fit.save(options['out'], overwrite=bool(options['overwrite']), **about)}", file=sys.stderr)
     draw(lambda: fit.plot(**axes), options["plot"])
     if options["json"]:
-        print_json(numbers | {"intervals": fit.intervals})
+        print_json(numbers | {"intervals": fit.intervals, "warnings": warnings})
         return
     rows = []
     for key, value in numbers.items():
@@ -82,8 +88,8 @@ def typology(
 
     options["name"] = options["name"] or (options["out"] and Path(options["out"]).stem)
     fit = fit_typology(table, **flags.given_only({key: options[key] for key in _TYPOLOGY}))
-    _report(fit, {**{key: getattr(fit.model, key) for key in COEFFICIENTS}, "buildings": fit.buildings}, options, {})
-    warn(fit.warnings)
+    numbers = {key: getattr(fit.model, key) for key in COEFFICIENTS} | {"buildings": fit.buildings}
+    _report(fit, numbers, [], options, {})
 
 
 _CLOUD = flags.own(
@@ -105,7 +111,10 @@ _CLOUD = flags.own(
 def cloud(
     table: Table,
     im: Annotated[str, typer.Option("--im", metavar="COL", help="The column of intensities.", show_default=False)],
-    edp: Annotated[str, typer.Option("--edp", metavar="COL", help="The column of responses.", show_default=False)],
+    edp: Annotated[
+        str,
+        typer.Option("--edp", metavar="COL", help="The column of responses; inf is a collapse.", show_default=False),
+    ],
     thresholds: Annotated[
         str, typer.Option(metavar="A,B,...", help="The response at each damage grade.", show_default=False)
     ],
@@ -113,33 +122,31 @@ def cloud(
 ) -> None:
     """Fit curves to a cloud of analyses by censored regression. Medians are in the unit of --im."""
     from rtgis.api.fits import fit_cloud
-    from rtgis.files.tables import read_table
+    from rtgis.fragility.analyses import read_cloud
 
-    rows = read_table(table)
     try:
         limits = [float(word) for word in thresholds.split(",")]
     except ValueError:
         raise InputError(
             f"--thresholds takes numbers with decimal points, as in 0.02,0.05; not {thresholds}."
         ) from None
-    x, y = (rows.numbers(rows.index(name), complete=True) for name in (im, edp))
-    fit = fit_cloud(x, y, thresholds=limits, **flags.given_only({key: options[key] for key in _CLOUD}))
+    runs = read_cloud(table, im, edp)
+    measure = _measure(runs.im_header, options, runs.warnings)
+    fit = fit_cloud(*runs.columns, thresholds=limits, **flags.given_only({key: options[key] for key in _CLOUD}))
     numbers = {key: getattr(fit, key) for key in ("b0", "b1", "sigma", "medians", "beta")}
-    _report(fit, numbers, options, {"im": im, "edp": edp}, **_measure(rows.headers[rows.index(im)], options))
+    _report(fit, numbers, runs.warnings, options, {"im": im, "edp": edp}, **measure)
 
 
 @flags.command(FILE, _MEASURE, flags.JSON, flags.PLOT, examples=("rtgis fragility fit stripes examples/stripes.csv",))
 def stripes(table: Table, **options: Any) -> None:
     """Fit a curve to the columns im, n and failures. The median is in the unit of im."""
     from rtgis.api.fits import fit_stripes
-    from rtgis.files.tables import read_table
+    from rtgis.fragility.analyses import read_stripes
 
-    rows = read_table(table)
-    columns = [rows.require(names) for names in (["im"], ["n"], ["failures", "collapses"])]
-    fit = fit_stripes(*(rows.numbers(column, complete=True) for column in columns))
-    numbers = {"median": fit.median, "beta": fit.beta}
-    header = rows.headers[columns[0]]
-    _report(fit, numbers, options, {"im": header}, **_measure(header, options))
+    runs = read_stripes(table)
+    measure = _measure(runs.im_header, options, runs.warnings)
+    fit = fit_stripes(*runs.columns)
+    _report(fit, {"median": fit.median, "beta": fit.beta}, runs.warnings, options, {"im": runs.im_header}, **measure)
 
 
 FAMILY = flags.Family("fit", "Fit fragility to tables of results.", (typology, cloud, stripes))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,45 +11,48 @@ from rtgis.core.numerics import Bools, Floats
 from rtgis.core.spectra import Spectrum
 from rtgis.core.units import si_unit_of
 from rtgis.errors import InputError, shortlist, suggest
-from rtgis.files.tables import Table, read_table
+from rtgis.files.tables import fold, read_table
 from rtgis.files.validation import MOST_BETA
 from rtgis.fragility.catalogue import is_file_name
+from rtgis.fragility.columns import Columns
 from rtgis.fragility.conditions import rows_meeting
+from rtgis.fragility.headers import Role, role, words_of
 from rtgis.fragility.sets import read_grades_file
 from rtgis.fragility.typology import Buildings, TypologySettings
+from rtgis.text import counted
 
-_COLUMNS = {
-    "design": ("design", "a", "ag", "ades", "agdes", "pgades", "designpga", "pgadesign"),
-    "median": ("median", "theta", "θ", "medcpga", "medcsa", "medianpga", "mediansa"),
-    "beta": ("beta", "β", "dispersion", "betacpga", "betacsa"),
-    "period": ("period", "t1"),
-    "ground": ("ground", "groundtype", "soil", "soilclass"),
-}
+_ROLES = ("design", "median", "beta", "period", "ground")
 
 
-def _columns(table: Table, settings: TypologySettings) -> dict[str, int]:
-    for key in settings.column.keys() - _COLUMNS:
-        raise InputError(f"--column {key}=… is no role. {suggest(key, _COLUMNS)}")
-    found = {
-        key: table.index(settings.column[key]) if key in settings.column else table.find(names)
-        for key, names in _COLUMNS.items()
-    }
-    for key in ("design", "median", *(["period"] if settings.spectrum_type else [])):
-        if found[key] is None:
-            raise InputError(
-                f"{table.name} has no column for the {key} among {shortlist(table.headers)}. Pass --column {key}=NAME."
-            )
-    return {key: column for key, column in found.items() if column is not None}
+def _find_columns(columns: Columns, settings: TypologySettings) -> dict[str, int]:
+    """Return the column of each role that the fit has a use for."""
+    for key in settings.column.keys() - _ROLES:
+        raise InputError(f"--column {key}=… is no role. {suggest(key, _ROLES)}")
+    needed, optional = ["design", "median"], ["beta"]
+    if settings.spectrum_type:
+        needed, optional = [*needed, "period"], [*optional, "ground"]
+    found = {key: columns.require(_role(key, settings)) for key in needed}
+    return found | {key: column for key in optional if (column := columns.find(role(key))) is not None}
 
 
-def _spectral_shapes(table: Table, columns: dict[str, int], rows: Bools, settings: TypologySettings) -> Floats:
+def _role(key: str, settings: TypologySettings) -> Role:
+    """Return a role. Motions are accelerations, unless --imt names another measure."""
+    if key not in ("design", "median"):
+        return role(key)
+    measure = tuple(map(fold, words_of(settings.imt or "")))
+    return replace(role(key), si=si_unit_of(settings.imt) or "m/s2", fillers=role(key).fillers + measure)
+
+
+def _spectral_shapes(reader: Columns, columns: dict[str, int], rows: Bools, settings: TypologySettings) -> Floats:
     """Return Sa(T1)/PGA of each row by the Eurocode 8 spectrum. The soil factor is in both, and so drops out."""
+    table = reader.table
     if not settings.ground and "ground" not in columns:
         raise InputError(
             f"{table.name} does not give the ground type, which shapes the spectrum. Pass --ground, A to E."
         )
     grounds = [settings.ground] * len(table) if settings.ground else table.texts(columns["ground"])
-    periods, shapes = table.numbers(columns["period"]), np.ones(len(table))
+    periods = table.numbers(columns["period"]) * reader.factor(columns["period"], role("period"))
+    shapes = np.ones(len(table))
     for row in map(int, np.flatnonzero(rows)):
         if not periods[row] > 0:
             raise InputError(
@@ -78,24 +82,29 @@ def _measure(name: str, header: str, settings: TypologySettings) -> str:
 
 
 def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
-    table = read_table(path)
-    columns = _columns(table, settings)
+    reader = Columns(table := read_table(path), settings.column, "Pass --column {key}=NAME.")
+    columns = _find_columns(reader, settings)
     imt = _measure(table.name, table.headers[columns["median"]], settings)
     design, median = (
-        table.quantity(columns[key], si_unit_of(imt), settings.unit, "--unit") for key in ("design", "median")
+        table.numbers(columns[key]) * reader.factor(columns[key], _role(key, settings), settings.unit, "--unit")
+        for key in ("design", "median")
     )
     beta = table.numbers(columns["beta"]) if "beta" in columns else np.full(len(table), np.nan)
-    rows = ~np.isnan(design + median)
+    rows, warnings = np.ones(len(table), bool), list(map(str, reader.notes()))
     for condition in settings.where:
         rows &= rows_meeting(table, condition)
+    if np.any(empty := rows & np.isnan(design + median)):
+        left_out = counted(int(empty.sum()), "such row is", "such rows are")
+        warnings.append(f"{table.where(int(np.argmax(empty)))} lacks a design motion or a median; {left_out} left out.")
+    rows &= ~empty
     if np.any(wrong := rows & ((design < 0) | (median <= 0) | (beta <= 0) | (beta > MOST_BETA))):
         raise InputError(
             f"{table.where(int(np.argmax(wrong)))}: "
             "a motion is not positive, or a dispersion not between 0 and 5. Correct it."
         )
     if settings.spectrum_type:
-        median = median / _spectral_shapes(table, columns, rows, settings)
-    return Buildings(design[rows], median[rows], beta[rows], imt, [path])
+        median = median / _spectral_shapes(reader, columns, rows, settings)
+    return Buildings(design[rows], median[rows], beta[rows], imt, [path], warnings)
 
 
 def _from_file(path: str | Path, settings: TypologySettings) -> Buildings:
@@ -125,4 +134,4 @@ def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) ->
     design, median, beta = (
         np.concatenate([getattr(part, key) for part in parts]) for key in ("design", "median", "beta")
     )
-    return Buildings(design, median, beta, parts[0].imt, sources)
+    return Buildings(design, median, beta, parts[0].imt, sources, [one for part in parts for one in part.warnings])

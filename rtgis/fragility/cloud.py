@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.fragility.likelihood import Slopes, intervals, maximise, probit_terms
+from rtgis.text import counted
 
 Dispersion = Literal["esrm20", "vmtk"]
 CENSORING = 1.5
+FEW = 5  # With fewer responses than this on one side of a threshold, its curve rests on the line alone.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,23 +31,48 @@ class CloudRegression:
     im: Floats = field(repr=False)
     edp: Floats = field(repr=False)
 
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of the curves should know."""
+        warnings = []
+        for threshold, median in zip(self.thresholds, self.medians, strict=True):
+            reached = int(np.sum(self.edp >= threshold))
+            if reached < FEW or not self.im.min() <= median <= self.im.max():
+                warnings.append(
+                    f"The curve of the threshold {threshold:g} is extrapolated: {reached} of {len(self.edp)} analyses "
+                    f"reach it, and its median is {median:.3g} for intensities from {self.im.min():.3g} to "
+                    f"{self.im.max():.3g}. Add analyses around that median."
+                )
+        return warnings
+
 
 def _checked(im: ArrayLike, edp: ArrayLike, thresholds: Sequence[float], min_edp: float) -> tuple[Floats, Floats]:
     x, y = np.asarray(im, float), np.asarray(edp, float)
-    if (
-        not len(thresholds)
-        or not np.all(np.diff([0, *thresholds]) >= 0)
-        or not 0 < thresholds[0] <= thresholds[-1] < np.inf
-    ):
+    is_rising = len(thresholds) and np.all(np.diff(thresholds) >= 0)
+    if not (is_rising and 0 < thresholds[0] <= thresholds[-1] < np.inf):
         raise InputError("The thresholds have to be above 0 and in rising order. Correct them.")
     if x.ndim != 1 or x.shape != y.shape:
         raise InputError("A cloud needs one response for each intensity. Give two lists of one length.")
-    if np.any(wrong := ~((x > 0) & (x < np.inf) & (y > 0)) & ~((y >= 0) & (y < min_edp))):
+    has_logarithms, is_dropped = (x > 0) & (x < np.inf) & (y > 0), (y >= 0) & (y < min_edp)
+    if np.any(wrong := ~(has_logarithms | is_dropped)):
         raise InputError(
             f"Point {int(np.argmax(wrong)) + 1} of the cloud is not positive, so it has no logarithm. "
             "Correct it, or pass --min-edp."
         )
     return x[y >= min_edp], y[y >= min_edp]
+
+
+def _likelihood(seen: Floats, censored: Floats, p: Floats) -> Slopes:
+    """Return the log-likelihood of the rows (1, ln IM, −ln EDP), with its derivatives in Olsen's parameters *p*."""
+    if p[2] <= 0:
+        return -np.inf, p, np.eye(3)
+    value, gradient, hessian = probit_terms(censored, np.ones(len(censored)), p)
+    residuals, of_log = seen @ p, np.array([0, 0, 1 / p[2]])
+    return (
+        value + len(seen) * np.log(p[2]) - residuals @ residuals / 2,
+        gradient - seen.T @ residuals + len(seen) * of_log,
+        hessian - seen.T @ seen - len(seen) * np.diag(of_log**2),
+    )
 
 
 def regress_cloud(
@@ -66,38 +93,34 @@ def regress_cloud(
     seen = design[~censored]
     if len(seen) < 4 or np.linalg.matrix_rank(seen, tol=1e-8) < 3:
         raise InputError(
-            f"{len(seen)} point(s) lie between --min-edp and {CENSORING} times the last threshold; "
-            "a fit needs 4 that scatter "
-            "over several intensities. Check that the thresholds are in the unit of the responses."
-        )
-
-    def slopes(p: Floats) -> Slopes:
-        if p[2] <= 0:
-            return -np.inf, p, np.eye(3)
-        value, gradient, hessian = probit_terms(design[censored], np.ones(censored.sum()), p)
-        z, last = seen @ p, np.array([0, 0, 1 / p[2]])
-        return (
-            value + len(z) * np.log(p[2]) - z @ z / 2,
-            gradient - seen.T @ z + len(z) * last,
-            hessian - seen.T @ seen - len(z) * np.diag(last**2),
+            f"{counted(len(seen), 'point lies', 'points lie')} between --min-edp and {CENSORING} times the last "
+            "threshold; a fit needs 4 that scatter over several intensities. "
+            "Check that the thresholds are in the unit of the responses."
         )
 
     def derived(p: Floats) -> Floats:
+        """Return b0, b1, and the logarithms of σ, β and the medians."""
         b0, b1, sigma = p[0] / p[2], p[1] / p[2], 1 / p[2]
         beta = np.hypot(sigma / b1, beta_building if dispersion == "esrm20" else beta_building / b1)
         return np.asarray(np.r_[b0, b1, np.log([sigma, beta]), (np.log(thresholds) - b0) / b1])
 
-    best, covariance = maximise(slopes, np.array([0.0, 0.0, 1.0]))
+    best, covariance = maximise(lambda p: _likelihood(seen, design[censored], p), np.array([0.0, 0.0, 1.0]))
     if best[1] / best[2] < 0.01:
         raise InputError(
             f"The cloud's slope is {best[1] / best[2]:.3g}: the response does not grow with the intensity. "
             "Check --im and --edp, or use another measure."
         )
-    found = np.column_stack([derived(best), intervals(derived, best, covariance)])
+    # A row for each quantity: its value, and the ends of its interval.
+    rows = np.column_stack([derived(best), intervals(derived, best, covariance)])
     with np.errstate(over="ignore"):
-        b0, b1, sigma, beta, *medians = np.r_[found[:2], np.exp(found[2:])].tolist()
-    spans = {key: tuple(row[1:]) for key, row in zip(("b0", "b1", "sigma", "beta"), (b0, b1, sigma, beta), strict=True)}
-    spans["medians"] = tuple(tuple(row[1:]) for row in medians)
+        b0, b1, sigma, beta, *medians = np.r_[rows[:2], np.exp(rows[2:])].tolist()
+    named = {"b0": b0, "b1": b1, "sigma": sigma, "beta": beta}
+    spans = {key: tuple(row[1:]) for key, row in named.items()} | {"medians": tuple(tuple(row[1:]) for row in medians)}
     return CloudRegression(
-        b0[0], b1[0], sigma[0], tuple(row[0] for row in medians), beta[0], spans, tuple(thresholds), x, y
+        **{key: row[0] for key, row in named.items()},
+        medians=tuple(row[0] for row in medians),
+        intervals=spans,
+        thresholds=tuple(thresholds),
+        im=x,
+        edp=y,
     )

@@ -22,6 +22,16 @@ class StripeRegression:
     n: Floats = field(repr=False)
     failures: Floats = field(repr=False)
 
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of the curve should know."""
+        if self.im.min() <= self.median <= self.im.max():
+            return []
+        return [
+            f"The median of {self.median:.3g} is extrapolated from stripes between {self.im.min():.3g} and "
+            f"{self.im.max():.3g}. Add stripes around it."
+        ]
+
 
 def _check(im: Floats, n: Floats, failures: Floats) -> None:
     if im.ndim != 1 or not im.shape == n.shape == failures.shape:

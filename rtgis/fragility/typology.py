@@ -81,6 +81,7 @@ class Buildings:
     beta: Floats
     imt: str
     files: Sequence[str | Path]
+    warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,66 +101,86 @@ def _line(x: Floats, y: Floats) -> tuple[float, float]:
     return slope, float(y.mean() - slope * x.mean())
 
 
-def _coefficients(a: Floats, theta: Floats, beta: Floats, settings: TypologySettings) -> list[float]:
-    """Return the `COEFFICIENTS`; NaN where the rows do not determine one."""
-    x, y = a[a >= settings.slope_from], theta[a >= settings.slope_from]
-    m, c = (float(x @ y / (x @ x)) if x.any() else np.nan, 0.0) if settings.through_origin else _line(x, y)
-    low = theta[a < (settings.plateau_below or 0)]
-    floor = 0.0 if settings.plateau_below is None else low.mean() if len(low) else np.nan
+def _median_line(a: Floats, theta: Floats, settings: TypologySettings) -> tuple[float, float, float]:
+    """Return m, c and the floor of θ(a)."""
+    on_slope = a >= settings.slope_from
+    x, y = a[on_slope], theta[on_slope]
+    if settings.through_origin:
+        m, c = float(x @ y / (x @ x)) if x.any() else np.nan, 0.0
+    else:
+        m, c = _line(x, y)
+    if settings.plateau_below is None:
+        return m, c, 0.0
+    low = theta[a < settings.plateau_below]
+    return m, c, float(low.mean()) if len(low) else np.nan
+
+
+def _dispersion_line(a: Floats, beta: Floats, settings: TypologySettings) -> tuple[float, float, float]:
+    """Return the slope and the intercept of β(a), and the scatter about that line."""
     if settings.beta:
-        return [m, c, floor, 0.0, settings.beta, 0.0]
+        return 0.0, settings.beta, 0.0
     x, y = a[~np.isnan(beta)], beta[~np.isnan(beta)]
-    m_beta, c_beta = (0.0, y.mean() if len(y) else np.nan) if settings.constant_beta else _line(x, y)
-    scatter = np.std(y - m_beta * x - c_beta, ddof=1) if len(y) > 1 else np.nan
-    return [m, c, floor, m_beta, c_beta, float(scatter)]
+    if len(y) < 2:
+        return np.nan, np.nan, np.nan
+    slope, intercept = (0.0, float(y.mean())) if settings.constant_beta else _line(x, y)
+    return slope, intercept, float(np.std(y - slope * x - intercept, ddof=1))
+
+
+def _coefficients(rows: Floats, settings: TypologySettings) -> tuple[float, ...]:
+    """Return the `COEFFICIENTS` of the rows design, median and beta; NaN where those do not determine one."""
+    a, theta, beta = rows
+    return *_median_line(a, theta, settings), *_dispersion_line(a, beta, settings)
+
+
+def _check(found: dict[str, float], count: int, settings: TypologySettings) -> None:
+    if count < 3:
+        raise InputError(f"A fit needs 3 buildings, and has {count}. Add some, or loosen --where.")
+    if np.isnan(found["m"]):
+        raise InputError(
+            "The buildings share one design motion, so θ(a) has no slope. Add others, or pass --through-origin."
+        )
+    if found["m"] <= 0:
+        raise InputError(
+            f"The median capacity does not grow with the design motion (slope {found['m']:.3g}). Check the columns."
+        )
+    if np.isnan(found["floor"]):
+        raise InputError(f"No building was designed for less than --plateau-below {settings.plateau_below}. Raise it.")
+    if np.isnan(found["beta_model"]):
+        raise InputError(
+            "Too few buildings give a dispersion to fit β(a). Pass --constant-beta, or a value with --beta."
+        )
+    if found["c_beta"] <= 0:
+        raise InputError("The fitted dispersion is not positive at a = 0. Pass --constant-beta.")
+
+
+def _bootstrap(rows: Floats, settings: TypologySettings) -> Floats:
+    """Return the coefficients of each resample of the buildings that determines them all."""
+    random, count = np.random.default_rng(settings.seed), rows.shape[1]
+    draws = (rows[:, random.integers(count, size=count)] for _ in range(settings.bootstrap))
+    resampled = np.array([_coefficients(draw, settings) for draw in draws])
+    return np.asarray(resampled[~np.isnan(resampled).any(axis=1)])
+
+
+def _about(buildings: Buildings, settings: TypologySettings) -> dict[str, Any]:
+    """Return all that the model holds beside its coefficients."""
+    state = settings.limit_state or ("collapse" if settings.grade in (None, "destruction") else settings.grade)
+    files = ", ".join(Path(file).name for file in buildings.files)
+    return {
+        "name": settings.name,
+        "source": f"Fitted to {len(buildings.design)} buildings in {files}",
+        "imt": buildings.imt,
+        "limit_state": state,
+        "target": settings.target or (_COLLAPSE_TARGET if state == "collapse" else None),
+        "max_design": float(buildings.design.max()),
+    }
 
 
 def fit(buildings: Buildings, settings: TypologySettings) -> Regression:
     """Fit θ(a) and β(a) by least squares, and bootstrap the coefficients over the buildings."""
     rows = np.array([buildings.design, buildings.median, buildings.beta])
-    found = dict(zip(COEFFICIENTS, map(float, _coefficients(rows[0], rows[1], rows[2], settings)), strict=True))
-    for wrong, message in (
-        (
-            rows.shape[1] < 3,
-            f"Only {rows.shape[1]} building(s) are left, and a fit needs 3. Add some, or loosen --where.",
-        ),
-        (
-            np.isnan(found["m"]),
-            "The buildings share one design motion, so θ(a) has no slope. Add others, or pass --through-origin.",
-        ),
-        (
-            found["m"] <= 0,
-            f"The median capacity does not grow with the design motion (slope {found['m']:.3g}). Check the columns.",
-        ),
-        (
-            np.isnan(found["floor"]),
-            f"No building was designed for less than --plateau-below {settings.plateau_below}. Raise it.",
-        ),
-        (
-            np.isnan(found["beta_model"]),
-            "Too few buildings give a dispersion to fit β(a). Pass --constant-beta, or a value with --beta.",
-        ),
-        (found["c_beta"] <= 0, "The fitted dispersion is not positive at a = 0. Pass --constant-beta."),
-    ):
-        if wrong:
-            raise InputError(message)
-    picks = np.random.default_rng(settings.seed)
-    draws = (rows[:, picks.integers(rows.shape[1], size=rows.shape[1])] for _ in range(settings.bootstrap))
-    resampled = np.array([_coefficients(a, theta, beta, settings) for a, theta, beta in draws])
-    resampled = resampled[~np.isnan(resampled).any(axis=1)]
+    found = dict(zip(COEFFICIENTS, _coefficients(rows, settings), strict=True))
+    _check(found, len(buildings.design), settings)
+    resampled = _bootstrap(rows, settings)
     low, high = np.percentile(resampled, [50 - CONFIDENCE / 2, 50 + CONFIDENCE / 2], axis=0).tolist()
-    state = settings.limit_state or {None: "collapse", "destruction": "collapse"}.get(settings.grade, settings.grade)
-    about = {
-        "name": settings.name,
-        "source": f"Fitted to {rows.shape[1]} buildings in {', '.join(Path(file).name for file in buildings.files)}",
-        "imt": buildings.imt,
-        "limit_state": state,
-        "target": settings.target or (_COLLAPSE_TARGET if state == "collapse" else None),
-        "max_design": float(rows[0].max()),
-    }
-    return Regression(
-        Typology.of(found | about),
-        dict(zip(COEFFICIENTS, zip(low, high, strict=True), strict=True)),
-        buildings,
-        resampled,
-    )
+    spans = dict(zip(COEFFICIENTS, zip(low, high, strict=True), strict=True))
+    return Regression(Typology.of(found | _about(buildings, settings)), spans, buildings, resampled)

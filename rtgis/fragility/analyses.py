@@ -1,0 +1,63 @@
+"""Tables of dynamic analyses: a cloud with a row per run, or stripes with a row per intensity."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rtgis.core.numerics import Floats
+from rtgis.errors import InputError
+from rtgis.files.tables import Table, read_table
+from rtgis.fragility.columns import Columns
+from rtgis.fragility.headers import Fit, read_header, role
+
+_COLLAPSE = re.compile(r"\+?(inf|infinity|∞|1\.#inf\d*)|collapsed?|kollaps|einsturz|colapso|collasso", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Analyses:
+    """The *columns* that a fit takes, of which the first has the intensities under *im_header*."""
+
+    columns: list[Floats]
+    im_header: str
+    warnings: list[str]
+
+
+def _responses(table: Table, column: int) -> Floats:
+    """Return a column of responses, in which a collapse is infinite."""
+    cells = table.texts(column)
+    collapsed = [_COLLAPSE.fullmatch(cell) is not None for cell in cells]
+    advice = "Give the response, write inf for a collapse, or remove the row."
+    try:
+        values = table.replaced(column, np.where(collapsed, "0", cells).tolist()).numbers(column)
+    except InputError as error:
+        raise InputError(str(error).replace("Correct it or leave it empty.", advice)) from None
+    if np.isnan(values).any():
+        raise InputError(f"{table.where(int(np.argmax(np.isnan(values))), column)}: there is no number. {advice}")
+    return np.where(collapsed, np.inf, values)
+
+
+def read_cloud(path: str | Path, im: str, edp: str) -> Analyses:
+    """Read the intensities and the responses from the columns of these names."""
+    table = read_table(path)
+    intensity, response = table.index(im), table.index(edp)
+    warnings = list(map(str, table.notes))
+    for column, header in enumerate(table.headers):
+        if column != response and read_header(header, role("collapse")).fit != Fit.NONE:
+            warnings.append(f"The column '{header}' is not used. To count a run as a collapse, write inf as its {edp}.")
+    values = [table.numbers(intensity, complete=True), _responses(table, response)]
+    return Analyses(values, table.headers[intensity], warnings)
+
+
+def read_stripes(path: str | Path) -> Analyses:
+    """Read each stripe's intensity, number of analyses and number of failures."""
+    columns = Columns(table := read_table(path))
+    counts = [columns.require(role(key)) for key in ("n", "failures")]
+    # What the header of the intensities says is read as a label of hazard.
+    fits = {column: columns.header(column, role("im")).fit for column in columns.unused()}
+    named = [column for column, fit in fits.items() if fit == min(fits.values()) != Fit.NONE]
+    if len(named) != 1:
+        raise InputError(f"{table.name} needs one column of intensities. Call it 'im', or like 'PGA [g]'.")
+    values = [table.numbers(column, complete=True) for column in (columns.accept(named[0]), *counts)]
+    return Analyses(values, table.headers[named[0]], list(map(str, columns.notes(all_numbers=True))))
