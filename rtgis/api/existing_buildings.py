@@ -1,4 +1,4 @@
-"""Damage to existing buildings: over a hazard map, or to an inventory in one earthquake."""
+"""Damage to existing buildings: over a hazard map, or to an inventory."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -13,9 +13,10 @@ from rtgis.hazard.model import Hazard
 from rtgis.hazard.read import input_files
 from rtgis.report.sheets import Sheet, write_csv, write_xlsx
 from rtgis.structures.inventory import read_inventory
-from rtgis.structures.scenario_damage import DamageCounts, InventorySettings, count_damage, demands_on
+from rtgis.structures.scenario_damage import DamageCounts, InventorySettings, count_damage, count_reached, demands_on
+from rtgis.study.questions.inventory_damage import chances_under
 from rtgis.study.questions.summary import write_summary
-from rtgis.study.run.damage_map import compute_damage
+from rtgis.study.run.damage_map import compute_damage, damage_set_for
 from rtgis.study.run.tiles import Progress
 from rtgis.text import Language
 
@@ -39,15 +40,15 @@ def damage_map(
     keywords are the settings of `risk_map` for place and output.
     """
     hazard = as_hazard(hazard)
-    curves = get_damage_set(fragility, unit=fragility_unit, imt=hazard.selection.imt).pick(building_class)
-    return RiskMap(compute_damage(hazard, curves, study_of(hazard, settings), progress))
+    known = damage_set_for(hazard, fragility, fragility_unit)
+    return RiskMap(compute_damage(hazard, known, building_class, study_of(hazard, settings), progress))
 
 
 class ExpectedDamage:
     """The expected number of buildings in each damage state. Classes whose demand is beyond capacity stand apart."""
 
-    def __init__(self, counts: DamageCounts, about: dict[str, Any]) -> None:
-        self._counts, self._about = counts, about
+    def __init__(self, counts: DamageCounts, about: dict[str, Any], demo: bool = False) -> None:
+        self._counts, self._about, self._demo = counts, about, demo
 
     def _rows(self, key: str) -> list[dict[str, Any]]:
         groups = self._counts.by_class if key == "class" else self._counts.by_region
@@ -75,7 +76,7 @@ class ExpectedDamage:
 
     @property
     def summary(self) -> dict[str, Any]:
-        """The settings, each class's demand in SI, and both tables."""
+        """The settings, each class's measure and, in one earthquake, its demand in SI, and both tables."""
         return self._about | {
             "demands": self._counts.demands,
             "by_class": self._rows("class"),
@@ -86,7 +87,7 @@ class ExpectedDamage:
         """Return the buildings per state as stacked bars."""
         from rtgis.cartography.charts.buildings import damage_chart
 
-        return damage_chart(self._counts, self._about["fragility"])
+        return damage_chart(self._counts, self._about["fragility"], self._about.get("span"), demo=self._demo)
 
     def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
         """Write both tables as CSV and xlsx, the chart and summary.json into the folder *out*."""
@@ -108,35 +109,48 @@ class ExpectedDamage:
         return str(self.by_class().round(1).to_html())
 
 
+def _inputs(names: list[object], hazard: Hazard | None) -> list[dict[str, str]]:
+    """Return the files among *names*, and the hazard's, with their checksums."""
+    files = [file for name in names if isinstance(name, str | Path) for file in input_files(str(name))]
+    return [{"path": file.path, "sha256": file.sha256} for file in (*files, *(hazard.files if hazard else ()))]
+
+
 def expected_damage(
-    inventory: str | Path, *, fragility: DamageCurves | str | Path, **settings: Unpack[keywords.Inventory]
+    inventory: str | Path,
+    *,
+    fragility: DamageCurves | str | Path,
+    hazard: Hazard | str | Path | None = None,
+    **settings: Unpack[keywords.Inventory],
 ) -> ExpectedDamage:
     """Count the expected damage to the buildings in the table or vector layer *inventory*.
 
-    The earthquake is a *performance* point, such as ``"5cm"`` or a table by class, or a *spectrum*, such as
-    ``"ec8:1:B:0.2g"``. The keywords are the flags of ``rtgis damage --inventory``, with underscores.
+    One earthquake is a *performance* point, such as ``"5cm"`` or a table by class, or a *spectrum*, such as
+    ``"ec8:1:B:0.2g"``. Under a *hazard*, each building counts in the worst grade that it reaches within *span* years.
+    The keywords are the flags of ``rtgis damage --inventory``, with underscores.
     """
     checked = InventorySettings.of(settings)
-    known = get_damage_set(fragility, unit=checked.fragility_unit, imt=checked.imt)
-    buildings = read_inventory(
-        inventory, known, read_regions(checked.regions) if checked.regions else None, checked.input_crs
-    )
-    counts = count_damage(buildings, known, demands_on(set(buildings.classes), known, checked))
-    names = (
-        inventory,
-        None if isinstance(fragility, DamageCurves) else fragility,
-        checked.performance,
-        checked.capacity,
-        checked.regions,
-    )
-    inputs = [{"path": file.path, "sha256": file.sha256} for name in names if name for file in input_files(str(name))]
-    return ExpectedDamage(
-        counts,
-        {
-            "fragility": known.name,
-            "imt": known.imt,
-            "settings": checked.given(),
-            "inputs": inputs,
-            "warnings": buildings.warnings,
-        },
-    )
+    checked.check_earthquake(has_hazard=hazard is not None)
+    dataset = None if hazard is None else as_hazard(hazard)
+    if dataset is None:
+        known = get_damage_set(fragility, unit=checked.fragility_unit, imt=checked.imt)
+    else:
+        dataset = dataset.select(imt=checked.imt) if checked.imt else dataset
+        known = damage_set_for(dataset, fragility, checked.fragility_unit)
+    regions = read_regions(checked.regions) if checked.regions else None
+    buildings = read_inventory(inventory, known, regions, checked.input_crs, with_places=dataset is not None)
+    warnings, about = list(buildings.warnings), dict[str, Any]()
+    if dataset is None:
+        counts = count_damage(buildings, known, demands_on(set(buildings.classes), known, checked, warnings))
+    else:
+        reached, notes = chances_under(dataset, buildings, known, checked.span)
+        counts, about = count_reached(buildings, known, reached, {}), {"hazard": dataset.name, "span": checked.span}
+        warnings += map(str, notes)
+    about |= {
+        "fragility": known.name,
+        "imt": ", ".join(known.measures(counts.by_class)),
+        "measures": {name: known.classes[name].imt for name in counts.by_class},
+        "settings": {key: value for key, value in checked.given().items() if key != "span" or dataset},
+        "inputs": _inputs([inventory, fragility, checked.performance, checked.capacity, checked.regions], dataset),
+        "warnings": [*warnings, *map(str, known.cautions(counts.by_class))],
+    }
+    return ExpectedDamage(counts, about, demo=bool(dataset and dataset.demo))

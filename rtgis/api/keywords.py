@@ -349,7 +349,7 @@ class Inventory(TypedDict, total=False):
     fragility_unit: str | None
     """Unit of a table's medians, if its headers lack it."""
     imt: str | None
-    """Which curves to use, of a file in several intensity measures."""
+    """Which curves to use, of a class that has several intensity measures."""
     performance: str | Path | None
     """The demand, such as 5cm, or a table of class and Sd."""
     spectrum: str | None
@@ -360,6 +360,8 @@ class Inventory(TypedDict, total=False):
     """n2 (default) or atc40."""
     behaviour: Literal["A", "B", "C"] | None
     """ATC-40's structural behaviour type. Default: B."""
+    span: float | None
+    """Under a hazard: the years in which damage is counted. Default: 50."""
     regions: str | Path | None
     """The regions that buildings are counted by."""
     input_crs: str | None

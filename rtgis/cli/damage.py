@@ -12,7 +12,9 @@ from rtgis.errors import InputError
 
 _CLASS = flags.own("Fragility", building_class=(str, "NAME", "For a map: which class of the set."))
 _BUILDINGS = flags.own(
-    "Inventory", inventory=(str, "FILE", "A table or vector layer with count, and class or year built and storeys.")
+    "Inventory",
+    inventory=(str, "FILE", "A table or vector layer with count, and class or year built and storeys."),
+    inventory_crs=(str, "CRS", "Coordinate system of the inventory. Beside a HAZARD, --input-crs is the hazard's."),
 )
 _INVENTORY = flags.of("rtgis.structures.scenario_damage", "InventorySettings")
 
@@ -22,19 +24,29 @@ def _refuse(given: dict[str, Any], allowed: set[str], kind: str) -> None:
         raise InputError(f"--{key.replace('_', '-')} does not apply to {kind}. Drop it.")
 
 
-def _count(fragility: str, given: dict[str, Any]) -> None:
+def _count(hazard: list[str] | None, fragility: str, options: dict[str, Any]) -> None:
     from rtgis.api.existing_buildings import expected_damage
+    from rtgis.hazard.read import open_hazard
+    from rtgis.hazard.settings import HazardSettings
     from rtgis.structures.scenario_damage import InventorySettings
 
+    reading, given = flags.split_hazard(hazard, options) if hazard else ({}, flags.given_only(options))
     inventory, out, overwrite, as_json = (given.pop(key, None) for key in ("inventory", "out", "overwrite", "json"))
+    if crs := given.pop("inventory_crs", None):
+        if "input_crs" in given:
+            raise InputError("Without a HAZARD, --input-crs and --inventory-crs are the same. Give one of them.")
+        given["input_crs"] = crs
     _refuse(given, set(InventorySettings.model_fields), "an --inventory")
-    result = expected_damage(inventory, fragility=fragility, **given)
+    dataset = open_hazard(HazardSettings.of(reading)) if hazard else None
+    result = expected_damage(inventory, fragility=fragility, hazard=dataset, **given)
     warn(result.warnings)
     if out:
         result.save(out, overwrite=bool(overwrite))
     if as_json:
         print_json(result.summary)
         return
+    if hazard:
+        print(f"Expected buildings by the worst grade that they reach in {result.summary['span']:g} years\n")
     for rows in (result.summary["by_class"], result.summary["by_region"]):
         print_table(
             list(rows[0]), ([cell if isinstance(cell, str) else f"{cell:.1f}" for cell in row.values()] for row in rows)
@@ -44,18 +56,17 @@ def _count(fragility: str, given: dict[str, Any]) -> None:
 
 def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
     from rtgis.api.maps import write_study
-    from rtgis.fragility.sets import get_damage_set
-    from rtgis.study.run.damage_map import compute_damage
+    from rtgis.study.run.damage_map import compute_damage, damage_set_for
     from rtgis.study.settings.model import Study
 
     reading, given = flags.split_hazard(hazard, options)
     unit, name = given.pop("fragility_unit", None), given.pop("building_class", None)
-    _refuse(given, given.keys() - {*_INVENTORY, "json"}, "a damage map")
+    _refuse(given, given.keys() - {*_INVENTORY, *_BUILDINGS, "json"}, "a damage map")
     if not (study := Study.of({"hazard": reading, **given})).out:
         raise InputError("A damage map needs a folder. Pass --out DIR.")
 
     def compute(read: Any, *rest: Any) -> Any:
-        return compute_damage(read, get_damage_set(fragility, unit=unit, imt=read.selection.imt).pick(name), *rest)
+        return compute_damage(read, damage_set_for(read, fragility, unit), name, *rest)
 
     with progress_bar() as progress:
         results = write_study(study, Path(given["out"]), progress, compute)
@@ -89,16 +100,14 @@ def damage(
     ],
     hazard: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="[HAZARD...]", help="For a map: a dataset, a file, or several 475=FILE.", show_default=False
-        ),
+        typer.Argument(metavar="[HAZARD...]", help="A dataset, a file, or several 475=FILE.", show_default=False),
     ] = None,
     **options: Any,
 ) -> None:
     """Map the rate of each damage grade, or count the damage to an inventory."""
-    if bool(hazard) == bool(options["inventory"]):
-        raise InputError("Give a HAZARD for a map of damage rates, or an --inventory for one earthquake, but not both.")
-    if hazard:
+    if options["inventory"]:
+        _count(hazard, fragility, options)
+    elif hazard:
         _map(hazard, fragility, options)
     else:
-        _count(fragility, flags.given_only(options))
+        raise InputError("Give a HAZARD for a map of damage rates, an --inventory for one earthquake, or both.")

@@ -2,13 +2,16 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from rtgis.cli import fit, options as flags
 from rtgis.cli.show import draw, print_json, print_table, warn
 from rtgis.errors import InputError
+
+if TYPE_CHECKING:
+    from rtgis.api.buildings import Derivation
 
 
 @flags.command(examples=("rtgis fragility list",))
@@ -80,6 +83,16 @@ def convert(
     warn(notes)
 
 
+def _print_derivation(result: "Derivation") -> None:
+    curves, point, table = result.curves, result.performance, result.table().drop(columns="steps")
+    print(f"{curves.name}: period {result.idealised.period:.3g} s; sd in m, medians in m/s2 of {curves.imt}\n")
+    print_table(list(table.columns), table.itertuples(index=False), words=2)
+    if point and point.beyond_capacity:
+        print("\nPerformance point: none, the demand is beyond capacity")
+    elif point:
+        print(f"\nPerformance point: Sd {point.sd:.4g} m, Sa {point.sa:.4g} m/s2")
+
+
 @flags.command(
     fit.FILE,
     flags.JSON,
@@ -101,24 +114,13 @@ def derive(
     result = derive_fragility(building)
     print(f"Wrote {result.save(out, overwrite=bool(options['overwrite']))}", file=sys.stderr)
     draw(result.plot, options["plot"])
-    rows, point = result.table().to_dict("records"), result.performance
     if options["json"]:
-        print_json({"period": result.idealised.period, "grades": rows, "performance": point and asdict(point)})
-    else:
-        print(
-            f"{result.curves.name}: period {result.idealised.period:.3g} s; "
-            f"sd in m, medians in m/s2 of {result.curves.imt}\n"
+        answer = {"period": result.idealised.period, "grades": result.table().to_dict("records")}
+        print_json(
+            answer | {"performance": result.performance and asdict(result.performance), "warnings": result.warnings}
         )
-        print_table(list(rows[0])[:-1], (list(row.values())[:-1] for row in rows), words=2)
-        if point:
-            print(
-                "\nPerformance point: "
-                + (
-                    "none, the demand is beyond capacity"
-                    if point.beyond_capacity
-                    else f"Sd {point.sd:.4g} m, Sa {point.sa:.4g} m/s2"
-                )
-            )
+    else:
+        _print_derivation(result)
     warn(result.warnings)
 
 

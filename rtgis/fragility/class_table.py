@@ -1,42 +1,104 @@
 """Tables of lognormal fragility curves, with a row per class of building."""
 
 import re
-from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from rtgis.core.units import parse_imt, si_unit_of
+import numpy as np
+
+from rtgis.core.numerics import Floats
+from rtgis.core.units import find_unit, parse_imt, si_unit_of
 from rtgis.errors import InputError, shortlist
-from rtgis.files.tables import fold, read_table, split_unit
+from rtgis.files.tables import Table, fold, read_table
+from rtgis.fragility.columns import Columns
+from rtgis.fragility.grade_curves import DamageCurves
+from rtgis.fragility.headers import Role, role, words_of
+from rtgis.text import Note
+
+_MEDIAN, _BETA = "median|theta|θ", "beta|β|dispersion"
 
 
-def table_classes(path: Path, unit: str | None, imt: str | None) -> Iterator[tuple[dict[str, Any], str | None]]:
+def _by_grade(table: Table, names: str) -> dict[str, int]:
+    """Return the columns such as ``Median_DS1`` or ``DS1 median [g]``, by their grade."""
+    found: dict[str, int] = {}
+    for column, header in enumerate(table.headers):
+        name = re.split(r"[\[(]", header)[0].strip()
+        match = re.fullmatch(rf"(?i)(?:{names})[ _-]*(.+)|(.+?)[ _-]+(?:{names})(?:_\w+)?", name)
+        if match and found.setdefault(match[1] or match[2], column) != column:
+            raise InputError(f"{table.name} has two columns like '{header}'. Remove one.")
+    return found
+
+
+def _of_grade(key: str, grade: str) -> Role:
+    """Return the role *key*, for which the name of *grade* is no unknown word."""
+    return replace(role(key), fillers=(*role(key).fillers, *map(fold, words_of(grade))))
+
+
+def _measures(columns: Columns, imt: str | None) -> list[str]:
+    if (column := columns.find(role("imt"))) is not None:
+        return [parse_imt(cell) for cell in columns.table.texts(column)]
+    if imt is None:
+        raise InputError(f"{columns.table.name} does not say its intensity measure. Add a column IMT, or pass --imt.")
+    return [parse_imt(imt)] * len(columns.table)
+
+
+def _motions(columns: Columns, column: int, kind: Role, measures: list[str], unit: str | None) -> Floats:
+    """Return a column of motions in SI. The unit is that of the header, of the row or of the flag."""
+    table, flag = columns.table, "--fragility-unit"
+    units = [unit] * len(table)
+    if (own := columns.find(role("unit"))) is not None:
+        units = [cell or unit for cell in table.texts(own)]
+        if unit and any(find_unit(one or unit) != find_unit(unit) for one in units):
+            raise InputError(f"{table.name} has other units than {unit} in '{table.headers[own]}'. Drop {flag}.")
+        flag = f"the column '{table.headers[own]}'"
+    rows = [(si_unit_of(imt) or "m/s2", row_unit) for imt, row_unit in zip(measures, units, strict=True)]
+    factors = {}
+    for si, row_unit in dict.fromkeys(rows):
+        factors[si, row_unit] = columns.factor(column, replace(kind, si=si), row_unit, flag)
+    columns.take(column, replace(kind, si=rows[0][0]))
+    return np.asarray(table.numbers(column) * [factors[row] for row in rows])
+
+
+def _betas(columns: Columns, grade: str) -> Floats:
+    """Return the dispersions of a grade: from its own column, or from the one for all grades."""
+    name, _, last = grade.rpartition("_")
+    spellings = {fold(grade), fold(name if find_unit(last) else grade)}
+    for other, column in _by_grade(columns.table, _BETA).items():
+        if fold(other) in spellings:
+            return columns.values(columns.take(column, _of_grade("beta", other)), role("beta"))
+    return columns.values(columns.require(role("beta")), role("beta"))
+
+
+def _rows_to_read(table: Table, imt: str | None) -> Table:
+    """Return the table without the rows in other measures of those classes that are given in *imt* too."""
+    columns = Columns(table)
+    rows = list(zip(table.texts(columns.require(role("class"))), _measures(columns, imt), strict=True))
+    wanted = imt and parse_imt(imt)
+    has_it = {name for name, measure in rows if measure == wanted}
+    return table.part(np.flatnonzero([measure == wanted or name not in has_it for name, measure in rows]))
+
+
+def read_class_table(path: Path, unit: str | None, imt: str | None) -> tuple[list[DamageCurves], list[Note]]:
     """Read rows like ESRM20's: Typology, Median_DS1, Median_DS2 and so on, Beta or Beta_DS1 and so on, and IMT."""
-    table = read_table(path)
-    names, measure = table.texts(table.require(("typology", "class", "taxonomy"))), table.find(("imt",))
-    found = {
-        match[1]: i
-        for i, header in enumerate(table.headers)
-        if (match := re.fullmatch(r"(?i)median[ _-]*(.+)", split_unit(header)[0]))
-    }
-    if not found or (measure is None and imt is None):
+    table = _rows_to_read(read_table(path), imt)
+    columns = Columns(table)
+    names, measures = table.texts(columns.require(role("class"))), _measures(columns, imt)
+    if not (found := _by_grade(table, _MEDIAN)):
         raise InputError(
             f"{path} needs columns such as Median_DS1, Beta and IMT, and has {shortlist(table.headers)}. Add them."
         )
-    measures = [imt or ""] * len(table) if measure is None else table.texts(measure)
-    si = si_unit_of(parse_imt(imt or measures[0]))
-    found = dict(sorted(found.items(), key=lambda item: table.numbers(item[1], complete=True).mean()))
-    medians = [table.quantity(i, si, unit, "--fragility-unit", complete=True) for i in found.values()]
-    own = [table.find([f"beta{fold(grade)}"]) for grade in found]
-    betas = [table.numbers(table.require(["beta"]) if i is None else i, complete=True) for i in own]
+    grades = sorted(found, key=lambda grade: table.numbers(found[grade], complete=True).mean())
+    medians = np.array([_motions(columns, found[one], _of_grade("median", one), measures, unit) for one in grades])
+    betas = np.array([_betas(columns, grade) for grade in grades])
+    limit_role, limits = role("no_damage_limit"), np.zeros(len(table))
+    if (limit := columns.find(replace(limit_role, si=si_unit_of(measures[0])))) is not None:
+        limits = np.nan_to_num(_motions(columns, limit, limit_role, measures, unit))
+    classes = []
     for row, name in enumerate(names):
-        yield (
-            {
-                "name": name,
-                "imt": measures[row],
-                "grades": list(found),
-                "medians": [m[row] for m in medians],
-                "betas": [b[row] for b in betas],
-            },
-            si,
-        )
+        about = {"name": name, "source": path.name, "imt": measures[row], "grades": grades}
+        curves = {"medians": medians[:, row].tolist(), "betas": betas[:, row].tolist()}
+        try:
+            classes.append(DamageCurves.of(about | curves | {"no_damage_limit": float(limits[row]) or None}))
+        except InputError as error:
+            raise InputError(f"{table.where(row)}, class {name}: {error}") from None
+    return classes, columns.notes(all_numbers=True)

@@ -11,15 +11,18 @@ from rtgis.core.units import parse_unit, si_unit_of
 from rtgis.errors import InputError
 from rtgis.files.documents import Document
 from rtgis.files.validation import Beta, Imt, NonNegative, Positive, Settings
+from rtgis.text import Note
 
 FORM = "grades"
-_SIZED = ("medians", "levels", "no_damage_limit", "design")
+_SIZED = ("medians", "levels", "no_damage_limit", "min_level", "max_level", "design")
+_NEGLIGIBLE, _SLIGHT_CROSSING = 1e-6, 1e-3  # Probabilities that are not worth a warning.
 
 
 class DamageCurves(Settings):
     """Lognormal curves by *medians* and *betas*, or tabulated ones by *levels* and *probabilities*, all in SI.
 
-    No damage occurs up to *no_damage_limit*. *design* is the motion that the building was designed for, if known.
+    A motion is first held between *min_level* and *max_level*; up to *no_damage_limit* it then does no damage. Curves
+    that *may_cross* stay as they are given. *design* is the motion that the building was designed for, if known.
     """
 
     name: str = "custom"
@@ -31,12 +34,17 @@ class DamageCurves(Settings):
     levels: tuple[NonNegative, ...] | None = None
     probabilities: tuple[tuple[Annotated[float, Field(ge=0, le=1)], ...], ...] | None = None
     no_damage_limit: NonNegative | None = None
+    min_level: Positive | None = None
+    max_level: Positive | None = None
+    may_cross: bool | None = None
     design: NonNegative | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if len(set(self.grades)) < len(self.grades):
             raise InputError("each grade needs a name of its own.")
+        if (self.min_level or 0) >= (self.max_level or np.inf):
+            raise InputError("the lowest level has to lie below the highest.")
         if self.levels and not self.medians:
             self._check_table(self.levels, self.probabilities or ())
         else:
@@ -52,7 +60,8 @@ class DamageCurves(Settings):
 
     def _check_lognormal(self, medians: tuple[float, ...], betas: tuple[float, ...]) -> None:
         is_full = len(medians) == len(betas) == len(self.grades)
-        if self.levels or not is_full or np.any(np.diff(medians) < 0):
+        is_in_order = self.may_cross or np.all(np.diff(medians) >= 0)
+        if self.levels or not is_full or not is_in_order:
             raise InputError("each grade needs a median and a beta, in rising order of the medians.")
 
     @classmethod
@@ -80,15 +89,51 @@ class DamageCurves(Settings):
     def exceedance(self, intensity: ArrayLike) -> Floats:
         """Return the probability of reaching each grade, as (intensities, grades).
 
-        Where curves cross, a grade is no more likely than the one below it.
+        Unless the curves `may_cross`, a grade is no more likely than the one below it.
         """
         from scipy.special import ndtr
 
-        x = np.atleast_1d(np.asarray(intensity, float))
+        motion = np.atleast_1d(np.asarray(intensity, float))
+        held = np.clip(motion, self.min_level or 1e-300, self.max_level)
         if self.medians and self.betas:
-            chances = ndtr(np.log(np.maximum(x, 1e-300)[:, None] / self.medians) / self.betas)
+            chances = ndtr(np.log(held[:, None] / self.medians) / self.betas)
         else:
-            chances = np.column_stack(
-                [np.interp(x, self.levels or (), row, left=0) for row in self.probabilities or ()]
-            )
-        return np.asarray(np.minimum.accumulate(chances, axis=1) * (x > (self.no_damage_limit or 0))[:, None])
+            rows = self.probabilities or ()
+            chances = np.column_stack([np.interp(held, self.levels or (), row, left=0) for row in rows])
+        if not self.may_cross:
+            chances = np.minimum.accumulate(chances, axis=1)
+        does_damage = (motion > 0) & (held > (self.no_damage_limit or 0))
+        return np.asarray(chances * does_damage[:, None])
+
+    @property
+    def open_below(self) -> float | None:
+        """The first level of curves by which the weakest motion still does damage; None for all others."""
+        if self.min_level and self.min_level > (self.no_damage_limit or 0):
+            return self.min_level
+        if self.levels and self.levels[0] == 0 and not self.no_damage_limit:
+            return self.levels[1]
+        return None
+
+    def cautions(self) -> list[Note]:
+        """Return what a reader of any result from these curves should know."""
+        notes = []
+        if self.open_below and (chance := float(self.exceedance(self.open_below).max())) > _NEGLIGIBLE:
+            key = "curves_held_low" if self.open_below == self.min_level else "curves_without_limit"
+            notes.append(Note(key, name=self.name, chance=chance))
+        medians = self.medians or (1.0,)
+        chances = self.exceedance(self.levels or np.geomspace(min(medians) / 30, max(medians) * 30, 300))
+        if (excess := float(np.max(chances - np.minimum.accumulate(chances, axis=1)))) > _SLIGHT_CROSSING:
+            notes.append(Note("curves_cross", name=self.name, excess=excess))
+        return notes
+
+
+def shares_in_grades(reached: Floats) -> Floats:
+    """Turn the probabilities of reaching each grade, along the last axis, into those of no damage and of each grade.
+
+    What reaches a grade has reached all lower ones, so no share is negative where curves cross.
+
+    >>> shares_in_grades(np.array([0.75, 0.25])).tolist()
+    [0.25, 0.5, 0.25]
+    """
+    nested = np.maximum.accumulate(reached[..., ::-1], axis=-1)[..., ::-1]
+    return np.asarray(0.0 - np.diff(nested, prepend=1, append=0))

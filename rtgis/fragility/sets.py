@@ -1,7 +1,8 @@
 """Sets of fixed fragility curves by building class: built in, or from a fragility file, NRML or a table."""
 
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -9,39 +10,79 @@ from rtgis.core.units import parse_imt
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.documents import read_document
 from rtgis.fragility.catalogue import FORMAT_VERSION, catalogue, is_file_name
-from rtgis.fragility.class_table import table_classes
+from rtgis.fragility.class_table import read_class_table
 from rtgis.fragility.grade_curves import FORM, DamageCurves
-from rtgis.fragility.nrml import nrml_classes
+from rtgis.fragility.nrml import read_nrml
+from rtgis.text import Note
 
 
 @dataclass(frozen=True)
 class DamageSet:
-    """Curves by class, all in one intensity measure and with the same grades."""
+    """Curves by class, with the same grades. Each class has its own intensity measure.
+
+    A class that a file gives in several measures, and not in the *chosen* one, is *undecided* between them.
+    """
 
     name: str
     classes: dict[str, DamageCurves]
     by_year_and_storeys: bool = False
+    chosen: str | None = None
+    undecided: dict[str, list[str]] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+    def measures(self, names: Iterable[str]) -> list[str]:
+        """Return the intensity measures of these classes."""
+        return list(dict.fromkeys(self.classes[name].imt for name in names))
 
     @property
     def imt(self) -> str:
-        """The intensity measure."""
-        return next(iter(self.classes.values())).imt
+        """The intensity measure, or a list of them."""
+        return ", ".join(self.measures(self.classes))
 
     @property
     def grades(self) -> tuple[str, ...]:
         """The names of the damage grades."""
         return next(iter(self.classes.values())).grades
 
+    @property
+    def only_class(self) -> str | None:
+        """The class that need not be named: the only one, or the only one in the chosen measure."""
+        in_chosen = [name for name, curves in self.classes.items() if curves.imt == self.chosen]
+        names = in_chosen or [*self.classes, *self.undecided]
+        return names[0] if len(names) == 1 else None
+
+    def spelling(self, name: str) -> str:
+        """Return the class *name* as the set spells it."""
+        every = [*self.classes, *self.undecided]
+        alike = [name] if name in every else [known for known in every if known.casefold() == name.casefold()]
+        if not alike:
+            raise InputError(f"'{name}' fits no class of {self.name}. {suggest(name, every)}")
+        if alike[0] in self.undecided:
+            raise _choose_measure(f"{self.name}, class {name},", self.undecided[alike[0]])
+        return alike[0]
+
     def pick(self, name: str | None) -> DamageCurves:
         """Return the class *name*, which may be left out of a set of one."""
-        if name is None and len(self.classes) > 1:
-            raise InputError(
-                f"{self.name} has the classes {shortlist(self.classes)}. Choose one with --building-class."
-            )
-        for known, curves in self.classes.items():
-            if name is None or known.casefold() == name.casefold():
-                return curves
-        raise InputError(f"{self.name} has no class '{name}' in {self.imt}. {suggest(name or '', self.classes)}")
+        if not (name := name or self.only_class):
+            names = shortlist([*self.classes, *self.undecided])
+            raise InputError(f"{self.name} has the classes {names}. Choose one with --building-class.")
+        return self.classes[self.spelling(name)]
+
+    def cautions(self, names: Iterable[str]) -> list[Note]:
+        """Return the warnings about the file, and one of each kind about the curves of these classes."""
+        by_kind: dict[str, list[Note]] = {}
+        for name in names:
+            for note in self.classes[name].cautions():
+                by_kind.setdefault(note.key, []).append(note)
+        notes = list(self.notes)
+        for first, *others in by_kind.values():
+            listed = shortlist((note.values["name"] for note in others), 5)
+            notes.append(Note("also_for_classes", note=first.say, count=len(others), names=listed) if others else first)
+        return notes
+
+
+def _choose_measure(subject: str, measures: Iterable[str]) -> InputError:
+    return InputError(f"{subject} has curves in {shortlist(measures)}. Choose one with --imt.")
 
 
 @cache
@@ -67,34 +108,50 @@ def read_grades_file(path: str | Path) -> DamageCurves:
     return DamageCurves.in_unit(values, values.pop("unit", None), document)
 
 
-def get_damage_set(name: str | Path | DamageCurves, *, unit: str | None = None, imt: str | None = None) -> DamageSet:
-    """Return a built-in set or the one in a file. Of a file in several intensity measures, *imt* chooses one."""
+def _set_of(path: Path, rows: list[DamageCurves], imt: str | None, notes: list[Note]) -> DamageSet:
+    """Return the set of a file's curves. Of a class in several measures, it has those in *imt*."""
+    by_class: dict[str, dict[str, DamageCurves]] = {}
+    for curves in rows:
+        if by_class.setdefault(curves.name, {}).setdefault(curves.imt, curves) != curves:
+            raise InputError(f"{path} has two different sets of curves for {curves.name}. Remove one.")
+    classes, undecided = {}, {}
+    for name, by_measure in by_class.items():
+        measure = next(iter(by_measure)) if len(by_measure) == 1 else imt
+        if measure in by_measure:
+            classes[name] = by_measure[measure]
+        else:
+            undecided[name] = list(by_measure)
+    if not classes:
+        raise _choose_measure(str(path), dict.fromkeys(curves.imt for curves in rows))
+    return DamageSet(path.name, classes, chosen=imt, undecided=undecided, notes=notes)
+
+
+def _with_own_unit(name: str | Path | DamageCurves) -> DamageSet | None:
+    """Return the set of given curves, of a built-in name or of a fragility file; None for other files."""
     if isinstance(name, DamageCurves):
         return DamageSet(name.name, {name.name: name})
-    path, known = Path(name), built_in_sets()
+    known = built_in_sets()
     if str(name).casefold() in known:
         return known[str(name).casefold()]
-    if not path.suffix and not path.exists():
+    if not Path(name).suffix and not Path(name).exists():
         is_for_design = str(name).casefold() in map(str.casefold, catalogue())
         design = "That is a model for design, for `rtgis map`. " if is_for_design else ""
         raise InputError(f"There is no set of fixed fragility curves '{name}'. {design}{suggest(str(name), known)}")
-    if is_file_name(name):
-        return get_damage_set(read_grades_file(name))
-    rows = list(nrml_classes(path) if path.suffix.casefold() == ".xml" else table_classes(path, unit, imt))
-    offered = list(dict.fromkeys(parse_imt(values["imt"]) for values, _ in rows))
-    if not rows:
-        raise InputError(f"{path} holds no fragility functions. Check the file.")
-    wanted = offered[0] if len(offered) == 1 else imt and parse_imt(imt)
-    if wanted not in offered:
-        raise InputError(
-            f"{path} has curves in {shortlist(offered)}. Choose one with --imt, and use hazard in the same."
-        )
-    classes: dict[str, DamageCurves] = {}
-    for values, own_unit in (row for row in rows if parse_imt(row[0]["imt"]) == wanted):
-        try:
-            curves = DamageCurves.in_unit(values | {"source": path.name}, own_unit)
-        except InputError as error:
-            raise InputError(f"{path}, class {values['name']}: {error}") from None
-        if classes.setdefault(curves.name, curves) != curves:
-            raise InputError(f"{path} has two different sets of curves for {curves.name}. Remove one.")
-    return DamageSet(path.name, classes)
+    return _with_own_unit(read_grades_file(name)) if is_file_name(name) else None
+
+
+def get_damage_set(
+    name: str | Path | DamageCurves, *, unit: str | None = None, imt: str | None = None, other_unit: str = "m/s2"
+) -> DamageSet:
+    """Return a built-in set or the one in a file. Where a class has several intensity measures, *imt* chooses one.
+
+    *unit* is for files that state none. NRML's levels in a measure that rtgis does not know are in *other_unit*.
+    """
+    if known := _with_own_unit(name):
+        return replace(known, notes=[Note("fragility_unit_unused", name=known.name)]) if unit else known
+    path, imt = Path(str(name)), imt and parse_imt(imt)
+    if path.suffix.casefold() in (".xml", ".nrml"):
+        rows, notes = read_nrml(path, unit, other_unit)
+    else:
+        rows, notes = read_class_table(path, unit, imt)
+    return _set_of(path, rows, imt, notes)

@@ -8,33 +8,53 @@ from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.risk.solver import blocks, rate_and_tail
 
 _STEP = 0.005  # In ln intensity. The sum is then within about 1e-4 of the integral.
+_NEAR_ZERO = 1e-5  # The share of their first level from which curves without a limit are summed.
+
+
+def _span(damage: DamageCurves) -> tuple[float, float]:
+    """Return the intensities between which the fragility changes."""
+    if damage.medians and damage.betas:
+        widest = max(damage.betas)
+        low, high = min(damage.medians) * np.exp(-10 * widest), max(damage.medians) * np.exp(7 * widest)
+    else:
+        levels = damage.levels or ()
+        low, high = levels[0] or _NEAR_ZERO * levels[1], levels[-1]
+    return max(low, damage.min_level or 0), min(high, damage.max_level or np.inf)
 
 
 def _nodes(damage: DamageCurves) -> Floats:
-    """Return the intensities at which the fragility is tabulated, with both sides of each jump."""
-    if damage.medians and damage.betas:
-        low, high = (
-            min(damage.medians) * np.exp(-10 * max(damage.betas)),
-            max(damage.medians) * np.exp(7 * max(damage.betas)),
-        )
-    else:
-        levels = damage.levels or ()
-        low, high = levels[0] or 1e-4 * levels[1], levels[-1]
-    corners = np.array([x for x in (*(damage.levels or ()), damage.no_damage_limit) if x])
+    """Return the intensities at which the fragility is tabulated, with both sides of each jump and corner."""
+    low, high = _span(damage)
     even = np.exp(np.arange(np.log(low), np.log(high) + _STEP, _STEP))
+    limits = (damage.no_damage_limit, damage.min_level, damage.max_level)
+    corners = np.array([x for x in (*(damage.levels or ()), *limits) if x])
     return np.unique(np.r_[even, corners * (1 - 1e-9), corners * (1 + 1e-9)])
 
 
+def _highest_given_rate(curves: Curves) -> Floats:
+    """Return the rate of each curve's first point."""
+    is_point = np.isfinite(curves.rates) & (curves.levels > 0)
+    return np.asarray(np.where(is_point, curves.rates, 0).max(axis=1))
+
+
+def _summed(curves: Curves, damage: DamageCurves, nodes: Floats) -> Floats:
+    """Return Σ H·ΔF."""
+    middles, chances = np.sqrt(nodes[1:] * nodes[:-1]), damage.exceedance(nodes)
+    rates, steps = curves.rates_at(middles), np.diff(chances, axis=0)
+    if first_level := damage.open_below:
+        # Extrapolated hazard has no end of weak motions, and by these curves each does damage. So below their first
+        # level, only the motions count that the hazard itself gives.
+        most = np.maximum(_highest_given_rate(curves), curves.rates_at(np.array([first_level]))[:, 0])
+        rates = np.column_stack([most, np.minimum(rates, most[:, None])])
+        steps = np.vstack([chances[0], steps])
+    # einsum, unlike a matrix product, adds in the same order whatever the size of the block.
+    return np.asarray(np.einsum("ij,kj->ik", rates, steps.T.copy()))
+
+
 def damage_rates(curves: Curves, damage: DamageCurves) -> Floats:
-    """Return the rates as (sites, grades): in closed form for parallel lognormal curves, and otherwise as Σ H·ΔF."""
-    if damage.medians and damage.betas and len(set(damage.betas)) == 1 and not damage.no_damage_limit:
+    """Return the rates as (sites, grades): in closed form for parallel lognormal curves, and otherwise as a sum."""
+    is_bounded = damage.no_damage_limit or damage.min_level or damage.max_level
+    if damage.medians and damage.betas and len(set(damage.betas)) == 1 and not is_bounded:
         return np.column_stack([rate_and_tail(curves, median, damage.betas[0])[0] for median in damage.medians])
     nodes = _nodes(damage)
-    middles, steps = np.sqrt(nodes[1:] * nodes[:-1]), np.diff(damage.exceedance(nodes), axis=0)
-    # einsum, unlike a matrix product, adds in the same order whatever the size of the block.
-    return np.concatenate(
-        [
-            np.einsum("ij,kj->ik", curves[rows].rates_at(middles), steps.T.copy())
-            for rows in blocks(len(curves), len(nodes) // 8)
-        ]
-    )
+    return np.concatenate([_summed(curves[rows], damage, nodes) for rows in blocks(len(curves), len(nodes) // 8)])

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from rtgis.errors import InputError
+from rtgis.errors import InputError, suggest
 from rtgis.files.validation import Acceleration, Imt, NonNegative, Number, Positive, Probability, Settings, UnitName
 from rtgis.fragility.cloud import Dispersion
 from rtgis.structures.grades import GlobalCriteria, Material
@@ -17,6 +17,9 @@ _RULE_KEYS = {
     "hazus": {"drifts", "alpha"},
     "given": {"sd_m"},
 }
+_QUANTITIES = {"pushover": ("displacement", "base_shear"), "capacity": ("sd", "sa")}
+_OTHER_COLUMNS = {"pushover": ("step", "drift", "case"), "capacity": ("case",)}
+_Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int) else value)]
 
 
 class Structure(Settings):
@@ -24,6 +27,10 @@ class Structure(Settings):
 
     pushover: str | None = None
     capacity: str | None = None
+    reactions: str | None = None
+    case: _Name | None = None
+    column: dict[str, _Name] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
     masses_t: tuple[Positive, ...] | None = None
     mode_shape: tuple[Number, ...] | None = None
     storey_heights_m: tuple[Positive, ...] | None = None
@@ -32,9 +39,8 @@ class Structure(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.pushover is None) == (self.capacity is None) or (
-            self.pushover and not (self.masses_t and self.mode_shape)
-        ):
+        lacks_storeys = self.pushover and not (self.masses_t and self.mode_shape)
+        if (self.pushover is None) == (self.capacity is None) or lacks_storeys:
             raise InputError("give either capacity, or pushover with masses_t and mode_shape.")
         counts = {len(values) for values in (self.masses_t, self.mode_shape, self.storey_heights_m) if values}
         if len(counts) > 1 or (self.control_storey or 0) > max(counts, default=0):
@@ -42,6 +48,17 @@ class Structure(Settings):
                 "masses_t, mode_shape and storey_heights_m need one value per storey, and control_storey is one "
                 "of them."
             )
+        return self
+
+    @model_validator(mode="after")
+    def _check_reading(self) -> Self:
+        kind = "capacity" if self.capacity else "pushover"
+        quantities = _QUANTITIES[kind]
+        for name, keys in (("units", quantities), ("column", quantities + _OTHER_COLUMNS[kind])):
+            if unknown := sorted(getattr(self, name).keys() - keys):
+                raise InputError(f"'{name}' of a {kind} has no key '{unknown[0]}'. {suggest(unknown[0], keys)}")
+        if self.reactions and (self.capacity or self.column or self.case):
+            raise InputError("reactions go with a pushover of displacements alone. Remove capacity, column and case.")
         return self
 
 

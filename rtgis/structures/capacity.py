@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError
-from rtgis.files.tables import Table
 
 _CANDIDATES = 40
 ULTIMATE_DROP = 0.2
@@ -145,13 +144,3 @@ def participation(masses: Sequence[float], mode_shape: Sequence[float]) -> tuple
     if abs(phi[-1]) < abs(phi[0]):
         raise InputError("The mode shape is smaller at its end than at its start. List the storeys from the bottom up.")
     return float(m @ phi / (m @ phi**2)), float(m @ phi)
-
-
-def capacity_in(table: Table, rows: ArrayLike | slice = slice(None)) -> CapacityCurve:
-    """Return the curve in the columns Sd and Sa of some *rows* of a table."""
-    sd, sa = (table.quantity(table.require([name]), si, complete=True) for name, si in (("sd", "m"), ("sa", "m/s2")))
-    chosen = rows if isinstance(rows, slice) else np.asarray(rows)
-    try:
-        return CapacityCurve(sd[chosen], sa[chosen])
-    except InputError as error:
-        raise InputError(f"{table.name}, from line {table.lines[chosen][0]}: {error}") from None

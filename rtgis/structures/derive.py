@@ -1,7 +1,7 @@
 """The whole chain from a building file to its fragility curves."""
 
 import glob
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,19 +10,21 @@ from rtgis.core.numerics import Floats
 from rtgis.core.spectra import parse_spectrum
 from rtgis.errors import InputError, shortlist
 from rtgis.files.documents import Document, read_document
-from rtgis.files.tables import read_table
-from rtgis.fragility.cloud import CloudRegression, regress_cloud
+from rtgis.fragility.cloud import FEW, CloudRegression, regress_cloud
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.stripes import StripeRegression, regress_stripes
-from rtgis.structures.building import FORMAT_VERSION, Analysis, Building
-from rtgis.structures.capacity import ULTIMATE_DROP, CapacityCurve, capacity_in
-from rtgis.structures.grades import CRITERIA, Grade, kohns_grades, read_columns
+from rtgis.structures.building import FORMAT_VERSION, Analysis, Building, Demand, Structure
+from rtgis.structures.capacity import ULTIMATE_DROP, CapacityCurve
+from rtgis.structures.capacity_table import capacity_in
+from rtgis.structures.column_results import read_columns
+from rtgis.structures.exports import read_export
+from rtgis.structures.grades import CRITERIA, Grade, kohns_grades
 from rtgis.structures.history import peak_displacements
 from rtgis.structures.performance import PerformancePoint, performance_point
-from rtgis.structures.pushover import Pushover, read_pushover
-from rtgis.structures.records import FEMA, Record, fema_records, read_record
+from rtgis.structures.pushover import Pushover, read_pushover, read_recorders
+from rtgis.structures.records import FEMA, Record, fema_records, read_records
 
-_FEW = 5
+Fits = CloudRegression | list[StripeRegression]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,28 +36,37 @@ class Chain:
     grades: list[Grade]
     intensities: Floats
     displacements: Floats
-    fits: CloudRegression | list[StripeRegression]
+    fits: Fits
     curves: DamageCurves
     performance: PerformancePoint | None
     warnings: list[str]
 
 
-def _capacity(building: Building, document: Document) -> tuple[CapacityCurve, Pushover]:
-    structure = building.structure
+def _given_capacity(structure: Structure, document: Document) -> tuple[CapacityCurve, Pushover]:
+    """Return a capacity curve, and its rows as the steps of an analysis."""
+    columns = read_export(document.resolve(structure.capacity or ""), structure.column, structure.case)
+    curve, rows = capacity_in(columns, structure.units), len(columns.table)
+    warnings = list(map(str, columns.notes()))
+    return curve, Pushover(np.arange(1.0, rows + 1), curve.sd[-rows:], curve.sa[-rows:], None, warnings)
+
+
+def _capacity(structure: Structure, document: Document) -> tuple[CapacityCurve, Pushover]:
     if not (structure.pushover and structure.masses_t and structure.mode_shape):
-        table = read_table(document.resolve(structure.capacity or ""))
-        curve = capacity_in(table)
-        return curve, Pushover(np.arange(1.0, len(table) + 1), curve.sd[-len(table) :], curve.sa[-len(table) :], None)
-    pushover, control = read_pushover(document.resolve(structure.pushover)), (structure.control_storey or 0) - 1
+        return _given_capacity(structure, document)
+    path, shape = document.resolve(structure.pushover), structure.mode_shape
+    if structure.reactions:
+        pushover = read_recorders(path, document.resolve(structure.reactions), structure.units)
+    else:
+        pushover = read_pushover(path, column=structure.column, units=structure.units, case=structure.case)
+    control = (structure.control_storey or 0) - 1
     if pushover.drift is None and structure.storey_heights_m:
-        slope = np.abs(
-            np.diff([0, *structure.mode_shape]) / structure.storey_heights_m / structure.mode_shape[control]
-        ).max()
-        pushover = Pushover(pushover.steps, pushover.displacement, pushover.base_shear, slope * pushover.displacement)
+        steepest = np.abs(np.diff([0, *shape]) / structure.storey_heights_m / shape[control]).max()
+        pushover = replace(pushover, drift=steepest * pushover.displacement)
     masses = [1000 * mass for mass in structure.masses_t]
-    return CapacityCurve.from_pushover(
-        pushover.displacement, pushover.base_shear, masses=masses, mode_shape=structure.mode_shape, control=control
-    ), pushover
+    curve = CapacityCurve.from_pushover(
+        pushover.displacement, pushover.base_shear, masses=masses, mode_shape=shape, control=control
+    )
+    return curve, pushover
 
 
 def martins_grades(curve: CapacityCurve, drift: Floats | None, cap: float | None) -> list[Grade]:
@@ -86,6 +97,7 @@ def _grades(
         return martins_grades(curve, pushover.drift, rule.drift_cap)
     if rule.rule == "kohns":
         columns = read_columns(document.resolve(rule.columns), rule.material) if rule.columns else None
+        warnings += columns.warnings if columns else []
         if missing := [f"({key})" for key in CRITERIA if not columns or key not in columns.first]:
             warnings.append(
                 f"The criteria {shortlist(missing)} have no results and are left out, so grades may come too late."
@@ -93,63 +105,13 @@ def _grades(
         return kohns_grades(pushover, curve.sd[-len(pushover.steps) :], columns, rule.criteria)
     if rule.drifts and not heights:
         raise InputError(f"{document.locate('drifts')}: the rule hazus needs the height. Give storey_heights_m.")
-    scale = rule.alpha * sum(heights or ()) if rule.drifts else 1.0  # HAZUS: Sd = drift · α · height
-    reason = "a drift of {:g}" if rule.drifts else "the building file"
-    return [
-        Grade(name, scale * value, reason.format(value)) for name, value in (rule.drifts or rule.sd_m or {}).items()
-    ]
+    if rule.drifts:
+        height = rule.alpha * sum(heights or ())  # HAZUS: Sd = drift · α · height
+        return [Grade(name, drift * height, f"a drift of {drift:g}") for name, drift in rule.drifts.items()]
+    return [Grade(name, sd, "the building file") for name, sd in (rule.sd_m or {}).items()]
 
 
-def _records(analysis: Analysis, document: Document) -> list[Record]:
-    records = []
-    for pattern in analysis.records:
-        if pattern == FEMA:
-            records += fema_records()
-            continue
-        # Only the user's part is a pattern: the folder's own name may hold brackets.
-        names = sorted(glob.glob(pattern.replace("\\", "/"), root_dir=document.path.absolute().parent))  # noqa: PTH207
-        if not names:
-            raise InputError(
-                f"{document.locate('records')}: no file matches '{pattern}'. Names start at the building file's folder."
-            )
-        records += [read_record(document.resolve(name), unit=analysis.unit, dt=analysis.dt) for name in names]
-    return records
-
-
-def _fit(
-    analysis: Analysis, grades: list[Grade], im: Floats, sd: Floats
-) -> tuple[CloudRegression | list[StripeRegression], list[float], list[float]]:
-    if not analysis.stripes:
-        cloud = regress_cloud(
-            im,
-            sd,
-            [grade.sd for grade in grades],
-            min_edp=analysis.min_sd_m,
-            beta_building=analysis.beta_building,
-            dispersion=analysis.dispersion,
-        )
-        return cloud, list(cloud.medians), [cloud.beta] * len(grades)
-    by_stripe, fits = sd.reshape(len(analysis.stripes), -1), []
-    for grade in grades:
-        try:
-            fits.append(
-                regress_stripes(
-                    analysis.stripes, np.full(len(by_stripe), by_stripe.shape[1]), np.sum(by_stripe >= grade.sd, axis=1)
-                )
-            )
-        except InputError as error:
-            raise InputError(f"For the grade '{grade.name}': {error}") from None
-    return fits, [fit.median for fit in fits], [float(np.hypot(fit.beta, analysis.beta_building)) for fit in fits]
-
-
-def derive(path: str | Path) -> Chain:
-    """Run the building file *path*."""
-    document = read_document(path, "building", FORMAT_VERSION)
-    building, warnings = Building.of({"name": Path(path).stem, **document.values}, document), list[str]()
-    analysis, demand = building.analysis, building.performance
-    curve, pushover = _capacity(building, document)
-    warnings += pushover.doubts()
-    grades, idealised = _grades(building, document, curve, pushover, warnings), curve.idealise(building.structure.parts)
+def _check_building(idealised: CapacityCurve, grades: list[Grade], document: Document) -> None:
     if not 0.03 <= idealised.period <= 10:
         raise InputError(
             f"The building would have a period of {idealised.period:.3g} s. Check the units of its curve and masses."
@@ -158,42 +120,119 @@ def derive(path: str | Path) -> Chain:
         raise InputError(
             f"{document.locate('grades')}: the grades do not rise in displacement. List them from slight upward."
         )
-    point = (
-        performance_point(
-            curve, parse_spectrum(demand.spectrum), procedure=demand.procedure, behaviour=demand.behaviour
+
+
+def _performance(curve: CapacityCurve, demand: Demand | None) -> PerformancePoint | None:
+    if demand is None:
+        return None
+    spectrum = parse_spectrum(demand.spectrum)
+    return performance_point(curve, spectrum, procedure=demand.procedure, behaviour=demand.behaviour)
+
+
+def _matching(pattern: str, document: Document) -> list[Path]:
+    # Only the user's part is a pattern: the folder's own name may hold brackets.
+    names = sorted(glob.glob(pattern.replace("\\", "/"), root_dir=document.path.absolute().parent))  # noqa: PTH207
+    if not names:
+        raise InputError(
+            f"{document.locate('records')}: no file matches '{pattern}'. Names start at the building file's folder."
         )
-        if demand
-        else None
-    )
-    records = _records(analysis, document)
+    return [Path(document.resolve(name)) for name in names]
+
+
+def _records(analysis: Analysis, document: Document, warnings: list[str]) -> list[Record]:
+    records, any_plain = [], False
+    for pattern in analysis.records:
+        if pattern == FEMA:
+            records += fema_records()
+            continue
+        for path in _matching(pattern, document):
+            components, is_plain = read_records(path, analysis.unit, analysis.dt)
+            records += components
+            any_plain |= is_plain
+    if (analysis.unit or analysis.dt) and not any_plain:
+        warnings.append("'unit' and 'dt' are not used, since every record states its own.")
+    warnings += dict.fromkeys(warning for record in records for warning in record.warnings)
+    return records
+
+
+def _time_histories(curve: CapacityCurve, records: list[Record], analysis: Analysis) -> tuple[Floats, Floats]:
+    """Return the intensity and the peak displacement of each record at each scale or stripe."""
     own = np.array([record.intensity(analysis.imt) for record in records])
     if not own.all():
         raise InputError(f"The record {records[int(np.argmin(own))].name} is zero throughout. Remove it.")
     scales = np.outer(analysis.stripes, 1 / own) if analysis.stripes else np.outer(analysis.scales, np.ones(len(own)))
-    sd = peak_displacements(
-        idealised,
+    peaks = peak_displacements(
+        curve,
         records * len(scales),
         scales=scales.ravel().tolist(),
         damping=analysis.damping,
         degradation=analysis.degradation,
     )
-    fits, medians, betas = _fit(analysis, grades, im := (scales * own).ravel(), sd)
-    if grades[-1].sd > idealised.sd[-1] * (1 + 1e-9):
-        warnings.append(
-            f"The grade '{grades[-1].name}' lies beyond the end of the idealised curve, where the building has "
+    return (scales * own).ravel(), peaks
+
+
+def _stripe_fit(stripes: tuple[float, ...], grade: Grade, sd: Floats) -> StripeRegression:
+    reached = sd.reshape(len(stripes), -1) >= grade.sd
+    try:
+        return regress_stripes(stripes, np.full(len(stripes), reached.shape[1]), reached.sum(axis=1))
+    except InputError as error:
+        raise InputError(f"For the grade '{grade.name}': {error}") from None
+
+
+def _fit(analysis: Analysis, grades: list[Grade], im: Floats, sd: Floats) -> tuple[Fits, list[float], list[float]]:
+    """Return the regressions, and each grade's median and dispersion."""
+    if analysis.stripes:
+        fits = [_stripe_fit(analysis.stripes, grade, sd) for grade in grades]
+        return fits, [fit.median for fit in fits], [float(np.hypot(fit.beta, analysis.beta_building)) for fit in fits]
+    cloud = regress_cloud(
+        im,
+        sd,
+        [grade.sd for grade in grades],
+        min_edp=analysis.min_sd_m,
+        beta_building=analysis.beta_building,
+        dispersion=analysis.dispersion,
+    )
+    return cloud, list(cloud.medians), [cloud.beta] * len(grades)
+
+
+def _doubts_about(worst: Grade, idealised: CapacityCurve, sd: Floats) -> list[str]:
+    doubts = []
+    if worst.sd > idealised.sd[-1] * (1 + 1e-9):
+        doubts.append(
+            f"The grade '{worst.name}' lies beyond the end of the idealised curve, where the building has "
             "already failed."
         )
-    if (reached := int(np.sum(sd >= grades[-1].sd))) < _FEW:
-        warnings.append(
-            f"Only {reached} of {len(sd)} analyses reach '{grades[-1].name}', so its curve is extrapolated. "
+    if (reached := int(np.sum(sd >= worst.sd))) < FEW:
+        doubts.append(
+            f"Only {reached} of {len(sd)} analyses reach '{worst.name}', so its curve is extrapolated. "
             "Add larger scales."
         )
-    about = {
+    return doubts
+
+
+def derive(path: str | Path) -> Chain:
+    """Run the building file *path*."""
+    document = read_document(path, "building", FORMAT_VERSION)
+    building = Building.of({"name": Path(path).stem, **document.values}, document)
+    analysis = building.analysis
+
+    curve, pushover = _capacity(building.structure, document)
+    warnings = [*pushover.warnings, *pushover.doubts()]
+    grades = _grades(building, document, curve, pushover, warnings)
+    idealised = curve.idealise(building.structure.parts)
+    _check_building(idealised, grades, document)
+    point = _performance(curve, building.performance)
+
+    im, sd = _time_histories(idealised, _records(analysis, document, warnings), analysis)
+    fits, medians, betas = _fit(analysis, grades, im, sd)
+    warnings += _doubts_about(grades[-1], idealised, sd)
+    values = {
         "name": building.name,
         "source": f"Derived from {Path(path).name} with {len(sd)} analyses",
         "design": building.design,
+        "imt": analysis.imt,
+        "grades": [grade.name for grade in grades],
+        "medians": medians,
+        "betas": betas,
     }
-    curves = DamageCurves.of(
-        about | {"imt": analysis.imt, "grades": [grade.name for grade in grades], "medians": medians, "betas": betas}
-    )
-    return Chain(curve, idealised, grades, im, sd, fits, curves, point, warnings)
+    return Chain(curve, idealised, grades, im, sd, fits, DamageCurves.of(values), point, warnings)

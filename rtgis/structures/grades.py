@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from rtgis.core.numerics import Bools, Floats
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.files.tables import Table, fold, read_table
 from rtgis.files.validation import Number, Positive, Probability, Settings
 from rtgis.structures.pushover import Pushover
 
@@ -39,10 +37,6 @@ RULES = {
     "extreme": {"c": 0.3, "e": 0.1, "i": 0.3, "j": 0.3},
     "destruction": {"c": 1.0, "e": 0.3, "i": 0.5, "j": 0.5},
 }
-_TRUE, _FALSE = (
-    ("1", "10", "true", "yes", "ja", "si", "x", "wahr", "verdadero"),
-    ("", "0", "00", "false", "no", "nein", "falsch", "falso"),
-)
 
 
 class Material(Settings):
@@ -121,6 +115,7 @@ class ColumnResults:
 
     first: dict[str, Floats]
     floors: list[str]
+    warnings: list[str] = field(default_factory=list)
 
     def step(self, criterion: str, share: float) -> float:
         """Return the first step at which *share* of the columns of any one floor meet *criterion*."""
@@ -129,65 +124,6 @@ class ColumnResults:
             return float(first.max())
         by_floor = (np.sort(first[floors == floor]) for floor in set(self.floors))
         return float(min(steps[max(math.ceil(share * len(steps) - 1e-9), 1) - 1] for steps in by_floor))
-
-
-def _flags(table: Table, column: int) -> Bools:
-    words = [fold(cell) for cell in table.texts(column)]
-    if table.is_numeric(column):
-        words = [
-            "" if np.isnan(value) else {0: "0", 1: "1"}.get(value, "?") for value in table.numbers(column).tolist()
-        ]
-    for row, word in enumerate(words):
-        if word not in _TRUE + _FALSE:
-            raise InputError(f"{table.where(row, column)}: '{table.texts(column)[row]}' is no flag. Write 1 or 0.")
-    return np.isin(words, _TRUE)
-
-
-def _exceeded(table: Table, criterion: str, material: Material | None) -> Bools | None:
-    """Return the rows that meet *criterion*: by a flag column of its letter, or by the quantity that tells it."""
-    flag, column = table.find([criterion]), table.find([fold(CRITERIA[criterion][1])])
-    if flag is not None or column is None or criterion in "hij":
-        found = column if flag is None else flag
-        return None if found is None else _flags(table, found)
-    if material is None:
-        raise InputError(
-            f"{table.name} holds strains or curvatures, whose thresholds need the materials. Add [grades.material]."
-        )
-    values, limit = table.numbers(column, complete=True), material.thresholds()[criterion]
-    if criterion in "fg":
-        return np.abs(values) >= limit
-    if (
-        "%" in table.headers[column]
-        or "‰" in table.headers[column]
-        or np.abs(values).max() > 1
-        or (values.any() and not np.any(values * limit > 0))
-    ):
-        raise InputError(
-            f"{table.name}: "
-            f"give '{table.headers[column]}' as a plain ratio, with tension positive and compression negative."
-        )
-    return values / limit >= 1
-
-
-def read_columns(path: str | Path, material: Material | None) -> ColumnResults:
-    """Read a table with a row per column and step: step, column, floor, and the results."""
-    table = read_table(path)
-    steps = table.numbers(table.require(("step", "schritt", "paso")), complete=True)
-    floors = table.texts(table.require(("floor", "storey", "story", "geschoss", "planta")))
-    names = table.texts(table.require(("column", "element", "stutze", "pilar")))
-    members: dict[tuple[str, str], int] = {}
-    member = np.array([members.setdefault(key, len(members)) for key in zip(floors, names, strict=True)])
-    first = {}
-    for criterion in CRITERIA:
-        if (hit := _exceeded(table, criterion, material)) is not None:
-            first[criterion] = np.full(len(members), math.inf)
-            np.minimum.at(first[criterion], member[hit], steps[hit])
-    if not first:
-        raise InputError(
-            f"{path} has none of the columns {', '.join(dict.fromkeys(name for _, name in CRITERIA.values()))}, "
-            "or a to j. Add some."
-        )
-    return ColumnResults(first, [floor for floor, _ in members])
 
 
 def decide(grade: str, steps: Mapping[str, float]) -> tuple[float, str]:
@@ -213,9 +149,10 @@ def kohns_grades(
         steps = {
             key: columns.step(key, share) for key, share in RULES[name].items() if columns and key in columns.first
         }
-        step, criterion = decide(name, steps := steps | {GLOBAL: global_step})
+        steps[GLOBAL] = global_step
+        step, criterion = decide(name, steps)
         reason = (
-            f"({criterion}) {CRITERIA[criterion][0]}" if criterion in CRITERIA else f"global: {criteria.describe(name)}"
+            f"global: {criteria.describe(name)}" if criterion == GLOBAL else f"({criterion}) {CRITERIA[criterion][0]}"
         )
         if grades and (higher := grades[0].step) is not None and higher < step:
             step, reason = higher, f"{grades[0].name} damage comes first"

@@ -1,17 +1,23 @@
 """Pushover analyses, as frame programs export them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.files.tables import read_table
+from rtgis.files.tables import Table, read_table
+from rtgis.fragility.columns import Columns
+from rtgis.fragility.headers import role
 from rtgis.structures.capacity import ULTIMATE_DROP
+from rtgis.structures.exports import quantity, read_export
+from rtgis.text import counted
 
-_DISPLACEMENT = ("displacement", "roofdisplacement", "topdisplacement", "disp", "d", "verschiebung", "desplazamiento")
-_FORCE = ("baseshear", "force", "shear", "v", "f", "kraft", "gesamtschub", "cortante", "cortantebasal", "fuerza")
+_LEAP = 10  # A step that is this many times longer than any before it stands out.
+_SETTLED = 5  # The steps that it takes to know how long they usually are.
+_MOST_DRIFT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,45 +28,112 @@ class Pushover:
     displacement: Floats
     base_shear: Floats
     drift: Floats | None
+    warnings: list[str] = field(default_factory=list)
+
+    def _spike(self) -> str | None:
+        share = self.base_shear / self.base_shear.max()
+        before, after = share[1:-1] - share[:-2], share[1:-1] - share[2:]
+        spikes = (before * after > 0) & (np.minimum(np.abs(before), np.abs(after)) > 0.05)
+        if len(share) <= 20 or not spikes.any():
+            return None
+        return f"The base shear jumps at step {self.steps[1 + np.argmax(spikes)]:g} and comes back"
+
+    def _recovery(self) -> str | None:
+        falling = self.base_shear[np.argmax(self.base_shear) :] / self.base_shear.max()
+        has_dropped = np.minimum.accumulate(falling) <= 1 - ULTIMATE_DROP
+        recovers = np.any(has_dropped & (falling > 1 - ULTIMATE_DROP / 2))
+        return "The base shear recovers after it has dropped by 20 %" if recovers else None
+
+    def _leap(self) -> str | None:
+        """Name a step that is far longer than all before it. Refuse one that can only be a solver's divergence."""
+        x, lengths = self.displacement, np.diff(self.displacement)
+        leaps = lengths[_SETTLED:] > _LEAP * np.maximum.accumulate(lengths)[_SETTLED - 1 : -1]
+        if not leaps.any():
+            return None
+        at = _SETTLED + 1 + int(np.argmax(leaps))
+        leap = f"The displacement leaps from {x[at - 1]:.3g} m to {x[at]:.3g} m at step {self.steps[at]:g}"
+        if x[at] > _LEAP * x[at - 1] and self.base_shear[at] < self.base_shear[at - 1]:
+            raise InputError(f"{leap}, where the analysis has diverged. End the table before that step.")
+        return leap
 
     def doubts(self) -> list[str]:
         """Return warnings about steps that look unconverged, since one such step can decide the peak or the drop."""
-        share, doubts = self.base_shear / self.base_shear.max(), []
-        before, after = share[1:-1] - share[:-2], share[1:-1] - share[2:]
-        if len(share) > 20 and np.any(odd := (before * after > 0) & (np.minimum(np.abs(before), np.abs(after)) > 0.05)):
-            doubts.append(f"The base shear jumps at step {self.steps[1 + np.argmax(odd)]:g} and comes back")
-        falling = share[np.argmax(share) :]
-        if np.any((np.minimum.accumulate(falling) <= 1 - ULTIMATE_DROP) & (falling > 1 - ULTIMATE_DROP / 2)):
-            doubts.append("The base shear recovers after it has dropped by 20 %")
+        doubts = filter(None, (self._spike(), self._recovery(), self._leap()))
         return [f"{doubt}, which may decide the grades. Remove steps that did not converge." for doubt in doubts]
 
 
-def read_pushover(path: str | Path) -> Pushover:
-    """Read a table of displacement and base shear, with units in the headers. Steps count from 1 by default."""
-    table = read_table(path)
-    x, force = (
-        table.quantity(table.require(names), si, complete=True) for names, si in ((_DISPLACEMENT, "m"), (_FORCE, "N"))
-    )
-    x, force = (values * np.sign(values[np.argmax(np.abs(values))]) for values in (x, force))  # Either direction.
-    step, drift = table.find(("step", "schritt", "paso")), table.find(("drift", "maxdrift", "interstoreydrift"))
-    steps = np.arange(1.0, len(table) + 1) if step is None else table.numbers(step, complete=True)
-    if np.any(back := (np.diff(x) <= 0) | (np.diff(steps) <= 0)):
+def _drifts(columns: Columns) -> Floats | None:
+    if (column := columns.find(role("drift"))) is None:
+        return None
+    drifts = np.abs(columns.values(column, role("drift")))
+    if drifts.max() > _MOST_DRIFT:
         raise InputError(
-            f"{table.where(int(np.argmax(back)) + 1)}: the pushover curve goes backwards or stands still. "
-            "Remove unloading and repeated steps."
+            f"{columns.table.name} has a drift of {drifts.max():g}. Give it as a ratio, or head the column 'drift [%]'."
+        )
+    return drifts
+
+
+def _forwards(values: Floats) -> Floats:
+    """Return the values of a push in either direction as those of a positive one."""
+    return np.asarray(values * np.sign(values[np.argmax(np.abs(values))]))
+
+
+def _tidied(table: Table, raw: Pushover) -> Pushover:
+    """Return the analysis as a curve that starts at rest and advances with each step. *table* has its rows."""
+    x, force = _forwards(raw.displacement), _forwards(raw.base_shear)
+    if not (x.any() and force.any()):
+        raise InputError(f"{table.name}: the displacement or the base shear is zero throughout. Check the columns.")
+    if np.any(back := (np.diff(x) < 0) | (np.diff(raw.steps) <= 0)):
+        raise InputError(
+            f"{table.where(int(np.argmax(back)) + 1)}: the pushover curve goes backwards, or its steps do. "
+            "Remove unloading, and keep one analysis in a table."
         )
     if abs(force[0]) < 1e-3 * force.max():  # The first step carries only gravity, and displacements count from there.
         x, force = x - x[0], np.r_[0, force[1:]]
-    drifts = (
-        None
-        if drift is None
-        else np.abs(table.numbers(drift, complete=True)) / (100 if "%" in table.headers[drift] else 1)
-    )
-    if drifts is not None and drifts.max() > 0.3:
-        raise InputError(f"{path} has a drift of {drifts.max():g}. Give it as a ratio, or head the column 'drift [%]'.")
     if np.any(force < 0):
+        where = table.where(int(np.argmax(force < 0)))
+        raise InputError(f"{where}: the base shear changes its sign. End the table before this step.")
+    stands, change = np.r_[False, np.diff(x) == 0], np.r_[0, np.diff(force)]
+    if np.any(stands & (change > 0)):
+        where = table.where(int(np.argmax(stands & (change > 0))))
+        raise InputError(f"{where}: the base shear rises while the curve stands still. Export more decimals.")
+    kept = ~(stands & (change == 0))
+    x = x + 1e-9 * x[-1] * np.cumsum(stands & kept)  # A hinge that fails sheds its load on the spot.
+    repeats = [f"{table.name}: {counted(int(np.sum(~kept)), 'repeated step is', 'repeated steps are')} left out."]
+    drift = None if raw.drift is None else raw.drift[kept]
+    return Pushover(raw.steps[kept], x[kept], force[kept], drift, raw.warnings + ([] if kept.all() else repeats))
+
+
+def read_pushover(
+    path: str | Path,
+    *,
+    column: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    case: str | None = None,
+) -> Pushover:
+    """Read a table of displacement and base shear. Steps count from 1 by default."""
+    columns = read_export(path, column, case)
+    table = columns.table
+    x, force = (quantity(columns, role(key), units) for key in ("displacement", "base_shear"))
+    step, drifts = columns.find(role("step")), _drifts(columns)
+    steps = np.arange(1.0, len(table) + 1) if step is None else table.numbers(step, complete=True)
+    return _tidied(table, Pushover(steps, x, force, drifts, list(map(str, columns.notes()))))
+
+
+def read_recorders(displacements: str | Path, reactions: str | Path, units: Mapping[str, str]) -> Pushover:
+    """Read OpenSees's recorders: the control node's displacement, and the reactions, which add up to the base shear."""
+    moved, held = read_table(displacements), read_table(reactions)
+    x, forces = ([one.numbers(i, complete=True) for i in range(len(one.headers))] for one in (moved, held))
+    if len(moved) != len(held):
+        raise InputError(f"{displacements} has {len(moved)} steps, and {reactions} {len(held)}. Use those of one run.")
+    if len(x) > 1 and len(forces) > 1 and np.allclose(x[0], forces[0]):
+        x, forces = x[1:], forces[1:]  # Both were recorded with -time.
+    if len(x) > 1 or forces[0].sum() * np.sum(forces[1:]) < 0:
         raise InputError(
-            f"{table.where(int(np.argmax(force < 0)))}: the base shear changes its sign. "
-            "End the table before this step."
+            f"{displacements} needs one node and {reactions} only reactions, in the direction of the push. "
+            "Record both with that one -dof, and both with -time or both without."
         )
-    return Pushover(steps, x, force, drifts)
+    columns = Columns(Table.of(moved.name, {"displacement": x[0].tolist(), "base shear": np.sum(forces, 0).tolist()}))
+    displacement, shear = (quantity(columns, role(key), units) for key in ("displacement", "base_shear"))
+    warnings = [str(note) for note in (*moved.notes, *held.notes)]
+    return _tidied(moved, Pushover(np.arange(1.0, len(moved) + 1), displacement, shear, None, warnings))

@@ -1,7 +1,6 @@
-"""The expected damage to an inventory in one earthquake (Cherifi et al.)."""
+"""The expected damage to an inventory, in one earthquake (Cherifi et al.) or over the years."""
 
 import math
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import ClassVar
@@ -9,17 +8,19 @@ from typing import ClassVar
 import numpy as np
 
 from rtgis.core.numerics import Floats
-from rtgis.core.spectra import Spectrum, parse_spectrum
-from rtgis.core.units import NUMBER, find_unit, parse_quantity, si_unit_of
+from rtgis.core.spectra import parse_spectrum
+from rtgis.core.units import split_imt
 from rtgis.errors import InputError, shortlist
-from rtgis.files.tables import fold, read_table
-from rtgis.files.validation import Imt, PathText, Settings, UnitName, setting
+from rtgis.files.tables import fold
+from rtgis.files.validation import Imt, PathText, Positive, Settings, UnitName, setting
+from rtgis.fragility.grade_curves import shares_in_grades
 from rtgis.fragility.sets import DamageSet
-from rtgis.structures.capacity import capacity_in
-from rtgis.structures.inventory import CLASS_NAMES, Inventory, class_names
+from rtgis.structures.demands import BEYOND, capacity_curves, given_demands, spectral_ordinate
+from rtgis.structures.inventory import Inventory
 from rtgis.structures.performance import Behaviour, Procedure, performance_point
 
-NO_DAMAGE, BEYOND = "none", "beyond capacity"
+NO_DAMAGE = "none"
+_FOR_CAPACITY = {"capacity", "procedure", "behaviour"}
 
 
 class InventorySettings(Settings):
@@ -30,7 +31,7 @@ class InventorySettings(Settings):
     fragility_unit: UnitName | None = setting(
         "UNIT", "Unit of a table's medians, if its headers lack it.", panel="Fragility"
     )
-    imt: Imt | None = setting(None, "Which curves to use, of a file in several intensity measures.")
+    imt: Imt | None = setting(None, "Which curves to use, of a class that has several intensity measures.")
     performance: PathText | None = setting(
         "VALUE|FILE", "The demand, such as 5cm, or a table of class and Sd.", accepts="str | Path"
     )
@@ -42,8 +43,25 @@ class InventorySettings(Settings):
     )
     procedure: Procedure = setting("NAME", "n2 (default) or atc40.", default="n2")
     behaviour: Behaviour = setting("A|B|C", "ATC-40's structural behaviour type. Default: B.", default="B")
+    span: Positive = setting("YEARS", "Under a hazard: the years in which damage is counted. Default: 50.", default=50)
     regions: PathText | None = setting(None, "The regions that buildings are counted by.", accepts="str | Path")
     input_crs: str | None = setting(None, "Coordinate system of the inventory.")
+
+    def check_earthquake(self, has_hazard: bool) -> None:
+        """Refuse settings that do not give the earthquake in exactly one way."""
+        if has_hazard + (self.performance is not None) + (self.spectrum is not None) != 1:
+            raise InputError(
+                "The earthquake is given by --performance, by --spectrum or by a HAZARD. Give one of them."
+            )
+        if "span" in self.model_fields_set and not has_hazard:
+            raise InputError("--span applies only to a HAZARD, not to one earthquake. Drop it.")
+        if not self.spectrum:
+            _refuse_capacity_settings(self)
+
+
+def _refuse_capacity_settings(settings: InventorySettings) -> None:
+    if unused := sorted(settings.model_fields_set & _FOR_CAPACITY):
+        raise InputError(f"--{unused[0]} applies only to a --spectrum on curves in SD. Drop it.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,76 +74,88 @@ class DamageCounts:
     demands: dict[str, float]
 
 
-def _given_points(text: str, known: DamageSet) -> dict[str, float]:
-    """Return the demands of a table of classes, or one demand such as ``5cm`` for all."""
-    si = si_unit_of(known.imt)
-    if re.fullmatch(NUMBER, text.strip()):
-        raise InputError(f"--performance {text} has no unit. Write it like {text}{si}.")
-    if find_unit(re.sub(rf"^\s*-?{NUMBER}", "", text)):
-        return dict.fromkeys(known.classes, parse_quantity(text, si or ""))
-    table = read_table(text, header_has=CLASS_NAMES)
-    names, column = class_names(table, table.require(CLASS_NAMES), known), table.require((fold(known.imt), "demand"))
-    beyond = [fold(cell) == fold(BEYOND) for cell in table.texts(column)]
-    values = table.replaced(
-        column, ["1" if out else cell for cell, out in zip(table.texts(column), beyond, strict=True)]
-    ).quantity(column, si, complete=True)
-    if len(set(names)) < len(names) or np.any(values < 0):
-        raise InputError(f"{text} lists a class twice, or a negative demand. Give each class one.")
-    return {name: math.nan if out else float(value) for name, value, out in zip(names, values, beyond, strict=True)}
+def _under_spectrum(
+    names: list[str], known: DamageSet, settings: InventorySettings, warnings: list[str]
+) -> dict[str, float]:
+    """Return each class's own ordinate of the spectrum or, for curves in SD, its performance point."""
+    spectrum, demands, in_sd = parse_spectrum(settings.spectrum or ""), {}, []
+    for name in names:
+        imt = known.classes[name].imt
+        if (ordinate := spectral_ordinate(spectrum, imt)) is not None:
+            demands[name] = ordinate
+        elif split_imt(imt)[0] == "SD" and settings.capacity:
+            in_sd.append(name)
+        else:
+            raise InputError(
+                f"{name} of {known.name} is in {imt}. "
+                "Pass --performance, or for SD also --capacity, a table of class, Sd and Sa."
+            )
+    if not (in_sd and settings.capacity):
+        _refuse_capacity_settings(settings)
+        return demands
+    for name, curve in capacity_curves(settings.capacity, known, warnings).items():
+        if name in in_sd:
+            point = performance_point(curve, spectrum, procedure=settings.procedure, behaviour=settings.behaviour)
+            demands[name] = point.sd
+    return demands
 
 
-def _from_spectrum(spectrum: Spectrum, known: DamageSet, settings: InventorySettings) -> dict[str, float]:
-    family, _, period = known.imt.rstrip(")").partition("(")
-    if family == "PGA" or (family == "SA" and period):
-        return dict.fromkeys(known.classes, float(spectrum(float(period or 0))))
-    if family != "SD" or not settings.capacity:
+def _held_demands(demands: dict[str, float], known: DamageSet) -> list[str]:
+    """Return a warning about demands above the range of their curves."""
+    above = [name for name, demand in demands.items() if demand > (known.classes[name].max_level or math.inf)]
+    if not above:
+        return []
+    return [f"The demand on {shortlist(above)} is above the curves' highest level (maxIML), and counts as that level."]
+
+
+def demands_on(
+    classes: Collection[str], known: DamageSet, settings: InventorySettings, warnings: list[str]
+) -> dict[str, float]:
+    """Return the demand on each of *classes*, in the SI unit of its own intensity measure."""
+    names = [name for name in known.classes if name in classes]
+    if settings.imt not in (None, *known.measures(names)):
         raise InputError(
-            f"{known.name} is in {known.imt}. "
-            "Pass --performance, or for SD also --capacity, a table of class, Sd and Sa."
+            f"The curves of {known.name} are in {shortlist(known.measures(names))}, not {settings.imt}. Drop --imt."
         )
-    table = read_table(settings.capacity)
-    names = np.array(class_names(table, table.require(CLASS_NAMES), known))
-    curves = {str(name): capacity_in(table, names == name) for name in np.unique(names)}
-    return {
-        name: performance_point(curve, spectrum, procedure=settings.procedure, behaviour=settings.behaviour).sd
-        for name, curve in curves.items()
-    }
-
-
-def demands_on(classes: Collection[str], known: DamageSet, settings: InventorySettings) -> dict[str, float]:
-    """Return the demand on each of *classes*, in the SI unit of the set's intensity measure."""
-    if (settings.performance is None) == (settings.spectrum is None):
-        raise InputError("The earthquake is given by --performance or by --spectrum. Give one of them.")
-    usable = {"capacity", "procedure", "behaviour"} if settings.spectrum and known.imt.startswith("SD") else set()
-    for key in sorted(settings.model_fields_set & {"capacity", "procedure", "behaviour"} - usable):
-        raise InputError(f"--{key} applies only to a --spectrum on curves in SD. Drop it.")
-    if settings.imt not in (None, known.imt):
-        raise InputError(f"The curves of {known.name} are in {known.imt}, not {settings.imt}. Drop --imt.")
-    found = (
-        _from_spectrum(parse_spectrum(settings.spectrum), known, settings)
-        if settings.spectrum
-        else _given_points(settings.performance or "", known)
-    )
-    if missing := sorted(set(classes) - found.keys()):
+    if settings.performance is not None:
+        found = given_demands(settings.performance, known, names, warnings)
+    else:
+        found = _under_spectrum(names, known, settings, warnings)
+    if missing := sorted(set(names) - found.keys()):
         raise InputError(
             f"The inventory has buildings of {shortlist(missing)}, which "
             f"{settings.performance or settings.capacity} lacks. Add them."
         )
-    return {name: found[name] for name in known.classes if name in classes}
+    warnings += _held_demands(found, known)
+    return {name: found[name] for name in names}
+
+
+def _totals(groups: list[str], order: list[str], buildings: Floats) -> dict[str, Floats]:
+    """Return the sum of the rows of *buildings* in each group."""
+    position = {name: i for i, name in enumerate(order)}
+    sums = np.zeros((len(order), buildings.shape[1]))
+    np.add.at(sums, [position[name] for name in groups], buildings)
+    return dict(zip(order, sums, strict=True))
+
+
+def count_reached(inventory: Inventory, known: DamageSet, reached: Floats, demands: dict[str, float]) -> DamageCounts:
+    """Return the expected buildings per state, given each row's probability of reaching each grade.
+
+    A row of NaN is beyond its capacity, and is counted apart.
+    """
+    is_beyond = np.isnan(reached[:, 0])
+    shares = np.column_stack([np.where(is_beyond[:, None], 0, shares_in_grades(reached)), is_beyond])
+    buildings, present = inventory.counts[:, None] * shares, set(inventory.classes)
+    by_class = _totals(inventory.classes, [name for name in known.classes if name in present], buildings)
+    by_region = _totals(inventory.regions, sorted(set(inventory.regions), key=fold), buildings)
+    return DamageCounts([NO_DAMAGE, *known.grades, BEYOND], by_class, by_region, demands)
 
 
 def count_damage(inventory: Inventory, known: DamageSet, demands: dict[str, float]) -> DamageCounts:
-    """Return the expected buildings per state. A class whose demand is beyond its capacity is counted apart."""
-    states = [NO_DAMAGE, *known.grades, BEYOND]
-    shares = {
-        name: np.eye(len(states))[-1]
-        if math.isnan(demand)
-        else np.r_[-np.diff([1, *known.classes[name].exceedance(demand)[0], 0]), 0]
+    """Return the expected buildings per state in one earthquake, which puts these *demands* on the classes."""
+    beyond = np.full(len(known.grades), np.nan)
+    reached = {
+        name: beyond if math.isnan(demand) else known.classes[name].exceedance(demand)[0]
         for name, demand in demands.items()
     }
-    by_class = {name: np.zeros(len(states)) for name in demands}
-    by_region = {name: np.zeros(len(states)) for name in sorted(set(inventory.regions), key=fold)}
-    for name, region, count in zip(inventory.classes, inventory.regions, inventory.counts, strict=True):
-        by_class[name] += count * shares[name]
-        by_region[region] += count * shares[name]
-    return DamageCounts(states, by_class, by_region, demands)
+    return count_reached(inventory, known, np.array([reached[name] for name in inventory.classes]), demands)

@@ -5,8 +5,8 @@ from scipy import signal
 
 import rtgis
 from rtgis import CapacityCurve, Record
-from rtgis.files.tables import read_table
-from rtgis.structures.capacity import capacity_in
+from rtgis.structures.capacity_table import capacity_in
+from rtgis.structures.exports import read_export
 from rtgis.structures.oscillator import deform, new_spring
 from tests.support import G
 
@@ -90,7 +90,7 @@ def test_against_opensees(reference):
     folder = reference / "esrm20"
     cloud, stored = pd.read_csv(folder / "cloud_CR_LFM-CDM-0_H4.csv"), np.load(folder / "records.npz")
     records = [Record(stored[name] * G, dt) for name, dt in zip(stored["names"], stored["dt"], strict=True)]
-    peaks = rtgis.peak_displacements(capacity_in(read_table(folder / "capacity_CR_LFM-CDM-0_H4.csv")), records)
+    peaks = rtgis.peak_displacements(capacity_in(read_export(folder / "capacity_CR_LFM-CDM-0_H4.csv")), records)
     ours, theirs = (
         rtgis.fit_cloud(cloud.pga_g, edp, thresholds=[0.088044, 0.136734, 0.187789, 0.236479], min_edp=0.0117392)
         for edp in (peaks, cloud.rerun_origin_added_m)

@@ -7,8 +7,9 @@ from scipy.linalg import eigh
 import rtgis
 from rtgis import CapacityCurve, Spectrum
 from rtgis.structures.capacity import participation
+from rtgis.structures.column_results import read_columns
 from rtgis.structures.derive import martins_grades
-from rtgis.structures.grades import GlobalCriteria, Material, decide, kohns_grades, read_columns
+from rtgis.structures.grades import GlobalCriteria, Material, decide, kohns_grades
 from rtgis.structures.pushover import Pushover, read_pushover
 from tests.support import G, write_rows
 

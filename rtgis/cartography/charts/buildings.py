@@ -10,6 +10,7 @@ from rtgis.cartography.legend.colours import colours_of
 from rtgis.core.numerics import Floats
 from rtgis.structures.derive import Chain
 from rtgis.structures.scenario_damage import DamageCounts
+from rtgis.text import Language
 
 _MOST_BARS = 20
 
@@ -71,10 +72,12 @@ def _bars(axes: Axes, title: str, groups: dict[str, Floats], states: list[str]) 
     axes.invert_yaxis()
 
 
-def damage_chart(counts: DamageCounts, name: str) -> Page:
-    """Return the buildings in each state, by class and by region."""
+def damage_chart(counts: DamageCounts, name: str, years: float | None, *, demo: bool) -> Page:
+    """Return the buildings in each state, by class and by region: in one earthquake, or within some *years*."""
+    when = f" in {years:g} years" if years else ""
+    warning = f". {Language()('demo')}" if demo else ""
     with house_style():
-        figure, (classes, regions) = chart(f"Expected damage, with the fragility curves {name}", 2)
+        figure, (classes, regions) = chart(f"Expected damage{when}, with the fragility curves {name}{warning}", 2)
         _bars(classes, "By class", counts.by_class, counts.states)
         _bars(regions, "By region", counts.by_region, counts.states)
         figure.legend(

@@ -9,8 +9,10 @@ import numpy as np
 
 from rtgis.core.curves import INVALID
 from rtgis.core.numerics import Array
-from rtgis.errors import InputError
+from rtgis.core.units import si_unit_of
+from rtgis.errors import InputError, shortlist
 from rtgis.fragility.grade_curves import DamageCurves
+from rtgis.fragility.sets import DamageSet, get_damage_set
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.risk.grade_rates import damage_rates
@@ -57,29 +59,44 @@ class _Damage:
         return layers, Counter({(GENERAL, "some_invalid"): int(np.sum(status == INVALID))})
 
 
+def damage_set_for(dataset: Hazard, fragility: str | Path | DamageCurves, unit: str | None) -> DamageSet:
+    """Return a set of curves, in the measure that is selected of the hazard wherever a class offers a choice."""
+    if dataset.imt and si_unit_of(dataset.imt) is None:
+        return get_damage_set(fragility, unit=unit, imt=dataset.imt, other_unit=dataset.selection.unit.name)
+    return get_damage_set(fragility, unit=unit, imt=dataset.imt)
+
+
+def in_measure_of(damage: DamageCurves, dataset: Hazard) -> Hazard:
+    """Return the hazard with the measure of the curves selected."""
+    if dataset.imt == damage.imt:
+        return dataset
+    if damage.imt in dataset.measures:
+        return dataset.select(imt=damage.imt)
+    fix = f"Use hazard in {damage.imt}" if dataset.measures else f"Pass --imt {damage.imt} if that is what it holds"
+    raise InputError(
+        f"The curves of {damage.name} are in {damage.imt}, and the hazard is in "
+        f"{shortlist(dataset.measures) or 'no stated measure'}. {fix}, or give one earthquake for an --inventory."
+    )
+
+
 def compute_damage(
     dataset: Hazard,
-    damage: DamageCurves,
+    known: DamageSet,
+    building_class: str | None,
     settings: Study,
     progress: Progress | None = None,
     scratch: Path | None = None,
 ) -> Results:
-    """Compute the annual rate and the 50-year probability of each grade."""
+    """Compute the annual rate and the 50-year probability of each grade of one class."""
+    damage = known.pick(building_class)
+    if dataset.settings.imt not in (None, damage.imt) and damage.imt in dataset.measures:
+        raise InputError(f"The curves of {damage.name} are in {damage.imt}, not {dataset.settings.imt}. Correct --imt.")
+    dataset = in_measure_of(damage, dataset)
     hazard = dataset.selection
-    if hazard.imt != damage.imt:
-        fix = (
-            f"Pass --imt {damage.imt} if that is what it holds"
-            if hazard.imt is None
-            else f"Use hazard in {damage.imt}, or --inventory"
-        )
-        raise InputError(
-            f"The curves of {damage.name} are in {damage.imt}, and the hazard is in "
-            f"{hazard.imt or 'no stated measure'}. {fix}."
-        )
     if unused := [*settings.chosen(), *(["scenario"] if settings.scenario else [])]:
         raise InputError(f"A damage map has no setting '{unused[0]}'. Drop it.")
     area = lay_out(hazard, settings, read_border(settings))
     computed = run_tiles(area, _Damage(hazard, damage), settings, progress, scratch)
-    notes = [*hazard.cautions, *area.notes, *computed.general_notes()]
+    notes = [*hazard.cautions, *known.cautions([damage.name]), *area.notes, *computed.general_notes()]
     subject = [Note("caption_damage", name=", ".join(filter(None, (damage.name, damage.source))))]
     return Results(settings, dataset, area, [], computed.store, computed.statistics, notes, subject)
