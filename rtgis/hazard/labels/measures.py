@@ -12,8 +12,9 @@ _FREQUENCY = re.compile(r"f|fre[qc]\w*")
 
 
 def oscillator_at(hertz: float) -> float:
-    """Return the period of a frequency, rounded as a label would have it."""
-    return float(f"{1 / hertz:.4g}")
+    """Return the period of a frequency, rounded as a label would have it: 3.33 Hz is 0.3 s."""
+    rounded = float(f"{1 / hertz:.2g}")
+    return rounded if abs(rounded * hertz - 1) < 0.005 else float(f"{1 / hertz:.4g}")
 
 
 def _is_period(number: Token) -> bool:

@@ -8,7 +8,7 @@ from functools import partial
 from rtgis.core.units import NUMBER, UNITS, to_float
 from rtgis.errors import InputError
 from rtgis.hazard.labels.grammar import read_label, read_measure, read_period, read_statistic
-from rtgis.hazard.labels.ground import EDITION, LEAST_VS30, MOST_VS30, SURFACE
+from rtgis.hazard.labels.ground import CLASS_LETTERS, EDITION, LEAST_VS30, MOST_VS30, SURFACE
 from rtgis.hazard.labels.meaning import SHORTEST_PERIOD, SPECTRAL, USUAL_SPANS, Meaning
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR, oscillator_at
 from rtgis.hazard.labels.variant import Variant
@@ -65,6 +65,9 @@ def _vs30(value: str) -> Meaning:
 
 
 def _ground(scheme: str, value: str) -> Meaning:
+    letters = value.replace("/", "").strip()
+    if CLASS_LETTERS.fullmatch(letters.casefold()):
+        return Meaning(variant=Variant.of_class(scheme, letters.upper()).text)
     return Meaning(variant=read_label(f"{scheme} {value}").variant)
 
 
@@ -183,20 +186,35 @@ def _understood(fields: dict[str, str]) -> dict[str, str]:
     return {key: value for key, value in fields.items() if not read_label(value).unknown}
 
 
+def _is_glossary(fields: dict[str, str]) -> bool:
+    """Whether a line only explains a word, as "SD: standard deviation" does."""
+    labels = [(read_label(key), read_label(value)) for key, value in fields.items()]
+    return len(labels) == 1 and labels[0][0] == labels[0][1]
+
+
+def _keys(line: str, fields: dict[str, str], origin: str) -> Statement:
+    if "investigation_time" in fields or "openquake" in line.casefold():
+        return Statement(_openquake_line(line, fields), "its first line")
+    return Statement(read_fields(_understood(fields)), origin)
+
+
+def _title(line: str, origin: str) -> Statement:
+    label = read_label(line)
+    may_be_pga = label.measure is None and 0 < (label.oscillator or 0) <= 0.01  # Some call it 100 Hz.
+    return Statement(about_a_file(line), origin, firm=not (label.unknown or label.other or may_be_pga))
+
+
 def _read_line(line: str, origin: str) -> list[Statement]:
     fields = {key.strip(): value.strip() for key, value in _PAIR.findall(line)}
-    if "investigation_time" in fields or "openquake" in line.casefold():
-        said = [Statement(_openquake_line(line, fields), "its first line")]
-    else:
-        keyed = read_fields(_understood(fields))
-        said = [Statement(keyed, origin)] if keyed != Meaning() else []
+    if _is_glossary(fields):
+        return []
+    keyed = _keys(line, fields, origin)
     if len(line.strip(" ,;")) > _LONGEST_TITLE:
-        return said
-    label = read_label(line)
-    title = Statement(about_a_file(line), origin, firm=not label.unknown and not label.other)
-    if any(replace(keyed.meaning, variant=None) != Meaning() for keyed in said):
-        title = Statement(Meaning(variant=label.variant), origin, firm=False)  # The keys say the rest more surely.
-    return [*said, title]
+        return [keyed]
+    title = _title(line, origin)
+    if replace(keyed.meaning, variant=None) != Meaning():  # The keys say all but the ground more surely.
+        title = Statement(Meaning(variant=title.meaning.variant), origin, firm=False)
+    return [keyed, title]
 
 
 def read_remarks(lines: Sequence[str], origin: str = "the line") -> list[Statement]:

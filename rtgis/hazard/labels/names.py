@@ -13,7 +13,7 @@ from rtgis.hazard.labels.variant import Variant
 
 _OPENQUAKE = re.compile(r"(hazard[_-](curve|map|uhs)s?-(mean|std|max|rlz|smltp)|quantile_(curve|map|uhs)-\d)")
 _PLAIN_FRACTILES = ("p2.5", "p15", "p16", "p84", "p85", "p95", "p97.5")  # Nobody counts or measures with these.
-_ARC_SECONDS = (3, 7.5, 9)
+_ARC_SECONDS = (3, 7.5, 9, 10)
 Split = tuple[Meaning, Meaning]  # What is sure, and what can only warn.
 
 
@@ -128,6 +128,6 @@ def read_file_name(name: str) -> list[Statement]:
     level at 2475 years, g, p84
     """
     path = PurePath(name)
-    stem = re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", path.name)
+    stem = re.sub(r"\.[A-Za-z]\w{1,6}$", "", re.sub(r"\.(gz|zip)$", "", path.name))
     own = [_openquake_name(stem)] if _OPENQUAKE.match(stem) else read_name(stem, "its name")
     return own + _folders(path)

@@ -42,6 +42,13 @@ def _kinds_by_header(columns: Columns, sites_repeat: bool) -> dict[int, str]:
     return {column: kinds[column] for column in kinds if column not in numbered}  # As in prob10, of a wide table.
 
 
+def _varying(columns: Columns, kinds: dict[int, str]) -> dict[int, str]:
+    """Drop the columns that are level at a site, unless all are or they are the curve of a measure of their own."""
+    varying = {column for column in kinds if columns.varies_at_a_site(column)}
+    curves = {column for column in kinds if any(_subject(columns.labels[column]))}
+    return {column: kinds[column] for column in kinds if column in varying | curves} if varying else kinds
+
+
 def _ask_about(columns: Columns, column: int, kind: str) -> None:
     header, word = columns.table.headers[column], columns.labels[column].unknown[0]
     fix = f'if it is the plain {kind.replace("_", " ")}, pass --column "{kind}={header}"'
@@ -82,6 +89,8 @@ def _by_header(columns: Columns, settings: HazardSettings, sites_repeat: bool) -
         column, kind = next(iter(kinds.items()))
         _ask_about(columns, column, kind)
         clear = {column: kind}
+    if len(clear) > 1:  # The T of a building is no axis beside one along which the rows of a site differ.
+        clear = _varying(columns, clear)
     curves = Counter(kind for kind, _ in {(kind, _subject(columns.labels[c])) for c, kind in clear.items()})
     is_chosen = settings.values in curves and "return_period" not in curves
     best = str(settings.values) if is_chosen else max(KINDS, key=lambda kind: curves[kind])

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rtgis.core.numerics import Ints
 from rtgis.errors import InputError
 from rtgis.files.tables import Table
 from rtgis.files.tables.cells import is_missing, is_number, split_suffix
@@ -38,19 +39,24 @@ def distinct_numbers(table: Table, column: int) -> list[float]:
 
 @dataclass
 class Columns:
-    """A table whose columns are being given *roles*. *labels* are the meanings of all headers."""
+    """A table whose columns are being given *roles*. *labels* are the meanings of all headers.
+
+    *one_site* are the rows of the site that has the most.
+    """
 
     table: Table
     labels: list[Meaning]
     roles: dict[int, str]
+    one_site: Ints
     needs: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
 
     @classmethod
-    def of(cls, table: Table, roles: dict[int, str]) -> "Columns":
+    def of(cls, table: Table, roles: dict[int, str], site_of_row: Ints) -> "Columns":
         """Return the columns of *table*, of which some have their *roles* already."""
         labels = [read_label(header) if table.has_header else Meaning() for header in table.headers]
-        return cls(table, labels, dict(roles), notes=list(table.notes))
+        one_site = np.flatnonzero(site_of_row == np.argmax(np.bincount(site_of_row)))
+        return cls(table, labels, dict(roles), one_site, notes=list(table.notes))
 
     @property
     def free(self) -> dict[int, Meaning]:
@@ -61,6 +67,15 @@ class Columns:
     def numeric(self) -> dict[int, Meaning]:
         """The `free` columns that hold numbers."""
         return {column: label for column, label in self.free.items() if self.table.is_numeric(column)}
+
+    def varies_at_a_site(self, column: int) -> bool:
+        """Whether the rows of one site differ in a column."""
+        cells = self.table.texts(column)
+        return len({cells[row] for row in self.one_site}) > 1
+
+    def describes_sites(self, column: int) -> bool:
+        """Whether a column differs between sites only, as the period or the design life of their buildings does."""
+        return not self.varies_at_a_site(column) and len(set(self.table.texts(column))) > 1
 
     def title(self, column: int) -> str:
         """Name a column, for a message."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from rtgis.core.units import UNITS
 from rtgis.errors import InputError
-from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR
 from rtgis.hazard.labels.metadata import read_value
 from rtgis.hazard.readers.columns import Columns, cell_labels, distinct_numbers, distinct_words
@@ -14,10 +14,22 @@ _NAMES = {"oscillator": "oscillator period", "frequency": "oscillator frequency"
 _DESIGN_LIVES = {1, 5, 10, 15, 20, 25, 30, 35, 40, 50, 70, 75, 100, 120, 150, 200, 250, 300}
 
 
-def _has_spectral_values(columns: Columns) -> bool:
-    """Whether the motions can depend on a period. Beside PGA alone, a period is that of a building or of the site."""
+def _sets_the_measure(columns: Columns, column: int) -> bool:
+    """Whether a period or a frequency is that of the motions. Beside PGA alone, it is a building's or the site's."""
     measures = [label.imt for label in columns.labels if label.measure and label.lists is None]
-    return not measures or "SA" in measures or "SD" in measures
+    if measures:
+        return "SA" in measures or "SD" in measures
+    return not columns.describes_sites(column)
+
+
+def _is_something_else(columns: Columns, column: int, lists: str) -> bool:
+    """Whether a column called Unit or Stat has no unit or statistic, but something that differs between sites."""
+    if not columns.describes_sites(column):
+        return False
+    cells = set(columns.table.sample(column))
+    if lists == "unit":
+        return not any(read_value("unit", cell).unit for cell in cells)
+    return not any(read_label(cell).statistic for cell in cells)
 
 
 def _holds_short_periods(columns: Columns, column: int) -> bool:
@@ -29,12 +41,14 @@ def _holds_short_periods(columns: Columns, column: int) -> bool:
 
 def _by_header(columns: Columns, column: int) -> str | None:
     label = columns.labels[column]
-    lists = None if label.unknown else label.lists
+    lists = None if label.unknown or label.other else label.lists
     if lists == "period" and _holds_short_periods(columns, column):
         lists = "oscillator"
-    if lists in ("oscillator", "frequency"):
-        return lists if _has_spectral_values(columns) else None
-    return lists if lists in ("imt", "statistic", "unit") else None
+    if lists in ("oscillator", "frequency") and _sets_the_measure(columns, column):
+        return lists
+    if lists in ("statistic", "unit") and not _is_something_else(columns, column, lists):
+        return lists
+    return lists if lists == "imt" else None
 
 
 def _are_measures(cells: list[str], labels: list[Meaning]) -> bool:
@@ -102,6 +116,8 @@ def _span(columns: Columns, settings: HazardSettings, candidates: list[int]) -> 
     if not spans or not _speaks_of_probabilities(columns, settings):
         return {}
     span = min(spans, key=lambda column: columns.labels[column].lists != "years")
+    if any(label.years for label in columns.free.values()) and columns.describes_sites(span):
+        return {}
     periods = [column for column in candidates if columns.labels[column].lists == "return_period" and column != span]
     is_needless = "return_period" in settings.roles or (periods and "probability" not in settings.roles)
     return {} if is_needless else {span: "years"}

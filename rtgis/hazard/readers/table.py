@@ -69,10 +69,10 @@ def _wide_source(
 
 def table_source(table: Table, places: Points | Zones, roles: dict[int, str], settings: HazardSettings) -> Source:
     """Return the source of a wide or a long table whose rows lie at *places*."""
-    columns = Columns.of(table, roles)
+    of_row = rows.site_numbers(places, rows_per_site=2)
+    columns = Columns.of(table, roles, of_row)
     groups = rows.groups_of(table, take_keys(columns, settings))
     grounds = take_grounds(columns)
-    of_row = rows.site_numbers(places, rows_per_site=2)
     count = int(of_row.max()) + 1
     axes = find_axes(columns, settings, count, len(groups))
     for column in columns.free:
