@@ -47,7 +47,7 @@ DATASETS = {
             "demo-tailfingen",
             "Curves of one site at 16 periods; demonstration data, not for design",
             "Adapted from ESHM20, Danciu et al. (2021), CC BY 4.0",
-            sha256="64c7574bbeffa439448ca9448dcc1dd0ab09fd3edbabb12985cc954677f5f2c6",
+            sha256="a78db457ee5ddefc4bdb547b772530db82445250c2d5df9db89ad0a42da2149d",
             suffix=".csv",
         ),
         Dataset(
