@@ -31,8 +31,8 @@ from rtgis.fragility.models import Fragility
 DICTS = {
     "RiskMap": ("`risk_map`", [model.Study], ["fragility", "target", "country", "out", "overwrite"]),
     "RunStudy": ("`run_study`", [model.Study], []),
-    "Risk": ("`site_risk`", [risk.RiskSettings], []),
-    "Calibration": ("`calibrate`", [risk.ModelSettings, place.AreaSettings, workers.WorkerSettings], []),
+    "Risk": ("`site_risk` and `risk_spectrum`", [risk.RiskSettings], []),
+    "Calibration": ("`calibrate`", [risk.ModelSettings, place.PlaceSettings, workers.WorkerSettings], []),
     "DamageMap": ("`damage_map`", [place.PlaceSettings, output.StyleSettings, workers.WorkerSettings], []),
     "Style": ("`RiskMap.save`", [output.StyleSettings], []),
     "Inventory": ("`expected_damage`", [InventorySettings], []),

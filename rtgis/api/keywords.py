@@ -191,7 +191,7 @@ class RunStudy(TypedDict, total=False):
 
 
 class Risk(TypedDict, total=False):
-    """The further keywords of `site_risk`."""
+    """The further keywords of `site_risk` and `risk_spectrum`."""
 
     vs30: float | str | Path | None
     """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
@@ -286,6 +286,11 @@ class Calibration(TypedDict, total=False):
     """Coordinate system of the results. Default: the input's."""
     resolution: float | None
     """Cell size, in the units of that system. Default: the input's own grid."""
+    regions: str | Path | None
+    """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
+    municipios."""
+    population: str | Path | None
+    """A raster of people per cell, or a column of --regions. de-kreise has its own."""
     workers: int | None
     """Threads. Default: one per core, up to 8."""
     scheduler: str | None

@@ -8,6 +8,7 @@ from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.soil.surface import ground_note
 from rtgis.risk.solver import fifty_year_probability
 from rtgis.study.cases import Case
+from rtgis.study.layers.entries.certainty import statistic_name
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
 from rtgis.text import Language
@@ -32,9 +33,10 @@ def method_text(say: Language, case: Case) -> str:
     return ", ".join(parts)
 
 
-def hazard_text(say: Language, hazard: CurveSet) -> str:
-    """Return the hazard's measure and statistic, with its credit."""
-    kind = ", ".join(filter(None, (hazard.imt, hazard.statistic and say.word("statistic", hazard.statistic))))
+def hazard_text(say: Language, hazard: CurveSet, *, measure: bool = True) -> str:
+    """Return the hazard's *measure* and statistic, with its credit."""
+    statistic = hazard.statistic and statistic_name(hazard.statistic, say)
+    kind = ", ".join(filter(None, (hazard.imt if measure else None, statistic)))
     credit = hazard.credit.replace("Adapted from", say("adapted_from"))
     return f"{kind}; {credit}" if kind else credit
 

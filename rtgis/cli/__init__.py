@@ -8,14 +8,14 @@ from typing import Annotated
 
 import typer
 
-from rtgis.cli import calibrate, damage, data, fragility, inspect, maps, site
+from rtgis.cli import calibrate, damage, data, fragility, inspect, maps, site, spectrum
 from rtgis.cli.options import Command, Family, example
 from rtgis.cli.show import SPELT_OUT
 from rtgis.errors import InputError, RtgisError
 from rtgis.version import __version__
 
 _COMMANDS: dict[str, tuple[Command | Family, ...]] = {
-    "Risk-targeting": (maps.map_, maps.run, site.site, calibrate.calibrate),
+    "Risk-targeting": (maps.map_, maps.run, site.site, spectrum.spectrum, calibrate.calibrate),
     "Hazard": (inspect.inspect, data.FAMILY),
     "Buildings": (damage.damage, fragility.FAMILY),
 }

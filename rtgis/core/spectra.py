@@ -28,6 +28,36 @@ _EUROCODE = {
         "E": (1.6, 0.05, 0.25, 1.2),
     },
 }
+_LEAST_VS30 = {"A": 800.0, "B": 360.0, "C": 180.0, "D": 0.0}  # Table 3.1, in m/s.
+
+
+def period_of(imt: str | None) -> float | None:
+    """Return the period of a measure in a spectrum of accelerations, or None if it has no place there.
+
+    >>> period_of("PGA"), period_of("SA(0.2)"), period_of("PGV")
+    (0.0, 0.2, None)
+    """
+    found = re.fullmatch(rf"SA\(({NUMBER})\)", imt or "")
+    return 0.0 if imt == "PGA" else float(found[1]) if found else None
+
+
+def ground_type(vs30: float) -> str:
+    """Return Eurocode 8's ground type of a Vs30. Type E cannot be told from that alone.
+
+    >>> ground_type(300)
+    'C'
+    """
+    return next(name for name, least in _LEAST_VS30.items() if vs30 >= least)
+
+
+def surface_shape(spectrum_type: int, vs30: float | None) -> "Spectrum":
+    """Return Eurocode 8's shape for a PGA of 1 that holds the effect of the soil already, and so without the factor S.
+
+    Its corner periods are those of the ground type of *vs30* or, without one, those that enclose all types.
+    """
+    types = _EUROCODE[spectrum_type]
+    _, tb, tc, td = np.array([types[ground_type(vs30)]] if vs30 else list(types.values())).T
+    return Spectrum(1.0, float(tb.min()), float(tc.max()), float(td.max()))
 
 
 @dataclass(frozen=True)

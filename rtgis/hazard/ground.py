@@ -1,8 +1,10 @@
 """The ground that a hazard dataset is for."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
+
+from rtgis.hazard.labels.variant import Variant
 
 LEAST_ROCK = 500.0  # In m/s. On softer ground the motion is no longer in proportion to that on rock.
 
@@ -26,6 +28,5 @@ def stated_ground(variants: Iterable[str | None]) -> Ground:
     >>> stated_ground([None, "rock, Vs30 760, ESHM20"])
     Ground(vs30=760.0, kind='rock')
     """
-    parts = [part for variant in variants if variant for part in variant.split(", ")]
-    speeds = [float(found[1].replace(",", ".")) for part in parts if (found := re.fullmatch(r"Vs30 ([\d.,]+)", part))]
-    return Ground(speeds[0] if speeds else None, next((kind for kind in ("soil", "rock") if kind in parts), None))
+    stated = reduce(Variant.over, map(Variant.of, variants), Variant())
+    return Ground(stated.vs30, stated.ground)

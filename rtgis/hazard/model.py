@@ -163,8 +163,9 @@ class Hazard:
 
     def _ground(self) -> Ground:
         stated = stated_ground(one.meaning.variant for one in self.choice.series)
-        named = [DATASETS.get(source.casefold()) for source in self.settings.source]
-        return Ground(named[0].vs30, "rock") if named[0] and all(named) else stated
+        checksums = {file.sha256 for file in self.files[:1]}
+        known = [one for one in DATASETS.values() if one.sha256 in checksums or (one.name,) == self.settings.source]
+        return Ground(known[0].vs30, "rock") if known and len(self.settings.source) == 1 else stated
 
     def _shape(self, imt: str | None) -> CurveSet | None:
         if self.lender is None:

@@ -3,10 +3,22 @@
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from rtgis.cartography.figure import ALERT, INK, Page, wrap
+from rtgis.cartography.figure import ALERT, Page, wrap
 from rtgis.text import Language
 
 _SAY = Language()
+
+
+def _footnote(figure: Page, text: str, alert: str) -> None:
+    """Put *text* and then an *alert* below everything else, and make the figure taller by that."""
+    width, height = figure.get_size_inches()
+    alert_height = 0.05 + (0.17 if alert else 0)
+    added = alert_height + 0.135 * len(text.splitlines())
+    height += added
+    figure.set_size_inches(width, height)
+    figure.set_layout_engine("constrained", rect=(0, added / height, 1, 1 - added / height))
+    figure.text(0.5, alert_height / height, text, ha="center", va="bottom", fontsize=7.5)
+    figure.text(0.5, 0.05 / height, alert, ha="center", va="bottom", color=ALERT, fontsize=8.5, fontweight="bold")
 
 
 def chart(
@@ -15,10 +27,10 @@ def chart(
     """Return a figure with a title and a grid of empty charts, above a *note*. Call it within `house_style`."""
     width = max(3.5 * columns, 6.2)
     figure = Page(figsize=(width, 2.9 * rows + (0.6 if columns > 1 else 1.3)), layout="constrained")
-    figure.suptitle(wrap(title, width * 70, 10, "bold"), fontsize=10, fontweight="bold")
+    if title:
+        figure.suptitle(wrap(title, width * 70, 10, "bold"), fontsize=10, fontweight="bold")
     if demo or note:
-        foot = wrap(" ".join(filter(None, (say("demo") if demo else "", note))), width * 70, 8.5, "bold")
-        figure.supxlabel(foot, color=ALERT if demo else INK, fontsize=8.5, fontweight="bold" if demo else "normal")
+        _footnote(figure, wrap(note, width * 69, 7.5), say("demo") if demo else "")
     axes = list(figure.subplots(rows, columns, squeeze=False).ravel())
     for one in axes:
         one.grid(linewidth=0.5)

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from rtgis.core.spectra import period_of
 from rtgis.errors import InputError
 from rtgis.files.tables import Table
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.ground import LEAST_ROCK, Ground
-from rtgis.hazard.labels import Meaning
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.soil.convolution import Amplification
 from rtgis.hazard.soil.site_study import read_site_study
@@ -83,8 +83,7 @@ def _period_of(hazard: CurveSet) -> float:
         raise InputError(
             f"Soil amplifies each measure differently, and {hazard.name} does not state its own. Pass --imt."
         )
-    measure = Meaning.of_imt(hazard.imt)
-    period = 0.0 if measure.measure == "PGA" else measure.oscillator if measure.measure == "SA" else None
+    period = period_of(hazard.imt)
     if period is None or period > LONGEST_PERIOD:
         raise InputError(
             f"The soil model covers PGA and SA up to {LONGEST_PERIOD:g} s, and not {hazard.imt}. "

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from rtgis.hazard.soil.site_term import LEAST_VS30, MOST_VS30
 from rtgis.hazard.soil.vs30 import in_range
 from rtgis.study.cases import Case
 from rtgis.study.layers.cells import Cells
-from rtgis.text import Note
+from rtgis.text import Language, Note, distinct
 
 STEEP = 8.0
 
@@ -66,11 +67,17 @@ def counted_notes(counts: Mapping[str, int], case: Case) -> list[Note]:
     return [Note(key, count=count, **about) for key, count in counts.items() if count]
 
 
+def _labels(cases: list[Case], say: Language) -> str:
+    return "; ".join(case.label(say) for case in cases)
+
+
 def notes_of_cases(cases: list[Case], notes: list[list[Note]]) -> list[Note]:
-    """Return the *notes* of each of *cases*. Each names its case, unless all the cases have it."""
-    shared = set.intersection(*({str(note) for note in own} for own in notes))
+    """Return the *notes* of each of *cases*. Each is said once and names its cases, unless all the cases have it."""
+    owners: dict[str, tuple[Note, list[Case]]] = {}
+    for case, own in zip(cases, notes, strict=True):
+        for note in distinct(own):
+            owners.setdefault(str(note), (note, []))[1].append(case)
     return [
-        note if str(note) in shared else Note("in_scenario", name=case.label, note=note.say)
-        for case, own in zip(cases, notes, strict=True)
-        for note in own
+        note if len(some) == len(cases) else Note("in_scenario", name=partial(_labels, some), note=note.say)
+        for note, some in owners.values()
     ]

@@ -27,7 +27,7 @@ from rtgis.study.rules import country_of
 from rtgis.study.run.results import Results
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings
-from rtgis.text import Note, distinct
+from rtgis.text import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,14 @@ class SiteResults:
     def cells(self, site: int) -> Cells:
         """Return the working of one site."""
         return cells_of(self.sample[site : site + 1], self.case)
+
+    def notes_at(self, site: int) -> list[Note]:
+        """Return the warnings that concern one site."""
+        if len(self.points) == 1:
+            return self.notes
+        case, sample = self.case, self.sample[site : site + 1]
+        counts = compute(sample, case, at_sites=True)[1]
+        return [*case.hazard.cautions, *case.notes, *counted_notes(counts, case), *notes_at_sites(sample, case)]
 
     def histogram(self, site: int, bins: int = 12) -> tuple[Array, Array]:
         """Return the counts and the edges of an ensemble's design motions at one site."""
@@ -116,4 +124,4 @@ def sites_of(results: Results, case: Case, points: Points) -> SiteResults:
 
 def notes_of(measures: list[SiteResults]) -> list[Note]:
     """Return the warnings of several measures at the same places."""
-    return distinct(notes_of_cases([one.case for one in measures], [one.notes for one in measures]))
+    return notes_of_cases([one.case for one in measures], [one.notes for one in measures])

@@ -1,5 +1,7 @@
 """How the answer varies with the statistic of the hazard."""
 
+import re
+
 import numpy as np
 
 from rtgis.core.numerics import Array, Codes
@@ -22,9 +24,19 @@ def _zone_agreement(cells: Cells) -> Codes:
     return np.select(conditions, [0, UNDER_ALL, UNDER_SOME], UNDER_NONE).astype(np.uint8)
 
 
+def statistic_name(statistic: str, say: Language) -> str:
+    """Return a statistic in words.
+
+    >>> statistic_name("p84", Language("de"))
+    '84-%-Fraktil'
+    """
+    fractile = re.fullmatch(r"p(\d+(?:\.\d+)?)", statistic)
+    return say("fractile_of", percent=float(fractile[1])) if fractile else say.word("statistic", statistic)
+
+
 def statistics_text(case: Case, say: Language) -> str:
     """Return the statistics of a case as "a, b and c"."""
-    return say.join([say.word("statistic", one.hazard.statistic or "central") for one in (case, *case.others)])
+    return say.join([statistic_name(one.hazard.statistic or "central", say) for one in (case, *case.others)])
 
 
 def _remark(case: Case, say: Language) -> str:

@@ -1,0 +1,100 @@
+"""The site sheet: one page with a site's spectrum, the working behind it, and its inputs."""
+
+import textwrap
+from pathlib import Path
+
+import numpy as np
+
+from rtgis.cartography.caption import hazard_text, method_text, target_text
+from rtgis.cartography.charts.spectrum import sheet_chart
+from rtgis.cartography.figure import write_figure
+from rtgis.report.typesetting import compile_pdf
+from rtgis.study.layers.entries.certainty import statistics_text
+from rtgis.study.questions.spectra import CODE_PERIODS, Spectra
+from rtgis.text import Language
+from rtgis.version import __version__
+
+_MOST_COLUMNS, _MOST_NOTES = 16, 7
+_CODE_COLUMNS = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.5, 2, 3, 4)
+
+
+def _short(text: str, most: int = 330) -> str:
+    return text if len(text) <= most else textwrap.shorten(text, most, placeholder=" …")
+
+
+def _answer(spectra: Spectra, site: int, say: Language) -> list[str]:
+    case, values = spectra.case, spectra.first.values
+    motions = {"risk": values["ag_risk"][site], "reference": values["ag_ref"][site], "period": case.reference_period}
+    first = [say("sheet_answer", imt=case.hazard.imt, unit=case.unit.label, **motions)]
+    if case.others:
+        first.append(say("sheet_range", low=values["ag_risk_low"][site], high=values["ag_risk_high"][site]))
+    anchors = [(name, anchor) for name, anchor in spectra.anchors(site).items() if anchor]
+    first += [f"{say(f'anchor_{name}', **anchor, unit=case.unit.label)}." for name, anchor in anchors]
+    ground = [case.ground_note, *([spectra.code.note(site)] if spectra.code else [])]
+    return [" ".join(first), " ".join(note.say(say) for note in ground)]
+
+
+def _ordinates(spectra: Spectra, site: int, say: Language) -> list[list[str]]:
+    """Return the table of the spectrum, with a column per period. The PGA alone gives way to the code's shape."""
+    case = spectra.case
+    if spectra.code and len(spectra.periods) == 1:
+        shape = np.interp(_CODE_COLUMNS, CODE_PERIODS, spectra.code.ordinates(site))
+        rows = {say("chart_period"): np.array(_CODE_COLUMNS), say("sheet_code_shape"): shape}
+    else:
+        layers = {"ag_ref": say("chart_years", period=case.reference_period), "ag_risk": say("chart_risk_targeted")}
+        layers |= {"ag_risk_low": say("sheet_low"), "ag_risk_high": say("sheet_high")} if case.others else {}
+        rows = {say("chart_period"): spectra.periods} | {
+            name: spectra.values(key, site) for key, name in layers.items()
+        }
+        rows[say("sheet_extrapolated")] = np.round(100 * spectra.values("tail_share", site))
+    count = len(rows[say("chart_period")])
+    shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_COLUMNS)).round().astype(int))
+    return [[name, *(_figure(value, say) for value in values[shown])] for name, values in rows.items()]
+
+
+def _figure(value: float, say: Language) -> str:
+    return say.number(round(value, 3) if abs(value) < 1 else value)
+
+
+def _inputs(spectra: Spectra, site: int, say: Language) -> list[list[str]]:
+    case, points = spectra.case, spectra.first.points
+    place = say("sheet_position", lon=say.fixed(points.x[site], 4), lat=say.fixed(points.y[site], 4))
+    hazard = hazard_text(say, case.hazard, measure=len(spectra.periods) == 1)
+    model = "; ".join(filter(None, (f"{case.model_name(say)} ({say.word('limit', case.limit_state)})", case.source)))
+    method = method_text(say, case)
+    rows = {
+        "sheet_site": place if np.isfinite(points.x[site]) else "",
+        "sheet_hazard": hazard if hazard.endswith(case.hazard.name) else f"{case.hazard.name}: {hazard}",
+        "sheet_statistics": statistics_text(case, say) if case.others else "",
+        "sheet_model": model,
+        "sheet_target": target_text(say, case),
+        "sheet_method": say("sheet_method_is", method=method) if len(spectra.periods) > 1 else method,
+    }
+    return [[say(key), _short(text)] for key, text in rows.items() if text]
+
+
+def _notes(spectra: Spectra, site: int, say: Language) -> list[str]:
+    notes = [_short(note.say(say)) for note in spectra.notes_at(site) if note.key != "demo"]
+    if len(notes) <= _MOST_NOTES:
+        return notes
+    return [*notes[: _MOST_NOTES - 1], say("sheet_more_notes", count=len(notes) - _MOST_NOTES + 1)]
+
+
+def write_site_sheet(spectra: Spectra, site: int, say: Language, scratch: Path, path: Path) -> None:
+    """Write the sheet of one site."""
+    chart = scratch / "sheet.png"
+    write_figure(sheet_chart(spectra, site, say), chart)
+    data = {
+        "title": say("sheet_title", name=_short(spectra.first.name(site), 70)),
+        "lang": say.code,
+        "notice": say("demo") if spectra.case.hazard.demo else "",
+        "footer": f"rtgis {__version__}",
+        "answer": _answer(spectra, site, say),
+        "ordinates": {
+            "title": say("sheet_ordinates", unit=spectra.case.unit.label),
+            "rows": _ordinates(spectra, site, say),
+        },
+        "inputs": {"title": say("sheet_inputs"), "rows": _inputs(spectra, site, say)},
+        "notes": {"title": say("sheet_notes"), "items": _notes(spectra, site, say)},
+    }
+    compile_pdf(Path(__file__).with_name("site_sheet.typ"), data, {"chart.png": chart}, scratch / "sheet", path)
