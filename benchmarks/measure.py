@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 REFERENCE = Path(os.environ.get("RTGIS_REFERENCE_DIR") or Path(__file__).parents[2] / "shared" / "reference")
 
@@ -20,21 +21,35 @@ def best_time(function, repeats=5, clock=time.process_time):
     return min(times)
 
 
-def command(*arguments):
-    """Run rtgis in a process of its own. Return its wall time in seconds and its peak memory in MB."""
+class Cost(NamedTuple):
+    """What a process took: seconds on the clock, its peak memory in MB, and seconds of all processors."""
+
+    wall: float
+    memory: float
+    processor: float
+
+
+def python(*arguments, env=None):
+    """Run Python in a process of its own, with further variables *env*, and return its cost."""
     # A child inherits the peak of the process that starts it, so a small process in between does the measuring.
     watcher = (
         "import resource, subprocess, sys, time\n"
         "start = time.perf_counter()\n"
         "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)\n"
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN)\n"
+        "print(time.perf_counter() - start, used.ru_maxrss, used.ru_utime + used.ru_stime)"
     )
-    call = [sys.executable, "-c", watcher, sys.executable, "-m", "rtgis", *map(str, arguments)]
-    done = subprocess.run(call, capture_output=True, text=True)
+    call = [sys.executable, "-c", watcher, sys.executable, *map(str, arguments)]
+    done = subprocess.run(call, capture_output=True, text=True, env=os.environ | (env or {}))
     if done.returncode:
         sys.exit(done.stderr)
-    seconds, peak = map(float, done.stdout.split())
-    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    wall, peak, processor = map(float, done.stdout.split())
+    return Cost(wall, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), processor)
+
+
+def command(*arguments, env=None):
+    """Run rtgis in a process of its own, and return its cost."""
+    return python("-m", "rtgis", *arguments, env=env)
 
 
 def show(what, value, unit="", *, least=None, most=None):
