@@ -21,6 +21,8 @@ FILES = {
     "annex_agr.csv": "spain/annex_agr.csv",
     "ntc2008.csv": "italy/ntc2008.csv",
     "sa_curves.csv": "usgs/named_sites_SA1P0_curves.csv",
+    "sa_1s.csv": "usgs/sfbay_SA1P0_curves.csv",
+    "sa_2s.csv": "spectra/usgs_sfbay_SA2P0_curves.csv",
     "lisbon_pga_poe50.csv": "curves/lisbon_pga_poe50.csv",
     "cloud.csv": "esrm20/cloud_CR_LFM-CDM-0_H4.csv",
     "fragility_curve_database_pga.xlsx": "germany/fragility_curve_database_pga.xlsx",
