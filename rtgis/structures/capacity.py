@@ -100,19 +100,20 @@ class CapacityCurve:
         if parts not in (2, 3, 4):
             raise InputError(f"A curve is idealised with 2, 3 or 4 parts, not {parts}. Choose one of those.")
         if parts == 2:
-            end = self.after_drop(ULTIMATE_DROP) or float(self.sd[-1])
-            corner, strength = self.yield_point(end)
-            corners = [corner, end] if corner < end else [end]
-            return CapacityCurve(corners, [strength] * len(corners))
-        if len(self.sd) <= parts + 1:
-            return self
-        last, points = len(self.sd) - 1, self._telling_points()
-        misfit = {(i, j): self._misfit(i, j) for i, j in combinations(points.tolist(), 2)}
-        fixed = {0, self.peak, last}
-        choices = (
-            sorted(fixed.union(free))
-            for free in combinations(sorted({*points.tolist()} - fixed), parts + 1 - len(fixed))
-        )
+            return self._elastic_plastic()
+        return self if len(self.sd) <= parts + 1 else self._through_best_corners(parts)
+
+    def _elastic_plastic(self) -> "CapacityCurve":
+        end = self.after_drop(ULTIMATE_DROP) or float(self.sd[-1])
+        corner, strength = self.yield_point(end)
+        corners = [corner, end] if corner < end else [end]
+        return CapacityCurve(corners, [strength] * len(corners))
+
+    def _through_best_corners(self, parts: int) -> "CapacityCurve":
+        points, fixed = self._telling_points().tolist(), {0, self.peak, len(self.sd) - 1}
+        misfit = {(i, j): self._misfit(i, j) for i, j in combinations(points, 2)}
+        free = [point for point in points if point not in fixed]
+        choices = (sorted(fixed.union(extra)) for extra in combinations(free, parts + 1 - len(fixed)))
         # The first corner comes before the peak, since the initial stiffness decides the lower grades.
         best = min(choices, key=lambda at: (at[1] >= self.peak, sum(misfit[pair] for pair in pairwise(at))))
         return CapacityCurve(self.sd[best], self.sa[best])

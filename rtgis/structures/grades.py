@@ -54,10 +54,16 @@ class Material(Settings):
     def thresholds(self) -> dict[str, float]:
         """Return the thresholds of (a) to (g): strains, with compression negative, and curvatures in 1/m."""
         cracking = self.fctm_mpa / self.ec_mpa
-        usual = {"a": cracking, "b": -0.0025, "c": -0.01, "d": 0.002, "e": 3 / 8 * self.strain_uk}
-        usual["f"] = cracking / (self.compression_zone_m or self.depth_m / 2)
-        usual["g"] = 1.75 * self.fyk_mpa / (self.es_mpa * self.depth_m)
-        return {key: math.copysign(self.limits.get(key, value), value) for key, value in usual.items()}  # type: ignore[call-overload]
+        usual: dict[Criterion, float] = {
+            "a": cracking,
+            "b": -0.0025,
+            "c": -0.01,
+            "d": 0.002,
+            "e": 3 / 8 * self.strain_uk,
+            "f": cracking / (self.compression_zone_m or self.depth_m / 2),
+            "g": 1.75 * self.fyk_mpa / (self.es_mpa * self.depth_m),
+        }
+        return {key: math.copysign(self.limits.get(key, value), value) for key, value in usual.items()}
 
 
 class GlobalCriteria(Settings):
@@ -73,9 +79,13 @@ class GlobalCriteria(Settings):
 
     def describe(self, grade: str) -> str:
         """Return the criterion of a grade in words."""
-        rising = (f"{share:.0%} of the peak force" for share in (self.slight_force, self.moderate_force))
-        falling = (f"a {drop:.0%} drop in force" for drop in (self.extreme_drop, self.destruction_drop))
-        return dict(zip(RULES, (*rising, "the peak force", *falling), strict=True))[grade]
+        return {
+            "slight": f"{self.slight_force:.0%} of the peak force",
+            "moderate": f"{self.moderate_force:.0%} of the peak force",
+            "heavy": "the peak force",
+            "extreme": f"a {self.extreme_drop:.0%} drop in force",
+            "destruction": f"a {self.destruction_drop:.0%} drop in force",
+        }[grade]
 
     def steps(self, pushover: Pushover) -> dict[str, float]:
         """Return the step, with its fraction, at which each grade's criterion is met; inf if it is not."""
@@ -83,19 +93,23 @@ class GlobalCriteria(Settings):
         if pushover.displacement[0] > 0:
             share, steps = np.r_[0, share], np.r_[steps[0] - 1, steps]
         peak = int(np.argmax(share))
+        drop, later_steps = 1 - share[peak:], steps[peak:]
+        return {
+            "slight": _first_reached(self.slight_force, share, steps),
+            "moderate": _first_reached(self.moderate_force, share, steps),
+            "heavy": _first_reached(1.0, share, steps),
+            "extreme": _first_reached(self.extreme_drop, drop, later_steps),
+            "destruction": _first_reached(self.destruction_drop, drop, later_steps),
+        }
 
-        def crossing(values: Floats, at: Floats, level: float) -> float:
-            hits = np.flatnonzero(values >= level - 1e-12)
-            if not len(hits):
-                return math.inf
-            pair = slice(max(hits[0] - 1, 0), hits[0] + 1)
-            return round(float(np.interp(level, values[pair], at[pair])), 9)
 
-        rising = (crossing(share, steps, level) for level in (self.slight_force, self.moderate_force, 1.0))
-        falling = (
-            crossing(1 - share[peak:], steps[peak:], drop) for drop in (self.extreme_drop, self.destruction_drop)
-        )
-        return dict(zip(RULES, (*rising, *falling), strict=True))
+def _first_reached(level: float, values: Floats, steps: Floats) -> float:
+    """Return the step, with its fraction, at which *values* first reach *level*; inf if they never do."""
+    hits = np.flatnonzero(values >= level - 1e-12)
+    if not len(hits):
+        return math.inf
+    pair = slice(max(hits[0] - 1, 0), hits[0] + 1)
+    return round(float(np.interp(level, values[pair], steps[pair])), 9)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from rtgis.structures.capacity import CapacityCurve
 from rtgis.structures.oscillator import respond
 from rtgis.structures.records import NO_HISTORY, Record
 
+_BATCH = 25  # Analyses that a thread takes at a time.
+
 
 @dataclass(frozen=True, eq=False)
 class TimeHistory:
@@ -71,7 +73,6 @@ def peak_displacements(
     def run(part: Sequence[tuple[Record, float]]) -> list[float]:
         return [_respond(curve, record, scale, damping, degradation, NO_HISTORY)[0] for record, scale in part]
 
+    batches = (cases[start : start + _BATCH] for start in range(0, len(cases), _BATCH))
     with ThreadPoolExecutor() as pool:
-        return np.array(
-            [peak for part in pool.map(run, (cases[i : i + 25] for i in range(0, len(cases), 25))) for peak in part]
-        )
+        return np.array([peak for peaks in pool.map(run, batches) for peak in peaks])

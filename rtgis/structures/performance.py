@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,23 @@ from rtgis.structures.capacity import CapacityCurve
 
 Procedure = Literal["n2", "atc40"]
 Behaviour = Literal["A", "B", "C"]
-# ATC-40, Tables 8-1 and 8-2: κ up to a β₀, κ = c₀ − c₁·x beyond it, and the least SR_A and SR_V.
+
+
+class _Hysteresis(NamedTuple):
+    """A row of ATC-40's Tables 8-1 and 8-2: κ up to a damping β₀ of *limit*, and κ = c₀ − c₁·x beyond it."""
+
+    kappa: float
+    limit: float
+    c0: float
+    c1: float
+    least_sr_a: float
+    least_sr_v: float
+
+
 _BEHAVIOURS = {
-    "A": (1.0, 16.25, 1.13, 0.51, 0.33, 0.50),
-    "B": (0.67, 25.0, 0.845, 0.446, 0.44, 0.56),
-    "C": (0.33, math.inf, 0.0, 0.0, 0.56, 0.67),
+    "A": _Hysteresis(1.0, 16.25, 1.13, 0.51, 0.33, 0.50),
+    "B": _Hysteresis(0.67, 25.0, 0.845, 0.446, 0.44, 0.56),
+    "C": _Hysteresis(0.33, math.inf, 0.0, 0.0, 0.56, 0.67),
 }
 
 
@@ -40,13 +52,15 @@ class PerformancePoint:
 
 def _atc40(curve: CapacityCurve, spectrum: Spectrum, behaviour: str, sd: float) -> tuple[float, dict[str, float]]:
     """Return the demand's displacement at the secant period of a trial point."""
-    kappa, limit, c0, c1, least_a, least_v = _BEHAVIOURS[behaviour]
+    loops = _BEHAVIOURS[behaviour]
     sa = max(float(curve(sd)), 1e-12)
     # For a bilinear curve of equal area, (a_y·d_p − d_y·a_p)/(a_p·d_p) is this. 1 is a full rectangular loop.
     x = min(max(2 * curve.energy(sd) / (sa * sd) - 1, 0.0), 1.0)
-    damping = 5 + (kappa if 63.7 * x <= limit else c0 - c1 * x) * 63.7 * x
-    sr_a = max((3.21 - 0.68 * math.log(damping)) / 2.12, least_a)
-    sr_v = max((2.31 - 0.41 * math.log(damping)) / 1.65, least_v)
+    hysteretic = 63.7 * x
+    kappa = loops.kappa if hysteretic <= loops.limit else loops.c0 - loops.c1 * x
+    damping = 5 + kappa * hysteretic
+    sr_a = max((3.21 - 0.68 * math.log(damping)) / 2.12, loops.least_sr_a)
+    sr_v = max((2.31 - 0.41 * math.log(damping)) / 1.65, loops.least_sr_v)
     period = 2 * math.pi * math.sqrt(sd / sa)
     demand = float(spectrum(period, plateau=sr_a, falling=sr_v)) * sd / sa
     return demand, {"period": period, "beta_eff": damping, "sr_a": sr_a, "sr_v": sr_v}
