@@ -78,6 +78,11 @@ def test_other_curves_against_quadrature(table, values):
         assert result[f"rate_{grade}"][4, 0] == pytest.approx(rate, rel=1e-4)
 
 
+def test_a_damage_map_refuses_a_setting_that_it_would_ignore(cli, table):
+    flags = ("--fragility", "kohns-2022", "--population", "people", "--out", "out")
+    assert "no setting 'population'" in cli("damage", table, *flags, status=2).err
+
+
 def test_nrml_gives_arithmetic_moments(tmp_path):
     text = (
         '<nrml><fragilityModel><limitStates>a</limitStates><fragilityFunction id="W"><imls imt="PGA"/><params '

@@ -93,7 +93,7 @@ def compute_damage(
         raise InputError(f"The curves of {damage.name} are in {damage.imt}, not {dataset.settings.imt}. Correct --imt.")
     dataset = in_measure_of(damage, dataset)
     hazard = dataset.selection
-    if unused := [*settings.chosen(), *(["scenario"] if settings.scenario else [])]:
+    if unused := [*settings.chosen(), *(key for key in ("scenario", "population") if getattr(settings, key))]:
         raise InputError(f"A damage map has no setting '{unused[0]}'. Drop it.")
     area = lay_out(hazard, settings, read_border(settings))
     computed = run_tiles(area, _Damage(hazard, damage), settings, progress, scratch)
