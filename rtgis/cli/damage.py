@@ -24,6 +24,12 @@ def _refuse(given: dict[str, Any], allowed: set[str], kind: str) -> None:
         raise InputError(f"--{key.replace('_', '-')} does not apply to {kind}. Drop it.")
 
 
+def _print_counts(rows: list[dict[str, Any]], decimals: int) -> None:
+    cells = ([name, *(f"{count:.{decimals}f}" for count in counts)] for name, *counts in map(dict.values, rows))
+    print_table(list(rows[0]), cells)
+    print()
+
+
 def _count(hazard: list[str] | None, fragility: str, options: dict[str, Any]) -> None:
     from rtgis.api.existing_buildings import expected_damage
     from rtgis.hazard.read import open_hazard
@@ -47,11 +53,8 @@ def _count(hazard: list[str] | None, fragility: str, options: dict[str, Any]) ->
         return
     if hazard:
         print(f"Expected buildings by the worst grade that they reach in {result.summary['span']:g} years\n")
-    for rows in (result.summary["by_class"], result.summary["by_region"]):
-        print_table(
-            list(rows[0]), ([cell if isinstance(cell, str) else f"{cell:.1f}" for cell in row.values()] for row in rows)
-        )
-        print()
+    for key in ("by_class", "by_region"):
+        _print_counts(result.summary[key], decimals=3 if hazard else 1)
 
 
 def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
