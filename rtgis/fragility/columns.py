@@ -32,11 +32,12 @@ class Columns:
         return read_header(self.table.headers[column], role)
 
     def _best(self, role: Role) -> int | None:
-        headers = {column: self.header(column, role) for column in range(len(self.table.headers))}
-        self._look_alikes |= {i: role for i, one in headers.items() if one.fit not in (Fit.WEAK, Fit.NONE)}
         ranks = {}
-        for column, header in headers.items():
+        for column in range(len(self.table.headers)):
+            header = self.header(column, role)
             has_unit = bool(header.unit and role.factor(header.unit))
+            if header.fit != Fit.NONE and (header.fit != Fit.WEAK or has_unit):
+                self._look_alikes[column] = role
             # Beside unknown words, only the unit of a quantity is proof enough.
             if header.fit < Fit.WITH_UNKNOWN or (header.fit == Fit.WITH_UNKNOWN and role.si and has_unit):
                 ranks[column] = (header.fit, not has_unit)

@@ -14,14 +14,17 @@ from rtgis.files.reading import decode, require_file, split_part
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.files.tables.cells import is_number
 from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import NO_UNIT, Role, role
+from rtgis.fragility.headers import Role, role
 from rtgis.text import Note
 
 _FIX = 'Name it under [structure] by its header or its position, as in column = {{ {key} = "2" }}.'
-_RMTK_START = re.compile(r'\s*"?Vb-droof"?\s*([,;\t])', re.IGNORECASE)
-_RMTK_CURVE = re.compile(r"(Sd|Sa|Vb|droof)\s*(\d+)(\s*[\[(].*)?", re.IGNORECASE)
+_CURVE_LABEL = r"(Sd|Sa|Vb|droof)\s*(\d*)(\s*[\[(][^,;\t\n]*[\])])?"
+_RMTK_CURVE = re.compile(_CURVE_LABEL, re.IGNORECASE)
+_RMTK_ROW = re.compile(rf'^"?(?:Vb-droof|{_CURVE_LABEL})"? *(?P<gap>[,;\t])[ "]*(?:-?\d|TRUE|FALSE)', re.I | re.M)
 # The rows that only describe the curves, in the toolkit's spellings.
-_RMTK_SETTINGS = re.compile(r"vbd|sdsa|period|heig|gamma|effective|sdy|say|ground|regular|number|weight|mass|ideali")
+_RMTK_SETTINGS = re.compile(
+    r"sep$|vbd|sdsa|period|heig|gamma|effective|sdy|say|ground|regular|number|weight|mass|ideali"
+)
 
 
 def _rmtk(name: str, text: str, delimiter: str, case: str | None) -> Table:
@@ -72,14 +75,14 @@ def _table(source: str, case: str | None) -> tuple[Table, bool]:
     path = split_part(source)[0]
     require_file(path)
     with path.open("rb") as file:
-        rmtk = _RMTK_START.match(decode(file.read(200)))
+        rmtk = _RMTK_ROW.search(decode(file.read(4096)))
     if rmtk:
-        return _rmtk(source, decode(path.read_bytes()), rmtk[1], case), True
+        return _rmtk(source, decode(path.read_bytes()), rmtk["gap"], case), True
     table = read_table(source)
-    if any(header.casefold() in NO_UNIT[-3:] for header in table.headers):
+    if any(header.casefold() in ("unitless", "text") for header in table.headers):
         # SAP2000 and ETABS fill their row of units with "Unitless" and "Text", so that it passes for the header.
-        table = _with_row_of_units(read_table(source, header_has=(*role("step").names, *role("case").names)))
-    return table, False
+        table = read_table(source, header_has=(*role("step").names, *role("case").names))
+    return _with_row_of_units(table), False
 
 
 def read_export(source: str | Path, chosen: Mapping[str, str] | None = None, case: str | None = None) -> Columns:

@@ -49,6 +49,7 @@ EXPORTS = {
         rows(V / KIP, X / 0.0254),
         {"column": {"displacement": "2", "base_shear": "1"}, "units": {"displacement": "in", "base_shear": "kip"}},
     ),
+    "in-rows": ([["droof [mm]", *1000 * X], ["Vb [kN]", *V / 1e3]], {}),
     "rmtk": (
         [
             *(["Vb-droof", "TRUE"], ["Vb-dfloor", "FALSE"], ["Sd-Sa", "FALSE"], ["Periods [s]", 0.5, 0.6]),

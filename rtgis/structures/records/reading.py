@@ -28,7 +28,7 @@ def _components(path: Path, unit: str | None, dt: float | None) -> tuple[list[Co
     data = read_bytes(path, _MOST_BYTES)
     if data.startswith(_PACKED):
         return read_plain(path, [], unit, dt), False
-    text = decode(data).strip("\n\0")
+    text = decode(data).strip("\n\0").replace("\u00a0", " ")
     if "\0" in text:
         raise InputError(f"{path} is binary, as miniSEED and SAC are. Export it as text, in a unit of acceleration.")
     lines = text.rstrip().split("\n")
