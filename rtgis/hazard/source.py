@@ -1,6 +1,6 @@
 """What a reader hands over: the series in a file, each with its meaning and the place of its values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -50,6 +50,23 @@ class Series:
     def at_period(self, period: float) -> "Series":
         """Return the series as the motions at a return period."""
         return self.but(period=period, probability=None, level=None, bare=None, bare_form=None, values=None)
+
+
+def grouped(series: Iterable[Series], key: Callable[[Series], Hashable]) -> list[list[Series]]:
+    """Return the *series* that have one *key* together, in their order."""
+    groups: dict[Hashable, list[Series]] = {}
+    for one in series:
+        groups.setdefault(key(one), []).append(one)
+    return list(groups.values())
+
+
+def parted(series: Iterable[Series], test: Callable[[Meaning], object]) -> tuple[list[Series], list[Series]]:
+    """Return the *series* whose meaning passes a *test*, and the others."""
+    passing: list[Series] = []
+    others: list[Series] = []
+    for one in series:
+        (passing if test(one.meaning) else others).append(one)
+    return passing, others
 
 
 @dataclass

@@ -5,9 +5,10 @@ from functools import lru_cache
 from rtgis.core.units import parse_imt
 from rtgis.hazard.labels.ground import read_variant
 from rtgis.hazard.labels.ledger import Ledger
-from rtgis.hazard.labels.levels import fractile_name, read_level, years_in
+from rtgis.hazard.labels.levels import read_level
 from rtgis.hazard.labels.meaning import CODE_PERCENTS, SPREAD, USUAL_PERIODS, USUAL_SPANS, Meaning
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR as LONGEST_OSCILLATOR, read_imt, read_unit
+from rtgis.hazard.labels.numerals import fractile_name, years_in
 from rtgis.hazard.labels.tokens import Token, plain, tokenise
 
 _OF_TIME = ("time", "exposure", "duration", "in")
@@ -17,7 +18,7 @@ _LISTS = {"fractile": "statistic", "span": "years"}  # Other words list what the
 def _is_comparison(label: Ledger) -> bool:
     """Whether a label sets two motions against each other, as "PGA_2475/PGA_475" and "ratio 2475" do."""
     kinds = ["measure" if token.kind == "spectral" else token.kind for token in label.all]
-    numbers = [token for token in label.all if token.kind == "number" and label.around(token)[0].kind != "vs30"]
+    numbers = [token for token in label.all if token.kind == "number" and label.before(token).kind != "vs30"]
     periods = {number.number for number in numbers if number.number > 100} & {*USUAL_PERIODS}
     if len(periods) > 1 and ("slash" in kinds or kinds.count("measure") > 1):
         return True
@@ -37,13 +38,13 @@ def _is_mean_rate(label: Ledger, word: Token) -> bool:
 
 
 def _is_chance_in_50(label: Ledger, percent: Token, years: Token) -> bool:
-    is_a_span = years.number == 50 and label.around(years)[1].kind not in ("percent", "in")
+    is_a_span = years.number == 50 and label.after(years).kind not in ("percent", "in")
     return is_a_span and percent.number in CODE_PERCENTS
 
 
 def _chance_after_p(label: Ledger) -> None:
     """Take "P(50 yr)", a probability, and "P10_50y", which is 10 % in 50 years or else a fractile at 50 years."""
-    numbers = [token for token in label.left if token.kind == "number"]
+    numbers = label.numbers_left
     for number in label.numbers("p number years", lambda n: n.number in USUAL_SPANS and len(numbers) == 1):
         label.facts |= {"values": "probability", "years": number.number}
     for _, percent, *_ in label.take("p number number years?", lambda run: _is_chance_in_50(label, *run[1:3])):
@@ -54,7 +55,7 @@ def _chance_after_p(label: Ledger) -> None:
 
 def _is_fractile_after_p(label: Ledger, number: Token) -> bool:
     """Whether a number after P is a fractile. In "P10% in 50 years" and "P=10" it is a probability."""
-    return 1 <= number.number < 100 and "=" not in number.gap and label.around(number)[1].kind not in ("percent", "in")
+    return 1 <= number.number < 100 and "=" not in number.gap and label.after(number).kind not in ("percent", "in")
 
 
 def _fractiles(label: Ledger) -> list[Token]:
@@ -99,7 +100,7 @@ def _subject(label: Ledger) -> None:
     if label.has("number"):
         return
     if label.has("period", "oscillator"):
-        list(label.take("seconds"))
+        label.drop("seconds")
     for (word,) in label.take("return_period|oscillator|span|fractile|period"):
         label.state(
             "lists", _kind_of_period(label) if word.kind == "period" else _LISTS.get(word.kind, word.kind), word

@@ -19,7 +19,7 @@ def _classes(label: Ledger) -> list[Variant]:
 
     def is_class(run: list[Token]) -> bool:
         word, letter = run[:2]
-        if word.kind == "ground" and letter.text == "a" and label.around(letter)[1].kind == "number":
+        if word.kind == "ground" and letter.text == "a" and label.after(letter).kind == "number":
             return False  # As in "superficie a 475 anni".
         return word.value != ROCK and all(CLASS_LETTERS.fullmatch(token.text) for token in run[1::2])
 
@@ -36,7 +36,7 @@ def _named_grounds(label: Ledger) -> list[Token]:
     """Take the words for rock and soil. "Suelo" is soil in "PGA suelo", and the ground in "aceleración suelo"."""
     words = []
     for (word,) in label.take("ground|earth"):
-        before = label.around(word)[0]
+        before = label.before(word)
         is_the_ground = before.kind in ("measure", "spectral", "motion") and len(before.text) > _ABBREVIATION
         if word.kind == "ground" or not is_the_ground:
             words.append(word)

@@ -22,7 +22,37 @@ class Ledger:
 
     def has(self, *kinds: str) -> bool:
         """Whether the label has a token of any of these kinds, taken or not."""
-        return any(token.kind in kinds for token in self.all)
+        return bool(self.words(*kinds))
+
+    def words(self, *kinds: str) -> list[Token]:
+        """Return the tokens of these kinds, taken or not."""
+        return [token for token in self.all if token.kind in kinds]
+
+    def says(self, *keys: str) -> bool:
+        """Whether any of these facts is recorded."""
+        return not self.facts.keys().isdisjoint(keys)
+
+    @property
+    def speaks_of_rates(self) -> bool:
+        """Whether the label has a word for rates, and none for probabilities."""
+        return self.facts.get("values") == "rate"
+
+    @property
+    def numbers_left(self) -> list[Token]:
+        """The numbers that no rule has taken."""
+        return [token for token in self.left if token.kind == "number"]
+
+    def position(self, token: Token) -> int:
+        """Return where a token stands."""
+        return self.all.index(token)
+
+    def before(self, token: Token) -> Token:
+        """Return the token before one."""
+        return self.around(token)[0]
+
+    def after(self, token: Token) -> Token:
+        """Return the token after one."""
+        return self.around(token)[1]
 
     def around(self, token: Token) -> tuple[Token, Token]:
         """Return the tokens before and after one, whether or not they are taken."""
@@ -49,6 +79,10 @@ class Ledger:
                 self.left[start : start + len(run)] = [_TAKEN] * len(run)
                 yield run
 
+    def drop(self, pattern: str) -> bool:
+        """Take the runs of a *pattern* that add nothing, and return whether there were any."""
+        return bool([*self.take(pattern)])
+
     def numbers(self, pattern: str, when: Callable[[Token], object] = bool) -> list[Token]:
         """Take the runs of a *pattern* that has one number, which has to pass *when*. Return the numbers."""
 
@@ -70,6 +104,11 @@ class Ledger:
             self._contradicted.add(key)
             self.facts.pop(key, None)
             self.reject(token)
+
+    def retract(self, key: str) -> None:
+        """Make a number that was recorded as a fact unknown."""
+        if key in self.facts:
+            self.unknown.append(f"{self.facts.pop(key):g}")
 
     def reject(self, *tokens: Token) -> None:
         """Record that tokens which a rule took make no sense after all."""

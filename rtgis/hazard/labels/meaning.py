@@ -83,6 +83,11 @@ class Meaning:
         return self.period
 
     @property
+    def bare_period(self) -> float | None:
+        """The bare number, if it is large enough to be a return period."""
+        return self.bare if self.bare and self.bare >= SHORTEST_PERIOD else None
+
+    @property
     def on_axis(self) -> bool:
         """Whether the series has its place along a hazard curve."""
         return any(value is not None for value in (self.period, self.probability, self.level, self.bare))

@@ -3,8 +3,8 @@
 import re
 
 from rtgis.hazard.labels.ledger import Ledger
-from rtgis.hazard.labels.levels import years_in
 from rtgis.hazard.labels.meaning import SPECTRAL, SPREAD
+from rtgis.hazard.labels.numerals import years_in
 from rtgis.hazard.labels.tokens import Token
 
 LONGEST_OSCILLATOR = 20.0
@@ -32,7 +32,7 @@ def _follows_its_measure(label: Ledger, number: Token) -> bool:
 
 def _is_period_after_t(label: Ledger, number: Token) -> bool:
     """Whether the number after T is an oscillator's period, and no return period."""
-    if len(number.text) == 1 and label.around(number)[1].kind != "years":
+    if len(number.text) == 1 and label.after(number).kind != "years":
         is_placed = label.has("return_period", "years")
         if (number.text == "0" and label.has("measure", "spectral")) or (is_placed and label.has("spectral")):
             return True
@@ -70,7 +70,7 @@ def _lost_its_mark(label: Ledger, number: Token) -> bool:
         return False
     if number.gap:
         is_short = number.text.startswith("0") or number.number < 10
-        return is_short and label.around(number)[1].kind not in (
+        return is_short and label.after(number).kind not in (
             "percent",
             "in",
             "slash",
@@ -106,9 +106,9 @@ def read_imt(label: Ledger) -> None:
             label.state("statistic", SPREAD, word)
         else:
             label.state("measure", word.value, word)
-    label.facts["motion"] = bool(list(label.take("motion"))) or "measure" in label.facts
+    label.facts["motion"] = label.drop("motion") or "measure" in label.facts
     if label.facts.get("oscillator") and label.facts.get("measure", "SA") not in SPECTRAL:
-        label.unknown.append(f"{label.facts.pop('oscillator'):g}")
+        label.retract("oscillator")
 
 
 def _in_one_bracket(run: list[Token]) -> bool:
@@ -117,7 +117,7 @@ def _in_one_bracket(run: list[Token]) -> bool:
 
 def _is_percent_of_something(label: Ledger, sign: Token) -> bool:
     """Whether the sign in "PGA_475 (%)" is the unit of motions, and belongs to no number and no probability."""
-    following = label.around(sign)[1]
+    following = label.after(sign)
     stands_alone = sign.bracketed and (following.kind != "number" or bool(following.gap.strip()))
     is_motion = label.facts["motion"] or any(one.kind == "number" and one.number > 100 for one in label.all)
     return stands_alone and is_motion and not label.has("probability", "annual_probability", "p", "rate", "annual")
@@ -125,7 +125,7 @@ def _is_percent_of_something(label: Ledger, sign: Token) -> bool:
 
 def read_unit(label: Ledger) -> None:
     """Take the unit. One with a factor, such as "g x 100", is left to the user."""
-    has_other_numbers = sum(token.kind == "number" for token in label.left) > 1
+    has_other_numbers = len(label.numbers_left) > 1
     scaled = [
         *label.take("unit scale|slash number number?", lambda run: not run[1].gap.strip() or run[1].kind == "scale"),
         *label.take("scale? number scale unit"),

@@ -3,79 +3,114 @@
 import re
 from dataclasses import replace
 from pathlib import PurePath
+from typing import NamedTuple
 
 from rtgis.hazard.labels.grammar import read_label, read_period
 from rtgis.hazard.labels.ledger import Ledger
-from rtgis.hazard.labels.levels import usual_fractile
 from rtgis.hazard.labels.meaning import CODE_PERCENTS, SHORTEST_PERIOD, SPREAD, USUAL_PERIODS, Meaning
 from rtgis.hazard.labels.metadata import Statement, about_a_file
+from rtgis.hazard.labels.numerals import usual_fractile
+from rtgis.hazard.labels.tokens import Token
 from rtgis.hazard.labels.variant import Variant
 
 _OPENQUAKE = re.compile(r"(hazard[_-](curve|map|uhs)s?-(mean|std|max|rlz|smltp)|quantile_(curve|map|uhs)-\d)")
 _PLAIN_FRACTILES = ("p2.5", "p15", "p16", "p84", "p85", "p95", "p97.5")  # Nobody counts or measures with these.
 _ARC_SECONDS = (3, 7.5, 9, 10)
-Split = tuple[Meaning, Meaning]  # What is sure, and what can only warn.
+_TELLING_PERIODS = (475, 975, 2475, 2500, 4975, 9975)
+
+
+class Split(NamedTuple):
+    """What a name says for *sure*, and what is *doubted* and can only warn."""
+
+    sure: Meaning
+    doubted: Meaning = Meaning()
 
 
 def _percent(statistic: str) -> float:
     return 50 if statistic == "median" else float(statistic.removeprefix("p"))
 
 
-def _statistic(said: Meaning, words: Ledger) -> Split:
-    """Keep a statistic that can be nothing else. P10 may be a probability, Q3 a quarter, and SD South Dakota."""
-    name, without = said.statistic, replace(said, statistic=None)
-    if name is None or name in _PLAIN_FRACTILES or words.has("statistic", "branch"):
-        return said, Meaning()
-    if name == SPREAD:
-        is_initials = not any(word.kind == "spread" and word.text not in ("cv", "cov") for word in words.all)
-        return (without if is_initials and not said.measure else said), Meaning()
-    markers = {word.text for word in words.all if word.kind == "fractile"}
-    if markers - {"q"} or (markers and name != "p2" and usual_fractile(_percent(name))):
-        return said, Meaning()
-    if not words.has("p"):
-        return without, Meaning()
-    chance = Meaning(probability=_percent(name) / 100)
+def _spellings(words: Ledger, *kinds: str) -> set[str]:
+    return {word.text for word in words.words(*kinds)}
+
+
+def _spread(said: Meaning, words: Ledger) -> Split:
+    """Without a measure, SD may be South Dakota and CV Cabo Verde."""
+    is_spelt_out = _spellings(words, "spread") - {"cv", "cov"}
+    return Split(said if is_spelt_out or said.measure else replace(said, statistic=None))
+
+
+def _after_p(said: Meaning, name: str) -> Split:
+    """P10 is a fractile beside a return period that is not that of 10 % in 50 years. Else it may be a probability."""
+    without, chance = replace(said, statistic=None), Meaning(probability=_percent(name) / 100)
     if name == "median":
-        return without, Meaning(statistic=name)
+        return Split(without, Meaning(statistic=name))
     if said.period:
-        return (without if chance.fits(said.period) else said), Meaning()
-    return without, (chance if _percent(name) in CODE_PERCENTS else Meaning(statistic=name))
+        return Split(without if chance.fits(said.period) else said)
+    return Split(without, chance if _percent(name) in CODE_PERCENTS else Meaning(statistic=name))
+
+
+def _is_marked_fractile(name: str, words: Ledger) -> bool:
+    """Whether a word makes a number a fractile. Q2 and Q3 are quarters."""
+    markers = _spellings(words, "fractile")
+    if markers == {"q"}:
+        return name != "p2" and usual_fractile(_percent(name)) is not None
+    return bool(markers)
+
+
+def _statistic(said: Meaning, words: Ledger) -> Split:
+    """Keep a statistic that can be nothing else."""
+    name = said.statistic
+    if name is None or name in _PLAIN_FRACTILES or words.has("statistic", "branch"):
+        return Split(said)
+    if name == SPREAD:
+        return _spread(said, words)
+    if _is_marked_fractile(name, words):
+        return Split(said)
+    if words.has("p"):
+        return _after_p(said, name)
+    return Split(replace(said, statistic=None))
 
 
 def _measure(said: Meaning, words: Ledger) -> Split:
     """Doubt "SA" without a period, which is also a country, and a period that may be a resolution, as in 3sec."""
     measure = Meaning(said.measure, said.oscillator, oscillator_digits=said.oscillator_digits)
     without = replace(said, measure=None, oscillator=None, oscillator_digits=None)
-    is_initials = said.imt == "SA" and any(word.text == "sa" for word in words.all)
-    if is_initials and not said.oscillator_digits and words.has("unknown"):
-        return without, Meaning()
-    if is_initials or (said.measure is None and said.oscillator in _ARC_SECONDS):
-        return without, measure
-    return said, Meaning()
+    if said.measure is None and said.oscillator in _ARC_SECONDS:
+        return Split(without, measure)
+    if said.imt != "SA" or "sa" not in _spellings(words, "spectral"):
+        return Split(said)
+    is_a_place = words.has("unknown") and not said.oscillator_digits
+    return Split(without) if is_a_place else Split(without, measure)
 
 
-def _bare_periods(words: Ledger) -> set[float]:
-    """Return the usual return periods that stand in a name with no word to make them something else."""
-    numbers = [word for word in words.all if word.kind == "number" and word.number in USUAL_PERIODS]
-    return {
-        number.number
-        for number in numbers
-        if words.around(number)[0].kind != "vs30" and words.around(number)[1].kind not in ("length", "other", "unit")
-    }
+def _stands_free(words: Ledger, number: Token) -> bool:
+    """Whether no word makes a number a Vs30, a length or a motion."""
+    return words.before(number).kind != "vs30" and words.after(number).kind not in ("length", "other", "unit")
+
+
+def _bare_period(words: Ledger, label: Meaning) -> float | None:
+    """Return the one usual return period in a name. Among unknown words, 1000 may count runs, or metres."""
+    numbers = {number.number for number in words.words("number") if _stands_free(words, number)}
+    is_about_hazard = label.imt or not label.unknown
+    periods = numbers.intersection(USUAL_PERIODS if is_about_hazard else _TELLING_PERIODS)
+    return float(periods.pop()) if len(periods) == 1 else None
+
+
+def _is_sure_period(number: float | None) -> bool:
+    return number is not None and (number % 100 == 75 or number in (72, 95))
 
 
 def _place(said: Meaning, words: Ledger, label: Meaning) -> Split:
-    """Find a return period that no word marks. 475 can hardly be anything else, but 1000 may count runs, or metres."""
-    periods = _bare_periods(words)
+    """Find a return period that no word marks."""
     if said.period or said.probability:
-        return said, Meaning()
-    if label.pair and label.pair[0] in CODE_PERCENTS and label.pair[1] == 50:
-        return said, Meaning(probability=label.pair[0] / 100, years=50)
-    if label.measure and label.bare and (label.bare % 100 == 75 or label.bare in (72, 95)):
-        return replace(said, period=label.bare), Meaning()
-    if label.unknown and not label.imt:
-        periods = {period for period in periods if period % 100 == 75 or period == 2500}
-    return said, Meaning(period=periods.pop() if len(periods) == 1 else None)
+        return Split(said)
+    percent, years = label.pair or (0, 0)
+    if years == 50 and percent in CODE_PERCENTS:
+        return Split(said, Meaning(probability=percent / 100, years=50))
+    if label.measure and _is_sure_period(label.bare):
+        return Split(replace(said, period=label.bare))
+    return Split(said, Meaning(period=_bare_period(words, label)))
 
 
 def _marked_period(name: str) -> float | None:

@@ -57,6 +57,11 @@ class Token:
         return to_float(self.text)
 
     @property
+    def share(self) -> float:
+        """The value of a number as a fraction. From 1 upward it is in per cent."""
+        return self.number / 100 if self.number >= 1 else self.number
+
+    @property
     def whole(self) -> bool:
         """Whether a number is written without decimals."""
         return self.text.isdigit()

@@ -1,5 +1,6 @@
 """The columns of a hazard table, with their labels and the roles that they have been given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -67,6 +68,10 @@ class Columns:
     def numeric(self) -> dict[int, Meaning]:
         """The `free` columns that hold numbers."""
         return {column: label for column, label in self.free.items() if self.table.is_numeric(column)}
+
+    def having(self, test: Callable[[Meaning], object]) -> list[int]:
+        """Return the `free` columns whose label passes a *test*."""
+        return [column for column, label in self.free.items() if test(label)]
 
     def varies_at_a_site(self, column: int) -> bool:
         """Whether the rows of one site differ in a column."""

@@ -1,6 +1,7 @@
 """The columns that set the measure, the statistic, the unit or the time span of each row."""
 
 from collections.abc import Callable
+from functools import partial
 
 from rtgis.core.units import UNITS
 from rtgis.errors import InputError
@@ -8,10 +9,11 @@ from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR
 from rtgis.hazard.labels.metadata import read_value
 from rtgis.hazard.readers.columns import Columns, cell_labels, distinct_numbers, distinct_words
+from rtgis.hazard.readers.spans import find_span
 from rtgis.hazard.settings import HazardSettings
 
 _NAMES = {"oscillator": "oscillator period", "frequency": "oscillator frequency", "years": "time span"}
-_DESIGN_LIVES = {1, 5, 10, 15, 20, 25, 30, 35, 40, 50, 70, 75, 100, 120, 150, 200, 250, 300}
+_ONE_THING = {"frequency": "oscillator"}
 
 
 def _sets_the_measure(columns: Columns, column: int) -> bool:
@@ -22,14 +24,9 @@ def _sets_the_measure(columns: Columns, column: int) -> bool:
     return not columns.describes_sites(column)
 
 
-def _is_something_else(columns: Columns, column: int, lists: str) -> bool:
-    """Whether a column called Unit or Stat has no unit or statistic, but something that differs between sites."""
-    if not columns.describes_sites(column):
-        return False
-    cells = set(columns.table.sample(column))
-    if lists == "unit":
-        return not any(read_value("unit", cell).unit for cell in cells)
-    return not any(read_label(cell).statistic for cell in cells)
+def _sets(columns: Columns, column: int, is_understood: Callable[[str], object]) -> bool:
+    """Whether a column called Unit or Stat has units or statistics, and not something that differs between sites."""
+    return not columns.describes_sites(column) or any(map(is_understood, set(columns.table.sample(column))))
 
 
 def _holds_short_periods(columns: Columns, column: int) -> bool:
@@ -39,16 +36,24 @@ def _holds_short_periods(columns: Columns, column: int) -> bool:
     return max(distinct_numbers(columns.table, column), default=0) <= LONGEST_OSCILLATOR
 
 
+# For each thing that a header can name: whether its column does set that for the rows.
+_IS_KEY: dict[str | None, Callable[[Columns, int], bool]] = {
+    "imt": lambda columns, column: True,
+    "oscillator": _sets_the_measure,
+    "frequency": _sets_the_measure,
+    "statistic": partial(_sets, is_understood=lambda cell: read_label(cell).statistic),
+    "unit": partial(_sets, is_understood=lambda cell: read_value("unit", cell).unit),
+}
+
+
 def _by_header(columns: Columns, column: int) -> str | None:
     label = columns.labels[column]
-    lists = None if label.unknown or label.other else label.lists
+    if label.unknown or label.other:
+        return None
+    lists = label.lists
     if lists == "period" and _holds_short_periods(columns, column):
         lists = "oscillator"
-    if lists in ("oscillator", "frequency") and _sets_the_measure(columns, column):
-        return lists
-    if lists in ("statistic", "unit") and not _is_something_else(columns, column, lists):
-        return lists
-    return lists if lists == "imt" else None
+    return lists if lists in _IS_KEY and _IS_KEY[lists](columns, column) else None
 
 
 def _are_measures(cells: list[str], labels: list[Meaning]) -> bool:
@@ -81,48 +86,6 @@ def _by_cells(columns: Columns, column: int) -> str | None:
     return next((lists for lists, fits in _BY_CELLS.items() if fits(cells, labels)), None)
 
 
-def _speaks_of_probabilities(columns: Columns, settings: HazardSettings) -> bool:
-    """Whether the table has probabilities whose time span may stand in a column."""
-    labels = [*columns.free.values(), *(place for place, _ in settings.placed)]
-    for column in columns.free:
-        labels += cell_labels(columns.table, column)[:1]
-    is_said = settings.values == "probability" or "probability" in settings.roles
-    return is_said or any(label.values == "probability" or label.probability for label in labels)
-
-
-def _repeats_probabilities(columns: Columns, column: int) -> bool:
-    """Whether a column of years changes with the probability alone, as their return periods do."""
-    years = columns.table.texts(column)
-    chances = [columns.table.texts(other) for other, label in columns.free.items() if label.values == "probability"]
-    pairs = [set(zip(years, cells, strict=True)) for cells in chances]
-    return any(1 < len(pair) == len(set(years)) == len(set(cells)) for pair, cells in zip(pairs, chances, strict=True))
-
-
-def _is_span(columns: Columns, column: int) -> bool:
-    """Whether a column holds time spans. One called "Years" or "T" may also hold return periods, or dates."""
-    label = columns.labels[column]
-    if label.unknown or label.motion or label.lists not in ("years", "time", "period", "return_period"):
-        return False
-    if label.lists == "years":
-        return True
-    years = set(distinct_numbers(columns.table, column))
-    is_short = label.lists == "period" and max(years, default=0) <= LONGEST_OSCILLATOR
-    return bool(years) and years <= _DESIGN_LIVES and not is_short and not _repeats_probabilities(columns, column)
-
-
-def _span(columns: Columns, settings: HazardSettings, candidates: list[int]) -> dict[int, str]:
-    """Return the column of the probabilities' time spans. Beside a column of return periods it is not needed."""
-    spans = [column for column in candidates if _is_span(columns, column)]
-    if not spans or not _speaks_of_probabilities(columns, settings):
-        return {}
-    span = min(spans, key=lambda column: columns.labels[column].lists != "years")
-    if any(label.years for label in columns.free.values()) and columns.describes_sites(span):
-        return {}
-    periods = [column for column in candidates if columns.labels[column].lists == "return_period" and column != span]
-    is_needless = "return_period" in settings.roles or (periods and "probability" not in settings.roles)
-    return {} if is_needless else {span: "years"}
-
-
 def _named_period(columns: Columns, column: int) -> str:
     """Return what the column of ``--column period=`` lists."""
     label = columns.labels[column]
@@ -131,19 +94,33 @@ def _named_period(columns: Columns, column: int) -> str:
     return "frequency" if label.lists == "frequency" else "oscillator"
 
 
+def _named_keys(columns: Columns, roles: dict[str, str]) -> dict[int, str]:
+    keys: dict[int, str] = {columns.table.index(roles[role]): role for role in ("imt", "statistic") if role in roles}
+    if "period" in roles:
+        column = columns.table.index(roles["period"])
+        keys[column] = _named_period(columns, column)
+    return keys
+
+
+def _unnamed(columns: Columns, settings: HazardSettings) -> list[int]:
+    """Return the free columns that no --column speaks of."""
+    names = (settings.column or {}).values()
+    return sorted(columns.free.keys() - set(map(columns.table.index, names)))
+
+
 def take_keys(columns: Columns, settings: HazardSettings) -> dict[int, str]:
-    """Give the key columns their roles, and return what each lists."""
-    named = {role: columns.table.index(name) for role, name in settings.roles.items()}
-    keys: dict[int, str] = {named[role]: role for role in ("imt", "statistic") if role in named}
-    if "period" in named:
-        keys[named["period"]] = _named_period(columns, named["period"])
-    spoken_for = {*named.values(), *(columns.table.index(name) for _, name in settings.placed)}
-    candidates = [column for column in columns.free if column not in spoken_for]
-    for column in candidates:
+    """Give the key columns their roles, and return what each lists. Of two for one thing, the first counts."""
+    keys = _named_keys(columns, settings.roles)
+    taken = {_ONE_THING.get(lists, lists) for lists in keys.values()}
+    others = []
+    for column in _unnamed(columns, settings):
         lists = _by_header(columns, column) or _by_cells(columns, column)
-        taken = {"oscillator" if one == "frequency" else one for one in keys.values()}
-        if lists and ("oscillator" if lists == "frequency" else lists) not in taken:
+        if lists is None or _ONE_THING.get(lists, lists) in taken:
+            others.append(column)
+        else:
             keys[column] = lists
-    keys |= _span(columns, settings, [column for column in candidates if column not in keys])
+            taken.add(_ONE_THING.get(lists, lists))
+    if (span := find_span(columns, settings, others)) is not None:
+        keys[span] = "years"
     columns.roles |= {column: _NAMES.get(lists, lists) for column, lists in keys.items()}
     return keys

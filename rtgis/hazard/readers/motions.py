@@ -4,12 +4,24 @@ from dataclasses import replace
 
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.labels import Meaning
-from rtgis.hazard.labels.levels import usual_fractile
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR
+from rtgis.hazard.labels.numerals import usual_fractile
 from rtgis.hazard.labels.variant import Variant
 from rtgis.hazard.readers.columns import Columns
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
+
+Labels = dict[int, Meaning]  # By column.
+
+
+def _as_fractile(label: Meaning, number: float, beside_statistics: bool) -> str | None:
+    """Return the fractile that the number in a header stands for. 1 and 2 only count columns."""
+    if label.statistic:
+        return None
+    if label.maybe_statistic:
+        return usual_fractile(number)
+    has_context = label.motion or beside_statistics
+    return usual_fractile(number) if has_context and number > 2 else None
 
 
 def without_place(label: Meaning, beside_statistics: bool) -> Meaning:
@@ -18,27 +30,38 @@ def without_place(label: Meaning, beside_statistics: bool) -> Meaning:
     if number is None:
         return label
     plain = replace(label, bare=None, probability=None, motion=True)
-    is_fractile = label.maybe_statistic or (number > 2 and (label.motion or beside_statistics))
-    if is_fractile and not label.statistic and (fractile := usual_fractile(number)):
+    if fractile := _as_fractile(label, number, beside_statistics):
         return replace(plain, statistic=fractile)
     return replace(plain, unknown=(*label.unknown, f"{number:g}"))
 
 
+def _has_statistics(labels: Labels) -> bool:
+    return any(label.statistic for label in labels.values())
+
+
+def _bare_numbers(labels: Labels) -> dict[int, float]:
+    """Return the headers that are a number and name no measure."""
+    numbers = {}
+    for column, label in labels.items():
+        if label.bare is not None and not (label.unknown or label.imt):
+            numbers[column] = label.bare
+    return numbers
+
+
 def _are_oscillators(numbers: list[float], beside_pga: bool) -> bool:
     """Whether the bare numbers of some headers are the periods of a spectrum, and neither counters nor fractiles."""
-    if not numbers or max(numbers) > LONGEST_OSCILLATOR:
+    if all(map(float.is_integer, numbers)) or max(numbers) > LONGEST_OSCILLATOR:
         return False
-    is_counting = all(number.is_integer() for number in numbers)
-    may_be_fractiles = all(map(usual_fractile, numbers)) and not beside_pga
-    return len(numbers) + beside_pga > 1 and not is_counting and not may_be_fractiles
+    if beside_pga:
+        return True
+    return len(numbers) > 1 and not all(map(usual_fractile, numbers))
 
 
-def _with_oscillators(columns: Columns, labels: dict[int, Meaning]) -> dict[int, Meaning]:
+def _with_oscillators(columns: Columns, labels: Labels) -> Labels:
     """Read headers such as 0.0, 0.2 and 1.0 as periods. Unless the spectrum starts with PGA, they get a warning."""
-    bare = {column: label.bare for column, label in labels.items() if label.bare is not None and not label.unknown}
-    bare = {column: number for column, number in bare.items() if not labels[column].imt}
-    beside_pga = any(label.imt == "PGA" for label in labels.values())
-    if any(label.statistic for label in labels.values()) or not _are_oscillators(list(bare.values()), beside_pga):
+    bare = _bare_numbers(labels)
+    beside_pga = "PGA" in (label.imt for label in labels.values())
+    if _has_statistics(labels) or not _are_oscillators(list(bare.values()), beside_pga):
         return labels
     if not beside_pga and 0 not in bare.values():
         headers = shortlist(repr(columns.table.headers[column]) for column in bare)
@@ -54,21 +77,33 @@ def _as_named(label: Meaning) -> Meaning:
     return replace(said, unit=label.unit, scale=label.scale)
 
 
-def motion_columns(columns: Columns, settings: HazardSettings) -> dict[int, Meaning]:
-    """Return the columns that hold motions or look like it, with their labels."""
+def _is_axis(label: Meaning) -> bool:
+    return bool(label.values) or label.lists == "return_period"
+
+
+def _seems_motion(label: Meaning) -> bool:
+    return not label.other and (label.motion or label.looks_like_hazard)
+
+
+def _only_column(columns: Columns, labels: Labels) -> Labels:
+    """Return the one column of numbers that is left, whatever it is called."""
     table = columns.table
-    numeric = {c: label for c, label in columns.numeric.items() if not label.values and label.lists != "return_period"}
-    numeric = _with_oscillators(columns, numeric)
-    if named := settings.roles.get("level") or settings.roles.get("value"):
-        column = table.index(named)
-        return {column: _as_named(numeric.get(column, columns.labels[column]))}
-    beside_statistics = any(label.statistic for label in numeric.values())
-    labels = {column: without_place(label, beside_statistics) for column, label in numeric.items()}
-    found = {c: label for c, label in labels.items() if not label.other and (label.motion or label.looks_like_hazard)}
-    if found:
-        return found
     if len(labels) != 1:
         raise InputError(
             f"{table.name}: which of {shortlist(table.headers)} holds the motions? Pass --column level=NAME."
         )
-    return {column: Meaning(motion=True, unit=label.unit, variant=label.variant) for column, label in labels.items()}
+    ((column, label),) = labels.items()
+    return {column: Meaning(motion=True, unit=label.unit, variant=label.variant)}
+
+
+def motion_columns(columns: Columns, settings: HazardSettings) -> Labels:
+    """Return the columns that hold motions or look like it, with their labels."""
+    numeric = {column: label for column, label in columns.numeric.items() if not _is_axis(label)}
+    numeric = _with_oscillators(columns, numeric)
+    if named := settings.roles.get("level", settings.roles.get("value")):
+        column = columns.table.index(named)
+        return {column: _as_named(numeric.get(column, columns.labels[column]))}
+    beside_statistics = _has_statistics(numeric)
+    labels = {column: without_place(label, beside_statistics) for column, label in numeric.items()}
+    found = {column: label for column, label in labels.items() if _seems_motion(label)}
+    return found or _only_column(columns, labels)

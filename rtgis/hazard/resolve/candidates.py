@@ -1,16 +1,17 @@
 """Which series of a file are hazard, which only look like it, and which the user named."""
 
 import math
-from collections import defaultdict
-from dataclasses import replace
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import filterfalse
 
 from rtgis.errors import InputError
 from rtgis.hazard.labels import Meaning
-from rtgis.hazard.labels.levels import usual_fractile
-from rtgis.hazard.labels.meaning import SHORTEST_PERIOD, SPREAD
+from rtgis.hazard.labels.meaning import SPREAD
+from rtgis.hazard.labels.numerals import usual_fractile
 from rtgis.hazard.labels.variant import Variant
 from rtgis.hazard.settings import HazardSettings
-from rtgis.hazard.source import Series, Source
+from rtgis.hazard.source import Series, Source, parted
 from rtgis.text import Note
 
 
@@ -23,56 +24,85 @@ def _in_order(one: Series, pair: tuple[float, float], period_first: bool) -> Ser
     return one
 
 
-def _by_its_neighbours(one: Series, sure: list[Meaning]) -> Series:
-    """Settle a label that can be read in two ways, such as PGA_72_84, by those that are *sure* of their statistic."""
-    meaning, maybe = one.meaning, one.meaning.maybe_statistic
-    if meaning.pair:
-        orders = {other.period_first for other in sure if not other.unknown} - {None}
-        return _in_order(one, meaning.pair, True in orders) if len(orders) == 1 else one
-    if not maybe or meaning.statistic:
+@dataclass(frozen=True)
+class _Neighbours:
+    """What the labels that are sure of their statistic show. They settle those that can be read in two ways."""
+
+    statistics: set[str | None]
+    period_first: set[bool | None]
+    are_placed: bool
+
+    @classmethod
+    def of(cls, series: list[Series]) -> "_Neighbours":
+        sure = [one.meaning for one in series if one.meaning.statistic and not one.meaning.maybe_statistic]
+        return cls(
+            statistics={meaning.statistic for meaning in sure},
+            period_first={meaning.period_first for meaning in sure if not meaning.unknown} - {None},
+            are_placed=any(meaning.on_axis for meaning in sure),
+        )
+
+    def _with_statistic(self, one: Series, maybe: str) -> Series:
+        meaning = one.meaning
+        if meaning.unknown == (maybe,) and maybe in self.statistics:  # P10_50y beside P10_475y.
+            return one.but(period=meaning.years, probability=None, years=None, statistic=maybe, unknown=())
+        keeps_its_place = meaning.period or maybe == "mean"
+        return one.but(statistic=maybe) if keeps_its_place and self.are_placed else one
+
+    def settled(self, one: Series) -> Series:
+        meaning = one.meaning
+        if meaning.pair and len(self.period_first) == 1:  # PGA_72_84 beside PGA_475_84.
+            return _in_order(one, meaning.pair, True in self.period_first)
+        if meaning.maybe_statistic and not meaning.statistic:
+            return self._with_statistic(one, meaning.maybe_statistic)
         return one
-    if meaning.unknown == (maybe,) and any(other.statistic == maybe for other in sure):  # P10_50y beside P10_475y.
-        return one.but(period=meaning.years, probability=None, years=None, statistic=maybe, unknown=())
-    if (meaning.period or maybe == "mean") and any(other.on_axis for other in sure):
-        return one.but(statistic=maybe)
-    return one
 
 
 def _without_other_variants(series: list[Series]) -> list[Series]:
     """Mark a ground or an edition as unknown where the series of one measure differ in it."""
-    variants = defaultdict[str | None, set[str | None]](set)
-    for one in series:
-        if not one.meaning.unknown:
-            variants[one.meaning.imt].add(one.meaning.variant)
+    _, understood = parted(series, lambda meaning: meaning.unknown)
+    kinds = {(one.meaning.imt, one.meaning.variant) for one in understood}
+    variants_of = Counter(imt for imt, _ in kinds)
 
     def marked(one: Series) -> Series:
-        if one.meaning.variant and len(variants[one.meaning.imt]) > 1:
+        if one.meaning.variant and variants_of[one.meaning.imt] > 1:
             return one.but(unknown=(*one.meaning.unknown, one.meaning.variant))
         return one
 
-    return [marked(one) for one in series]
+    return list(map(marked, series))
+
+
+def _may_be_hazard(one: Series) -> bool:
+    return one.meaning.looks_like_hazard or one.meaning.on_axis
 
 
 def _without_spreads(series: list[Series], name: str) -> list[Series]:
     """Drop standard deviations. Beside other measures, SD without a period may be one, and is no use otherwise."""
-    kept = [one for one in series if one.meaning.statistic != SPREAD]
-    if len(kept) < len(series) and not any(one.meaning.looks_like_hazard or one.meaning.on_axis for one in kept):
+    spreads, kept = parted(series, lambda meaning: meaning.statistic == SPREAD)
+    if spreads and not any(map(_may_be_hazard, kept)):
         raise spread_refused(name)
-    if any(one.meaning.imt != "SD" and one.meaning.motion for one in kept):
-        return [one for one in kept if one.meaning.imt != "SD"]
-    return kept
+    _, others = parted(kept, lambda meaning: meaning.imt == "SD")
+    return others if any(one.meaning.motion for one in others) else kept
+
+
+def _point(one: Series) -> tuple[object, ...]:
+    return one.meaning.imt, one.meaning.statistic, one.meaning.level
 
 
 def _in_one_form(series: list[Series], values: str) -> list[Series]:
     """Where the same curves are given as rates and as probabilities, keep those of these *values*."""
+    at_levels, _ = parted(series, lambda meaning: meaning.level is not None and meaning.values)
+    wanted, others = parted(at_levels, lambda meaning: meaning.values == values)
+    points = set(map(_point, wanted))
+    repeats = {one for one in others if _point(one) in points}
+    return list(filterfalse(repeats.__contains__, series))
 
-    def point(one: Series) -> tuple[object, ...]:
-        return one.meaning.imt, one.meaning.statistic, one.meaning.level
 
-    at_levels = {one for one in series if one.meaning.level is not None and one.meaning.values}
-    wanted = {point(one) for one in at_levels if one.meaning.values == values}
-    repeats = {one for one in at_levels if one.meaning.values != values and point(one) in wanted}
-    return [one for one in series if one not in repeats]
+def _usable(series: list[Series]) -> list[Series]:
+    """Return the understood series that have a place on the curve, or else those that are motions."""
+    _, understood = parted(series, lambda meaning: meaning.unknown)
+    placed, _ = parted(understood, lambda meaning: meaning.on_axis)
+    motions, _ = parted(understood, lambda meaning: meaning.motion or meaning.looks_like_hazard)
+    return placed or motions
 
 
 def _as_unlabelled(one: Series) -> Series:
@@ -82,17 +112,14 @@ def _as_unlabelled(one: Series) -> Series:
 
 def sort_out(source: Source, settings: HazardSettings) -> tuple[list[Series], list[Series]]:
     """Return the series that are hazard, and those that look like it but cannot be used."""
-    series = _without_spreads([one for one in source.series if not one.meaning.other], source.name)
-    sure = [one.meaning for one in series if one.meaning.statistic and not one.meaning.maybe_statistic]
-    series = _without_other_variants([_by_its_neighbours(one, sure) for one in series])
-    clear = [one for one in series if not one.meaning.unknown]
-    used = [one for one in clear if one.meaning.on_axis]
-    used = used or [one for one in clear if one.meaning.motion or one.meaning.looks_like_hazard]
-    kept = set(used)
-    left_out = [one for one in series if one not in kept and one.meaning.looks_like_hazard]
+    _, series = parted(source.series, lambda meaning: meaning.other)
+    series = _without_spreads(series, source.name)
+    series = _without_other_variants(list(map(_Neighbours.of(series).settled, series)))
+    used = _usable(series)
+    left_out, _ = parted(filterfalse(set(used).__contains__, series), lambda meaning: meaning.looks_like_hazard)
     if used or left_out:
         return _in_one_form(used, settings.values or "rate"), left_out
-    return [_as_unlabelled(one) for one in series], []
+    return list(map(_as_unlabelled, series)), []
 
 
 def spread_refused(name: str) -> InputError:
@@ -120,7 +147,7 @@ def _as_named(one: Series, place: Meaning, notes: list[Note]) -> Series:
     if one.meaning.statistic == SPREAD:
         raise spread_refused(f"{one.file}: '{one.column}'")
     own = _what_still_counts(one.meaning, place)
-    if place.period and (own.bare or 0) >= SHORTEST_PERIOD and not Meaning(period=own.bare).fits(place.period):
+    if place.period and not Meaning(period=own.bare_period).fits(place.period):
         notes.append(Note("named_otherwise", column=one.column, own=own.bare, period=place.period))
     meaning = place.joined(own, f"--column for '{one.column}'", "the column's name")
     named = replace(one, meaning=replace(meaning, bare=None, bare_form=None), requested=True)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 from rtgis.errors import InputError, shortlist
 from rtgis.files.reading import split_part
-from rtgis.hazard.labels import read_label
+from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import Statement
 from rtgis.hazard.labels.names import read_file_name, read_name
 from rtgis.hazard.resolve import candidates, numbers, statements
 from rtgis.hazard.resolve.needs import Needs, column_flags, columns_of, flag_name, quoted
 from rtgis.hazard.settings import HazardSettings
-from rtgis.hazard.source import Series, Source
+from rtgis.hazard.source import Series, Source, grouped, parted
 from rtgis.text import Note
 
 _LONG_TABLE = "; if a column lists them, pass --column return_period=NAME, rate=NAME or probability=NAME instead"
@@ -40,67 +40,92 @@ def unknown_words(series: list[Series]) -> str:
 
 
 def _by_kind(series: list[Series]) -> list[list[Series]]:
-    kinds: dict[tuple[str | None, str | None], list[Series]] = {}
-    for one in series:
-        kinds.setdefault((one.meaning.imt, one.meaning.statistic), []).append(one)
-    return list(kinds.values())
+    return grouped(series, lambda one: (one.meaning.imt, one.meaning.statistic))
 
 
-def _is_at(one: Series, period: float, years: float | None) -> bool:
-    meaning = replace(one.meaning, years=one.meaning.years or years)
+def _column_names(series: list[Series]) -> list[str]:
+    return list(dict.fromkeys(one.column for one in series))
+
+
+def _is_at(meaning: Meaning, period: float, years: float | None) -> bool:
+    meaning = meaning.over(Meaning(years=years))
     if meaning.return_period:
         return math.isclose(meaning.return_period, period, rel_tol=0.02)
     return meaning.probability is not None and meaning.fits(period)
 
 
+def _stated_at(series: list[Series], period: float, settings: HazardSettings, name: str) -> list[Series]:
+    """Return the series that the file itself puts at a return period; all, if it puts none anywhere."""
+    stated, _ = parted(series, lambda meaning: meaning.on_axis)
+    if not stated:
+        return series
+    matching, _ = parted(stated, lambda meaning: _is_at(meaning, period, settings.years))
+    origin = statements.origin_of(stated, "period")
+    if origin and not matching:  # A name may round it, as pga_500y does.
+        matching, _ = parted(stated, lambda meaning: meaning.fits(period))
+    if not matching:
+        raise InputError(
+            f"{name} holds the {stated[0].meaning}{origin or statements.origin_of(stated, 'probability')}, "
+            f"and none at {period:g} years. Correct or drop '{period:g}='."
+        )
+    return matching
+
+
 def _at_one_period(series: list[Series], period: float, settings: HazardSettings, name: str) -> list[Series]:
     """Return the series that ``475=FILE`` means: one of each measure and statistic."""
-    stated = [one for one in series if one.meaning.on_axis]
-    matching = [one for one in stated if _is_at(one, period, settings.years)]
-    if not matching and statements.origin_of(stated, "period"):  # A name may round it, as pga_500y does.
-        matching = [one for one in stated if one.meaning.fits(period)]
-    if stated and not matching:
-        origin = statements.origin_of(stated, "period") or statements.origin_of(stated, "probability")
-        raise InputError(
-            f"{name} holds the {stated[0].meaning}{origin}, and none at {period:g} years. "
-            f"Correct or drop '{period:g}='."
-        )
-    kinds = _by_kind(matching or series)
-    if not kinds or any(len(kind) > 1 for kind in kinds):
-        labels = shortlist(dict.fromkeys(one.column for one in matching or series)) or "no numbers"
+    matching = _stated_at(series, period, settings, name)
+    if not matching or len(_by_kind(matching)) < len(matching):
+        labels = shortlist(_column_names(matching)) or "no numbers"
         raise InputError(f"{name} has {labels}. Say which holds the hazard with --column {period:g}=NAME.")
-    return [replace(one.at_period(period), requested=True) for (one,) in kinds]
+    return [replace(one.at_period(period), requested=True) for one in matching]
+
+
+def _only_column(one: Series, into: Contents) -> Series:
+    """Use the only column of ``475=FILE``, which that names as surely as --column does. Its unit stays open."""
+    into.notes.append(Note("unknown_but_named", file=one.file, column=one.column, words=unknown_words([one])))
+    if one.meaning.scale:
+        one = one.but(unit=None)
+    elif read_label(one.column).unit:
+        one = one.but(unit=None, scale=one.meaning.unknown[0])
+    return one.but(unknown=(), bare=None)
+
+
+def _like_the_first(series: list[Series]) -> list[Series]:
+    """Return the series that would make one curve with the first."""
+    first = series[0].meaning
+    alike, _ = parted(series, lambda meaning: meaning.imt == first.imt)
+    if first.on_axis:
+        alike, _ = parted(alike, lambda meaning: meaning.unknown == first.unknown)
+    return alike
 
 
 def _stand_in(left_out: list[Series], period: float | None, into: Contents) -> list[Series]:
     """Ask for the columns of a file in which none is understood. Return some, so that their other needs are listed."""
-    first, words = left_out[0], unknown_words(left_out)
-    if period and len(left_out) == 1:  # 475=FILE names the only column as surely as --column does.
-        into.notes.append(Note("unknown_but_named", file=first.file, column=first.column, words=words))
-        scale = first.meaning.scale or (first.meaning.unknown[0] if read_label(first.column).unit else None)
-        return [first.but(unknown=(), scale=scale, unit=None if scale else first.meaning.unit, bare=None)]
-    alike = [one for one in left_out if one.meaning.imt == first.meaning.imt]
-    if first.meaning.on_axis:
-        alike = [one for one in alike if one.meaning.unknown == first.meaning.unknown]
-    columns = {one.column for one in (alike[:1] if period else alike)}
-    named = [one.at_period(period) if period else one for one in left_out if one.column in columns]
-    into.needs.add(
-        first.file,
-        "period",
-        f"what is meant by {words} in {columns_of(left_out)}: name the columns to use, as in {column_flags(named)}",
-    )
+    if period and len(left_out) == 1:
+        return [_only_column(left_out[0], into)]
+    if period:
+        named = [one.at_period(period) for one in left_out if one.column == left_out[0].column]
+    else:
+        columns = _column_names(_like_the_first(left_out))
+        named = [one for one in left_out if one.column in columns]
+    question = f"what is meant by {unknown_words(left_out)} in {columns_of(left_out)}"
+    into.needs.add(named[0].file, "period", f"{question}: name the columns to use, as in {column_flags(named)}")
     return [one.but(unknown=()) for one in named]
 
 
+def _example(series: list[Series], source: Source) -> str:
+    """Return the flags that give *series* their return periods."""
+    if len(_column_names(series)) != 1:
+        return "--column 475=NAME --column 2475=NAME"
+    if source.lookup is None:
+        return f"475={source.name}"
+    return f"--column {quoted('475=' + flag_name(series[0]))} or 475={source.name}"
+
+
 def _ask_for_periods(series: list[Series], source: Source, into: Contents) -> None:
-    labels = shortlist(dict.fromkeys(one.column for one in series)) or "its values"
-    if len({one.column for one in series}) == 1:
-        flag = "--column " + quoted("475=" + flag_name(series[0]))
-        example = f"{flag} or 475={source.name}" if source.lookup else f"475={source.name}"
-    else:
-        example = "--column 475=NAME --column 2475=NAME"
-    long_table = _LONG_TABLE if source.sites_repeat else ""
-    into.needs.add(source.name, "period", f"the return period of {labels}: pass, for example, {example}{long_table}")
+    labels = shortlist(_column_names(series)) or "its values"
+    example = _example(series, source) + (_LONG_TABLE if source.sites_repeat else "")
+    into.needs.add(source.name, "period", f"the return period of {labels}: pass, for example, {example}")
 
 
 def _names(source: Source) -> list[Statement]:
@@ -114,28 +139,41 @@ def _names(source: Source) -> list[Statement]:
     return said
 
 
+def _candidates(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> list[Series]:
+    """Return the series that the user named, or else those that are understood."""
+    if named := candidates.named_by_user(source, period, settings):
+        return named
+    series, left_out = candidates.sort_out(source, settings)
+    if left_out and not series:
+        return _stand_in(left_out, period, into)
+    into.left_out += left_out
+    return series
+
+
+def _placed(series: list[Series], source: Source, into: Contents) -> list[Series]:
+    """Return the series that have their place on the curve. If none has, ask for it."""
+    placed, unplaced = parted(series, lambda meaning: meaning.on_axis)
+    if not placed:
+        _ask_for_periods(series, source, into)
+        return series
+    into.left_out += unplaced
+    return placed
+
+
 def _add_file(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> None:
     source.series = [replace(one, file=source.name) for one in source.series]
-    series, left_out = candidates.named_by_user(source, period, settings), list[Series]()
-    if not series:
-        series, left_out = candidates.sort_out(source, settings)
-    if not series and left_out:
-        series, left_out = _stand_in(left_out, period, into), []
-    series = statements.apply(series, source.statements + _names(source))
-    settled = [one for kind in _by_kind(series) for one in numbers.settle(kind, settings, into.needs, source.notes)]
-    if period is not None:
-        settled = _at_one_period(settled, period, settings, source.name)
-    elif any(one.meaning.on_axis for one in settled):
-        left_out += [one for one in settled if not one.meaning.on_axis]
-        settled = [one for one in settled if one.meaning.on_axis]
+    series = statements.apply(_candidates(source, period, settings, into), source.statements + _names(source))
+    settled = []
+    for kind in _by_kind(series):
+        settled += numbers.settle(kind, settings, into.needs, source.notes)
+    if period is None:
+        into.series += _placed(settled, source, into)
     else:
-        _ask_for_periods(settled, source, into)
+        into.series += _at_one_period(settled, period, settings, source.name)
     for key, text in source.needs.items():
         into.needs.add(source.name, key, text)
-    into.series += settled
-    into.left_out += left_out
     into.notes += source.notes
-    into.roles[source.name] = source.roles or dict.fromkeys((one.column for one in source.series), "not used")
+    into.roles[source.name] = source.roles or dict.fromkeys(_column_names(source.series), "not used")
 
 
 def gather(sources: list[tuple[float | None, Source]], settings: HazardSettings) -> Contents:

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from rtgis.errors import shortlist
-from rtgis.hazard.labels.meaning import SHORTEST_PERIOD
 from rtgis.hazard.source import Series
 
 _MOST_FLAGS = 30
@@ -82,7 +81,7 @@ def _key(one: Series) -> str:
         return f"{meaning.return_period:.5g}" if meaning.return_period < 1e5 else f"{meaning.return_period:.0f}"
     if meaning.probability:
         return f"{100 * meaning.probability:g}%"
-    return f"{meaning.bare:.0f}" if meaning.bare and meaning.bare >= SHORTEST_PERIOD else "YEARS"
+    return f"{meaning.bare_period:.0f}" if meaning.bare_period else "YEARS"
 
 
 def column_flags(series: Iterable[Series]) -> str:

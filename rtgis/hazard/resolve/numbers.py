@@ -5,145 +5,219 @@ levels rise, since hazard curves are steeper than k1 = 1 over their whole length
 """
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from rtgis.core.numerics import Floats
+from rtgis.hazard.labels.meaning import SHORTEST_PERIOD
 from rtgis.hazard.resolve.needs import Needs, columns_of, quoted
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series
 from rtgis.text import Note
 
-_SHORTEST_PERIOD = 30  # Unmarked numbers that all lie below this count something else, such as a code's hazard levels.
 _STEEP = 0.9  # Cells that change at least this fast against their labels, in logarithms, are rates.
-_MANY = 10  # OpenQuake's maps have fewer probabilities than this.
-Bare = dict[float, Series]
+_FEW, _MANY = 4, 10  # Curves have at least so few levels, and OpenQuake's maps have not so many probabilities.
 
 
-def _steepness(bare: Bare) -> float:
-    """Return how fast the cells fall as the number rises, in logarithms. It is negative where they rise."""
-    lowest, *others = sorted(number for number in bare if number > 0) or [0.0]
-    first = bare[lowest].load() if others else np.empty(0)
-    for number in reversed(others):
-        last = bare[number].load()
-        both = (first > 0) & (last > 0) if len(first) == len(last) else np.zeros(0, bool)
-        if both.any():
-            return float(np.median(np.log(first[both] / last[both]))) / math.log(number / lowest)
-    return math.nan
+def _has_thousands_marks(numbers: list[float]) -> bool:
+    """Whether the numbers with decimals are years, as 2.475 is beside 475."""
+    whole = set(filter(float.is_integer, numbers))
+    marked = set(numbers) - whole
+    if not all(1 < number < 100 for number in marked):
+        return False
+    if whole:
+        return min(whole) >= 10
+    return all(round(number * 1000) % 100 == 75 for number in marked)
 
 
-def _rises(bare: Bare, periods: dict[float, float], in_doubt: bool) -> bool:
-    low, high = (bare[pick(periods, key=lambda number: periods[number])].load() for pick in (min, max))
-    balance = int(np.sum(high > low)) - int(np.sum(high < low)) if len(low) == len(high) else 0
-    return balance > 0 if balance else in_doubt
+@dataclass(frozen=True)
+class _Bare:
+    """The series of one file, measure and statistic that have a bare number, by that number."""
+
+    series: dict[float, Series]
+
+    @property
+    def first(self) -> Series:
+        return next(iter(self.series.values()))
+
+    @property
+    def lowest(self) -> float:
+        return min(self.series)
+
+    @property
+    def highest(self) -> float:
+        return max(self.series)
+
+    def cells(self, number: float) -> Floats:
+        return self.series[number].load()
+
+    @cached_property
+    def periods(self) -> dict[float, float]:
+        """The numbers as years."""
+        periods = dict(zip(self.series, self.series, strict=True))
+        if _has_thousands_marks(list(periods)):
+            periods |= {number: round(number * 1000) for number in periods if not number.is_integer()}
+        return periods
+
+    def _both(self, one: float, other: float) -> tuple[Floats, Floats]:
+        """Return the cells under two numbers; none if they are not of the same sites."""
+        first, second = self.cells(one), self.cells(other)
+        return (first, second) if len(first) == len(second) else (first[:0], second[:0])
+
+    @cached_property
+    def steepness(self) -> float:
+        """How fast the cells fall as the number rises, in logarithms. It is negative where they rise."""
+        numbers = sorted(filter(None, self.series))
+        for number in reversed(numbers[1:]):
+            first, last = self._both(numbers[0], number)
+            known = (first > 0) & (last > 0)
+            if known.any():
+                return float(np.median(np.log(first[known] / last[known]))) / math.log(number / numbers[0])
+        return math.nan
+
+    @property
+    def balance(self) -> int:
+        """By how many the sites whose cells rise with the return period outnumber those where they fall."""
+        in_order = sorted(self.periods, key=self.periods.__getitem__)
+        low, high = self._both(in_order[0], in_order[-1])
+        return int(np.sum(high > low)) - int(np.sum(high < low))
 
 
-def _as_periods(bare: Bare) -> dict[float, float]:
-    """Return the numbers as years. Beside 475, 2.475 has a thousands mark."""
-    whole = [number for number in bare if number.is_integer()]
-    thousands = min(whole, default=_SHORTEST_PERIOD) >= 10 and all(1 < n < 100 for n in bare if n not in whole)
-    thousands = thousands and (bool(whole) or all(round(n * 1000) % 100 == 75 for n in bare))
-    return {n: round(n * 1000) if thousands and n not in whole else n for n in bare}
-
-
-def _openquake(bare: Bare, settings: HazardSettings, needs: Needs) -> str:
+def _openquake(bare: _Bare) -> str:
     """Old exports write PGA-0.1 both for the curve at 0.1 g and for the map at a probability of 0.1."""
-    first = next(iter(bare.values()))
-    if first.meaning.holds == "curves" or max(bare) >= 1:
+    holds = bare.first.meaning.holds
+    if holds == "curves" or bare.highest >= 1:
         return "openquake levels"
-    if first.meaning.holds == "maps" or len(bare) < 4:
+    if holds == "maps" or len(bare.series) < _FEW:
         return "probabilities"
-    may_be_probabilities = not np.any(bare[min(bare)].load() > 1)
-    if not (may_be_probabilities and (len(bare) >= _MANY or _steepness(bare) > _STEEP)):
+    if np.any(bare.cells(bare.lowest) > 1):
         return "probabilities"
-    if settings.values is None:
-        needs.add(
-            first.file,
-            "values",
-            f"whether {columns_of(bare.values(), 2)} are curves or maps, which OpenQuake once wrote alike: for curves "
-            "pass --values probability, and for maps give the file a name that starts with hazard_map-mean",
-        )
-    return "openquake levels"
+    are_like_curves = len(bare.series) >= _MANY or bare.steepness > _STEEP
+    return "doubtful levels" if are_like_curves else "probabilities"
 
 
-def _cells_are_motions(bare: Bare) -> bool:
+def _cells_are_motions(bare: _Bare) -> bool:
     """Whether fractions such as 0.002 are rates or probabilities, and not levels."""
-    first = next(iter(bare.values()))
-    if max(bare) >= 1 or min(bare) <= 0:
+    if not 0 < bare.lowest <= bare.highest < 1:
         return False
-    if len(bare) == 1:
-        return first.meaning.motion
-    if not 0 < _steepness(bare) < _STEEP:
+    if len(bare.series) == 1:
+        return bare.first.meaning.motion
+    if not 0 < bare.steepness < _STEEP:
         return False
-    largest = float(np.nanmax(bare[min(bare)].load()))
-    levels_off = 0.95 < largest <= 1
-    return max(bare) <= 0.1 or (not levels_off and (first.meaning.motion or list(bare) != sorted(bare) or largest > 1))
+    if bare.highest <= 0.1:
+        return True
+    largest = float(np.nanmax(bare.cells(bare.lowest)))
+    if largest > 0.95:
+        return largest > 1  # Probabilities level off just under 1.
+    return bare.first.meaning.motion or list(bare.series) != sorted(bare.series)
 
 
-def _whole_numbers(bare: Bare, series: list[Series], settings: HazardSettings) -> str:
-    """Return what numbers from 1 upward are."""
-    periods, first = _as_periods(bare), next(iter(bare.values())).meaning
-    if first.values and first.values != "probability":
+def _beside_chance_word(bare: _Bare) -> str:
+    """Return what the 10 of prob10 or poe-10 is: the motion at 10 %, or a level."""
+    said = bare.first.meaning
+    if said.values != "probability" or bare.highest >= 100:
         return "levels"
-    if first.values:  # prob10 may be the motion at 10 %.
-        is_openquake = first.usual_unit and _steepness(bare) >= _STEEP
-        return "percentages" if max(bare) < 100 and not is_openquake else "levels"
-    if any(one.meaning.period or one.meaning.probability for one in series):
-        return "periods"
-    if first.motion and sorted(bare) == list(range(1, len(bare) + 1)):
+    is_openquake = said.usual_unit and bare.steepness >= _STEEP
+    return "levels" if is_openquake else "percentages"
+
+
+def _whole_numbers(bare: _Bare, settings: HazardSettings) -> str:
+    """Return what numbers from 1 upward are, if no other label has a return period."""
+    years, names_motion = bare.periods.values(), bare.first.meaning.motion
+    if names_motion and sorted(bare.series) == list(range(1, len(years) + 1)):
         return "counts"
-    if first.motion and min(periods.values()) >= _SHORTEST_PERIOD and not settings.values:
+    are_motions = names_motion and not settings.values
+    if are_motions and min(years) >= SHORTEST_PERIOD:
         return "periods"
-    if len(bare) == 1 or _rises(bare, periods, in_doubt=not settings.values):
-        return "periods" if max(periods.values()) >= _SHORTEST_PERIOD else "counts"
-    return "counts" if first.motion and not settings.values else "levels"
+    least_balance = 1 if settings.values else 0  # In doubt, --values speaks for levels.
+    if len(years) == 1 or bare.balance >= least_balance:
+        return "periods" if max(years) >= SHORTEST_PERIOD else "counts"
+    return "counts" if are_motions else "levels"
 
 
-def _role(bare: Bare, series: list[Series], settings: HazardSettings, needs: Needs) -> str:
-    forms = {one.meaning.bare_form for one in bare.values()}
+def _role(bare: _Bare, series: list[Series], settings: HazardSettings) -> str:
+    """Return what the bare numbers are, as a key of `_SETTLED`."""
+    forms = {one.meaning.bare_form for one in bare.series.values()}
     if any(one.meaning.level is not None for one in series):
         return "levels"
     if "openquake" in forms:
-        return _openquake(bare, settings, needs)
+        return _openquake(bare)
     if "chance" in forms:
         return "chances"
-    if min(bare) < 1:
+    if bare.lowest < 1:
         return "inferred chances" if _cells_are_motions(bare) else "levels"
-    return _whole_numbers(bare, series, settings)
+    if bare.first.meaning.values:
+        return _beside_chance_word(bare)
+    if any(one.meaning.period or one.meaning.probability for one in series):
+        return "periods"
+    return _whole_numbers(bare, settings)
 
 
 def _as_chance(one: Series, number: float, kind: str | None) -> Series:
+    if kind is None:
+        return one.but(bare_form="chance")
     if kind == "rate":
         return one.at_period(1 / number).but(values=kind)
-    return one.but(probability=number, bare=None, bare_form=None, values=kind) if kind else one.but(bare_form="chance")
+    return one.but(probability=number, bare=None, bare_form=None, values=kind)
+
+
+def _as_level(one: Series, number: float, kind: str | None) -> Series:
+    return one.but(level=number, bare=None, bare_form=None)
+
+
+def _as_openquake_level(one: Series, number: float, kind: str | None) -> Series:
+    return _as_level(one, number, kind).but(values="probability", usual_unit="g")
+
+
+# For each role: the series, given its number and whether chances are rates or probabilities.
+_SETTLED: dict[str, Callable[[Series, float, str | None], Series]] = {
+    "periods": lambda one, number, kind: one.at_period(number),
+    "chances": _as_chance,
+    "inferred chances": _as_chance,
+    "probabilities": lambda one, number, kind: _as_chance(one, number, "probability"),
+    "percentages": lambda one, number, kind: _as_chance(one, number / 100, "probability"),
+    "counts": lambda one, number, kind: one.but(bare=None),
+    "levels": _as_level,
+    "openquake levels": _as_openquake_level,
+    "doubtful levels": _as_openquake_level,
+}
+
+
+def _ask_whether_curves(bare: _Bare, needs: Needs) -> None:
+    needs.add(
+        bare.first.file,
+        "values",
+        f"whether {columns_of(bare.series.values(), 2)} are curves or maps, which OpenQuake once wrote alike: for "
+        "curves pass --values probability, and for maps give the file a name that starts with hazard_map-mean",
+    )
+
+
+def _ask_whether_percent(bare: _Bare, needs: Needs) -> None:
+    flags = " ".join("--column " + quoted(f"{number:g}%={one.column}") for number, one in bare.series.items())
+    text = f"whether its columns hold the motions at so many per cent: if so, pass {flags}"
+    needs.add(bare.first.file, "period", text)
 
 
 def settle(series: list[Series], settings: HazardSettings, needs: Needs, notes: list[Note]) -> list[Series]:
     """Return the *series* of one file, measure and statistic, with a meaning for each bare number that has one."""
-    bare = {one.meaning.bare: one for one in series if one.meaning.bare is not None}
-    if not bare:
+    bare = _Bare({one.meaning.bare: one for one in series if one.meaning.bare is not None})
+    if not bare.series:
         return series
-    role, periods, first = _role(bare, series, settings, needs), _as_periods(bare), next(iter(bare.values()))
-    chance_kind = settings.values or first.meaning.values
-    if role == "inferred chances" and chance_kind:
-        notes.append(Note("headers_are_chances", file=first.file, columns=columns_of(bare.values(), 2)))
+    role, kind = _role(bare, series, settings), settings.values or bare.first.meaning.values
+    if role == "doubtful levels" and not settings.values:
+        _ask_whether_curves(bare, needs)
     if role == "percentages":
-        flags = " ".join("--column " + quoted(f"{number:g}%={one.column}") for number, one in bare.items())
-        needs.add(
-            first.file, "period", f"whether its columns hold the motions at so many per cent: if so, pass {flags}"
-        )
+        _ask_whether_percent(bare, needs)
+    if role == "inferred chances" and kind:
+        notes.append(Note("headers_are_chances", file=bare.first.file, columns=columns_of(bare.series.values(), 2)))
 
-    def settled(one: Series, number: float) -> Series:
-        if role == "periods":
-            return one.at_period(periods[number])
-        if role in ("chances", "inferred chances"):
-            return _as_chance(one, number, chance_kind)
-        if role in ("probabilities", "percentages"):
-            return _as_chance(one, number / 100 if role == "percentages" else number, "probability")
-        if role == "counts":
-            return one.but(bare=None)
-        as_level = one.but(level=number, bare=None, bare_form=None)
-        if role == "openquake levels":
-            return as_level.but(values="probability", usual_unit="g")
-        return as_level
+    def settled(one: Series) -> Series:
+        number = one.meaning.bare
+        if number is None:
+            return one
+        return _SETTLED[role](one, bare.periods[number] if role == "periods" else number, kind)
 
-    return [one if one.meaning.bare is None else settled(one, one.meaning.bare) for one in series]
+    return list(map(settled, series))
