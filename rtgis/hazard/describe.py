@@ -13,17 +13,25 @@ from rtgis.hazard.resolve.contents import unknown_words
 from rtgis.hazard.source import Series
 
 
+def _cause(one: Series) -> str:
+    return f"{unknown_words([one])} is not understood" if one.meaning.unknown else "it has no return period"
+
+
+def _enter(roles: dict[str, dict[str, str]], series: list[Series], prefix: str) -> None:
+    """Enter the meanings of whole columns. Those of a long table have their roles from the reader."""
+    for one in series:
+        if not one.in_long_table:
+            roles[one.file][one.column] = f"{prefix}{one.meaning}"
+
+
 def column_roles(hazard: Hazard) -> dict[str, dict[str, str]]:
     """Return what each column of each file was taken for."""
     contents, chosen = hazard.contents, [] if hazard.choice.undecided else hazard.choice.series
     roles = {file: dict(own) for file, own in contents.roles.items()}
     for one in contents.left_out:
-        cause = f"{unknown_words([one])} is not understood" if one.meaning.unknown else "it has no return period"
-        roles[one.file][one.column] = f"not used: {cause}"
-    for prefix, series in (("not chosen: " if chosen else "", contents.series), ("", chosen)):
-        for one in series:
-            if not one.in_long_table:
-                roles[one.file][one.column] = f"{prefix}{one.meaning}"
+        roles[one.file][one.column] = f"not used: {_cause(one)}"
+    _enter(roles, contents.series, "not chosen: " if chosen else "")
+    _enter(roles, chosen, "")
     return roles
 
 

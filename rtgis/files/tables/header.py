@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import dropwhile
 from typing import NamedTuple, Self
 
 from rtgis.core.units import find_unit
@@ -26,6 +27,15 @@ class Layout(NamedTuple):
     def under(cls, header: list[str], row: int) -> "Layout":
         """Return the layout of a table whose data follow its header."""
         return cls(header, row + 1, (row,))
+
+    @property
+    def names(self) -> list[str]:
+        """The header's cells, each on one line."""
+        return trimmed([" ".join(cell.split()) for cell in self.header or ()])
+
+    def titles(self, head: list[Row]) -> list[list[str]]:
+        """Return the rows above the data that are no part of the header."""
+        return [head[i][1] for i in range(self.start) if i not in self.header_rows]
 
 
 def _is_word(cell: str) -> bool:
@@ -79,22 +89,36 @@ def _with_units(header: list[str], units: list[str]) -> list[str]:
     return names
 
 
+def _without_names(rows: dict[int, list[str]], data: list[int], start: int) -> Layout:
+    """Return the layout where no row stands above the numbers. The first may name columns by numbers, such as 475."""
+    if len(data) > 1 and any(map(_is_word, rows[start])):
+        return Layout.under(rows[start], start)
+    return Layout(None, start)
+
+
+def _units_row(rows: dict[int, list[str]], numeric: _NumericColumns, full: list[int], last: int) -> int | None:
+    """Return the row of units: the *last* above the data, however sparse, or the last of the *full* ones."""
+    row = last if all(map(_is_unit, rows[last])) else full[-1]
+    return row if row > full[0] and all(map(_is_unit, numeric.cells(rows[row]))) else None
+
+
 def _above_numbers(rows: dict[int, list[str]], numeric: _NumericColumns, end: int) -> Layout:
     """Return the fullest row above the first row of data, with the units below it."""
     data = [i for i, cells in rows.items() if numeric.is_data(cells)]
     start = min(data, default=end)
-    above = [i for i, cells in rows.items() if i < start and numeric.are_most(numeric.filled(cells))]
-    if not above:
-        is_named_by_numbers = len(data) > 1 and any(map(_is_word, rows[start]))  # Such as return periods.
-        return Layout.under(rows[start], start) if is_named_by_numbers else Layout(None, start)
-    last = max(i for i in rows if i < start)
-    units_row = last if all(map(_is_unit, rows[last])) else above[-1]
-    has_units = units_row > above[0] and all(map(_is_unit, numeric.cells(rows[units_row])))
-    names = [i for i in above if i != units_row] if has_units else above
-    best = max(reversed(names), key=lambda i: (numeric.filled(rows[i]), numeric.words(rows[i])))
-    if has_units:
-        return Layout(_with_units(rows[best], rows[units_row]), units_row + 1, (best, units_row))
-    return Layout.under(rows[best], best)
+    above = sorted(rows.keys() & range(start))
+    full = [i for i in above if numeric.are_most(numeric.filled(rows[i]))]
+    if not full:
+        return _without_names(rows, data, start)
+    units = _units_row(rows, numeric, full, above[-1])
+    best = max(set(full) - {units}, key=lambda i: (numeric.filled(rows[i]), numeric.words(rows[i]), i))
+    if units is None:
+        return Layout.under(rows[best], best)
+    return Layout(_with_units(rows[best], rows[units]), units + 1, (best, units))
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].lstrip().startswith("#")
 
 
 def _is_keyed(cells: list[str]) -> bool:
@@ -105,9 +129,8 @@ def _is_keyed(cells: list[str]) -> bool:
 
 def _without_remarks(head: list[Row]) -> dict[int, list[str]]:
     """Return the rows by their position, but for comments and the lines like ``Latitude: 38.7`` at the top."""
-    rows = {i: cells for i, (_, cells) in enumerate(head) if not cells[0].lstrip().startswith("#")}
-    first = next((i for i, cells in rows.items() if not _is_keyed(cells)), 0)
-    return {i: cells for i, cells in rows.items() if i >= first}
+    rows = [(i, cells) for i, (_, cells) in enumerate(head) if not _is_comment(cells)]
+    return dict(dropwhile(lambda row: _is_keyed(row[1]), rows)) or dict(rows)
 
 
 def find_header(name: str, head: list[Row], header_has: Collection[str]) -> Layout:
@@ -131,7 +154,7 @@ def find_header(name: str, head: list[Row], header_has: Collection[str]) -> Layo
 
 def _in_comment(head: list[Row], start: int) -> Layout:
     """Return the layout of a table without a header, unless the comment above it has a name for each column."""
-    if not 0 < start < len(head) or not head[start - 1][1][0].lstrip().startswith("#"):
+    if not 0 < start < len(head) or not _is_comment(head[start - 1][1]):
         return Layout(None, start)
     names = trimmed([cell.lstrip("# ") for cell in head[start - 1][1]])
     if names[:1] == [""]:

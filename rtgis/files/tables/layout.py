@@ -1,4 +1,4 @@
-"""Reading the table in a file, from its header to its last row."""
+"""Reading the table in a file, whatever holds it."""
 
 import csv
 from collections.abc import Collection, Iterator
@@ -6,12 +6,10 @@ from itertools import chain, islice
 from pathlib import Path
 from statistics import median
 
-import numpy as np
-
-from rtgis.core.numerics import Ints
 from rtgis.errors import InputError
 from rtgis.files.reading import decode, is_utf8, read_bytes, split_part
-from rtgis.files.tables.cells import is_key_line, is_missing, is_number, trimmed
+from rtgis.files.tables.body import Body, no_rows
+from rtgis.files.tables.cells import trimmed
 from rtgis.files.tables.containers import HEAD, MOST_BYTES, Row, gunzip, is_workbook, open_sheet, unzip
 from rtgis.files.tables.delimited import find_delimiter, text_rows
 from rtgis.files.tables.header import find_header
@@ -19,9 +17,32 @@ from rtgis.files.tables.hemispheres import with_signed_degrees
 from rtgis.files.tables.table import SEPARATOR, Table
 from rtgis.text import Note
 
-_CHUNK = 200  # Rows that are packed at a time: so few that the garbage collector never has to move them.
+_ZIP, _GZIP, _OLD_EXCEL = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"  # How such files start.
 _MOST_REMARKS = 400
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "insgesamt", "suma")
+
+
+def _unzipped(source: str | Path) -> tuple[str, bytes, str | None]:
+    """Return the name and the content of a file, or of the table in a zip, and the sheet that is asked for."""
+    path, part = split_part(str(source))
+    name, data = str(path), read_bytes(path, MOST_BYTES)
+    if data.startswith(_ZIP) and not is_workbook(name, data):
+        member, data = unzip(name, data, part)
+        return f"{name}::{member}", data, None
+    return name, data, part
+
+
+def _sheet_table(name: str, data: bytes, wanted: str | None, header_has: Collection[str]) -> Table:
+    sheet, rows = open_sheet(name, data, wanted)
+    table = _assemble(f"{name}::{wanted}" if wanted else name, rows, None, ".", header_has)
+    table.sheet = sheet
+    return table
+
+
+def _overrules(data: bytes, encoding: str) -> bool:
+    """Whether a file is in Unicode, although *encoding* names a code page."""
+    if data.startswith(_ZIP):
+        return True
+    return not encoding.startswith("utf") and not data.isascii() and is_utf8(data)
 
 
 def read_table(source: str | Path, *, header_has: Collection[str] = (), encoding: str | None = None) -> Table:
@@ -30,27 +51,22 @@ def read_table(source: str | Path, *, header_has: Collection[str] = (), encoding
     The header is the row of words above the numbers. Where rows of data may be all words, *header_has* names a column.
     *encoding* is that of text which is not Unicode.
     """
-    path, part = split_part(str(source))
-    name, data = str(path), read_bytes(path, MOST_BYTES)
-    if data.startswith(b"PK") and not is_workbook(name, data):
-        member, data = unzip(name, data, part)
-        name, part = f"{name}::{member}", None
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    name, data, part = _unzipped(source)
+    if data.startswith(_OLD_EXCEL):
         raise InputError(f"{name} is an old or password-protected Excel file. Save it as .xlsx or CSV.")
-    if data.startswith(b"PK"):
-        sheet, rows = open_sheet(name, data, part)
-        table = _assemble(f"{name}::{part}" if part else name, rows, None, ".", header_has)
-        table.sheet = sheet
-        table.notes += [Note("encoding_unused", file=name, encoding=encoding)] if encoding else []
-        return table
-    if part:
+    if data.startswith(_GZIP):
+        data = gunzip(name, data)
+    is_overruled = encoding is not None and _overrules(data, encoding)
+    if data.startswith(_ZIP):
+        table = _sheet_table(name, data, part, header_has)
+    elif part:
         raise InputError(f"{name} is one table, and has no part '{part}'. Drop '::{part}'.")
-    data = gunzip(name, data) if data.startswith(b"\x1f\x8b") else data
-    overruled = encoding and not encoding.startswith("utf") and not data.isascii() and is_utf8(data)
-    text = decode(data, encoding)
-    del data
-    table = text_table(name, text, header_has)
-    table.notes += [Note("encoding_unused", file=name, encoding=encoding)] if overruled else []
+    else:
+        text = decode(data, encoding)
+        del data
+        table = text_table(name, text, header_has)
+    if is_overruled:
+        table.notes.append(Note("encoding_unused", file=name, encoding=encoding))
     return table
 
 
@@ -75,85 +91,15 @@ def text_table(name: str, text: str, header_has: Collection[str] = ()) -> Table:
 def _assemble(
     name: str, source: Iterator[Row], delimiter: str | None, decimal: str | None, header_has: Collection[str]
 ) -> Table:
-    rows = ((line, cells) for line, cells in source if "".join(cells).strip())
+    """Return the table in the rows of a text with this *delimiter*, or of a sheet, which has none."""
+    rows = (row for row in source if "".join(row[1]).strip())
     head = list(islice(rows, HEAD))
-    header, start, header_rows = find_header(name, head, header_has)
-    remarks = [cells for i, (_, cells) in enumerate(head[:start]) if i not in header_rows]
-    headers = trimmed([" ".join(cell.split()) for cell in header or ()])
-    width = len(headers) or (len(trimmed(head[start][1])) if start < len(head) else 0)
-    body = _body(name, chain(head[start:], rows), width, len(header or ()) if delimiter else None, remarks)
-    packed, lines = _packed(name, body, width)
-    names = headers or [f"column {i + 1}" for i in range(width)]
-    texts = [(delimiter or " ").join(cells) for cells in remarks[:_MOST_REMARKS]]
-    return with_signed_degrees(Table(name, names, packed, lines, texts, bool(headers), decimal))
-
-
-def _packed(name: str, body: Iterator[Row], width: int) -> tuple[list[str], Ints]:
-    """Return each column as one string, and the line of each row."""
-    parts: list[list[str]] = [[] for _ in range(width)]
-    lines = []
-    while chunk := list(islice(body, _CHUNK)):
-        lines.append(np.array([line for line, _ in chunk]))
-        for part, cells in zip(parts, zip(*(cells for _, cells in chunk), strict=True), strict=True):
-            part.append(SEPARATOR.join(cells))
-    if not lines:
-        raise InputError(f"{name} has a header but no rows. It is empty or truncated.")
-    return [SEPARATOR.join(part) for part in parts], np.concatenate(lines)
-
-
-def _is_comment(cells: list[str], width: int) -> bool:
-    """Whether a row is a comment. One that starts with "#N/A", or with a name such as "#12", is data."""
-    if not cells[0].lstrip().startswith("#") or is_missing(cells[0]):
-        return False
-    numbers = sum(map(is_number, cells[1:]))
-    is_prose = len(cells) != width and numbers * 2 < len(cells)
-    has_key = is_key_line(" ".join(cells[:2]).lstrip("# ")) and numbers < 2
-    return is_prose or has_key or not numbers
-
-
-def _is_footnote(cells: list[str], stands_apart: bool) -> bool:
-    """Whether a row is one cell of text, which follows a blank line or is like ``Source: GFZ``."""
-    return len(trimmed(cells)) == 1 and not is_number(cells[0]) and (stands_apart or is_key_line(cells[0]))
-
-
-def _misfit(cells: list[str], width: int) -> str:
-    """Return why a row has another width than the table, and the fix."""
-    if len(cells) > 3 and sum(map(is_number, cells)) * 4 < len(cells):
-        return (
-            "It looks like prose. Start such lines with #, and give the table one header with a name for each column."
-        )
-    cause = "The file is truncated or a cell is lost" if len(cells) < width else "A cell holds the delimiter"
-    return f"{cause}; correct the line or export the file again."
-
-
-def _fitted(name: str, row: Row, width: int, padded: int | None) -> list[str]:
-    """Return a row of another width than the table's, cut or filled up.
-
-    Notes may stand in columns without a header: in a sheet, and in CSV rows as wide as the *padded* header.
-    """
-    line, cells = row
-    if padded is not None and (len(cells) < width or (len(trimmed(cells)) > width and len(cells) != padded)):
-        raise InputError(
-            f"{name}, line {line}: {len(cells)} cells where the table has {width} columns. " + _misfit(cells, width)
-        )
-    return (cells + [""] * width)[:width]
-
-
-def _body(name: str, rows: Iterator[Row], width: int, padded: int | None, remarks: list[list[str]]) -> Iterator[Row]:
-    """Yield the rows of data, all of one width, without totals. Comments and footnotes are added to *remarks*."""
-    previous, footnote = 0, 0
-    for line, cells in rows:
-        if "#" in cells[0] and _is_comment(cells, width):
-            remarks.append(cells)
-            continue
-        may_be_text = previous and width > 1 and (len(cells) < 2 or not cells[1].strip())
-        if may_be_text and _is_footnote(cells, stands_apart=bool(footnote) or line > previous + 1):
-            footnote = footnote or line
-            remarks.append(cells)
-            continue
-        if cells[0][-1:] > "9" and cells[0].strip(" :").casefold() in _TOTALS:
-            continue
-        if footnote:
-            raise InputError(f"{name}, line {footnote}: text interrupts the table. Keep one table in a file.")
-        previous = line
-        yield line, cells if len(cells) == width else _fitted(name, (line, cells), width, padded)
+    layout = find_header(name, head, header_has)
+    if layout.start >= len(head):
+        raise no_rows(name)
+    headers, first_row = layout.names, trimmed(head[layout.start][1])
+    body = Body(name, len(headers or first_row), len(layout.header or ()) if delimiter else None)
+    packed, lines = body.pack(chain(head[layout.start :], rows))
+    remarks = list(map((delimiter or " ").join, layout.titles(head) + body.remarks))
+    names = headers or [f"column {i + 1}" for i in range(body.width)]
+    return with_signed_degrees(Table(name, names, packed, lines, remarks[:_MOST_REMARKS], bool(headers), decimal))
