@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from rtgis.cartography.figure import DPI, write_figure, write_flat_png
 from rtgis.cartography.legend import constant_value
 from rtgis.cartography.maps.atlas import Atlas
-from rtgis.study.cases import COMPARISON, folder_name
+from rtgis.study.cases import COMPARISON, measure_folder
 from rtgis.study.layers.kinds import LayerKind, kinds_in
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
@@ -55,7 +55,7 @@ class Pictures(Mapping[str, Path]):
         for kind in kinds_in("side_by_side"):
             groups = _compared(results, kind)
             for layers in groups:
-                measure = f"/{folder_name(layers[0].hazard.imt or '')}" if len(groups) > 1 else ""
+                measure = f"/{measure_folder(layers[0].hazard.imt)}" if len(groups) > 1 else ""
                 for page, start in enumerate(range(0, len(layers), _PER_PAGE), 1):
                     key = f"{COMPARISON}{measure}/{kind.name}" + (f"_{page}" if page > 1 else "")
                     yield key, partial(atlas.side_by_side, layers[start : start + _PER_PAGE])
