@@ -20,7 +20,7 @@ class RiskMap(TypedDict, total=False):
     scheduler: str | None
     """Run the tiles on this Dask cluster."""
     only: str | Sequence[str] | None
-    """Write only some of tif,png,qgis,tables,report."""
+    """Write only some of tif,png,qgis,tables,report,web."""
     lang: Literal["en", "de", "es"] | None
     """en (default), de or es."""
     title: str | None
@@ -108,7 +108,7 @@ class RunStudy(TypedDict, total=False):
     scheduler: str | None
     """Run the tiles on this Dask cluster."""
     only: str | Sequence[str] | None
-    """Write only some of tif,png,qgis,tables,report."""
+    """Write only some of tif,png,qgis,tables,report,web."""
     lang: Literal["en", "de", "es"] | None
     """en (default), de or es."""
     title: str | None
@@ -314,7 +314,7 @@ class DamageMap(TypedDict, total=False):
     population: str | Path | None
     """A raster of people per cell, or a column of --regions. de-kreise has its own."""
     only: str | Sequence[str] | None
-    """Write only some of tif,png,qgis,tables,report."""
+    """Write only some of tif,png,qgis,tables,report,web."""
     lang: Literal["en", "de", "es"] | None
     """en (default), de or es."""
     title: str | None
@@ -335,7 +335,7 @@ class Style(TypedDict, total=False):
     """The further keywords of `RiskMap.save`."""
 
     only: str | Sequence[str] | None
-    """Write only some of tif,png,qgis,tables,report."""
+    """Write only some of tif,png,qgis,tables,report,web."""
     lang: Literal["en", "de", "es"] | None
     """en (default), de or es."""
     title: str | None

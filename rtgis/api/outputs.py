@@ -80,6 +80,13 @@ def _report(job: Job) -> None:
     write_report(job.results, job.regions, job.maps, job.scratch / "report", job.folder / "report.pdf")
 
 
+def _web(job: Job) -> None:
+    from rtgis.cartography.web.page import write_page
+
+    results = job.results
+    write_page(results, job.regions if results.cases and results.area.regions.names else [], job.folder / "map.html")
+
+
 @dataclass(frozen=True)
 class Output:
     """A part of the folder. It *brings* those that it refers to, and may be only *for_cases*, not for damage maps."""
@@ -95,4 +102,5 @@ OUTPUTS = {
     "png": Output(_maps),
     "tables": Output(_tables, for_cases=True),
     "report": Output(_report, for_cases=True),
+    "web": Output(_web),
 }

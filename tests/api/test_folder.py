@@ -44,6 +44,7 @@ def test_the_contract_s_files(made):
         "towns.csv",
         "project.qgz",
         "report.pdf",
+        "map.html",
         "study.toml",
         "summary.json",
     }

@@ -29,7 +29,7 @@ OVERVIEW = 1200  # Cells along the longer side, at most, that a map is drawn fro
 Box = tuple[float, float, float, float]  # Left, bottom, width and height, as shares of the main panel.
 _CORNER_INSETS, _INSETS_PER_ROW, _MOST_INSETS = 3, 5, 10
 _SPECK = 2e-5  # An outlying part with less than this share of the main land gets no inset.
-_MOST_REGIONS = 1500  # The outlines of more would hide the map.
+MOST_REGIONS = 1500  # The outlines of more would hide the map.
 _CORNERS = [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
@@ -81,7 +81,7 @@ class Panel:
         """The regions in view or, if they are too many to tell apart, the country's states."""
         area = self.results.area
         regions = area.regions
-        if len(regions.names) > _MOST_REGIONS:
+        if len(regions.names) > MOST_REGIONS:
             regions = country_regions((area.border and area.border.code) or "")
         return shapely.simplify(self.project(regions.geometries), self.pixels.dx / 4, preserve_topology=False)
 

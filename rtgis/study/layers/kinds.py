@@ -36,6 +36,7 @@ class Shown:
 
     map: Literal["no", "first case", "every case"] = "first case"
     side_by_side: bool = False  # The maps of all cases on one page.
+    web: Literal["no", "value", "map"] = "map"  # In map.html: only among the values of a place, or as a map too.
     polygons: bool = False  # In zones.gpkg.
     regions: int = 0  # In regions.csv.
     towns: int = 0  # In towns.csv.

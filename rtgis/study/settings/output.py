@@ -11,7 +11,7 @@ from rtgis.files.validation import PathText, Positive, Settings, UnitName, setti
 from rtgis.study.settings.kinds import LIST, PATH, Line, listed
 from rtgis.text import Lang
 
-Output = Literal["tif", "png", "qgis", "tables", "report"]
+Output = Literal["tif", "png", "qgis", "tables", "report", "web"]
 MapFormat = Literal["png", "pdf", "svg"]
 MAIN_LAYER = "main"  # Stands for the design motion, or for the probabilities of a damage map.
 _MOST_BREAKS = 12

@@ -55,7 +55,7 @@ register(
         ),
         unit="1/year",
         colours="acton_r",
-        shown=Shown(map="no"),
+        shown=Shown(map="no", web="value"),
     )
 )
 register(

@@ -28,7 +28,7 @@ register(
         colours="devon_r",
         rests_on="reference",
         group="hazard",
-        shown=Shown(map="no"),
+        shown=Shown(map="no", web="value"),
     )
 )
 register(
@@ -97,7 +97,7 @@ register(
         unit="1/year",
         colours="acton_r",
         rests_on="reference",
-        shown=Shown(map="no", site_table=5),
+        shown=Shown(map="no", web="value", site_table=5),
     )
 )
 register(
@@ -128,7 +128,7 @@ register(
         unit="intensity",
         capacity=True,
         colours="davos_r",
-        shown=Shown(map="no"),
+        shown=Shown(map="no", web="value"),
     )
 )
 register(
@@ -162,6 +162,6 @@ register(
         ),
         rare_classes=(3,),
         group="checks",
-        shown=Shown(map="no", towns=8, site_table=8),
+        shown=Shown(map="no", web="value", towns=8, site_table=8),
     )
 )

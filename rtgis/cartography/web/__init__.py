@@ -1,0 +1,1 @@
+"""map.html: the results as one page that opens from disk, with no network."""

@@ -1,0 +1,63 @@
+"""The values of the layers for the page: of every cell, or of an even selection where that would be too large."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rtgis.cartography.web.gazetteer import Gazetteer
+from rtgis.cartography.web.packing import pack_integers, pack_values, size_of
+from rtgis.core.numerics import Array, Ints
+from rtgis.study.run.store import Store
+
+# What a phone's browser holds with ease: values of all layers, cells of one, and cells along a side.
+_MOST_VALUES, _MOST_CELLS, _LONGEST = 12_000_000, 1_500_000, 4096
+_SHARE_FOR_PLACES = 0.25
+
+
+def _middles(count: int, stride: int) -> Ints:
+    """Return the middle one of each run of *stride* among so many."""
+    starts = np.arange(0, count, stride)
+    return np.asarray((starts + np.minimum(starts + stride, count)) // 2)
+
+
+def _read(store: Store, key: str, rows: Ints, cols: Ints, places: Gazetteer) -> tuple[Array, Array]:
+    """Return a layer where *rows* and *cols* cross, and at the *places*."""
+    layer = store.layers[key]
+    selection = np.full((len(rows), len(cols)), layer.empty, layer.dtype)
+    at_places = np.full(len(places.rows), layer.empty, layer.dtype)
+    for window in store.windows():
+        values, ((top, bottom), (left, right)) = store.read(key, window), window.ranges
+        down, across = slice(*np.searchsorted(rows, (top, bottom))), slice(*np.searchsorted(cols, (left, right)))
+        selection[down, across] = values[np.ix_(rows[down] - top, cols[across] - left)]
+        here = (places.rows >= top) & (places.rows < bottom) & (places.cols >= left) & (places.cols < right)
+        at_places[here] = values[places.rows[here] - top, places.cols[here] - left]
+    return selection, at_places
+
+
+def cells(store: Store, keys: Sequence[str], places: Gazetteer, most_bytes: float) -> dict[str, Any]:
+    """Return the layers *keys*. One cell stands for a block of `stride` by `stride`, and the places keep their own."""
+    grid = store.grid
+    most_cells = min(_MOST_CELLS, _MOST_VALUES / len(keys))
+    stride = math.ceil(max(math.sqrt(grid.size / most_cells), max(grid.width, grid.height) / _LONGEST))
+    rows, cols = _middles(grid.height, stride), _middles(grid.width, stride)
+    read = {key: _read(store, key, rows, cols, places) for key in keys}
+    at_places: dict[str, str] | None = None
+    further = 1
+    while True:
+        if at_places is None and stride * further > 1:
+            at_places = {key: pack_values(values) for key, (_, values) in read.items()}
+            at_places = at_places if size_of(at_places) < _SHARE_FOR_PLACES * most_bytes else {}
+        down, across = _middles(len(rows), further), _middles(len(cols), further)
+        packed = {
+            "stride": stride * further,
+            "rows": pack_integers(rows[down]),
+            "cols": pack_integers(cols[across]),
+            "values": {key: pack_values(values[np.ix_(down, across)]) for key, (values, _) in read.items()},
+            "atPlaces": at_places or None,
+        }
+        size = size_of(packed)
+        if size <= most_bytes or len(down) * len(across) == 1:
+            return packed
+        further = max(further + 1, int(further * math.sqrt(size / max(most_bytes, 1))))

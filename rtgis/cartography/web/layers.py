@@ -1,0 +1,67 @@
+"""What the page says of each layer, in the reader's language."""
+
+import math
+from typing import Any, get_args
+
+from rtgis.cartography.caption import basis, caption
+from rtgis.cartography.legend import INCLUSIVE, Entry, legend_of
+from rtgis.cartography.legend.gaps import gap_classes
+from rtgis.study.layers.kinds import Group
+from rtgis.study.layers.layer import Layer
+from rtgis.study.run.results import Results
+
+
+def shown_layers(results: Results) -> list[Layer]:
+    """Return the layers that their entries put on the page: by group, and in each the main one first."""
+    layers = [layer for layer in results.layers.values() if layer.kind.shown.web != "no"]
+    return sorted(layers, key=lambda one: (get_args(Group).index(one.kind.group), one.kind is not results.lead.kind))
+
+
+def _entry(entry: Entry, factor: float = 1) -> dict[str, Any]:
+    value = entry.value * factor if math.isfinite(entry.value) else None
+    return {"value": value, "colour": entry.colour, "label": entry.label}
+
+
+def _described(results: Results, layer: Layer, credit: str) -> dict[str, Any]:
+    say, kind, legend = results.say, layer.kind, legend_of(results, [layer])
+    described = {
+        "key": layer.key,
+        "kind": kind.name,
+        "group": say(f"group_{kind.group}"),
+        "title": layer.title(say),
+        "short": say.pick(kind.short) if kind.short else layer.title(say),
+        "unit": layer.shown_unit(say),
+        "percent": kind.percent,
+        "categorical": bool(layer.categories),
+        "notable": kind.notable_classes,
+        "status": layer.status,
+        "heading": legend.heading,
+        "classes": [_entry(entry, 1 if layer.categories else INCLUSIVE) for entry in legend.entries],
+        "zero": legend.zero and _entry(legend.zero),
+        "gaps": {code: _entry(entry) for code, entry in gap_classes(layer, say).items()},
+    }
+    if kind.shown.web == "map":
+        described["caption"] = caption(results, layer.hazard, basis(results, layer), credit)
+    return described
+
+
+def _folder(results: Results, folder: str, layers: list[Layer], credit: str) -> dict[str, Any]:
+    say = results.say
+    case = next((case for case in results.cases if case.folder == folder), None)
+    measure = layers[0].hazard.imt
+    compared = ", ".join(filter(None, (say("group_comparison"), measure if "/" in folder else "")))
+    return {
+        "name": case.label(say) if case else compared,
+        "measure": measure,
+        "design": case and case.key("ag_risk"),
+        "reference": case and case.key("ag_ref"),
+        "layers": [_described(results, layer, credit) for layer in layers],
+    }
+
+
+def folders(results: Results, credit: str) -> dict[str, dict[str, Any]]:
+    """Return the layers by their folder: a case, or a comparison. Each caption ends with *credit*."""
+    grouped: dict[str, list[Layer]] = {key.rpartition("/")[0]: [] for key in results.layers}
+    for layer in shown_layers(results):
+        grouped[layer.key.rpartition("/")[0]].append(layer)
+    return {folder: _folder(results, folder, layers, credit) for folder, layers in grouped.items() if layers}

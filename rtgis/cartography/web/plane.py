@@ -1,0 +1,101 @@
+"""The plane of the page is the study's own grid, in columns and rows. So a click finds its cell in any CRS."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from rtgis.cartography.maps.extent import covered_land
+from rtgis.cartography.maps.panels import Panel
+from rtgis.cartography.web.packing import pack_integers
+from rtgis.core.numerics import Floats
+from rtgis.geo.crs import METRES_PER_DEGREE, WGS84, Bounds, Geometry, reproject, transform
+from rtgis.geo.grid import Grid
+from rtgis.study.run.results import Results
+
+_NODES = 97  # Along each side of the lattice from which the page interpolates longitude and latitude.
+_RADIUS = 10**8  # Of the sphere on which those nodes are stored as integers.
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Brings places and shapes into the plane."""
+
+    results: Results
+
+    @property
+    def grid(self) -> Grid:
+        """The study's grid."""
+        return self.results.area.grid
+
+    @cached_property
+    def _land(self) -> Geometry:
+        return covered_land(self.results)[0]
+
+    @cached_property
+    def _surroundings(self) -> Bounds:
+        """The grid's bounds with room for its neighbours, but not so much as to leave the globe."""
+        west, south, east, north = self.grid.bounds
+        degrees = max(east - west, north - south) / self.grid.dy * self.grid.cell_metres / METRES_PER_DEGREE
+        margin = max(east - west, north - south) * min(1, 15 / degrees)
+        return west - margin, south - margin, east + margin, north + margin
+
+    def shapes(self, geometries: Geometry) -> tuple[Geometry, Any]:
+        """Return the polygons of WGS 84 *geometries* that are near the grid, and which geometry each belongs to."""
+        grid, around = self.grid, np.array(self._surroundings)
+        geometries, pieces, owners = np.asarray(geometries, object), [], []
+        west, south, east, north = Panel(self.results, grid.crs, None, self._surroundings).lon_lat_bounds
+        if grid.crs.is_geographic:
+            west, east = around[0], around[2]
+        for turn in (-360, 0, 360):
+            box = west - 1 - turn, max(south - 1, -90), east + 1 - turn, min(north + 1, 90)
+            parts, owner = shapely.get_parts(shapely.clip_by_rect(geometries, *box), return_index=True)
+            parts = reproject(parts, WGS84, grid.crs)
+            if grid.crs.is_geographic and turn:
+                parts = shapely.transform(parts, lambda xy, turn=turn: xy + np.array([turn, 0]))
+            usable = np.isfinite(shapely.bounds(parts)).all(axis=1) & (shapely.get_type_id(parts) == 3)
+            pieces.append(parts[usable])
+            owners.append(owner[usable])
+        order = np.argsort(np.concatenate(owners), kind="stable")
+        return grid.in_cells(np.concatenate(pieces)[order]), np.concatenate(owners)[order]
+
+    def _first_view(self) -> list[float]:
+        """Return the main land's part of the grid: the left, top, right and bottom, in cells."""
+        grid = self.grid
+        whole = shapely.box(0, 0, grid.width, grid.height)
+        parts = self.shapes([self._land])[0]
+        parts = parts[shapely.intersects(shapely.envelope(parts), whole)]
+        bounds = shapely.total_bounds(parts) if len(parts) else whole.bounds
+        return [float(side) for side in np.clip(bounds, 0, [grid.width, grid.height] * 2)]
+
+    def _lattice(self) -> Floats:
+        """Return where evenly spaced points of the grid lie on a sphere, which has no seam. Lost points are at 0."""
+        west, south, east, north = self.grid.bounds
+        x, y = np.meshgrid(np.linspace(west, east, _NODES), np.linspace(north, south, _NODES))
+        lon, lat = np.radians(transform(x, y, self.grid.crs, WGS84))
+        with np.errstate(invalid="ignore"):
+            directions = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        return np.where(np.isfinite(directions), directions, 0.0)
+
+    def described(self) -> dict[str, Any]:
+        """Return what the page needs to show the plane, and to tell longitude and latitude."""
+        grid = self.grid
+        narrowing = max(math.cos(math.radians(self._land.centroid.y)), 0.2) if grid.crs.is_geographic else 1
+        is_degrees = grid.crs.is_geographic and np.allclose(
+            transform(np.array([grid.west]), np.array([grid.north]), grid.crs, WGS84),
+            [[grid.west], [grid.north]],
+            rtol=0,
+            atol=1e-7,
+        )
+        return {
+            "width": grid.width,
+            "height": grid.height,
+            "aspect": narrowing * grid.dx / grid.dy,
+            "view": self._first_view(),
+            "metres": grid.cell_metres,
+            "degrees": [grid.west, grid.north, grid.dx, grid.dy] if is_degrees else None,
+            "lattice": None if is_degrees else pack_integers(np.round(self._lattice() * _RADIUS)),
+        }
