@@ -110,7 +110,7 @@ def test_the_canaries_get_an_inset(reference):
     hazard = rtgis.read_hazard(reference / "spain/annex_agr.csv", column={475: "agR_g"}, k1=2.3)
     figure = rtgis.risk_map(hazard, fragility="kharazian-2021", country="ES").plot()
     (inset,) = (child for axes in figure.axes for child in axes.child_axes)
-    assert "Las Palmas de Gran Canaria" in [text.get_text().replace("\n", " ") for text in inset.texts]
+    assert "Las Palmas de Gran Canaria" in " ".join(text.get_text().replace("\n", " ") for text in inset.texts)
 
 
 def test_italy(cli, reference):

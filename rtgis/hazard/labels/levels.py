@@ -96,12 +96,13 @@ def _chances_in_years(label: Ledger) -> None:
 
 
 def _owns_the_sign(label: Ledger, number: Token) -> bool:
-    """Whether the per cent sign after *number* is its own. It is not in "475 %10" or in "PoE in 50 (%)"."""
+    """Whether the per cent sign after *number* is its own. It is not in "475 %10", "PoE in 50 (%)" or "PoE50 (%)"."""
     before, sign = label.around(number)
     following = label.after(sign)
     if sign.gap and following.kind == "number" and not following.gap:
         return False
-    return before.kind != "in" or not sign.bracketed
+    is_span = before.kind == "in" or (before.kind == "probability" and number.text == "50" and not number.gap)
+    return not (is_span and sign.bracketed)
 
 
 def _percents(label: Ledger) -> list[Token]:

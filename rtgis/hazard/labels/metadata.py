@@ -17,6 +17,7 @@ _PAIR = re.compile(r"""([^\W\d][\w ]*?)["']*\s*[=:]\s*["']*([^,;'"\t|]+(?:,\d+)?
 _OPENQUAKE_KIND = re.compile(r"#[\s,;]*(mean|std|max|quantile-[\d.]+|rlz-\d+)\b")
 _DESCRIPTION = re.compile(r"description|documentname|title|long_?name|comment|remark|abstract|summary", re.IGNORECASE)
 _MODEL = re.compile(r"model|edition|version", re.IGNORECASE)
+_CLASS_NUMBER = re.compile(r"I{1,3}|IV|VI{0,2}|S?[0-7]")
 _LONGEST_TITLE = 300
 
 
@@ -66,7 +67,7 @@ def _vs30(value: str) -> Meaning:
 
 def _ground(scheme: str, value: str) -> Meaning:
     letters = value.replace("/", "").strip()
-    if CLASS_LETTERS.fullmatch(letters.casefold()):
+    if CLASS_LETTERS.fullmatch(letters.casefold()) or _CLASS_NUMBER.fullmatch(letters):
         return Meaning(variant=Variant.of_class(scheme, letters.upper()).text)
     return Meaning(variant=read_label(f"{scheme} {value}").variant)
 

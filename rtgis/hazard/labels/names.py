@@ -14,6 +14,7 @@ from rtgis.hazard.labels.tokens import Token
 from rtgis.hazard.labels.variant import Variant
 
 _OPENQUAKE = re.compile(r"(hazard[_-](curve|map|uhs)s?-(mean|std|max|rlz|smltp)|quantile_(curve|map|uhs)-\d)")
+_USGS_PERIOD = re.compile(r"[A-Za-z]\.(\d)p(\d\d)(?:\.|$)")  # As in 2002.US.0p20.10pc50.
 _PLAIN_FRACTILES = ("p2.5", "p15", "p16", "p84", "p85", "p95", "p97.5")  # Nobody counts or measures with these.
 _ARC_SECONDS = (3, 7.5, 9, 10)
 _TELLING_PERIODS = (475, 975, 2475, 2500, 4975, 9975)
@@ -97,6 +98,15 @@ def _bare_period(words: Ledger, label: Meaning) -> float | None:
     return float(periods.pop()) if len(periods) == 1 else None
 
 
+def _decimal_chance(words: Ledger) -> float | None:
+    """Return the probability of "poe0.1" or "0.02_50y". Elsewhere such a number may be a spacing in degrees."""
+    for number in words.words("number"):
+        is_marked = words.before(number).kind == "probability" or words.after(number).text == "50"
+        if is_marked and round(100 * number.number, 6) in CODE_PERCENTS:
+            return number.number
+    return None
+
+
 def _is_sure_period(number: float | None) -> bool:
     return number is not None and (number % 100 == 75 or number in (72, 95))
 
@@ -108,6 +118,8 @@ def _place(said: Meaning, words: Ledger, label: Meaning) -> Split:
     percent, years = label.pair or (0, 0)
     if years == 50 and percent in CODE_PERCENTS:
         return Split(said, Meaning(probability=percent / 100, years=50))
+    if chance := _decimal_chance(words):
+        return Split(said, Meaning(probability=chance))
     if label.measure and _is_sure_period(label.bare):
         return Split(replace(said, period=label.bare))
     return Split(said, Meaning(period=_bare_period(words, label)))
@@ -132,6 +144,8 @@ def read_name(name: str, origin: str) -> list[Statement]:
         doubted = doubted.over(doubt)
     is_whole = not label.unknown and not label.other
     statements = [Statement(said, origin, firm=is_whole)]
+    if usgs := _USGS_PERIOD.search(name):
+        doubted = doubted.over(Meaning(oscillator=float(f"{usgs[1]}.{usgs[2]}")))
     if doubted != Meaning():
         statements.append(Statement(doubted, origin, firm=False))
     if not is_whole and (period := _marked_period(name)):

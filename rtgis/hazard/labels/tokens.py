@@ -93,7 +93,7 @@ def vocabulary() -> tuple[Entry, ...]:
 def _ungrouped(match: re.Match[str]) -> str:
     """Join "2 475" and "10 000". "84 475" and "5 500" are a fractile and a return period."""
     thousands, rest = int(match[1]), int(match[2])
-    is_return_period = 1000 * thousands + rest in (2475, 4975, 9975)
+    is_return_period = 1000 * thousands + rest in (1975, 2475, 4975, 9975)
     is_round = thousands < 5 and rest % 100 != 75
     return match[1] + match[2] if is_return_period or is_round or match[2].startswith("0") else match[0]
 

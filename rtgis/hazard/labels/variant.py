@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 ROCK, SOIL = "rock", "soil"
 _SOFTEST_ROCK, _STIFFEST_SOIL = 500, 700  # Between these, in m/s, a Vs30 goes by either name.
 _ROCK_CLASSES = {"site class": ("A", "AB", "B", "BC"), "soil class": ("A", "R")}  # As NEHRP, and as Eurocode 8.
+_FIRST_CLASSES = ("I", "0", "1", "S0", "S1")  # Codes that number their classes start with rock.
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Variant:
     @classmethod
     def of_class(cls, scheme: str, letters: str) -> "Variant":
         """Return the ground of a "site class" or a "soil class"."""
-        return cls(ROCK if letters in _ROCK_CLASSES[scheme] else SOIL, site_class=letters)
+        return cls(ROCK if letters in _ROCK_CLASSES[scheme] + _FIRST_CLASSES else SOIL, site_class=letters)
 
     @property
     def text(self) -> str | None:

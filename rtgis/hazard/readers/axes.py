@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from rtgis.errors import InputError, shortlist
+from rtgis.errors import InputError
 from rtgis.files.tables import fold
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.labels.meaning import USUAL_PERIODS
@@ -112,30 +112,29 @@ def _named_axis(columns: Columns, settings: HazardSettings, role: str) -> Axis:
     return read_axis(columns, column, kind)
 
 
-def _periods_of_rows(columns: Columns, settings: HazardSettings, named: int) -> tuple[int, list[float]]:
-    """Return a column, other than the *named* one, that gives the rows their return periods, and those."""
+def _other_axis(columns: Columns, settings: HazardSettings, named: int) -> Axis | None:
+    """Return a column, other than the *named* one, that gives the rows their place on the curve."""
     try:
         axes = _labelled_axes(replace(columns, needs={}, notes=[]), settings, sites_repeat=False)
-    except InputError:  # Then it is no column of return periods.
-        axes = []
-    for axis in axes:
-        rates = axis.rates(settings.years)
-        if axis.column != named and rates is not None:
-            return axis.column, np.unique(1 / rates[np.isfinite(rates) & (rates > 0)]).tolist()
-    return named, []
+    except InputError:  # Then it is no axis.
+        return None
+    return next((axis for axis in axes if axis.column != named), None)
 
 
 def _check_named_place(columns: Columns, settings: HazardSettings) -> None:
     """Refuse ``--column 475=PGA`` if the table has a column which says that the rows are at other return periods."""
     (place, name), *others = settings.placed
     named = columns.table.index(name)
-    if any((others, not place.period, columns.labels[named].on_axis, columns.having(_is_placed))):
+    if any((others, place.level, columns.labels[named].on_axis, columns.having(_is_placed))):
         return
-    column, periods = _periods_of_rows(columns, settings, named)
-    if not all(map(place.fits, periods)):
+    axis = _other_axis(columns, settings, named)
+    if axis is None:
+        return
+    place = place.over(Meaning(years=settings.years))
+    if differing := [one.place_text for one in axis.places(settings.years) if one.disagreement(place)]:
         raise InputError(
-            f"{columns.title(column)} puts the rows at {shortlist(map('{:.0f}'.format, periods))} years, "
-            f'but --column says {place.period:g}. Pass --column "level={name}" instead, or correct the file.'
+            f"{columns.title(axis.column)} says that '{name}' has the {differing[0]}, but --column says the "
+            f'{place.place_text}. Pass --column "level={name}" instead, or correct the file.'
         )
 
 

@@ -11,6 +11,7 @@ from rtgis.errors import InputError
 from rtgis.files.tables import Table
 from rtgis.files.tables.cells import is_missing
 from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels.ground import EDITION
 from rtgis.hazard.labels.metadata import Statement, named_variant, read_value
 from rtgis.hazard.labels.variant import ROCK, SOIL, Variant
 from rtgis.hazard.readers.columns import Columns, distinct_numbers, distinct_words
@@ -47,7 +48,7 @@ class GroundColumn:
 
     def check(self, site_of_row: Ints) -> None:
         """Refuse a site whose rows differ in this column, since they would make one curve."""
-        if len(self.variants) < 2:
+        if len(self.variants) < 2 and len(distinct_words(self.table, self.column)) < 2:
             return
         cells = np.array(self.table.texts(self.column), object)
         rows = np.flatnonzero([not is_missing(cell) for cell in cells])
@@ -59,6 +60,10 @@ class GroundColumn:
             raise InputError(f"{self.table.where(row)}: this site has rows of more than one kind. {advice}")
 
 
+def _are_dates(numbers: list[float]) -> bool:
+    return bool(numbers) and all(EDITION.fullmatch(f"{number:g}") for number in numbers)
+
+
 def _reader(columns: Columns, column: int) -> Callable[[str], str | None] | None:
     """Return how the cells of a column are read, if its header or its cells show that it holds variants."""
     label, cells = columns.labels[column], distinct_words(columns.table, column)
@@ -66,6 +71,8 @@ def _reader(columns: Columns, column: int) -> Callable[[str], str | None] | None
     lists = "soil class" if is_called_soil else label.lists or label.other
     if lists in ("vs30", "site class", "soil class") and not label.on_axis:
         return lambda cell: read_value(str(lists), cell).variant
+    if lists == "time" and _are_dates(distinct_numbers(columns.table, column)):
+        return str
     return named_variant if cells and all(map(named_variant, cells)) else None
 
 
@@ -73,6 +80,5 @@ def take_grounds(columns: Columns) -> list[GroundColumn]:
     """Give the columns of grounds and editions their role, and return them."""
     readers = {column: _reader(columns, column) for column in columns.free}
     found = [GroundColumn(columns.table, column, read) for column, read in readers.items() if read]
-    found = [one for one in found if one.variants]
     columns.roles |= {one.column: "ground or edition" for one in found}
     return found

@@ -48,7 +48,8 @@ _IS_KEY: dict[str | None, Callable[[Columns, int], bool]] = {
 
 def _by_header(columns: Columns, column: int) -> str | None:
     label = columns.labels[column]
-    if label.unknown or label.other:
+    is_spectrum = label.lists == "frequency" and columns.varies_at_a_site(column)  # Hz leaves no doubt of that.
+    if label.other or (label.unknown and not is_spectrum):
         return None
     lists = label.lists
     if lists == "period" and _holds_short_periods(columns, column):

@@ -85,6 +85,10 @@ def _seems_motion(label: Meaning) -> bool:
     return not label.other and (label.motion or label.looks_like_hazard)
 
 
+def _is_a_mere_number(header: Meaning, read: Meaning) -> bool:
+    return header == Meaning(bare=header.bare) and not read.statistic
+
+
 def _only_column(columns: Columns, labels: Labels) -> Labels:
     """Return the one column of numbers that is left, whatever it is called."""
     table = columns.table
@@ -106,4 +110,6 @@ def motion_columns(columns: Columns, settings: HazardSettings) -> Labels:
     beside_statistics = _has_statistics(numeric)
     labels = {column: without_place(label, beside_statistics) for column, label in numeric.items()}
     found = {column: label for column, label in labels.items() if _seems_motion(label)}
+    if len(found) > 1 and all(_is_a_mere_number(numeric[column], found[column]) for column in found):
+        found = {}  # Nothing speaks for one of them.
     return found or _only_column(columns, labels)

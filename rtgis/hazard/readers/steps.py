@@ -31,6 +31,14 @@ class Axis:
         """The steps, with per cent as fractions."""
         return self.steps / 100 if self.meaning.percent else self.steps
 
+    def places(self, years: float | None) -> list[Meaning]:
+        """Return the distinct places on the curve. *years* stands in for a time span that the header lacks."""
+        rates = self.rates(years)
+        if rates is None:
+            chances = np.unique(self.fractions) if self.kind == "probability" else np.empty(0)
+            return [Meaning(probability=chance) for chance in chances[(chances > 0) & (chances < 1)].tolist()]
+        return [Meaning(period=period) for period in np.unique(1 / rates[np.isfinite(rates) & (rates > 0)]).tolist()]
+
     def rates(self, years: float | None) -> Floats | None:
         """Return the annual rates, if they are known. *years* stands in for a time span that the header lacks."""
         span = self.meaning.years or years
@@ -107,4 +115,12 @@ def read_axis(columns: Columns, column: int, kind: str) -> Axis:
     table, header = columns.table, _header(columns, column, kind)
     if any(cell.on_axis and (cell.bare is None or cell.bare_form) for cell in cell_labels(table, column)):
         return worded_axis(table, column, kind, header)
-    return Axis(column, kind, header, table.numbers(column, complete=True))
+    axis = Axis(column, kind, header, table.numbers(column, complete=True))
+    if kind != "probability" or np.median(axis.fractions) <= 1:
+        return axis
+    if "1/n" in table.headers[column].casefold():  # The cells are the n of the odds.
+        return replace(axis, kind="return_period", meaning=replace(header, values=None, years=None))
+    raise InputError(
+        f"{columns.title(column)} holds numbers above 1, which are no probabilities. "
+        "Correct them; mark per cent with % in the header."
+    )

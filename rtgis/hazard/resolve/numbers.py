@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from rtgis.core.numerics import Floats
+from rtgis.errors import InputError
 from rtgis.hazard.labels.meaning import SHORTEST_PERIOD
 from rtgis.hazard.resolve.needs import Needs, columns_of, quoted
 from rtgis.hazard.settings import HazardSettings
@@ -161,6 +162,11 @@ def _as_chance(one: Series, number: float, kind: str | None) -> Series:
         return one.but(bare_form="chance")
     if kind == "rate":
         return one.at_period(1 / number).but(values=kind)
+    if number >= 1:
+        raise InputError(
+            f"{one.file}: the {number:g} of '{one.column}' is no probability, unlike the numbers of the other headers. "
+            "Name the columns to use with --column 475=NAME."
+        )
     return one.but(probability=number, bare=None, bare_form=None, values=kind)
 
 
