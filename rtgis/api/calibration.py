@@ -31,6 +31,11 @@ class Calibration:
     _risk: TodaysRisk = field(repr=False, compare=False)
     people: float | None = None
 
+    @property
+    def ground(self) -> str:
+        """Which ground the rates are for."""
+        return str(self._risk.case.ground_note)
+
     def plot(self) -> "Figure":
         """Return the chart of risk against design motion."""
         from rtgis.cartography.charts.risk import calibration_chart

@@ -10,7 +10,6 @@ from rtgis.cartography.gis.geotiff import write_geotiff
 from rtgis.cartography.gis.qgis import write_project, write_style
 from rtgis.cartography.gis.zones import write_zones
 from rtgis.report import sheets
-from rtgis.report.content import write_report
 from rtgis.study.layers.layer import Layer
 from rtgis.study.questions.regions import RegionTable, region_tables
 from rtgis.study.run.results import Results
@@ -77,6 +76,8 @@ def _tables(job: Job) -> None:
 
 
 def _report(job: Job) -> None:
+    from rtgis.report.content import write_report
+
     write_report(job.results, job.regions, job.maps, job.scratch / "report", job.folder / "report.pdf")
 
 

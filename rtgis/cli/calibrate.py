@@ -37,7 +37,7 @@ def calibrate(hazard: flags.Hazard, **options: Any) -> None:
         if result.people is not None:
             over = counted(round(result.people), "person", "people")
             kept = "expected number of people in failing buildings"
-        print(f"Annual failure rate with design for the reference motion, over {over}\n")
-        print_table(list(numbers), [list(numbers.values())], words=0)
+        print(f"Annual failure rate with design for the reference motion, over {over}\n{result.ground}\n")
+        print_table(["Lowest", "Highest", "Median", "Mean", "Deviation / mean"], [list(numbers.values())], words=0)
         print(f"\nSuggested target: --target {result.mean:.2g}, which keeps the {kept} as it is today.")
     warn(result.warnings)

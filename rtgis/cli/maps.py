@@ -19,11 +19,13 @@ Out = Annotated[
 
 def print_results(results: "Results", out: Path) -> None:
     """Print the short table of a folder of results."""
-    from rtgis.report.overview import overview
+    from rtgis.report.overview import conclusions, overview, premises
 
-    for one in results.cases if len(results.cases) == 1 else ():
-        print(f"{results.hazard.name}: {one.model.name}, target {one.target:.3g} per year, {one.settings.method}\n")
-    print_table(*overview(results), words=2)
+    if lines := premises(results):
+        print(*lines, sep="\n", end="\n\n")
+    print_table(*overview(results), words=3)
+    if lines := conclusions(results):
+        print("", *lines, sep="\n")
     print(f"\nResults are in the folder {out.absolute()}", flush=True)
     warn(results.notes)
 

@@ -1,101 +1,251 @@
-"""The report's first page: in plain words, where design is required and what changes."""
-
-from collections.abc import Callable
+"""The report's first page: the answer, what changes, for how many people, and how sure it is."""
 
 import numpy as np
 
-from rtgis.cartography.caption import target_text
-from rtgis.study.questions.regions import RegionTable, at_towns, towns_of
+from rtgis.cartography.legend import constant_value
+from rtgis.core.curves import UNREACHABLE
+from rtgis.report import wording
+from rtgis.report.pdf import Block, bullets, heading, table, text
+from rtgis.study.cases import Case
+from rtgis.study.layers.entries.zones import REQUIRED
+from rtgis.study.questions.regions import CHANGES, RegionTable, leading
 from rtgis.study.run.results import Results
-from rtgis.study.run.statistics import Statistics
-from rtgis.text import Language
+from rtgis.text import Note
+
+_NAMED = 4
+_SAMPLED = 1000  # Cells along each side, at most, for a median within the zone.
+_FIGURES = {
+    "code": "figure_today",
+    "required": "figure_target",
+    "risk_only": "area_risk_only",
+    "code_only": "area_code_only",
+}
 
 
-def spread(say: Language, stats: Statistics, written: Callable[[float], str]) -> str:
-    """Return the range of the middle 90 % of the cells, unless they are all alike."""
-    low, high = (written(float(stats.quantiles[percent])) for percent in (5, 95))
-    return say("spread", low=low, high=high) if low != high else ""
+def _extent(results: Results, regions: RegionTable, key: str) -> str:
+    km2, say = float(regions.areas[key][-1]), results.say
+    return say("extent", area=wording.area(say, km2), share=wording.per_cent(say, km2 / regions.area[-1]))
 
 
-def _extent(results: Results, table: RegionTable, key: str) -> str:
-    area, say = float(table.areas[key][-1]), results.say
-    return say("extent", area=say.fixed(area, 0 if area >= 10 else 1), share=say.percent(area / table.area[-1]))
+def _residents(results: Results, regions: RegionTable, key: str) -> list[str]:
+    if not regions.people:
+        return []
+    people = float(f"{regions.people[key][-1]:.3g}")
+    return [results.say("people_there", count=round(people)) if round(people) else results.say("nobody_there")]
 
 
-def _leading_regions(results: Results, table: RegionTable, key: str) -> str:
-    """Name the regions that hold most of an area."""
-    areas = table.areas[key][:-1]
-    order = [i for i in np.argsort(-areas, kind="stable")[:4] if areas[i] > 0.04 * areas.sum()] or [
-        int(np.argmax(areas))
-    ]
-    if len(areas) < 2 or areas.sum() < 0.9 * table.areas[key][-1]:  # The regions may cover only a part.
-        return ""
-    return " " + results.say("largest_in", regions=results.say.join([table.names[i] for i in order]))
+def _median_in_zone(results: Results, case: Case, name: str) -> float | None:
+    """Return the median of a layer where design is required."""
+    if not case.zone_model:
+        return None
+    grid = results.area.grid.thinned(_SAMPLED)
+    values, zone = (results.store.overview(case.key(key), grid) for key in (name, "design_zone"))
+    inside = values[(zone == REQUIRED) & np.isfinite(values)]
+    return float(np.median(inside)) if inside.size else None
 
 
-def _zones(results: Results, table: RegionTable) -> list[str]:
-    say, case = results.say, table.case
+def _zone(results: Results, regions: RegionTable) -> list[str]:
+    say, case = results.say, regions.case
     if case.zone_model is None:
-        return [note.say(say) for note in case.notes if note.key.startswith("no_zones")]
-    if not table.areas["required"][-1]:
-        findings = [say("required_nowhere", model=case.zone_model.name)]
+        return []
+    if not regions.areas["required"][-1]:
+        return [say("required_nowhere")]
+    return [say("required_on", extent=_extent(results, regions, "required")), *_residents(results, regions, "required")]
+
+
+def _motions(results: Results, regions: RegionTable) -> list[str]:
+    say, case, motion = results.say, regions.case, regions.layers["ag_risk"]
+    if not motion.area[-1]:
+        return [say("motion_nowhere")]
+    about = {"buildings": wording.buildings(say, case.model), "measure": wording.measure(say, case)}
+    if case.zone_model and wording.buildings(say, case.zone_model) == about["buildings"]:
+        about["buildings"] = say("buildings_same")
+    low, high = (wording.with_unit(say, case, values[-1]) for values in (motion.least, motion.most))
+    if not motion.most[-1]:
+        return [say("motion_none_needed", **about)]
+    if low == high:
+        return [say("motion_constant", value=high, **about)]
+    found = [say("motion_range", low=low, high=high, **about)]
+    highest = np.flatnonzero(motion.most[:-1] >= motion.most[-1]).tolist()
+    if len(regions.names) > 2 and 0 < len(highest) <= _NAMED:
+        found.append(say("highest_in", regions=say.join([wording.region_name(regions, row) for row in highest])))
+    return found
+
+
+def answer(results: Results, regions: RegionTable) -> list[str]:
+    """Return the sentences that answer the study's question: on the zone if there is one, and else on the motion."""
+    return _zone(results, regions) or _motions(results, regions)
+
+
+def change_of_zone(results: Results, regions: RegionTable) -> list[str]:
+    """Return sentences on the area and the people that the risk target adds to today's zone, and takes from it."""
+    if not regions.case.rule:
+        return []
+    found = []
+    for key in ("risk_only", "code_only"):
+        if regions.areas[key][-1]:
+            change = results.say(f"change_{key}", extent=_extent(results, regions, key))
+            found.append(" ".join([change, *_residents(results, regions, key)]))
+        else:
+            found.append(results.say(f"no_change_{key}"))
+    return found
+
+
+def _key_figures(results: Results, regions: RegionTable) -> list[Block]:
+    if not regions.case.rule:
+        return []
+    say, header, rows = results.say, ["", results.say("area_km2"), results.say("share_of_area")], []
+    for key, label in _FIGURES.items():
+        km2 = regions.areas[key][-1]
+        rows.append([say(label), wording.area(say, km2), wording.per_cent(say, km2 / regions.area[-1])])
+        if regions.people:
+            people, total = regions.people[key][-1], regions.people["total"][-1]
+            rows[-1] += [wording.rounded(say, people), wording.per_cent(say, people / total)]
+    header += [say("population"), say("share_of_people")] if regions.people else []
+    return [table(header, rows, [2.6, *[1.1] * (len(header) - 1)], kind="figures")]
+
+
+def _regions_that_change(results: Results, regions: RegionTable) -> list[str]:
+    """Return a line for each kind of change, with the regions that it concerns most."""
+    say, count = results.say, len(regions.names) - 1
+    zones = regions.areas["required"] + regions.areas["code"]
+    if count < 2 or zones[:-1].sum() < 0.5 * zones[-1]:  # The regions may cover only a corner.
+        return []
+    changes, lines = regions.changes(), []
+    order = np.argsort(-regions.size_of_changes(), kind="stable")
+    for change in CHANGES:
+        if rows := [row for row in order if changes[row] == change]:
+            named = rows if len(rows) <= _NAMED else rows[: _NAMED - 1]
+            names = wording.some_of(say, [wording.region_name(regions, row) for row in named], len(rows))
+            noun = say(f"of_{wording.region_noun(results)}")
+            lines.append(say(f"regions_{change}", count=len(rows), total=count, noun=noun, names=names))
+    return lines
+
+
+def _change_of_motion(results: Results, case: Case) -> list[str]:
+    say, layer = results.say, results.layers[case.key("risk_coefficient")]
+    ratio, period = results.statistics[layer.key], case.reference_period
+    if not ratio.count or not ratio.max:
+        return []
+    if (constant := constant_value(results, layer)) is not None:
+        return [say("ratio_constant", factor=say.fixed(constant, 2), period=period)]
+    low, middle, high = (say.fixed(ratio.quantiles[percent], 2) for percent in (5, 50, 95))
+    words = say("ratio_range", factor=middle, period=period, spread=say("spread", low=low, high=high) * (low != high))
+    inside = _median_in_zone(results, case, "risk_coefficient")
+    if inside is not None and say.fixed(inside, 2) != middle:
+        words += " " + say("ratio_in_zone", factor=say.fixed(inside, 2))
+    return [words]
+
+
+def _changes(results: Results, regions: RegionTable) -> list[Block]:
+    say, rule, blocks = results.say, regions.case.rule, _key_figures(results, regions)
+    lines = _change_of_motion(results, regions.case)
+    if rule:
+        factor = "" if rule.importance == 1 else say("rule_factor", factor=rule.importance)
+        words = say("rule_in_words", threshold=rule.threshold_text(say), factor=factor)
+        blocks.append(text(f"{words} {say('rule_stands_in')}" if rule.is_fallback else words, "note"))
+        lines = _regions_that_change(results, regions) + lines
+    if not blocks and not lines:
+        return []
+    return [heading(say("what_changes")), *blocks, *([bullets(lines)] if lines else [])]
+
+
+def _extrapolation(results: Results, case: Case) -> list[str]:
+    say, tail = results.say, results.statistics[case.key("tail_share")]
+    if not tail.count:
+        return []
+    end = max(case.hazard.return_periods, default=0)
+    if end and case.settings.method == "power-law" and not case.hazard.assumptions:
+        end = min(end, case.slope_periods[1])
+    share = wording.per_cent(say, tail.median)
+    if case.hazard.shape:
+        return [say("extrapolated_shape", share=share)]
+    if tail.median < wording.TRIFLE:
+        words = say("extrapolated_hardly")
     else:
-        towns = towns_of(results)[:300]
-        zone = at_towns(results, towns, [case.key("design_zone")])[case.key("design_zone")]
-        inside = [town.name for town, code in zip(towns, zone, strict=True) if code == 2][:5]
-        findings = [
-            say("required_on", extent=_extent(results, table, "required"), model=case.zone_model.name)
-            + _leading_regions(results, table, "required")
-            + (" " + say("towns_inside", towns=say.join(inside)) if inside else "")
-        ]
-    if case.rule:
-        changes = [
-            say(f"change_{key}", extent=_extent(results, table, key)) + _leading_regions(results, table, key)
-            if table.areas[key][-1]
-            else say(f"no_change_{key}")
-            for key in ("code_only", "risk_only")
-        ]
-        findings += [
-            say("present_rule", rule=case.rule.text, extent=_extent(results, table, "code")),
-            *changes,
-        ]
-    return findings
+        words = say("extrapolated_period" if end else "extrapolated_levels", share=share, period=end)
+    inside = _median_in_zone(results, case, "tail_share")
+    if inside is not None and abs(inside - tail.median) > 0.03:
+        words += " " + say("extrapolated_in_zone", share=wording.per_cent(say, inside))
+    return [words]
 
 
-def opening(results: Results, table: RegionTable) -> str:
-    """Return the sentence that says what the study asks."""
-    say, case = results.say, table.case
-    words = say("opening", state=say.word("limit", case.limit_state), target=target_text(say, case))
-    return words + (" " + say("lead_scenario", name=case.label(say), count=len(results.cases)) if case.folder else "")
-
-
-def findings(results: Results, table: RegionTable) -> list[str]:
-    """Return the main results of a scenario as sentences."""
-    say, case, found = results.say, table.case, _zones(results, table)
-    motion, ratio = table.layers["ag_risk"], results.statistics[case.key("risk_coefficient")]
-    if motion.area[-1]:
-        words = say(
-            "motion_range",
-            low=motion.least[-1],
-            high=motion.most[-1],
-            unit=case.unit.label,
-            model=case.model_name(say),
-        )
-        if len(table.names) > 2 and motion.most[-1] > 0 and np.any(motion.most[:-1] >= motion.most[-1]):
-            words += " " + say("highest_in", region=table.names[int(np.nanargmax(motion.most[:-1]))])
-        if ratio.count:
-            words += " " + say(
-                "ratio_range",
-                median=ratio.median,
-                spread=spread(say, ratio, say.number),
-                period=case.reference_period,
-            )
-        found.append(words)
-    if unreachable := results.statistics[case.key("status")].counts[3]:
+def _gaps(results: Results, regions: RegionTable) -> list[str]:
+    say, found = results.say, []
+    unknown = regions.people["no_data"][-1] / regions.people["total"][-1] if regions.people else 0
+    if regions.areas["no_data"][-1] > 5e-4 * regions.area[-1]:
+        found.append(say("gap_no_data", extent=_extent(results, regions, "no_data")))
+    if unknown > 5e-4:
+        found.append(say("gap_people", count=round(float(f"{regions.people['no_data'][-1]:.3g}"))))
+    if regions.areas["below_floor"][-1] > 5e-4 * regions.area[-1]:
+        found.append(say("gap_below_floor", extent=_extent(results, regions, "below_floor")))
+    if unreachable := results.statistics[regions.case.key("status")].counts[UNREACHABLE]:
         found.append(say("some_unreachable", count=unreachable))
-    gaps = [
-        say(f"gap_{key}", extent=_extent(results, table, key))
-        for key in ("below_floor", "no_data")
-        if table.areas[key][-1] > 5e-4 * table.area[-1]
+    return found
+
+
+def _certainty(results: Results, regions: RegionTable) -> list[str]:
+    say, case = results.say, regions.case
+    notes = results.certainty(case)
+    tail = [note.say(say) for note in notes if not note.key.startswith("statistics")]
+    fractiles = [note.say(say) for note in notes if note.key.startswith("statistics")]
+    scatter = results.statistics.get(case.key("ag_risk_cov"))
+    lines = [
+        [note.say(say) for note in case.hazard.assumptions] + _extrapolation(results, case),
+        tail,
+        fractiles or [say("no_fractiles")],
+        [say("ensemble_scatter", share=wording.per_cent(say, scatter.median))] if scatter and scatter.count else [],
+        [case.ground_note.say(say)],
+        _gaps(results, regions),
     ]
-    return found + ([" ".join(gaps)] if gaps else []) + [note.say(say) for note in results.assumptions]
+    return [" ".join(sentences) for sentences in lines if sentences]
+
+
+def further_warnings(results: Results, case: Case) -> list[Note]:
+    """Return the warnings that the first page, which is about *case*, does not give in its own words."""
+    told = {str(note) for note in (*results.certainty(case), *case.hazard.assumptions)}
+    told |= {str(Note("in_scenario", name=case.label, note=note.say)) for note in results.certainty(case)}
+    keys = {"demo", "mostly_extrapolated"} if len(results.cases) == 1 else {"demo"}
+    return [note for note in results.notes if str(note) not in told and note.key not in keys]
+
+
+def _other_cases(results: Results, tables: list[RegionTable]) -> list[str]:
+    """Return which of several cases the page is about, and how far the other scenarios are from it."""
+    say, case = results.say, leading(tables).case
+    scenarios = [one for one in tables if one.case.hazard is case.hazard]
+    found = []
+    if len(scenarios) < len(tables):
+        found.append(say("lead_measure", count=len(tables) // len(scenarios), measure=wording.measure(say, case)))
+    if len(scenarios) > 1:
+        found.append(say("lead_scenario", name=case.label(say), count=len(scenarios)))
+        shares = [one.areas["required"][-1] / one.area[-1] for one in scenarios if one.case.zone_model]
+        low, high = (wording.per_cent(say, pick(shares, default=0)) for pick in (min, max))
+        found += [say("scenarios_zones", low=low, high=high)] if low != high else []
+    return found
+
+
+def first_page(results: Results, tables: list[RegionTable]) -> list[Block]:
+    """Return the first page below its title."""
+    say, regions = results.say, leading(tables)
+    case = regions.case
+    opening = say("opening", risk=wording.risk(say, case), target=wording.odds(say, case.target))
+    if case.zone_model:
+        details = [say("zone_means", buildings=wording.buildings(say, case.zone_model)), *_motions(results, regions)]
+    else:
+        details = [say("no_zones")]
+    if regions.people:
+        where = "people_by_cell" if results.area.population else "people_by_region"
+        counted = say(where, count=round(regions.people["total"][-1]))
+    else:
+        counted = say("people_not_counted")
+    warnings = len(further_warnings(results, case))
+    closing = [say("not_binding"), *([say("see_warnings", count=warnings)] if warnings else [])]
+    return [
+        text(" ".join([opening, *_other_cases(results, tables)])),
+        text(" ".join(answer(results, regions)), "answer"),
+        text(" ".join(details)),
+        *_changes(results, regions),
+        heading(say("how_sure")),
+        bullets([*_certainty(results, regions), counted]),
+        text(" ".join(closing), "box"),
+    ]

@@ -1,59 +1,86 @@
-"""Typesetting blocks of text, tables and pictures as an A4 PDF."""
+"""The report's blocks of text, tables and pictures, and their typesetting as an A4 PDF."""
 
-import json
-import shutil
 import struct
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import Any
 
+from rtgis.report.typesetting import compile_pdf
+
 Block = dict[str, Any]
+PAGE_BREAK: Block = {"kind": "break"}
+
+
+def heading(words: str, level: int = 1) -> Block:
+    """Return the heading of a section, or of a part of one."""
+    return {"kind": "heading", "text": words, "level": level}
 
 
 def text(words: str, kind: str = "text") -> Block:
-    """Return a paragraph, or a block of the *kind* heading, box or lead (which stays with the next block)."""
-    return {"kind": kind, "text": words}
+    """Return a paragraph, or one of the *kind* answer, box, note or lead (which stays with the next block)."""
+    return {"kind": kind, "text": words.strip()}
 
 
-def bullets(items: Sequence[str]) -> Block:
-    """Return a list."""
-    return {"kind": "list", "items": list(items)}
+def bullets(items: Sequence[str], kind: str = "list") -> Block:
+    """Return a list, or numbered steps."""
+    return {"kind": kind, "items": list(items)}
 
 
 def table(
-    header: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[float], words: Sequence[int] = (0,)
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    widths: Sequence[float],
+    words: Container[int] = (0,),
+    *,
+    total: bool = False,
+    kind: str = "table",
 ) -> Block:
-    """Return a table, of which the columns *words* are set to the left."""
-    numeric = [i not in words for i in range(len(header))]
+    """Return a table, of which the columns *words* are set to the left. Its last row may be the *total*.
+
+    A row of one cell heads those below it. The *kind* figures has the size of the text around it.
+    """
     return {
-        "kind": "table",
+        "kind": kind,
         "header": list(header),
         "rows": [list(row) for row in rows],
         "widths": list(widths),
-        "numeric": numeric,
+        "numeric": [i not in words for i in range(len(header))],
+        "total": total,
     }
 
 
-def picture(path: Path, words: str = "", *, kind: str = "picture") -> Block:
-    """Return a PNG below its explanation. Of the *kind* rest, it fills what is left of the page."""
+def picture(path: Path, words: str = "", *, most: float = 150) -> Block:
+    """Return a PNG below its explanation. It takes the page's width, unless it is then taller than *most* mm."""
     with path.open("rb") as file:
         width, height = struct.unpack(">II", file.read(24)[16:])
-    return {"kind": kind, "path": str(path), "text": words, "aspect": height / width, "most": 215}
+    return {"kind": "picture", "path": str(path), "text": words, "aspect": height / width, "most": most}
 
 
-PAGE_BREAK: Block = {"kind": "break"}
+def together(blocks: list[Block]) -> Block:
+    """Return *blocks* that no page break parts."""
+    return {"kind": "together", "blocks": blocks}
+
+
+def one_page(title: str, blocks: list[Block]) -> Block:
+    """Return a page of its own, whose type is as large as lets all fit."""
+    return {"kind": "page", "text": title, "blocks": blocks}
+
+
+def _with_local_pictures(blocks: list[Block], pictures: dict[str, Path]) -> list[Block]:
+    """Return *blocks* with short names for their pictures, which are entered in *pictures*."""
+    renamed = []
+    for block in blocks:
+        if "blocks" in block:
+            block = block | {"blocks": _with_local_pictures(block["blocks"], pictures)}
+        elif "path" in block:
+            name = f"{len(pictures)}.png"
+            pictures[name], block = Path(block["path"]), block | {"path": name}
+        renamed.append(block)
+    return renamed
 
 
 def typeset(about: dict[str, str], blocks: list[Block], scratch: Path, path: Path) -> None:
     """Write the PDF. *about* holds its title, lang, notice and footer."""
-    import matplotlib
-    import typst
-
-    scratch.mkdir(exist_ok=True)
-    for number, block in enumerate(blocks):
-        if "path" in block:
-            blocks[number] = block | {"path": Path(shutil.copyfile(block["path"], scratch / f"{number}.png")).name}
-    (scratch / "report.json").write_text(json.dumps({**about, "blocks": blocks}), encoding="ascii")
-    source = shutil.copyfile(Path(__file__).with_name("report.typ"), scratch / "report.typ")
-    fonts = str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")
-    path.write_bytes(typst.compile(str(source), root=str(scratch), font_paths=[fonts], ignore_system_fonts=True))
+    pictures: dict[str, Path] = {}
+    data = {**about, "blocks": _with_local_pictures(blocks, pictures)}
+    compile_pdf(Path(__file__).with_name("report.typ"), data, pictures, scratch, path)

@@ -11,6 +11,7 @@ from typing import Any
 from rtgis.cartography.caption import basis, caption
 from rtgis.report.workbook import Worksheet, write_workbook
 from rtgis.study.questions.regions import CHANGES, TOWNS, UNCHANGED, UNKNOWN, RegionTable, at_towns, headcount, towns_of
+from rtgis.study.questions.towns import affected_towns
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 
@@ -93,8 +94,10 @@ def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
 
 
 def town_sheet(results: Results) -> Sheet:
-    """Return one row per main town and scenario."""
-    say, towns, rows = results.say, towns_of(results)[:TOWNS], []
+    """Return one row per scenario and town: the largest towns, and all that either rule requires design in."""
+    say, towns, rows = results.say, towns_of(results), []
+    affected = {town for case in results.cases for group in affected_towns(results, case).values() for town in group}
+    towns = towns[:TOWNS] + [town for town in towns[TOWNS:] if town in affected]
     for case in results.cases:
         first, last = _shared(results, case.label(say))
         layers = results.layers_in("towns", case)
@@ -122,6 +125,7 @@ def about_sheet(results: Results) -> Sheet:
     for case in results.cases:
         if case.rule:
             lines += basis(results, results.layers[case.key("zone_change")])
+    lines += [case.ground_note.say(say) for case in results.cases]
     if results.area.population_credit:
         lines.append(say("population_source", source=results.area.population_credit))
     lines += [*(note.say(say) for note in results.notes), say("not_binding")]

@@ -21,7 +21,9 @@ def snapshot(root):
 
 def test_geotiffs_say_what_they_hold(cli):
     printed = cli("map", "demo-germany", "--country", "DE", "--out", "out", "--only", "tif", "--out-unit", "g")
-    assert "ag_risk" in printed.out
+    assert "Risk-targeted motion" in printed.out
+    assert "1 in 20,000 a year" in printed.out
+    assert f"Results are in the folder {Path('out').absolute()}" in printed.out
     assert "not for design" in printed.err
     assert {path.name for path in Path("out/rasters").iterdir()} == {
         f"{n}.{e}" for n in RASTERS.split() for e in ("tif", "qml")

@@ -34,7 +34,7 @@ CHANGES = ("new", "grows", "shifts", "shrinks", "released")
 _SLIVER = 1e-4  # Of a region's area. Less is no change.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RegionTable:
     """One case by region. The last entry of each array is the whole study area.
 
@@ -55,16 +55,30 @@ class RegionTable:
             return [UNKNOWN] * (len(self.area) - 1)
         today, gained, lost = (self.areas[key][:-1] for key in ("code", "risk_only", "code_only"))
         least = _SLIVER * self.area[:-1]
-        gains, loses, keeps = gained > least, lost > least, today - lost > least
+        gains, loses = gained > least, lost > least
+        remains = (self.areas["required"][:-1] > 0) | (today - lost > least)
         kinds = {
             "shifts": gains & loses,
-            "grows": gains & keeps,
+            "grows": gains & (today > 0),
             "new": gains,
-            "shrinks": loses & keeps,
+            "shrinks": loses & remains,
             "released": loses,
             UNKNOWN: self.areas["no_data"][:-1] > self.area[:-1] - least,
         }
         return list(np.select(list(kinds.values()), list(kinds), UNCHANGED).tolist())
+
+    def size_of_changes(self) -> Floats:
+        """Return for each region the people, or without any the km², that enter or leave the zone."""
+        parts = self.people or self.areas
+        if "code" not in parts:
+            return np.zeros(len(self.area) - 1)
+        return np.nan_to_num(parts["risk_only"] + parts["code_only"])[:-1]
+
+
+def leading(tables: list[RegionTable]) -> RegionTable:
+    """Return the table that a study is summed up by: the first scenario's, on a measure with zones if it has one."""
+    first = tables[: len({table.case.hazard for table in tables})]
+    return next((table for table in first if table.case.zone_model), first[0])
 
 
 @dataclass(frozen=True)
@@ -157,6 +171,11 @@ def region_tables(results: Results) -> list[RegionTable]:
             RegionTable(case, names, codes, measured.area, layers, _with_no_data(areas, measured.area), people)
         )
     return tables
+
+
+def is_by_region(results: Results) -> bool:
+    """Whether the user asked for regions or people. They take a further pass over the layers."""
+    return bool(results.cases and (results.settings.regions or results.settings.population))
 
 
 def headcount(people: float) -> float:

@@ -17,7 +17,7 @@ from rtgis.hazard.curveset import InputFile
 from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
-from rtgis.study.questions.regions import CHANGES, RegionTable, headcount, region_tables
+from rtgis.study.questions.regions import CHANGES, RegionTable, headcount, is_by_region, leading, region_tables
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 from rtgis.version import __version__
@@ -70,24 +70,20 @@ def _changed_regions(table: RegionTable) -> list[dict[str, Any]]:
     ]
 
 
-def _by_region(results: Results) -> list[dict[str, Any]]:
-    """Return for each case its people and the regions that change, if the user asked for people or regions."""
-    if not results.cases or not (results.settings.regions or results.settings.population):
-        return [{} for _ in results.cases]
-    answers = []
-    for table in region_tables(results):
-        answer: dict[str, Any] = {"population": _population(table)} if table.people else {}
-        if table.case.rule and results.area.regions.names:
-            answer["changed_regions"] = _changed_regions(table)
-        answers.append(answer)
-    return answers
+def _by_region(results: Results, table: RegionTable) -> dict[str, Any]:
+    """Return the people of a case, and the regions that change."""
+    answer: dict[str, Any] = {"population": _population(table)} if table.people else {}
+    if table.case.rule and results.area.regions.names:
+        answer["changed_regions"] = _changed_regions(table)
+    return answer
 
 
 def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str, Any]:
     """Return the summary of *results*. It names each input file as *locate* does."""
     hazard, grid = results.lead.hazard, results.area.grid
     status = results.statistics[results.layer("status").key].counts
-    by_region = _by_region(results)
+    tables = region_tables(results) if is_by_region(results) else []
+    of_cases = {table.case.folder: _by_region(results, table) for table in tables if len(tables) > 1}
     summary: dict[str, Any] = jsonable(
         {
             "format_version": FORMAT_VERSION,
@@ -105,11 +101,11 @@ def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str,
                     "ground": str(one.ground_note),
                     "curved_tail_lowers": asdict(results.tails[one.folder]) if one.folder in results.tails else None,
                     "present_rule": one.rule and one.rule.text(Language()),
-                    **(own if len(by_region) > 1 else {}),
+                    **of_cases.get(one.folder, {}),
                 }
-                for one, own in zip(results.cases, by_region, strict=True)
+                for one in results.cases
             ],
-            **(by_region[0] if by_region else {}),
+            **(_by_region(results, leading(tables)) if tables else {}),
             "status_counts": {str(int(code)): status[code] for code in Status},
             "layers": {key: _layer(results, layer) for key, layer in results.layers.items()},
             "assumptions": [str(note) for note in results.assumptions + results.subject],

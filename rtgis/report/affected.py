@@ -1,0 +1,104 @@
+"""The report's tables of the regions and the towns that the result concerns."""
+
+import numpy as np
+
+from rtgis.report import wording
+from rtgis.report.pdf import Block, heading, table, text
+from rtgis.study.cases import Case
+from rtgis.study.questions.regions import CHANGES, RegionTable, at_towns
+from rtgis.study.questions.towns import affected_towns, most_shaken_towns
+from rtgis.study.run.results import Results
+
+_FEW = 20  # Up to so many regions are all listed.
+_CHANGED, _OTHERS = 120, 15
+_TOWNS = 20
+_TOWN_COLUMNS = {"ag_ref": "column_today", "ag_risk": "column_target", "risk_coefficient": "column_factor"}
+
+
+def _grouped(rows: list[tuple[str, ...]], groups: list[str]) -> list[tuple[str, ...]]:
+    """Return *rows* under the headings of their *groups*."""
+    grouped: dict[str, list[tuple[str, ...]]] = {}
+    for row, group in zip(rows, groups, strict=True):
+        grouped.setdefault(group, [(group,)]).append(row)
+    return [row for group in grouped.values() for row in group]
+
+
+def _listed(regions: RegionTable) -> tuple[list[int], int]:
+    """Return the regions to list, in their order, and how many more are concerned."""
+    changes, count = regions.changes(), len(regions.names) - 1
+    by_size = np.argsort(-regions.size_of_changes(), kind="stable")
+    by_motion = np.argsort(-np.nan_to_num(regions.layers["ag_risk"].most[:-1], nan=-1), kind="stable")
+    changed = [int(row) for row in by_size if changes[row] in CHANGES]
+    others = [int(row) for row in by_motion if changes[row] not in CHANGES]
+    if count > _FEW and "required" in regions.areas:
+        others = [row for row in others if regions.areas["required"][row] > 0]
+    shown = sorted(changed[:_CHANGED], key=lambda row: CHANGES.index(changes[row]))
+    shown += others[: _OTHERS if changed and count > _FEW else _FEW]
+    return shown, len(changed) + len(others) - len(shown)
+
+
+def _columns(results: Results, regions: RegionTable, rows: list[int]) -> dict[str, list[str]]:
+    say, case = results.say, regions.case
+    zones = {key: word for key, word in (("code", "today"), ("required", "target")) if key in regions.areas}
+    columns = {}
+    for key, word in zones.items():
+        shares = regions.areas[key] / regions.area
+        columns[say(f"column_area_{word}")] = [wording.per_cent(say, shares[row]) for row in rows]
+    for key, word in (zones or {"total": "all"}).items() if regions.people else ():
+        columns[say(f"column_people_{word}")] = [wording.rounded(say, regions.people[key][row]) for row in rows]
+    for name, word in (("ag_ref", "today"), ("ag_risk", "target")):
+        motions = [wording.motion(say, case, regions.layers[name].most[row]) for row in rows]
+        columns[say(f"column_motion_{word}", unit=case.unit.label)] = motions
+    return columns
+
+
+def regions_section(results: Results, regions: RegionTable) -> list[Block]:
+    """Return the regions that change, and then the others that require design or, without zones, are shaken most."""
+    say, case, noun = results.say, regions.case, wording.region_noun(results)
+    if not results.area.regions.names:
+        return []
+    (rows, more), title = _listed(regions), heading(say(f"title_{noun}"), 2)
+    if not rows:
+        return [title, text(say("regions_none"))]
+    words = [say("regions_by_change" if set(regions.changes()) & set(CHANGES) else "regions_by_motion")]
+    words += [say("regions_zone_columns")] if case.zone_model else []
+    words += [say("regions_motion_columns")]
+    words += [say("regions_more", count=more)] if more else []
+    columns = {say(f"one_of_{noun}"): [*(wording.region_name(regions, row) for row in rows), say("whole_area")]}
+    columns |= _columns(results, regions, [*rows, -1])
+    cells = list(zip(*columns.values(), strict=True))
+    if case.rule:
+        changes = regions.changes()
+        cells = [*_grouped(cells[:-1], [say(f"region_{changes[row]}") for row in rows]), cells[-1]]
+    widths = [3.2, *[1.1] * (len(columns) - 1)]
+    return [title, text(" ".join(words), "lead"), table(list(columns), cells, widths, total=True)]
+
+
+def towns_section(results: Results, case: Case) -> list[Block]:
+    """Return the largest towns that either rule requires design in or, if there are none, those shaken most."""
+    say, groups = results.say, affected_towns(results, case)
+    if groups:
+        listed = [(town, key) for key, towns in groups.items() for town in towns[: _TOWNS // len(groups)]]
+        counts = [say(f"towns_{key}", count=len(towns)) for key, towns in groups.items()]
+        words = [say("towns_affected"), *counts]
+    else:
+        listed = [(town, "") for town in most_shaken_towns(results, case)[: _TOWNS // 2]]
+        words = [*([say("towns_none")] if case.zone_model else []), say("towns_most_shaken")]
+    if not listed:
+        return []
+    towns = [town for town, _ in listed]
+    columns = {say("town"): [town.name for town in towns]}
+    columns[say("population")] = [wording.rounded(say, town.population) for town in towns]
+    layers = [layer for layer in results.layers_in("report_towns", case) if not layer.categories]
+    values = at_towns(results, towns, [layer.key for layer in layers])
+    for layer in layers:
+        plain = _TOWN_COLUMNS.get(layer.kind.name)
+        columns[say(plain, unit=case.unit.label) if plain else layer.heading(say)] = [
+            wording.motion(say, case, value) if layer.kind.unit == "intensity" else say.fixed(value, 2)
+            for value in values[layer.key].tolist()
+        ]
+    cells = list(zip(*columns.values(), strict=True))
+    if groups:
+        cells = _grouped(cells, [say(f"town_{key}") for _, key in listed])
+    widths = [3.2, *[1.3] * (len(columns) - 1)]
+    return [heading(say("towns"), 2), text(" ".join(words), "lead"), table(list(columns), cells, widths)]

@@ -1,0 +1,109 @@
+"""The report's annex: warnings, method, settings, further results, limits and sources."""
+
+from pathlib import Path
+
+from rtgis.cartography.caption import hazard_text, method_text, target_text
+from rtgis.geo.borders import NATURAL_EARTH
+from rtgis.geo.crs import metres_per_unit
+from rtgis.geo.places import TOWNS_CREDIT
+from rtgis.report import wording
+from rtgis.report.figures import typical_values
+from rtgis.report.findings import further_warnings
+from rtgis.report.pdf import PAGE_BREAK, Block, bullets, heading, table, text
+from rtgis.study.cases import Case
+from rtgis.study.layers.entries.certainty import statistics_text
+from rtgis.study.questions.summary import inputs_of
+from rtgis.study.run.results import Results
+from rtgis.text import Language, texts
+
+_MAPPED = ("ag_ref", "ag_risk", "zone_change")  # The report's body shows these.
+
+
+def _warnings(results: Results, case: Case) -> list[Block]:
+    notes = [note.say(results.say) for note in further_warnings(results, case)]
+    return [heading(results.say("warnings"), 2), bullets(notes)] if notes else []
+
+
+def _method(say: Language, case: Case) -> list[Block]:
+    words = [say("method_words"), *([say("method_zone_words")] if case.zone_model else [])]
+    return [heading(say("method"), 2), *map(text, words)]
+
+
+def _case_settings(say: Language, case: Case) -> dict[str, str]:
+    return {
+        "hazard": hazard_text(say, case.hazard),
+        "setting_statistics": statistics_text(case, say) if case.others else "",
+        "setting_ground": case.ground_note.say(say).partition(": ")[2].rstrip("."),
+        "model": f"{case.model_name(say)} ({say.word('limit', case.limit_state)})",
+        "target": target_text(say, case),
+        "reference_period": say("n_years", n=case.reference_period),
+        "method": method_text(say, case),
+        "zone_model": case.zone_name,
+        "code_rule": case.rule.text(say) if case.rule else "",
+    }
+
+
+def _settings(results: Results, lead: Case) -> list[Block]:
+    """Return the settings of the *lead*, and how each other scenario differs from them."""
+    say, grid = results.say, results.area.grid
+    scale, unit = (1.0, "°") if grid.crs.is_geographic else (metres_per_unit(grid.crs), " m")
+    size = f"{say.number(grid.dx * scale)} × {say.number(grid.dy * scale)}{unit}"
+    own = _case_settings(say, lead)
+    rows = [(say(key), value) for key, value in own.items() if value]
+    rows.append((say("grid"), f"{size}; {':'.join(grid.crs.to_authority() or ()) or grid.crs.name}"))
+    for case in results.cases:
+        if case is not lead and case.hazard is lead.hazard:
+            other = _case_settings(say, case)
+            differences = [
+                f"{say(key)}: {value or wording.NO_VALUE}" for key, value in other.items() if value != own[key]
+            ]
+            rows.append((f"{say('scenario')} {case.label(say)}", "\n".join(differences) or say("see_study_file")))
+    return [heading(say("settings"), 2), table([say("setting"), say("value")], rows, [1, 2.6], (0, 1))]
+
+
+def _further_results(results: Results, case: Case) -> list[Block]:
+    say, lines = results.say, []
+    for layer in results.layers_in("report_map", case):
+        if layer.kind.name not in _MAPPED and not layer.categories:
+            about = f"about_{layer.kind.name}"
+            lines.append(f"{typical_values(results, layer)} {say(about) if about in texts() else ''}".strip())
+    return [heading(say("further_results"), 2), bullets(lines)]
+
+
+def _limits(say: Language, case: Case) -> list[Block]:
+    keys = ["hazard", "soil" if case.soil else "ground", "fragility", "target", "borders"]
+    return [heading(say("limits"), 2), bullets([say(f"limit_of_{key}") for key in keys])]
+
+
+def _sources(results: Results, lead: Case) -> list[Block]:
+    say, area = results.say, results.area
+    models = [case.source for case in results.cases] + [
+        case.zone_model.source for case in results.cases if case.zone_model
+    ]
+    papers = [f"{say('model')}: {source}" for source in dict.fromkeys(models) if source]
+    papers.append(f"{say('method')}: Luco et al. (2007); Clemett, Rapps and Gündel (2023)")
+    cited = [
+        f"{say('hazard')}: {hazard_text(say, lead.hazard)}",
+        *(line.replace(" and ", f" {say('and')} ") for line in papers),
+        f"{say('group_borders')}: {', '.join(dict.fromkeys(filter(None, (NATURAL_EARTH, area.regions.credit))))}",
+        *([say("population_source", source=area.population_credit).rstrip(".")] if area.population_credit else []),
+        f"{say('towns')}: {TOWNS_CREDIT}",
+    ]
+    files = [(Path(file.path).name, file.sha256) for file in inputs_of(results)]
+    checksums = [table([say("file"), say("checksum")], files, [1, 2], (0, 1))] if files else []
+    return [heading(say("sources"), 2), bullets(cited), *checksums]
+
+
+def annex(results: Results, case: Case) -> list[Block]:
+    """Return the annex of a report whose first page is about *case*."""
+    say = results.say
+    return [
+        PAGE_BREAK,
+        heading(say("annex")),
+        *_warnings(results, case),
+        *_method(say, case),
+        *_settings(results, case),
+        *_further_results(results, case),
+        *_limits(say, case),
+        *_sources(results, case),
+    ]

@@ -1,0 +1,123 @@
+"""The sections that only some studies have: scenarios, several measures, soil, fractiles and an ensemble."""
+
+from rtgis.cartography.legend import constant_value
+from rtgis.cartography.maps.pages import Pictures
+from rtgis.report import wording
+from rtgis.report.figures import map_or_sentence, sentence_for, typical_values
+from rtgis.report.pdf import Block, heading, picture, table, text
+from rtgis.study.cases import Case
+from rtgis.study.questions.regions import RegionTable
+from rtgis.study.run.results import Results
+
+_MOST_MAPS = 9
+
+
+def _outcomes(results: Results, tables: list[RegionTable]) -> dict[str, list[str]]:
+    """Return the columns that say what several cases come to."""
+    say, columns = results.say, {}
+    units = {one.case.unit.label for one in tables}
+    for word, name in (("today", "ag_ref"), ("target", "ag_risk")):
+        written = wording.motion if len(units) == 1 else wording.with_unit
+        title = say(f"column_motion_{word}", unit=", ".join(sorted(units)))
+        columns[title] = [written(say, one.case, one.layers[name].most[-1]) for one in tables]
+    if any(one.case.zone_model for one in tables):
+        columns[say("column_area_target")] = [
+            wording.per_cent(say, one.areas["required"][-1] / one.area[-1]) if one.case.zone_model else wording.NO_VALUE
+            for one in tables
+        ]
+        if tables[0].people:
+            columns[say("column_people_target")] = [
+                wording.rounded(say, one.people["required"][-1]) if one.case.zone_model else wording.NO_VALUE
+                for one in tables
+            ]
+    return columns
+
+
+def _table(results: Results, texts: dict[str, list[str]], tables: list[RegionTable]) -> Block:
+    columns = texts | _outcomes(results, tables)
+    widths = [1.8, 3.6][-len(texts) :] + [1.1] * (len(columns) - len(texts))
+    return table(list(columns), list(zip(*columns.values(), strict=True)), widths, range(len(texts)))
+
+
+def _compared(results: Results, cases: list[Case], maps: Pictures) -> list[Block]:
+    """Return the design motions of some scenarios on one legend, and the layers that compare them."""
+    say, blocks = results.say, []
+    layers = [results.layers[case.key("ag_risk")] for case in cases]
+    if any(results.statistics[one.key].count and constant_value(results, one) is None for one in layers):
+        words = [say("scenarios_maps")]
+        words += [say("scenarios_maps_cut", shown=_MOST_MAPS, count=len(layers))] if len(layers) > _MOST_MAPS else []
+        blocks.append(picture(maps.figure(*layers[:_MOST_MAPS]), " ".join(words), most=190))
+    across = {layer.kind.name: layer for layer in results.layers.values() if layer.hazard is cases[0].hazard}
+    if layer := across.get("governing_scenario"):
+        blocks.append(text(f"{say('about_governing_scenario')} {typical_values(results, layer)}"))
+    if layer := across.get("strictest_class"):
+        blocks.append(map_or_sentence(results, layer, maps, say("about_strictest_class")))
+    return blocks
+
+
+def scenarios_section(results: Results, tables: list[RegionTable], lead: Case, maps: Pictures) -> list[Block]:
+    """Return the scenarios side by side, on the measure of the *lead*."""
+    say, own = results.say, [one for one in tables if one.case.hazard is lead.hazard]
+    if len(own) < 2:
+        return []
+    cases = [one.case for one in own]
+    premises = [
+        f"{wording.buildings(say, case.model)}; {say.word('limit', case.limit_state)}: {wording.odds(say, case.target)}"
+        for case in cases
+    ]
+    if len({str(case.ground_note) for case in cases}) > 1:
+        premises = [f"{words}. {case.ground_note.say(say)}" for words, case in zip(premises, cases, strict=True)]
+    texts = {say("scenario"): [case.label(say) for case in cases], say("column_premises"): premises}
+    return [
+        heading(say("scenarios")),
+        text(say("scenarios_intro"), "lead"),
+        _table(results, texts, own),
+        *_compared(results, cases, maps),
+    ]
+
+
+def measures_section(results: Results, tables: list[RegionTable]) -> list[Block]:
+    """Return the first scenario on each measure."""
+    say, own = results.say, tables[: len({one.case.hazard for one in tables})]
+    if len(own) < 2:
+        return []
+    texts = {say("column_measure"): [wording.measure(say, one.case) for one in own]}
+    return [heading(say("measures")), text(say("measures_intro"), "lead"), _table(results, texts, own)]
+
+
+def soil_section(results: Results, case: Case, maps: Pictures) -> list[Block]:
+    """Return how much the soil amplifies the shaking, with a map if the soil differs from place to place."""
+    if not case.soil:
+        return []
+    say, layer = results.say, results.layers[case.key("amplification")]
+    words = f"{case.ground_note.say(say)} {typical_values(results, layer)} {say('about_amplification')}"
+    varies = case.vs30 and case.vs30.grid and not sentence_for(results, layer)
+    return [heading(say("soil_effect")), picture(maps.figure(layer), words) if varies else text(words)]
+
+
+def fractiles_section(results: Results, case: Case, maps: Pictures) -> list[Block]:
+    """Return where the statistics of the hazard agree on the zone or, without zones, their least and largest motion."""
+    if not case.others:
+        return []
+    say = results.say
+    if case.zone_model:
+        shown = map_or_sentence(results, results.layers[case.key("zone_agreement")], maps, say("about_zone_agreement"))
+    else:
+        pair = (results.layers[case.key(name)] for name in ("ag_risk_low", "ag_risk_high"))
+        shown = picture(maps.figure(*pair), say("about_fractile_pair"))
+    return [heading(say("hazard_uncertainty")), shown]
+
+
+def ensemble_section(results: Results, lead: Case) -> list[Block]:
+    """Return the scatter of each ensemble's design motions."""
+    say, blocks = results.say, list[Block]()
+    for case in results.cases:
+        if not case.settings.ensemble or case.hazard is not lead.hazard:
+            continue
+        cov, low, high = (results.statistics[case.key(f"ag_risk_{name}")] for name in ("cov", "p16", "p84"))
+        if not cov.count:
+            continue
+        ends = {key: wording.with_unit(say, case, stats.max) for key, stats in (("low", low), ("high", high))}
+        words = say("uncertainty_text", model=case.model_name(say), share=wording.per_cent(say, cov.median), **ends)
+        blocks.append(text(say("in_scenario", name=case.label, note=words) if case.folder else words))
+    return [heading(say("uncertainty")), *blocks] if blocks else []

@@ -1,0 +1,157 @@
+"""The report as its reader gets it: the text of the PDF, against numbers taken from the rasters."""
+
+import re
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pypdf
+import pytest
+
+import rtgis
+from rtgis.text import LANGUAGES, Language, texts
+from tests import support
+
+CODE_NAMES = r"\w_\w|RC-MRF|\((s|e|en|es|n)\)|\bnan\b|\bNone\b|--[a-z]|[{}]"
+
+
+def read(result, folder, **output):
+    out = result.save(folder / "out", **{"only": "report"} | output)
+    pages = pypdf.PdfReader(out / "report.pdf").pages
+    words = [" ".join(page.extract_text().split()) for page in pages]
+    annex = next(i for i, page in enumerate(words) if re.search(r"(Annex|Anhang|Anexo) [A-Z]", page) and i)
+    return SimpleNamespace(
+        result=result,
+        out=out,
+        first=words[0],
+        second=words[1],
+        body=" ".join(words[1:annex]),
+        annex=" ".join(words[annex:]),
+        pictures=sum(len(page.images) for page in pages),
+    )
+
+
+def people(count):
+    return f"{float(f'{count:.3g}'):,.0f}".replace(",", ".")
+
+
+@pytest.fixture(scope="module")
+def kreise(tmp_path_factory):
+    result = rtgis.risk_map("demo-germany", country="DE", regions="de-kreise", lang="de", target=2e-5)
+    return read(result, tmp_path_factory.mktemp("kreise"), only="report,tables")
+
+
+def test_page_one_answers_for_people(kreise):
+    counted, first = kreise.result.summary["population"], kreise.first
+    assert f"Dort leben rund {people(counted['required'])} Menschen" in first
+    for label, key in (("Heute erforderlich", "required_today"), ("Nicht mehr erforderlich", "no_longer_required")):
+        assert re.search(rf"{label} \S+ \S+ % {re.escape(people(counted[key]))} ", first)
+    released = [one for one in kreise.result.summary["changed_regions"] if one["change"] == "released"]
+    assert len(released) > 1
+    assert f"{len(released)} von 401 Kreisen wären nicht mehr betroffen" in first
+    assert "1 zu 50.000 pro Jahr (0,1 % in 50 Jahren)" in first
+    assert "83.019.213" in first
+
+
+def test_page_one_says_how_sure_it_is(kreise, table, tmp_path):
+    short = read(rtgis.risk_map(table), tmp_path)
+    share = np.nanmedian(short.result["tail_share"])
+    assert share > 0.5
+    assert f"{100 * share:.0f} % of the risk is extrapolated" in short.first
+    assert "rarer than once in 2475 years" in short.first
+    assert "so gut wie nichts vom Risiko extrapoliert" in kreise.first  # The demonstration's curves reach 3 g.
+    assert all(words in kreise.first for words in ("gekrümmt", "keine Fraktile", "Untergrund: Fels"))
+
+
+def test_the_affected_are_listed_and_not_the_largest(kreise):
+    assert all(one["name"] in kreise.body for one in kreise.result.summary["changed_regions"][::7])
+    assert not any(name in kreise.body for name in ("Berlin", "Hamburg", "Landkreis Rostock"))
+    towns = pd.read_csv(kreise.out / "towns.csv", sep=";", decimal=",").set_index("Stadt")
+    assert towns.loc["Albstadt", "Erdbebenbemessung"] == "Erforderlich"
+
+
+def test_the_worked_site_agrees_with_the_site_command(kreise):
+    name = re.search(r"Ein Beispiel: (.+?) Jeder Ort", kreise.body)[1]
+    site = rtgis.site_risk("demo-germany", place=name, target=2e-5)
+    assert site["design_zone"][0] == 2
+    for words, key in (("Erschütterung von", "ag_ref"), ("Bemessung für", "ag_risk")):
+        assert f"{words} {site[key][0]:.2f} m/s²".replace(".", ",") in kreise.body
+
+
+def test_code_names_stay_in_the_annex(kreise):
+    assert not re.search(CODE_NAMES, kreise.first + kreise.body)
+    assert all(words in kreise.annex for words in ("RC-MRF-M-RTO", "GeoBasis-DE / BKG", "Destatis"))
+    assert "Heute und mit dem Risikoziel" in kreise.second
+    assert kreise.pictures == 3
+    assert (kreise.out / "report.pdf").stat().st_size < 3e6
+
+
+def test_a_constant_layer_gets_a_sentence(tmp_path):
+    header, *rows = support.wide_rows()
+    file = support.write_rows(tmp_path / "flat.csv", [header, *([*row[:2], 2, 3, 4.5] for row in rows)])
+    report = read(rtgis.risk_map(file), tmp_path)
+    assert report.pictures == 1  # The chart of the worked site.
+    assert f"{report.result['ag_risk'][0, 0]:.2f} m/s² everywhere" in report.first
+    assert "2 m/s² everywhere" in report.body
+    assert "Design required by: “Both rules”" in report.body
+
+
+def test_without_zones_towns_or_regions(tmp_path):
+    header, *rows = support.wide_rows()
+    file = support.write_rows(tmp_path / "sea.csv", [header, *([row[0] - 40, *row[1:]] for row in rows)])
+    report = read(rtgis.risk_map(file, fragility="ulrich-2014-yield", lang="es"), tmp_path)
+    assert "no dice dónde se requiere diseño" in report.first
+    assert f"{np.nanmax(report.result['ag_risk']):.2f} m/s²".replace(".", ",") in report.first
+    assert "Un ejemplo: 48,00° N, 31,50° O" in report.body
+    assert "A quién afecta" not in report.body
+    assert not re.search(CODE_NAMES, report.first + report.body)
+
+
+def test_scenarios_measures_fractiles_and_soil_fit_on_page_one(tmp_path):
+    factors = {"PGA mean": 1, "PGA p84": 1.5, "SA(1.0) mean": 0.5, "SA(1.0) p84": 0.8}
+    header = ["lon", "lat", *(f"{name} {period}y (m/s2)" for name in factors for period in support.PERIODS)]
+    rows = [[*row[:2], *(f * value for f in factors.values() for value in row[2:])] for row in support.wide_rows()[1:]]
+    file = support.write_rows(tmp_path / "all.csv", [header, *rows])
+    hazard = rtgis.read_hazard(file, imt="SA(1.0),PGA", statistic="all")
+    raster = support.write_raster(tmp_path / "people.tif", [np.full((5, 6), 1000.0)])
+    scenarios = [{"name": "Wohnen", "target": 2e-4}, {"name": "Schulen", "target": 1e-5}]
+    result = rtgis.risk_map(
+        hazard, p_design=1e-3, beta=0.6, scenario=scenarios, vs30=400, population=raster, lang="de", title="Lang " * 40
+    )
+    report = read(result, tmp_path)
+    required = 1000 * np.sum(result["wohnen-pga/design_zone"] == 2)
+    assert result.summary["population"]["required"] == required
+    wanted = (
+        "das erste von 2 Szenarien",
+        "2 Maße",
+        "Je nach Statistik",
+        "Vs30 = 400 m/s",
+        "geltenden Norm zu bemessen",
+    )
+    assert all(words in report.first for words in wanted)
+    assert "Heute und mit dem Risikoziel" in report.second
+    largest = f"{np.nanmax(result['wohnen-sa-1.0/ag_risk']):.2f}".replace(".", ",")
+    assert re.search(rf"Spektralbeschleunigung bei 1 s \S+ {largest}", report.body)
+    assert re.search(r"Schulen, PGA .* 100 % 30\.000", report.body)
+    assert all(words in report.body for words in ("Unsicherheit der Gefährdung", "Der Einfluss des Bodens"))
+
+
+def test_the_terminal_gives_the_answer_for_people(cli, table):
+    support.write_raster("people.tif", [np.full((5, 6), 1000.0)])
+    printed = cli("map", table, "--population", "people.tif", "--target", 8e-5, "--only", "tif", "--out", "o").out
+    required = 1000 * np.sum(support.read("o/rasters/design_zone.tif") == 2)
+    assert f"to meet this target. About {required:,} people live there." in printed
+    assert f"no longer be required. About {30_000 - required:,} people live there." in printed
+
+
+def test_every_count_has_its_singular_and_plural():
+    assert not [key for key, words in texts().items() if re.search(r"[a-z]\((s|e|en|es|n)\)", " ".join(words))]
+    said = [Language(lang)("people_there", count=count) for lang in LANGUAGES for count in (1, 21_000)]
+    assert said == [
+        "About 1 person lives there.",
+        "About 21,000 people live there.",
+        "Dort lebt rund 1 Mensch.",
+        "Dort leben rund 21.000 Menschen.",
+        "Allí vive cerca de 1 persona.",
+        "Allí viven unas 21.000 personas.",
+    ]
