@@ -86,6 +86,12 @@ def _credit(name: str, sources: list[Source], files: list[InputFile], lender: Ha
     return "; ".join(dict.fromkeys([*(credits or [name]), *([lender.credit] if lender else [])]))
 
 
+def _is_demo(sources: list[Source], files: list[InputFile], lender: Hazard | None) -> bool:
+    checksums = {file.sha256 for file in files}
+    is_known = any(known.is_demo and known.sha256 in checksums for known in DATASETS.values())
+    return is_known or any(source.demo for source in sources) or bool(lender and lender.demo)
+
+
 def examine(settings: HazardSettings, arrays: Arrays | None = None, lender: Hazard | None = None) -> Hazard:
     """Return what the files of *settings* hold, even if they leave things open.
 
@@ -103,7 +109,7 @@ def examine(settings: HazardSettings, arrays: Arrays | None = None, lender: Haza
         contents=contents,
         files=tuple(dict.fromkeys(files)),
         credit=_credit(name, sources, files, lender),
-        demo=any(source.demo for source in sources) or bool(lender and lender.demo),
+        demo=_is_demo(sources, files, lender),
         lender=lender,
     )
 
