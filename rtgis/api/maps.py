@@ -114,8 +114,9 @@ class RiskMap:
         from rtgis.cartography.maps.atlas import Atlas
 
         chosen, atlas = self._results.layer(layer) if layer else self._results.lead, Atlas(self._results)
-        alike = [one for one in self._results.layers.values() if one.kind == chosen.kind and one.case]
-        figure = atlas.side_by_side(alike, alike) if compare and len(alike) > 1 else atlas.map(chosen)
+        of_cases = [one for one in self._results.layers.values() if one.case]
+        alike = [one for one in of_cases if one.kind == chosen.kind and one.quantity == chosen.quantity]
+        figure = atlas.side_by_side(alike) if compare and len(alike) > 1 else atlas.map(chosen)
         self._results.notes.extend(note for note in atlas.notes if str(note) not in self.warnings)
         return figure
 
@@ -127,7 +128,10 @@ class RiskMap:
         progress: Progress | None = None,
         **output: Unpack[keywords.Style],
     ) -> Path:
-        """Write the folder of results, and return it. *output* may change only, lang, title, basemap and map_format."""
+        """Write the folder of results, and return it.
+
+        *output* may change only, lang, title, basemap, breaks and map_format.
+        """
         allowed = StyleSettings.model_fields.keys()
         for key in output.keys() - allowed:
             raise InputError(f"save() has no setting '{key}'. {suggest(key, sorted(allowed))}")
