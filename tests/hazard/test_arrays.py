@@ -81,6 +81,8 @@ CASES = {
     "levels of each measure": (own_levels, {"imt": "PGA"}),
     "measures": (lambda: along("imt", ["PGA", "SA(0.2)", "SA(1.0)"], [3, 1, 2]), {"imt": "SA(0.2)"}),
     "oscillators": (lambda: along("period", [0.0, 0.2, 1.0], [1, 3, 2]), {"imt": "PGA"}),
+    "frequencies": (lambda: along("frequency_hz", [5.0, 1.0], [1, 2]), {"imt": "SA(0.2)"}),
+    "unit in the title": (lambda: motions().drop_attrs().to_dataset().assign_attrs(title="PGA in m/s2"), {}),
     "quantiles": (lambda: along("quantile", [0.16, 0.5, 0.84], [0.5, 0.7, 1]), {"statistic": "84"}),
     "measures and statistics": (
         lambda: along("statistic", ["median", "mean"], [2, 1], along("measure", ["SA(1.0)", "PGA"], [5, 1])),
@@ -182,6 +184,7 @@ REFUSALS = {
     "motions by level": (lambda: curves(RATES, "pga", units="g"), "should hold rates or probabilities"),
     "days": (lambda: on_axis("return_period", list(PERIODS), units="days"), "'475 days' is no return period"),
     "open dimension": (lambda: along("vs30", [300, 760], [2, 1]), 'where="vs30=300"'),
+    "site classes": (lambda: along("site_class", ["A", "C"], [1, 2]), 'where="site_class=A"'),
     "counted statistics": (lambda: along("stat", [0, 1], [2, 1]), "dimension 'stat'"),
     "open bands": (lambda: on_axis("band", [1, 2, 3]), "the return period of band 1"),
     "no coordinates": (lambda: bare().drop_vars(["x", "y"]), "Give it those coordinates"),

@@ -7,7 +7,7 @@ from rtgis.hazard.labels.ground import read_variant
 from rtgis.hazard.labels.ledger import Ledger
 from rtgis.hazard.labels.levels import read_level
 from rtgis.hazard.labels.meaning import CODE_PERCENTS, SPREAD, USUAL_PERIODS, USUAL_SPANS, Meaning
-from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR as LONGEST_OSCILLATOR, read_imt, read_unit
+from rtgis.hazard.labels.measures import read_imt, read_unit
 from rtgis.hazard.labels.numerals import fractile_name, years_in
 from rtgis.hazard.labels.tokens import Token, plain, tokenise
 

@@ -2,7 +2,7 @@
 
 from rtgis.hazard.labels.ledger import Ledger
 from rtgis.hazard.labels.meaning import Meaning
-from rtgis.hazard.labels.numerals import usual_fractile as usual_fractile, years_in
+from rtgis.hazard.labels.numerals import years_in
 from rtgis.hazard.labels.placing import Unplaced, state_chance
 from rtgis.hazard.labels.tokens import Token
 

@@ -9,9 +9,9 @@ import numpy as np
 from rtgis.errors import InputError
 from rtgis.files.tables import fold
 from rtgis.hazard.labels import Meaning, read_label, read_period
-from rtgis.hazard.labels.grammar import LONGEST_OSCILLATOR
-from rtgis.hazard.labels.levels import usual_fractile
+from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR
 from rtgis.hazard.labels.metadata import read_fields, read_value
+from rtgis.hazard.labels.numerals import usual_fractile
 from rtgis.hazard.readers.cube.places import texts_of
 
 if TYPE_CHECKING:
@@ -89,6 +89,10 @@ def _oscillators(texts: list[str], units: str, name: str) -> list[Meaning]:
     return [read_value("oscillator", text) for text in texts]
 
 
+def _frequencies(hertz: list[float]) -> list[Meaning] | None:
+    return [Meaning(oscillator=round(1 / number, 6)) for number in hertz] if min(hertz) > 0 else None
+
+
 def _fractiles(numbers: list[float], coordinate: "DataArray") -> list[Meaning]:
     in_percent = max(numbers) > 1 or "perc" in str(coordinate.name).casefold() or _units(coordinate) in _PERCENT
     percents = [round(number if in_percent else 100 * number, 9) for number in numbers]
@@ -114,6 +118,12 @@ def _levels(numbers: list[float], said: Meaning, name: str) -> list[Meaning]:
 
 def _listed(coordinate: "DataArray", lists: str, texts: list[str], name: str) -> list[Meaning] | None:
     units, is_numeric = _units(coordinate), coordinate.dtype.kind in "fiu"
+    if lists in ("site class", "soil class"):
+        return [read_fields({str(coordinate.name): texts[0]})] if len(texts) == 1 else None
+    if lists == "time":
+        return None
+    if lists == "frequency":
+        return _frequencies([*map(float, texts)]) if is_numeric else None
     if lists == "period" and units.casefold() not in _NO_UNIT:
         lists = "return_period" if read_period(f"475 {units}") else "oscillator"
     elif lists == "period" and is_numeric:
@@ -148,7 +158,7 @@ def read_coordinate(coordinate: "DataArray", name: str) -> list[Meaning] | None:
     if label.other:
         return None
     if label.values and units.casefold() == "hz":
-        return [Meaning(oscillator=round(1 / number, 6)) for number in numbers] if min(numbers) > 0 else None
+        return _frequencies(numbers)
     if label.values:
         return _chances(numbers, _as_chances(said, units, name), name)
     if label.motion:

@@ -12,6 +12,7 @@ from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables import fold
 from rtgis.geo.crs import parse_crs
 from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels.metadata import read_descriptions
 from rtgis.hazard.readers.cube import places
 from rtgis.hazard.readers.cube.meanings import read_coordinate, read_variable
 from rtgis.hazard.readers.cube.places import Position, texts_of
@@ -186,6 +187,7 @@ def read_dataset(
         name,
         series,
         partial(_find, series, name),
+        statements=read_descriptions({str(key): value for key, value in dataset.attrs.items()}),
         roles=reader.roles,
         needs=reader.needs,
         demo=said.get("notice") == DEMO_NOTICE,
