@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 LAZY_BYTES = 256e6
 _CHUNK = 2048
 _MAPPING = "spatial_ref"
-_UDUNITS = {"m/s2": "m s-2", "m/s": "m s-1", "cm/s2": "cm s-2", "cm/s": "cm s-1", "1/year": "year-1", "years": "year"}
+_UDUNITS = {"/s2": " s-2", "/s": " s-1", "1/year": "year-1", "years": "year"}
 
 
 def _values(store: Store, key: str, lazy: bool) -> Any:
@@ -45,9 +45,15 @@ def _values(store: Store, key: str, lazy: bool) -> Any:
     return dask.array.map_blocks(read, chunks=chunks, meta=np.empty((0, 0), store.layers[key].dtype), name=name)
 
 
+def _spelt(unit: str) -> str:
+    for ours, theirs in _UDUNITS.items():
+        unit = unit.replace(ours, theirs)
+    return unit
+
+
 def _motion_units(unit: Unit) -> str:
     """Return a unit as UDUNITS spells it. There, g is the gram."""
-    return f"{unit.factor:.9g} m s-2" if "g" in unit.name else _UDUNITS.get(unit.name, unit.name)
+    return f"{unit.factor:.9g} m s-2" if "g" in unit.name else _spelt(unit.name)
 
 
 def _word(text: str) -> str:
@@ -66,7 +72,7 @@ def _attributes(results: Results, layer: Layer) -> dict[str, Any]:
         return about | {"units": _motion_units(layer.motion)}
     if layer.kind.unit == "k0":
         return about | {"units": "year-1", "comment": f"The power law's rate at a motion of 1 {layer.motion.name}."}
-    return about | {"units": _UDUNITS.get(layer.stored_unit, layer.stored_unit.replace("m/s", "m s-1"))}
+    return about | {"units": _spelt(layer.stored_unit)}
 
 
 def _grid_coordinates(grid: Grid) -> dict[Hashable, Any]:
