@@ -12,6 +12,7 @@ from matplotlib.colors import to_rgb
 
 import rtgis
 from rtgis.cartography.legend import classes
+from rtgis.cartography.maps.pages import Pictures
 from rtgis.study.layers.kinds import KINDS
 from tests import support
 
@@ -78,6 +79,23 @@ def test_motions_and_scenarios_share_their_classes(table, tmp_path):
     assert len(set(np.searchsorted(limits(rasters / "a/ag_ref.qml"), support.read(rasters / "b/ag_risk.tif").flat))) > 1
     for name in ("risk_coefficient", "failure_probability"):
         assert style(rasters / f"a/{name}.qml") == style(rasters / f"b/{name}.qml")
+
+
+def test_each_measure_has_its_own_classes_and_its_own_page(tmp_path):
+    pga = np.array([support.level(support.LON, support.LAT, period) for period in (475, 2475)])
+    names = [f"{imt} {period} (m/s2)" for imt in ("PGA", "SA(2.0)") for period in (475, 2475)]
+    hazard = rtgis.read_hazard(support.write_raster(tmp_path / "h.tif", [*pga, *pga / 5], names), imt="all")
+    result = rtgis.risk_map(hazard, p_design=1e-3, beta=0.6, scenario=[{"name": "a"}, {"name": "b"}], target=1e-4)
+    rasters = result.save(tmp_path / "o", only="tif") / "rasters"
+    assert style(rasters / "a-sa-2.0/ag_ref.qml") == style(rasters / "b-sa-2.0/ag_risk.qml")
+    assert lightness_at(rasters / "a-sa-2.0/ag_ref.qml", 0.25) < 78
+    pages = Pictures(result._results, tmp_path, (), tmp_path)
+    assert {"comparison/pga/ag_risk", "comparison/sa-2.0/ag_risk"} < set(pages)
+    rasters = result.save(tmp_path / "own", only="tif", breaks=["1,2", "b-sa-2.0/ag_ref=0.2"]) / "rasters"
+    assert [limits(rasters / f"a-{imt}/ag_risk.qml") for imt in ("pga", "sa-2.0")] == [
+        pytest.approx([1, 2]),
+        pytest.approx([0.2]),
+    ]
 
 
 def test_the_user_s_breaks_are_used_and_stored(cli, table):

@@ -134,7 +134,7 @@ def test_the_colours_are_those_of_the_values_and_of_the_qgis_styles(visit, germa
         style = (germany / f"rasters/{key}.qml").read_text(encoding="utf-8").replace("&gt;", ">")
         for colour, label in re.findall(r'color="#(\w+)" alpha="255" label="([^"]+)"', style):
             assert legend[label] == tuple(bytes.fromhex(colour))
-            plain = np.all(pixels[:, :950] == legend[label], axis=2)
+            plain = np.all(pixels[:700] == legend[label], axis=2)
             plain = np.all([np.roll(plain, (i, j), (0, 1)) for i in (-2, 0, 2) for j in (-2, 0, 2)], axis=0)
             for y, x in np.argwhere(plain)[:: max(plain.sum() // 2, 1)].tolist():
                 words = visitor.click(x, y)
@@ -176,7 +176,7 @@ def test_it_works_by_keyboard(visit, germany):
     press("ArrowDown")
     expect(page.locator("#legend-heading")).to_have_text("Risk coefficient")
     press("Tab")
-    expect(page.locator("#crosshair")).to_be_visible()
+    expect(page.locator("#keys")).to_be_visible()
     start = visitor.cell()
     press("ArrowLeft")
     expect(page.locator(".leaflet-pan-anim")).to_have_count(0)
@@ -228,6 +228,7 @@ def test_names_from_users_files_stay_text(visit, table, tmp_path):
         ("EPSG:25832", (300e3, 5700e3), 5e3, "DE"),
         ("EPSG:4326", (164, -32), 0.5, "NZ"),
         ("EPSG:3832", (2.9e6, -1.6e6), 2e4, None),
+        ("+proj=longlat +ellps=bessel +pm=ferro", (24, 52), 0.1, "DE"),
         ("EPSG:3413", (-1e6, 1e6), 5e4, None),
     ],
 )
@@ -248,6 +249,15 @@ def test_any_crs(visit, tmp_path, crs, corner, step, country):
         assert visitor.values()["ag_ref"] == pytest.approx(result["ag_ref"][row, col], DIGITS)
         lon, lat = to_degrees.transform(*result.transform @ (col + 0.5, row + 0.5))
         assert visitor.cell() == pytest.approx([(lon + 180) % 360 - 180, lat], abs=3e-4)
+
+
+def test_a_world_map_whose_corners_lie_off_the_globe(visit, tmp_path):
+    levels = np.random.default_rng(0).uniform(0.5, 2, (18, 36))
+    where = {"crs": "ESRI:54009", "transform": support.from_origin(-18e6, 9e6, 1e6, 1e6)}
+    result = rtgis.risk_map(support.write_raster(tmp_path / "h.tif", [levels, 2 * levels], PGA, **where))
+    visitor, lima = visit(result.save(tmp_path / "o", only="web")), find_towns("Lima", "PE")[0]
+    visitor.search("Lima")
+    assert visitor.values()["ag_ref"] == pytest.approx(value_at(result, "ag_ref", lima.lon, lima.lat), DIGITS)
 
 
 def test_a_thinned_raster_says_so_and_names_the_cell_it_shows(visit, tmp_path, monkeypatch):

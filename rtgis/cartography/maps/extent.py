@@ -33,7 +33,8 @@ def _known_places(results: Results, window: Window) -> tuple[Floats, float]:
         for key in (next(iter(results.layers)), results.layer("status").key)
     )
     known, (x, y) = (status > 0) | ~np.isnan(first), grid.centres(grid.whole)
-    return np.column_stack(transform(x[known], y[known], grid.crs, WGS84)), grid.cell_metres / METRES_PER_DEGREE
+    places = np.column_stack(transform(x[known], y[known], grid.crs, WGS84))
+    return places[np.isfinite(places).all(axis=1)], grid.cell_metres / METRES_PER_DEGREE
 
 
 def _is_covered(results: Results, land: Geometry) -> bool:

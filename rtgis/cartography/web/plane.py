@@ -12,7 +12,7 @@ from rtgis.cartography.maps.extent import covered_land
 from rtgis.cartography.maps.panels import Panel
 from rtgis.cartography.web.packing import pack_integers
 from rtgis.core.numerics import Floats
-from rtgis.geo.crs import METRES_PER_DEGREE, WGS84, Bounds, Geometry, reproject, transform
+from rtgis.geo.crs import METRES_PER_DEGREE, WGS84, Bounds, Geometry, near_longitude, reproject, transform
 from rtgis.geo.grid import Grid
 from rtgis.study.run.results import Results
 
@@ -43,18 +43,30 @@ class Plane:
         margin = max(east - west, north - south) * min(1, 15 / degrees)
         return west - margin, south - margin, east + margin, north + margin
 
+    @cached_property
+    def _offset(self) -> float:
+        """How far the grid's coordinates are from WGS 84's, in degrees. A projected grid's are infinitely far."""
+        grid = self.grid
+        x, y = np.array([grid.west + grid.dx / 2]), np.array([grid.north - grid.dy / 2])
+        lon, lat = transform(x, y, grid.crs, WGS84)
+        return math.dist((near_longitude(lon, x[0])[0], lat[0]), (x[0], y[0])) if grid.crs.is_geographic else math.inf
+
     def shapes(self, geometries: Geometry) -> tuple[Geometry, Any]:
         """Return the polygons of WGS 84 *geometries* that are near the grid, and which geometry each belongs to."""
-        grid, around = self.grid, np.array(self._surroundings)
-        geometries, pieces, owners = np.asarray(geometries, object), [], []
-        west, south, east, north = Panel(self.results, grid.crs, None, self._surroundings).lon_lat_bounds
-        if grid.crs.is_geographic:
-            west, east = around[0], around[2]
-        for turn in (-360, 0, 360):
-            box = west - 1 - turn, max(south - 1, -90), east + 1 - turn, min(north + 1, 90)
+        grid, geometries, pieces, owners = self.grid, np.asarray(geometries, object), [], []
+        repeats = self._offset < 1  # A plane of degrees goes on beyond the date line.
+        west, south, east, north = (
+            self._surroundings if repeats else Panel(self.results, grid.crs, None, self._surroundings).lon_lat_bounds
+        )
+        turns = [-360, 0, 360]
+        if not repeats and east - west > 300:  # The whole world, or a pole.
+            west, east, turns = -180, 180, [0]
+            south, north = south - 10, north + 10
+        for turn in turns:
+            box = west - 1 - turn, max(south - 1, -91), east + 1 - turn, min(north + 1, 91)
             parts, owner = shapely.get_parts(shapely.clip_by_rect(geometries, *box), return_index=True)
             parts = reproject(parts, WGS84, grid.crs)
-            if grid.crs.is_geographic and turn:
+            if repeats and turn:
                 parts = shapely.transform(parts, lambda xy, turn=turn: xy + np.array([turn, 0]))
             usable = np.isfinite(shapely.bounds(parts)).all(axis=1) & (shapely.get_type_id(parts) == 3)
             pieces.append(parts[usable])
@@ -67,7 +79,7 @@ class Plane:
         grid = self.grid
         whole = shapely.box(0, 0, grid.width, grid.height)
         parts = self.shapes([self._land])[0]
-        parts = parts[shapely.intersects(shapely.envelope(parts), whole)]
+        parts = parts[shapely.area(shapely.intersection(shapely.envelope(parts), whole)) > 0]
         bounds = shapely.total_bounds(parts) if len(parts) else whole.bounds
         return [float(side) for side in np.clip(bounds, 0, [grid.width, grid.height] * 2)]
 
@@ -84,12 +96,7 @@ class Plane:
         """Return what the page needs to show the plane, and to tell longitude and latitude."""
         grid = self.grid
         narrowing = max(math.cos(math.radians(self._land.centroid.y)), 0.2) if grid.crs.is_geographic else 1
-        is_degrees = grid.crs.is_geographic and np.allclose(
-            transform(np.array([grid.west]), np.array([grid.north]), grid.crs, WGS84),
-            [[grid.west], [grid.north]],
-            rtol=0,
-            atol=1e-7,
-        )
+        is_degrees = self._offset < 1e-7
         return {
             "width": grid.width,
             "height": grid.height,

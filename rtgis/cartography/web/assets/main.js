@@ -83,6 +83,7 @@ class Page {
     L.control.zoom({ zoomInTitle: say("web_zoom_in"), zoomOutTitle: say("web_zoom_out") }).addTo(map);
     L.control.scale({ imperial: false }).addTo(map);
     this.map = map;
+    new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(byId("map")); // Legends differ in height.
     this.tiles = new MapTiles(this.scene).addTo(map);
     this.townNames = new TownNames(map, this.scene, this.cells, this.places);
     this.townNames.show();
