@@ -4,11 +4,13 @@ import io
 import signal
 import sys
 from collections.abc import Collection
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Literal
 
 import typer
 
 from rtgis.cli import calibrate, damage, data, fragility, inspect, maps, site, spectrum
+from rtgis.cli.events import EVENTS, stopped_by
 from rtgis.cli.options import Command, Family, example
 from rtgis.cli.show import SPELT_OUT
 from rtgis.errors import InputError, RtgisError
@@ -28,11 +30,24 @@ def _version(wanted: bool) -> None:
 
 
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_version, is_eager=True)
     ] = False,
+    progress: Annotated[
+        Literal["bar", "json"],
+        typer.Option(envvar="RTGIS_PROGRESS", help="With json, progress and messages go to stderr as lines of JSON."),
+    ] = "bar",
+    stop_file: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", envvar="RTGIS_STOP_FILE", help="Stop, leaving nothing, once this file exists."),
+    ] = None,
 ) -> None:
-    pass
+    EVENTS.wanted = progress == "json"
+    if EVENTS.wanted:
+        EVENTS.send("start", version=__version__)
+    if stop_file:
+        context.with_resource(stopped_by(stop_file))
 
 
 def build_app(words: Collection[str] | None = None) -> typer.Typer:
@@ -65,13 +80,16 @@ def main() -> None:
     try:
         build_app(sys.argv[1:])(prog_name="rtgis")
     except RtgisError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        EVENTS.tell("error", error)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except OSError as error:
-        print(f"Error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ""), file=sys.stderr)
+        EVENTS.tell("error", f"{error.strerror or error}" + (f": {error.filename}" if error.filename else ""))
         sys.exit(1)
     except SystemExit as stop:
         if stop.code == 130:
-            print("Interrupted. Earlier results are as they were.", file=sys.stderr)
+            if EVENTS.wanted:
+                EVENTS.send("interrupted")
+            else:
+                print("Interrupted. Earlier results are as they were.", file=sys.stderr)
             sys.exit(1)
         raise

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from rtgis.cli.events import EVENTS
+
 SPELT_OUT = "rtgis-spelt-out"
 _SPELLINGS = {"β": "beta", "θ": "theta", "γ": "gamma", "≥": ">=", "≤": "<=", "×": "x", "⁻": "^-", "–": "-", "°": " deg"}
 
@@ -54,7 +56,7 @@ def print_json(value: Any) -> None:
 def warn(notes: Iterable[object]) -> None:
     """Print warnings."""
     for note in notes:
-        print(f"Warning: {note}", file=sys.stderr)
+        EVENTS.tell("warning", note)
 
 
 def draw(make: Callable[[], Any], path: str | Path | None) -> None:
@@ -68,7 +70,11 @@ def draw(make: Callable[[], Any], path: str | Path | None) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """Yield a function that moves a progress bar on the terminal."""
+    """Yield a function that moves a progress bar on the terminal, or sends events."""
+    if EVENTS.wanted:
+        EVENTS.send("progress", step="Reading", done=0, total=1)
+        yield lambda step, done, total: EVENTS.send("progress", step=step, done=done, total=total)
+        return
     from rich.console import Console
     from rich.progress import Progress
 
