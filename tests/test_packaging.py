@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
@@ -17,7 +18,7 @@ def call(*command, **options):
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_install_maps_germany(tmp_path, origin):
+def test_an_install_maps_germany_and_writes_the_plugin(tmp_path, origin):
     if origin == "wheel":
         call(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, support.ROOT)
         source = next(tmp_path.glob("*.whl"))
@@ -47,6 +48,10 @@ def test_an_install_maps_germany(tmp_path, origin):
     call(sys.executable, "-m", "rtgis", "map", "demo-germany", "--country", "DE", "--out", "out", cwd=tmp_path, env=env)
     assert 0.5 < support.sample(tmp_path / "out/rasters/ag_risk.tif", 6.1, 50.8) < 3
     assert (tmp_path / "out/report.pdf").stat().st_size > 100_000
+    call(sys.executable, "-m", "rtgis", "qgis-plugin", "--out", "rtgis.zip", cwd=tmp_path, env=env)
+    with zipfile.ZipFile(tmp_path / "rtgis.zip") as archive:
+        packed = {name.removeprefix("rtgis_qgis/") for name in archive.namelist()}
+    assert packed == {"description.json", *(file.name for file in support.ROOT.glob("qgis_plugin/*.*"))}
 
 
 def test_the_boundaries_stay_small():

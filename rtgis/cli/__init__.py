@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from rtgis.cli import calibrate, damage, data, fragility, inspect, maps, site, spectrum
+from rtgis.cli import calibrate, damage, data, fragility, inspect, maps, qgis_plugin, site, spectrum
 from rtgis.cli.events import EVENTS, stopped_by
 from rtgis.cli.options import Command, Family, example
 from rtgis.cli.show import SPELT_OUT
@@ -20,6 +20,7 @@ _COMMANDS: dict[str, tuple[Command | Family, ...]] = {
     "Risk-targeting": (maps.map_, maps.run, site.site, spectrum.spectrum, calibrate.calibrate),
     "Hazard": (inspect.inspect, data.FAMILY),
     "Buildings": (damage.damage, fragility.FAMILY),
+    "QGIS": (qgis_plugin.qgis_plugin,),
 }
 
 

@@ -1,0 +1,90 @@
+"""Points to the command as a table, and its records back as the fields of a layer."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsEditorWidgetSetup,
+    QgsFeature,
+    QgsFields,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsVectorLayer,
+)
+
+from .description import DESCRIPTION
+from .inputs import features_of
+
+Record = dict[str, Any]
+WGS84 = "EPSG:4326"
+
+
+def write_sites(
+    source: QgsProcessingFeatureSource, file: Path, context: QgsProcessingContext, name_field: str = ""
+) -> list[QgsFeature]:
+    """Write the points of *source* in degrees, and return all its features.
+
+    A point is named by its *name_field*, or else by its place in that list, from 1.
+    """
+    layer, features = source.sourceName(), list(features_of(source))
+    if not source.sourceCrs().isValid():
+        raise QgsProcessingException(f"The layer {layer} has no coordinate system. Set it in the layer's properties.")
+    to_degrees = QgsCoordinateTransform(
+        source.sourceCrs(), QgsCoordinateReferenceSystem(WGS84), context.transformContext()
+    )
+    rows = []
+    for number, feature in enumerate(features, 1):
+        vertices = list(feature.geometry().vertices()) if feature.hasGeometry() else []
+        if len(vertices) > 1:
+            raise QgsProcessingException(
+                f"Feature {number} of {layer} is not one point. Run 'Multipart to singleparts'."
+            )
+        for vertex in vertices:
+            try:
+                point = to_degrees.transform(vertex.x(), vertex.y())
+            except QgsCsException:
+                raise QgsProcessingException(
+                    f"Feature {number} of {layer} lies outside its coordinate system."
+                ) from None
+            rows.append([(name_field and feature[name_field]) or number, f"{point.x():.10f}", f"{point.y():.10f}"])
+    if not rows:
+        raise QgsProcessingException(f"The layer {layer} has no points. Check its filter and its selection.")
+    with file.open("w", newline="", encoding="utf-8") as table:
+        csv.writer(table).writerows([["name", "lon", "lat"], *rows])
+    return features
+
+
+def fields_of(records: Sequence[Record], keys: Sequence[str]) -> QgsFields:
+    """Return a field for each of the *keys*, of the type of its values."""
+
+    def kind(key: str) -> str:
+        types = {type(record.get(key)) for record in records} - {type(None)}
+        return "string" if str in types else "integer" if types == {int} else "double"
+
+    # Qt 5 and Qt 6 name the types of fields differently, and a memory layer names them alike.
+    typed = QgsVectorLayer("None?" + "&".join(f"field={key}:{kind(key)}" for key in keys), "", "memory").fields()
+    fields = QgsFields()
+    for field in typed:
+        field.setLength(0)
+        field.setPrecision(0)  # The default of five decimals would round a failure rate away.
+        fields.append(field)
+    return fields
+
+
+def describe_fields(layer: QgsVectorLayer, names: dict[str, str]) -> None:
+    """Give the fields of results their titles, and show classes by their labels. *names* holds each key's field."""
+    for key, name in names.items():
+        about, index = DESCRIPTION["layers"].get(key), layer.fields().indexOf(name)
+        if about and index >= 0:
+            layer.setFieldAlias(index, f"{about['title']} ({key})")
+            if about["classes"]:
+                labels = [{label: str(value)} for label, value in {"No data": 0, **about["classes"]}.items()]
+                layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": labels}))
