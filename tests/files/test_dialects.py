@@ -127,6 +127,7 @@ def test_remarks_around_a_short_table(tmp_path, delimiter, above, below):
         ("T,rp,SA\ns,years,g\n0,475,1\n", ["T [s]", "rp [years]", "SA [g]"], 1),
         ("f;a;b;c\nHz;;;\n1;2;3;4\n", ["f [Hz]", "a", "b", "c"], 1),
         ("name,a,b\nAa,,\nBb,1,2\nCc,1,2\n", ["name", "a", "b"], 3),
+        ("a,lat (°N),b（g）\n-,deg,g\n1,2,3\n", ["a", "lat (°N)", "b(g)"], 1),
         ("T=0.2,T=1.0\n1,2\n", ["T=0.2", "T=1.0"], 1),
         ("a b\n1 2\n3 4\n# Vs30: 760\n", ["a", "b"], 2),
         ("name,a,b\n#1,1,2\nBb,1,2\n#3,1,2\n", ["name", "a", "b"], 3),

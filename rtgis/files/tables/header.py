@@ -13,6 +13,7 @@ from rtgis.files.tables.containers import Row
 from rtgis.files.tables.table import fold, split_unit
 
 _OTHER_UNITS = {"-", "deg", "degrees", "grad", "%", "s", "sec", "hz", "1/s"}
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _YEARS = {"a", "y", "yr", "yrs", "year", "years", "jahr", "jahre", "año", "años", "anno", "anni", "an", "ans"}
 
 
@@ -31,7 +32,7 @@ class Layout(NamedTuple):
     @property
     def names(self) -> list[str]:
         """The header's cells, each on one line."""
-        return trimmed([" ".join(cell.split()) for cell in self.header or ()])
+        return trimmed([" ".join(cell.translate(_BRACKETS).split()) for cell in self.header or ()])
 
     def titles(self, head: list[Row]) -> list[list[str]]:
         """Return the rows above the data that are no part of the header."""
@@ -83,8 +84,8 @@ class _NumericColumns:
 def _with_units(header: list[str], units: list[str]) -> list[str]:
     names = list(header)
     for j, cell in enumerate(units[: len(header)]):
-        unit = cell.strip(" []()")
-        if unit and split_unit(header[j])[1] != unit:
+        unit, own = cell.strip(" []()"), split_unit(header[j].translate(_BRACKETS))[1]
+        if unit not in ("", "-", own) and not own.startswith(("°", "º", "deg")):  # (°S) says more than deg.
             names[j] = f"{header[j]} [{unit}]"
     return names
 
