@@ -185,12 +185,9 @@ class Atlas:
         sheet.y += rows * (height + above) + 8
         sheet.y += sheet.legend(legend.heading, self._legend_rows(layers, legend, seen), MARGIN, beside=False) + 8
 
-    def side_by_side(self, layers: Sequence[Layer], alike: Sequence[Layer] = ()) -> Page:
-        """Return a page of one kind of layer in several cases. Those of other measures than the first are left out."""
+    def side_by_side(self, layers: Sequence[Layer]) -> Page:
+        """Return a page of one kind of layer in several cases of one measure."""
         say, first = self.results.say, layers[0]
-        layers = [layer for layer in layers if layer.quantity == first.quantity]
-        if len(layers) == 1:
-            return self.map(first)
         cases = [layer.case for layer in layers if layer.case]
         with house_style():
             sheet = self._heading(first.title(say))

@@ -208,7 +208,7 @@ def frame(results: Results) -> tuple[list[Panel], int]:
     """Return the main panel followed by the insets, and how many outlying parts found no room."""
     main_land, *outlying = covered_land(results)
     chosen = parse_crs(results.settings.crs) if results.settings.crs else None
-    main = _panel(results, main_land, 0.06, chosen if chosen and chosen.is_projected else None)
+    main = _panel(results, main_land, 0.07, chosen if chosen and chosen.is_projected else None)
     sizeable = [land for land in outlying if land.area > _SPECK * main_land.area]
     insets = [_panel(results, land, 0.08) for land in sizeable[:_MOST_INSETS]]
     for inset in insets:  # Room above the land for its scale bar.
