@@ -109,6 +109,24 @@ def value_at(result, key, lon, lat):
     return result[key][int(row), int(col)]
 
 
+def is_in_class(value, label):
+    low, _, high = label.replace("≤", "0 –").replace("> ", "").partition(" – ")
+    return float(low) < value <= float(high or "inf")
+
+
+def assert_clicks_read_the_cell_that_is_drawn(visitor):
+    """On a map of noise, where a neighbouring cell mostly has another colour."""
+    visitor.show("ag_ref")
+    labels, pixels = {colour: label for label, colour in visitor.legend().items()}, visitor.pixels()
+    points = np.random.default_rng(2).integers((700, 250), (900, 500), (100, 2)).tolist()
+    plain = [(x, y) for x, y in points if np.all(pixels[y - 1 : y + 2, x - 1 : x + 2] == pixels[y, x])]
+    on_cells = [(x, y) for x, y in plain if tuple(pixels[y, x]) in labels and pixels[y, x].min() < 255][:10]
+    assert len(on_cells) == 10
+    for x, y in on_cells:
+        visitor.click(x, y)
+        assert is_in_class(visitor.values()["ag_ref"], labels[tuple(pixels[y, x])])
+
+
 def test_a_click_on_aachen_shows_what_rtgis_site_gives(visit, germany, cli):
     visitor, aachen = visit(germany), find_towns("Aachen")[0]
     visitor.search("Düren")
@@ -140,8 +158,7 @@ def test_the_colours_are_those_of_the_values_and_of_the_qgis_styles(visit, germa
                 words = visitor.click(x, y)
                 value = visitor.values()[key]
                 assert value == pytest.approx(support.sample(germany / f"rasters/{key}.tif", *visitor.cell()), DIGITS)
-                low, _, high = label.replace("≤", "0 –").replace("> ", "").partition(" – ")
-                assert label in words if key == "zone_change" else float(low) < value <= float(high or "inf")
+                assert label in words if key == "zone_change" else is_in_class(value, label)
                 checked.add(label)
     assert len(checked) >= 9
 
@@ -242,6 +259,8 @@ def test_any_crs(visit, tmp_path, crs, corner, step, country):
         visit(result.save(tmp_path / "o", only="web")),
         Transformer.from_crs(crs, 4326, always_xy=True),
     )
+    if country is None:
+        assert_clicks_read_the_cell_that_is_drawn(visitor)
     known = np.argwhere(result["status"] > 0)
     for row, col in known[:: len(known) // 4]:
         lon, lat = to_degrees.transform(*result.transform @ (col + 0.1, row + 0.9))
@@ -279,6 +298,7 @@ def test_a_thinned_raster_says_so_and_names_the_cell_it_shows(visit, tmp_path, m
     assert "nearby cell" not in visitor.search("Paris")
     paris = find_towns("Paris", "FR")[0]
     assert visitor.values()["ag_ref"] == pytest.approx(value_at(result, "ag_ref", paris.lon, paris.lat), DIGITS)
+    assert_clicks_read_the_cell_that_is_drawn(visitor)
 
 
 def test_scenarios_measures_soil_and_fractiles(visit, tmp_path):
