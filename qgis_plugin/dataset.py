@@ -42,6 +42,7 @@ class DatasetAlgorithm(Algorithm):
         layer = (QgsRasterLayer if file.endswith(".tif") else QgsVectorLayer)(file, name)
         if not (context.project() and layer.isValid()):
             return {"OUTPUT": name}
-        layer.setCustomProperty(DATASET_PROPERTY, name)  # By its name, the command knows its unit and its credit.
+        # By its name, the command knows its unit and its credit.
+        layer.setCustomProperty(DATASET_PROPERTY, f"{name}={file}")
         load_later(context, layer)
         return {"OUTPUT": layer.id()}

@@ -27,7 +27,7 @@ from qgis.core import (
 from .command import Cancelled
 from .description import DESCRIPTION
 
-DATASET_PROPERTY = "rtgis/dataset"
+DATASET_PROPERTY = "rtgis/dataset"  # NAME=FILE, on the layer of a named dataset.
 _OF_SEVERAL_LAYERS = (".gpkg", ".sqlite", ".xlsx")
 
 
@@ -105,14 +105,10 @@ class Inputs:
     def file(self, value: Any, *, by_name: bool = True, takes_crs: bool = False) -> str:
         """Return what the command takes for *value*. What is neither a layer nor a file stays as it is."""
         layer = self.layer(value, by_name)
-        if isinstance(layer, (QgsRasterLayer, QgsVectorLayer)) and layer.customProperty(DATASET_PROPERTY):
-            is_whole = isinstance(layer, QgsRasterLayer) or _vector_file(layer)
-            if is_whole:
-                return str(layer.customProperty(DATASET_PROPERTY))
-        if isinstance(layer, QgsRasterLayer):
-            return _raster_file(layer, takes_crs)
-        if isinstance(layer, QgsVectorLayer):
-            return _vector_file(layer) or self._copy(layer)
+        if isinstance(layer, (QgsRasterLayer, QgsVectorLayer)):
+            file = _raster_file(layer, takes_crs) if isinstance(layer, QgsRasterLayer) else _vector_file(layer)
+            name, _, its_file = str(layer.customProperty(DATASET_PROPERTY, "")).partition("=")
+            return name if file and file == its_file else file or self._copy(layer)
         if layer is not None:
             raise QgsProcessingException(f"{layer.name()} is neither a raster nor a vector layer. Choose its file.")
         if isinstance(value, QgsProcessingFeatureSourceDefinition):

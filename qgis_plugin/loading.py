@@ -27,7 +27,7 @@ _FOLDER_PROPERTY = "rtgis/folder"
 class _Afterwards(QgsProcessingLayerPostProcessorInterface):
     """Calls a function on the main thread, once QGIS has added a layer to the project."""
 
-    waiting: set[_Afterwards] = set()  # noqa: RUF012  Python has to hold on to them until then.
+    waiting: set[_Afterwards] = set()  # noqa: RUF012  QGIS does not keep them alive.
 
     def __init__(self, function: Callable[[QgsMapLayer], None]) -> None:
         super().__init__()

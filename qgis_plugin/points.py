@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    NULL,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
@@ -27,12 +28,17 @@ Record = dict[str, Any]
 WGS84 = "EPSG:4326"
 
 
+def _is_vs30(name: str) -> bool:
+    return name.casefold().replace("_", "").startswith("vs30")
+
+
 def write_sites(
-    source: QgsProcessingFeatureSource, file: Path, context: QgsProcessingContext, name_field: str = ""
+    source: QgsProcessingFeatureSource, file: Path, context: QgsProcessingContext, vs30: str, name_field: str = ""
 ) -> list[QgsFeature]:
     """Write the points of *source* in degrees, and return all its features.
 
-    A point is named by its *name_field*, or else by its place in that list, from 1.
+    A point is named by its *name_field*, or else by its place in that list, from 1. The field that *vs30* names
+    goes along, and so do fields that look like Vs30, since the command warns if those are not used.
     """
     layer, features = source.sourceName(), list(features_of(source))
     if not source.sourceCrs().isValid():
@@ -40,6 +46,7 @@ def write_sites(
     to_degrees = QgsCoordinateTransform(
         source.sourceCrs(), QgsCoordinateReferenceSystem(WGS84), context.transformContext()
     )
+    soil = [name for name in source.fields().names() if name.casefold() == vs30.casefold() or _is_vs30(name)]
     rows = []
     for number, feature in enumerate(features, 1):
         vertices = list(feature.geometry().vertices()) if feature.hasGeometry() else []
@@ -54,11 +61,15 @@ def write_sites(
                 raise QgsProcessingException(
                     f"Feature {number} of {layer} lies outside its coordinate system."
                 ) from None
-            rows.append([(name_field and feature[name_field]) or number, f"{point.x():.10f}", f"{point.y():.10f}"])
+            name, speeds = (
+                (name_field and feature[name_field]) or number,
+                ["" if feature[key] == NULL else feature[key] for key in soil],
+            )
+            rows.append([name, f"{point.x():.10f}", f"{point.y():.10f}", *speeds])
     if not rows:
         raise QgsProcessingException(f"The layer {layer} has no points. Check its filter and its selection.")
     with file.open("w", newline="", encoding="utf-8") as table:
-        csv.writer(table).writerows([["name", "lon", "lat"], *rows])
+        csv.writer(table).writerows([["name", "lon", "lat", *soil], *rows])
     return features
 
 

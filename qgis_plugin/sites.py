@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingUtils,
+    QgsRendererRange,
     QgsRuleBasedRenderer,
     QgsVectorLayer,
 )
@@ -45,6 +46,11 @@ def _style(names: dict[str, str], layer: QgsVectorLayer) -> None:
     classes.setSourceColorRamp(QgsGradientColorRamp(QColor("#fbeaa0"), QColor("#7a2a1e")))
     classes.setClassificationMethod(QgsClassificationPrettyBreaks())
     classes.updateClasses(layer, 5)
+    index = layer.fields().indexOf(names["ag_risk"])
+    low, high = layer.minimumValue(index), layer.maximumValue(index)
+    if isinstance(low, float) and low == high:  # QGIS makes no class of a single value.
+        classes.deleteAllClasses()
+        classes.addClassRange(QgsRendererRange(low * 0.999999, high * 1.000001, _marker("#c8501e"), f"{low:.3g}"))
     renderer = QgsRuleBasedRenderer.convertFromRenderer(classes)
     renderer.rootRule().appendChild(QgsRuleBasedRenderer.Rule(_marker("#bfbbb0"), 0, 0, "ELSE", "No value"))
     layer.setRenderer(renderer)
@@ -80,7 +86,9 @@ class SitesAlgorithm(HazardAlgorithm):
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(values, "INPUT"))
         with temporary_folder() as folder:
-            features = write_sites(source, folder / "sites.csv", context)
+            features = write_sites(
+                source, folder / "sites.csv", context, self.parameterAsString(values, "VS30", context)
+            )
             call = self.call(
                 values, Inputs(context, feedback, folder / "copies"), f"--sites={folder}/sites.csv", "--json"
             )

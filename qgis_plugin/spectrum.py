@@ -100,7 +100,8 @@ class SpectrumAlgorithm(HazardAlgorithm):
             arguments.append(f"--at={point.x():.8f},{point.y():.8f}")
         source = self.parameterAsSource(values, "INPUT", context)
         if source is not None:
-            write_sites(source, folder / "sites.csv", context, self.parameterAsString(values, "NAME_FIELD", context))
+            vs30, names = (self.parameterAsString(values, key, context) for key in ("VS30", "NAME_FIELD"))
+            write_sites(source, folder / "sites.csv", context, vs30, names)
             arguments.append(f"--sites={folder / 'sites.csv'}")
         return arguments
 

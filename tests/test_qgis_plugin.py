@@ -34,6 +34,7 @@ SCENES = (
     "dialog",
     "layers",
     "sites",
+    "soil",
     "spectrum",
     "model",
     "batch",
@@ -182,6 +183,14 @@ def test_values_at_the_points_of_a_layer(qgis):
     assert "1 site has no hazard data." in seen["log"]
     assert (seen["crs"], seen["status"]) == ("EPSG:25832", "Solved")
     assert len({colour for _, colour in seen["loaded"]["legend"]}) > 2
+
+
+def test_vs30_from_a_field_and_the_style_of_a_single_point(qgis):
+    seen = qgis.scene("soil")
+    (wanted,) = rtgis.site_risk(rtgis.read_hazard("demo-tailfingen", imt="PGA"), vs30=300)["ag_risk"]
+    assert [(row["vs30"], row["ag_risk"]) for row in seen["rows"]] == [(300, pytest.approx(wanted))]
+    assert [label for label, _ in seen["loaded"]["legend"]] == [f"{wanted:.3g}", "No value"]
+    assert any(line.endswith("-- demo-tailfingen") for line in seen["log"])
 
 
 def test_a_sites_spectrum(qgis):

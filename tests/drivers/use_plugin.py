@@ -140,6 +140,16 @@ def sites():
     }
 
 
+def soil():
+    """One point, with its Vs30 in a field, on the layer of a dataset that is a table."""
+    hazard = run("rtgis:dataset", load=True, NAME="demo-tailfingen")["outputs"]["OUTPUT"]
+    point = scratch_layer("Point?crs=EPSG:4326&field=speed:double", "site", [["POINT(9.02 48.26)", 300.0]])
+    answer = run("rtgis:sites", load=True, HAZARD=hazard, IMT="PGA", INPUT=point, VS30="speed", OUTPUT="memory:")
+    assert "error" not in answer, answer
+    layer = project().mapLayer(answer["outputs"]["OUTPUT"])
+    return answer | {"rows": rows_of(layer), "loaded": tree(project().layerTreeRoot().findLayer(layer))}
+
+
 def spectrum():
     """A point in UTM on PGA alone, a named point on many periods, and a point without a CRS."""
     tables = {"TABLE": "memory:", "CODE_TABLE": "memory:"}
