@@ -117,7 +117,7 @@ def _heading(say: Language, layers: Sequence[Layer]) -> str:
     layer, unit = layers[0], layers[0].shown_unit(say)
     if any(one.kind is not layer.kind for one in layers):
         return f"{layer.hazard.imt or say('ground_motion')} ({unit})"
-    return layer.heading(say) if layer.kind.short else unit or say("legend")
+    return layer.heading(say)
 
 
 def legend_of(results: Results, layers: Sequence[Layer]) -> Legend:
