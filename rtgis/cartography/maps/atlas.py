@@ -48,7 +48,9 @@ class Atlas:
         self._size = width * scale, height * scale
         insets = [panel.box for panel in self.panels[1:]]
         self._corner, self._arrow, self._taken = furniture.place_furniture(self.panels[0], insets)
-        self._towns, self._keep_off = towns_of(results)[:400], [what_matters(panel) for panel in self.panels]
+        self._towns = towns_of(results)[:400]
+        # Islands in an inset are so small that a name would hide them.
+        self._keep_off = [what_matters(self.panels[0]), *(inset.inside for inset in self.panels[1:])]
         self._placed: dict[tuple[float, float], list[list[Label]]] = {}
 
     def _labels(self, size: tuple[float, float]) -> list[list[Label]]:
