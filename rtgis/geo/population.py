@@ -20,7 +20,7 @@ from rtgis.errors import InputError
 from rtgis.files.reading import require_file, split_part
 from rtgis.geo.crs import Geometry
 from rtgis.geo.grid import Grid, Window
-from rtgis.geo.zonal import Outlines
+from rtgis.geo.zonal import Cover, Outlines
 
 _SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".nc", ".grd", ".bil")
 _DENSITY = re.compile(r"densi|dichte|(/|per|pro|por)[ _]*(sq|km|ha\b|hect|m2|m²)|km\W*2|km²", re.IGNORECASE)
@@ -70,6 +70,18 @@ def _band(path: Path, wanted: str | None, raster: Any) -> int:
         raise InputError(f"--population {path} holds several rasters. Export the one with the people as a GeoTIFF.")
     problem = f"has no band '{wanted}'" if wanted else f"has {raster.count} bands"
     raise InputError(f"--population {path} {problem}. Choose the one with the people, as in {path}::1.")
+
+
+def _with_strays(cover: Cover, outlines: Outlines, window: Window) -> Cover:
+    """Return *cover* with what only the last polygon covers also given to the nearest of the others."""
+    is_last, cells = cover.polygons == len(outlines.shapes) - 1, cover.rows * window.width + cover.cols
+    taken = np.bincount(cells[~is_last], cover.shares[~is_last], window.height * window.width)
+    left = cover.shares - taken[cells]
+    stray = is_last & (left > 1e-4)
+    rows, cols = cover.rows[stray], cover.cols[stray]
+    centres = shapely.points(window.col + cols + 0.5, window.row + rows + 0.5)
+    strays = (shapely.STRtree(outlines.shapes[:-1]).nearest(centres), rows, cols, left[stray])
+    return Cover._make(np.concatenate(pair) for pair in zip(cover, strays, strict=True))
 
 
 @dataclass(frozen=True)
@@ -143,11 +155,12 @@ class PopulationRaster:
             return 1
         return max(math.ceil(2 * self.grid.cell_metres / target.cell_metres), math.isqrt(_PARTS // cells), 1)
 
-    def parcels(self, geometries: Sequence[Geometry], target: Grid) -> Iterator[Parcels]:
+    def parcels(self, geometries: Sequence[Geometry], target: Grid, *, gather: bool = False) -> Iterator[Parcels]:
         """Yield the people within polygons in WGS 84, and the cells of *target* that they live in.
 
         The people of a cell are spread evenly over it. It is cut into parts that are smaller than the target's cells. A
-        part belongs to the cell that holds its centre, and to each polygon by the share that it covers.
+        part belongs to the cell that holds its centre, and to each polygon by the share that it covers. To
+        *gather* is to give those who live in the last polygon, and in no other, to the nearest other as well.
         """
         cells = sum(window.height * window.width for window in self.windows(geometries))
         if not cells:
@@ -157,10 +170,15 @@ class PopulationRaster:
         outlines = Outlines(fine, geometries)
         for window in self.windows(geometries, max(_WINDOW // cuts, 1)):
             parts = Window(*(cuts * number for number in window))
-            polygons, rows, cols, shares = outlines.cover(parts)
-            if not len(polygons):
+            cover = outlines.cover(parts)
+            if not len(cover.polygons):
                 continue
-            people = self.read(window)[rows // cuts, cols // cuts] * shares / cuts**2
+            in_cells = self.read(window)
+            if gather:
+                lived_in = in_cells[cover.rows // cuts, cover.cols // cuts] > 0
+                cover = _with_strays(Cover._make(column[lived_in] for column in cover), outlines, parts)
+            polygons, rows, cols, shares = cover
+            people = in_cells[rows // cuts, cols // cuts] * shares / cuts**2
             kept = people > 0
             x = fine.west + (parts.col + cols[kept] + 0.5) * fine.dx
             y = fine.north - (parts.row + rows[kept] + 0.5) * fine.dy

@@ -234,7 +234,7 @@ def first_page(results: Results, tables: list[RegionTable]) -> list[Block]:
     else:
         details = [say("no_zones")]
     if regions.people:
-        where = "people_by_cell" if results.area.population else "people_by_region"
+        where = "people_by_cell" if results.area.census else "people_by_region"
         counted = say(where, count=round(regions.people["total"][-1]))
     else:
         counted = say("people_not_counted")

@@ -11,9 +11,11 @@ import pytest
 import shapely
 from affine import Affine
 from pyproj import Transformer
+from rasterio.features import rasterize
 
 import rtgis
 from rtgis.geo import population
+from rtgis.geo.borders import bundled
 from tests import support
 
 # At this target a part of the table's 6 × 5 cells requires design, and today all of them do.
@@ -125,6 +127,18 @@ def test_resampling_loses_nobody(table, tmp_path, monkeypatch, crs, step, grid):
     share = np.mean(result["design_zone"][rows.astype(int), cols.astype(int)] == 2)
     assert 0.1 < share < 0.9
     assert result.summary["population"]["required"] / people.sum() == pytest.approx(share, abs=0.004)
+
+
+@pytest.mark.parametrize("neighbours", [0, 500])
+def test_a_countrys_own_raster_is_not_cut_by_the_coarse_border(tmp_path, neighbours):
+    kreise, place = bundled("de-kreise").to_crs(3035), Affine(2000, 0, 4_030_000, 0, -2000, 3_552_000)
+    people = rasterize(kreise.geometry, (435, 325), fill=neighbours, default_value=900, transform=place, dtype="int16")
+    raster = raster_file(tmp_path / "p.tif", people, crs="EPSG:3035", transform=place)
+    result = rtgis.risk_map("demo-germany", country="DE", population=raster)
+    total, own = result.summary["population"]["total"], people[people == 900].sum()
+    assert total == pytest.approx(own, rel=0.01 if neighbours else 1e-4)
+    assert result.regions().population.sum() == pytest.approx(total, rel=1e-4)
+    assert any("live outside" in warning for warning in result.warnings) == bool(neighbours)
 
 
 def test_regions_say_how_they_change(tmp_path):

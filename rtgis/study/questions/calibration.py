@@ -75,8 +75,8 @@ class _TodaysRisk:
 
 def _parcels(area: Area) -> Iterator[tuple[Floats, Ints, Ints]]:
     """Yield the people of *area* in lots, with the row and the column of each."""
-    if area.population:
-        for people, _, rows, cols in area.population.parcels([area.outline], area.grid):
+    if area.census:
+        for people, _, rows, cols in area.census.raster.parcels([area.census.outline], area.grid):
             yield people, rows, cols
         return
     geometries = area.regions.geometries

@@ -9,13 +9,13 @@ import shapely
 
 from rtgis.core.curves import BELOW_FLOOR, INHERENT, SOLVED, UNREACHABLE
 from rtgis.core.numerics import Array, Floats
-from rtgis.geo.crs import WGS84, Geometry
+from rtgis.geo.crs import WGS84
 from rtgis.geo.grid import Window
 from rtgis.geo.places import Town, main_towns
-from rtgis.geo.population import PopulationRaster
 from rtgis.geo.zonal import Totals, Zonal
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries import zones
+from rtgis.study.run.people import Census
 from rtgis.study.run.results import Results
 from rtgis.study.run.store import Store
 
@@ -109,10 +109,13 @@ def _arrays(results: Results, window: Window) -> dict[str, Array]:
     return arrays | {area: np.isin(read(key), codes) for area, (key, codes) in _kinds_of_area(results).items()}
 
 
-def _count_people(results: Results, raster: PopulationRaster, geometries: list[Geometry]) -> dict[str, Floats]:
+def _count_people(results: Results, census: Census, areas: Floats) -> dict[str, Floats]:
+    """Count the people of a raster. Regions that make up a country also get those who live just off its edge."""
     kinds = _kinds_of_area(results)
+    geometries = [*(results.area.regions.geometries or [census.outline]), census.outline]
+    gather = census.is_national and bool(np.isclose(areas[:-1].sum(), areas[-1], rtol=0.02))
     counts = {key: np.zeros(len(geometries)) for key in ("total", *kinds)}
-    for people, polygons, rows, cols in raster.parcels(geometries, results.area.grid):
+    for people, polygons, rows, cols in census.raster.parcels(geometries, results.area.grid, gather=gather):
         read = cache(partial(results.store.cells, rows=rows, cols=cols))
         counts["total"] += np.bincount(polygons, people, len(geometries))
         for area, (key, codes) in kinds.items():
@@ -126,8 +129,8 @@ def _measure(results: Results) -> _Measured:
     zonal = Zonal(area.grid, geometries)
     for window in area.grid.tiles(512, max(4096 // len(results.cases), 512)):
         zonal.add(window, _arrays(results, window))
-    people = _count_people(results, area.population, geometries) if area.population else {}
-    return _Measured(zonal.areas(), zonal.totals, people)
+    areas = zonal.areas()
+    return _Measured(areas, zonal.totals, _count_people(results, area.census, areas) if area.census else {})
 
 
 def _with_no_data(parts: dict[str, Floats], whole: Floats) -> dict[str, Floats]:

@@ -37,8 +37,8 @@ _PEOPLE = {
 def inputs_of(results: Results) -> list[InputFile]:
     """Return the user's files that the results rest on."""
     soils = dict.fromkeys(name for case in results.cases for name in case.settings.soil_files.values())
-    raster = results.area.population
-    places = (results.settings.boundary, results.settings.regions, raster and str(raster.path), *soils)
+    census = results.area.census
+    places = (results.settings.boundary, results.settings.regions, census and str(census.raster.path), *soils)
     return [*results.hazard.files, *(file for name in places if name for file in input_files(name))]
 
 

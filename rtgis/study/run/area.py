@@ -16,7 +16,7 @@ from rtgis.geo.population import PopulationRaster, names_raster
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.rules import country_of
-from rtgis.study.run.people import check_raster, check_regions
+from rtgis.study.run.people import Census, census_of, check_regions
 from rtgis.study.settings.place import PlaceSettings
 from rtgis.text import Note
 
@@ -25,7 +25,7 @@ from rtgis.text import Note
 class Area:
     """The grid of the results, the border that they are clipped to, the regions of the tables, and its *soils*.
 
-    Its people are those of the raster *population*, or else those of the regions, if these have any.
+    Its people are those of its *census*, or else those of the regions, if these have any.
     """
 
     grid: Grid
@@ -33,12 +33,12 @@ class Area:
     regions: Regions
     notes: tuple[Note, ...] = ()
     soils: tuple[Vs30, ...] = ()
-    population: PopulationRaster | None = None
+    census: Census | None = None
 
     @property
     def population_credit(self) -> str:
         """Where the numbers of people come from; empty if there are none."""
-        return self.population.path.name if self.population else self.regions.population_credit
+        return self.census.raster.path.name if self.census else self.regions.population_credit
 
     @property
     def outline(self) -> Geometry:
@@ -132,8 +132,9 @@ def _peopled(settings: PlaceSettings, grid: Grid, border: Border | None) -> Area
     if settings.population and names_raster(settings.population, settings.population):
         regions = replace(_regions(settings, grid, border, None), population=None, population_credit="")
         raster = PopulationRaster.open(settings.population)
-        area = Area(grid, border, regions, population=raster)
-        return replace(area, notes=tuple(check_raster(raster, area.outline)))
+        area = Area(grid, border, regions)
+        census, notes = census_of(raster, area.outline, is_country=bool(border and border.code))
+        return replace(area, census=census, notes=tuple(notes))
     area = Area(grid, border, _regions(settings, grid, border, settings.population))
     if area.regions.population is None:
         return area

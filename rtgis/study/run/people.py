@@ -1,6 +1,6 @@
 """Who lives in a study's area: the population that the settings name, checked against that area."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -15,7 +15,9 @@ from rtgis.text import Note
 
 _GAP = 0.01  # A smaller share of the area comes from borders that are drawn at different scales.
 _LOSS = 1e-3
-_SUMMED = 50_000_000  # A raster of more cells plainly reaches beyond the study, and is read only there.
+# The bundled borders are coarse, and leave some people out: up to this share, this many degrees away.
+_ON_THE_EDGE, _EDGE = 0.03, 0.1
+_SUMMED = 200_000_000  # A raster of more cells plainly reaches beyond the study, and is read only there.
 
 
 def _uncovered(raster: PopulationRaster, outline: Geometry) -> tuple[float, float]:
@@ -31,17 +33,36 @@ def _uncovered(raster: PopulationRaster, outline: Geometry) -> tuple[float, floa
     return people, 1 - known / (near if np.isfinite(near) and near else known or 1)
 
 
-def check_raster(raster: PopulationRaster, outline: Geometry) -> list[Note]:
-    """Return warnings where *raster* and the study's *outline* do not fit. Refuse one with nobody in that area."""
+@dataclass(frozen=True)
+class Census:
+    """A *raster* of people, of whom those within *outline* are the study's.
+
+    It *is_national* if it holds one country's people and no others. The outline is then wide enough for all of them.
+    """
+
+    raster: PopulationRaster
+    outline: Geometry
+    is_national: bool = False
+
+
+def census_of(raster: PopulationRaster, outline: Geometry, is_country: bool) -> tuple[Census, list[Note]]:
+    """Return the people of a study, and warnings where they do not fit its *outline*. Refuse if there are none."""
     name, (people, gap) = raster.path.name, _uncovered(raster, outline)
     if not people:
         raise InputError(f"--population {raster.path} has nobody within the study area. Check the file and its CRS.")
     notes = [Note("population_density", file=name)] if raster.is_named_density else []
     if gap > _GAP:
         notes.append(Note("population_gap", file=name, share=lambda say: say.percent(gap)))
-    if raster.grid.size <= _SUMMED and (outside := raster.total() - people) > _LOSS * people:
-        notes.append(Note("population_outside", file=name, count=max(round(outside), 1)))
-    return notes
+    total = raster.total() if raster.grid.size <= _SUMMED else None
+    if total is None:
+        return Census(raster, outline), notes
+    if is_country and total < (1 + _ON_THE_EDGE) * people:
+        wide = outline.simplify(_EDGE / 10).buffer(_EDGE, quad_segs=2)
+        if _uncovered(raster, wide)[0] > (1 - _LOSS) * total:
+            return Census(raster, wide, is_national=True), notes
+    if total - people > _LOSS * people:
+        notes.append(Note("population_outside", file=name, count=max(round(total - people), 1)))
+    return Census(raster, outline), notes
 
 
 def check_regions(regions: Regions, grid: Grid, outline: Geometry) -> list[Note]:
