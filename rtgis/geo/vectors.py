@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import shapely
 from pyproj import CRS
 
 from rtgis.errors import InputError, shortlist, suggest
@@ -98,6 +100,10 @@ def read_vector(
             frame = pyogrio.read_dataframe(dataset, layer=layer, force_2d=True, encoding=encoding)
     except (RuntimeError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} is truncated or not a vector file ({error}). Export it again.") from error
+    except shapely.errors.GEOSException as error:
+        raise InputError(f"{path} has a broken shape ({error}). Repair it, or export it again.") from error
+    if not np.isfinite(shapely.get_coordinates(frame.geometry.to_numpy())).all():
+        raise InputError(f"{path} has coordinates that are no numbers. Repair them, or export it again.")
     if frame.geometry.isna().any() or frame.empty:
         raise InputError(f"{path} is empty, truncated, or has features without geometry. Export it again without them.")
     _check_whole(path, frame)

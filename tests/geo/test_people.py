@@ -225,6 +225,7 @@ def test_doubtful_rasters_are_warned_of(cli, table, name, people, where, words):
         (lambda: ["--regions", regions_file(Path("r.gpkg"), [1, 2]), "--population", "name"], "is not a number"),
         (lambda: ["--regions", "de-gemeinden", "--population", "population"], "de-gemeinden has no people"),
         (lambda: ["--population", "EWZ"], "add --regions"),
+        (lambda: ["--population", ""], "it is empty"),
         (lambda: ["--population", "p.tif"], "does not exist"),
         (lambda: ["--population", "hazard.csv"], "--population hazard.csv"),
         (lambda: ["--population", raster_file(Path("p.tif"), PEOPLE - 9999)], "nodata value"),

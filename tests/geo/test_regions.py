@@ -86,3 +86,10 @@ def test_the_bundled_borders():
     assert len(bundled("countries")) > 240
     assert (bundled("regions").country == "TR").sum() == 81
     assert all(bundled(name).is_valid.all() for name in ("countries", "regions", "es-municipios"))
+
+
+@pytest.mark.parametrize("ring", ["[NaN,48],[9,48],[9,49],[8,48]", "[8,48],[Infinity,48],[9,49],[8,48]"])
+def test_coordinates_that_are_no_numbers_are_refused(table, tmp_path, ring):
+    (tmp_path / "r.geojson").write_text(f'{{"type":"Polygon","coordinates":[[{ring}]]}}', encoding="utf-8")
+    with pytest.raises(rtgis.InputError, match=r"r\.geojson has .* Repair"):
+        rtgis.risk_map(table, regions=tmp_path / "r.geojson")

@@ -1,8 +1,8 @@
 """The settings that say where: the area of a map and its regions."""
 
-from typing import Annotated, ClassVar, Self
+from typing import ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import field_validator, model_validator
 
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, setting
@@ -40,6 +40,13 @@ class PlaceSettings(AreaSettings):
     regions: PathText | None = setting(
         "FILE", f"Regions of the tables: a vector file, or one of {', '.join(BUNDLED_REGIONS)}.", accepts=PATH
     )
-    population: Annotated[PathText, Field(min_length=1)] | None = setting(
+    population: PathText | None = setting(
         "RASTER|COLUMN", "A raster of people per cell, or a column of --regions. de-kreise has its own.", accepts=PATH
     )
+
+    @field_validator("population")
+    @classmethod
+    def _not_empty(cls, name: str | None) -> str | None:
+        if name is not None and not name.strip():
+            raise InputError("it is empty. Name a raster or a column, or leave it out.")
+        return name
