@@ -107,10 +107,11 @@ def test_the_first_statistic_is_the_result_and_all_give_the_range(cli, statistic
     assert "one statistic at a time" in cli("calibrate", statistics, "--statistic", chosen, status=2).err
 
 
-def test_where_the_zones_agree(statistics):
+def test_where_the_zones_agree(tmp_path):
+    statistics = write_kinds(tmp_path / "h.csv", {"PGA median": 0.6, "PGA mean": 0.63, "PGA p84": 0.67})
     hazard = rtgis.read_hazard(statistics, statistic="all")
-    zones = [rtgis.risk_map(hazard.select(statistic=name), target=3e-5)["design_zone"] == 2 for name in STATISTICS]
-    agreement = rtgis.risk_map(hazard, target=3e-5)["zone_agreement"]
+    zones = [rtgis.risk_map(hazard.select(statistic=name), target=5e-5)["design_zone"] == 2 for name in STATISTICS]
+    agreement = rtgis.risk_map(hazard, target=5e-5)["zone_agreement"]
     assert np.array_equal(agreement, 1 + np.any(zones, axis=0).astype(int) + np.all(zones, axis=0))
     assert set(agreement.ravel()) == {1, 2, 3}
 
