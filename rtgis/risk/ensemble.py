@@ -5,7 +5,7 @@ import numpy as np
 from rtgis.core.curves import Curves
 from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.samplers import Ensemble
-from rtgis.risk.capacity import required_capacity
+from rtgis.risk.compiled.capacity import required_capacity
 from rtgis.risk.solver import integrals
 
 

@@ -13,9 +13,9 @@ from rtgis.core.units import parse_rate
 from rtgis.errors import InputError
 from rtgis.fragility.catalogue import get_fragility
 from rtgis.fragility.models import Fragility, Generic
-from rtgis.risk.capacity import required_capacity
-from rtgis.risk.design import MOST_DESIGN, smallest_design
-from rtgis.risk.integral import integrate
+from rtgis.risk.compiled.capacity import required_capacity
+from rtgis.risk.compiled.design import MOST_DESIGN, smallest_design
+from rtgis.risk.compiled.integral import integrate
 
 Method = Literal["exact", "power-law"]
 Tail = Literal["straight", "curved"]

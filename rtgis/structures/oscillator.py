@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from rtgis.core.numerics import Floats, compiled, inlined
+from rtgis.core.compiler import compiled, inlined
+from rtgis.core.numerics import Floats
 
 PINCH_DISPLACEMENT, PINCH_FORCE = 0.5, 0.25
 _STEPS_PER_PERIOD = 100

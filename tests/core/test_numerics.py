@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.special import erfcx
 
-from rtgis.core.numerics import exp, mills
+from rtgis.core.compiler import exp, mills
 
 
 def test_exp_matches_the_library():

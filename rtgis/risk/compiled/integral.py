@@ -14,8 +14,10 @@ import math
 
 import numpy as np
 
-from rtgis.core.curves import BEND, SOLVED, H, K, U, W, normalise, workspace
-from rtgis.core.numerics import Floats, Ints, compiled, exp, inlined, mills
+from rtgis.core.compiler import compiled, exp, inlined, mills
+from rtgis.core.curves import SOLVED
+from rtgis.core.curves.compiled import BEND, H, K, U, W, normalise, workspace
+from rtgis.core.numerics import Floats, Ints
 
 LANES = 32
 # Offsets within a row of the table, which holds one segment of every lane. The last row holds the curved tails,

@@ -10,11 +10,13 @@ import math
 
 import numpy as np
 
-from rtgis.core.curves import INHERENT, SOLVED, UNREACHABLE, level_on, normalise, workspace
-from rtgis.core.numerics import Codes, Floats, compiled, inlined
+from rtgis.core.compiler import compiled, inlined
+from rtgis.core.curves import INHERENT, SOLVED, UNREACHABLE
+from rtgis.core.curves.compiled import level_on, normalise, workspace
+from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.models import LEAST_BETA
-from rtgis.risk.capacity import never_reaches
-from rtgis.risk.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
+from rtgis.risk.compiled.capacity import never_reaches
+from rtgis.risk.compiled.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 
 _MOST_BETA = 10.0  # The search ends here: such a fragility is no curve any more.
 MOST_DESIGN = 1e30

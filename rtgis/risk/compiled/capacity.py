@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from rtgis.core.curves import SOLVED, H, K, U, W, normalise, workspace
-from rtgis.core.numerics import Codes, Floats, compiled, inlined
-from rtgis.risk.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
+from rtgis.core.compiler import compiled, inlined
+from rtgis.core.curves import SOLVED
+from rtgis.core.curves.compiled import H, K, U, W, normalise, workspace
+from rtgis.core.numerics import Codes, Floats
+from rtgis.risk.compiled.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 
 _LAST_STEP = 0.04  # In units of β. The fourth-order step is then good to about 1e-9.
 _MOST_STEPS = 200

@@ -1,114 +1,26 @@
-"""Hazard curves: points joined by straight lines in log-log space, and the rules for their ends.
-
-docs/methods.md states the rules; `normalise` is the one place that applies them.
-"""
+"""The rules of hazard curves as compiled loops. `normalise` applies them, and the rest read its result."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from enum import IntEnum
 
 import numpy as np
 
-from rtgis.core.numerics import Array, Codes, Floats, compiled, inlined
+from rtgis.core.compiler import compiled, inlined
+from rtgis.core.curves.rules import (
+    BELOW_FLOOR,
+    INVALID,
+    LEAST_BEND,
+    MOST_BEND,
+    NEGATIVE,
+    NO_DATA,
+    NOISE,
+    SAME_PERIOD,
+    SOLVED,
+)
+from rtgis.core.numerics import Codes, Floats
 
 
-class Status(IntEnum):
-    """What became of a cell or site."""
-
-    NO_DATA = 0
-    SOLVED = 1
-    INHERENT = 2
-    UNREACHABLE = 3
-    BELOW_FLOOR = 4
-    INVALID = 5
-
-
-NO_DATA, SOLVED, INHERENT, UNREACHABLE, BELOW_FLOOR, INVALID = (int(status) for status in Status)
-NOISE = 1e-6  # Relative differences below this are single-precision noise.
-_NEGATIVE = 1e300  # Stands for the logarithm of a negative number, since NaN means "missing".
-MOST_BEND = 2.0  # No mix of lognormal motions with a log deviation of 0.5 or more bends a curve further.
-_LEAST_BEND = 1e-4  # Rounding to single precision bends a power law by less.
-_SAME_PERIOD = 2e-3  # 10 % in 50 years is 474.6 years, and is meant as 475.
-
-
-@dataclass(frozen=True)
-class Curves:
-    """The hazard curves of many sites.
-
-    Both arrays are (sites, points), or (1, points) where all sites share them, with levels in SI rising along a row and
-    annual rates falling. NaN is a missing point, and an infinite rate is a probability of 1. With *fixed_levels*, the
-    source gave rates at set levels, so a rate above a curve's first is below the dataset's floor.
-
-    A *curved* tail follows the parabola through the last three points. *data_end* is the level at which each site's
-    data ends, for curves whose later points were computed from an extrapolation.
-    """
-
-    levels: Floats
-    rates: Floats
-    fixed_levels: bool = False
-    curved: bool = False
-    data_end: Floats | None = None
-
-    def __len__(self) -> int:
-        return len(self.rates) if len(self.levels) == 1 else len(self.levels)
-
-    def __getitem__(self, rows: slice | Array) -> "Curves":
-        count = len(self)
-        levels, rates = (a[rows] if len(a) == count else a for a in (self.levels, self.rates))
-        data_end = None if self.data_end is None else self.data_end[rows]
-        return replace(self, levels=levels, rates=rates, data_end=data_end)
-
-    def logs(self) -> tuple[Floats, Floats, bool]:
-        """Return the logarithms of levels and rates, and the kind of tail, as the compiled kernels take them."""
-        return _log(self.levels), _log(self.rates), self.curved
-
-    def scaled(self, factor: float | Floats) -> "Curves":
-        """Return the curves stretched along the intensity axis, by one factor or one per site."""
-        data_end = None if self.data_end is None else self.data_end * factor
-        return replace(self, levels=self.levels * np.reshape(factor, (-1, 1)), data_end=data_end)
-
-    def last_levels(self) -> Floats:
-        """Return the level at which each curve's data ends."""
-        if self.data_end is not None:
-            return self.data_end
-        return np.asarray(np.fmax.reduce(np.where(self.rates > 0, self.levels, np.nan), axis=1))
-
-    def bends(self) -> Floats:
-        """Return each curved tail's k2, in ln H = … − k2·ln²x. It is 0 where the tail stays straight, NaN for none."""
-        bends = np.full(len(self), np.nan)
-        _bends(*self.logs(), bends)
-        return bends
-
-    def levels_of(self, rates: Floats) -> Floats:
-        """Return the levels at *rates* of (sites, points), extended both ways. They are 0 where a curve is lower."""
-        ln_levels = np.full((len(self), rates.shape[1]), np.nan)
-        with np.errstate(all="ignore"):
-            _ln_levels_of(*self.logs(), np.log(np.ascontiguousarray(rates)), ln_levels)
-            return np.asarray(np.exp(ln_levels))
-
-    def levels_at(self, periods: Sequence[float]) -> tuple[Floats, Codes]:
-        """Return the levels at these return periods as (periods, sites), and each curve's status.
-
-        A level is NaN below the floor. The status is SOLVED for every curve that can be integrated.
-
-        >>> curve = Curves(np.array([[1.0, 4.0]]), np.array([[1 / 100, 1 / 1600]]))
-        >>> curve.levels_at([400])[0].round(12)
-        array([[2.]])
-        """
-        levels, status = np.empty((len(periods), len(self))), np.empty(len(self), np.uint8)
-        _levels_at(*self.logs(), -np.log(np.array(periods, float)), self.fixed_levels, levels, status)
-        with np.errstate(over="ignore"):
-            return np.exp(levels), status
-
-    def rates_at(self, levels: Floats) -> Floats:
-        """Return the annual rates of exceeding the rising *levels*, as (sites, levels)."""
-        rates = np.full((len(self), len(levels)), np.nan)
-        _ln_rates_at(*self.logs(), np.log(levels), rates)
-        return np.asarray(np.exp(np.minimum(rates, 600)))
-
-
-def _log(values: Floats) -> Floats:
+def log(values: Floats) -> Floats:
+    """Return the logarithms of levels or rates, with `NEGATIVE` for that of a negative number."""
     values = np.ascontiguousarray(values, np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):
         logs = np.log(values)
@@ -119,15 +31,7 @@ def _log(values: Floats) -> Floats:
 @compiled
 def _mark_negative(values: Floats, logs: Floats) -> None:
     for i in range(len(values)):
-        logs[i] = _NEGATIVE if values[i] < 0 else logs[i]
-
-
-def power_law(x1: Floats, x2: Floats, periods: tuple[float, float]) -> tuple[Floats, Floats]:
-    """Return k0 and k1 of H = k0·x^−k1 through the levels *x1* and *x2* at two return periods."""
-    with np.errstate(all="ignore"):
-        ratio = np.log(x2 / x1)
-        k1 = np.where(ratio > NOISE, math.log(periods[1] / periods[0]) / ratio, np.nan)
-        return np.exp(k1 * np.log(x1)) / periods[0], k1
+        logs[i] = NEGATIVE if values[i] < 0 else logs[i]
 
 
 # Rows of a normalised curve. Knot j is (ln level U, ln rate H). Segment j ends at knot j, has the slope −K, and has
@@ -148,7 +52,7 @@ def _bend_tail(work: Floats, n: int) -> None:
     if n < 3 or not (work[K, n - 1] > 0 and work[K, n - 2] > 0):
         return
     bend = min((work[K, n - 1] - work[K, n - 2]) / (work[U, n - 1] - work[U, n - 3]), MOST_BEND)
-    if bend > _LEAST_BEND:
+    if bend > LEAST_BEND:
         work[BEND, 0] = bend
         work[K, n] += bend * (work[U, n - 1] - work[U, n - 2])
 
@@ -167,10 +71,10 @@ def normalise(
     first_slope = last_slope = previous_u = previous_h = 0.0
     for j in range(ln_levels.shape[1]):
         u, h = ln_levels[level_row, j], ln_rates[rate_row, j]
-        if not abs(u) + abs(h) < _NEGATIVE:
+        if not abs(u) + abs(h) < NEGATIVE:
             if math.isnan(u) or math.isnan(h):
                 continue
-            if u >= _NEGATIVE or h == _NEGATIVE or (n > 0 and (h == math.inf or u == -math.inf)):
+            if u >= NEGATIVE or h == NEGATIVE or (n > 0 and (h == math.inf or u == -math.inf)):
                 return INVALID, -1, -1, floor
             if h == math.inf:
                 floor = math.nan
@@ -227,7 +131,7 @@ def level_on(work: Floats, last: int, ln_rate: float) -> float:
 
 
 @compiled
-def _levels_at(
+def levels_at(
     ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, fixed_levels: bool, out: Floats, status: Codes
 ) -> None:
     work = workspace(ln_levels.shape[1])
@@ -238,15 +142,15 @@ def _levels_at(
             ln_rate, level = wanted[i], math.nan
             if state == SOLVED:
                 starts_below = fixed_levels and not math.isnan(floor) and ln_rate > work[H, 0] + 1e-12
-                if not (starts_below or ln_rate > floor - _SAME_PERIOD):
+                if not (starts_below or ln_rate > floor - SAME_PERIOD):
                     level = level_on(work, last, ln_rate)
-            elif last == 0 and abs(ln_rate - work[H, 0]) < _SAME_PERIOD:
+            elif last == 0 and abs(ln_rate - work[H, 0]) < SAME_PERIOD:
                 level = work[U, 0]
             out[i, site] = level if level > -math.inf else math.nan
 
 
 @compiled
-def _ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
+def ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
     work = workspace(ln_levels.shape[1])
     for site in range(len(out)):
         status, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
@@ -260,7 +164,7 @@ def _ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floa
 
 
 @compiled
-def _ln_levels_of(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
+def ln_levels_of(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
     work = workspace(ln_levels.shape[1])
     for site in range(len(out)):
         status, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
@@ -272,7 +176,7 @@ def _ln_levels_of(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Flo
 
 
 @compiled
-def _bends(ln_levels: Floats, ln_rates: Floats, curved: bool, out: Floats) -> None:
+def bends(ln_levels: Floats, ln_rates: Floats, curved: bool, out: Floats) -> None:
     work = workspace(ln_levels.shape[1])
     for site in range(len(out)):
         status, last, last_data, _ = normalise(ln_levels, ln_rates, curved, site, work)
