@@ -5,8 +5,8 @@ import numpy as np
 import rtgis
 from benchmarks.measure import REFERENCE, best_time, show
 from rtgis.core.units import G
-from rtgis.files.tables import read_table
-from rtgis.structures.capacity import capacity_in
+from rtgis.structures.capacity_table import capacity_in
+from rtgis.structures.exports import read_export
 
 PEER_RECORDS = 20
 
@@ -42,7 +42,7 @@ def opensees_peak(curve, record):
 def run(scratch):
     stored, curve = (
         np.load(REFERENCE / "esrm20/records.npz"),
-        capacity_in(read_table(REFERENCE / "esrm20/capacity_CR_LFM-CDM-0_H4.csv")),
+        capacity_in(read_export(REFERENCE / "esrm20/capacity_CR_LFM-CDM-0_H4.csv")),
     )
     records = [
         rtgis.Record(stored[name] * G, float(dt)) for name, dt in zip(stored["names"], stored["dt"], strict=True)

@@ -108,7 +108,13 @@ def test_the_first_statistic_is_the_result_and_all_give_the_range(cli, statistic
 
 
 def test_where_the_zones_agree(tmp_path):
-    statistics = write_kinds(tmp_path / "h.csv", {"PGA median": 0.6, "PGA mean": 0.63, "PGA p84": 0.67})
+    header = ["lon", "lat", *(f"PGA {name} {period} years (m/s2)" for name in STATISTICS for period in (475, 2475))]
+    rows = [
+        [8 + column / 10, lat, *(0.2 * 1.3**column * f * gain for f in STATISTICS.values() for gain in (1, 2.2))]
+        for column in range(10)
+        for lat in (48, 48.1)
+    ]
+    statistics = support.write_rows(tmp_path / "h.csv", [header, *rows])
     hazard = rtgis.read_hazard(statistics, statistic="all")
     zones = [rtgis.risk_map(hazard.select(statistic=name), target=5e-5)["design_zone"] == 2 for name in STATISTICS]
     agreement = rtgis.risk_map(hazard, target=5e-5)["zone_agreement"]

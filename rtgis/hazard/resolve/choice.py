@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from rtgis.hazard.resolve.doubts import doubts
 from rtgis.core.units import UNITS, si_unit_of
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.labels.meaning import CENTRAL
@@ -181,7 +182,7 @@ def choose(contents: Contents, settings: HazardSettings, *, alone: bool = True) 
     if "statistic" in choice.by_flag and settings.statistic not in CENTRAL and not choice.series[0].requested:
         choice.notes.append(Note("statistic_by_flag", statistic=settings.statistic))
     choice.series = flags.complete(choice.series, settings, choice.needs, choice.notes)
-    choice.notes += statements.doubts(choice.series)
+    choice.notes += doubts(choice.series)
     _check_count(choice, settings, contents.name)
     if choice.needs:
         if not any(one.meaning.imt for one in choice.series) and not settings.imt:

@@ -12,7 +12,6 @@ from rtgis.hazard.labels.meaning import SPREAD
 from rtgis.hazard.labels.metadata import Statement
 from rtgis.hazard.labels.variant import Variant
 from rtgis.hazard.resolve.candidates import spread_refused
-from rtgis.hazard.resolve.doubts import doubts as doubts
 from rtgis.hazard.source import Series, parted
 
 # The things that a statement can be about, each with the fields that hold it.
