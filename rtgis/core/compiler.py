@@ -1,4 +1,4 @@
-"""Compiling with numba, and the special functions that the compiled kernels share."""
+"""Compiling with numba, and an exponential that its loops can vectorise."""
 
 import math
 from collections.abc import Callable
@@ -39,14 +39,6 @@ def _scale_signature(context: Any, value: Any) -> Any:
 _power_of_two: Callable[[float], float] = intrinsic(_scale_signature)
 _ROUNDER = 1.5 * 2.0**52
 _EXP = np.array([1 / math.factorial(n) for n in range(11, -1, -1)])
-# Chebyshev interpolant of (t + 4)·mills(t) in y = (t − 4)/(t + 4), highest power first.
-_MILLS = np.array([
-    1.65397341934247e-07, 1.3017795329132068e-06, -8.660542225190871e-07, -1.2863340191433936e-05,
-    1.2115009300194959e-06, 8.636079810245494e-05, -4.495228212737961e-06, -0.0005783824375102996,
-    0.0003341618498917462, 0.004087595196696343, -0.008722282434428828, -0.018900409967952208,
-    0.15139176140536142, -0.46754096589681304, 0.9704095548866375, -1.5237709107597952,
-    1.8932190633084816,
-])  # fmt: skip
 
 
 @inlined
@@ -59,14 +51,3 @@ def exp(x: float) -> float:
     for i in range(1, len(_EXP)):  # By index: a loop over the items themselves is not unrolled.
         total = total * rest + _EXP[i]
     return total * _power_of_two(shifted) if x > -300.0 else 0.0
-
-
-@inlined
-def mills(t: float) -> float:
-    """Return the Mills ratio (1 − Φ(t))/φ(t) for t ≥ 0, to 1e-11, without a branch or a library call."""
-    inverse = 1.0 / (t + 4.0)
-    y = 1.0 - 8.0 * inverse
-    total: float = _MILLS[0]
-    for i in range(1, len(_MILLS)):
-        total = total * y + _MILLS[i]
-    return total * inverse

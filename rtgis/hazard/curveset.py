@@ -62,6 +62,11 @@ class CurveSet:
         return () if self.values.holds_rates else tuple(round(float(1 / rate), 9) for rate in self.axis)
 
     @property
+    def points(self) -> int:
+        """The number of points of each curve."""
+        return self.shape.points if self.shape else max(len(self.axis), 2)
+
+    @property
     def rasters(self) -> list[str]:
         """The files that are read only when their values are needed."""
         return self.values.files + (self.shape.rasters if self.shape else [])

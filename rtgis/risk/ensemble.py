@@ -5,8 +5,7 @@ import numpy as np
 from rtgis.core.curves import Curves
 from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.samplers import Ensemble
-from rtgis.risk.compiled.capacity import required_capacity
-from rtgis.risk.solver import integrals
+from rtgis.risk.kernels import integrate, required_capacity
 
 
 def _betas(curves: Curves, ensemble: Ensemble) -> Floats:
@@ -15,7 +14,7 @@ def _betas(curves: Curves, ensemble: Ensemble) -> Floats:
 
 def sample_motions(curves: Curves, ensemble: Ensemble, target: float) -> tuple[Floats, Codes]:
     """Return each sample's own risk-targeted motion as (curves, samples), and each curve's status."""
-    mu, status = required_capacity(*curves.logs(), _betas(curves, ensemble), target)
+    mu, status = required_capacity(curves, _betas(curves, ensemble), target)
     with np.errstate(over="ignore"):
         return np.exp(mu - ensemble.ln_margin), status
 
@@ -24,7 +23,7 @@ def mean_rate(curves: Curves, ensemble: Ensemble, design: Floats) -> tuple[Float
     """Return the mean failure rate over the samples at *design*, its slope in log-log space, and its tail share."""
     with np.errstate(all="ignore"):
         mu = np.log(np.maximum(design, 1e-300))[:, None] + ensemble.ln_margin
-        rate, slope, tail = integrals(curves, mu, _betas(curves, ensemble)).mean(axis=2)
+        rate, slope, tail = integrate(curves, mu, _betas(curves, ensemble)).mean(axis=2)
         return rate, slope / rate, np.minimum(tail / rate, 1.0)
 
 

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rtgis.core.curves import BELOW_FLOOR, INHERENT, INVALID, NOISE, SOLVED, UNREACHABLE, Curves, power_law
+from rtgis.core.engine import compiling
 from rtgis.core.numerics import Codes, Floats
 from rtgis.core.units import parse_rate
 from rtgis.errors import InputError
 from rtgis.fragility.catalogue import get_fragility
 from rtgis.fragility.models import Fragility, Generic
-from rtgis.risk.compiled.capacity import required_capacity
-from rtgis.risk.compiled.design import MOST_DESIGN, smallest_design
-from rtgis.risk.compiled.integral import integrate
+from rtgis.risk.formulas import MOST_DESIGN
+from rtgis.risk.kernels import integrate, required_capacity, smallest_design
 
 Method = Literal["exact", "power-law"]
 Tail = Literal["straight", "curved"]
@@ -43,33 +43,17 @@ def _cases(curves: Curves, values: ArrayLike) -> Floats:
     return column
 
 
-def _up_to_data_end(curves: Curves) -> Curves:
-    """Return the curves with no hazard beyond their `data_end`."""
-    end = curves.last_levels()[:, None]
-    beyond = curves.levels > end
-    return Curves(np.where(beyond, end, curves.levels), np.where(beyond, 0.0, curves.rates))
-
-
-def integrals(curves: Curves, mu: Floats, beta: Floats) -> Floats:
-    """Return λ, ∂λ/∂μ and the part of λ from beyond the data as (3, curves, cases), for μ and β of (curves, cases)."""
-    out = integrate(*curves.logs(), mu, beta)
-    if curves.data_end is not None:
-        within = integrate(*_up_to_data_end(curves).logs(), mu, beta)[0]
-        out[2] = np.maximum(out[0] - np.nan_to_num(within), 0.0)
-    return out
-
-
 def rate_and_tail(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
     """Return the failure rate of each curve, and the share of it that comes from beyond the last data point."""
     with np.errstate(divide="ignore", invalid="ignore"):
         mu = np.log(np.maximum(_cases(curves, theta), 1e-300))
-        rate, _, tail = integrals(curves, mu, _cases(curves, beta))[:, :, 0]
+        rate, _, tail = integrate(curves, mu, _cases(curves, beta))[:, :, 0]
         return rate, np.where(rate == 0, 0.0, np.minimum(tail / rate, 1.0))
 
 
 def median_capacity(curves: Curves, beta: ArrayLike, target: float) -> tuple[Floats, Codes]:
     """Return the θ that meets *target* with the dispersion *beta* on each curve, and the curve's status."""
-    mu, status = required_capacity(*curves.logs(), _cases(curves, beta), target)
+    mu, status = required_capacity(curves, _cases(curves, beta), target)
     with np.errstate(over="ignore"):
         return np.exp(mu[:, 0]), status
 
@@ -107,7 +91,7 @@ def _solve_two_points(curves: Curves, model: Generic, target: float) -> Solution
 def solve_curves(curves: Curves, model: Fragility, target: float) -> Solution:
     """Return the smallest design motion of each curve whose failure rate does not exceed *target*."""
     if not isinstance(model, Generic):
-        return Solution(*smallest_design(*curves.logs(), len(curves), model.pieces(), target))
+        return Solution(*smallest_design(curves, model.pieces(), target))
     if curves.levels.shape[1] == 2:
         return _solve_two_points(curves, model, target)
     return solve_proportional(curves, model.margin, model.beta, target)
@@ -171,6 +155,7 @@ def _model_of(model: Fragility | str) -> Fragility:
     return model if isinstance(model, Fragility) else get_fragility(model)
 
 
+@compiling(True)  # Callers loop over it, and a compiled call costs microseconds.
 def solve(
     levels: ArrayLike,
     rates: ArrayLike,
@@ -213,6 +198,7 @@ def solve(
     return result
 
 
+@compiling(True)
 def failure_rate(levels: ArrayLike, rates: ArrayLike, model: Fragility | str, design: ArrayLike) -> Floats:
     """Return the annual failure rate at each site of a building designed for the motion *design*, in m/s².
 

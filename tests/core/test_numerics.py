@@ -1,7 +1,8 @@
 import numpy as np
 from scipy.special import erfcx
 
-from rtgis.core.compiler import exp, mills
+from rtgis.core.compiler import exp
+from rtgis.risk.formulas import mills
 
 
 def test_exp_matches_the_library():

@@ -134,6 +134,7 @@ def level_on(work: Floats, last: int, ln_rate: float) -> float:
 def levels_at(
     ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, fixed_levels: bool, out: Floats, status: Codes
 ) -> None:
+    """Write the ln levels at the ln rates *wanted*, which are NaN below the floor, and each curve's status."""
     work = workspace(ln_levels.shape[1])
     for site in range(len(status)):
         state, last, _, floor = normalise(ln_levels, ln_rates, curved, site, work)
@@ -151,6 +152,7 @@ def levels_at(
 
 @compiled
 def ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
+    """Write the ln rates at the rising ln levels *wanted*."""
     work = workspace(ln_levels.shape[1])
     for site in range(len(out)):
         status, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
@@ -165,6 +167,7 @@ def ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Float
 
 @compiled
 def ln_levels_of(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
+    """Write the ln levels at each site's own ln rates *wanted*."""
     work = workspace(ln_levels.shape[1])
     for site in range(len(out)):
         status, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
@@ -177,6 +180,7 @@ def ln_levels_of(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floa
 
 @compiled
 def bends(ln_levels: Floats, ln_rates: Floats, curved: bool, out: Floats) -> None:
+    """Write the curvature of each curve that has a tail."""
     work = workspace(ln_levels.shape[1])
     for site in range(len(out)):
         status, last, last_data, _ = normalise(ln_levels, ln_rates, curved, site, work)

@@ -1,13 +1,16 @@
 """Hazard curves: points joined by straight lines in log-log space."""
 
+import importlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from types import ModuleType
 
 import numpy as np
 
-from rtgis.core.curves import compiled
+from rtgis.core.curves import plain
 from rtgis.core.curves.rules import NOISE
+from rtgis.core.engine import compiles
 from rtgis.core.numerics import Array, Codes, Floats
 
 
@@ -38,9 +41,20 @@ class Curves:
         data_end = None if self.data_end is None else self.data_end[rows]
         return replace(self, levels=levels, rates=rates, data_end=data_end)
 
+    @property
+    def size(self) -> int:
+        """The number of points of all the curves."""
+        return len(self) * int(self.levels.shape[1])
+
+    def _kernels(self, further: int = 0) -> ModuleType:
+        """Return the form of the kernels that suits the curves, with so many *further* points each."""
+        is_large = compiles(self.size + len(self) * further)
+        return importlib.import_module("rtgis.core.curves.compiled") if is_large else plain
+
     def logs(self) -> tuple[Floats, Floats, bool]:
-        """Return the logarithms of levels and rates, and the kind of tail, as the compiled kernels take them."""
-        return compiled.log(self.levels), compiled.log(self.rates), self.curved
+        """Return the logarithms of levels and rates, and the kind of tail, as the kernels take them."""
+        log = self._kernels().log
+        return log(self.levels), log(self.rates), self.curved
 
     def scaled(self, factor: float | Floats) -> "Curves":
         """Return the curves stretched along the intensity axis, by one factor or one per site."""
@@ -56,14 +70,14 @@ class Curves:
     def bends(self) -> Floats:
         """Return each curved tail's k2, in ln H = … − k2·ln²x. It is 0 where the tail stays straight, NaN for none."""
         bends = np.full(len(self), np.nan)
-        compiled.bends(*self.logs(), bends)
+        self._kernels().bends(*self.logs(), bends)
         return bends
 
     def levels_of(self, rates: Floats) -> Floats:
         """Return the levels at *rates* of (sites, points), extended both ways. They are 0 where a curve is lower."""
         ln_levels = np.full((len(self), rates.shape[1]), np.nan)
         with np.errstate(all="ignore"):
-            compiled.ln_levels_of(*self.logs(), np.log(np.ascontiguousarray(rates)), ln_levels)
+            self._kernels().ln_levels_of(*self.logs(), np.log(np.ascontiguousarray(rates)), ln_levels)
             return np.asarray(np.exp(ln_levels))
 
     def levels_at(self, periods: Sequence[float]) -> tuple[Floats, Codes]:
@@ -76,14 +90,14 @@ class Curves:
         array([[2.]])
         """
         levels, status = np.empty((len(periods), len(self))), np.empty(len(self), np.uint8)
-        compiled.levels_at(*self.logs(), -np.log(np.array(periods, float)), self.fixed_levels, levels, status)
+        self._kernels().levels_at(*self.logs(), -np.log(np.array(periods, float)), self.fixed_levels, levels, status)
         with np.errstate(over="ignore"):
             return np.exp(levels), status
 
     def rates_at(self, levels: Floats) -> Floats:
         """Return the annual rates of exceeding the rising *levels*, as (sites, levels)."""
         rates = np.full((len(self), len(levels)), np.nan)
-        compiled.ln_rates_at(*self.logs(), np.log(levels), rates)
+        self._kernels(len(levels)).ln_rates_at(*self.logs(), np.log(levels), rates)
         return np.asarray(np.exp(np.minimum(rates, 600)))
 
 

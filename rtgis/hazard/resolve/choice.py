@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, field
 
-from rtgis.hazard.resolve.doubts import doubts
 from rtgis.core.units import UNITS, si_unit_of
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.labels.meaning import CENTRAL
 from rtgis.hazard.resolve import flags, statements
 from rtgis.hazard.resolve.contents import Contents, unknown_words
+from rtgis.hazard.resolve.doubts import doubts
 from rtgis.hazard.resolve.narrow import Narrowing
 from rtgis.hazard.resolve.needs import Needs, column_flags, columns_of, quoted
 from rtgis.hazard.settings import HazardSettings

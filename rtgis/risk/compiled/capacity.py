@@ -8,10 +8,11 @@ from rtgis.core.compiler import compiled, inlined
 from rtgis.core.curves import SOLVED
 from rtgis.core.curves.compiled import H, K, U, W, normalise, workspace
 from rtgis.core.numerics import Codes, Floats
+from rtgis.risk import formulas
 from rtgis.risk.compiled.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
+from rtgis.risk.formulas import LAST_CAPACITY_STEP, MOST_CAPACITY_STEPS
 
-_LAST_STEP = 0.04  # In units of β. The fourth-order step is then good to about 1e-9.
-_MOST_STEPS = 200
+_capacity_steps = inlined(formulas.capacity_steps)
 
 
 @inlined
@@ -40,19 +41,12 @@ def never_reaches(work: Floats, ln_rate: float) -> bool:
 
 @inlined
 def _series_step(state: Floats, lane: int, excess: float) -> tuple[float, float]:
-    """Return Newton's step on ln λ and the step that inverts its Taylor series to fourth order, in units of β."""
-    inverse = 1.0 / state[D0 + lane]
-    m1, m2 = state[D1 + lane] * inverse, state[D2 + lane] * inverse
-    m3, m4 = state[D3 + lane] * inverse, state[D4 + lane] * inverse
-    c2 = m2 - m1 * m1
-    c3 = m3 - m1 * (3.0 * c2 + m1 * m1)
-    c4 = m4 - m1 * (4.0 * c3 + m1 * (6.0 * c2 + m1 * m1)) - 3.0 * c2 * c2
-    over = 1.0 / m1
-    a, b, c, y = 0.5 * c2 * over, c3 * over / 6.0, c4 * over / 24.0, -excess * over
-    if not abs(a * y) < 0.25:
-        return math.inf, y
-    step = y * (1.0 + y * (-a + y * (2.0 * a * a - b + y * (5.0 * a * (b - a * a) - c))))
-    return abs(y) * max(1.0, 2.0 * abs(a), math.sqrt(4.0 * abs(b))), step
+    """Return the size of the next step, which is inf where the series is not to be trusted, and that step."""
+    derivatives = state[D1 + lane], state[D2 + lane], state[D3 + lane], state[D4 + lane]
+    newton, step, a, b = _capacity_steps(state[D0 + lane], derivatives, excess)
+    if not abs(a * newton) < 0.25:
+        return math.inf, newton
+    return abs(newton) * max(1.0, 2.0 * abs(a), math.sqrt(4.0 * abs(b))), step
 
 
 @compiled
@@ -99,11 +93,11 @@ def required_capacity(
                 high[lane] = mu
             size, step = _series_step(state, lane, math.log(rate) - ln_target)
             steps[lane] += 1
-            if size < _LAST_STEP:
+            if size < LAST_CAPACITY_STEP:
                 mu += step * spread
             elif high[lane] - low[lane] < 1e-11 * max(1.0, abs(mu)):
                 mu = high[lane]
-            elif steps[lane] == _MOST_STEPS:
+            elif steps[lane] == MOST_CAPACITY_STEPS:
                 mu = math.inf
             else:
                 reach = spread * 2.0 ** min(steps[lane] + 1, 60)

@@ -15,12 +15,12 @@ from rtgis.core.curves import INHERENT, SOLVED, UNREACHABLE
 from rtgis.core.curves.compiled import level_on, normalise, workspace
 from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.models import LEAST_BETA
+from rtgis.risk import formulas
 from rtgis.risk.compiled.capacity import never_reaches
 from rtgis.risk.compiled.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
+from rtgis.risk.formulas import LAST_DESIGN_STEP, MOST_BETA, MOST_DESIGN
 
-_MOST_BETA = 10.0  # The search ends here: such a fragility is no curve any more.
-MOST_DESIGN = 1e30
-_LAST_STEP = 2e-3  # Relative. Halley's step is then good to about 1e-9.
+_design_slopes = inlined(formulas.design_slopes)
 # Columns of a lane's search. LOW is the largest a known to pass no root; HIGH is a root's upper bound, DIP a dip's.
 _A, _PIECE, _LOW, _FALLING, _HIGH, _DIP, _LEAST_THETA, _STEPS = range(8)
 _GOING = -1
@@ -57,15 +57,12 @@ def _model(pieces: Floats, piece: int, a: float) -> tuple[float, float]:
 
 @inlined
 def _slopes(pieces: Floats, piece: int, a: float, state: Floats, lane: int) -> tuple[float, float]:
-    """Return F′(a) and F″(a). Derivatives in β come from those in μ by the heat equation ∂λ/∂(β²) = ½·∂²λ/∂μ²."""
-    over_beta, inverse = 1.0 / state[BETA + lane], 1.0 / state[D0 + lane]
-    t1, b1 = pieces[piece, 2], pieces[piece, 4] if state[BETA + lane] > LEAST_BETA else 0.0
+    """Return F′(a) and F″(a)."""
+    beta, t1 = state[BETA + lane], pieces[piece, 2]
+    b1 = pieces[piece, 4] if beta > LEAST_BETA else 0.0
+    derivatives = state[D1 + lane], state[D2 + lane], state[D3 + lane], state[D4 + lane]
     dmu = t1 / (pieces[piece, 1] + t1 * a)
-    p, q = dmu * over_beta, (pieces[piece, 3] + b1 * a) * b1 * over_beta * over_beta
-    first = (state[D1 + lane] * p + state[D2 + lane] * q) * inverse
-    second = state[D2 + lane] * (p * p + (b1 * over_beta) ** 2) - state[D1 + lane] * p * dmu
-    second += state[D3 + lane] * 2.0 * p * q + state[D4 + lane] * q * q
-    return first, second * inverse - first * first
+    return _design_slopes(state[D0 + lane], derivatives, beta, dmu, pieces[piece, 3] + b1 * a, b1)
 
 
 @inlined
@@ -108,7 +105,11 @@ def _advance(pieces: Floats, search: Floats, state: Floats, lane: int, ln_target
     bend = 0.5 * newton * second / first
     proposal = a + (newton / (1.0 + bend) if bend > -0.75 else 4.0 * newton) if first < 0 else math.nan
     low, high, dip = search[lane, _LOW], search[lane, _HIGH], search[lane, _DIP]
-    if abs(proposal - a) <= _LAST_STEP * a and abs(bend) < _LAST_STEP and low <= proposal <= _end(pieces, piece):
+    if (
+        abs(proposal - a) <= LAST_DESIGN_STEP * a
+        and abs(bend) < LAST_DESIGN_STEP
+        and low <= proposal <= _end(pieces, piece)
+    ):
         search[lane, _A] = proposal
         return SOLVED
     search[lane, _STEPS] += 1
@@ -125,7 +126,7 @@ def _advance(pieces: Floats, search: Floats, state: Floats, lane: int, ln_target
     else:
         reach = _stride(pieces, piece, a, beta)
         search[lane, _A] = proposal if a < proposal < reach else reach
-        if beta > _MOST_BETA or (not first < 0 and not _skip_weak(pieces, search, lane)):
+        if beta > MOST_BETA or (not first < 0 and not _skip_weak(pieces, search, lane)):
             return UNREACHABLE
     return _GOING
 

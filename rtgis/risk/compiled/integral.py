@@ -1,12 +1,5 @@
 """The failure rate λ = ∫ H·f of a lognormal fragility, in closed form, for many curves side by side.
 
-On a segment where H = c·x^−k, with z = (ln x − μ)/β and t = z + k·β, the integral is A·[Φ(t₁) − Φ(t₀)] with
-A = c·exp(−k·μ + k²β²/2). On steep segments A overflows while the bracket underflows. But A·φ(t) = H(x)·φ(z) at each
-knot, so the same integral is a difference of H·φ(z)·mills(|t|), plus A itself only where t changes sign, and there A
-is no larger than H. The derivatives in μ follow from the same terms.
-
-On a curved tail, H·φ is again a Gaussian in z, only narrower, so that its integral has the same form.
-
 Curves sit in `LANES` lanes of one table, so that the processor works on several at once.
 """
 
@@ -14,10 +7,12 @@ import math
 
 import numpy as np
 
-from rtgis.core.compiler import compiled, exp, inlined, mills
+from rtgis.core.compiler import compiled, exp, inlined
 from rtgis.core.curves import SOLVED
 from rtgis.core.curves.compiled import BEND, H, K, U, W, normalise, workspace
 from rtgis.core.numerics import Floats, Ints
+from rtgis.risk import formulas
+from rtgis.risk.formulas import FAR, LN_PHI0
 
 LANES = 32
 # Offsets within a row of the table, which holds one segment of every lane. The last row holds the curved tails,
@@ -25,8 +20,8 @@ LANES = 32
 _U, _H, _K, _C, _W = (i * LANES for i in range(5))
 # Offsets within the state: the inputs μ = ln θ and β, then λ and its four derivatives in μ, then the previous knot.
 MU, BETA, D0, D1, D2, D3, D4, _Z, _G = (i * LANES for i in range(9))
-_FAR = 1e6
-_LN_PHI0 = -0.5 * math.log(2 * math.pi)
+mills = inlined(formulas.mills)
+_segment_derivatives, _tail_derivatives = inlined(formulas.segment_derivatives), inlined(formulas.tail_derivatives)
 
 
 @compiled
@@ -46,7 +41,7 @@ def load(table: Floats, lane: int, work: Floats, last: int) -> None:
     table[tail, _U + lane], table[tail, _H + lane], table[tail, _K + lane] = work[U, last], work[H, last], k
     table[tail, _C + lane] = bend
     for j in range(last + 1, tail):
-        table[j, _U + lane], table[j, _H + lane], table[j, _K + lane] = _FAR, 0.0, k
+        table[j, _U + lane], table[j, _H + lane], table[j, _K + lane] = FAR, 0.0, k
         table[j, _C + lane] = work[H, last] + k * work[U, last]
         table[j, _W + lane] = work[W, j] if j == last + 1 and bend == 0 else 0.0
 
@@ -56,8 +51,8 @@ def _curved_tail(ln_rate: float, z: float, s: float, a: float) -> float:
     """Return ∫ H·φ from *z* on. ln H starts at *ln_rate* with the slope −*s*; ln(H·φ) has the curvature −*a*."""
     width = 1.0 / math.sqrt(a)
     t, ln_start = (z + s) * width, ln_rate - 0.5 * z * z
-    part = exp(ln_start + _LN_PHI0) * mills(abs(t))
-    return width * (part if t >= 0.0 else exp(ln_start + 0.5 * t * t) - part)
+    part = exp(ln_start + LN_PHI0) * mills(abs(t))
+    return float(width * (part if t >= 0.0 else exp(ln_start + 0.5 * t * t) - part))
 
 
 @compiled
@@ -65,13 +60,9 @@ def _add_curved_tails(row: Floats, state: Floats) -> None:
     for lane in range(LANES):
         beta, weight = state[BETA + lane], 1.0 if row[_C + lane] > 0 else 0.0
         z, s, q = (row[_U + lane] - state[MU + lane]) / beta, row[_K + lane] * beta, 2.0 * row[_C + lane] * beta * beta
-        g = exp(row[_H + lane] - 0.5 * z * z + _LN_PHI0) * weight
-        b, over = s - q * z, 1.0 / (1.0 + q)
+        g = exp(row[_H + lane] - 0.5 * z * z + LN_PHI0) * weight
         d0 = _curved_tail(row[_H + lane], z, s, 1.0 + q) * weight
-        d1 = (g - b * d0) * over
-        d2 = (g * z - b * d1 - q * d0) * over
-        d3 = (g * (z * z - 1.0) - b * d2 - 2.0 * q * d1) * over
-        d4 = (g * z * (z * z - 3.0) - b * d3 - 3.0 * q * d2) * over
+        d1, d2, d3, d4 = _tail_derivatives(d0, s, q, z, g)
         state[D0 + lane] += d0
         state[D1 + lane] += d1
         state[D2 + lane] += d2
@@ -83,7 +74,7 @@ def _add_curved_tails(row: Floats, state: Floats) -> None:
 def evaluate(table: Floats, state: Floats, curved: bool) -> None:
     """Compute λ and its derivatives in every lane. Derivative n is left multiplied by βⁿ."""
     state[D0:] = 0.0
-    state[_Z:_G] = -_FAR
+    state[_Z:_G] = -FAR
     if curved:
         _add_curved_tails(table[len(table) - 1], state)
     for j in range(len(table) - 1):
@@ -92,18 +83,15 @@ def evaluate(table: Floats, state: Floats, curved: bool) -> None:
             mu, beta, z0, g0 = state[MU + lane], state[BETA + lane], state[_Z + lane], state[_G + lane]
             k, weight = row[_K + lane], row[_W + lane]
             z1 = (row[_U + lane] - mu) / beta
-            g1 = exp(row[_H + lane] - 0.5 * z1 * z1 + _LN_PHI0)
+            g1 = exp(row[_H + lane] - 0.5 * z1 * z1 + LN_PHI0)
             state[_Z + lane], state[_G + lane] = z1, g1
             s = k * beta
             t0, t1 = z0 + s, z1 + s
-            whole = exp(row[_C + lane] - k * mu + 0.5 * s * s if (t0 < 0.0) & (t1 >= 0.0) else -_FAR)
+            whole = exp(row[_C + lane] - k * mu + 0.5 * s * s if (t0 < 0.0) & (t1 >= 0.0) else -FAR)
             g0, g1 = g0 * weight, g1 * weight
             d0 = (g0 if t0 >= 0.0 else -g0) * mills(abs(t0)) - (g1 if t1 >= 0.0 else -g1) * mills(abs(t1))
             d0 += whole * weight
-            d1 = g0 - g1 - s * d0
-            d2 = g0 * z0 - g1 * z1 - s * d1
-            d3 = g0 * (z0 * z0 - 1.0) - g1 * (z1 * z1 - 1.0) - s * d2
-            d4 = g0 * z0 * (z0 * z0 - 3.0) - g1 * z1 * (z1 * z1 - 3.0) - s * d3
+            d1, d2, d3, d4 = _segment_derivatives(d0, s, z0, g0, z1, g1)
             state[D0 + lane] += d0
             state[D1 + lane] += d1
             state[D2 + lane] += d2
@@ -118,12 +106,12 @@ def _beyond(work: Floats, last: int, last_data: int, mu: float, beta: float) -> 
     z0 = (work[U, last_data] - mu) / beta
     if work[BEND, 0] > 0:
         return _curved_tail(work[H, last], z0, s, 1.0 + 2.0 * work[BEND, 0] * beta * beta)
-    z1 = (work[U, last] - mu) / beta if last > last_data else _FAR
+    z1 = (work[U, last] - mu) / beta if last > last_data else FAR
     t0, t1 = z0 + s, z1 + s
-    g0 = exp(work[H, last_data] - 0.5 * z0 * z0 + _LN_PHI0) * mills(abs(t0))
-    g1 = exp(work[H, last] - 0.5 * z1 * z1 + _LN_PHI0) * mills(abs(t1))
+    g0 = exp(work[H, last_data] - 0.5 * z0 * z0 + LN_PHI0) * mills(abs(t0))
+    g1 = exp(work[H, last] - 0.5 * z1 * z1 + LN_PHI0) * mills(abs(t1))
     whole = exp(work[H, last_data] + s * z0 + 0.5 * s * s) if t0 < 0.0 <= t1 else 0.0
-    return max(whole + (g0 if t0 >= 0.0 else -g0) - (g1 if t1 >= 0.0 else -g1), 0.0)
+    return float(max(whole + (g0 if t0 >= 0.0 else -g0) - (g1 if t1 >= 0.0 else -g1), 0.0))
 
 
 @compiled

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rtgis.core.curves import NO_DATA
+from rtgis.core.engine import compiling, is_large
 from rtgis.core.numerics import Array, Floats
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.geo.borders import country_border
@@ -88,13 +89,14 @@ def _values_at(hazard: CurveSet, points: Points, where: SiteSettings, country: s
 
 def _solve(case: Case, points: Points, values: Mapping[CurveSet, Floats], notes: list[Note]) -> SiteResults:
     sample = Sample.of({hazard: values[hazard] for hazard in case.hazards}, points, soils_of([case]))
-    layers, troubles = compute(sample, case, at_sites=True)
+    with compiling(is_large(len(points) * case.hazard.points * case.effort)):
+        (layers, troubles), tail_notes = compute(sample, case, at_sites=True), notes_at_sites(sample, case)
     explained = sum(troubles[key] for key in ("no_shape", "vs30_missing", "soil_without_pga"))
     troubles["sites_outside"] = int(np.sum(layers["status"] == NO_DATA)) - explained
     troubles["no_reference"] = int(np.sum(np.isnan(layers["ag_ref"]) & ~np.isnan(layers["ag_risk"])))
     troubles["partial_curves"] = case.hazard.unseen_gaps(values[case.hazard])
     in_degrees = Points(*transform(points.x, points.y, points.crs, WGS84), names=points.names)
-    notes = [*notes, *case.notes, *counted_notes(troubles, case), *notes_at_sites(sample, case)]
+    notes = [*notes, *case.notes, *counted_notes(troubles, case), *tail_notes]
     return SiteResults(case, in_degrees, sample, layers, notes)
 
 

@@ -9,6 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
+from rtgis.core.engine import compiling, is_large
 from rtgis.core.numerics import Array, Bools, Floats
 from rtgis.errors import InputError
 from rtgis.geo.crs import Geometry
@@ -84,6 +85,11 @@ class TileJob:
     calculation: Calculation
     soils: tuple[Vs30, ...] = ()
 
+    @property
+    def is_large(self) -> bool:
+        """Whether the whole grid is worth the compiler."""
+        return is_large(self.grid.size * self.calculation.hazards[0].points * self.calculation.effort)
+
     def _read(self, window: Window) -> tuple[Bools, dict[CurveSet, Floats]]:
         """Return which cells lie within the outline and have hazard, and the values of the whole window."""
         size = window.height * window.width
@@ -101,7 +107,8 @@ class TileJob:
             cells = slice(None) if inside.all() else inside
             values, (x, y) = {hazard: own[cells] for hazard, own in values.items()}, self.grid.centres(window)
             places = Points(x[cells], y[cells], self.grid.crs)
-            computed, troubles = self.calculation(Sample.of(values, places, self.soils))
+            with compiling(self.is_large):
+                computed, troubles = self.calculation(Sample.of(values, places, self.soils))
             troubles[_CELLS] = int(inside.sum())
             troubles[GENERAL, "partial_curves"] = max(hazard.unseen_gaps(own) for hazard, own in values.items())
             for layer in layers:

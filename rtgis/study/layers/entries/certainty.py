@@ -95,6 +95,7 @@ register(
             (UNDER_SOME, "under_some", "#eeb14f"),
             (UNDER_NONE, "under_none", "#eef5ee"),
         ),
+        notable_classes=(UNDER_ALL, UNDER_SOME),
         basis="zones",
         remark=_remark,
         group="uncertainty",
