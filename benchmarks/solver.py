@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import ndtr
 
 import rtgis
 from benchmarks.measure import REFERENCE, best_time, show
@@ -40,6 +41,35 @@ def closed_form(x):
     return (x[:, 0] ** k / 475 * np.exp(k * k * BETA**2 / 2) / TARGET) ** (1 / k) / MODEL.margin
 
 
+def without_zeros(levels, rates):
+    """Return the curves with their last slope in place of the zeros that they end in."""
+    ln_rates, u = np.log(np.where(rates > 0, rates, np.nan)), np.log(levels)
+    for j in range(2, len(u)):
+        slope = (ln_rates[:, j - 1] - ln_rates[:, j - 2]) / (u[j - 1] - u[j - 2])
+        ln_rates[:, j] = np.where(rates[:, j] > 0, ln_rates[:, j], ln_rates[:, j - 1] + slope * (u[j] - u[j - 1]))
+    return np.exp(ln_rates)
+
+
+def numpy_newton(levels, rates):
+    """Return the design motions by the same closed form and Newton's steps, in plain NumPy."""
+    u, h = np.log(levels), np.log(rates)
+    k = (h[:, :-1] - h[:, 1:]) / np.diff(u)
+    k = np.column_stack([k[:, 0], k, k[:, -1]])
+    edges, ln_c = np.r_[-np.inf, u, np.inf], np.column_stack([h[:, 0], h]) + k * np.r_[u[0], u]
+    mu = u[np.argmax(rates < TARGET, axis=1)] + 0.5
+    while True:
+        z = (edges - mu[:, None]) / BETA
+        t0, t1 = z[:, :-1] + k * BETA, z[:, 1:] + k * BETA
+        upper = t0 > 0  # There the difference is taken in the upper tail, to keep its digits.
+        mass = ndtr(np.where(upper, -t0, t1)) - ndtr(np.where(upper, -t1, t0))
+        parts = np.exp(ln_c - k * mu[:, None] + 0.5 * (k * BETA) ** 2) * mass
+        rate = parts.sum(axis=1)
+        step = np.log(rate / TARGET) * rate / (k * parts).sum(axis=1)
+        mu += step
+        if np.abs(step).max() < 1e-4:
+            return np.exp(mu) / MODEL.margin
+
+
 def run(scratch):
     rows = np.genfromtxt(REFERENCE / "usgs/sfbay_SA1P0_curves.csv", delimiter=",")[:, 2:]
     levels, rates, scientific = rows[0] * G, rows[1:], openquake()
@@ -56,6 +86,10 @@ def run(scratch):
     show("OpenQuake in brentq", peer, "sites/s")
     show("rtgis.solve, generic model, 242,000 curves a call", generic, "sites/s")
     show("  over OpenQuake", generic / peer, "x", least=1500)
+    positive = np.tile(without_zeros(levels, rates), (200, 1))
+    np.testing.assert_allclose(numpy_newton(levels, positive), rtgis.solve(levels, positive, MODEL, TARGET).ag_risk, 1e-6)
+    seconds = best_time(lambda: rtgis.solve(levels, positive, MODEL, TARGET))
+    show("  over Newton's steps in plain NumPy", best_time(lambda: numpy_newton(levels, positive)) / seconds, "x", least=8)
     small = 100 * len(rates) / best_time(lambda: [rtgis.solve(levels, rates, MODEL, TARGET) for _ in range(100)])
     show("rtgis.solve, generic model, 121 curves a call", small, "sites/s")
     show("  over OpenQuake", small / peer, "x", least=1500)
