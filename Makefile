@@ -10,6 +10,7 @@ BIN := .venv/bin
 
 .venv/develops: .venv/runs
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	-$(BIN)/python -m compileall -qq -j 0 .venv/lib
 	touch $@
 
 demo: .venv/runs
