@@ -87,9 +87,16 @@ def run(scratch):
     show("rtgis.solve, generic model, 242,000 curves a call", generic, "sites/s")
     show("  over OpenQuake", generic / peer, "x", least=1500)
     positive = np.tile(without_zeros(levels, rates), (200, 1))
-    np.testing.assert_allclose(numpy_newton(levels, positive), rtgis.solve(levels, positive, MODEL, TARGET).ag_risk, 1e-6)
+    np.testing.assert_allclose(
+        numpy_newton(levels, positive), rtgis.solve(levels, positive, MODEL, TARGET).ag_risk, 1e-6
+    )
     seconds = best_time(lambda: rtgis.solve(levels, positive, MODEL, TARGET))
-    show("  over Newton's steps in plain NumPy", best_time(lambda: numpy_newton(levels, positive)) / seconds, "x", least=8)
+    show(
+        "  over Newton's steps in plain NumPy",
+        best_time(lambda: numpy_newton(levels, positive)) / seconds,
+        "x",
+        least=8,
+    )
     small = 100 * len(rates) / best_time(lambda: [rtgis.solve(levels, rates, MODEL, TARGET) for _ in range(100)])
     show("rtgis.solve, generic model, 121 curves a call", small, "sites/s")
     show("  over OpenQuake", small / peer, "x", least=1500)

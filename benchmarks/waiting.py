@@ -18,9 +18,9 @@ where = {key: rasterio.open(inputs[0]).profile[key] for key in ("crs", "transfor
 for number in range(12):
     is_classes = number >= 9
     values = (bands[number % 3] > 1).astype("uint8") if is_classes else bands[number % 3]
-    options = {"predictor": "NO", "resampling": "NEAREST"} if is_classes else {"predictor": "YES", "resampling": "AVERAGE"}
-    with rasterio.open(f"{out}{number}.tif", "w", "COG", **where, count=1, dtype=values.dtype, compress="DEFLATE", level=1,
-                       **options) as raster:
+    predictor, resampling = ("NO", "NEAREST") if is_classes else ("YES", "AVERAGE")
+    options = {"compress": "DEFLATE", "level": 1, "predictor": predictor, "resampling": resampling}
+    with rasterio.open(f"{out}{number}.tif", "w", "COG", **where, count=1, dtype=values.dtype, **options) as raster:
         raster.write(values, 1)
 """
 

@@ -25,20 +25,20 @@ def _up_to_data_end(curves: Curves) -> Curves:
 def integrate(curves: Curves, mu: Floats, beta: Floats) -> Floats:
     """Return λ, ∂λ/∂μ and the part of λ from beyond the data as (3, curves, cases), for μ and β of (curves, cases)."""
     form = _form(curves, mu.shape[1])
-    out: Floats = form.integrate(*curves.logs(), mu, beta)
+    out: Floats = form.integrate(*curves.logs, mu, beta)
     if curves.data_end is not None:
-        within = form.integrate(*_up_to_data_end(curves).logs(), mu, beta)[0]
+        within = form.integrate(*_up_to_data_end(curves).logs, mu, beta)[0]
         out[2] = np.maximum(out[0] - np.nan_to_num(within), 0.0)
     return out
 
 
 def required_capacity(curves: Curves, beta: Floats, target: float) -> tuple[Floats, Codes]:
     """Return ln θ for each *beta* of (curves, cases), and each curve's status. It is −inf where any θ would do."""
-    mu, status = _form(curves, beta.shape[1]).required_capacity(*curves.logs(), beta, target)
+    mu, status = _form(curves, beta.shape[1]).required_capacity(*curves.logs, beta, target)
     return mu, status
 
 
 def smallest_design(curves: Curves, pieces: Floats, target: float) -> tuple[Floats, Codes]:
     """Return the smallest design motion that meets *target* with a model of these *pieces*, and its status."""
-    motions, status = _form(curves, 1).smallest_design(*curves.logs(), len(curves), pieces, target)
+    motions, status = _form(curves, 1).smallest_design(*curves.logs, len(curves), pieces, target)
     return motions, status

@@ -18,22 +18,6 @@ from rtgis.core.curves.rules import (
 )
 from rtgis.core.numerics import Codes, Floats
 
-
-def log(values: Floats) -> Floats:
-    """Return the logarithms of levels or rates, with `NEGATIVE` for that of a negative number."""
-    values = np.ascontiguousarray(values, np.float64)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        logs = np.log(values)
-    _mark_negative(values.ravel(), logs.ravel())
-    return logs
-
-
-@compiled
-def _mark_negative(values: Floats, logs: Floats) -> None:
-    for i in range(len(values)):
-        logs[i] = NEGATIVE if values[i] < 0 else logs[i]
-
-
 # Rows of a normalised curve. Knot j is (ln level U, ln rate H). Segment j ends at knot j, has the slope −K, and has
 # the weight W = 0 where it holds no hazard: on a vertical step, and beyond a zero rate. The tail is the segment
 # after the last knot: K is its slope at that knot, and BEND holds its k2.

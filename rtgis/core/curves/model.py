@@ -4,12 +4,13 @@ import importlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from types import ModuleType
 
 import numpy as np
 
 from rtgis.core.curves import plain
-from rtgis.core.curves.rules import NOISE
+from rtgis.core.curves.rules import NEGATIVE, NOISE
 from rtgis.core.engine import compiles
 from rtgis.core.numerics import Array, Codes, Floats
 
@@ -51,10 +52,10 @@ class Curves:
         is_large = compiles(self.size + len(self) * further)
         return importlib.import_module("rtgis.core.curves.compiled") if is_large else plain
 
+    @cached_property
     def logs(self) -> tuple[Floats, Floats, bool]:
-        """Return the logarithms of levels and rates, and the kind of tail, as the kernels take them."""
-        log = self._kernels().log
-        return log(self.levels), log(self.rates), self.curved
+        """The logarithms of levels and rates, and the kind of tail, as the kernels take them."""
+        return _log(self.levels), _log(self.rates), self.curved
 
     def scaled(self, factor: float | Floats) -> "Curves":
         """Return the curves stretched along the intensity axis, by one factor or one per site."""
@@ -70,14 +71,14 @@ class Curves:
     def bends(self) -> Floats:
         """Return each curved tail's k2, in ln H = … − k2·ln²x. It is 0 where the tail stays straight, NaN for none."""
         bends = np.full(len(self), np.nan)
-        self._kernels().bends(*self.logs(), bends)
+        self._kernels().bends(*self.logs, bends)
         return bends
 
     def levels_of(self, rates: Floats) -> Floats:
         """Return the levels at *rates* of (sites, points), extended both ways. They are 0 where a curve is lower."""
         ln_levels = np.full((len(self), rates.shape[1]), np.nan)
         with np.errstate(all="ignore"):
-            self._kernels().ln_levels_of(*self.logs(), np.log(np.ascontiguousarray(rates)), ln_levels)
+            self._kernels().ln_levels_of(*self.logs, np.log(np.ascontiguousarray(rates)), ln_levels)
             return np.asarray(np.exp(ln_levels))
 
     def levels_at(self, periods: Sequence[float]) -> tuple[Floats, Codes]:
@@ -90,15 +91,25 @@ class Curves:
         array([[2.]])
         """
         levels, status = np.empty((len(periods), len(self))), np.empty(len(self), np.uint8)
-        self._kernels().levels_at(*self.logs(), -np.log(np.array(periods, float)), self.fixed_levels, levels, status)
+        self._kernels().levels_at(*self.logs, -np.log(np.array(periods, float)), self.fixed_levels, levels, status)
         with np.errstate(over="ignore"):
             return np.exp(levels), status
 
     def rates_at(self, levels: Floats) -> Floats:
         """Return the annual rates of exceeding the rising *levels*, as (sites, levels)."""
         rates = np.full((len(self), len(levels)), np.nan)
-        self._kernels(len(levels)).ln_rates_at(*self.logs(), np.log(levels), rates)
+        self._kernels(len(levels)).ln_rates_at(*self.logs, np.log(levels), rates)
         return np.asarray(np.exp(np.minimum(rates, 600)))
+
+
+def _log(values: Floats) -> Floats:
+    """Return the logarithms of levels or rates, with `NEGATIVE` for that of a negative number."""
+    values = np.ascontiguousarray(values, np.float64)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.log(values)
+    if np.fmin.reduce(values, axis=None, initial=0) < 0:
+        logs[values < 0] = NEGATIVE
+    return logs
 
 
 def power_law(x1: Floats, x2: Floats, periods: tuple[float, float]) -> tuple[Floats, Floats]:

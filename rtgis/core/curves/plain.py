@@ -19,12 +19,6 @@ from rtgis.core.curves.rules import (
 from rtgis.core.numerics import Array, Bools, Codes, Floats, Ints
 
 
-def log(values: Floats) -> Floats:
-    """Return the logarithms of levels or rates, with `NEGATIVE` for that of a negative number."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(values < 0, NEGATIVE, np.log(np.asarray(values, float)))
-
-
 def pick(table: Floats, rows: Array) -> Floats:
     """Return from each column of *table* the entry in its own one of *rows*."""
     return np.asarray(table[rows, np.arange(table.shape[1])])

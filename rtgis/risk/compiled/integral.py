@@ -18,8 +18,9 @@ LANES = 32
 # Offsets within a row of the table, which holds one segment of every lane. The last row holds the curved tails,
 # with their bend in place of C.
 _U, _H, _K, _C, _W = (i * LANES for i in range(5))
-# Offsets within the state: the inputs μ = ln θ and β, then λ and its four derivatives in μ, then the previous knot.
-MU, BETA, D0, D1, D2, D3, D4, _Z, _G = (i * LANES for i in range(9))
+# Offsets within the state: the inputs μ = ln θ and β, the row of the last data point, then λ and its four derivatives
+# in μ, the part of λ from beyond that row, and the previous knot.
+MU, BETA, _LAST_DATA, D0, D1, D2, D3, D4, _BEYOND, _Z, _G = (i * LANES for i in range(11))
 mills = inlined(formulas.mills)
 _segment_derivatives, _tail_derivatives = inlined(formulas.segment_derivatives), inlined(formulas.tail_derivatives)
 
@@ -27,7 +28,7 @@ _segment_derivatives, _tail_derivatives = inlined(formulas.segment_derivatives),
 @compiled
 def new_lanes(points: int) -> tuple[Floats, Floats]:
     """Return an empty table and state for curves of so many points."""
-    return np.zeros((points + 2, 5 * LANES)), np.ones(9 * LANES)
+    return np.zeros((points + 2, 5 * LANES)), np.ones(11 * LANES)
 
 
 @inlined
@@ -68,6 +69,7 @@ def _add_curved_tails(row: Floats, state: Floats) -> None:
         state[D2 + lane] += d2
         state[D3 + lane] += d3
         state[D4 + lane] += d4
+        state[_BEYOND + lane] += d0
 
 
 @compiled
@@ -97,21 +99,7 @@ def evaluate(table: Floats, state: Floats, curved: bool) -> None:
             state[D2 + lane] += d2
             state[D3 + lane] += d3
             state[D4 + lane] += d4
-
-
-@inlined
-def _beyond(work: Floats, last: int, last_data: int, mu: float, beta: float) -> float:
-    """Return the part of λ that comes from beyond the last positive data point."""
-    s = work[K, last_data + 1] * beta
-    z0 = (work[U, last_data] - mu) / beta
-    if work[BEND, 0] > 0:
-        return _curved_tail(work[H, last], z0, s, 1.0 + 2.0 * work[BEND, 0] * beta * beta)
-    z1 = (work[U, last] - mu) / beta if last > last_data else FAR
-    t0, t1 = z0 + s, z1 + s
-    g0 = exp(work[H, last_data] - 0.5 * z0 * z0 + LN_PHI0) * mills(abs(t0))
-    g1 = exp(work[H, last] - 0.5 * z1 * z1 + LN_PHI0) * mills(abs(t1))
-    whole = exp(work[H, last_data] + s * z0 + 0.5 * s * s) if t0 < 0.0 <= t1 else 0.0
-    return float(max(whole + (g0 if t0 >= 0.0 else -g0) - (g1 if t1 >= 0.0 else -g1), 0.0))
+            state[_BEYOND + lane] += d0 if j > state[_LAST_DATA + lane] else 0.0
 
 
 @compiled
@@ -120,6 +108,7 @@ def _flush(table: Floats, state: Floats, curved: bool, sites: Ints, cases: Ints,
     for lane in range(filled):
         out[0, sites[lane], cases[lane]] = max(state[D0 + lane], 0.0)
         out[1, sites[lane], cases[lane]] = state[D1 + lane] / state[BETA + lane]
+        out[2, sites[lane], cases[lane]] = max(state[_BEYOND + lane], 0.0)
 
 
 @compiled
@@ -138,7 +127,7 @@ def integrate(ln_levels: Floats, ln_rates: Floats, curved: bool, mu: Floats, bet
                 load(table, lane, work, last)
             sites[lane], cases[lane] = site, case
             state[MU + lane], state[BETA + lane] = mu[site, case], beta[site, case]
-            out[2, site, case] = _beyond(work, last, last_data, mu[site, case], beta[site, case])
+            state[_LAST_DATA + lane] = last_data
             lane = (lane + 1) % LANES
             if lane == 0:
                 _flush(table, state, curved, sites, cases, LANES, out)

@@ -27,20 +27,20 @@ def cells_of(sample: Sample, case: Case) -> Cells:
     return Cells(sample, case, {name: kind.formula for name, kind in KINDS.items() if kind.formula})
 
 
-def _block(cells: Cells, layers: list[Layer]) -> Values:
-    values = {}
-    for layer in layers:
-        in_si = cells[layer.kind.name]
-        values[layer.kind.name] = in_si / layer.motion.factor if layer.kind.unit == "intensity" else in_si
-    return values
+def _in_its_unit(cells: Cells, layer: Layer) -> Array:
+    in_si = cells[layer.kind.name]
+    return in_si / layer.motion.factor if layer.kind.unit == "intensity" and layer.motion.factor != 1 else in_si
 
 
 def compute(sample: Sample, case: Case, *, at_sites: bool = False) -> tuple[Values, Counter[str]]:
     """Return the layers of *case* by their names, with motions in its unit, and the counts of `count_troubles`."""
-    layers, parts, troubles = layers_of(case, at_sites=at_sites), [], Counter[str]()
+    layers, troubles = layers_of(case, at_sites=at_sites), Counter[str]()
+    types = {layer: np.float64 if at_sites and not layer.categories else layer.dtype for layer in layers}
+    values = {layer.kind.name: np.empty(len(sample), types[layer]) for layer in layers}
     with np.errstate(all="ignore"):
         for rows in blocks(len(sample), 4 * case.effort):
             cells = cells_of(sample[rows], case)
-            parts.append(_block(cells, layers))
+            for layer in layers:
+                values[layer.kind.name][rows] = _in_its_unit(cells, layer)
             troubles.update(count_troubles(cells))
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}, troubles
+    return values, troubles
