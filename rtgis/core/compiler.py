@@ -22,8 +22,11 @@ def compiled(function: _F) -> _F:
 
 
 def inlined(function: _F) -> _F:
-    """Compile a small scalar *function* into its callers, so that their loops can be vectorised."""
-    return cast(_F, numba.njit(forceinline=True, error_model="numpy", fastmath={"contract"})(function))
+    """Compile a small scalar *function* into its callers, so that their loops can be vectorised.
+
+    It may not allocate. In return its arrays are not reference-counted, which took a third of the solver's time.
+    """
+    return cast(_F, numba.njit(forceinline=True, _nrt=False, error_model="numpy", fastmath={"contract"})(function))
 
 
 def _scale_signature(context: Any, value: Any) -> Any:
@@ -47,7 +50,10 @@ def exp(x: float) -> float:
     clipped = min(max(x, -300.0), 600.0)
     shifted = clipped * 1.4426950408889634 + _ROUNDER
     rest = clipped - (shifted - _ROUNDER) * 0.6931471805599453
-    total: float = _EXP[0]
-    for i in range(1, len(_EXP)):  # By index: a loop over the items themselves is not unrolled.
-        total = total * rest + _EXP[i]
+    square = rest * rest
+    odd: float = _EXP[0]
+    even: float = _EXP[1]
+    for i in range(2, len(_EXP), 2):  # By index: a loop over the items themselves is not unrolled.
+        odd, even = odd * square + _EXP[i], even * square + _EXP[i + 1]
+    total = odd * rest + even
     return total * _power_of_two(shifted) if x > -300.0 else 0.0

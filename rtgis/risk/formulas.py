@@ -37,11 +37,12 @@ def mills(t: Value) -> Value:
     """Return the Mills ratio (1 − Φ(t))/φ(t) for t ≥ 0, to 1e-11, without a branch or a library call."""
     inverse = 1.0 / (t + 4.0)
     y = 1.0 - 8.0 * inverse
-    total = _MILLS[0] * y
-    for i in range(1, len(_MILLS) - 1):  # By index: a compiled loop over the items themselves is not unrolled.
-        total += _MILLS[i]
-        total *= y
-    return (total + _MILLS[len(_MILLS) - 1]) * inverse
+    square = y * y
+    # Even and odd powers apart, so that the processor need not wait for one long chain.
+    even, odd = _MILLS[0] * square + _MILLS[2], _MILLS[1] * square + _MILLS[3]
+    for i in range(4, len(_MILLS) - 1, 2):  # By index: a compiled loop over the items themselves is not unrolled.
+        even, odd = even * square + _MILLS[i], odd * square + _MILLS[i + 1]
+    return (even * square + _MILLS[len(_MILLS) - 1] + odd * y) * inverse
 
 
 def segment_derivatives(d0: Value, s: Value, z0: Value, g0: Value, z1: Value, g1: Value) -> Derivatives:

@@ -19,8 +19,8 @@ LANES = 32
 # with their bend in place of C.
 _U, _H, _K, _C, _W = (i * LANES for i in range(5))
 # Offsets within the state: the inputs μ = ln θ and β, the row of the last data point, then λ and its four derivatives
-# in μ, the part of λ from beyond that row, and the previous knot.
-MU, BETA, _LAST_DATA, D0, D1, D2, D3, D4, _BEYOND, _Z, _G = (i * LANES for i in range(11))
+# in μ, the part of λ from beyond that row, 1/β, and the previous knot.
+MU, BETA, _LAST_DATA, D0, D1, D2, D3, D4, _BEYOND, _OVER_BETA, _Z, _G = (i * LANES for i in range(12))
 mills = inlined(formulas.mills)
 _segment_derivatives, _tail_derivatives = inlined(formulas.segment_derivatives), inlined(formulas.tail_derivatives)
 
@@ -28,7 +28,7 @@ _segment_derivatives, _tail_derivatives = inlined(formulas.segment_derivatives),
 @compiled
 def new_lanes(points: int) -> tuple[Floats, Floats]:
     """Return an empty table and state for curves of so many points."""
-    return np.zeros((points + 2, 5 * LANES)), np.ones(11 * LANES)
+    return np.zeros((points + 2, 5 * LANES)), np.ones(12 * LANES)
 
 
 @inlined
@@ -76,7 +76,8 @@ def _add_curved_tails(row: Floats, state: Floats) -> None:
 def evaluate(table: Floats, state: Floats, curved: bool) -> None:
     """Compute λ and its derivatives in every lane. Derivative n is left multiplied by βⁿ."""
     state[D0:] = 0.0
-    state[_Z:_G] = -FAR
+    for lane in range(LANES):
+        state[_OVER_BETA + lane], state[_Z + lane] = 1.0 / state[BETA + lane], -FAR
     if curved:
         _add_curved_tails(table[len(table) - 1], state)
     for j in range(len(table) - 1):
@@ -84,7 +85,7 @@ def evaluate(table: Floats, state: Floats, curved: bool) -> None:
         for lane in range(LANES):
             mu, beta, z0, g0 = state[MU + lane], state[BETA + lane], state[_Z + lane], state[_G + lane]
             k, weight = row[_K + lane], row[_W + lane]
-            z1 = (row[_U + lane] - mu) / beta
+            z1 = (row[_U + lane] - mu) * state[_OVER_BETA + lane]
             g1 = exp(row[_H + lane] - 0.5 * z1 * z1 + LN_PHI0)
             state[_Z + lane], state[_G + lane] = z1, g1
             s = k * beta
