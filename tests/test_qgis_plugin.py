@@ -64,7 +64,8 @@ def lay_out(folder):
     support.write_raster(folder / "no_crs.tif", bands, [f"PGA_{period}" for period in PERIODS], crs=None)
     support.write_raster(folder / "vs30.tif", [LON * 50])
     for name in ("first", "second"):
-        shapes = gpd.GeoDataFrame({"name": [f"Of the {name}"]}, geometry=[shapely.box(7, 47, 9, 49)], crs=4326)
+        boxes = [shapely.box(7, 47, 8.1, 49), shapely.box(8.1, 47, 9, 49)]
+        shapes = gpd.GeoDataFrame({"name": [f"Of the {name}", "Hidden"]}, geometry=boxes, crs=4326)
         shapes.to_file(folder / "regions.gpkg", layer=name)
     for name in ("path", "variable", "setting"):
         script(folder / name / "rtgis", TELL)
@@ -163,7 +164,9 @@ def test_layers_count_as_qgis_shows_them(qgis, cli):
     assert "error" not in seen, seen
     motion = read(seen["outputs"]["AG_RISK"])
     np.testing.assert_allclose(motion[np.isfinite(motion)], expected()[:4, :3].ravel(), rtol=1e-6)
-    assert "Of the second" in (out / "regions.csv").read_text(encoding="utf-8-sig")
+    regions = (out / "regions.csv").read_text(encoding="utf-8-sig")
+    assert "Of the second" in regions
+    assert "Hidden" not in regions
     percents = seen["percents"][: seen["percents"].index(100)]
     assert percents == sorted(percents)
     assert len(percents) > 5
@@ -253,7 +256,7 @@ def test_arguments_arrive_whole_and_qgis_s_environment_does_not(qgis):
     assert words[-2:] == [f"475={folder}/-h.csv", "2475=b c.tif"]
     assert set(words[:-3]) == {
         *("--title=-1; $HOME", "--no-hold-at-reference", "--column=lon=a", "--column=lat=b", "--crs=EPSG:25832"),
-        *(f"--vs30={folder}/vs30.tif", f"--out={folder}/-Büro 1"),
+        *(f"--boundary={folder}/regions.gpkg::second", f"--vs30={folder}/vs30.tif", f"--out={folder}/-Büro 1"),
     }
     assert "RTGIS_PROGRESS=json" in log
     assert not [line for line in log if "/of/qgis" in line]

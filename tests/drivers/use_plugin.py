@@ -109,7 +109,7 @@ def dialog():
 
 
 def layers():
-    """A filtered text layer as the hazard, a selected polygon as the border, and a layer of a GeoPackage as regions."""
+    """A filtered text layer as the hazard, a selected polygon as the border, and filtered regions."""
     uri = f"{Path(HAZARD).as_uri()}?xField=lon&yField=lat&crs=EPSG:4326"
     hazard = added(core.QgsVectorLayer(uri, "Gefährdung: 2016", "delimitedtext"))
     hazard.setSubsetString("lat > 48.05")
@@ -118,6 +118,7 @@ def layers():
     border.selectByIds([1])
     selected = core.QgsProcessingFeatureSourceDefinition(border.id(), True)
     regions = added(core.QgsVectorLayer(f"{HERE}/regions.gpkg|layername=second", "regions"))
+    regions.setSubsetString("name <> 'Hidden'")
     places = {"BOUNDARY": selected, "REGIONS_LAYER": regions, "ONLY": ["tif", "tables"]}
     answer = run("rtgis:map", load=True, HAZARD=hazard, **places, **GENERIC, OUTPUT=str(HERE / "layers"))
     return answer | {"loaded": tree(project().layerTreeRoot())["children"][0]}
@@ -250,6 +251,7 @@ def finding():
     }
     values |= {"TITLE": "-1; $HOME", "HOLD_AT_REFERENCE": False, "COLUMN": "lon=a\nlat=b", "CRS": "EPSG:25832"}
     values |= {"VS30_LAYER": added(core.QgsRasterLayer(str(HERE / "vs30.tif"), "soil")).id()}
+    values |= {"BOUNDARY": added(core.QgsVectorLayer(f"{HERE}/regions.gpkg|layername=second", "border"))}
     foreign = dict.fromkeys(("PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA"), "/of/qgis")
     answers = {}
     with mock.patch.dict(os.environ, foreign, PATH=str(HERE / "nothing"), RTGIS_COMMAND=""):
