@@ -10,6 +10,8 @@ import pytest
 from rtgis.cli import main
 from tests import support
 
+collect_ignore = ["drivers"]  # These run in the Python of QGIS.
+
 
 @pytest.fixture(autouse=True)
 def _private_cache(tmp_path, monkeypatch):
