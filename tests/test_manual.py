@@ -77,7 +77,7 @@ def test_every_command_has_an_example_that_works(cli, desk):
 
 
 def test_links_lead_somewhere():
-    for page in [*PAGES, ROOT / "data/README.md", ROOT / "CONTRIBUTING.md"]:
+    for page in [*PAGES, ROOT / "data/README.md", ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md"]:
         for target, _, anchor in (
             link.partition("#") for link in re.findall(r"(?:\]\(|src=\")(?!http)([^)\"]+)", text_of(page))
         ):
@@ -85,7 +85,8 @@ def test_links_lead_somewhere():
             assert file.exists(), (page, target)
             headings = re.findall(r"^#+ (.*)", text_of(file), re.MULTILINE) if anchor else []
             assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
-    assert all(f"docs/{page.name}" in text_of(PAGES[0]) for page in ROOT.glob("docs/*.md"))
+    index = text_of(ROOT / "docs/index.md")
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"({page.name})" not in index] == ["index.md"]
 
 
 def test_the_reference_pages_are_current():
@@ -106,3 +107,8 @@ def test_a_notebook_runs_and_shows_pictures_and_tables(path):
     assert {"image/png", "text/html"} <= shown
     code = " ".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     assert set(re.findall(r"rtgis\.(\w+)", code)) <= set(rtgis.__all__)
+
+
+def test_the_citation_and_the_changelog_name_this_version():
+    assert f"\nversion: {rtgis.__version__}\n" in text_of(ROOT / "CITATION.cff")
+    assert f"\n## {rtgis.__version__}\n" in text_of(ROOT / "CHANGELOG.md")
