@@ -1,0 +1,57 @@
+"""The manual as a site. Its pages are the plain files of the repository; the menu follows from docs/index.md."""
+
+import re
+
+import rtgis
+from tests.test_promises import CONSTRUCTED, LISTED
+
+project, release, copyright = "rtgis", rtgis.__version__, "The rtgis project"
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+root_doc = "docs/index"
+include_patterns = ["docs/*.md", "docs/site/*.rst", "CHANGELOG.md", "CONTRIBUTING.md", "examples/*/README.md"]
+myst_enable_extensions = ["html_image"]
+myst_heading_anchors = 3
+smartquotes = False  # It would turn the two hyphens of a flag into a dash.
+highlight_language = "none"
+default_role = "py:obj"
+autodoc_member_order = "bysource"
+python_maximum_signature_line_length = 90
+python_use_unqualified_type_names = True
+html_theme, html_title = "furo", f"rtgis {release}"
+html_extra_path = ["index.html"]
+html_copy_source = html_show_sphinx = False
+
+
+def menu(index):
+    """Return a hidden table of contents for each section of the manual's first page."""
+    trees = []
+    for title, body in re.findall(r"^## (.*)\n((?:\n|- .*\n)+)", index, re.MULTILINE):
+        pages = [f"{name} <{page}>" for name, page in re.findall(r"^- \[(.*?)\]\((.*?)\.md\)", body, re.MULTILINE)]
+        pages += ["Python reference <site/api>"] if title == "Reference" else []
+        trees.append("\n".join(["```{toctree}", ":hidden:", f":caption: {title}", "", *pages, "```"]))
+    return "\n\n".join(trees)
+
+
+def reference():
+    """Return the entry of each public name, drawn from its docstring."""
+    entries = []
+    for name in sorted(rtgis.__all__, key=lambda name: (not name.islower(), name)):
+        if name.islower():
+            entries.append(f".. autofunction:: rtgis.{name}")
+        else:
+            members = ", ".join(key for key in LISTED.get(name, ()) if hasattr(getattr(rtgis, name), key))
+            entries.append(f".. autoclass:: rtgis.{name}{'' if name in CONSTRUCTED else '()'}\n   :members: {members}")
+    return "\n\n".join(entries)
+
+
+def complete(app, page, source):
+    if page == root_doc:
+        source[0] += "\n" + menu(source[0])
+    elif page == "docs/site/api":
+        source[0] += "\n" + reference()
+    elif page.startswith("examples/"):
+        source[0] = "---\norphan: true\n---\n" + source[0]
+
+
+def setup(app):
+    app.connect("source-read", complete)
