@@ -31,7 +31,7 @@ def keep(name, width, *files):
         row.paste(picture, (left, 0))
         left += picture.width
     small = row.resize((width, row.height * width // row.width), Image.Resampling.LANCZOS)
-    small.quantize(128, dither=Image.Dither.NONE).save(IMAGES / f"{name}.png", optimize=True)
+    small.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(IMAGES / f"{name}.png", optimize=True)
 
 
 def main(folder):
