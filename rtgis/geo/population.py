@@ -26,6 +26,7 @@ _SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".nc", ".grd", ".bil")
 _DENSITY = re.compile(r"densi|dichte|(/|per|pro|por)[ _]*(sq|km|ha\b|hect|m2|m²)|km\W*2|km²", re.IGNORECASE)
 _FILL = 1e30  # The usual fill values lie beyond, and files often do not declare them.
 _PARTS = 1_000_000  # A small raster is cut into about so many parts.
+_FINE, _MOST_PARTS = 32, 6_000_000  # So many parts go along a side of a cell of the map, unless they get too many.
 _WINDOW = 1024
 
 
@@ -153,7 +154,9 @@ class PopulationRaster:
         """Return into how many parts to cut each side of so many *cells*, for them to fall into those of *target*."""
         if self.grid.offset_in(target):
             return 1
-        return max(math.ceil(2 * self.grid.cell_metres / target.cell_metres), math.isqrt(_PARTS // cells), 1)
+        ratio = self.grid.cell_metres / target.cell_metres
+        affordable = min(math.ceil(_FINE * ratio), math.isqrt(_MOST_PARTS // cells))
+        return max(math.ceil(2 * ratio), affordable, math.isqrt(_PARTS // cells), 1)
 
     def parcels(self, geometries: Sequence[Geometry], target: Grid, *, gather: bool = False) -> Iterator[Parcels]:
         """Yield the people within polygons in WGS 84, and the cells of *target* that they live in.

@@ -11,6 +11,7 @@ from rtgis.study.run.results import Results
 
 _FEW = 20  # Up to so many regions are all listed.
 _CHANGED, _OTHERS = 120, 15
+_UNKNOWN = 0.05  # From this share of a listed region on, the area without data gets a column.
 _TOWNS = 20
 _TOWN_COLUMNS = {"ag_ref": "column_today", "ag_risk": "column_target", "risk_coefficient": "column_factor"}
 
@@ -44,6 +45,9 @@ def _columns(results: Results, regions: RegionTable, rows: list[int]) -> dict[st
     for key, word in zones.items():
         shares = regions.areas[key] / regions.area
         columns[say(f"column_area_{word}")] = [wording.per_cent(say, shares[row]) for row in rows]
+    unknown = (regions.areas["no_data"] / regions.area)[rows]
+    if unknown.max() > _UNKNOWN:
+        columns[say("column_no_data")] = [wording.per_cent(say, share) for share in unknown]
     for key, word in (zones or {"total": "all"}).items() if regions.people else ():
         columns[say(f"column_people_{word}")] = [wording.rounded(say, regions.people[key][row]) for row in rows]
     for name, word in (("ag_ref", "today"), ("ag_risk", "target")):
@@ -70,7 +74,7 @@ def regions_section(results: Results, regions: RegionTable) -> list[Block]:
     if case.rule:
         changes = regions.changes()
         cells = [*_grouped(cells[:-1], [say(f"region_{changes[row]}") for row in rows]), cells[-1]]
-    widths = [3.2, *[1.1] * (len(columns) - 1)]
+    widths = [3.2, *(1.45 if len(values[-1]) > 8 else 1.15 for values in list(columns.values())[1:])]
     return [title, text(" ".join(words), "lead"), table(list(columns), cells, widths, total=True)]
 
 
