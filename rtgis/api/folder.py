@@ -44,7 +44,8 @@ def _study_file(results: Results, folder: Path, out: Path) -> str:
 
 def _input_name(out: Path, path: str) -> str:
     """Return how the summary names an input: a dataset by its name, since it lies elsewhere on each computer."""
-    return next((name for name, dataset in DATASETS.items() if dataset.path == Path(path)), None) or portable(path, out)
+    named = (name for name, dataset in DATASETS.items() if name == Path(path).stem and dataset.path == Path(path))
+    return next(named, None) or portable(path, out)
 
 
 def save_results(results: Results, out: Path, overwrite: bool, progress: Progress | None = None) -> Results:

@@ -1,5 +1,6 @@
 """The command line. Each command is a thin module over the library, and imports it only when it runs."""
 
+import gc
 import io
 import signal
 import sys
@@ -71,6 +72,7 @@ def build_app(words: Collection[str] | None = None) -> typer.Typer:
 
 def main() -> None:
     """Run the command line. Exit with 0 when done, 2 if the input or the call is wrong, and 1 otherwise."""
+    gc.set_threshold(50_000)  # Imports make many objects and no garbage; looking for some took a tenth of a short run.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELT_OUT)

@@ -124,4 +124,4 @@ class CurveSet:
 def count_partial(values: Floats) -> int:
     """Count the places that have some of their values, but not all."""
     missing = np.isnan(values)
-    return int(np.sum(missing.any(axis=1) & ~missing.all(axis=1)))
+    return int(np.sum(missing.any(axis=1) & ~missing.all(axis=1))) if missing.any() else 0

@@ -108,6 +108,8 @@ class RasterField(GriddedField):
         return values
 
     def sample(self) -> Floats:
+        if self.grid.size <= _SAMPLE**2:  # All bands in one reading, since a file may store them together.
+            return self.read(self.grid.whole)
         return np.column_stack(
             [convert(band.sample()) for convert, band in zip(self.conversions, self.bands, strict=True)]
         )

@@ -33,6 +33,13 @@ class Statistics:
         return float(self.quantiles[50])
 
 
+def _percentiles(ordered: Floats) -> Floats:
+    """Return the percentiles of values that are in order already, which np.percentile would select anew."""
+    if not ordered.size:
+        return np.full(len(_PERCENTS), np.nan)
+    return np.asarray(np.interp(_PERCENTS / 100 * (len(ordered) - 1), np.arange(len(ordered)), ordered))
+
+
 class Tally:
     """Takes the windows of a layer of so many *cells*. Bytes are classes, and are counted."""
 
@@ -59,18 +66,17 @@ class Tally:
             return Statistics(count=self._counts.total() - self._counts[0], counts=self._counts)
         sizes, means, variances, least, most = np.array(self._windows).T
         mean = float(np.average(means, weights=sizes))
-        selection = np.concatenate(self._selection).astype(float)
+        selection = np.sort(np.concatenate(self._selection)).astype(float)
         if not selection.size:
             selection = np.array([least.min(), most.max()])
-        positive = selection[selection > 0]
         return Statistics(
             count=int(sizes.sum()),
             min=float(least.min()),
             max=float(most.max()),
             mean=mean,
             std=float(np.sqrt(np.average(variances + (means - mean) ** 2, weights=sizes))),
-            quantiles=np.percentile(selection, _PERCENTS),
-            positive_quantiles=np.percentile(positive if positive.size else np.nan, _PERCENTS),
+            quantiles=_percentiles(selection),
+            positive_quantiles=_percentiles(selection[selection > 0]),
         )
 
 

@@ -29,7 +29,7 @@ _CACHE_BYTES = 128 * 2**20
 def writing(path: Path, what: str | None = None) -> Iterator[None]:
     """Bound GDAL's cache while rasters such as *path* are written, and report its failures as ours."""
     try:
-        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_PAM_ENABLED="NO"):
+        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_PAM_ENABLED="NO", COG_TMP_COMPRESSION="NONE"):
             yield
     except Exception as error:
         if isinstance(error, RasterioError) or type(error).__module__.startswith("rasterio"):
@@ -126,9 +126,9 @@ class Store:
     def statistics(self, key: str) -> Statistics:
         """Read a layer back, check that it is whole, and return its statistics."""
         tally, total = Tally(self.grid.size), 0
-        with writing(self.paths[key], _WORKING):
+        with writing(self.paths[key], _WORKING), rasterio.open(self.paths[key]) as file:
             for window in self.windows():
-                values = self.read(key, window)
+                values = file.read(1, window=window.ranges)
                 total += fingerprint(values)
                 tally.add(window, values)
         if total != self.fingerprints[key]:

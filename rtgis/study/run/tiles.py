@@ -97,6 +97,8 @@ class TileJob:
         if not inside.any():
             return inside, {}
         values = {hazard: hazard.values.on(self.grid, window) for hazard in self.calculation.hazards}
+        if not all(np.isnan(own).any() for own in values.values()):
+            return inside, values
         return inside & ~np.all([np.isnan(own).all(axis=1) for own in values.values()], axis=0), values
 
     def __call__(self, window: Window) -> tuple[Window, dict[str, Array], Troubles]:
