@@ -70,12 +70,12 @@ def regions_section(results: Results, regions: RegionTable) -> list[Block]:
     words += [say("regions_more", count=more)] if more else []
     columns = {say(f"one_of_{noun}"): [*(wording.region_name(regions, row) for row in rows), say("whole_area")]}
     columns |= _columns(results, regions, [*rows, -1])
-    cells = list(zip(*columns.values(), strict=True))
+    *cells, whole = zip(*columns.values(), strict=True)
     if case.rule:
         changes = regions.changes()
-        cells = [*_grouped(cells[:-1], [say(f"region_{changes[row]}") for row in rows]), cells[-1]]
+        cells = _grouped(cells, [say(f"region_{changes[row]}") for row in rows])
     widths = [3.2, *(1.45 if len(values[-1]) > 8 else 1.15 for values in list(columns.values())[1:])]
-    return [title, text(" ".join(words), "lead"), table(list(columns), cells, widths, total=True)]
+    return [title, text(" ".join(words), "lead"), table(list(columns), [whole, *cells], widths, total=True)]
 
 
 def towns_section(results: Results, case: Case) -> list[Block]:

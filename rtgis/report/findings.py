@@ -58,8 +58,6 @@ def _motions(results: Results, regions: RegionTable) -> list[str]:
     if not motion.area[-1]:
         return [say("motion_nowhere")]
     about = {"buildings": wording.buildings(say, case.model), "measure": wording.measure(say, case)}
-    if case.zone_model and wording.buildings(say, case.zone_model) == about["buildings"]:
-        about["buildings"] = say("buildings_same")
     low, high = (wording.with_unit(say, case, values[-1]) for values in (motion.least, motion.most))
     if not motion.most[-1]:
         return [say("motion_none_needed", **about)]

@@ -35,7 +35,7 @@ def table(
     total: bool = False,
     kind: str = "table",
 ) -> Block:
-    """Return a table, of which the columns *words* are set to the left. Its last row may be the *total*.
+    """Return a table, of which the columns *words* are set to the left. Its first row may be the *total*.
 
     A row of one cell heads those below it. The *kind* figures has the size of the text around it.
     """

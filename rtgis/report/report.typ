@@ -27,15 +27,14 @@
 #let tabulate(part, size) = {
   set text(size: size)
   set par(leading: 0.5em)
-  let last = part.rows.len()
-  show table.cell: it => if part.total and it.y == last { strong(it) } else { it }
+  show table.cell: it => if part.total and it.y == 1 { strong(it) } else { it }
   let cells(row) = if row.len() == 1 {
     let band = table.cell(colspan: part.widths.len(), fill: pale, text(fill: accent, weight: "bold", row.first()))
     table.header(level: 2, band)
   } else {
     row.map(cell => table.cell(breakable: false, cell))
   }
-  block(breakable: last > 12, table(
+  block(breakable: part.rows.len() > 12, table(
     columns: part.widths.map(width => width * 1fr),
     align: (x, y) => (if part.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
     stroke: (x, y) => if y == 0 { (bottom: 0.6pt + accent) },
