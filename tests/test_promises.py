@@ -128,3 +128,31 @@ def test_a_study_file_and_a_result_folder_of_version_1(cli, table):
         assert again["layers"][key]["count"] == numbers["count"]
         assert again["layers"][key].get("mean", 0) == pytest.approx(numbers.get("mean", 0), rel=1e-6)
         assert again["layers"][key].get("counts") == numbers.get("counts")
+
+
+def holds_all_of(found, stored):
+    """Whether *found* has every key of *stored*, at any depth, with the same numbers. Words may be reworded."""
+    if isinstance(stored, dict):
+        return all(key in found and holds_all_of(found[key], value) for key, value in stored.items())
+    if isinstance(stored, list):
+        return len(found) == len(stored) and all(map(holds_all_of, found, stored))
+    if stored is None or isinstance(stored, str):
+        return type(found) is type(stored)
+    return found == pytest.approx(stored, rel=1e-5, abs=1e-12)
+
+
+def test_a_result_folder_with_soil_measures_statistics_and_people(cli):
+    shutil.copytree(FROZEN / "1.1.0", ".", dirs_exist_ok=True)
+    stored = json.loads(Path("results/summary.json").read_bytes())
+    cli("run", "results/study.toml", "--out", "results", "--overwrite")
+    again = json.loads(Path("results/summary.json").read_bytes())
+    assert set(stored["files"]) <= set(again["files"])
+    assert stored.keys() <= again.keys()
+    for key in ("grid", "scenarios", "layers", "status_counts", "population", "changed_regions", "inputs"):
+        assert holds_all_of(again[key], stored[key]), key
+
+
+def test_the_json_of_a_spectrum(cli):
+    flags = ("--statistic", "all", "--fragility", "asce-7", "--at", "8.1,48", "--vs30", 300, "--json")
+    found = json.loads(cli("spectrum", FROZEN / "1.1.0/hazard.csv", *flags).out)
+    assert holds_all_of(found, json.loads((FROZEN / "1.1.0/spectrum.json").read_bytes()))
