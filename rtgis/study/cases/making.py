@@ -1,10 +1,7 @@
-"""The cases of a study. Each is one scenario, with every default filled in, on one measure."""
+"""From settings and a hazard to cases: the defaults, the refusals and the warnings."""
 
-import re
-import unicodedata
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,118 +15,16 @@ from rtgis.fragility.samplers import Ensemble
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.ground import Ground
 from rtgis.hazard.model import Hazard
-from rtgis.hazard.soil.surface import Soil, Soils, StudiedSoil, Vs30Soil, ground_note, ground_of
-from rtgis.hazard.soil.vs30 import Vs30
-from rtgis.risk.solver import POWER_LAW_PERIODS, Tail
+from rtgis.hazard.soil.surface import Soil, Soils, ground_of
+from rtgis.risk.solver import POWER_LAW_PERIODS
+from rtgis.study.cases.case import Case
+from rtgis.study.cases.names import name_all, with_measure
 from rtgis.study.rules import Rule, rule_of
 from rtgis.study.settings.risk import RiskSettings
-from rtgis.text import Language, Note
+from rtgis.text import Note
 
 DEFAULT_MODEL = "RC-MRF-M-RTO"
 DEFAULT_ZONE_MODEL = "RC-MRF-M-PW"
-CODE_PERIOD = 475.0
-COMPARISON = "comparison"
-
-
-@dataclass(frozen=True)
-class Case:
-    """One model with one target on one *hazard*, with results in *unit*.
-
-    *settings* reproduce it, and *folder* holds its layers in a study of several. The hazard is for *ground*, and
-    *soil* lies on that. *others* are the same case on the further statistics of the hazard.
-    """
-
-    settings: RiskSettings
-    hazard: CurveSet
-    unit: Unit
-    model: Fragility | Ensemble
-    target: float
-    reference_period: float
-    slope_periods: tuple[float, float]
-    zone_model: Fragility | None
-    rule: Rule | None
-    notes: tuple[Note, ...]
-    ground: Ground
-    soil: Soil | None = None
-    others: "tuple[Case, ...]" = ()
-    name: str = ""
-    folder: str = ""
-
-    def key(self, layer: str) -> str:
-        """Return the study's name for one of this case's layers."""
-        return f"{self.folder}/{layer}" if self.folder else layer
-
-    @property
-    def hazards(self) -> list[CurveSet]:
-        """All the curves that the case draws on; its own come first."""
-        pga = [self.soil.pga] if isinstance(self.soil, Vs30Soil) and self.soil.pga else []
-        return [self.hazard, *pga, *(hazard for other in self.others for hazard in other.hazards)]
-
-    @property
-    def vs30(self) -> Vs30 | None:
-        """Where the Vs30 of the soil comes from, if the soil is given so."""
-        return self.soil.vs30 if isinstance(self.soil, Vs30Soil) else None
-
-    @property
-    def ground_note(self) -> Note:
-        """Which ground the results are for."""
-        return self.soil.note if self.soil else ground_note(self.ground)
-
-    @property
-    def has_choice_of_tail(self) -> bool:
-        """Whether a curved tail can differ from a straight one."""
-        return self.settings.method == "exact" and (len(self.hazard.axis) > 2 or self.hazard.shape is not None)
-
-    def with_tail(self, tail: Tail) -> "Case":
-        """Return the case with this tail."""
-        return replace(self, settings=self.settings.model_copy(update={"tail": tail}))
-
-    @property
-    def zone_basis(self) -> tuple[object, ...]:
-        """All but the target that decides the zones."""
-        law = self.slope_periods if self.settings.method == "power-law" else None
-        soil = self.settings.vs30, self.settings.amplification, self.ground
-        return self.zone_model, law, self.settings.max_direction_factor or 1, self.settings.tail, soil
-
-    @property
-    def zone_name(self) -> str:
-        """The name of the model that decides the zones, if there is one."""
-        return self.zone_model.name if self.zone_model else ""
-
-    @property
-    def effort(self) -> int:
-        """The work and memory per cell, relative to a single model."""
-        own = len(self.model.beta) // 4 + 1 if isinstance(self.model, Ensemble) else 1
-        return (own + (16 if isinstance(self.soil, StudiedSoil) else 0)) * (1 + len(self.others))
-
-    @property
-    def limit_state(self) -> str:
-        """What failure means."""
-        return self.model.limit_state if isinstance(self.model, Fragility) else "collapse"
-
-    @property
-    def max_design(self) -> float | None:
-        """The largest design motion that the model was fitted to."""
-        return self.model.max_design if isinstance(self.model, Fragility) else samplers.MOST_DESIGN
-
-    @property
-    def source(self) -> str:
-        """Where the model comes from."""
-        return self.model.source if isinstance(self.model, Fragility) else samplers.SOURCES[self.model.name]
-
-    def model_name(self, say: Language) -> str:
-        """Return the model's name for a caption."""
-        if isinstance(self.model, Ensemble):
-            return say(
-                "ensemble_name", name=self.model.name, samples=len(self.model.beta), seed=str(self.settings.seed)
-            )
-        if self.settings.p_design and self.settings.beta:
-            return f"P = {say.number(self.settings.p_design, 6)}; β = {say.number(self.settings.beta, 6)}"
-        return self.model.name
-
-    def label(self, say: Language) -> str:
-        """Return the scenario's name for a legend, with a target in it in the local number format."""
-        return self.name.replace(f", {self.target:.3g}", f", {say.number(self.target)}")
 
 
 def _model(settings: RiskSettings) -> tuple[Fragility | Ensemble, dict[str, Any]]:
@@ -259,62 +154,6 @@ def prepare(
     )
 
 
-def folder_name(name: str) -> str:
-    """Return a name that every file system takes.
-
-    >>> folder_name("Klasse II: Schulen/Bäder")
-    'klasse-ii-schulen-bader'
-    """
-    letters = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
-    slug = re.sub(r"[^a-z0-9]+", "-", letters).strip("-")[:60]
-    reserved = re.fullmatch(rf"|{COMPARISON}|con|prn|aux|nul|com\d|lpt\d", slug)
-    return f"scenario-{slug}".rstrip("-") if reserved else slug
-
-
-def measure_folder(imt: str | None) -> str:
-    """Return the folder of a measure.
-
-    >>> measure_folder("PGA"), measure_folder("SA(0.2)")
-    ('pga', 'sa-0.2')
-    """
-    return re.sub(r"[^a-z0-9.]+", "-", (imt or "").casefold()).strip("-.")
-
-
-def _name(one: Case, scenarios: list[Case]) -> str:
-    """Return a scenario's own name, and its model, class or target where that sets it apart from its namesakes."""
-    own, importance = one.settings.name, one.settings.importance_class
-    alike = [other for other in scenarios if other.settings.name == own]
-    twins = [other for other in alike if other.model.name == one.model.name]
-    parts = [own]
-    if len(twins) < len(alike) or not (own or importance):
-        parts.append(one.model.name)
-    if len(twins) > 1 or not any(parts):
-        parts.append(importance or format(one.target, ".3g"))
-    return ", ".join(filter(None, parts))
-
-
-def name_all(cases: list[Case]) -> list[Case]:
-    """Give several scenarios distinct names and folders: their own names, or what sets them apart."""
-    if len(cases) == 1:
-        return [replace(cases[0], name=cases[0].settings.name or "")]
-    named, folders = list[Case](), Counter[str]()
-    for one in cases:
-        base = _name(one, cases)
-        if base in (earlier.name for earlier in named):
-            raise InputError(f"Two scenarios are both called '{base}'. Give each a name of its own.")
-        folder = folder_name(base)
-        folders[folder] += 1
-        folder += f"_{folders[folder]}" if folders[folder] > 1 else ""
-        named.append(replace(one, name=base, folder=folder))
-    return named
-
-
-def _with_measure(case: Case) -> Case:
-    """Return a case that is one of several measures with that in its name and its folder."""
-    name = ", ".join(filter(None, (case.name, case.hazard.imt)))
-    return replace(case, name=name, folder="-".join(filter(None, (case.folder, measure_folder(case.hazard.imt)))))
-
-
 def _with_others(first: Case, *others: Case) -> Case:
     notes = (Note("fractile_is_no_risk"),) if others else ()
     return replace(first, others=others, notes=first.notes + notes)
@@ -335,9 +174,4 @@ def cases_of(
     ]
     if len(by_measure) == 1:
         return by_measure[0]
-    return [_with_measure(case) for of_scenario in zip(*by_measure, strict=True) for case in of_scenario]
-
-
-def soils_of(cases: Sequence[Case]) -> list[Vs30]:
-    """Return the sources of Vs30 that *cases* draw on."""
-    return list(dict.fromkeys(case.vs30 for case in cases if case.vs30))
+    return [with_measure(case) for of_scenario in zip(*by_measure, strict=True) for case in of_scenario]

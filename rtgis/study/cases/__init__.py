@@ -1,0 +1,17 @@
+"""The cases that a study runs over."""
+
+from rtgis.study.cases.case import CODE_PERIOD, Case, soils_of
+from rtgis.study.cases.making import cases_of, output_unit, prepare
+from rtgis.study.cases.names import COMPARISON, folder_name, measure_folder
+
+__all__ = [
+    "CODE_PERIOD",
+    "COMPARISON",
+    "Case",
+    "cases_of",
+    "folder_name",
+    "measure_folder",
+    "output_unit",
+    "prepare",
+    "soils_of",
+]

@@ -1,0 +1,125 @@
+"""A case: one scenario, with every default filled in, on one measure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from rtgis.core.units import Unit
+from rtgis.fragility import samplers
+from rtgis.fragility.models import Fragility
+from rtgis.fragility.samplers import Ensemble
+from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.ground import Ground
+from rtgis.hazard.soil.surface import Soil, StudiedSoil, Vs30Soil, ground_note
+from rtgis.hazard.soil.vs30 import Vs30
+from rtgis.risk.solver import Tail
+from rtgis.study.rules import Rule
+from rtgis.study.settings.risk import RiskSettings
+from rtgis.text import Language, Note
+
+CODE_PERIOD = 475.0
+
+
+@dataclass(frozen=True)
+class Case:
+    """One model with one target on one *hazard*, with results in *unit*.
+
+    *settings* reproduce it, and *folder* holds its layers in a study of several. The hazard is for *ground*, and
+    *soil* lies on that. *others* are the same case on the further statistics of the hazard.
+    """
+
+    settings: RiskSettings
+    hazard: CurveSet
+    unit: Unit
+    model: Fragility | Ensemble
+    target: float
+    reference_period: float
+    slope_periods: tuple[float, float]
+    zone_model: Fragility | None
+    rule: Rule | None
+    notes: tuple[Note, ...]
+    ground: Ground
+    soil: Soil | None = None
+    others: "tuple[Case, ...]" = ()
+    name: str = ""
+    folder: str = ""
+
+    def key(self, layer: str) -> str:
+        """Return the study's name for one of this case's layers."""
+        return f"{self.folder}/{layer}" if self.folder else layer
+
+    @property
+    def hazards(self) -> list[CurveSet]:
+        """All the curves that the case draws on; its own come first."""
+        pga = [self.soil.pga] if isinstance(self.soil, Vs30Soil) and self.soil.pga else []
+        return [self.hazard, *pga, *(hazard for other in self.others for hazard in other.hazards)]
+
+    @property
+    def vs30(self) -> Vs30 | None:
+        """Where the Vs30 of the soil comes from, if the soil is given so."""
+        return self.soil.vs30 if isinstance(self.soil, Vs30Soil) else None
+
+    @property
+    def ground_note(self) -> Note:
+        """Which ground the results are for."""
+        return self.soil.note if self.soil else ground_note(self.ground)
+
+    @property
+    def has_choice_of_tail(self) -> bool:
+        """Whether a curved tail can differ from a straight one."""
+        return self.settings.method == "exact" and (len(self.hazard.axis) > 2 or self.hazard.shape is not None)
+
+    def with_tail(self, tail: Tail) -> "Case":
+        """Return the case with this tail."""
+        return replace(self, settings=self.settings.model_copy(update={"tail": tail}))
+
+    @property
+    def zone_basis(self) -> tuple[object, ...]:
+        """All but the target that decides the zones."""
+        law = self.slope_periods if self.settings.method == "power-law" else None
+        soil = self.settings.vs30, self.settings.amplification, self.ground
+        return self.zone_model, law, self.settings.max_direction_factor or 1, self.settings.tail, soil
+
+    @property
+    def zone_name(self) -> str:
+        """The name of the model that decides the zones, if there is one."""
+        return self.zone_model.name if self.zone_model else ""
+
+    @property
+    def effort(self) -> int:
+        """The work and memory per cell, relative to a single model."""
+        own = len(self.model.beta) // 4 + 1 if isinstance(self.model, Ensemble) else 1
+        return (own + (16 if isinstance(self.soil, StudiedSoil) else 0)) * (1 + len(self.others))
+
+    @property
+    def limit_state(self) -> str:
+        """What failure means."""
+        return self.model.limit_state if isinstance(self.model, Fragility) else "collapse"
+
+    @property
+    def max_design(self) -> float | None:
+        """The largest design motion that the model was fitted to."""
+        return self.model.max_design if isinstance(self.model, Fragility) else samplers.MOST_DESIGN
+
+    @property
+    def source(self) -> str:
+        """Where the model comes from."""
+        return self.model.source if isinstance(self.model, Fragility) else samplers.SOURCES[self.model.name]
+
+    def model_name(self, say: Language) -> str:
+        """Return the model's name for a caption."""
+        if isinstance(self.model, Ensemble):
+            return say(
+                "ensemble_name", name=self.model.name, samples=len(self.model.beta), seed=str(self.settings.seed)
+            )
+        if self.settings.p_design and self.settings.beta:
+            return f"P = {say.number(self.settings.p_design, 6)}; β = {say.number(self.settings.beta, 6)}"
+        return self.model.name
+
+    def label(self, say: Language) -> str:
+        """Return the scenario's name for a legend, with a target in it in the local number format."""
+        return self.name.replace(f", {self.target:.3g}", f", {say.number(self.target)}")
+
+
+def soils_of(cases: Sequence[Case]) -> list[Vs30]:
+    """Return the sources of Vs30 that *cases* draw on."""
+    return list(dict.fromkeys(case.vs30 for case in cases if case.vs30))
