@@ -9,6 +9,7 @@ import pytest
 from pypdf import PdfReader
 
 import rtgis
+from rtgis.core.spectra import ground_type
 from tests import support
 from tests.support import G
 
@@ -143,3 +144,21 @@ def test_many_periods_and_odd_names_still_give_one_page_each(tmp_path):
     sheets = list(spectra.save(tmp_path / "o", lang="de").glob("*.pdf"))
     assert [len(PdfReader(sheet).pages) for sheet in sheets] == [1, 1, 1]
     assert len(spectra.table()) == 3 * len(spectra.periods)
+
+
+def test_sites_that_share_a_point_keep_their_own_spectra_and_a_gap_hides_the_plateau(tmp_path):
+    levels = {"whole": [1, 3, 2], "gap": [2, 4, None]}
+    rows = [
+        [name, 8, 48, period, years, "" if level is None else level * gain]
+        for name, own in levels.items()
+        for period, level in zip((0, 0.2, 0.3), own, strict=True)
+        for years, gain in ((475, 0.5), (2475, 1))
+    ]
+    header = ["name", "lon", "lat", "period_s", "return_period", "Sa (m/s2)"]
+    spectra = rtgis.risk_spectrum(support.write_rows(tmp_path / "h.csv", [header, *rows]), fragility="asce-7")
+    np.testing.assert_allclose(spectra["ag_ref"], np.array(list(levels.values()), float))
+    assert (spectra.anchors(0)["plateau"]["period"], spectra.anchors(1)["plateau"]) == (0.2, None)
+
+
+def test_the_ground_types_of_eurocode_8():
+    assert "".join(map(ground_type, (179, 180, 359, 360, 799, 800))) == "DCCBBA"

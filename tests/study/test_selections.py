@@ -133,9 +133,41 @@ def test_a_site_and_a_map_say_by_how_much_the_tails_differ(cli, tmp_path, table)
     header = support.wide_rows()[0]
     support.write_rows(tmp_path / "bent.csv", [header, *([x, y, 1, 1.5, 2.4] for x in (8, 8.1) for y in (48, 48.1))])
     assert "would be 10\u00a0% lower: 1.02 instead of 1.13 m/s²" in cli("site", "bent.csv", "--at", "8,48").err
-    assert "is 10\u00a0% lower than with a straight one" in cli("site", "bent.csv", "--tail", "curved").err
+    assert "is typically 10\u00a0% lower than with a straight one" in cli("site", "bent.csv", "--tail", "curved").err
     cli("map", "bent.csv", "--out", "o", "--only", "tif")
     summary = json.loads(Path("o/summary.json").read_bytes())
     assert summary["scenarios"][0]["curved_tail_lowers"] == {"places": 4, "median": 0.103, "most": 0.103, "share": 1}
     assert any(re.search("curved tail .* 10\u00a0% lower", warning) for warning in summary["warnings"])
     assert "tail" not in cli("site", table).err
+
+
+def test_a_place_that_lacks_one_statistic_has_no_range(tmp_path):
+    header = ["lon", "lat", *(f"PGA {name} {t} years (m/s2)" for name in ("mean", "p84") for t in (475, 2475))]
+    file = support.write_rows(tmp_path / "h.csv", [header, [8, 48, 1, 2, "", ""], [9, 48, 1, 2, 2, 4]])
+    sites = rtgis.site_risk(rtgis.read_hazard(file, statistic="all"))
+    assert (sites["status"].tolist(), sites["zone_agreement"][0]) == ([1, 1], 0)
+    assert np.isnan(sites["ag_risk_high"]).tolist() == [True, False]
+
+
+@pytest.mark.parametrize(("last", "is_said"), [(2.49, True), (2.505, False)])
+def test_the_tails_are_mentioned_from_five_per_cent(tmp_path, last, is_said):
+    file = support.write_rows(tmp_path / "h.csv", [support.wide_rows()[0], [8, 48, 1, 1.5, last]])
+    straight, curved = (rtgis.site_risk(file, tail=tail) for tail in ("straight", "curved"))
+    assert 0.03 < straight["ag_risk"][0] / curved["ag_risk"][0] - 1 < 0.08
+    assert any("curved tail" in warning for warning in straight.warnings) == is_said
+
+
+def test_a_zone_model_serves_its_own_measure_and_is_refused_without_it(measures):
+    hazard, zones = rtgis.read_hazard(measures, imt="all"), {"zone_fragility": "RC-MRF-M-PW", **GENERIC}
+    assert [key for key in rtgis.risk_map(hazard, **zones) if "design_zone" in key] == ["pga/design_zone"]
+    with pytest.raises(rtgis.InputError, match="gives capacities in PGA"):
+        rtgis.risk_map(hazard.select(imt="SA(0.2),SA(1.0)"), **zones)
+
+
+def test_measures_share_the_finest_of_their_grids(tmp_path):
+    files = []
+    for imt, side in (("PGA", 2), ("SA(1.0)", 4)):
+        bands, names = np.ones((2, side, side)) * [[[1]], [[2]]], [f"{imt} {t} years (m/s2)" for t in (475, 2475)]
+        corner = support.from_origin(8, 48, 1 / side, 1 / side)
+        files.append(support.write_raster(tmp_path / f"{side}.tif", bands, names, transform=corner))
+    assert rtgis.risk_map(rtgis.read_hazard(files, imt="all"), **GENERIC)["pga/ag_risk"].shape == (4, 4)

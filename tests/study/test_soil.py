@@ -9,6 +9,7 @@ import pytest
 import rasterio
 
 import rtgis
+from rtgis.hazard.soil.site_term import SiteTerm
 from tests import support
 from tests.support import GENERIC, LAT, LON, G
 
@@ -137,8 +138,8 @@ def test_the_rock_is_what_the_user_or_else_the_file_states(tmp_path):
     stated = rtgis.site_risk(file, at=(8.1, 48.1), vs30=300)
     assert stated["ag_ref"] == pytest.approx(on_soil(8.1, 48.1, 300, 760)[0])
     assert not any("assumed" in warning for warning in stated.warnings)
-    overruled = rtgis.site_risk(file, at=(8.1, 48.1), vs30=300, rock_vs30=1100)
-    assert overruled["ag_ref"] == pytest.approx(on_soil(8.1, 48.1, 300, 1100)[0])
+    overruled = rtgis.site_risk(file, at=(8.1, 48.1), vs30=300, rock_vs30=560)
+    assert overruled["ag_ref"] == pytest.approx(on_soil(8.1, 48.1, 300, 560)[0])
     assert any("states otherwise" in warning for warning in overruled.warnings)
 
 
@@ -211,3 +212,42 @@ def test_scenarios_on_different_soils(cli, table):
     cli("run", "s/s.toml", "--out", "o")
     np.testing.assert_allclose(support.read("o/rasters/rock/ag_ref.tif"), support.level(LON, LAT, 475), rtol=1e-6)
     np.testing.assert_allclose(support.read("o/rasters/clay/ag_ref.tif"), on_soil(LON, LAT, 200)[0], rtol=1e-6)
+
+
+def curves_table(path, curves):
+    """Write one site's curves of rates, by measure."""
+    rows = [[imt, level, rate] for imt, points in curves.items() for level, rate in points.items()]
+    return support.write_rows(path, [["imt", "level (m/s2)", "annual_rate"], *rows])
+
+
+def test_a_rate_of_zero_ends_the_soil_curve_too(tmp_path):
+    pga, sa = {0.5: 1e-2, 1: 2e-3, 2: 2e-4}, {0.2: 1e-2, 0.4: 2e-3, 0.8: 2e-4, 1.0: 0}
+    file = curves_table(tmp_path / "h.csv", {"PGA": pga, "SA(1.0)": sa})
+    found = rtgis.risk_spectrum(file, vs30=200, **GENERIC)
+    levels = np.array(list(sa)) * SiteTerm.at(1).factor(200, np.array([0.5, 1, 2, 2]), 800)
+    rate = support.quadrature(levels, list(sa.values()), found["median_capacity"][0, 1], 0.6)
+    assert rate == pytest.approx(5e-5, rel=1e-6)
+
+
+def test_soil_gives_no_number_where_the_rock_has_none(tmp_path):
+    study = tmp_path / "a.csv"
+    study.write_text("ampcode,PGA,sigma_PGA\nA,2,0.3\n", "utf-8")
+    faint = curves_table(tmp_path / "faint.csv", {"PGA": {0.1: 1e-3, 0.2: 2e-4, 0.4: 2e-5}})
+    assert np.isnan(rtgis.site_risk(faint, amplification=study)["ag_ref"])
+    # The softening of the soil would turn these falling levels into rising ones.
+    header = ["lon", "lat", *(f"{imt} {t} years (m/s2)" for imt in ("PGA", "SA(0.5)") for t in (475, 2475))]
+    falling = support.write_rows(tmp_path / "h.csv", [header, [8, 48, 2, 1, 1, 2]])
+    found = rtgis.risk_spectrum(falling, vs30=200, **GENERIC)
+    assert np.isnan(found["ag_risk"]).all()
+    assert any("no valid PGA curve" in warning for warning in found.warnings)
+
+
+def test_a_pga_on_soil_does_not_soften_other_periods(cli, tmp_path):
+    for name in ("PGA soil", "SA(1.0) rock"):
+        support.write_rows(
+            Path(f"{name[:2]}.csv"),
+            support.wide_rows(["lon", "lat", *(f"{name} {t} years (m/s2)" for t in support.PERIODS)]),
+        )
+    assert (
+        "Use both on rock" in cli("site", "PG.csv", "SA.csv", "--imt", "SA(1.0)", *MODEL, "--vs30", 300, status=2).err
+    )
