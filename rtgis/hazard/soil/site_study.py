@@ -10,7 +10,7 @@ from rtgis.core.numerics import Floats
 from rtgis.core.units import NUMBER, parse_imt, si_unit_of, to_float
 from rtgis.errors import InputError, shortlist
 from rtgis.files.reading import split_part
-from rtgis.files.tables import Table, read_table
+from rtgis.files.tables import Table, fold, read_table
 from rtgis.files.tables.table import split_unit
 from rtgis.hazard.labels import read_measure
 from rtgis.hazard.soil.convolution import Amplification
@@ -18,9 +18,9 @@ from rtgis.hazard.soil.convolution import Amplification
 _NAMES = {
     "code": ("ampcode",),
     "level": ("level", "rocklevel", "rock", "iml"),
-    "period": ("period", "t"),
+    "period": ("period", "periods", "t"),
     "imt": ("imt", "measure"),
-    "median": ("median", "amplification", "medianamplification", "factor", "af"),
+    "median": ("median", "amplification", "medianamplification", "amplificationfactor", "factor", "af"),
     "sigma": ("sigma", "sigmaln", "lnsigma", "logsigma", "sigmalnaf", "beta"),
 }
 _LAYOUTS = "Use the columns period, level [g], median and sigma, or OpenQuake's ampcode, level, PGA and sigma_PGA"
@@ -63,12 +63,25 @@ def _measure_of_rows(table: Table, columns: dict[str, int]) -> list[str | None]:
         return [read_measure(name) for name in table.texts(columns["imt"])]
     if "period" not in columns:
         return [None] * len(table)
-    if (unit := split_unit(table.headers[columns["period"]])[1]) not in ("", "s", "sec"):
+    name, unit = split_unit(table.headers[columns["period"]])
+    if (unit := unit or name.partition("_")[2]) not in ("", "s", "sec"):
         raise InputError(f"{table.name} gives its periods in '{unit}'. Give them in seconds.")
     is_pga = [cell.upper() == "PGA" for cell in table.texts(columns["period"])]
     cells = ["0" if pga else cell for pga, cell in zip(is_pga, table.texts(columns["period"]), strict=True)]
     periods = table.replaced(columns["period"], cells).numbers(columns["period"], complete=True)
     return [parse_imt(f"SA({period})") for period in periods]
+
+
+def _check_scale(table: Table, columns: dict[str, int]) -> None:
+    """Refuse a remark in a header, such as log10, dB or g, that may put its numbers on another scale."""
+    wanted = {"median": "the factor itself, surface over rock", "sigma": "the deviation of its natural logarithm"}
+    for key in wanted.keys() & columns.keys():
+        header = table.headers[columns[key]]
+        name, remark = split_unit(header)
+        if fold(name) not in _NAMES[key] or remark.casefold() not in ("", "-", "1", "ln" if key == "sigma" else ""):
+            raise InputError(
+                f"{table.name}: the scale of '{header}' is not understood. Give {wanted[key]}, as '{key}'."
+            )
 
 
 def _checked(table: Table, column: int, values: Floats, is_sigma: bool) -> Floats:
@@ -106,6 +119,7 @@ def _unknown(table: Table, columns: list[int]) -> InputError:
 def _by_rows(table: Table, columns: dict[str, int], others: list[int]) -> dict[str | None, Amplification]:
     if others:
         raise _unknown(table, others)
+    _check_scale(table, columns)
     measures, found = _measure_of_rows(table, columns), {}
     for imt in dict.fromkeys(measures):
         own = table.part(np.flatnonzero([one == imt for one in measures]))
@@ -124,7 +138,7 @@ def _by_columns(
             (sigmas if is_sigma else medians).setdefault(imt, column)
     used = {*medians.values(), *(sigmas[imt] for imt in medians if imt in sigmas)}
     strays = [column for key, column in columns.items() if key not in ("code", "level")]
-    if unknown := [column for column in others if column not in used] + strays:
+    if unknown := [column for column in others if column not in used] or strays:
         raise _unknown(table, unknown)
     if not medians:
         raise InputError(f"{table.name} has no column of amplification factors. {_LAYOUTS}.")

@@ -1,9 +1,10 @@
 """The settings that say which ground a building stands on."""
 
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, setting
@@ -14,10 +15,16 @@ from rtgis.study.settings.kinds import PATH
 
 def _vs30(value: Any) -> float | str:
     """Return a value in m/s, or the name of a raster or a column."""
-    if isinstance(value, bool) or not str(value).strip():
-        raise InputError("it needs a value in m/s, a raster or a column.")
+    if isinstance(value, bool) or not isinstance(value, Real | str | Path) or not str(value).strip():
+        raise InputError(
+            "it needs one value in m/s, or the name of a raster file or a column. Save an array as a GeoTIFF."
+        )
     speed = None if isinstance(value, Path) else speed_in(str(value))
     return str(value) if speed is None else checked_value(speed)
+
+
+def _speed(value: Any) -> Any:
+    return (speed_in(value) or value) if isinstance(value, str) else value
 
 
 class SoilSettings(Settings):
@@ -30,7 +37,7 @@ class SoilSettings(Settings):
         "Vs30 of the ground in m/s: a value, a raster, or a column of --sites.",
         accepts="float | str | Path",
     )
-    rock_vs30: Annotated[Positive, Field(ge=LEAST_ROCK, le=3500)] | None = setting(
+    rock_vs30: Annotated[Positive, Field(ge=LEAST_ROCK, le=3500), BeforeValidator(_speed)] | None = setting(
         "VALUE", "Vs30 of the rock that the hazard is for. Default: what its files state, else 800."
     )
     amplification: PathText | None = setting(
