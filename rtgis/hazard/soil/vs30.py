@@ -46,6 +46,8 @@ def speed_in(text: str) -> float | None:
     >>> speed_in("300"), speed_in("0.3 km/s"), speed_in("vs30.tif")
     (300.0, 300.0, None)
     """
+    if re.fullmatch(r"\d{3,},\s*\d{3,}[\d,\s]*", text.strip()):
+        raise InputError(f"'{text}' looks like a list. Give one value; a study file's scenarios can compare soils.")
     found = re.fullmatch(rf"([-+]?{NUMBER})\s*([a-z]+/s(?:ec)?|fps)?", text.strip().casefold())
     return to_float(found[1]) * _to_si(found[2], f"'{text}'") if found else None
 
@@ -85,6 +87,10 @@ class Vs30(ABC):
     def grid(self) -> Grid | None:
         """The cells of a raster."""
         return None
+
+    def is_finer_than(self, grid: Grid) -> bool:
+        """Whether this is a raster with smaller cells than *grid*."""
+        return self.grid is not None and self.grid.cell_metres < 0.999 * grid.cell_metres
 
     @property
     def files(self) -> list[str]:

@@ -9,9 +9,11 @@ import numpy as np
 from rtgis.core.curves import NO_DATA
 from rtgis.core.engine import compiling, is_large
 from rtgis.core.numerics import Array, Floats
+from rtgis.errors import InputError
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.geo.borders import country_border
 from rtgis.geo.crs import WGS84, transform
+from rtgis.geo.grid import Window
 from rtgis.geo.places import Points
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
@@ -87,6 +89,20 @@ def _values_at(hazard: CurveSet, points: Points, where: SiteSettings, country: s
     return hazard.values.at(points.x, points.y, points.crs)
 
 
+def _has_finer_soil(case: Case) -> bool:
+    """Whether a map of *case* would lie on the grid of its Vs30 raster, and so interpolate the hazard."""
+    try:
+        return bool(case.vs30 and case.vs30.is_finer_than(case.hazard.grid))
+    except InputError:  # Single sites make no map.
+        return False
+
+
+def _between_nodes(hazard: CurveSet, points: Points, in_cells: Floats) -> Floats:
+    """Return the interpolated values at *points*. Where there are none, those *in_cells* stand."""
+    values = hazard.values.interpolate(points.x, points.y, points.crs)
+    return np.where(np.isnan(values).all(axis=1, keepdims=True), in_cells, values)
+
+
 def _solve(case: Case, points: Points, values: Mapping[CurveSet, Floats], notes: list[Note]) -> SiteResults:
     sample = Sample.of({hazard: values[hazard] for hazard in case.hazards}, points, soils_of([case]))
     with compiling(is_large(len(points) * case.hazard.points * case.effort)):
@@ -115,13 +131,20 @@ def run_sites(hazard: Hazard, settings: RiskSettings, where: SiteSettings, out_u
     notes += [] if any(isinstance(case.vs30, Vs30Column) for case in cases) else _unused_vs30(table)
     further = dict.fromkeys(one for case in cases for one in case.hazards if one is not lead)
     values = {lead: given} | {one: _values_at(one, points, where, country) for one in further}
+    if (where.at or where.place or where.sites) and _has_finer_soil(cases[0]):
+        values = {one: _between_nodes(one, points, own) for one, own in values.items()}
     return [_solve(replace(case, folder=""), points, values, notes) for case in cases]
 
 
 def sites_of(results: Results, case: Case, points: Points) -> SiteResults:
-    """Compute one case of a map at single *points*."""
-    values = {hazard: hazard.values.at(points.x, points.y, points.crs) for hazard in case.hazards}
-    return _solve(replace(case, folder=""), points, values, results.hazard.cautions)
+    """Return the working of one case of a map in the cells that hold these *points*."""
+    grid = results.area.grid
+    rows, cols = grid.cells_at(points.x, points.y, points.crs)
+    cells = [Window(row, col, 1, 1) for row, col in zip(rows.tolist(), cols.tolist(), strict=True)]
+    values = {hazard: np.vstack([hazard.values.on(grid, cell) for cell in cells]) for hazard in case.hazards}
+    x, y = np.hstack([grid.centres(cell) for cell in cells])
+    sites = _solve(replace(case, folder=""), Points(x, y, grid.crs), values, results.hazard.cautions)
+    return replace(sites, points=Points(*transform(points.x, points.y, points.crs, WGS84), names=points.names))
 
 
 def notes_of(measures: list[SiteResults]) -> list[Note]:

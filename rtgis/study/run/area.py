@@ -150,7 +150,7 @@ def _finest(grid: Grid, soils: Sequence[Vs30], border: Border | None) -> Grid:
         shared = soil.grid.project(extent).intersection(shapely.box(*soil.grid.bounds)).buffer(-1e-3 * soil.grid.dx)
         if shared.is_empty:
             raise InputError(f"--vs30 {soil.name} does not overlap the study area. Check the file and its CRS.")
-        if soil.grid.cell_metres < 0.999 * grid.cell_metres:
+        if soil.is_finer_than(grid):
             grid = soil.grid.part(soil.grid.window_over(shared.bounds) or soil.grid.whole)
     return grid
 
