@@ -47,7 +47,7 @@ def calibrate(
     hazard: Hazard | str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.Calibration]
 ) -> Calibration:
     """Return the risk of buildings that are designed for the reference motion. The keywords are those of `risk_map`."""
-    hazard = as_hazard(hazard)
+    hazard = as_hazard(hazard, settings)
     risk = todays_risk(hazard, study_of(hazard, settings), progress)
     stats, warnings = risk.statistics, [str(note) for note in risk.notes]
     cov = stats.std / stats.mean if stats.mean else float("nan")
@@ -62,5 +62,5 @@ def convert_probability(
     P differs from cell to cell. The keys are its mean, median, min and max, and probit_mean, which is Φ of the mean of
     Φ⁻¹(P). The other keywords are those of `risk_map`.
     """
-    hazard = as_hazard(hazard)
+    hazard = as_hazard(hazard, settings)
     return converted_probability(hazard, study_of(hazard, settings), to)[0]

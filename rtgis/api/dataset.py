@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rtgis.cartography.caption import basis
+from rtgis.cartography.caption import basis, method_text
 from rtgis.core.numerics import Array
 from rtgis.core.units import Unit
 from rtgis.errors import InputError
@@ -96,6 +96,8 @@ def _case_facts(case: Case) -> dict[str, Any]:
         "fragility": case.model.name,
         "target": case.target,
         "reference_period": case.reference_period,
+        "method": method_text(Language(), case),
+        "site_conditions": str(case.ground_note),
     }
 
 

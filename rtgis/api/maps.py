@@ -1,7 +1,7 @@
 """Risk-targeted maps."""
 
 import html
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -17,6 +17,7 @@ from rtgis.files.staging import check_folder, scratch_beside
 from rtgis.fragility.models import Fragility
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.read import open_hazard, read_hazard
+from rtgis.hazard.settings import HazardSettings
 from rtgis.study.questions.summary import summarise
 from rtgis.study.run.results import Results
 from rtgis.study.run.risk_map import compute_study
@@ -31,8 +32,10 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 
-def as_hazard(hazard: Hazard | str | Path) -> Hazard:
-    """Return *hazard*, read first if it is a name."""
+def as_hazard(hazard: Hazard | str | Path, keywords: Collection[str] = ()) -> Hazard:
+    """Return *hazard*, read first if it is a name. Of the caller's other *keywords*, none may be about reading it."""
+    for key in HazardSettings.model_fields.keys() & keywords:
+        raise InputError(f"'{key}' says how to read the hazard. Pass rtgis.read_hazard(FILE, {key}=...) as the hazard.")
     return hazard if isinstance(hazard, Hazard) else read_hazard(hazard)
 
 
@@ -171,7 +174,7 @@ def risk_map(
     The keywords are the keys of a study file, which are the flags of ``rtgis map`` with underscores. Lists of models
     or targets make a scenario of each pair. *progress* is called with a step's name, the work done, and the total.
     """
-    hazard = as_hazard(hazard)
+    hazard = as_hazard(hazard, settings)
     study = study_of(hazard, {"fragility": fragility, "target": target, "country": country, **settings})
     return RiskMap(compute_study(hazard, study, progress))
 

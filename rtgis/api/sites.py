@@ -81,8 +81,7 @@ def site_risk(
     The other keywords are the risk settings of `risk_map`.
     """
     where = SiteSettings.of({"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country})
-    risk = RiskSettings.of(settings)
-    dataset = as_hazard(hazard)
+    dataset, risk = as_hazard(hazard, settings), RiskSettings.of(settings)
     if len(dataset.by_measure) > 1:
         raise InputError("site_risk works on one measure at a time. Select one, or call risk_spectrum for several.")
     return SiteRisk(run_sites(dataset, risk, where, out_unit)[0])

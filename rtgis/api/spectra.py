@@ -122,5 +122,5 @@ def risk_spectrum(
     """
     where = SiteSettings.of({"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country})
     shape = SpectrumSettings.of({"code_spectrum": code_spectrum, "ground": ground})
-    risk = RiskSettings.of(settings)
-    return RiskSpectra(run_spectra(as_hazard(hazard), risk, where, shape, out_unit))
+    dataset, risk = as_hazard(hazard, settings), RiskSettings.of(settings)
+    return RiskSpectra(run_spectra(dataset, risk, where, shape, out_unit))

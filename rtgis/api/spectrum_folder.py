@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rtgis.cartography.caption import method_text
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.files.staging import scratch_beside, staged_folder
@@ -49,6 +50,7 @@ def _write_ordinates(spectra: Spectra, site: int, stem: Path) -> None:
     case, ordinates = spectra.case, spectra.values("ag_risk", site)
     about = [f"Period (s) and elastic Sa ({case.unit.name}) at {spectra.first.name(site)}."]
     about += [f"{case.model.name}, target {case.target:.3g} per year.", str(case.ground_note)]
+    about += [f"Method: {method_text(Language(), case)}."]
     about += [str(Note("demo"))] if case.hazard.demo else []
     if len(ordinates) > 1 or not spectra.code:
         known, gaps = ~np.isnan(ordinates), [str(note) for note in _gaps(spectra, site)]

@@ -13,8 +13,11 @@ MOST_CHARTS = 50
 
 def print_basis(case: Any) -> None:
     """Print what the numbers of *case* rest on."""
-    tail = ", curved tail" if case.settings.tail == "curved" else ""
-    print(f"{case.model.name}, target {case.target:.3g} per year{tail}, motions in {case.unit.name}")
+    from rtgis.cartography.caption import method_text
+    from rtgis.text import Language
+
+    print(f"{case.model.name}, target {case.target:.3g} per year, motions in {case.unit.name}")
+    print(f"Method: {method_text(Language(), case)}.")
     print(f"{case.ground_note}\n")
 
 

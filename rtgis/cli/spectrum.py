@@ -12,14 +12,14 @@ from rtgis.errors import InputError
 if TYPE_CHECKING:
     from rtgis.study.questions.spectra import Spectra
 
-_COLUMNS = ("ag_ref", "ag_risk", "ag_risk_low", "ag_risk_high", "risk_coefficient", "amplification", "tail_share")
 _CODE_PERIODS = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.4, 0.5, 0.6, 0.8, 1, 1.5, 2, 3, 4)
 
 
 def _print_site(spectra: "Spectra", site: int, record: dict[str, Any]) -> None:
     from rtgis.text import Language
 
-    columns = ["period", *(key for key in _COLUMNS if key in spectra.first.values), "status"]
+    further = [layer.kind.name for layer in spectra.further_layers]
+    columns = ["period", "ag_ref", "ag_risk", "risk_coefficient", *further, "tail_share", "status"]
     print(spectra.first.name(site))
     print_table(columns, ([row[key] for key in columns] for row in record["spectrum"]), words=0)
     for name, anchor in record["anchors"].items():

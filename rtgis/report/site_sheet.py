@@ -14,7 +14,7 @@ from rtgis.study.questions.spectra import CODE_PERIODS, Spectra
 from rtgis.text import Language
 from rtgis.version import __version__
 
-_MOST_COLUMNS, _MOST_NOTES = 16, 7
+_MOST_COLUMNS, _MOST_NOTES = 18, 7
 _CODE_COLUMNS = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.5, 2, 3, 4)
 
 
@@ -42,7 +42,7 @@ def _ordinates(spectra: Spectra, site: int, say: Language) -> list[list[str]]:
         rows = {say("chart_period"): np.array(_CODE_COLUMNS), say("sheet_code_shape"): shape}
     else:
         layers = {"ag_ref": say("chart_years", period=case.reference_period), "ag_risk": say("chart_risk_targeted")}
-        layers |= {"ag_risk_low": say("sheet_low"), "ag_risk_high": say("sheet_high")} if case.others else {}
+        layers |= {layer.kind.name: say.pick(layer.kind.short or layer.kind.title) for layer in spectra.further_layers}
         rows = {say("chart_period"): spectra.periods} | {
             name: spectra.values(key, site) for key, name in layers.items()
         }
@@ -84,6 +84,7 @@ def write_site_sheet(spectra: Spectra, site: int, say: Language, scratch: Path, 
     """Write the sheet of one site."""
     chart = scratch / "sheet.png"
     write_figure(sheet_chart(spectra, site, say), chart)
+    selection = f" ({say('sheet_selection')})" if len(spectra.periods) > _MOST_COLUMNS else ""
     data = {
         "title": say("sheet_title", name=_short(spectra.first.name(site), 70)),
         "lang": say.code,
@@ -91,7 +92,7 @@ def write_site_sheet(spectra: Spectra, site: int, say: Language, scratch: Path, 
         "footer": f"rtgis {__version__}",
         "answer": _answer(spectra, site, say),
         "ordinates": {
-            "title": say("sheet_ordinates", unit=spectra.case.unit.label),
+            "title": say("sheet_ordinates", unit=spectra.case.unit.label) + selection,
             "rows": _ordinates(spectra, site, say),
         },
         "inputs": {"title": say("sheet_inputs"), "rows": _inputs(spectra, site, say)},

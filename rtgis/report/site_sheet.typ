@@ -19,12 +19,12 @@
 #block(height: 1fr, width: 100%, image("chart.png", width: 100%, height: 100%, fit: "contain"))
 
 #title(data.ordinates.title)
-#text(6.8pt, table(
-  columns: (auto,) + (1fr,) * (data.ordinates.rows.first().len() - 1),
+#text(6.5pt, table(
+  columns: (34mm,) + (1fr,) * (data.ordinates.rows.first().len() - 1),
   align: (x, y) => if x == 0 { left } else { right },
   stroke: (x, y) => if y == 0 { (bottom: 0.6pt + accent) },
   fill: (x, y) => if y == 2 { luma(240) },
-  inset: (x: 2pt, y: 2.6pt),
+  inset: (x: 1.2pt, y: 2.6pt),
   ..data.ordinates.rows.flatten(),
 ))
 

@@ -11,6 +11,7 @@ import xarray as xr
 
 import rtgis
 from rtgis.api import dataset as module
+from tests import support
 from tests.support import GENERIC, LAT, LON, G, expected
 
 
@@ -80,3 +81,11 @@ def test_without_xarray_the_extra_is_named(table, monkeypatch):
     monkeypatch.setitem(sys.modules, "xarray", None)
     with pytest.raises(rtgis.InputError, match=r"\[xarray\]"):
         rtgis.risk_map(table, **GENERIC).to_xarray()
+
+
+def test_a_layer_in_g_reads_back_as_hazard(table):
+    motions = rtgis.risk_map(table, out_unit="g").to_xarray()["ag_ref"]
+    hazard = rtgis.read_hazard(
+        {475: motions.rename("pga").drop_attrs().assign_attrs(units=motions.units)}, k1=3, input_crs=4326
+    )
+    assert rtgis.site_risk(hazard, at=(8.1, 48.1))["ag_ref"] == pytest.approx(support.level(8.1, 48.1, 475), rel=1e-6)

@@ -162,3 +162,31 @@ def test_sites_that_share_a_point_keep_their_own_spectra_and_a_gap_hides_the_pla
 
 def test_the_ground_types_of_eurocode_8():
     assert "".join(map(ground_type, (179, 180, 359, 360, 799, 800))) == "DCCBBA"
+
+
+@pytest.mark.parametrize(
+    ("remark", "words"),
+    [
+        ("Damping: 2%", "Damping: 2%"),
+        ("10 % damped spectra", "10 % damped"),
+        ("Component: RotD100", "RotD100"),
+        ("Damping: 5 %, RotD50", None),
+        ("damping ratio = 0.05", None),
+    ],
+)
+def test_another_damping_or_component_is_pointed_out(tmp_path, remark, words):
+    (tmp_path / "h.csv").write_text(f"# {remark}\nPeriod [s],475 yr [g],2475 yr [g]\n0,0.1,0.2\n0.2,0.3,0.6\n", "utf-8")
+    warnings = rtgis.risk_spectrum(tmp_path / "h.csv", fragility="asce-7").warnings
+    assert re.findall("says '(.*?)'", " ".join(warnings)) == ([words] if words else [])
+
+
+def test_all_that_changes_the_numbers_is_shown(cli):
+    flags = ("--imt", "1s,2s", "--max-direction-factor", 1.3, "--importance-period", 975, "--out", "o")
+    run = cli("spectrum", "demo-tailfingen", *ASCE, *flags)
+    sheet = PdfReader("o/tailfingen.pdf").pages[0].extract_text()
+    assert all(
+        "1.3" in text.partition("exact integral")[2][:60]
+        for text in (run.out, Path("o/tailfingen.txt").read_text("ascii"), sheet)
+    )
+    assert ("importance_factor" in run.out, "Importance factor" in sheet, "Plateau" in run.out) == (True, True, False)
+    assert "zones" not in run.err

@@ -66,6 +66,8 @@ def test_a_finer_raster_in_another_crs_sets_the_grid_and_its_study_moves(cli, ta
         assert raster.width < 30  # The hazard ends at 8.55° east.
         (lon,), (lat,) = rasterio.warp.transform(raster.crs, "EPSG:4326", *([v] for v in raster.xy(10, 5)))
         assert raster.read(1)[10, 5] == pytest.approx(on_soil(lon, lat, 250)[0], rel=1e-5)
+        site = rtgis.site_risk("a/h.csv", at=(lon, lat), vs30="a/v.tif", **GENERIC)
+        assert site["ag_risk"] == pytest.approx(support.read("a/o/rasters/ag_risk.tif")[10, 5], rel=1e-5)
     Path("a").rename("b")
     cli("run", "b/o/study.toml", "--out", "again")
     assert Path("again/rasters/ag_risk.tif").read_bytes() == Path("b/o/rasters/ag_risk.tif").read_bytes()
@@ -97,6 +99,7 @@ def test_a_raster_in_a_stated_unit_is_converted(table, tmp_path):
         (["--vs30", 149], "site study with --amplification"),
         (["--vs30", 0.3], "If it is in km/s, write 300"),
         (["--vs30", 2500], "feet per second"),
+        (["--vs30", "760,300"], "looks like a list"),
         (["--vs30", "nan"], "neither a value"),
         (["--vs30", "km.tif"], "their median is 0.3"),
         (["--vs30", "far.tif"], "does not overlap the study area"),
@@ -234,12 +237,14 @@ def test_soil_gives_no_number_where_the_rock_has_none(tmp_path):
     study.write_text("ampcode,PGA,sigma_PGA\nA,2,0.3\n", "utf-8")
     faint = curves_table(tmp_path / "faint.csv", {"PGA": {0.1: 1e-3, 0.2: 2e-4, 0.4: 2e-5}})
     assert np.isnan(rtgis.site_risk(faint, amplification=study)["ag_ref"])
-    # The softening of the soil would turn these falling levels into rising ones.
     header = ["lon", "lat", *(f"{imt} {t} years (m/s2)" for imt in ("PGA", "SA(0.5)") for t in (475, 2475))]
     falling = support.write_rows(tmp_path / "h.csv", [header, [8, 48, 2, 1, 1, 2]])
     found = rtgis.risk_spectrum(falling, vs30=200, **GENERIC)
     assert np.isnan(found["ag_risk"]).all()
     assert any("no valid PGA curve" in warning for warning in found.warnings)
+    # Ground that is stiffer than the rock gains with the PGA, which would turn these falling levels into rising ones.
+    support.write_rows(falling, [header, [8, 48, 1, 8, 1.0123, 1.0011]])
+    assert np.isnan(rtgis.risk_spectrum(falling, vs30=900, rock_vs30=500, **GENERIC)["ag_risk"][0, 1])
 
 
 def test_a_pga_on_soil_does_not_soften_other_periods(cli, tmp_path):
@@ -251,3 +256,11 @@ def test_a_pga_on_soil_does_not_soften_other_periods(cli, tmp_path):
     assert (
         "Use both on rock" in cli("site", "PG.csv", "SA.csv", "--imt", "SA(1.0)", *MODEL, "--vs30", 300, status=2).err
     )
+
+
+def test_keywords_that_are_misplaced_or_of_another_type(table):
+    with pytest.raises(rtgis.InputError, match="Save an array as a GeoTIFF"):
+        rtgis.risk_map(table, vs30=np.full((40, 40), 300))
+    for function in (rtgis.risk_map, rtgis.site_risk, rtgis.risk_spectrum, rtgis.calibrate):
+        with pytest.raises(rtgis.InputError, match=r"read_hazard\(FILE, imt="):
+            function(table, imt="PGA")

@@ -18,16 +18,26 @@ _OPENQUAKE_KIND = re.compile(r"#[\s,;]*(mean|std|max|quantile-[\d.]+|rlz-\d+)\b"
 _DESCRIPTION = re.compile(r"description|documentname|title|long_?name|comment|remark|abstract|summary", re.IGNORECASE)
 _MODEL = re.compile(r"model|edition|version", re.IGNORECASE)
 _CLASS_NUMBER = re.compile(r"I{1,3}|IV|VI{0,2}|S?[0-7]")
+_DAMPED = r"(?:d[aä]mp|amortig|smorz|amortiss)\w*"
+_DAMPING = re.compile(rf"{_DAMPED}(?: ratio)?\W{{0,6}}?({NUMBER})\s*%?|({NUMBER})\s*%[\s-]*{_DAMPED}", re.IGNORECASE)
+_COMPONENT = re.compile(
+    r"RotD100|max(?:imum|\.)?[ -]direction|(?:larger|largest|vertical) (?:horizontal )?component|component\W+vertical",
+    re.IGNORECASE,
+)
 _LONGEST_TITLE = 300
 
 
 @dataclass(frozen=True)
 class Statement:
-    """What *origin* says about a whole file. One that is not *firm* was only partly understood, and can only warn."""
+    """What *origin* says about a whole file. One that is not *firm* was only partly understood, and can only warn.
+
+    *unusual* holds its words for a damping or a component other than those that hazard is usually given for.
+    """
 
     meaning: Meaning
     origin: str
     firm: bool = True
+    unusual: str | None = None
 
 
 def _as_number(value: str) -> float | None:
@@ -205,11 +215,19 @@ def _title(line: str, origin: str) -> Statement:
     return Statement(about_a_file(line), origin, firm=not (label.unknown or label.other or may_be_pga))
 
 
+def _unusual(line: str) -> str | None:
+    """Return the words of a line that state a damping other than 5 %, or another component than the horizontal mean."""
+    if (damping := _DAMPING.search(line)) and to_float((damping[1] or damping[2]).rstrip(".,")) not in (5, 0.05):
+        return damping[0].strip(" ,.")
+    component = _COMPONENT.search(line)
+    return component[0] if component else None
+
+
 def _read_line(line: str, origin: str) -> list[Statement]:
     fields = {key.strip(): value.strip() for key, value in _PAIR.findall(line)}
     if _is_glossary(fields):
         return []
-    keyed = _keys(line, fields, origin)
+    keyed = replace(_keys(line, fields, origin), unusual=_unusual(line))
     if len(line.strip(" ,;")) > _LONGEST_TITLE:
         return [keyed]
     title = _title(line, origin)

@@ -147,6 +147,11 @@ def _check_together(series: list[Series], name: str) -> None:
     seen: dict[tuple[float | None, ...], Series] = {}
     for one in series:
         twin = seen.setdefault((one.meaning.period and round(math.log(one.meaning.period), 4), one.meaning.level), one)
+        if twin.file != one.file:
+            raise InputError(
+                f"'{twin.column}' of {twin.file} and '{one.column}' of {one.file} are both the {one.meaning}. If the "
+                "files hold different measures or statistics, name them for that, as in SA1P0.csv. Otherwise keep one."
+            )
         if twin is not one:
             flag = "level=NAME or rate=NAME" if one.in_long_table else "475=NAME"
             raise InputError(

@@ -173,6 +173,9 @@ def _add_file(source: Source, period: float | None, settings: HazardSettings, in
     for key, text in source.needs.items():
         into.needs.add(source.name, key, text)
     into.notes += source.notes
+    into.notes += [
+        Note("unusual_motion", file=source.name, words=one.unusual) for one in source.statements if one.unusual
+    ]
     into.roles[source.name] = source.roles or dict.fromkeys(_column_names(source.series), "not used")
 
 

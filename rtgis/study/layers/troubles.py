@@ -47,12 +47,13 @@ def count_troubles(cells: Cells) -> Counter[str]:
     """Count the places that deserve a warning, by the key of its text."""
     case, status = cells.case, cells["status"]
     by_soil = (cells.given_state == SOLVED) & (cells.surface_state != SOLVED)
+    steep = "steep_on_soil" if case.soil else "steep"
     troubles = {
         "above_range": cells["ag_risk"] > (case.max_design or np.inf),
         "some_unreachable": status == UNREACHABLE,
         "some_invalid": (status == INVALID) & ~by_soil,
         "no_shape": (cells.given_state == NO_DATA) & ~np.isnan(cells["ag_ref"]) & (case.hazard.shape is not None),
-        "steep": (cells["k1"] > STEEP) & (status == SOLVED),
+        steep: (cells["k1"] > STEEP) & (status == SOLVED),
         "mostly_extrapolated": (cells["tail_share"] > 0.5) & (status == SOLVED),
         **_soil_troubles(cells),
         **_tail_troubles(cells),

@@ -14,6 +14,7 @@ from rtgis.hazard.settings import ALL
 from rtgis.hazard.soil.surface import check_rock
 from rtgis.hazard.soil.vs30 import in_range
 from rtgis.study.cases import Case
+from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.troubles import notes_of_cases
 from rtgis.study.questions.sites import SiteResults, notes_of, run_sites
 from rtgis.study.settings.risk import RiskSettings
@@ -21,6 +22,8 @@ from rtgis.study.settings.sites import SiteSettings
 from rtgis.study.settings.spectrum import CodeSpectrum, SpectrumSettings
 from rtgis.text import Note
 
+_LONGEST_OF_A_PLATEAU = 0.8  # Eurocode 8's largest T_C, in seconds.
+_ABOUT_ZONES = ("no_zones", "rule_")
 CODE_PERIODS = np.arange(81) / 20  # Eurocode 8's shape ends at 4 s. These hold all its corner periods.
 
 
@@ -101,12 +104,20 @@ class Spectra:
     @property
     def notes(self) -> list[Note]:
         """What a reader of the spectra should know."""
-        return self.own_notes + notes_of(self.measures)
+        return self.own_notes + [note for note in notes_of(self.measures) if not note.key.startswith("no_zones")]
 
     def notes_at(self, site: int) -> list[Note]:
-        """Return the warnings that concern one site."""
-        cases = [one.case for one in self.measures]
-        return self.own_notes + notes_of_cases(cases, [one.notes_at(site) for one in self.measures])
+        """Return the warnings that concern one site's spectrum, which shows no zones."""
+        notes = [
+            [note for note in one.notes_at(site) if not note.key.startswith(_ABOUT_ZONES)] for one in self.measures
+        ]
+        return self.own_notes + notes_of_cases([one.case for one in self.measures], notes)
+
+    @property
+    def further_layers(self) -> list[Layer]:
+        """The layers of numbers that differ by period, and that only some settings bring."""
+        optional = [layer for layer in self.first.layers if layer.kind.needs is not bool and not layer.categories]
+        return [layer for layer in optional if layer.kind.name != "vs30" and not layer.kind.shown.sites_only]
 
     def values(self, layer: str, site: int | slice = slice(None)) -> Array:
         """Return a layer as (sites, periods), or that of one site. It is NaN at a period that does not have it."""
@@ -116,7 +127,11 @@ class Spectra:
     def anchors(self, site: int) -> dict[str, dict[str, float] | None]:
         """Return the largest risk-targeted ordinate, and that at 1 s, where the data has them (Clemett et al., §5)."""
         ordinates, at_one_second = self.values("ag_risk", site), np.flatnonzero(self.periods == 1)
-        columns = {"plateau": _peak(ordinates), "one_second": next(iter(at_one_second), None)}
+        reaches_plateau = np.any((self.periods > 0) & (self.periods <= _LONGEST_OF_A_PLATEAU))
+        columns = {
+            "plateau": _peak(ordinates) if reaches_plateau else None,
+            "one_second": next(iter(at_one_second), None),
+        }
         return {
             name: None
             if column is None or np.isnan(ordinates[column])
@@ -153,13 +168,16 @@ def _spectral(hazard: Hazard, notes: list[Note]) -> Hazard:
     return hazard if spectral == [one.imt for one in hazard.by_measure] else hazard.select(imt=",".join(spectral))
 
 
-def _code_shape(wanted: SpectrumSettings, measures: list[SiteResults], notes: list[Note]) -> CodeShape | None:
+def _code_shape(
+    wanted: SpectrumSettings, hazard: Hazard, measures: list[SiteResults], notes: list[Note]
+) -> CodeShape | None:
     case = measures[0].case
     has_only_pga = [one.case.hazard.imt for one in measures] == ["PGA"]
     if not (wanted.code_spectrum or wanted.ground or has_only_pga):
         return None
     if case.hazard.imt != "PGA":
-        raise InputError("The code's shape is anchored at the PGA, which is not among the measures. Add it to --imt.")
+        fix = "Add it to --imt." if "PGA" in hazard.measures else "If 0.01 s stands for it, label that 0."
+        raise InputError(f"The code's shape is anchored at the PGA, which is not among the measures. {fix}")
     if wanted.ground:
         check_rock(case.hazard, case.ground, "--ground")
     notes += [Note("only_pga")] if has_only_pga else []
@@ -176,4 +194,4 @@ def run_spectra(
     notes: list[Note] = []
     hazard = _spectral(hazard, notes)
     measures = run_sites(hazard, settings, where, out_unit)
-    return Spectra(hazard, measures, _code_shape(wanted, measures, notes), notes)
+    return Spectra(hazard, measures, _code_shape(wanted, hazard, measures, notes), notes)

@@ -135,9 +135,7 @@ def test_a_stopped_run_leaves_nothing(tmp_path, name):
 
 
 @POSIX
-@pytest.mark.parametrize(
-    ("only", "limit"), [("tif", 20_000), ("qgis", 70_000), ("png", 100_000), ("report", 1_500_000)]
-)
+@pytest.mark.parametrize(("only", "limit"), [("tif", 20_000), ("qgis", 70_000), ("png", 100_000), ("report", 400_000)])
 def test_a_write_that_fails_leaves_earlier_results_whole(cli, only, limit):
     import resource
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rtgis.core.units import UNITS
 from rtgis.errors import InputError
 from rtgis.files.tables import fold
 from rtgis.hazard.labels import Meaning, read_label, read_period
@@ -17,13 +18,15 @@ from rtgis.hazard.readers.cube.places import texts_of
 if TYPE_CHECKING:
     from xarray import DataArray
 
+_SCALED_AS_IN_CF = {f"{unit.factor:.9g} m s-2": name for name, unit in UNITS.items() if unit.si == "m/s2"}
 _NO_UNIT = ("", "1", "-", "none", "dimensionless", "unitless", "fraction")
 _PERCENT = ("%", "percent")
 _ALSO_LISTS = {"measure": "imt", "measures": "imt"}
 
 
 def _units(array: "DataArray") -> str:
-    return str(array.attrs.get("units", array.attrs.get("unit", ""))).strip()
+    units = str(array.attrs.get("units", array.attrs.get("unit", ""))).strip()
+    return _SCALED_AS_IN_CF.get(units, units)
 
 
 def _said_by(attributes: Mapping[Any, Any]) -> Meaning:
