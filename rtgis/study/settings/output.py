@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, UnitName, setting
@@ -15,6 +22,10 @@ Output = Literal["tif", "png", "qgis", "tables", "report", "web"]
 MapFormat = Literal["png", "pdf", "svg"]
 MAIN_LAYER = "main"  # Stands for the design motion, or for the probabilities of a damage map.
 _MOST_BREAKS = 12
+_HOW_TO_BREAK = (
+    f"--breaks takes 1 to {_MOST_BREAKS} rising numbers, finite and greater than 0, as in 0.4,0.8,1.6. "
+    "A comma parts them, so write decimal points and no decimal commas."
+)
 
 
 def _by_layer(value: Any) -> Any:
@@ -31,17 +42,21 @@ def _by_layer(value: Any) -> Any:
     return tables
 
 
-def _rising(tables: dict[str, tuple[float, ...]]) -> dict[str, tuple[float, ...]]:
+def _rising(value: Any, as_numbers: ValidatorFunctionWrapHandler) -> dict[str, tuple[float, ...]]:
+    try:
+        tables: dict[str, tuple[float, ...]] = as_numbers(value)
+    except ValidationError:
+        raise InputError(_HOW_TO_BREAK) from None
     for limits in tables.values():
         if not 1 <= len(limits) <= _MOST_BREAKS or any(low >= high for low, high in pairwise(limits)):
-            raise InputError(f"give 1 to {_MOST_BREAKS} rising numbers with decimal points, as in 0.4,0.8,1.6.")
+            raise InputError(_HOW_TO_BREAK)
     return tables
 
 
 Breaks = Annotated[
     dict[str, tuple[Positive, ...]],
+    WrapValidator(_rising),
     BeforeValidator(_by_layer),
-    AfterValidator(_rising),
     PlainSerializer(lambda tables: tables[MAIN_LAYER] if list(tables) == [MAIN_LAYER] else tables),
 ]
 

@@ -1,6 +1,7 @@
 """The settings that say where: the area of a map and its regions."""
 
-from typing import ClassVar, Self
+import re
+from typing import Any, ClassVar, Self
 
 from pydantic import field_validator, model_validator
 
@@ -26,6 +27,21 @@ class AreaSettings(Settings):
     resolution: Positive | None = setting(
         "SIZE", "Cell size, in the units of that system. Default: the input's own grid."
     )
+
+    @field_validator("resolution", mode="before")
+    @classmethod
+    def _without_unit(cls, size: Any) -> Any:
+        found = re.fullmatch(r"\s*(\d*[.,]?\d+)\s*(km|m|°|deg\w*|)\s*", size.lower()) if isinstance(size, str) else None
+        if not found or not (found[2] or "," in found[1]):
+            return size
+        if "," in found[1]:
+            raise InputError(f"--resolution {size} has a comma. Write a plain number, as in 5000 or 0.05.")
+        number = float(found[1]) * (1000 if found[2] == "km" else 1)
+        crs = "in metres, such as EPSG:3035" if found[2].endswith("m") else "in degrees, such as EPSG:4326"
+        raise InputError(
+            f"--resolution takes a plain number, in the units of the coordinate system. "
+            f"For {size}, write {number:g} with a --crs {crs}."
+        )
 
     @model_validator(mode="after")
     def _one_border(self) -> Self:
