@@ -30,6 +30,7 @@ BUNDLED_REGIONS = {
 NATURAL_EARTH = "Natural Earth"
 NAME_FIELDS = ("name", "gen", "nombre", "nameunit", "nutsname", "launame", "bezeichnung", "region", "municipio")
 CODE_FIELDS = ("code", "ags", "ars", "codigo", "natcode", "nutsid", "lauid", "id")
+_COUNTING = "Give --population the column that counts the people."
 _OTHER_NAMES = {"uk": "GB", "el": "GR", "turkiye": "TR", "italia": "IT"}
 
 
@@ -121,8 +122,12 @@ def _people_in(source: str, frame: Frame, names: list[str], column: str) -> Floa
     except InputError as error:
         raise InputError(f"--population names no raster file, and {error}") from None
     header = table.headers[index]
+    if fold(header) in CODE_FIELDS:
+        raise InputError(f"'{header}' of {source} is the regions' key, and no number of people. {_COUNTING}")
     if frame[header].dtype.kind not in "iuf":
         for name, cell in zip(names, table.texts(index), strict=True):
+            if re.fullmatch(r"0\d+", cell):
+                raise InputError(f"{source} gives {name} '{cell}' in '{header}': with its zero, a key. {_COUNTING}")
             if re.fullmatch(r"\d+([.,]\d{3})+", cell):
                 raise InputError(
                     f"{source} gives {name} '{cell}' people as text, and the mark may be decimal or for thousands. "
@@ -135,12 +140,13 @@ def _people_in(source: str, frame: Frame, names: list[str], column: str) -> Floa
             f"{source} gives {names[row]} {people[row]:g} people in '{header}'. Correct it, or leave it empty."
         )
     if not np.nansum(people):
-        raise InputError(f"{source} has nobody in '{header}'. Give --population the column that counts the people.")
+        raise InputError(f"{source} has nobody in '{header}'. {_COUNTING}")
     return people
 
 
 def _bundled_regions(name: str, column: str | None) -> Regions:
     frame = bundled(name)
+    frame = frame[~frame["name"].str.startswith("Gibraltar")]  # IGN lists it, but as part of no Spanish region.
     names, codes = list(frame["name"]), list(frame.code)
     if column is not None and (fold(column) != "population" or "population" not in frame):
         own = "brings its own: drop --population" if "population" in frame else "has no people: use de-kreise or a file"

@@ -19,7 +19,7 @@ def km2(geometry):
         ("demo-germany", "DE", {}, 16),
         ("demo-germany", "DE", {"crs": 3857, "resolution": 20_000}, 16),
         ("demo-iberia", "ES", {}, 52),
-        ("demo-iberia", "ES", {"regions": "es-comunidades"}, 20),
+        ("demo-iberia", "ES", {"regions": "es-comunidades"}, 19),
         ("demo-germany", "FR", {}, 101),
     ],
 )
