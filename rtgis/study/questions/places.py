@@ -28,12 +28,19 @@ def _full_name(town: Town) -> str:
     return f"'{town.name}, {town.district}'" if town.district else town.name
 
 
+def _is_called(town: Town, name: str) -> bool:
+    """Whether *name* is the town's own, or short for it."""
+    return any(spelling.startswith(fold(name)) for spelling in spellings(town.name))
+
+
 def _town(name: str, hazard: CurveSet, country: str | None, notes: list[Note]) -> Town:
     """Return the town called *name*, preferring one that the hazard covers."""
     towns = find_towns(name, country)
     points = _town_points(towns)
     covered = [not np.isnan(row).all() for row in hazard.values.at(points.x, points.y, WGS84)]
     town, *others = [town for town, known in zip(towns, covered, strict=True) if known] or towns[:1]
+    if fold(name) in spellings(town.name):  # Beside a town's own name, a smaller one's other name is no rival.
+        others = [one for one in others if one.population > town.population or _is_called(one, name)]
     if others:
         listed = shortlist((f"{_full_name(other)} ({other.lon:.2f}, {other.lat:.2f})" for other in others), 4)
         notes.append(Note("several_towns", name=name, town=_full_name(town), lon=town.lon, lat=town.lat, others=listed))
