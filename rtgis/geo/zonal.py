@@ -101,7 +101,7 @@ class Zonal:
         areas = self._covered.copy()
         for i in np.flatnonzero(~(inside & near)):
             whole = area_km2(self._geometries[i])
-            if not (inside[i] and np.isclose(areas[i], whole, rtol=0.02)):
+            if not np.isclose(areas[i], whole, rtol=0.02 if inside[i] else 1e-4):
                 areas[i] = max(whole, areas[i])
         return areas
 

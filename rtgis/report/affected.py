@@ -5,7 +5,7 @@ import numpy as np
 from rtgis.report import wording
 from rtgis.report.pdf import Block, heading, table, text
 from rtgis.study.cases import Case
-from rtgis.study.questions.regions import CHANGES, RegionTable, at_towns
+from rtgis.study.questions.regions import CHANGES, PARTIAL, RegionTable, at_towns
 from rtgis.study.questions.towns import affected_towns, most_shaken_towns
 from rtgis.study.run.results import Results
 
@@ -26,14 +26,15 @@ def _grouped(rows: list[tuple[str, ...]], groups: list[str]) -> list[tuple[str, 
 
 def _listed(regions: RegionTable) -> tuple[list[int], int]:
     """Return the regions to list, in their order, and how many more are concerned."""
-    changes, count = regions.changes(), len(regions.names) - 1
+    changes, touches, differs = regions.changes(), regions.touches_study, regions.differs
+    count, order = touches.sum(), (*CHANGES, PARTIAL)
     by_size = np.argsort(-regions.size_of_changes(), kind="stable")
     by_motion = np.argsort(-np.nan_to_num(regions.layers["ag_risk"].most[:-1], nan=-1), kind="stable")
-    changed = [int(row) for row in by_size if changes[row] in CHANGES]
-    others = [int(row) for row in by_motion if changes[row] not in CHANGES]
+    changed = [int(row) for row in by_size if differs[row]]
+    others = [int(row) for row in by_motion if touches[row] and not differs[row]]
     if count > _FEW and "required" in regions.areas:
         others = [row for row in others if regions.areas["required"][row] > 0]
-    shown = sorted(changed[:_CHANGED], key=lambda row: CHANGES.index(changes[row]))
+    shown = sorted(changed[:_CHANGED], key=lambda row: order.index(changes[row]))
     shown += others[: _OTHERS if changed and count > _FEW else _FEW]
     return shown, len(changed) + len(others) - len(shown)
 
@@ -64,9 +65,10 @@ def regions_section(results: Results, regions: RegionTable) -> list[Block]:
     (rows, more), title = _listed(regions), heading(say(f"title_{noun}"), 2)
     if not rows:
         return [title, text(say("regions_none"))]
-    words = [say("regions_by_change" if set(regions.changes()) & set(CHANGES) else "regions_by_motion")]
+    words = [say("regions_by_change" if regions.differs.any() else "regions_by_motion")]
     words += [say("regions_zone_columns")] if case.zone_model else []
     words += [say("regions_motion_columns")]
+    words += [say("regions_cut")] if regions.areas["outside"][rows].any() else []
     words += [say("regions_more", count=more)] if more else []
     columns = {say(f"one_of_{noun}"): [*(wording.region_name(regions, row) for row in rows), say("whole_area")]}
     columns |= _columns(results, regions, [*rows, -1])

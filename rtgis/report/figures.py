@@ -51,6 +51,7 @@ def today_and_target(results: Results, case: Case, maps: Pictures) -> list[Block
     """Return the reference motion and the risk-targeted motion side by side."""
     say, pair = results.say, [results.layers[case.key(name)] for name in ("ag_ref", "ag_risk")]
     about = say("about_pair", period=case.reference_period, measure=wording.measure(say, case))
+    about = " ".join([about, *wording.factor_left_out(say, case)])
     sentences = [sentence_for(results, layer) for layer in pair]
     if not any(sentences):
         names = [say("map_today", period=case.reference_period), say("map_target")]

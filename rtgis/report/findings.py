@@ -4,15 +4,17 @@ import numpy as np
 
 from rtgis.cartography.legend import constant_value
 from rtgis.core.curves import UNREACHABLE
+from rtgis.core.numerics import Floats
 from rtgis.report import wording
 from rtgis.report.pdf import Block, bullets, heading, table, text
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries.zones import REQUIRED
-from rtgis.study.questions.regions import CHANGES, RegionTable, leading
+from rtgis.study.questions.regions import CHANGES, PARTIAL, RegionTable, leading
 from rtgis.study.run.results import Results
 from rtgis.text import Note
 
 _NAMED = 4
+_COUNTED, _HALF = 0.95, 0.5  # A smaller share of an area with known people is said.
 _SAMPLED = 1000  # Cells along each side, at most, for a median within the zone.
 _FIGURES = {
     "code": "figure_today",
@@ -27,11 +29,25 @@ def _extent(results: Results, regions: RegionTable, key: str) -> str:
     return say("extent", area=wording.area(say, km2), share=wording.per_cent(say, km2 / regions.area[-1]))
 
 
+def _counted_share(results: Results, regions: RegionTable, km2: Floats) -> float:
+    """Return the share of some land, given by region and in all, whose people the study knows."""
+    if results.area.census or not km2[-1]:
+        return 1
+    return float(km2[:-1][np.isfinite(regions.people["total"][:-1])].sum() / km2[-1])
+
+
 def _residents(results: Results, regions: RegionTable, key: str) -> list[str]:
     if not regions.people:
         return []
-    people = float(f"{regions.people[key][-1]:.3g}")
-    return [results.say("people_there", count=round(people)) if round(people) else results.say("nobody_there")]
+    say, people = results.say, round(float(f"{regions.people[key][-1]:.3g}"))
+    share = _counted_share(results, regions, regions.areas[key])
+    if not share:
+        return [say("people_unknown_there")]
+    # Regions that fill the area still miss slivers along a coarse border.
+    fill_the_area = _counted_share(results, regions, regions.area - regions.areas["no_data"]) >= _COUNTED
+    if share < (_HALF if fill_the_area else _COUNTED):
+        return [say("people_in_part", share=wording.per_cent(say, share), count=people)]
+    return [say("people_there", count=people) if people else say("nobody_there")]
 
 
 def _median_in_zone(results: Results, case: Case, name: str) -> float | None:
@@ -97,25 +113,29 @@ def _key_figures(results: Results, regions: RegionTable) -> list[Block]:
         km2 = regions.areas[key][-1]
         rows.append([say(label), wording.area(say, km2), wording.per_cent(say, km2 / regions.area[-1])])
         if regions.people:
-            people, total = regions.people[key][-1], regions.people["total"][-1]
+            people, total = regions.people[key][-1], regions.people["total"][-1] or np.nan
             rows[-1] += [wording.rounded(say, people), wording.per_cent(say, people / total)]
     header += [say("population"), say("share_of_people")] if regions.people else []
-    return [table(header, rows, [2.6, *[1.1] * (len(header) - 1)], kind="figures")]
+    blocks = [table(header, rows, [2.6, *[1.1] * (len(header) - 1)], kind="figures")]
+    share = _counted_share(results, regions, regions.area - regions.areas["no_data"]) if regions.people else 1
+    if share < _COUNTED:
+        blocks.append(text(say("people_of_regions_only", share=wording.per_cent(say, share)), "note"))
+    return blocks
 
 
 def _regions_that_change(results: Results, regions: RegionTable) -> list[str]:
     """Return a line for each kind of change, with the regions that it concerns most."""
-    say, count = results.say, len(regions.names) - 1
+    say, count = results.say, int(regions.is_in_study.sum())
     zones = regions.areas["required"] + regions.areas["code"]
-    if count < 2 or zones[:-1].sum() < 0.5 * zones[-1]:  # The regions may cover only a corner.
+    if regions.touches_study.sum() < 2 or zones[:-1].sum() < 0.5 * zones[-1]:  # The regions may cover only a corner.
         return []
-    changes, lines = regions.changes(), []
+    changes, differs, lines = regions.changes(), regions.differs, []
     order = np.argsort(-regions.size_of_changes(), kind="stable")
-    for change in CHANGES:
-        if rows := [row for row in order if changes[row] == change]:
+    for change in (*CHANGES, PARTIAL):
+        if rows := [row for row in order if changes[row] == change and differs[row]]:
             named = rows if len(rows) <= _NAMED else rows[: _NAMED - 1]
             names = wording.some_of(say, [wording.region_name(regions, row) for row in named], len(rows))
-            noun = say(f"of_{wording.region_noun(results)}")
+            noun = say(f"{'one_in' if count == 1 else 'of'}_{wording.region_noun(results)}")
             lines.append(say(f"regions_{change}", count=len(rows), total=count, noun=noun, names=names))
     return lines
 
@@ -137,7 +157,10 @@ def _change_of_motion(results: Results, case: Case) -> list[str]:
 
 def _changes(results: Results, regions: RegionTable) -> list[Block]:
     say, rule, blocks = results.say, regions.case.rule, _key_figures(results, regions)
-    lines = _change_of_motion(results, regions.case)
+    lines = [
+        " ".join([line, *wording.factor_left_out(say, regions.case)])
+        for line in _change_of_motion(results, regions.case)
+    ]
     if rule:
         factor = "" if rule.importance == 1 else say("rule_factor", factor=rule.importance)
         words = say("rule_in_words", threshold=rule.threshold_text(say), factor=factor)
@@ -170,7 +193,11 @@ def _extrapolation(results: Results, case: Case) -> list[str]:
 
 def _gaps(results: Results, regions: RegionTable) -> list[str]:
     say, found = results.say, []
-    unknown = regions.people["no_data"][-1] / regions.people["total"][-1] if regions.people else 0
+    unknown = (
+        regions.people["no_data"][-1] / regions.people["total"][-1]
+        if regions.people and regions.people["total"][-1]
+        else 0
+    )
     if regions.areas["no_data"][-1] > 5e-4 * regions.area[-1]:
         found.append(say("gap_no_data", extent=_extent(results, regions, "no_data")))
     if unknown > 5e-4:
@@ -232,7 +259,8 @@ def first_page(results: Results, tables: list[RegionTable]) -> list[Block]:
     else:
         details = [say("no_zones")]
     if regions.people:
-        where = "people_by_cell" if results.area.census else "people_by_region"
+        by_region = "people_by_cut_region" if regions.areas["outside"].any() else "people_by_region"
+        where = "people_by_cell" if results.area.census else by_region
         counted = say(where, count=round(regions.people["total"][-1]))
     else:
         counted = say("people_not_counted")

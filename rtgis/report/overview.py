@@ -49,13 +49,16 @@ def premises(results: Results) -> list[str]:
 
 
 def conclusions(results: Results) -> list[str]:
-    """Return the report's answer in English, for a study of regions or people."""
+    """Return the report's answer in English for each scenario, in a study of regions or people."""
     if not is_by_region(results):
         return []
     english = replace(results, settings=results.settings.model_copy(update={"lang": "en"}))
-    regions = leading(region_tables(english))
-    name = f"{regions.case.label(_SAY)}: " if regions.case.folder else ""
-    lines = [name + " ".join(answer(english, regions)), *change_of_zone(english, regions)]
+    tables, lines = region_tables(english), []
+    hazard = leading(tables).case.hazard
+    for regions in (table for table in tables if table.case.hazard is hazard):
+        name, indent = (f"{regions.case.label(_SAY)}: ", "  ") if regions.case.folder else ("", "")
+        lines.append(name + " ".join(answer(english, regions)))
+        lines += [indent + line for line in change_of_zone(english, regions)]
     return [_plain(line) for line in lines]
 
 

@@ -10,18 +10,29 @@ from typing import Any
 
 from rtgis.cartography.caption import basis, caption
 from rtgis.report.workbook import Worksheet, write_workbook
-from rtgis.study.questions.regions import CHANGES, TOWNS, UNCHANGED, UNKNOWN, RegionTable, at_towns, headcount, towns_of
+from rtgis.study.questions.regions import (
+    CHANGES,
+    PARTIAL,
+    TOWNS,
+    UNCHANGED,
+    UNKNOWN,
+    RegionTable,
+    at_towns,
+    headcount,
+    towns_of,
+)
 from rtgis.study.questions.towns import affected_towns
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 
-_AREAS = ("required", "code", "below_floor", "no_data", "risk_only", "code_only")
+_AREAS = ("required", "code", "below_floor", "no_data", "risk_only", "code_only", "outside")
 # Scripts look for these columns, so CSV keeps their names in every language. They are also the keys of their texts.
 _PEOPLE = {
     "population": "total",
     "population_required": "required",
     "population_required_today": "code",
     "population_no_data": "no_data",
+    "population_outside_study": "outside",
 }
 _CONTROL = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 
@@ -70,14 +81,15 @@ def _region_columns(results: Results, table: RegionTable) -> dict[str, list[Any]
         totals = table.layers[layer.kind.name]
         for word, values in (("min", totals.least), ("mean", totals.mean), ("max", totals.most)):
             columns[f"{layer.heading(say)}: {say(word)}"] = (values * (100 if layer.kind.percent else 1)).tolist()
-    for key in (key for key in _AREAS if key in table.areas):
+    keys = {"total", *table.areas} - (set() if table.areas["outside"].any() else {"outside"})
+    for key in (key for key in _AREAS if key in keys):
         columns[f"{say(f'area_{key}')} (km²)"] = table.areas[key].tolist()
         columns[f"{say(f'area_{key}')} (%)"] = (100 * (table.areas[key] / table.area).clip(max=1)).tolist()
     if table.case.rule:
-        words = {change: say(f"region_{change}") for change in (UNCHANGED, UNKNOWN, *CHANGES)}
+        words = {change: say(f"region_{change}") for change in (UNCHANGED, UNKNOWN, PARTIAL, *CHANGES)}
         columns[say("change")] = [words[change] for change in table.changes()]
     for name, key in _PEOPLE.items():
-        if key in table.people:
+        if table.people and key in keys:
             columns[name] = [headcount(people) for people in table.people[key]]
     return columns
 

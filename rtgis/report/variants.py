@@ -30,12 +30,21 @@ def _outcomes(results: Results, tables: list[RegionTable]) -> dict[str, list[str
                 wording.rounded(say, one.people["required"][-1]) if one.case.zone_model else wording.NO_VALUE
                 for one in tables
             ]
+    if any(one.case.rule for one in tables):
+        columns[say("column_area_new")] = [
+            wording.area(say, one.areas["risk_only"][-1]) if one.case.rule else wording.NO_VALUE for one in tables
+        ]
+        if tables[0].people:
+            columns[say("column_people_new")] = [
+                wording.rounded(say, one.people["risk_only"][-1]) if one.case.rule else wording.NO_VALUE
+                for one in tables
+            ]
     return columns
 
 
 def _table(results: Results, texts: dict[str, list[str]], tables: list[RegionTable]) -> Block:
     columns = texts | _outcomes(results, tables)
-    widths = [1.8, 3.6][-len(texts) :] + [1.1] * (len(columns) - len(texts))
+    widths = [1.5, 2.6][-len(texts) :] + [1.25] * (len(columns) - len(texts))
     return table(list(columns), list(zip(*columns.values(), strict=True)), widths, range(len(texts)))
 
 
@@ -68,9 +77,11 @@ def scenarios_section(results: Results, tables: list[RegionTable], lead: Case, m
     if len({str(case.ground_note) for case in cases}) > 1:
         premises = [f"{words}. {case.ground_note.say(say)}" for words, case in zip(premises, cases, strict=True)]
     texts = {say("scenario"): [case.label(say) for case in cases], say("column_premises"): premises}
+    words = [say("scenarios_intro")]
+    words += [say("factors_left_out")] if any(wording.factor_left_out(say, case) for case in cases) else []
     return [
         heading(say("scenarios")),
-        text(say("scenarios_intro"), "lead"),
+        text(" ".join(words), "lead"),
         _table(results, texts, own),
         *_compared(results, cases, maps),
     ]

@@ -114,6 +114,12 @@ def buildings(say: Language, model: Fragility | Ensemble) -> str:
     return say(known[0]) if known else say("buildings_own", name=model.name)
 
 
+def factor_left_out(say: Language, case: Case) -> list[str]:
+    """Return the sentence that today's design values lack the case's importance factor, if it has one."""
+    factor = case.settings.code_importance or 1
+    return [say("factor_left_out", factor=factor)] if factor != 1 else []
+
+
 def region_noun(results: Results) -> str:
     """Return what the study's regions are, as a key of the texts."""
     border = results.area.border

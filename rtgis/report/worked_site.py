@@ -51,13 +51,23 @@ def _site(results: Results, case: Case) -> SiteResults | None:
     return None
 
 
+def _basis(case: Case, beyond: float, say: Language) -> str:
+    """Return how far the risk rests on data, when the share *beyond* of it lies past the curve's end."""
+    if case.hazard.shape:
+        return say("step_borrowed")
+    if case.hazard.assumptions:
+        return say("step_assumed")
+    return say(
+        "step_within_data" if beyond < wording.TRIFLE else "step_extrapolated", share=wording.per_cent(say, beyond)
+    )
+
+
 def _steps(site: SiteResults, say: Language) -> list[str]:
     case, row = site.case, {key: float(values[0]) for key, values in site.values.items()}
     steps = []
     if row["ag_ref"] > 0:
-        steps.append(
-            say("step_hazard", value=wording.with_unit(say, case, row["ag_ref"]), period=case.reference_period)
-        )
+        today = say("step_hazard", value=wording.with_unit(say, case, row["ag_ref"]), period=case.reference_period)
+        steps.append(" ".join([today, *wording.factor_left_out(say, case)]))
     if row["failure_rate"] > 0:
         steps.append(say("step_today", risk=wording.risk(say, case), odds=wording.odds(say, row["failure_rate"])))
     target = wording.odds(say, case.target)
@@ -67,10 +77,7 @@ def _steps(site: SiteResults, say: Language) -> list[str]:
         steps.append(say("step_design", target=target, value=wording.with_unit(say, case, row["ag_risk"])))
     if case.zone_model:
         steps.append(say("step_required" if row["design_zone"] == REQUIRED else "step_not_required"))
-    beyond = row["tail_share"]
-    doubts = [
-        say("step_within_data" if beyond < wording.TRIFLE else "step_extrapolated", share=wording.per_cent(say, beyond))
-    ]
+    doubts = [_basis(case, row["tail_share"], say)]
     doubts += [note.say(say) for note in site.notes if note.key.startswith("site_tail")]
     if row.get("ag_risk_high", 0) > 0:
         low, high = (wording.with_unit(say, case, row[key]) for key in ("ag_risk_low", "ag_risk_high"))

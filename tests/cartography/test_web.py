@@ -181,6 +181,29 @@ def test_towns_gemeinden_districts_and_coordinates_are_found(visit, germany):
     expect(visitor.page.locator("#no-match")).to_contain_text("No place")
 
 
+def test_keys_are_found_and_swapped_coordinates_pointed_out(visit, germany):
+    visitor = visit(germany)
+    assert visitor.search("08417").startswith("Zollernalbkreis")
+    assert "look swapped" in visitor.search("50.78, 6.08")
+    assert "look swapped" not in visitor.search("2.35, 48.85")
+
+
+def test_people_who_were_not_assessed_are_not_none(visit, table, tmp_path):
+    # The hazard ends at 8.55° E, and the study at 8.85° E.
+    shapes = shapely.box([8.25, 8.6], 47.95, [9.45, 8.8], 48.45)
+    regions = gpd.GeoDataFrame({"name": ["Long", "Blank"], "EWZ": [4000, 70]}, geometry=shapes, crs=4326)
+    regions.to_file(tmp_path / "r.gpkg")
+    gpd.GeoSeries([shapely.box(7.95, 47.95, 8.85, 48.45)], crs=4326).to_file(tmp_path / "b.gpkg")
+    place = {"regions": tmp_path / "r.gpkg", "boundary": tmp_path / "b.gpkg", "population": "EWZ"}
+    visitor = visit(rtgis.risk_map(table, **place, code_importance=1.2).save(tmp_path / "o", only="web"))
+    wanted = (
+        "rule does: 1000. In places without data, and not assessed: 1000. Outside the study, and not assessed: 2000."
+    )
+    assert wanted in visitor.search("Long")
+    assert "Population: 70. In places without data, and not assessed: 70." in visitor.search("Blank")
+    assert "leaves out the importance factor of 1.2" in visitor.search("8.1 48.2")
+
+
 def test_it_works_by_keyboard(visit, germany):
     visitor = visit(germany)
     page, press = visitor.page, visitor.page.keyboard.press

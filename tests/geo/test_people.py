@@ -15,7 +15,7 @@ from rasterio.features import rasterize
 
 import rtgis
 from rtgis.geo import population
-from rtgis.geo.borders import bundled
+from rtgis.geo.borders import bundled, read_regions
 from tests import support
 
 # At this target a part of the table's 6 × 5 cells requires design, and today all of them do.
@@ -28,6 +28,11 @@ HALVES = shapely.box([7.95, 8.25], 47.95, [8.25, 8.55], 48.45)
 def regions_file(path, people, shapes=HALVES):
     names = ["West", "East", "Third"][: len(shapes)]
     gpd.GeoDataFrame({"name": names, "EWZ": people}, geometry=list(shapes), crs=4326).to_file(path)
+    return path
+
+
+def keyed_file(path):
+    gpd.GeoDataFrame({"AGS": [12051000, 12052000]}, geometry=list(HALVES), crs=4326).to_file(path)
     return path
 
 
@@ -162,6 +167,52 @@ def test_regions_say_how_they_change(tmp_path):
     assert list(words[["unchanged", "released", "unknown"]]) == ["No change", "No longer affected", "No data"]
 
 
+@pytest.mark.parametrize("source", ["column", "raster"])
+def test_a_study_counts_only_its_own_people(table, tmp_path, source):
+    # The border takes all of West, a quarter of East, which cuts through cells, and nothing of Third.
+    shapes = shapely.box([7.95, 8.25, 8.45], 47.95, [8.25, 8.45, 8.55], 48.45)
+    regions = regions_file(tmp_path / "r.gpkg", [1500, 1000, 500], shapes)
+    border = regions_file(tmp_path / "b.gpkg", [1], [shapely.box(7.95, 47.95, 8.3, 48.45)])
+    people = "EWZ" if source == "column" else raster_file(tmp_path / "p.tif", np.full((5, 6), 100.0))
+    result = rtgis.risk_map(table, boundary=border, regions=regions, population=people, target=1e-2)
+    counted, rows = result.summary["population"], result.regions().set_index("Region").loc[["West", "East", "Third"]]
+    assert [counted[key] for key in ("total", "required_today", "no_data")] == pytest.approx([1750, 1750, 0], abs=1)
+    np.testing.assert_allclose(rows.population, [1500, 1000, 500], atol=1)
+    np.testing.assert_allclose(rows.population_required_today, [1500, 250, 0], atol=1)
+    np.testing.assert_allclose(rows.population_outside_study, [0, 750, 500], atol=1)
+    assert list(rows.Change) == ["No longer affected", "Mostly outside the study or without data", "No data"]
+
+
+def test_a_country_counts_only_its_own_people(tmp_path):
+    shapes = shapely.box([9, 2], 48, [10, 3], 49)
+    regions = regions_file(tmp_path / "r.gpkg", [700, 50_000], shapes)
+    result = rtgis.risk_map("demo-germany", country="DE", regions=regions, population="EWZ")
+    assert (result.summary["population"]["total"], result.summary["population"]["no_data"]) == (700, 0)
+
+
+def test_a_region_mostly_without_data_gets_no_verdict(table):
+    changed = rtgis.risk_map(table, country="DE", regions="de-kreise", target=1e-2).summary["changed_regions"]
+    verdicts = {one["name"]: one["change"] for one in changed}
+    assert (verdicts["Schwarzwald-Baar-Kreis"], verdicts["Landkreis Freudenstadt"]) == ("released", "partial")
+
+
+def test_spain_has_its_fifty_provinces_and_two_cities():
+    assert sorted(map(int, read_regions("es-provincias").codes)) == list(range(1, 53))
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (("--resolution", "5km"), "write 5000 with a --crs in metres"),
+        (("--resolution", "0,05"), "has a comma"),
+        (("--breaks", "0,4,0,8"), "--breaks takes 1 to 12 rising numbers"),
+        (("--breaks", "k1=2;x"), "no decimal commas"),
+    ],
+)
+def test_numbers_as_people_write_them_are_explained(cli, table, flags, words):
+    assert words in cli("map", table, *flags, *FLAGS, status=2).err
+
+
 @pytest.mark.parametrize("people", ["data/p.tif", "EWZ"])
 def test_the_stored_study_counts_the_same_people(cli, table, monkeypatch, people):
     Path("data").mkdir()
@@ -223,6 +274,8 @@ def test_doubtful_rasters_are_warned_of(cli, table, name, people, where, words):
         (lambda: ["--regions", regions_file(Path("r.gpkg"), [0, 0]), "--population", "EWZ"], "has nobody"),
         (lambda: ["--regions", regions_file(Path("r.gpkg"), [1, 2]), "--population", "EW"], "Did you mean 'EWZ'"),
         (lambda: ["--regions", regions_file(Path("r.gpkg"), [1, 2]), "--population", "name"], "is not a number"),
+        (lambda: ["--regions", regions_file(Path("r.gpkg"), ["081", "9"]), "--population", "EWZ"], "zero, a key"),
+        (lambda: ["--regions", keyed_file(Path("r.gpkg")), "--population", "AGS"], "is the regions' key"),
         (lambda: ["--regions", "de-gemeinden", "--population", "population"], "de-gemeinden has no people"),
         (lambda: ["--population", "EWZ"], "add --regions"),
         (lambda: ["--population", ""], "it is empty"),
@@ -273,6 +326,7 @@ def test_calibration_says_when_regions_bring_no_people(cli, table):
         ("Aach, Konstanz", 8.85, 47.84, False),
         ("Aach, Landkreis Trier-Saarburg", 6.59, 49.79, False),
         ("Aachen", 6.08, 50.78, False),
+        ("Kiel", 10.13, 54.32, False),  # Which is another name of Kehl.
         ("Kasel", 6.73, 49.76, True),  # And not Kassel, which some languages spell so.
         ("Biberach", 9.79, 48.09, True),
     ],

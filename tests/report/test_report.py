@@ -3,12 +3,15 @@
 import re
 from types import SimpleNamespace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pypdf
 import pytest
+import shapely
 
 import rtgis
+from rtgis.geo.borders import bundled
 from rtgis.text import LANGUAGES, Language, texts
 from tests import support
 
@@ -142,6 +145,59 @@ def test_the_terminal_gives_the_answer_for_people(cli, table):
     required = 1000 * np.sum(support.read("o/rasters/design_zone.tif") == 2)
     assert f"to meet this target. About {required:,} people live there." in printed
     assert f"no longer be required. About {30_000 - required:,} people live there." in printed
+
+
+def test_the_whole_area_stands_under_no_heading_of_a_change(kreise):
+    assert re.search(r"Ziel \(m/s²\) Gesamtgebiet ", kreise.body)
+    assert kreise.body.count("Gesamtgebiet") == 1
+
+
+def local_file(path, west, south, east, north):
+    gpd.GeoDataFrame({"EWZ": [4000]}, geometry=[shapely.box(west, south, east, north)], crs=4326).to_file(path)
+    return path
+
+
+def test_a_local_study_is_its_own_base(tmp_path):
+    border = local_file(tmp_path / "b.gpkg", 8.7, 48.1, 9.3, 48.4)  # Around the Zollernalbkreis.
+    report = read(rtgis.risk_map("demo-germany", boundary=border, regions="de-kreise", target=1e-2), tmp_path)
+    all_kreise = bundled("de-kreise").to_crs(3035)
+    inside = all_kreise.intersection(gpd.read_file(border).segmentize(0.01).to_crs(3035)[0]).area / all_kreise.area
+    stated = re.search(r"which puts (\S+) in the study area", report.first)[1]
+    assert int(stated.replace(",", "")) == pytest.approx(inside @ all_kreise.population, rel=1e-3)
+    assert "1 of 1 district would no longer be affected: Zollernalbkreis." in report.first
+    assert re.search(r"Not judged as a whole[^.]*Landkreis Sigmaringen", report.first)
+    assert "in places without data" not in report.first
+
+
+def test_people_of_a_few_regions_are_not_those_of_the_whole_zone(table, tmp_path):
+    regions = local_file(tmp_path / "r.gpkg", 7.95, 47.95, 8.25, 48.45)
+    report = read(rtgis.risk_map(table, regions=regions, population="EWZ", target=1e-6), tmp_path)
+    assert "People are known for only 50 % of that; about 4000 live in this part." in report.first
+    assert "which cover 50 % of the area" in report.first
+    assert "--boundary" in report.annex
+
+
+@pytest.mark.parametrize(
+    ("rest", "words"), [({"shape": "demo-germany"}, "borrowed from another model"), ({"k1": 6}, "slope is assumed")]
+)
+def test_the_example_says_that_one_return_period_is_no_curve(tmp_path, rest, words):
+    file = support.write_rows(tmp_path / "one.csv", [row[:3] for row in support.wide_rows()])
+    report = read(rtgis.risk_map(rtgis.read_hazard(file, **rest)), tmp_path)
+    assert words in report.body
+    assert "covers nearly all" not in report.body
+
+
+def test_every_class_shows_what_it_adds_and_that_its_factor_is_left_out(cli, tmp_path):
+    header, *rows = support.wide_rows()
+    weak = [[*row[:2], *(0.3 * value / row[2] for value in row[2:])] for row in rows]
+    file = support.write_rows(tmp_path / "weak.csv", [header, *weak])
+    raster = support.write_raster(tmp_path / "people.tif", [np.full((5, 6), 1000.0)])
+    scenarios = [{"name": "Homes", "target": 1e-3, "code_importance": 1.2}, {"name": "Schools", "target": 1e-8}]
+    report = read(rtgis.risk_map(file, scenario=scenarios, population=raster), tmp_path)
+    assert all("leaves out the importance factor of 1.2" in part for part in (report.first, report.second))
+    assert re.search(r"Homes .* 0 % 0 0 0 Schools .* 100 % 30,000 24\d\d 30,000", report.body)
+    printed = cli("run", report.out / "study.toml", "--only", "tif", "--out", "again").out
+    assert re.search(r"Schools: .*\n.*newly required. About 30,000 people", printed)
 
 
 def test_every_count_has_its_singular_and_plural():

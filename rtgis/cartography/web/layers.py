@@ -49,12 +49,14 @@ def _folder(results: Results, folder: str, layers: list[Layer], credit: str) -> 
     say = results.say
     case = next((case for case in results.cases if case.folder == folder), None)
     measure = layers[0].hazard.imt
+    factor = (case and case.settings.code_importance) or 1
     compared = ", ".join(filter(None, (say("group_comparison"), measure if "/" in folder else "")))
     return {
         "name": case.label(say) if case else compared,
         "measure": measure,
         "design": case and case.key("ag_risk"),
         "reference": case and case.key("ag_ref"),
+        "factor": say("factor_left_out", factor=factor) if factor != 1 else "",
         "layers": [_described(results, layer, credit) for layer in layers],
     }
 

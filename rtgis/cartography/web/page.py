@@ -15,6 +15,7 @@ from rtgis.cartography.web.layers import folders, shown_layers
 from rtgis.cartography.web.outlines import outlines
 from rtgis.cartography.web.packing import DIGITS, as_script, pack_integers, pack_values, size_of
 from rtgis.cartography.web.plane import Plane
+from rtgis.core.numerics import Floats
 from rtgis.files.bundled import data_path
 from rtgis.geo.borders import BKG, bundled, country_regions
 from rtgis.study.questions.regions import RegionTable
@@ -46,6 +47,16 @@ def _shapes(plane: Plane) -> dict[str, Any]:
     }
 
 
+def _people(table: RegionTable) -> dict[str, Floats]:
+    """Return the counts that the page gives for each region. NaN is one that it leaves unsaid."""
+    if not table.people:
+        return {}
+    people, has_data = table.people, table.areas["no_data"] < table.area
+    zones = {key: np.where(has_data, people[key], np.nan) for key in ("required", "code") if key in people}
+    gaps = {"no_data": people["no_data"] - people["outside"], "outside": people["outside"]}
+    return {"total": people["total"]} | zones | {key: np.where(gap >= 1, gap, np.nan) for key, gap in gaps.items()}
+
+
 def _region_figures(results: Results, tables: Sequence[RegionTable]) -> dict[str, Any]:
     """Return the regions' people and the range of each motion in them, for as many cases as there is room."""
     figures: dict[str, Any] = {"people": {}, "ranges": {}}
@@ -53,9 +64,8 @@ def _region_figures(results: Results, tables: Sequence[RegionTable]) -> dict[str
         if size_of(figures) > _REGION_FIGURES:
             break
         figures["people"][table.case.key("ag_risk")] = {
-            which: pack_integers(np.nan_to_num(table.people[which], nan=-1).clip(max=2e9).round())
-            for which in ("total", "required", "code")
-            if which in table.people
+            which: pack_integers(np.nan_to_num(people, nan=-1).clip(max=2e9).round())
+            for which, people in _people(table).items()
         }
         for layer in results.layers_in("regions", table.case):
             if layer.kind.is_shaking:

@@ -17,7 +17,7 @@ from rtgis.hazard.curveset import InputFile
 from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
-from rtgis.study.questions.regions import CHANGES, RegionTable, headcount, is_by_region, leading, region_tables
+from rtgis.study.questions.regions import RegionTable, headcount, is_by_region, leading, region_tables
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 from rtgis.version import __version__
@@ -57,6 +57,7 @@ def _population(table: RegionTable) -> dict[str, float | None]:
 
 
 def _changed_regions(table: RegionTable) -> list[dict[str, Any]]:
+    differs = table.differs
     return [
         {
             "name": table.names[i],
@@ -66,7 +67,7 @@ def _changed_regions(table: RegionTable) -> list[dict[str, Any]]:
             "no_longer_required_km2": round(table.areas["code_only"][i], 3),
         }
         for i, change in enumerate(table.changes())
-        if change in CHANGES
+        if differs[i]
     ]
 
 

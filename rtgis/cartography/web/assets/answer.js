@@ -13,6 +13,7 @@ function gistOf(folder, readings) {
       const change = Math.round(100 * (design.value / reference.value - 1));
       const key = change === 0 ? "web_same" : change < 0 ? "web_less" : "web_more";
       sentences.push(say(key, { percent: fixed(Math.abs(change), 0), value: reference.words }));
+      if (folder.factor) sentences.push(folder.factor);
     }
   } else if (design) {
     sentences.push(`${design.layer.short}: ${design.words}.`);
@@ -57,7 +58,8 @@ async function answerFor(place, { folder, current, cells, globe, surroundings })
   const cell = cells.at(place);
   const readings = cell ? await Promise.all(folder.layers.map((layer) => readCell(layer, cell))) : [];
   if (readings.every(({ words }) => words === NO_DATA.label)) {
-    return { parts: [...parts, paragraph(say("web_nothing_here"))], brief: NO_DATA.label };
+    const nothing = say(place.region === null ? "web_nothing_here" : "web_nothing_at_mark");
+    return { parts: [...parts, paragraph([nothing, place.hint ?? ""].join(" "))], brief: NO_DATA.label };
   }
   const centre = position(globe.lonLat(cell.col + 0.5, cell.row + 0.5));
   const source = cell.size > 1 ? "web_nearby_cell" : place.region === null ? "web_cell" : "web_region_cell";

@@ -13,7 +13,7 @@ class Page {
     await this.showLayer();
     this.makeMap();
     const search = new SearchBox({
-      find: (text) => matchesOf(text, this.places, this.globe),
+      find: (text) => matchesOf(text, this.places, this.globe, this.cells),
       describe: (place) => this.surroundingsOf(place),
       choose: (place) => this.goTo(place),
     });

@@ -17,12 +17,14 @@ function spellings(name) {
 function rankOf(place, query) {
   place.own ??= spellings(place.name);
   place.other ??= place.otherNames ? place.otherNames.split("|").map(fold) : [];
+  place.key ??= place.region === null ? "" : fold(place.detail);
   return [
-    place.own.includes(query),
+    place.own.includes(query) || place.key === query,
     place.other.includes(query),
     place.own.some((name) => name.startsWith(query)),
     place.own.some((name) => name.includes(query)),
     place.own.some((name) => name.includes(query.trim())),
+    place.key.startsWith(query),
   ].indexOf(true);
 }
 
@@ -35,13 +37,21 @@ function coordinatesIn(text) {
   return Math.abs(lon) <= 360 && Math.abs(lat) <= 90 ? [lon, lat] : null;
 }
 
-function matchesOf(text, places, globe) {
+/** Return the place at typed coordinates. If only the swapped ones lie on the map, it says so and they follow. */
+function pointsAt([lon, lat], globe, cells) {
+  const pointAt = (lonLat) => ({ ...globe.point(lonLat), name: position(lonLat), region: null });
+  const typed = pointAt([lon, lat]);
+  const swapped = Math.abs(lon) <= 90 && pointAt([lat, lon]);
+  if (cells.at(typed) || !swapped || !cells.at(swapped)) return [typed];
+  return [{ ...typed, hint: say("web_swapped") }, { ...swapped, detail: say("web_swapped_back") }];
+}
+
+function matchesOf(text, places, globe, cells) {
   const query = fold(text);
   const ranked = places.map((place) => ({ place, rank: query.trim() ? rankOf(place, query) : -1 }));
   const found = ranked.filter(({ rank }) => rank >= 0).sort((one, other) => one.rank - other.rank);
   const lonLat = coordinatesIn(text);
-  const point = lonLat ? [{ ...globe.point(lonLat), name: position(lonLat), region: null }] : [];
-  return [...point, ...found.slice(0, MOST_MATCHES).map(({ place }) => place)];
+  return [...(lonLat ? pointsAt(lonLat, globe, cells) : []), ...found.slice(0, MOST_MATCHES).map(({ place }) => place)];
 }
 
 /** The search box and its list. *find* gives the matches of a text, *describe* tells namesakes apart. */
