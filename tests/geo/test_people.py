@@ -341,3 +341,11 @@ def test_place_finds_a_gemeinde(cli, name, lon, lat, doubt):
 def test_namesakes_are_told_apart_by_their_kreis(cli):
     assert "'Aach, Landkreis Konstanz'" in cli("site", "demo-germany", "--place", "Aach").err
     assert "Did you mean 'Jungingen'" in cli("site", "demo-germany", "--place", "Jungingenn", status=2).err
+
+
+def test_calibration_weighs_only_the_people_within_the_border(cli, table):
+    border = regions_file(Path("b.gpkg"), [1], [shapely.box(7.95, 47.95, 8.32, 48.45)])
+    regions = regions_file(Path("r.gpkg"), [100, 300])
+    printed = cli("calibrate", table, "--boundary", border, "--regions", regions, "--population", "EWZ")
+    assert "over 170 people" in printed.out
+    assert "left out" not in printed.err

@@ -10,7 +10,8 @@ from rtgis.core.curves import NO_DATA
 from rtgis.core.numerics import Array, Floats, Ints
 from rtgis.errors import InputError
 from rtgis.fragility.models import Generic
-from rtgis.geo.crs import area_km2
+from rtgis.geo.crs import Geometry, area_km2
+from rtgis.geo.overlap import cut_by
 from rtgis.geo.zonal import Outlines
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
@@ -73,15 +74,22 @@ class _TodaysRisk:
         return values, troubles
 
 
+def _parts(area: Area) -> tuple[list[Geometry], Floats]:
+    """Return the part of each region that lies in the study, and its people per km²."""
+    regions = area.regions.geometries
+    cut = cut_by(area.outline, regions, is_country=bool(area.border and area.border.code))
+    density = np.nan_to_num(np.array(area.regions.population) / [area_km2(one) for one in regions])
+    return [cut.get(row, region) for row, region in enumerate(regions)], density
+
+
 def _parcels(area: Area) -> Iterator[tuple[Floats, Ints, Ints]]:
     """Yield the people of *area* in lots, with the row and the column of each."""
     if area.census:
         for people, _, rows, cols in area.census.raster.parcels([area.census.outline], area.grid):
             yield people, rows, cols
         return
-    geometries = area.regions.geometries
-    density = np.nan_to_num(np.array(area.regions.population) / [area_km2(one) for one in geometries])
-    outlines = Outlines(area.grid, geometries)
+    parts, density = _parts(area)
+    outlines = Outlines(area.grid, parts)
     for window in area.grid.tiles(1024, 1024):
         polygons, rows, cols, shares = outlines.cover(window)
         people = density[polygons] * shares * area.grid.cell_areas(window)[rows, cols]
@@ -99,7 +107,8 @@ def _by_people(area: Area, computed: Computed, keys: list[str]) -> tuple[dict[st
     if not counted:
         raise InputError("Nobody lives where the hazard has values. Check --population and --regions.")
     if area.regions.population:
-        total = np.nansum(area.regions.population)  # Some may live off the grid.
+        parts, density = _parts(area)
+        total = float(density @ [area_km2(part) for part in parts])  # Some may live off the grid.
     notes = [Note("population_left_out", count=max(round(total - counted), 1))] if counted < 0.999 * total else []
     return {key: tally.statistics(computed.statistics[key].count) for key, tally in tallies.items()}, counted, notes
 
