@@ -106,14 +106,21 @@ def _with_palette(rgba: Array) -> Image.Image:
     return picture
 
 
-def write_flat_png(figure: Figure, path: Path, dpi: int = DPI) -> None:
-    """Write a figure of a few flat colours as a PNG with a palette, which is a third of the size."""
+def write_flat_png(figure: Figure, path: Path, dpi: int = DPI, *, on_paper: bool = False) -> None:
+    """Write a figure of a few flat colours as a PNG with a palette, which is a third of the size.
+
+    *on_paper*, its white is left clear, since some PDF viewers turn a scaled picture's white slightly grey.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.set_dpi(dpi)
     canvas = FigureCanvasAgg(figure)
     with house_style():
         canvas.draw()
-    _with_palette(np.asarray(canvas.buffer_rgba())).save(path, dpi=(dpi, dpi), compress_level=4)
+    picture = _with_palette(np.asarray(canvas.buffer_rgba()))
+    if on_paper:
+        is_white = (np.reshape(picture.getpalette() or [], (-1, 3)) == 255).all(axis=1)
+        picture.info["transparency"] = np.where(is_white, 0, 255).astype(np.uint8).tobytes()
+    picture.save(path, dpi=(dpi, dpi), compress_level=4)
 
 
 def save_chart(figure: Figure, path: Path) -> None:

@@ -152,6 +152,11 @@ def test_the_whole_area_stands_under_no_heading_of_a_change(kreise):
     assert kreise.body.count("Gesamtgebiet") == 1
 
 
+def test_the_paper_shows_around_the_maps(kreise):
+    (picture,) = pypdf.PdfReader(kreise.out / "report.pdf").pages[1].images
+    assert picture.image.convert("RGBA").getpixel((0, 0))[3] == 0
+
+
 def local_file(path, west, south, east, north):
     gpd.GeoDataFrame({"EWZ": [4000]}, geometry=[shapely.box(west, south, east, north)], crs=4326).to_file(path)
     return path

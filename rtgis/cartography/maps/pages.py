@@ -82,14 +82,14 @@ class Pictures(Mapping[str, Path]):
         """Return a PNG without title or caption: of one layer, or of several of one quantity under their *names*."""
         path = self._scratch / f"figure-{next(self._figures)}.png"
         figure = self.atlas.map(layers[0], bare=True) if len(layers) == 1 else self.atlas.bare_row(layers, names)
-        self._write(figure, path, _DOCUMENT_DPI)
+        self._write(figure, path, _DOCUMENT_DPI, on_paper=True)
         return path
 
-    def _write(self, figure: Figure, path: Path, dpi: int) -> None:
+    def _write(self, figure: Figure, path: Path, dpi: int, *, on_paper: bool = False) -> None:
         if self.atlas.has_basemap:
             write_figure(figure, path, dpi)
         else:
-            write_flat_png(figure, path, dpi)
+            write_flat_png(figure, path, dpi, on_paper=on_paper)
         FigureCanvasBase(figure)  # Frees the pixels now, which the figure's cycles would keep for long.
         self.results.notes.extend(self.atlas.notes)
         self.atlas.notes.clear()
