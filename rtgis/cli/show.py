@@ -75,6 +75,9 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
         EVENTS.send("progress", step="Reading", done=0, total=1)
         yield lambda step, done, total: EVENTS.send("progress", step=step, done=done, total=total)
         return
+    if not sys.stderr.isatty():
+        yield lambda step, done, total: None
+        return
     from rich.console import Console
     from rich.progress import Progress
 
