@@ -1,6 +1,7 @@
 """Real processes: a Dask cluster on loopback, Ctrl-C, and a disk that runs out."""
 
 import json
+import shutil
 import signal
 import socket
 import subprocess
@@ -97,6 +98,16 @@ def test_a_cluster_gives_the_same_rasters_even_if_a_worker_dies(cli, cluster, tm
     file.unlink()
     with pytest.raises(rtgis.InputError, match="cannot see"):
         rtgis.risk_map(hazard, country="DE", scheduler=cluster.address)
+
+
+def test_soil_measures_statistics_and_the_curved_tail_on_a_cluster(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(tiles, "tile_shape", lambda *_: (2, 6))
+    shutil.copytree(support.ROOT / "tests/frozen/1.1.0", tmp_path / "study")
+    study = tmp_path / "study/results/study.toml"
+    local, remote = rtgis.run_study(study), rtgis.run_study(study, scheduler=cluster.address)
+    assert {"map-sa-0.2/vs30", "study-pga/amplification", "map-pga/zone_agreement"} <= set(local)
+    assert [key for key in local if local[key].tobytes() != remote[key].tobytes()] == []
+    assert local.warnings == remote.warnings
 
 
 def test_an_unreachable_scheduler(cli, table, monkeypatch):
