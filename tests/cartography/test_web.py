@@ -102,10 +102,16 @@ def germany(tmp_path_factory):
     return result.save(tmp_path_factory.mktemp("web") / "out", only="web,tif")
 
 
+def point_at(result, col, row):
+    cells = result.transform
+    return cells.c + col * cells.a, cells.f + row * cells.e
+
+
 def value_at(result, key, lon, lat):
     x, y = Transformer.from_crs(4326, result.crs, always_xy=True).transform(lon, lat)
     x += 360 * (result.crs.is_geographic and x < result.transform.c)
-    col, row = ~result.transform @ (x, y)
+    cells = result.transform
+    col, row = (x - cells.c) / cells.a, (y - cells.f) / cells.e
     return result[key][int(row), int(col)]
 
 
@@ -286,10 +292,10 @@ def test_any_crs(visit, tmp_path, crs, corner, step, country):
         assert_clicks_read_the_cell_that_is_drawn(visitor)
     known = np.argwhere(result["status"] > 0)
     for row, col in known[:: len(known) // 4]:
-        lon, lat = to_degrees.transform(*result.transform @ (col + 0.1, row + 0.9))
+        lon, lat = to_degrees.transform(*point_at(result, col + 0.1, row + 0.9))
         visitor.search(f"{lon:.6f} {lat:.6f}")
         assert visitor.values()["ag_ref"] == pytest.approx(result["ag_ref"][row, col], DIGITS)
-        lon, lat = to_degrees.transform(*result.transform @ (col + 0.5, row + 0.5))
+        lon, lat = to_degrees.transform(*point_at(result, col + 0.5, row + 0.5))
         assert visitor.cell() == pytest.approx([(lon + 180) % 360 - 180, lat], abs=3e-4)
 
 
