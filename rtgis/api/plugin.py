@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 import rtgis.study.layers  # noqa: F401  It enters the kinds of layer.
 from rtgis.core.units import UNITS
 from rtgis.errors import InputError
+from rtgis.files.bundled import bundled_folder
 from rtgis.files.staging import staged_file
 from rtgis.files.validation import Settings
 from rtgis.fragility.catalogue import catalogue
@@ -24,13 +25,6 @@ Flag = dict[str, Any]
 _SHAPES = ("--boundary", "--regions", "--join")
 _NAMES: dict[str, Collection[str]] = {"--regions": BUNDLED_REGIONS, "--join": BUNDLED_REGIONS, "--shape": DATASETS}
 _MODELS = ("--fragility", "--zone-fragility")
-
-
-def _source_folder() -> Path:
-    """Return the plugin's code: inside the package in a wheel, beside it in a checkout."""
-    package = Path(__file__).parents[1]
-    installed = package / "_qgis_plugin"
-    return installed if installed.is_dir() else package.parent / "qgis_plugin"
 
 
 def _classes(base: type[Settings]) -> Iterator[type[Settings]]:
@@ -85,7 +79,7 @@ def write_plugin(out: Path, commands: dict[str, list[Flag]], *, overwrite: bool 
     """Write the ZIP. *commands* are the flags of each command that the plugin runs."""
     if out.suffix.casefold() != ".zip":
         raise InputError(f"QGIS installs only files that end in .zip, and {out} does not. Use --out rtgis.zip.")
-    sources = sorted(file for file in _source_folder().iterdir() if file.suffix in (".py", ".txt", ".svg"))
+    sources = sorted(file for file in bundled_folder("qgis_plugin").iterdir() if file.suffix in (".py", ".txt", ".svg"))
     files = {file.name: file.read_text(encoding="utf-8") for file in sources}
     files["metadata.txt"] += f"version={__version__}\n"
     files["description.json"] = json.dumps(description(commands), indent=1)

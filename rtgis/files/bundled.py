@@ -3,8 +3,13 @@
 from pathlib import Path
 
 
-def data_path(name: str) -> Path:
-    """Return the bundled file *name*: inside the package in a wheel, beside it in a checkout."""
+def bundled_folder(name: str) -> Path:
+    """Return a folder that ships with rtgis: inside the package in a wheel, beside it in a checkout."""
     package = Path(__file__).parents[1]
-    installed = package / "_data"
-    return (installed if installed.is_dir() else package.parent / "data") / name
+    installed = package / f"_{name}"
+    return installed if installed.is_dir() else package.parent / name
+
+
+def data_path(name: str) -> Path:
+    """Return the bundled file *name*."""
+    return bundled_folder("data") / name
