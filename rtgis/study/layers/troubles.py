@@ -17,11 +17,20 @@ from rtgis.text import Language, Note, distinct
 STEEP = 8.0
 
 
+def _counted(troubles: Mapping[str, Bools]) -> Counter[str]:
+    return Counter({key: int(np.count_nonzero(places)) for key, places in troubles.items()})
+
+
+def _lost_to_soil(cells: Cells) -> Bools:
+    """Return the places that have a curve on rock and none on soil."""
+    return np.asarray((cells.given_state == SOLVED) & (cells.surface_state != SOLVED))
+
+
 def _soil_troubles(cells: Cells) -> dict[str, Bools]:
-    """Return the places that have a curve on rock and none on soil, by the cause."""
+    """Return the places that are lost to the soil, by the cause."""
     if cells.case.soil is None:
         return {}
-    lost, troubles = (cells.given_state == SOLVED) & (cells.surface_state != SOLVED), {}
+    lost, troubles = _lost_to_soil(cells), {}
     if cells.case.vs30:
         troubles["vs30_missing"] = lost & np.isnan(cells.vs30)
         troubles["vs30_outside"] = lost & ~np.isnan(cells.vs30) & ~in_range(cells.vs30)
@@ -40,25 +49,24 @@ def _tail_troubles(cells: Cells) -> dict[str, Bools]:
 
 def count_soil_troubles(cells: Cells) -> Counter[str]:
     """Count the places whose soil gives no curve, by the key of the warning's text."""
-    return Counter({key: int(np.count_nonzero(places)) for key, places in _soil_troubles(cells).items()})
+    return _counted(_soil_troubles(cells))
 
 
 def count_troubles(cells: Cells) -> Counter[str]:
     """Count the places that deserve a warning, by the key of its text."""
     case, status = cells.case, cells["status"]
-    by_soil = (cells.given_state == SOLVED) & (cells.surface_state != SOLVED)
     steep = "steep_on_soil" if case.soil else "steep"
     troubles = {
         "above_range": cells["ag_risk"] > (case.max_design or np.inf),
         "some_unreachable": status == UNREACHABLE,
-        "some_invalid": (status == INVALID) & ~by_soil,
+        "some_invalid": (status == INVALID) & ~_lost_to_soil(cells),
         "no_shape": (cells.given_state == NO_DATA) & ~np.isnan(cells["ag_ref"]) & (case.hazard.shape is not None),
         steep: (cells["k1"] > STEEP) & (status == SOLVED),
         "mostly_extrapolated": (cells["tail_share"] > 0.5) & (status == SOLVED),
         **_soil_troubles(cells),
         **_tail_troubles(cells),
     }
-    return Counter({key: int(np.count_nonzero(places)) for key, places in troubles.items()})
+    return _counted(troubles)
 
 
 def counted_notes(counts: Mapping[str, int], case: Case) -> list[Note]:
