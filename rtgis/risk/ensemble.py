@@ -5,7 +5,7 @@ import numpy as np
 from rtgis.core.curves import Curves
 from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.samplers import Ensemble
-from rtgis.risk.kernels import integrate, required_capacity
+from rtgis.risk.kernels import integrate, integrate_with_tail, required_capacity
 
 
 def _betas(curves: Curves, ensemble: Ensemble) -> Floats:
@@ -19,12 +19,22 @@ def sample_motions(curves: Curves, ensemble: Ensemble, target: float) -> tuple[F
         return np.exp(mu - ensemble.ln_margin), status
 
 
-def mean_rate(curves: Curves, ensemble: Ensemble, design: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return the mean failure rate over the samples at *design*, its slope in log-log space, and its tail share."""
+def _mus(ensemble: Ensemble, design: Floats) -> Floats:
+    return np.asarray(np.log(np.maximum(design, 1e-300))[:, None] + ensemble.ln_margin)
+
+
+def mean_rate(curves: Curves, ensemble: Ensemble, design: Floats) -> tuple[Floats, Floats]:
+    """Return the mean failure rate over the samples at *design*, and its slope in log-log space."""
     with np.errstate(all="ignore"):
-        mu = np.log(np.maximum(design, 1e-300))[:, None] + ensemble.ln_margin
-        rate, slope, tail = integrate(curves, mu, _betas(curves, ensemble)).mean(axis=2)
-        return rate, slope / rate, np.minimum(tail / rate, 1.0)
+        rate, slope = integrate(curves, _mus(ensemble, design), _betas(curves, ensemble)).mean(axis=2)
+        return rate, slope / rate
+
+
+def mean_tail_share(curves: Curves, ensemble: Ensemble, design: Floats) -> Floats:
+    """Return the share of that rate that comes from beyond the hazard data."""
+    with np.errstate(all="ignore"):
+        rate, tail = integrate_with_tail(curves, _mus(ensemble, design), _betas(curves, ensemble)).mean(axis=2)
+        return np.asarray(np.minimum(tail / rate, 1.0))
 
 
 def solve_mean(curves: Curves, ensemble: Ensemble, target: float, motions: Floats) -> Floats:
@@ -38,7 +48,7 @@ def solve_mean(curves: Curves, ensemble: Ensemble, target: float, motions: Float
             if not len(active):
                 break
             at = guess[active]
-            rate, slope, _ = mean_rate(curves[active], ensemble, np.exp(at))
+            rate, slope = mean_rate(curves[active], ensemble, np.exp(at))
             low[active], high[active] = (
                 np.where(rate > target, at, low[active]),
                 np.where(rate > target, high[active], at),

@@ -5,7 +5,7 @@ import numpy as np
 from rtgis.core.curves import Curves
 from rtgis.core.numerics import Floats
 from rtgis.fragility.grade_curves import DamageCurves
-from rtgis.risk.solver import blocks, rate_and_tail
+from rtgis.risk.solver import blocks, rate_on
 
 _STEP = 0.005  # In ln intensity. The sum is then within about 1e-4 of the integral.
 _NEAR_ZERO = 1e-5  # The share of their first level from which curves without a limit are summed.
@@ -55,6 +55,6 @@ def damage_rates(curves: Curves, damage: DamageCurves) -> Floats:
     """Return the rates as (sites, grades): in closed form for parallel lognormal curves, and otherwise as a sum."""
     is_bounded = damage.no_damage_limit or damage.min_level or damage.max_level
     if damage.medians and damage.betas and len(set(damage.betas)) == 1 and not is_bounded:
-        return np.column_stack([rate_and_tail(curves, median, damage.betas[0])[0] for median in damage.medians])
+        return np.column_stack([rate_on(curves, median, damage.betas[0]) for median in damage.medians])
     nodes = _nodes(damage)
     return np.concatenate([_summed(curves[rows], damage, nodes) for rows in blocks(len(curves), len(nodes) // 8)])

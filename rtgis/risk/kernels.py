@@ -15,21 +15,26 @@ def _form(curves: Curves, cases: int) -> ModuleType:
     return importlib.import_module("rtgis.risk.compiled") if compiles(curves.size * cases) else plain
 
 
-def _up_to_data_end(curves: Curves) -> Curves:
-    """Return the curves with no hazard beyond their `data_end`."""
-    end = curves.last_levels()[:, None]
-    beyond = curves.levels > end
-    return Curves(np.where(beyond, end, curves.levels), np.where(beyond, 0.0, curves.rates))
-
-
 def integrate(curves: Curves, mu: Floats, beta: Floats) -> Floats:
-    """Return λ, ∂λ/∂μ and the part of λ from beyond the data as (3, curves, cases), for μ and β of (curves, cases)."""
+    """Return λ and ∂λ/∂μ as (2, curves, cases), for μ and β of (curves, cases)."""
+    return np.asarray(_form(curves, mu.shape[1]).integrate(*curves.logs, mu, beta)[:2])
+
+
+def _logs_up_to(curves: Curves, end: Floats) -> tuple[Floats, Floats, bool]:
+    """Return the curves as the kernels take them, with no hazard beyond the levels *end*."""
+    ln_levels, ln_rates, _ = curves.logs
+    beyond = curves.levels > end[:, None]
+    return np.where(beyond, np.log(end)[:, None], ln_levels), np.where(beyond, -np.inf, ln_rates), False
+
+
+def integrate_with_tail(curves: Curves, mu: Floats, beta: Floats) -> Floats:
+    """Return λ and the part of it from beyond the data as (2, curves, cases), for μ and β of (curves, cases)."""
     form = _form(curves, mu.shape[1])
-    out: Floats = form.integrate(*curves.logs, mu, beta)
+    rate, _, tail = form.integrate(*curves.logs, mu, beta)
     if curves.data_end is not None:
-        within = form.integrate(*_up_to_data_end(curves).logs, mu, beta)[0]
-        out[2] = np.maximum(out[0] - np.nan_to_num(within), 0.0)
-    return out
+        within = form.integrate(*_logs_up_to(curves, curves.data_end), mu, beta)[0]
+        tail = np.maximum(rate - np.nan_to_num(within), 0.0)
+    return np.stack([rate, tail])
 
 
 def required_capacity(curves: Curves, beta: Floats, target: float) -> tuple[Floats, Codes]:

@@ -15,7 +15,7 @@ from rtgis.errors import InputError
 from rtgis.fragility.catalogue import get_fragility
 from rtgis.fragility.models import Fragility, Generic
 from rtgis.risk.formulas import MOST_DESIGN
-from rtgis.risk.kernels import integrate, required_capacity, smallest_design
+from rtgis.risk.kernels import integrate, integrate_with_tail, required_capacity, smallest_design
 
 Method = Literal["exact", "power-law"]
 Tail = Literal["straight", "curved"]
@@ -43,11 +43,20 @@ def _cases(curves: Curves, values: ArrayLike) -> Floats:
     return column
 
 
+def _mu_and_beta(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
+    return np.log(np.maximum(_cases(curves, theta), 1e-300)), _cases(curves, beta)
+
+
+def rate_on(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> Floats:
+    """Return the failure rate on each curve."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return integrate(curves, *_mu_and_beta(curves, theta, beta))[0, :, 0]
+
+
 def rate_and_tail(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
     """Return the failure rate of each curve, and the share of it that comes from beyond the last data point."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        mu = np.log(np.maximum(_cases(curves, theta), 1e-300))
-        rate, _, tail = integrate(curves, mu, _cases(curves, beta))[:, :, 0]
+        rate, tail = integrate_with_tail(curves, *_mu_and_beta(curves, theta, beta))[:, :, 0]
         return rate, np.where(rate == 0, 0.0, np.minimum(tail / rate, 1.0))
 
 
@@ -212,7 +221,7 @@ def failure_rate(levels: ArrayLike, rates: ArrayLike, model: Fragility | str, de
         curves = Curves(np.repeat(curves.levels, len(motions), axis=0), curves.rates)
     if motions.ndim > 1 or len(motions) not in (1, len(curves)) or np.any(motions < 0):
         raise InputError(f"design needs one motion of 0 or more, or one for each of the {len(curves)} sites.")
-    return rate_and_tail(curves, *_model_of(model).at(motions))[0]
+    return rate_on(curves, *_model_of(model).at(motions))
 
 
 def fifty_year_probability(rate: Floats | float) -> Floats:

@@ -157,4 +157,4 @@ class Cells:
     def required(self) -> Bools:
         """Where a building without seismic design misses the target (Clemett et al. 2023, §4.3)."""
         assert self.case.zone_model
-        return solver.rate_and_tail(self.used, *self.case.zone_model.at(0.0))[0] > self.case.target
+        return solver.rate_on(self.used, *self.case.zone_model.at(0.0)) > self.case.target

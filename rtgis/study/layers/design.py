@@ -10,7 +10,7 @@ from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.models import Fragility
 from rtgis.fragility.samplers import Ensemble
 from rtgis.risk import solver
-from rtgis.risk.ensemble import mean_rate, sample_motions, solve_mean
+from rtgis.risk.ensemble import mean_rate, mean_tail_share, sample_motions, solve_mean
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class SingleDesign:
 
     def todays_rate(self) -> Floats:
         """Return the failure rate with design for the reference motion."""
-        return solver.rate_and_tail(self.curves, *self.model.at(self.ag_ref))[0]
+        return solver.rate_on(self.curves, *self.model.at(self.ag_ref))
 
     def tail_share(self) -> Floats:
         """Return the share of the risk from beyond the hazard data."""
@@ -104,7 +104,7 @@ class EnsembleDesign:
 
     def tail_share(self) -> Floats:
         """Return the share of the risk from beyond the hazard data."""
-        return mean_rate(self.curves, self.ensemble, self.solution.ag_risk)[2]
+        return mean_tail_share(self.curves, self.ensemble, self.solution.ag_risk)
 
     def median_capacity(self) -> Floats:
         """Return the θ that meets the target with the mean dispersion."""
