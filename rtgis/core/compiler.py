@@ -1,4 +1,4 @@
-"""Compiling with numba, and an exponential that its loops can vectorise."""
+"""Compiling with numba, and an exponential and a sum of products that its loops can vectorise."""
 
 import math
 from collections.abc import Callable
@@ -8,6 +8,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.extending import intrinsic
+
+from rtgis.core.numerics import Floats
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -57,3 +59,17 @@ def exp(x: float) -> float:
         odd, even = odd * square + _EXP[i], even * square + _EXP[i + 1]
     total = odd * rest + even
     return total * _power_of_two(shifted) if x > -300.0 else 0.0
+
+
+def _reordered(function: _F) -> _F:
+    """Compile *function* with leave to reorder its sums, without which they cannot be vectorised."""
+    return cast(_F, numba.njit(_nrt=False, fastmath={"contract", "reassoc"})(function))
+
+
+@_reordered
+def dot(first: Floats, second: Floats) -> float:
+    """Return the sum of the products. Unlike BLAS, it adds them in an order that depends on their number alone."""
+    total = 0.0
+    for i in range(len(first)):
+        total += first[i] * second[i]
+    return total

@@ -49,7 +49,7 @@ def test_the_coefficients_are_the_published_ones(reference):
         assert vars(SiteTerm.at(row.period_s)) == pytest.approx({"c": row.c, "vc": row.Vc, "f4": row.f4, "f5": row.f5})
 
 
-@pytest.mark.parametrize(("k1", "sigma"), [(1.5, 0.5), (3, 0.3), (4.5, 0.05), (3, 0)])
+@pytest.mark.parametrize(("k1", "sigma"), [(1.5, 0.5), (3, 0.3), (4, 0.8), (4.5, 0.05), (3, 0)])
 def test_a_power_law_under_a_constant_factor(k1, sigma):
     rock = Curves(np.array([[1, 5 ** (1 / k1)]]), np.array([[1 / 500, 1 / 2500]]))
     soil = Amplification(np.zeros(1), np.array([1.7]), np.array([sigma])).amplify(rock)

@@ -65,6 +65,15 @@ def test_levels_and_rates(curves):
     check(lambda: [curves.rates_at(np.geomspace(1e-3, 300, 40)), curves.bends(), curves.levels_of(curves.rates[::-1])])
 
 
+def test_weighted_sums_of_rates(curves):
+    levels = np.geomspace(1e-3, 300, 90)
+    in_band = abs(np.arange(90) - np.arange(-30, 120, 10)[:, None]) < 20  # Rows that are empty, cut at an end or whole.
+    weights = np.random.default_rng(4).uniform(size=in_band.shape) * in_band
+    for whole, last in both(lambda: (curves.rate_sums(levels, weights), curves[7:].rate_sums(levels, weights))):
+        np.testing.assert_array_equal(whole[7:], last)
+        np.testing.assert_allclose(whole, curves.rates_at(levels) @ weights.T, rtol=1e-9, atol=1e-120)
+
+
 def test_failure_rates(curves):
     rng = np.random.default_rng(2)
     theta, beta = np.exp(rng.uniform(-3, 4, COUNT)), rng.uniform(0.05, 1.5, COUNT)

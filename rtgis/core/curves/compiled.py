@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rtgis.core.compiler import compiled, inlined
+from rtgis.core.compiler import compiled, dot, exp, inlined
 from rtgis.core.curves.rules import (
     BELOW_FLOOR,
     INVALID,
@@ -16,7 +16,7 @@ from rtgis.core.curves.rules import (
     SAME_PERIOD,
     SOLVED,
 )
-from rtgis.core.numerics import Codes, Floats
+from rtgis.core.numerics import Codes, Floats, Ints
 
 # Rows of a normalised curve. Knot j is (ln level U, ln rate H). Segment j ends at knot j, has the slope −K, and has
 # the weight W = 0 where it holds no hazard: on a vertical step, and beyond a zero rate. The tail is the segment
@@ -134,19 +134,55 @@ def levels_at(
             out[i, site] = level if level > -math.inf else math.nan
 
 
+@inlined
+def _ln_rates_on(work: Floats, last: int, wanted: Floats, out: Floats) -> None:
+    """Write the ln rates of a normalised curve at the rising ln levels *wanted*."""
+    j = 0
+    for i in range(len(wanted)):
+        while j <= last and work[U, j] <= wanted[i]:
+            j += 1
+        run = wanted[i] - work[U, min(j, last)]
+        slope = work[K, j] + (work[BEND, 0] * run if j > last else 0.0)
+        out[i] = work[H, min(j, last)] - slope * run if work[W, j] else -math.inf
+
+
 @compiled
 def ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
     """Write the ln rates at the rising ln levels *wanted*."""
     work = workspace(ln_levels.shape[1])
     for site in range(len(out)):
         status, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
-        j = 0
-        for i in range(len(wanted) if status == SOLVED else 0):
-            while j <= last and work[U, j] <= wanted[i]:
-                j += 1
-            run = wanted[i] - work[U, min(j, last)]
-            slope = work[K, j] + (work[BEND, 0] * run if j > last else 0.0)
-            out[site, i] = work[H, min(j, last)] - slope * run if work[W, j] else -math.inf
+        if status == SOLVED:
+            _ln_rates_on(work, last, wanted, out[site])
+
+
+@compiled
+def rate_sums(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, weights: Floats, out: Floats) -> None:
+    """Write, for each row of *weights*, the weighted sum of the rates at the rising ln levels *wanted*."""
+    work, rates, spans = workspace(ln_levels.shape[1]), np.empty(len(wanted)), _spans(weights)
+    for site in range(len(out)):
+        status, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
+        if status != SOLVED:
+            continue
+        _ln_rates_on(work, last, wanted, rates)
+        for i in range(len(rates)):
+            rates[i] = exp(rates[i])
+        for row in range(len(weights)):
+            start, stop = spans[row, 0], spans[row, 1]
+            out[site, row] = dot(weights[row, start:stop], rates[start:stop])
+
+
+@compiled
+def _spans(weights: Floats) -> Ints:
+    """Return where in each row the weights that are not zero start and stop."""
+    spans = np.zeros((len(weights), 2), np.intp)
+    for row in range(len(weights)):
+        for i in range(weights.shape[1]):
+            if weights[row, i] != 0:
+                spans[row, 1] = i + 1
+            elif spans[row, 1] == 0:
+                spans[row, 0] = i + 1
+    return spans
 
 
 @compiled

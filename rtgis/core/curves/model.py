@@ -101,6 +101,12 @@ class Curves:
         self._kernels(len(levels)).ln_rates_at(*self.logs, np.log(levels), rates)
         return np.asarray(np.exp(np.minimum(rates, 600)))
 
+    def rate_sums(self, levels: Floats, weights: Floats) -> Floats:
+        """Return the sums of the rates at the rising *levels*, as (sites, sums), for *weights* of (sums, levels)."""
+        sums = np.full((len(self), len(weights)), np.nan)
+        self._kernels(len(levels)).rate_sums(*self.logs, np.log(levels), weights, sums)
+        return sums
+
 
 def _log(values: Floats) -> Floats:
     """Return the logarithms of levels or rates, with `NEGATIVE` for that of a negative number."""

@@ -166,6 +166,14 @@ def ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Float
     out[solved] = np.where(pick(knots.w, segment) > 0, pick(knots.h, knot) - slope * run, -np.inf).T
 
 
+def rate_sums(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, weights: Floats, out: Floats) -> None:
+    """Write, for each row of *weights*, the weighted sum of the rates at the rising ln levels *wanted*."""
+    logs = np.full((len(out), len(wanted)), np.nan)
+    ln_rates_at(ln_levels, ln_rates, curved, wanted, logs)
+    # Not by BLAS, whose sums depend on its threads and on the number of sites.
+    out[:] = np.einsum("sx,zx->sz", np.exp(np.minimum(logs, 600)), weights)
+
+
 @np.errstate(all="ignore")
 def ln_levels_of(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, out: Floats) -> None:
     """Write the ln levels at each site's own ln rates *wanted*."""

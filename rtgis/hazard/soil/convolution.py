@@ -15,6 +15,7 @@ from rtgis.core.numerics import Floats
 _SOIL_LEVELS = np.exp(np.arange(-8.0, 5.1, 0.125))  # In SI. A parabola's chords are then off by 0.1 % of the rate.
 _ROCK_STEP = 0.025  # In ln x.
 _FINER = 8  # P is differenced on this much finer a grid, so that little or no scatter is resolved too.
+_REACH = 10.0  # Deviations. A larger factor, which has a chance of 1e-23, does not count.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,26 +35,25 @@ class Amplification:
 
     @cached_property
     def _weights(self) -> tuple[Floats, Floats]:
-        """The rock levels, and the weight of each in the rate of each soil level."""
+        """The rock levels, and their weights in the rate of each soil level, as (soil levels, rock levels)."""
         from scipy.special import ndtr
 
-        ln_soil, reach = np.log(_SOIL_LEVELS), 0.2 + 10 * self.sigma.max()
+        ln_soil, reach = np.log(_SOIL_LEVELS), 0.2 + _REACH * self.sigma.max()
         low, high = ln_soil[0] - np.log(self.median.max()) - reach, ln_soil[-1] - np.log(self.median.min()) + reach
         steps = int((high - low) / _ROCK_STEP) + 1
         fine = np.exp(low + np.arange(steps * _FINER + 1) * _ROCK_STEP / _FINER)
         sigma = np.maximum(np.interp(fine, self.levels, self.sigma), _ROCK_STEP / _FINER)
-        exceeds = ndtr((np.log(fine * self.factor(fine))[:, None] - ln_soil) / sigma[:, None])
+        deviations = (np.log(fine * self.factor(fine))[:, None] - ln_soil) / sigma[:, None]
+        exceeds = ndtr(np.maximum(deviations, -_REACH))
         gains = np.diff(exceeds, axis=0).reshape(steps, _FINER, -1)
         upper_share = ((np.arange(_FINER) + 0.5) / _FINER)[:, None]
         weights = np.zeros((steps + 1, len(ln_soil)))
         weights[:-1] += (gains * (1 - upper_share)).sum(axis=1)
         weights[1:] += (gains * upper_share).sum(axis=1)
-        return fine[::_FINER], weights
+        return fine[::_FINER], np.ascontiguousarray(weights.T)
 
     def _convolved(self, rock: Curves) -> Curves:
-        rock_levels, weights = self._weights
-        # Not by BLAS, whose sums depend on its threads and on the number of sites.
-        rates = np.einsum("sx,xz->sz", rock.rates_at(rock_levels), weights)
+        rates = rock.rate_sums(*self._weights)
         return Curves(_SOIL_LEVELS[None], np.minimum.accumulate(np.where(rates < 1e-30, 0.0, rates), axis=1))
 
     def _shifted(self, rock: Curves) -> Curves:
