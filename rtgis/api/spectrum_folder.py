@@ -10,6 +10,7 @@ from rtgis.cartography.caption import method_text
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.files.staging import scratch_beside, staged_folder
+from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.cases import folder_name
 from rtgis.study.questions.spectra import CODE_PERIODS, Spectra
@@ -73,6 +74,8 @@ def _write_site(spectra: Spectra, site: int, say: Language, scratch: Path, stem:
 
 def _summary(spectra: Spectra, notes: list[Note]) -> dict[str, object]:
     case = spectra.case
+    soil_files = [file for name in case.settings.soil_files.values() for file in input_files(name)]
+    inputs = [*spectra.hazard.files, *soil_files]
     return {
         "notice": DEMO_NOTICE if case.hazard.demo else None,
         "hazard": {"name": case.hazard.name, "statistic": case.hazard.statistic, "credit": case.hazard.credit},
@@ -80,7 +83,7 @@ def _summary(spectra: Spectra, notes: list[Note]) -> dict[str, object]:
         "unit": case.unit.name,
         "sites": spectra.records(),
         "warnings": [str(note) for note in spectra.notes + notes],
-        "inputs": [{"path": Path(file.path).name, "sha256": file.sha256} for file in spectra.hazard.files],
+        "inputs": [{"path": Path(file.path).name, "sha256": file.sha256} for file in inputs],
     }
 
 
