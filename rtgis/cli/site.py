@@ -103,6 +103,7 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
         print_json([name | record for name, one in zip(names, measures, strict=True) for record in one.records()])
     for number, results in enumerate([] if as_json else measures):
         if len(measures) > 1:
-            print(f"{chr(10) if number else ''}{results.case.hazard.imt}: ", end="")
+            gap = "\n" if number else ""
+            print(f"{gap}{results.case.hazard.imt}: ", end="")
         _print(results)
     warn(notes_of(measures))

@@ -12,10 +12,9 @@ from rtgis.errors import InputError
 if TYPE_CHECKING:
     from rtgis.study.questions.spectra import Spectra
 
-_CODE_PERIODS = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.4, 0.5, 0.6, 0.8, 1, 1.5, 2, 3, 4)
-
 
 def _print_site(spectra: "Spectra", site: int, record: dict[str, Any]) -> None:
+    from rtgis.study.questions.spectra import TABLED_PERIODS
     from rtgis.text import Language
 
     further = [layer.kind.name for layer in spectra.further_layers]
@@ -27,7 +26,7 @@ def _print_site(spectra: "Spectra", site: int, record: dict[str, Any]) -> None:
             print(Language()(f"anchor_{name}", **anchor, unit=spectra.case.unit.name))
     if spectra.code:
         print(f"\n{record['code_shape']}")
-        rows = ([row["period"], row["sa"]] for row in record["code_spectrum"] if row["period"] in _CODE_PERIODS)
+        rows = ([row["period"], row["sa"]] for row in record["code_spectrum"] if row["period"] in TABLED_PERIODS)
         print_table(["period", "sa"], rows, words=0)
     print()
 

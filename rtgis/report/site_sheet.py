@@ -10,12 +10,11 @@ from rtgis.cartography.charts.spectrum import sheet_chart
 from rtgis.cartography.figure import write_figure
 from rtgis.report.typesetting import compile_pdf
 from rtgis.study.layers.entries.certainty import statistics_text
-from rtgis.study.questions.spectra import CODE_PERIODS, Spectra
+from rtgis.study.questions.spectra import CODE_PERIODS, TABLED_PERIODS, Spectra
 from rtgis.text import Language
 from rtgis.version import __version__
 
 _MOST_COLUMNS, _MOST_NOTES = 18, 7
-_CODE_COLUMNS = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.5, 2, 3, 4)
 
 
 def _short(text: str, most: int = 330) -> str:
@@ -38,8 +37,8 @@ def _ordinates(spectra: Spectra, site: int, say: Language) -> list[list[str]]:
     """Return the table of the spectrum, with a column per period. The PGA alone gives way to the code's shape."""
     case = spectra.case
     if spectra.code and len(spectra.periods) == 1:
-        shape = np.interp(_CODE_COLUMNS, CODE_PERIODS, spectra.code.ordinates(site))
-        rows = {say("chart_period"): np.array(_CODE_COLUMNS), say("sheet_code_shape"): shape}
+        shape = np.interp(TABLED_PERIODS, CODE_PERIODS, spectra.code.ordinates(site))
+        rows = {say("chart_period"): np.array(TABLED_PERIODS), say("sheet_code_shape"): shape}
     else:
         layers = {"ag_ref": say("chart_years", period=case.reference_period), "ag_risk": say("chart_risk_targeted")}
         layers |= {layer.kind.name: say.pick(layer.kind.short or layer.kind.title) for layer in spectra.further_layers}

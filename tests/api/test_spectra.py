@@ -1,5 +1,6 @@
 """Spectra: their values, the code's shape, and the files that an engineer takes away."""
 
+import hashlib
 import json
 import re
 from pathlib import Path
@@ -190,3 +191,18 @@ def test_all_that_changes_the_numbers_is_shown(cli):
     )
     assert ("importance_factor" in run.out, "Importance factor" in sheet, "Plateau" in run.out) == (True, True, False)
     assert "zones" not in run.err
+
+
+def test_the_printed_shape_has_every_corner_period(cli):
+    """Type 2 on ground D has its corners at 0.1, 0.3 and 1.2 s (EN 1998-1, Table 3.3)."""
+    run = cli("spectrum", "demo-germany", "--at", "6.1,50.8", "--code-spectrum", "ec8-2", "--ground", "D")
+    rows = {float(row[0]): float(row[1]) for row in re.findall(r"^ *([\d.]+) +([\d.]+)$", run.out, re.MULTILINE)}
+    assert [rows[period] / rows[0] for period in (0.1, 0.3, 1.2)] == pytest.approx([2.5, 2.5, 2.5 / 4], rel=1e-3)
+
+
+def test_the_summary_has_the_checksum_of_the_soil(tmp_path):
+    study = tmp_path / "study.csv"
+    study.write_bytes(b"median\n1.5\n")
+    rtgis.risk_spectrum("demo-germany", at=(6.1, 50.8), amplification=study).save(tmp_path / "out")
+    inputs = json.loads((tmp_path / "out/summary.json").read_bytes())["inputs"]
+    assert inputs[-1] == {"path": "study.csv", "sha256": hashlib.sha256(study.read_bytes()).hexdigest()}

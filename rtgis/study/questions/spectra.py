@@ -25,6 +25,7 @@ from rtgis.text import Note
 _LONGEST_OF_A_PLATEAU = 0.8  # Eurocode 8's largest T_C, in seconds.
 _ABOUT_ZONES = ("no_zones", "rule_")
 CODE_PERIODS = np.arange(81) / 20  # Eurocode 8's shape ends at 4 s. These hold all its corner periods.
+TABLED_PERIODS = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.5, 2, 3, 4)  # So do these few.
 
 
 @dataclass(frozen=True)
