@@ -9,7 +9,7 @@ from rtgis.geo.places import TOWNS_CREDIT
 from rtgis.report import wording
 from rtgis.report.figures import typical_values
 from rtgis.report.findings import further_warnings
-from rtgis.report.pdf import PAGE_BREAK, Block, bullets, heading, table, text
+from rtgis.report.pdf import PAGE_BREAK, Block, bullets, heading, small_print, table, text
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries.certainty import statistics_text
 from rtgis.study.questions.summary import inputs_of
@@ -97,9 +97,7 @@ def _sources(results: Results, lead: Case) -> list[Block]:
 def annex(results: Results, case: Case) -> list[Block]:
     """Return the annex of a report whose first page is about *case*."""
     say = results.say
-    return [
-        PAGE_BREAK,
-        heading(say("annex")),
+    parts = [
         *_warnings(results, case),
         *_method(say, case),
         *_settings(results, case),
@@ -107,3 +105,4 @@ def annex(results: Results, case: Case) -> list[Block]:
         *_limits(say, case),
         *_sources(results, case),
     ]
+    return [PAGE_BREAK, heading(say("annex")), small_print(parts)]

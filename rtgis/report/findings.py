@@ -21,6 +21,7 @@ _FIGURES = {
     "required": "figure_target",
     "risk_only": "area_risk_only",
     "code_only": "area_code_only",
+    "code_without_risk": "figure_unknown",
 }
 
 
@@ -111,6 +112,8 @@ def _key_figures(results: Results, regions: RegionTable) -> list[Block]:
     say, header, rows = results.say, ["", results.say("area_km2"), results.say("share_of_area")], []
     for key, label in _FIGURES.items():
         km2 = regions.areas[key][-1]
+        if key == "code_without_risk" and not km2:
+            continue
         rows.append([say(label), wording.area(say, km2), wording.per_cent(say, km2 / regions.area[-1])])
         if regions.people:
             people, total = regions.people[key][-1], regions.people["total"][-1] or np.nan
@@ -180,7 +183,8 @@ def _extrapolation(results: Results, case: Case) -> list[str]:
         end = min(end, case.slope_periods[1])
     share = wording.per_cent(say, tail.median)
     if case.hazard.shape:
-        return [say("extrapolated_shape", share=share)]
+        beyond = [] if tail.median < wording.TRIFLE else [say("extrapolated_shape", share=share)]
+        return [say("risk_on_borrowed_curves"), *beyond]
     if tail.median < wording.TRIFLE:
         words = say("extrapolated_hardly")
     else:

@@ -61,6 +61,11 @@ def together(blocks: list[Block]) -> Block:
     return {"kind": "together", "blocks": blocks}
 
 
+def small_print(blocks: list[Block]) -> Block:
+    """Return *blocks* in smaller type."""
+    return {"kind": "small", "blocks": blocks}
+
+
 def one_page(title: str, blocks: list[Block]) -> Block:
     """Return a page of its own, whose type is as large as lets all fit."""
     return {"kind": "page", "text": title, "blocks": blocks}

@@ -75,6 +75,8 @@
     })
   } else if part.kind == "together" {
     block(breakable: false, above: 2em, width: 100%, render(part.blocks))
+  } else if part.kind == "small" {
+    text(8pt, render(part.blocks))
   } else if part.kind == "page" {
     let sized(size) = block(width: text-width, {
       set text(size: size)

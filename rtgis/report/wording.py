@@ -54,7 +54,7 @@ def per_cent(say: Language, share: float) -> str:
         return NO_VALUE
     if 0 < share < TRIFLE:
         return f"<\u00a0{say.fixed(0.1, 1)}\u00a0%"
-    return f"{say.fixed(100 * share, 1 if 0 < share < 0.0995 or 0.99 < share < 0.9995 else 0)}\u00a0%"
+    return f"{say.fixed(100 * share, 1 if 0 < share < 0.0995 or 0.9905 <= share < 0.9995 else 0)}\u00a0%"
 
 
 def area(say: Language, km2: float) -> str:

@@ -128,6 +128,7 @@ def test_scenarios_measures_fractiles_and_soil_fit_on_page_one(tmp_path):
         "das erste von 2 Szenarien",
         "2 Maße",
         "Je nach Statistik",
+        "Grundlage der übrigen Zahlen: Mittelwert.",
         "Vs30 = 400 m/s",
         "geltenden Norm zu bemessen",
     )
@@ -190,6 +191,20 @@ def test_the_example_says_that_one_return_period_is_no_curve(tmp_path, rest, wor
     report = read(rtgis.risk_map(rtgis.read_hazard(file, **rest)), tmp_path)
     assert words in report.body
     assert "covers nearly all" not in report.body
+
+
+def test_the_areas_of_page_one_add_up_where_some_have_no_curve(reference, kreise, tmp_path):
+    """The Canary Islands, of 7,490 km², are in Spain's annex and lie beyond the shape."""
+    hazard = rtgis.read_hazard(reference / "spain/annex_agr.csv", column={475: "agR_g"}, unit="g", shape="demo-iberia")
+    first = read(rtgis.risk_map(hazard, country="ES", target=1e-5), tmp_path).first
+    labels = ("required today", "With the risk target", "Newly required", "No longer required", "risk unknown")
+    today, target, new, released, unknown = (
+        int(re.search(rf"{label} ([\d,]+) ", first)[1].replace(",", "")) for label in labels
+    )
+    assert unknown == pytest.approx(7490, rel=0.03)
+    assert today + new - released - unknown == pytest.approx(target, abs=2)
+    assert ("rests on borrowed curves" in first, "beyond their end" in first) == (True, False)
+    assert "Risiko unbekannt" not in kreise.first
 
 
 def test_every_class_shows_what_it_adds_and_that_its_factor_is_left_out(cli, tmp_path):

@@ -26,6 +26,7 @@ AREAS = {
     "code": ("zone_change", (zones.BOTH, zones.CODE_ONLY, zones.CODE_WITHOUT_RISK)),
     "risk_only": ("zone_change", (zones.RISK_ONLY,)),
     "code_only": ("zone_change", (zones.CODE_ONLY,)),
+    "code_without_risk": ("zone_change", (zones.CODE_WITHOUT_RISK,)),
     "below_floor": ("status", (BELOW_FLOOR,)),
     "with_data": ("status", (SOLVED, INHERENT, UNREACHABLE, BELOW_FLOOR)),
 }

@@ -6,7 +6,7 @@ from functools import partial
 from rtgis.errors import InputError, suggest
 from rtgis.hazard.model import Hazard
 from rtgis.study.cases import Case
-from rtgis.study.layers.entries.certainty import UNDER_ALL, UNDER_SOME, statistics_text
+from rtgis.study.layers.entries.certainty import UNDER_ALL, UNDER_SOME, statistic_name, statistics_text
 from rtgis.study.layers.kinds import kinds_in
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.tails import TailEffect
@@ -78,6 +78,8 @@ class Results:
                 key: partial(Language.percent, share=count / max(agreement.count, 1)) for key, count in share.items()
             }
             notes.append(Note("statistics_zones", **shown))
+        if case.others:
+            notes.append(Note("statistics_lead", name=partial(statistic_name, case.hazard.statistic or "central")))
         return notes
 
     def layers_in(self, output: str, case: Case) -> list[Layer]:
