@@ -189,3 +189,33 @@ def test_doubts_are_warned_of(file, text, settings, words):
 def test_what_cannot_be_read_is_refused(file, text, settings, words):
     with pytest.raises(rtgis.InputError, match=words):
         rtgis.read_record(file(text), **settings)
+
+
+@pytest.mark.parametrize(
+    ("line", "dt"),
+    [
+        (f"NPTS= {COUNT}, DT= .01 SEC", 0.01),
+        ("Time step.......0.02", 0.02),
+        ("Time step (sec): 0,02", 0.02),
+        ("dt = 1 msec", 0.001),
+        ("dt: 1 millisecond", 0.001),
+        ("Time step (msec): 5", 0.005),
+        ("dt = 1/200 s", 0.005),
+        ("Sampling rate: 1 kHz", 0.001),
+        ("Sampling rate [Hz].....100", 0.01),
+        ("Sampling rate: 100 samples/s", 0.01),
+        ("Sampling rate: 0.01 s", 0.01),
+    ],
+)
+def test_the_spellings_of_a_time_step(file, line, dt):
+    record = rtgis.read_record(file(f"A quake\n{line}\nUnits: gal\n{columns(GAL)}"))
+    assert (record.dt, record.warnings) == (pytest.approx(dt), ())
+
+
+@pytest.mark.parametrize(
+    "line", ["Units: gal x 1000", "Units: gal (scale factor 2.5)", "Original sampling rate: 200 Hz"]
+)
+def test_a_statement_that_would_change_the_record_is_named(file, line):
+    record = rtgis.read_record(file(f"# {line}\n# A quake\n# dt = 0.01\n{columns(GAL)}"), unit="gal")
+    assert record.dt == DT
+    assert line in " ".join(record.warnings)

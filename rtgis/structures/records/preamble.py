@@ -5,17 +5,24 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from rtgis.core.units import NUMBER, find_unit, to_float
+from rtgis.core.units import find_unit, to_float
 from rtgis.errors import InputError
+from rtgis.fragility.headers import role
 
-_STEP = re.compile(
-    rf"(?:\bdt|delta[ _]?t|time[ _]?step|sampling[ _](?:interval|period))\W*(ms|s|sec)?\W*?({NUMBER})\s*(ms\b)?",
-    re.IGNORECASE,
+_SECONDS = {**role("time").units, "second": 1.0, "millisecond": 0.001, "milliseconds": 0.001}
+_HERTZ = {"hz": 1.0, "khz": 1000.0}
+_CLOCK_UNIT = rf"(?:{'|'.join([*_SECONDS, *_HERTZ])})\b"
+_VALUE = r"(?:\d+[.,]?\d*|(?<![\w.])\.\d+)(?:e[-+]?\d+)?"  # The point of .01 is no punctuation.
+_AMOUNT = (
+    rf"\W*?(?:(?P<before>{_CLOCK_UNIT})\W*?)?(?P<value>{_VALUE})"
+    rf"(?:\s*/\s*(?P<divisor>[1-9]\d*\.?\d*))?\s*[\[(]?(?P<after>{_CLOCK_UNIT})?"
 )
-_RATE = re.compile(rf"sampl\w+[ _](?:rate|freq\w*)\W*(?:hz)?\W*?({NUMBER})", re.IGNORECASE)
+_STEP = re.compile(rf"(?:\bdt|delta[ _]?t|time[ _]?step|sampling[ _](?:interval|period)){_AMOUNT}", re.IGNORECASE)
+_RATE = re.compile(rf"sampl\w+[ _](?:rate|freq\w*){_AMOUNT}", re.IGNORECASE)
 _COUNT = re.compile(r"(?:npts|ndata|number of (?:points|samples|data))\W*(\d+)", re.IGNORECASE)
 _UNIT = re.compile(r"(?:\bunits?(?: of)?\s*[:=]?|accel\w*\s*(?:in |[:\[(]))\s*[\[(]?([\w/^²%*]+)", re.IGNORECASE)
-_TELLING = re.compile(r"veloc|displac|scale|factor|counts|spectr|\bunits?\b", re.IGNORECASE)
+_TELLING = re.compile(r"veloc|displac|counts|spectr|\bunits?\b", re.IGNORECASE)
+_SCALING = re.compile(r"scale|factor|(?:\bx|[×*])\s*(?:10|1e)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -28,12 +35,22 @@ class Preamble:
     doubtful: list[str]
 
 
-def _step(text: str) -> float | None:
-    if match := _STEP.search(text):
-        is_ms = "ms" in f"{match[1]}{match[3]}".casefold()
-        return to_float(match[2]) / (1000 if is_ms else 1)
-    match = _RATE.search(text)
-    return 1 / to_float(match[1]) if match and to_float(match[1]) else None
+def _seconds(match: re.Match[str], usual_unit: str) -> float:
+    value = to_float(match["value"]) / float(match["divisor"] or 1)
+    unit = (match["after"] or match["before"] or usual_unit).casefold()
+    if unit in _HERTZ:
+        return 1 / (value * _HERTZ[unit]) if value else 0.0
+    return value * _SECONDS[unit]
+
+
+def _steps(lines: list[str]) -> list[tuple[str, float]]:
+    """Return each line that states a time step, with that step. Those that state it as a rate come last."""
+    return [
+        (line, step)
+        for pattern, usual_unit in ((_STEP, "s"), (_RATE, "hz"))
+        for line in lines
+        if (match := pattern.search(line)) and (step := _seconds(match, usual_unit))
+    ]
 
 
 def _unit(line: str) -> str | None:
@@ -45,11 +62,12 @@ def _unit(line: str) -> str | None:
 
 def read_preamble(path: Path, lines: list[str], unit: str | None, dt: float | None) -> Preamble:
     """Return what *lines* state, with the user's *unit* and *dt* where they state none. The two have to agree."""
-    text = "\n".join(lines)
-    own_unit, own_dt, count = next(filter(None, map(_unit, lines)), None), _step(text), _COUNT.search(text)
+    steps, count = _steps(lines), _COUNT.search("\n".join(lines))
+    own_unit, own_dt = next(filter(None, map(_unit, lines)), None), steps[0][1] if steps else None
     if own_unit and unit and find_unit(unit) != find_unit(own_unit):
         raise InputError(f"{path} says that it is in {own_unit}, but the records' unit is {unit}. Drop the unit.")
     if own_dt and dt and not math.isclose(own_dt, dt, rel_tol=0.01):
         raise InputError(f"{path} states a time step of {own_dt:g} s, but dt is {dt:g}. Drop dt.")
-    doubtful = [line.strip() for line in lines if _TELLING.search(line) and not _unit(line)]
+    doubtful = [line.strip() for line in lines if _SCALING.search(line) or (_TELLING.search(line) and not _unit(line))]
+    doubtful += [line.strip() for line, step in steps if not math.isclose(step, steps[0][1], rel_tol=0.01)]
     return Preamble(unit or own_unit, dt or own_dt, int(count[1]) if count else None, doubtful)
