@@ -219,3 +219,9 @@ def test_a_statement_that_would_change_the_record_is_named(file, line):
     record = rtgis.read_record(file(f"# {line}\n# A quake\n# dt = 0.01\n{columns(GAL)}"), unit="gal")
     assert record.dt == DT
     assert line in " ".join(record.warnings)
+
+
+@pytest.mark.parametrize("headers", ["base x [gal],roof x [gal]", "acc [gal],acc [gal]"])
+def test_two_columns_of_one_direction_are_refused(file, headers):
+    with pytest.raises(rtgis.InputError, match="of one direction"):
+        rtgis.read_record(file(f"time,{headers}\n{columns(TIME, GAL, OTHER, gap=',')}"))

@@ -126,6 +126,16 @@ def _accelerations(columns: Columns) -> dict[int, str]:
     return found
 
 
+def _refuse_repeats(table: Table, directions: dict[int, str]) -> None:
+    for direction in directions.values():
+        alike = [repr(table.headers[column]) for column, other in directions.items() if other == direction]
+        if len(alike) > 1:
+            raise InputError(
+                f"{table.name}: the columns {shortlist(alike)} are of one direction. "
+                "Keep that of the ground, or name their directions, as in 'N-S [g]'."
+            )
+
+
 def _time_column(columns: Columns) -> int | None:
     """Return the column that is called time, or else the first of several, unless it is something else."""
     table, first = columns.table, columns.table.headers[0]
@@ -142,9 +152,11 @@ def _time_column(columns: Columns) -> int | None:
 def _in_columns(table: Table, said: Preamble) -> list[Component]:
     columns = Columns(table)
     time = _time_column(columns)
+    directions = _accelerations(columns)
+    _refuse_repeats(table, directions)
     values = {
         direction: columns.values(column, role("acceleration"), said.unit, _UNIT_SETTING)
-        for column, direction in _accelerations(columns).items()
+        for column, direction in directions.items()
     }
     dt = _time_step(columns, time, said.dt)
     for column in columns.unused():
