@@ -225,3 +225,14 @@ def test_a_statement_that_would_change_the_record_is_named(file, line):
 def test_two_columns_of_one_direction_are_refused(file, headers):
     with pytest.raises(rtgis.InputError, match="of one direction"):
         rtgis.read_record(file(f"time,{headers}\n{columns(TIME, GAL, OTHER, gap=',')}"))
+
+
+@pytest.mark.parametrize(
+    "name", ["HNZ", "VERT", "-UP", "UD2", "Vertical", "DWN (USGS STATION 117)", "3", "HNE", "N76W"]
+)
+def test_the_names_of_the_vertical_hold_in_every_format(file, name):
+    in_peer = PEER.format(name, "GAL", f"NPTS= {COUNT}, DT= .01")
+    plain = f"Units: gal\ndt = 0.01\nComponent: {name}\n{columns(GAL)}"
+    for text in (in_peer, plain):
+        is_warned_of = "vertical component" in " ".join(rtgis.read_record(file(text)).warnings)
+        assert is_warned_of == (name not in ("3", "HNE", "N76W"))

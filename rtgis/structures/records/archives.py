@@ -8,7 +8,15 @@ import numpy as np
 
 from rtgis.core.units import NUMBER, parse_unit, to_float
 from rtgis.errors import InputError
-from rtgis.structures.records.samples import Component, check_count, numbers_in, samples, split_numbers, stated
+from rtgis.structures.records.samples import (
+    Component,
+    check_count,
+    numbers_in,
+    samples,
+    split_numbers,
+    stated,
+    vertical_at_end,
+)
 
 
 def _first(lines: list[str], pattern: str) -> int | None:
@@ -30,10 +38,7 @@ def read_peer(path: Path, lines: list[str]) -> list[Component]:
         raise InputError(f"{path} does not say that it holds accelerations, NPTS and DT. Use the .AT2 file.")
     count, dt = numbers[1::-1] if re.match(r"\s*DT", sizes, re.IGNORECASE) else numbers[:2]
     unit = stated(path, r"UNITS OF\s+([\w/^*%]+)", header, "its unit")[1]
-    vertical = re.search(r"[, ](UP|DWN|DOWN|V|UD|VER|VRT|Z)\s*(\(.*)?$", lines[1], re.IGNORECASE)
-    return [
-        Component(samples(path, lines[at + 1 :], int(float(count)), unit), float(dt), vertical[1] if vertical else "")
-    ]
+    return [Component(samples(path, lines[at + 1 :], int(float(count)), unit), float(dt), vertical_at_end(lines[1]))]
 
 
 def is_esm(lines: list[str]) -> bool:

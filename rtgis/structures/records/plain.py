@@ -182,4 +182,6 @@ def read_plain(path: Path, lines: list[str], unit: str | None, dt: float | None)
     if said.count is not None:
         check_count(path, len(components[0].acceleration), said.count)
     doubts = tuple(f"{path.name}: the line '{line}' is not understood, and has no effect." for line in said.doubtful)
-    return [replace(component, warnings=component.warnings + doubts) for component in components]
+    return [
+        replace(one, direction=one.direction or said.vertical, warnings=one.warnings + doubts) for one in components
+    ]

@@ -8,6 +8,7 @@ from pathlib import Path
 from rtgis.core.units import find_unit, to_float
 from rtgis.errors import InputError
 from rtgis.fragility.headers import role
+from rtgis.structures.records.samples import vertical_at_end
 
 _SECONDS = {**role("time").units, "second": 1.0, "millisecond": 0.001, "milliseconds": 0.001}
 _HERTZ = {"hz": 1.0, "khz": 1000.0}
@@ -21,17 +22,19 @@ _STEP = re.compile(rf"(?:\bdt|delta[ _]?t|time[ _]?step|sampling[ _](?:interval|
 _RATE = re.compile(rf"sampl\w+[ _](?:rate|freq\w*){_AMOUNT}", re.IGNORECASE)
 _COUNT = re.compile(r"(?:npts|ndata|number of (?:points|samples|data))\W*(\d+)", re.IGNORECASE)
 _UNIT = re.compile(r"(?:\bunits?(?: of)?\s*[:=]?|accel\w*\s*(?:in |[:\[(]))\s*[\[(]?([\w/^²%*]+)", re.IGNORECASE)
+_COMPONENT = re.compile(r"\b(?:component|channel|direction|orientation)\s*[:=]", re.IGNORECASE)
 _TELLING = re.compile(r"veloc|displac|counts|spectr|\bunits?\b", re.IGNORECASE)
 _SCALING = re.compile(r"scale|factor|(?:\bx|[×*])\s*(?:10|1e)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Preamble:
-    """The *unit*, time step and *count* of samples that lines state, and those of them that may matter otherwise."""
+    """The *unit*, time step, *count* of samples and name of the *vertical* that lines state, and *doubtful* lines."""
 
     unit: str | None
     dt: float | None
     count: int | None
+    vertical: str
     doubtful: list[str]
 
 
@@ -70,4 +73,5 @@ def read_preamble(path: Path, lines: list[str], unit: str | None, dt: float | No
         raise InputError(f"{path} states a time step of {own_dt:g} s, but dt is {dt:g}. Drop dt.")
     doubtful = [line.strip() for line in lines if _SCALING.search(line) or (_TELLING.search(line) and not _unit(line))]
     doubtful += [line.strip() for line, step in steps if not math.isclose(step, steps[0][1], rel_tol=0.01)]
-    return Preamble(unit or own_unit, dt or own_dt, int(count[1]) if count else None, doubtful)
+    vertical = next((vertical_at_end(line) for line in lines if _COMPONENT.search(line)), "")
+    return Preamble(unit or own_unit, dt or own_dt, int(count[1]) if count else None, vertical, doubtful)

@@ -28,6 +28,16 @@ class Component:
         return _VERTICAL.fullmatch(self.direction) is not None
 
 
+def vertical_at_end(text: str) -> str:
+    """Return the last word of *text* outside brackets, if that names the vertical. A number there is an azimuth.
+
+    >>> vertical_at_end("Kobe, 1/16/1995, Takatori, UP (CUE)"), vertical_at_end("Kobe, 1/16/1995, Takatori, 3")
+    ('UP', '')
+    """
+    word = re.split(r"[,:=\s]", re.sub(r"\([^()]*\)?\s*$", "", text).strip())[-1].lstrip("-")
+    return word if _VERTICAL.fullmatch(word) and not word.isdigit() else ""
+
+
 def split_numbers(line: str, width: int | None = None) -> list[str]:
     """Cut a line into its numbers: every *width* characters, or at spaces and where they run together at a minus."""
     line = line.rstrip().upper().replace("D", "E")  # Fortran's exponent in double precision.
