@@ -236,3 +236,16 @@ def test_the_names_of_the_vertical_hold_in_every_format(file, name):
     for text in (in_peer, plain):
         is_warned_of = "vertical component" in " ".join(rtgis.read_record(file(text)).warnings)
         assert is_warned_of == (name not in ("3", "HNE", "N76W"))
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        (columns(GAL), {"unit": "m/s2", "dt": DT}, "peak of 15"),
+        (f"{COUNT}\n{columns(GAL / 981)}", {"unit": "g", "dt": DT}, "peak of 203 g"),
+        (columns(GAL), {"unit": "gal", "dt": 0.5}, "time step of 0.5 s"),
+    ],
+    ids=["wrong-unit", "count-as-first-sample", "coarse"],
+)
+def test_a_record_that_no_earthquake_gives_is_warned_of(file, text, settings, words):
+    assert words in " ".join(rtgis.read_record(file(text), **settings).warnings)

@@ -1,8 +1,10 @@
 """From a file to its records: which format it has, and which of its components shake a building."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
+from rtgis.core.units import G
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.reading import decode, read_bytes
 from rtgis.files.tables import fold
@@ -12,6 +14,7 @@ from rtgis.structures.records.record import Record
 from rtgis.structures.records.samples import Component
 
 _MOST_BYTES = 2**28
+_MOST_PEAK, _MOST_STEP = 5 * G, 0.1  # The strongest motions on record reach about 4 g.
 _PACKED = (b"PK", b"\x1f\x8b")  # The reader of tables unpacks these.
 _FORMATS = (
     (archives.is_esm, archives.read_esm),
@@ -38,9 +41,22 @@ def _components(path: Path, unit: str | None, dt: float | None) -> tuple[list[Co
     return read_plain(path, lines, unit, dt), False
 
 
+def _implausible(record: Record) -> list[str]:
+    doubts, peak = [], record.intensity("PGA")
+    if peak > _MOST_PEAK:
+        doubts.append(
+            f"{record.name} has a peak of {peak / G:.3g} g, more than any earthquake's. "
+            "Check its unit, and that all its numbers are samples."
+        )
+    if record.dt > _MOST_STEP:
+        doubts.append(f"{record.name} has a time step of {record.dt:g} s, too long for a ground motion. Check it.")
+    return doubts
+
+
 def _record(path: Path, component: Component, is_alone: bool, warnings: list[str]) -> Record:
     name = path.name if is_alone else f"{path.name} {component.direction}"
-    return Record(component.acceleration, component.dt, name, (*component.warnings, *warnings))
+    record = Record(component.acceleration, component.dt, name)
+    return replace(record, warnings=(*component.warnings, *warnings, *_implausible(record)))
 
 
 def _vertical(path: Path, component: Component) -> list[str]:
