@@ -131,24 +131,26 @@ def _performance(curve: CapacityCurve, demand: Demand | None) -> PerformancePoin
 
 def _matching(pattern: str, document: Document) -> list[Path]:
     # Only the user's part is a pattern: the folder's own name may hold brackets.
-    names = sorted(glob.glob(pattern.replace("\\", "/"), root_dir=document.path.absolute().parent))  # noqa: PTH207
-    if not names:
+    folder = document.path.absolute().parent
+    names = sorted(glob.glob(pattern.replace("\\", "/"), root_dir=folder, recursive=True))  # noqa: PTH207
+    paths = [Path(document.resolve(name)) for name in names]
+    if "**" in pattern:
+        paths = [path for path in paths if not path.is_dir()]
+    if not paths:
         raise InputError(
             f"{document.locate('records')}: no file matches '{pattern}'. Names start at the building file's folder."
         )
-    return [Path(document.resolve(name)) for name in names]
+    return paths
 
 
 def _records(analysis: Analysis, document: Document, warnings: list[str]) -> list[Record]:
-    records, any_plain = [], False
-    for pattern in analysis.records:
-        if pattern == FEMA:
-            records += fema_records()
-            continue
-        for path in _matching(pattern, document):
-            components, is_plain = read_records(path, analysis.unit, analysis.dt)
-            records += components
-            any_plain |= is_plain
+    """Return the records of all patterns. A file that matches several counts once."""
+    records, any_plain = fema_records() if FEMA in analysis.records else [], False
+    paths = [path for pattern in analysis.records if pattern != FEMA for path in _matching(pattern, document)]
+    for path in {path.resolve(): path for path in paths}.values():
+        components, is_plain = read_records(path, analysis.unit, analysis.dt)
+        records += components
+        any_plain |= is_plain
     if (analysis.unit or analysis.dt) and not any_plain:
         warnings.append("'unit' and 'dt' are not used, since every record states its own.")
     warnings += dict.fromkeys(warning for record in records for warning in record.warnings)

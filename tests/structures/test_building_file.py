@@ -1,0 +1,38 @@
+"""Whatever a building file names is used, or is warned of."""
+
+import numpy as np
+import pytest
+
+import rtgis
+from tests.support import write_rows
+
+CAPACITY = 'capacity = "c.csv"'
+GIVEN = 'rule = "given"\nsd_m = { slight = 0.01, collapse = 0.03 }'
+
+
+@pytest.fixture
+def derive(tmp_path):
+    """Twelve records, of which half lie one folder deeper."""
+    random = np.random.default_rng(0)
+    for i in range(12):
+        file = tmp_path / "records" / ("a/b" if i % 2 else "a") / f"r{i}.txt"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        np.savetxt(file, (0.3 + i / 4) * np.convolve(random.normal(size=500), np.ones(8) / 8, "same"), "%.4f")
+    write_rows(tmp_path / "c.csv", [["Sd [m]", "Sa [m/s2]"], [0.01, 2], [0.04, 2.5], [0.1, 1.5]])
+
+    def run(structure=CAPACITY, grades=GIVEN, records='"records/**/*.txt"', rest="scales = [1, 2, 4]"):
+        analysis = f'records = {records}\nunit = "m/s2"\ndt = 0.01\n{rest}'
+        text = f"[structure]\n{structure}\n[grades]\n{grades}\n[analysis]\n{analysis}\n"
+        (tmp_path / "b.toml").write_text(text, encoding="utf-8")
+        return rtgis.derive_fragility(tmp_path / "b.toml")
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "records", ['"records/**/*.txt"', '"records/**"', '["records/a/*.txt", "records/a/b/*", "./records/a/r2.txt"]']
+)
+def test_each_record_that_matches_counts_once(derive, records):
+    result = derive(records=records)
+    assert "with 36 analyses" in result.curves.source
+    assert result.warnings == []
