@@ -212,6 +212,15 @@ def _doubts_about(worst: Grade, idealised: CapacityCurve, sd: Floats) -> list[st
     return doubts
 
 
+def _outside_the_analyses(grades: list[Grade], medians: list[float], im: Floats) -> list[str]:
+    return [
+        f"The median of '{grade.name}', {median:.3g} m/s², is extrapolated from analyses between {im.min():.3g} and "
+        f"{im.max():.3g} m/s². Add scales or stripes around it."
+        for grade, median in zip(grades, medians, strict=True)
+        if not im.min() <= median <= im.max()
+    ]
+
+
 def derive(path: str | Path) -> Chain:
     """Run the building file *path*."""
     document = read_document(path, "building", FORMAT_VERSION)
@@ -227,7 +236,7 @@ def derive(path: str | Path) -> Chain:
 
     im, sd = _time_histories(idealised, _records(analysis, document, warnings), analysis)
     fits, medians, betas = _fit(analysis, grades, im, sd)
-    warnings += _doubts_about(grades[-1], idealised, sd)
+    warnings += _doubts_about(grades[-1], idealised, sd) + _outside_the_analyses(grades, medians, im)
     values = {
         "name": building.name,
         "source": f"Derived from {Path(path).name} with {len(sd)} analyses",

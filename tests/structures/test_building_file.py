@@ -36,3 +36,9 @@ def test_each_record_that_matches_counts_once(derive, records):
     result = derive(records=records)
     assert "with 36 analyses" in result.curves.source
     assert result.warnings == []
+
+
+def test_a_lower_grade_outside_the_analyses_is_warned_of(derive):
+    (warning,) = derive(grades=GIVEN.replace("0.01", "0.0005")).warnings
+    assert "'slight'" in warning
+    assert "extrapolated" in warning
