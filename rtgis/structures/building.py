@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from rtgis.errors import InputError, suggest
+from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.validation import Acceleration, Imt, NonNegative, Number, Positive, Probability, Settings, UnitName
 from rtgis.fragility.cloud import Dispersion
 from rtgis.structures.grades import GlobalCriteria, Material
@@ -19,6 +19,7 @@ _RULE_KEYS = {
 }
 _QUANTITIES = {"pushover": ("displacement", "base_shear"), "capacity": ("sd", "sa")}
 _OTHER_COLUMNS = {"pushover": ("step", "drift", "case"), "capacity": ("case",)}
+_FOR_PUSHOVERS = {"masses_t", "mode_shape", "control_storey"}
 _Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int) else value)]
 
 
@@ -126,3 +127,16 @@ class Building(Settings):
     grades: Grades
     analysis: Analysis
     performance: Demand | None = None
+
+    def idle_keys(self) -> list[str]:
+        """Return warnings about keys that are given and change nothing."""
+        structure, material, demand = self.structure, self.grades.material, self.performance
+        idle: dict[str, set[str]] = {}
+        if structure.capacity:
+            idle["A capacity curve is used as it is"] = structure.model_fields_set & _FOR_PUSHOVERS
+        if material:
+            flags = material.limits.keys() - material.thresholds().keys()
+            idle["The criteria (h) to (j) are flags from your analysis"] = {f"limits.{key}" for key in flags}
+        if demand and demand.procedure != "atc40":
+            idle['It is for procedure = "atc40"'] = demand.model_fields_set & {"behaviour"}
+        return [f"No effect: {shortlist(map(repr, sorted(keys)))}. {why}." for why, keys in idle.items() if keys]

@@ -228,7 +228,7 @@ def derive(path: str | Path) -> Chain:
     analysis = building.analysis
 
     curve, pushover = _capacity(building.structure, document)
-    warnings = [*pushover.warnings, *pushover.doubts()]
+    warnings = [*building.idle_keys(), *pushover.warnings, *pushover.doubts()]
     grades = _grades(building, document, curve, pushover, warnings)
     idealised = curve.idealise(building.structure.parts)
     _check_building(idealised, grades, document)

@@ -93,6 +93,8 @@ def _under_spectrum(
     if not (in_sd and settings.capacity):
         _refuse_capacity_settings(settings)
         return demands
+    if "behaviour" in settings.model_fields_set and settings.procedure != "atc40":
+        warnings.append("--behaviour has no effect on N2. It is for --procedure atc40.")
     for name, curve in capacity_curves(settings.capacity, known, warnings).items():
         if name in in_sd:
             point = performance_point(curve, spectrum, procedure=settings.procedure, behaviour=settings.behaviour)

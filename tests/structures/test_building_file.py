@@ -42,3 +42,19 @@ def test_a_lower_grade_outside_the_analyses_is_warned_of(derive):
     (warning,) = derive(grades=GIVEN.replace("0.01", "0.0005")).warnings
     assert "'slight'" in warning
     assert "extrapolated" in warning
+
+
+MATERIAL = "[grades.material]\nfctm_mpa = 3\nec_mpa = 33000\nfyk_mpa = 500\nstrain_uk = 0.05\ndepth_m = 0.3"
+
+
+@pytest.mark.parametrize(
+    ("parts", "key"),
+    [
+        ({"structure": f"{CAPACITY}\nmasses_t = [1, 2]\nmode_shape = [0.5, 1]"}, "'masses_t', 'mode_shape'"),
+        ({"rest": 'scales = [1, 2, 4]\n[performance]\nspectrum = "ec8:1:B:0.1g"\nbehaviour = "A"'}, "'behaviour'"),
+        ({"grades": f'rule = "kohns"\n{MATERIAL}\nlimits = {{ d = 0.003, i = 0.02 }}'}, "'limits.i'"),
+    ],
+    ids=["masses", "behaviour", "limits"],
+)
+def test_a_key_without_effect_is_warned_of(derive, parts, key):
+    assert f"No effect: {key}." in " ".join(derive(**parts).warnings)

@@ -257,3 +257,12 @@ def test_five_grades_from_the_example(cli):
     assert len({grade["decided_by"] for grade in grades}) > 2
     assert read_grades_file("medium-five-grades-fragility.toml").medians == tuple(grade["median"] for grade in grades)
     assert np.all(np.diff([grade["median"] for grade in grades]) > 0)
+
+
+@pytest.mark.parametrize(("procedure", "is_unused"), [("n2", True), ("atc40", False)])
+def test_a_behaviour_without_atc40_is_warned_of(tmp_path, procedure, is_unused):
+    stock = write_rows(tmp_path / "i.csv", [["class", "count"], ["RCF1L", 1]])
+    curve = write_rows(tmp_path / "c.csv", [["class", "Sd [m]", "Sa [m/s2]"], ["RCF1L", 0.05, 3], ["RCF1L", 0.3, 3]])
+    earthquake = {"spectrum": "ec8:1:A:0.2g", "capacity": curve, "procedure": procedure, "behaviour": "A"}
+    said = rtgis.expected_damage(stock, fragility="cherifi", **earthquake).warnings
+    assert ("--behaviour has no effect" in " ".join(said)) == is_unused
