@@ -18,7 +18,7 @@ from rtgis.structures.capacity import ULTIMATE_DROP, CapacityCurve
 from rtgis.structures.capacity_table import capacity_in
 from rtgis.structures.column_results import read_columns
 from rtgis.structures.exports import read_export
-from rtgis.structures.grades import CRITERIA, Grade, kohns_grades
+from rtgis.structures.grades import CRITERIA, ColumnResults, Grade, kohns_grades
 from rtgis.structures.history import peak_displacements
 from rtgis.structures.performance import PerformancePoint, performance_point
 from rtgis.structures.pushover import Pushover, read_pushover, read_recorders
@@ -89,6 +89,20 @@ def martins_grades(curve: CapacityCurve, drift: Floats | None, cap: float | None
     ]
 
 
+def _doubts_about_columns(columns: ColumnResults | None, pushover: Pushover) -> list[str]:
+    doubts = list(columns.warnings) if columns else []
+    if missing := [f"({key})" for key in CRITERIA if not columns or key not in columns.first]:
+        doubts.append(
+            f"The criteria {shortlist(missing)} have no results and are left out, so grades may come too late."
+        )
+    if columns and columns.last_step != pushover.steps[-1]:
+        doubts.append(
+            f"The results of the columns end at step {columns.last_step:g}, and the pushover at step "
+            f"{pushover.steps[-1]:g}. Check that both count alike: without a column 'step', a pushover counts from 1."
+        )
+    return doubts
+
+
 def _grades(
     building: Building, document: Document, curve: CapacityCurve, pushover: Pushover, warnings: list[str]
 ) -> list[Grade]:
@@ -97,11 +111,7 @@ def _grades(
         return martins_grades(curve, pushover.drift, rule.drift_cap)
     if rule.rule == "kohns":
         columns = read_columns(document.resolve(rule.columns), rule.material) if rule.columns else None
-        warnings += columns.warnings if columns else []
-        if missing := [f"({key})" for key in CRITERIA if not columns or key not in columns.first]:
-            warnings.append(
-                f"The criteria {shortlist(missing)} have no results and are left out, so grades may come too late."
-            )
+        warnings += _doubts_about_columns(columns, pushover)
         return kohns_grades(pushover, curve.sd[-len(pushover.steps) :], columns, rule.criteria)
     if rule.drifts and not heights:
         raise InputError(f"{document.locate('drifts')}: the rule hazus needs the height. Give storey_heights_m.")

@@ -129,6 +129,7 @@ class ColumnResults:
 
     first: dict[str, Floats]
     floors: list[str]
+    last_step: float
     warnings: list[str] = field(default_factory=list)
 
     def step(self, criterion: str, share: float) -> float:

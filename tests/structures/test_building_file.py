@@ -58,3 +58,13 @@ MATERIAL = "[grades.material]\nfctm_mpa = 3\nec_mpa = 33000\nfyk_mpa = 500\nstra
 )
 def test_a_key_without_effect_is_warned_of(derive, parts, key):
     assert f"No effect: {key}." in " ".join(derive(**parts).warnings)
+
+
+@pytest.mark.parametrize(("first", "last", "is_doubted"), [(1, 5, False), (0, 4, True), (1, 3, True), (1, 50, True)])
+def test_column_results_have_the_steps_of_the_pushover(derive, tmp_path, first, last, is_doubted):
+    """The pushover has no column of steps, so its rows count from 1."""
+    write_rows(tmp_path / "p.csv", [["d [m]", "V [kN]"], [0, 0], [0.01, 2], [0.02, 2.5], [0.03, 2.2], [0.05, 1.5]])
+    results = [[step, "A", 1, int(step >= 3)] for step in range(first, last + 1)]
+    write_rows(tmp_path / "k.csv", [["step", "column", "floor", "d"], *results])
+    result = derive('pushover = "p.csv"\nmasses_t = [1]\nmode_shape = [1]', 'rule = "kohns"\ncolumns = "k.csv"')
+    assert (f"end at step {last}, and the pushover at step 5" in " ".join(result.warnings)) == is_doubted
