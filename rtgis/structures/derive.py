@@ -73,7 +73,7 @@ def martins_grades(curve: CapacityCurve, drift: Floats | None, cap: float | None
     """Return yield, by bilinearisation, and collapse, at a 20 % drop in force or where *drift* reaches *cap*."""
     ends = [(sd, "a 20 % drop in force")] if (sd := curve.after_drop(ULTIMATE_DROP)) else []
     if cap and drift is None:
-        raise InputError("drift_cap needs drifts. Give storey_heights_m, or a column 'drift' in the pushover table.")
+        raise InputError("drift_cap needs a pushover with a column 'drift', or with storey_heights_m. Give one.")
     if cap and drift is not None and drift.max() >= cap:
         reached = np.maximum.accumulate(np.r_[0, drift][-len(curve.sd) :])
         ends.append((float(np.interp(cap, reached, curve.sd)), f"the drift cap of {cap:g}"))

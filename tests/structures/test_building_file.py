@@ -68,3 +68,8 @@ def test_column_results_have_the_steps_of_the_pushover(derive, tmp_path, first, 
     write_rows(tmp_path / "k.csv", [["step", "column", "floor", "d"], *results])
     result = derive('pushover = "p.csv"\nmasses_t = [1]\nmode_shape = [1]', 'rule = "kohns"\ncolumns = "k.csv"')
     assert (f"end at step {last}, and the pushover at step 5" in " ".join(result.warnings)) == is_doubted
+
+
+def test_a_drift_cap_on_a_capacity_curve_asks_for_a_pushover(derive):
+    with pytest.raises(rtgis.InputError, match="drift_cap needs a pushover"):
+        derive(f"{CAPACITY}\nstorey_heights_m = [3]", 'rule = "martins"\ndrift_cap = 0.02')
