@@ -9,7 +9,7 @@ import numpy as np
 
 from rtgis.core.numerics import Bools, Floats
 from rtgis.core.spectra import Spectrum
-from rtgis.core.units import si_unit_of
+from rtgis.core.units import NUMBER, parse_imt, si_unit_of, split_imt
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables import fold, read_table
 from rtgis.files.validation import MOST_BETA
@@ -22,6 +22,10 @@ from rtgis.fragility.typology import Buildings, TypologySettings
 from rtgis.text import counted
 
 _ROLES = ("design", "median", "beta", "period", "ground")
+_FAMILIES = ("SA", "AvgSA")
+_SPECTRAL = re.compile(
+    rf"(?:(?<![a-z])|(?<=medc)|(?<=median))(?:avg)?sa(?![a-z])(?: ?\((?:T ?= ?)?{NUMBER} ?s?\))?", re.IGNORECASE
+)
 
 
 def _find_columns(columns: Columns, settings: TypologySettings) -> dict[str, int]:
@@ -63,19 +67,35 @@ def _spectral_shapes(reader: Columns, columns: dict[str, int], rows: Bools, sett
     return shapes
 
 
+def _stated_measure(header: str) -> str | None:
+    """Return the measure that a header names: PGA, SA with its period, or SA alone."""
+    if "pga" in header.casefold():
+        return "PGA"
+    match = _SPECTRAL.search(header)
+    return parse_imt(match[0]) if match else None
+
+
+def _check_imt(subject: str, stated: str | None, imt: str | None) -> None:
+    """Refuse an --imt that contradicts the *stated* measure. To SA alone, it may add the period."""
+    if stated and imt and imt != stated and not (stated in _FAMILIES and split_imt(imt)[0] in _FAMILIES):
+        converts = ", and pass --spectrum-type 1 or 2 to convert Sa(T1) to PGA" if stated == "SA" else ""
+        raise InputError(f"{subject} is in {stated}, but --imt says {imt}. Drop --imt{converts}.")
+
+
 def _measure(name: str, header: str, settings: TypologySettings) -> str:
     """Return the intensity measure that the medians under *header* will be in."""
-    is_pga = "pga" in header.casefold()
-    if settings.spectrum_type and is_pga:
+    stated = _stated_measure(header)
+    if settings.spectrum_type and stated == "PGA":
         raise InputError(f"{name}: '{header}' is in PGA already. Drop --spectrum-type.")
     if settings.spectrum_type:
         return "PGA"
+    _check_imt(f"{name}: '{header}'", stated, settings.imt)
     if settings.imt:
         return settings.imt
-    if re.search(r"(?<![a-z])sa(?![a-z])", header.casefold()):
-        raise InputError(f"{name}: '{header}' is in Sa(T1). Pass --spectrum-type 1 or 2 to convert it to PGA.")
-    if is_pga:
+    if stated == "PGA":
         return "PGA"
+    if stated:
+        raise InputError(f"{name}: '{header}' is in Sa(T1). Pass --spectrum-type 1 or 2 to convert it to PGA.")
     raise InputError(
         f"{name} does not say the intensity measure of '{header}'. Pass --imt PGA, and --unit if the headers lack it."
     )
@@ -109,6 +129,7 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
 
 def _from_file(path: str | Path, settings: TypologySettings) -> Buildings:
     curves = read_grades_file(path)
+    _check_imt(str(path), curves.imt, settings.imt)
     grade = settings.grade or curves.grades[-1]
     if grade not in curves.grades:
         raise InputError(f"{path} has no grade '{grade}'. {suggest(grade, curves.grades)}")

@@ -99,3 +99,37 @@ def test_sa_converts_by_the_eurocode_shape(tmp_path, kind, ground, period, shape
 def test_refusals(buildings, settings, words):
     with pytest.raises(rtgis.InputError, match=words):
         rtgis.fit_typology(buildings[0], **settings)
+
+
+def table_of(folder, design="design [g]", median="median PGA [g]"):
+    rows = [[a, 5 * a + a % 2, 0.5, ("DC", "DC+")[a % 2], 0.5] for a in range(1, 21)]
+    return write_rows(folder / "t.csv", [[design, median, "beta", "kind", "T1"], *rows])
+
+
+def files_of(folder, imt="PGA", last="collapse"):
+    files = [folder / f"{a}.toml" for a in range(1, 11)]
+    for a, file in enumerate(files, 1):
+        curves = f'grades = ["slight", "{last}"]\nmedians = [{a}, {5 * a}]\nbetas = [0.5, 0.5]'
+        file.write_text(f'imt = "{imt}"\nunit = "g"\ndesign = {a}\n{curves}', encoding="utf-8")
+    return files
+
+
+def said(source, **settings):
+    return " ".join(rtgis.fit_typology(source, bootstrap=100, **settings).warnings)
+
+
+@pytest.mark.parametrize(
+    ("header", "imt"),
+    [("median Sa [g]", "PGA"), ("medcSa [g]", "PGA"), ("median PGA [g]", "SA(1.0)"), ("median Sa(0.3) [g]", "SA(1.0)")],
+)
+def test_imt_does_not_overrule_a_header(tmp_path, header, imt):
+    with pytest.raises(rtgis.InputError, match="but --imt says"):
+        said(table_of(tmp_path, median=header), imt=imt)
+
+
+def test_imt_does_not_overrule_a_file_and_may_agree(tmp_path):
+    with pytest.raises(rtgis.InputError, match="but --imt says"):
+        said(files_of(tmp_path), imt="SA(1.0)")
+    assert said(files_of(tmp_path), imt="PGA") == ""
+    assert said(table_of(tmp_path, median="median Sa(0.3) [g]"), imt="SA(0.3)") == ""
+    assert said(table_of(tmp_path, median="median Sa [g]"), imt="AvgSA(0.3)") == ""
