@@ -22,6 +22,7 @@ from rtgis.fragility.typology import Buildings, TypologySettings
 from rtgis.text import counted
 
 _ROLES = ("design", "median", "beta", "period", "ground")
+_COLLAPSE = ("collapse", "destruction", "complete")
 _FAMILIES = ("SA", "AvgSA")
 _SPECTRAL = re.compile(
     rf"(?:(?<![a-z])|(?<=medc)|(?<=median))(?:avg)?sa(?![a-z])(?: ?\((?:T ?= ?)?{NUMBER} ?s?\))?", re.IGNORECASE
@@ -101,6 +102,13 @@ def _measure(name: str, header: str, settings: TypologySettings) -> str:
     )
 
 
+def _design_in_pga(imt: str) -> list[str]:
+    """Return the warning for design motions that may be in PGA, where the medians are in *imt*."""
+    if imt == "PGA":
+        return []
+    return [f"A map takes the design motions as {imt}, like the medians. If they are in PGA, convert them first."]
+
+
 def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
     reader = Columns(table := read_table(path), settings.column, "Pass --column {key}=NAME.")
     columns = _find_columns(reader, settings)
@@ -111,6 +119,8 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
     )
     beta = table.numbers(columns["beta"]) if "beta" in columns else np.full(len(table), np.nan)
     rows, warnings = np.ones(len(table), bool), list(map(str, reader.notes()))
+    if _stated_measure(table.headers[columns["design"]]) == "PGA":
+        warnings += _design_in_pga(imt)
     for condition in settings.where:
         rows &= rows_meeting(table, condition)
     if np.any(empty := rows & np.isnan(design + median)):
@@ -141,7 +151,10 @@ def _from_file(path: str | Path, settings: TypologySettings) -> Buildings:
         raise InputError(f"--where and --spectrum-type are for tables, and {path} is a fragility file. Drop them.")
     at = curves.grades.index(grade)
     design, median, beta = np.array([[curves.design], [curves.medians[at]], [curves.betas[at]]])
-    return Buildings(design, median, beta, curves.imt, [path])
+    warnings = _design_in_pga(curves.imt)
+    if not (settings.grade or settings.limit_state or grade.casefold() in _COLLAPSE):
+        warnings.append(f"The last grade '{grade}' is taken as collapse. If it is not, pass --grade or --limit-state.")
+    return Buildings(design, median, beta, curves.imt, [path], warnings)
 
 
 def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) -> Buildings:
@@ -155,4 +168,5 @@ def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) ->
     design, median, beta = (
         np.concatenate([getattr(part, key) for part in parts]) for key in ("design", "median", "beta")
     )
-    return Buildings(design, median, beta, parts[0].imt, sources, [one for part in parts for one in part.warnings])
+    warnings = [one for part in parts for one in part.warnings]
+    return Buildings(design, median, beta, parts[0].imt, sources, list(dict.fromkeys(warnings)))

@@ -133,3 +133,15 @@ def test_imt_does_not_overrule_a_file_and_may_agree(tmp_path):
     assert said(files_of(tmp_path), imt="PGA") == ""
     assert said(table_of(tmp_path, median="median Sa(0.3) [g]"), imt="SA(0.3)") == ""
     assert said(table_of(tmp_path, median="median Sa [g]"), imt="AvgSA(0.3)") == ""
+
+
+def test_design_motions_in_another_measure_than_the_medians_are_warned_of(tmp_path):
+    words = "takes the design motions as SA(1.0)"
+    assert words in said(table_of(tmp_path, "design PGA [g]", "median Sa [g]"), imt="SA(1.0)")
+    assert said(files_of(tmp_path, "SA(1.0)")).count(words) == 1
+
+
+def test_a_last_grade_that_is_not_collapse_is_warned_of(tmp_path):
+    files = files_of(tmp_path, last="moderate")
+    assert said(files).count("'moderate' is taken as collapse") == 1
+    assert said(files, grade="moderate") == said(files, limit_state="collapse") == ""
