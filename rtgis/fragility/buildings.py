@@ -33,6 +33,8 @@ def _find_columns(columns: Columns, settings: TypologySettings) -> dict[str, int
     """Return the column of each role that the fit has a use for."""
     for key in settings.column.keys() - _ROLES:
         raise InputError(f"--column {key}=… is no role. {suggest(key, _ROLES)}")
+    for key in (key for key, name in settings.column.items() if not name):
+        raise InputError(f"--column {key} names no column. Write it like --column {key}=NAME.")
     needed, optional = ["design", "median"], ["beta"]
     if settings.spectrum_type:
         needed, optional = [*needed, "period"], [*optional, "ground"]
@@ -157,6 +159,22 @@ def _from_file(path: str | Path, settings: TypologySettings) -> Buildings:
     return Buildings(design, median, beta, curves.imt, [path], warnings)
 
 
+def _idle_settings(sources: Sequence[str | Path], settings: TypologySettings) -> list[str]:
+    """Return warnings about settings that none of the *sources* has a use for."""
+    is_file = [is_file_name(source) for source in sources]
+    if all(is_file):
+        given = {"--unit": settings.unit, "--column": settings.column, "--ground": settings.ground}
+        return [f"{flag} has no effect on fragility files." for flag, value in given.items() if value]
+    warnings = []
+    if not settings.spectrum_type:
+        flags = [f"--column {key}" for key in ("period", "ground") if key in settings.column]
+        flags += ["--ground"] if settings.ground else []
+        warnings += [f"{flag} has no effect without --spectrum-type." for flag in flags]
+    if settings.grade and not any(is_file):
+        warnings.append("--grade chooses nothing in a table. Choose its medians with --column or --where.")
+    return warnings
+
+
 def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) -> Buildings:
     """Return the buildings in all *sources*."""
     parts = [(_from_file if is_file_name(source) else _from_table)(source, settings) for source in sources]
@@ -168,5 +186,5 @@ def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) ->
     design, median, beta = (
         np.concatenate([getattr(part, key) for part in parts]) for key in ("design", "median", "beta")
     )
-    warnings = [one for part in parts for one in part.warnings]
+    warnings = _idle_settings(sources, settings) + [one for part in parts for one in part.warnings]
     return Buildings(design, median, beta, parts[0].imt, sources, list(dict.fromkeys(warnings)))

@@ -145,3 +145,22 @@ def test_a_last_grade_that_is_not_collapse_is_warned_of(tmp_path):
     files = files_of(tmp_path, last="moderate")
     assert said(files).count("'moderate' is taken as collapse") == 1
     assert said(files, grade="moderate") == said(files, limit_state="collapse") == ""
+
+
+@pytest.mark.parametrize(
+    ("source", "settings", "words"),
+    [
+        (table_of, {"ground": "C"}, "--ground has no effect"),
+        (table_of, {"column": ["period=T1"]}, "--column period has no effect"),
+        (table_of, {"grade": "slight"}, "--grade chooses nothing in a table"),
+        (files_of, {"unit": "m/s2"}, "--unit has no effect"),
+        (files_of, {"column": ["median=other"]}, "--column has no effect"),
+    ],
+)
+def test_a_setting_without_effect_is_warned_of(tmp_path, source, settings, words):
+    assert words in said(source(tmp_path), **settings)
+
+
+def test_a_column_without_a_name_is_refused(tmp_path):
+    with pytest.raises(rtgis.InputError, match="names no column"):
+        said(table_of(tmp_path), column=["median"])
