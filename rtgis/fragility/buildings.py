@@ -124,7 +124,7 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
     if _stated_measure(table.headers[columns["design"]]) == "PGA":
         warnings += _design_in_pga(imt)
     for condition in settings.where:
-        rows &= rows_meeting(table, condition)
+        rows &= rows_meeting(table, condition, warnings)
     if np.any(empty := rows & np.isnan(design + median)):
         left_out = counted(int(empty.sum()), "such row is", "such rows are")
         warnings.append(f"{table.where(int(np.argmax(empty)))} lacks a design motion or a median; {left_out} left out.")

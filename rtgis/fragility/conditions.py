@@ -13,20 +13,32 @@ from rtgis.files.tables import Table, fold
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 
 
-def _numbers(values: list[str], condition: str) -> list[float]:
+def _number(value: str, condition: str) -> float:
     try:
-        return [to_float(value) for value in values]
+        return to_float(value)
     except ValueError:
         raise InputError(f"--where '{condition}' needs a number on the right. Correct it.") from None
 
 
-def _texts_meeting(cells: list[str], sign: str, values: list[str]) -> Bools:
-    test = operator.contains if sign == "~" else operator.eq
-    wanted = [fold(value) for value in values]
-    return np.array([any(test(fold(cell), value) for value in wanted) for cell in cells])
+def _signs(text: str) -> list[str]:
+    return re.findall(r"[-+<>≤≥]", text)
 
 
-def rows_meeting(table: Table, condition: str) -> Bools:
+def _texts_meeting(cells: list[str], sign: str, value: str) -> Bools:
+    """Return the cells that hold *value*. Signs count where some cell has them so, since DC+ is not DC."""
+    if sign == "~":
+        return np.array([fold(value) in fold(cell) for cell in cells])
+    loosely = np.array([fold(cell) == fold(value) for cell in cells])
+    with_signs = loosely & [_signs(cell) == _signs(value) for cell in cells]
+    return np.asarray(with_signs if with_signs.any() else loosely)
+
+
+def _absent(table: Table, column: int, value: str) -> str:
+    hint = suggest(value, dict.fromkeys(table.texts(column)))
+    return f"No row of {table.name} has '{value}' in {table.headers[column]}. {hint}"
+
+
+def rows_meeting(table: Table, condition: str, warnings: list[str]) -> Bools:
     """Return the rows that meet a condition such as ``Floors>3``, ``Typology=MRF|W`` or ``Author~Martins``."""
     if not (match := re.fullmatch(r"(.+?)(<=|>=|!=|[<>=~])(.*)", condition)):
         raise InputError(
@@ -34,16 +46,15 @@ def rows_meeting(table: Table, condition: str) -> Bools:
         )
     column, sign, values = table.index(match[1].strip()), match[2], match[3].split("|")
     if sign in _COMPARISONS:
-        bound = _numbers(values, condition)[0]
-        return np.asarray(_COMPARISONS[sign](table.numbers(column), bound))
+        if len(values) > 1:
+            raise InputError(f"--where '{condition}' compares with one number only. Give a --where for each.")
+        return np.asarray(_COMPARISONS[sign](table.numbers(column), _number(values[0], condition)))
     if sign != "~" and table.is_numeric(column):
-        numbers = _numbers(values, condition)
-        hits = np.asarray(np.isclose(table.numbers(column)[:, None], numbers, rtol=1e-9).any(axis=1))
+        by_value = {one: np.isclose(table.numbers(column), _number(one, condition), rtol=1e-9) for one in values}
     else:
-        hits = _texts_meeting(table.texts(column), sign, values)
+        by_value = {one: _texts_meeting(table.texts(column), sign, one) for one in values}
+    hits = np.asarray(np.any(list(by_value.values()), axis=0))
     if not hits.any():
-        raise InputError(
-            f"No row of {table.name} has '{match[3]}' in {table.headers[column]}. "
-            f"{suggest(match[3], dict.fromkeys(table.texts(column)))}"
-        )
+        raise InputError(_absent(table, column, match[3]))
+    warnings += [_absent(table, column, value) for value, rows in by_value.items() if not rows.any()]
     return ~hits if sign == "!=" else hits

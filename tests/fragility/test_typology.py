@@ -164,3 +164,13 @@ def test_a_setting_without_effect_is_warned_of(tmp_path, source, settings, words
 def test_a_column_without_a_name_is_refused(tmp_path):
     with pytest.raises(rtgis.InputError, match="names no column"):
         said(table_of(tmp_path), column=["median"])
+
+
+def test_no_part_of_a_condition_is_passed_over(tmp_path):
+    table = table_of(tmp_path)
+    counts = [rtgis.fit_typology(table, where=one, bootstrap=100).buildings for one in ("kind=dc+", "kind!=DC")]
+    assert counts == [10, 10]
+    assert "has 'DCM' in kind" in said(table, where="kind=DC|DCM")
+    assert "has '77' in design" in said(table, where="design!=1|77")
+    with pytest.raises(rtgis.InputError, match="one number"):
+        said(table, where="design>2|8")
