@@ -16,6 +16,7 @@ from rtgis.fragility.headers import Role, role, words_of
 from rtgis.text import Note
 
 _MEDIAN, _BETA = "median|theta|θ", "beta|β|dispersion"
+_LOGARITHMS = ("ln", "log", "log10")  # These are no part of a grade's name.
 
 
 def _by_grade(table: Table, names: str) -> dict[str, int]:
@@ -31,12 +32,16 @@ def _by_grade(table: Table, names: str) -> dict[str, int]:
 
 def _of_grade(key: str, grade: str) -> Role:
     """Return the role *key*, for which the name of *grade* is no unknown word."""
-    return replace(role(key), fillers=(*role(key).fillers, *map(fold, words_of(grade))))
+    words = [fold(word) for word in words_of(grade) if fold(word) not in _LOGARITHMS]
+    return replace(role(key), fillers=(*role(key).fillers, *words))
 
 
 def _measures(columns: Columns, imt: str | None) -> list[str]:
     if (column := columns.find(role("imt"))) is not None:
-        return [parse_imt(cell) for cell in columns.table.texts(column)]
+        cells = columns.table.texts(column)
+        if "" in cells:
+            raise InputError(f"{columns.table.where(cells.index(''), column)}: the measure is missing. Add it.")
+        return [parse_imt(cell) for cell in cells]
     if imt is None:
         raise InputError(f"{columns.table.name} does not say its intensity measure. Add a column IMT, or pass --imt.")
     return [parse_imt(imt)] * len(columns.table)
@@ -78,6 +83,20 @@ def _rows_to_read(table: Table, imt: str | None) -> Table:
     return table.part(np.flatnonzero([measure == wanted or name not in has_it for name, measure in rows]))
 
 
+def _in_order(table: Table, found: dict[str, int]) -> list[str]:
+    """Return the grades from slight upward: by their numbers if they are like DS1 and DS2, or else by their medians."""
+    numbered = {grade: match for grade in found if (match := re.fullmatch(r"(\D*)(\d+)(\D*)", grade))}
+    if len(numbered) == len(found) and len({match[1] for match in numbered.values()}) == 1:
+        return sorted(found, key=lambda grade: int(numbered[grade][2]))
+    return sorted(found, key=lambda grade: table.numbers(found[grade], complete=True).mean())
+
+
+def _check_measure(table: Table, found: dict[str, int], measures: list[str]) -> None:
+    for header in (table.headers[column] for column in found.values()):
+        if "pga" in map(fold, words_of(header)) and (others := sorted(set(measures) - {"PGA"})):
+            raise InputError(f"{table.name}: '{header}' is in PGA, but its IMT or --imt is {others[0]}. Correct one.")
+
+
 def read_class_table(path: Path, unit: str | None, imt: str | None) -> tuple[list[DamageCurves], list[Note]]:
     """Read rows like ESRM20's: Typology, Median_DS1, Median_DS2 and so on, Beta or Beta_DS1 and so on, and IMT."""
     table = _rows_to_read(read_table(path), imt)
@@ -87,7 +106,8 @@ def read_class_table(path: Path, unit: str | None, imt: str | None) -> tuple[lis
         raise InputError(
             f"{path} needs columns such as Median_DS1, Beta and IMT, and has {shortlist(table.headers)}. Add them."
         )
-    grades = sorted(found, key=lambda grade: table.numbers(found[grade], complete=True).mean())
+    _check_measure(table, found, measures)
+    grades = _in_order(table, found)
     medians = np.array([_motions(columns, found[one], _of_grade("median", one), measures, unit) for one in grades])
     betas = np.array([_betas(columns, grade) for grade in grades])
     limit_role, limits = role("no_damage_limit"), np.zeros(len(table))

@@ -169,3 +169,19 @@ def test_no_column_of_a_table_is_dropped_in_silence(tmp_path):
     for headers in (("Median_DS1 (ln) [g]", "Beta", "x"), ("Median_DS1 [g]", "Beta (log10)", "x")):
         with pytest.raises(rtgis.InputError, match="may change what the numbers mean"):
             read(*headers)
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "imt", "words"),
+    [
+        (["IMT", "Median_ln_DS1 [m/s2]"], ["PGA", 0.2], None, "may change what the numbers mean"),
+        (["IMT", "ln_Median_DS1 [m/s2]"], ["PGA", 0.2], None, "may change what the numbers mean"),
+        (["IMT", "Median_DS1 [g]", "Median_DS2 [g]"], ["PGA", 0.4, 0.2], None, "rising order"),
+        (["Median_DS1 PGA [g]"], [0.2], "SA(1.0)", "is in PGA, but"),
+        (["IMT", "Median_DS1 [g]"], ["", 0.2], None, "line 2, column 'IMT'"),
+    ],
+)
+def test_a_table_that_contradicts_itself_is_refused(tmp_path, headers, row, imt, words):
+    file = write_rows(tmp_path / "f.csv", [["class", *headers, "Beta"], ["W", *row, 0.5]])
+    with pytest.raises(rtgis.InputError, match=words):
+        get_damage_set(file, imt=imt)
