@@ -21,7 +21,7 @@ def _number(value: str, condition: str) -> float:
 
 
 def _signs(text: str) -> list[str]:
-    return re.findall(r"[-+<>≤≥]", text)
+    return re.findall(r"[+<>≤≥]|-$", text.strip())
 
 
 def _texts_meeting(cells: list[str], sign: str, value: str) -> Bools:

@@ -174,3 +174,9 @@ def test_no_part_of_a_condition_is_passed_over(tmp_path):
     assert "has '77' in design" in said(table, where="design!=1|77")
     with pytest.raises(rtgis.InputError, match="one number"):
         said(table, where="design>2|8")
+
+
+def test_a_hyphen_within_a_name_is_no_sign(tmp_path):
+    rows = [[a, 5 * a, 0.5, ("RC-MRF", "RC MRF")[a % 2]] for a in range(1, 7)]
+    table = write_rows(tmp_path / "t.csv", [["design [g]", "median PGA [g]", "beta", "kind"], *rows])
+    assert rtgis.fit_typology(table, where="kind=rc-mrf", bootstrap=100).buildings == 6
