@@ -11,6 +11,7 @@ import pytest
 import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
+from matplotlib_scalebar.scalebar import ScaleBar
 from PIL import Image
 from pyproj import Transformer
 
@@ -236,3 +237,9 @@ def test_countries_across_the_date_line(tmp_path, country, box, town, label):
     assert town in words(figure)
     assert any(axes.child_axes for axes in figure.axes)
     assert label in [text.get_text() for axes in figure.axes for text in axes.get_xticklabels()]
+
+
+@pytest.mark.parametrize(("crs", "metres"), [("EPSG:3857", np.cos(np.radians(48.2))), ("EPSG:25832", 1)])
+def test_the_scale_bar_measures_the_ground(table, crs, metres):
+    (bar,) = rtgis.risk_map(table, crs=crs).plot().findobj(ScaleBar)
+    assert bar.dx == pytest.approx(metres, rel=0.01)

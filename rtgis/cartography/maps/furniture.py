@@ -9,7 +9,7 @@ from matplotlib_scalebar.scalebar import ScaleBar
 
 from rtgis.cartography.figure import INK
 from rtgis.cartography.maps.panels import Box, Panel, corner_box, free_corner
-from rtgis.geo.crs import WGS84, metres_per_unit, transform
+from rtgis.geo.crs import ELLIPSOID, WGS84, metres_per_unit, transform
 from rtgis.text import Language
 
 _LOCATIONS = {(0, 0): "lower left", (1, 0): "lower right", (1, 1): "upper right", (0, 1): "upper left"}
@@ -44,10 +44,18 @@ def graticule(axes: Axes, panel: Panel, say: Language) -> None:
         label.set_verticalalignment("center")
 
 
+def _ground_metres(panel: Panel) -> float:
+    """Return the length on the ground of one unit of the projection, across the middle of the panel."""
+    (left, bottom), (width, height) = panel.extent[:2], panel.size
+    x, y = left + width * np.array([0.495, 0.505]), np.full(2, bottom + height / 2)
+    metres = ELLIPSOID.line_length(*transform(x, y, panel.crs, WGS84)) / (x[1] - x[0])
+    return float(metres) if math.isfinite(metres) else metres_per_unit(panel.crs)
+
+
 def scale_bar(axes: Axes, panel: Panel, corner: tuple[int, int], size: float = 6.5) -> None:
-    """Draw a scale bar in a corner."""
+    """Draw a scale bar in a corner. It holds in the middle of the panel."""
     bar = ScaleBar(
-        metres_per_unit(panel.crs),
+        _ground_metres(panel),
         location=_LOCATIONS[corner],
         length_fraction=0.22,
         width_fraction=0.006 / panel.box[3],
