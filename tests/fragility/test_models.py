@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 import rtgis
 from rtgis.fragility.catalogue import catalogue
 from tests import support
-from tests.support import LAT, LON, G, closed_form, level, slope
+from tests.support import LAT, LON, G, closed_form, level, slope, write_rows
 
 
 @pytest.mark.parametrize(
@@ -127,3 +127,12 @@ def test_a_converted_p_keeps_the_risk(cli, table):
     ]
     np.testing.assert_allclose(*rates, rtol=1e-6)
     assert tomllib.loads(cli("fragility", "show", "luco-2007").out)["reference_period"] == 2475
+
+
+def test_charts_name_the_unit_of_the_measure(tmp_path):
+    rows = [["design [cm/s]", "median [cm/s]", "beta"], *([a, 5 * a, 0.5] for a in (10, 20, 30))]
+    fit = rtgis.fit_typology(write_rows(tmp_path / "b.csv", rows), imt="PGV", bootstrap=100)
+    for figure in (fit.plot(), rtgis.plot_fragility(fit.model, "asce-7", design=0.2)):
+        labels = " ".join(axes.get_xlabel() + axes.get_ylabel() + axes.get_title() for axes in figure.axes)
+        assert "(m/s)" in labels
+        assert "m/s²" not in labels

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtr
 
-from rtgis.cartography.charts.frame import chart, logarithmic
+from rtgis.cartography.charts.frame import chart, logarithmic, si_label
 from rtgis.cartography.figure import SERIES, Page, house_style
 from rtgis.fragility.cloud import CENSORING, CloudRegression
 from rtgis.fragility.likelihood import CONFIDENCE
@@ -14,7 +14,7 @@ from rtgis.fragility.typology import Regression
 
 def typology_chart(fit: Regression) -> Page:
     """Return θ(a) and β(a) with the buildings and the bootstrap band."""
-    buildings, model = fit.buildings, fit.model
+    buildings, model, unit = fit.buildings, fit.model, si_label(fit.model.imt)
     a = np.linspace(0, 1.05 * buildings.design.max(), 200)
     m, c, floor, m_beta, c_beta, _ = fit.resampled.T[:, :, None]
     with house_style():
@@ -29,9 +29,12 @@ def typology_chart(fit: Regression) -> Page:
             axes.fill_between(a, low, high, color=SERIES[1], alpha=0.2, linewidth=0, label=f"{CONFIDENCE} % interval")
         dispersion.plot(a, model.at(a)[1], "--", color=SERIES[1], label="With the scatter β_model")
         median.set(
-            title="Median capacity θ", xlabel="Design motion a (m/s²)", ylabel=f"θ, {model.imt} (m/s²)", ylim=(0, None)
+            title="Median capacity θ",
+            xlabel=f"Design motion a ({unit})",
+            ylabel=f"θ, {model.imt} ({unit})",
+            ylim=(0, None),
         )
-        dispersion.set(title="Dispersion β", xlabel="Design motion a (m/s²)", ylabel="β", ylim=(0, None))
+        dispersion.set(title="Dispersion β", xlabel=f"Design motion a ({unit})", ylabel="β", ylim=(0, None))
         for axes in (median, dispersion):
             axes.legend(fontsize=7)
     return figure

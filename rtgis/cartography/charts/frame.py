@@ -4,6 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rtgis.cartography.figure import ALERT, Page, wrap
+from rtgis.core.units import UNITS, si_unit_of
 from rtgis.text import Language
 
 _SAY = Language()
@@ -36,6 +37,16 @@ def chart(
         one.grid(linewidth=0.5)
         one.set_axisbelow(True)
     return figure, axes
+
+
+def si_label(*measures: str | None) -> str:
+    """Return the SI unit of some intensity measures, as it is printed. None stands for any measure.
+
+    >>> si_label("PGV", None), si_label(None)
+    ('m/s', 'm/s²')
+    """
+    units = [si_unit_of(imt) or "m/s2" for imt in measures if imt] or ["m/s2"]
+    return " or ".join(UNITS[unit].label for unit in dict.fromkeys(units))
 
 
 def logarithmic(axes: Axes, which: str, say: Language = _SAY) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtr
 
-from rtgis.cartography.charts.frame import chart, logarithmic
+from rtgis.cartography.charts.frame import chart, logarithmic, si_label
 from rtgis.cartography.figure import SERIES, Page, house_style
 from rtgis.fragility.models import Fragility
 from rtgis.study.questions.calibration import TodaysRisk
@@ -15,9 +15,10 @@ _SAY = Language()
 
 
 def model_chart(models: Sequence[Fragility], design: float = 2.0) -> Page:
-    """Return θ(a) and β(a) of *models*, and their curves for the design motion *design* in m/s²."""
+    """Return θ(a) and β(a) of *models*, and their curves for the design motion *design* in SI."""
     a = np.linspace(0, max(max(model.max_design or 4.0 for model in models), design), 300)
     x = np.linspace(0, 2.5 * max(float(model.at(design)[0]) for model in models), 400)[1:]
+    unit = si_label(*(model.imt for model in models))
     with house_style():
         figure, (median, dispersion, curves) = chart("Fragility models" if len(models) > 1 else models[0].name, 3)
         for i, model in enumerate(models):
@@ -26,12 +27,17 @@ def model_chart(models: Sequence[Fragility], design: float = 2.0) -> Page:
             median.plot(a, theta, label=model.name, **style)  # type: ignore[arg-type]
             dispersion.plot(a, beta, **style)  # type: ignore[arg-type]
             curves.plot(x, ndtr(np.log(x / own_theta) / own_beta), **style)  # type: ignore[arg-type]
-        median.set(title="Median capacity θ", xlabel="Design motion a (m/s²)", ylabel="θ (m/s²)", ylim=(0, None))
+        median.set(title="Median capacity θ", xlabel=f"Design motion a ({unit})", ylabel=f"θ ({unit})", ylim=(0, None))
         dispersion.set(
-            title="Dispersion β", xlabel="Design motion a (m/s²)", ylabel="β", ylim=(0, 1.1 * dispersion.get_ylim()[1])
+            title="Dispersion β",
+            xlabel=f"Design motion a ({unit})",
+            ylabel="β",
+            ylim=(0, 1.1 * dispersion.get_ylim()[1]),
         )
         curves.set(
-            title=f"Fragility for a = {design:g} m/s²", xlabel="Ground motion (m/s²)", ylabel="Probability of failure"
+            title=f"Fragility for a = {design:g} {unit}",
+            xlabel=f"Ground motion ({unit})",
+            ylabel="Probability of failure",
         )
         median.legend(fontsize=7)
     return figure
