@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import (
     QgsFeatureRequest,
+    QgsFields,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingException,
@@ -34,6 +35,16 @@ _OF_SEVERAL_LAYERS = (".gpkg", ".sqlite", ".xlsx")
 def features_of(source: QgsProcessingFeatureSource) -> Any:
     """Return all features of *source*. The command repairs invalid shapes itself."""
     return source.getFeatures(QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+
+
+def unrounded(fields: QgsFields) -> QgsFields:
+    """Return *fields* without their widths. Text formats are written to those, which would round a rate away."""
+    free = QgsFields()
+    for field in fields:
+        field.setLength(0)
+        field.setPrecision(0)
+        free.append(field)
+    return free
 
 
 def crs_text(crs: Any) -> str:
@@ -137,7 +148,7 @@ class Inputs:
         options.driverName, options.fileEncoding = file.suffix[1:].upper(), "UTF-8"
         if file.suffix == ".gpkg":
             options.layerName, options.layerOptions = "layer", ["FID=rtgis_fid", "SPATIAL_INDEX=NO"]
-        form = (source.fields(), source.wkbType(), source.sourceCrs())
+        form = (unrounded(source.fields()), source.wkbType(), source.sourceCrs())
         writer = QgsVectorFileWriter.create(str(file), *form, self.context.transformContext(), options)
         try:
             for feature in features_of(source):

@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from .description import DESCRIPTION
-from .inputs import features_of
+from .inputs import features_of, unrounded
 
 Record = dict[str, Any]
 WGS84 = "EPSG:4326"
@@ -82,12 +82,7 @@ def fields_of(records: Sequence[Record], keys: Sequence[str]) -> QgsFields:
 
     # Qt 5 and Qt 6 name the types of fields differently, and a memory layer names them alike.
     typed = QgsVectorLayer("None?" + "&".join(f"field={key}:{kind(key)}" for key in keys), "", "memory").fields()
-    fields = QgsFields()
-    for field in typed:
-        field.setLength(0)
-        field.setPrecision(0)  # The default of five decimals would round a failure rate away.
-        fields.append(field)
-    return fields
+    return unrounded(typed)
 
 
 def describe_fields(layer: QgsVectorLayer, names: dict[str, str]) -> None:

@@ -35,6 +35,7 @@ SCENES = (
     "layers",
     "sites",
     "soil",
+    "scratch_table",
     "spectrum",
     "model",
     "batch",
@@ -194,6 +195,11 @@ def test_vs30_from_a_field_and_the_style_of_a_single_point(qgis):
     assert [(row["vs30"], row["ag_risk"]) for row in seen["rows"]] == [(300, pytest.approx(wanted))]
     assert [label for label, _ in seen["loaded"]["legend"]] == [f"{wanted:.3g}", "No value"]
     assert any(line.endswith("-- demo-tailfingen") for line in seen["log"])
+
+
+def test_the_copy_of_a_table_keeps_all_its_digits(qgis):
+    (row,) = qgis.scene("scratch_table")
+    assert row["ag_risk"] == pytest.approx(support.closed_form(0.1 * support.G, 2.5))
 
 
 def test_a_sites_spectrum(qgis):

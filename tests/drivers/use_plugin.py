@@ -151,6 +151,14 @@ def soil():
     return answer | {"rows": rows_of(layer), "loaded": tree(project().layerTreeRoot().findLayer(layer))}
 
 
+def scratch_table():
+    """A hazard curve in a scratch table, whose fields are of five decimals."""
+    rows = [["", level, (level / 0.1) ** -2.5 / 475] for level in (0.03, 0.1, 0.3, 1.0)]
+    hazard = scratch_layer("None?field=PGA_g:double(20,5)&field=annual_rate:double(20,5)", "curve", rows)
+    answer = run("rtgis:spectrum", HAZARD=hazard, **GENERIC, TABLE="memory:", OUTPUT=str(HERE / "scratch"))
+    return answer if "error" in answer else rows_of(answer["outputs"]["TABLE"])
+
+
 def spectrum():
     """A point in UTM on PGA alone, a named point on many periods, and a point without a CRS."""
     tables = {"TABLE": "memory:", "CODE_TABLE": "memory:"}
