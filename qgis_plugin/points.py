@@ -73,6 +73,11 @@ def write_sites(
     return features
 
 
+def keys_of(records: Sequence[Record]) -> list[str]:
+    """Return the keys of all *records*, which differ from measure to measure."""
+    return list(dict.fromkeys(key for record in records for key in record))
+
+
 def fields_of(records: Sequence[Record], keys: Sequence[str]) -> QgsFields:
     """Return a field for each of the *keys*, of the type of its values."""
 

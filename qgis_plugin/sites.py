@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import (
     QgsClassificationPrettyBreaks,
     QgsFeature,
+    QgsFeatureSink,
     QgsGradientColorRamp,
     QgsGraduatedSymbolRenderer,
     QgsMarkerSymbol,
@@ -29,7 +30,7 @@ from .algorithm import HazardAlgorithm, Values, temporary_folder
 from .command import run
 from .inputs import Inputs
 from .loading import when_loaded
-from .points import Record, describe_fields, fields_of, write_sites
+from .points import Record, describe_fields, fields_of, keys_of, write_sites
 
 
 def _marker(colour: str) -> QgsMarkerSymbol:
@@ -93,14 +94,17 @@ class SitesAlgorithm(HazardAlgorithm):
                 values, Inputs(context, feedback, folder / "copies"), f"--sites={folder}/sites.csv", "--json"
             )
             records: list[Record] = json.loads(run(call, feedback))
-        keys = [key for key in records[0] if key not in ("name", "lon", "lat")]
+        keys = [key for key in keys_of(records) if key not in ("name", "lon", "lat")]
         fields = QgsProcessingUtils.combineFields(source.fields(), fields_of(records, keys))
-        sink, output = self.parameterAsSink(values, "OUTPUT", context, fields, source.wkbType(), source.sourceCrs())
-        if sink is None:
-            raise QgsProcessingException(self.invalidSinkError(values, "OUTPUT"))
         by_number: dict[int, list[Record]] = {}
         for record in records:
             by_number.setdefault(int(record["name"]), []).append(record)
+        # A point comes once for each measure, and a GeoPackage takes each fid only once.
+        flags = [QgsFeatureSink.SinkFlag.RegeneratePrimaryKey] if len(records) > len(by_number) else []
+        form = (fields, source.wkbType(), source.sourceCrs())
+        sink, output = self.parameterAsSink(values, "OUTPUT", context, *form, *flags)
+        if sink is None:
+            raise QgsProcessingException(self.invalidSinkError(values, "OUTPUT"))
         for number, feature in enumerate(features, 1):
             for record in by_number.get(number, [{}]):
                 copy = QgsFeature(fields)

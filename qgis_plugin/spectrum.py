@@ -29,7 +29,7 @@ from .algorithm import HazardAlgorithm, Values, result_folder, temporary_folder
 from .command import run
 from .inputs import Inputs
 from .loading import when_loaded
-from .points import WGS84, Record, describe_fields, fields_of, write_sites
+from .points import WGS84, Record, describe_fields, fields_of, keys_of, write_sites
 
 # The outputs that are tables: the key of their rows in a site's record, their label and their help.
 _TABLES = {
@@ -106,7 +106,7 @@ class SpectrumAlgorithm(HazardAlgorithm):
         return arguments
 
     def _table(self, name: str, rows: list[Record], values: Values, context: QgsProcessingContext) -> Values:
-        keys = list(dict.fromkeys(key for row in rows for key in row))
+        keys = keys_of(rows)
         fields = fields_of(rows, keys)
         form = (fields, QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem())
         sink, output = self.parameterAsSink(values, name, context, *form)

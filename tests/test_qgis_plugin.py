@@ -36,6 +36,7 @@ SCENES = (
     "sites",
     "soil",
     "scratch_table",
+    "measures",
     "spectrum",
     "model",
     "batch",
@@ -200,6 +201,11 @@ def test_vs30_from_a_field_and_the_style_of_a_single_point(qgis):
 def test_the_copy_of_a_table_keeps_all_its_digits(qgis):
     (row,) = qgis.scene("scratch_table")
     assert row["ag_risk"] == pytest.approx(support.closed_form(0.1 * support.G, 2.5))
+
+
+def test_a_point_comes_once_for_each_measure_with_all_fields(qgis):
+    rows = qgis.scene("measures")
+    assert [(row["imt"], row["design_zone"]) for row in rows] == [("SA(1.0)", None), ("PGA", 1)]
 
 
 def test_a_sites_spectrum(qgis):

@@ -159,6 +159,15 @@ def scratch_table():
     return answer if "error" in answer else rows_of(answer["outputs"]["TABLE"])
 
 
+def measures():
+    """A point of a GeoPackage into a GeoPackage, on two measures of which only the second has zones."""
+    point = scratch_layer("Point?crs=EPSG:4326", "site", [["POINT(9.02 48.26)"]])
+    stored = run("native:savefeatures", INPUT=point, OUTPUT=str(HERE / "point.gpkg"))["outputs"]["OUTPUT"]
+    both = {"IMT": "SA(1.0),PGA", "FRAGILITY": "asce-7"}
+    answer = run("rtgis:sites", HAZARD="demo-tailfingen", **both, INPUT=stored, OUTPUT=str(HERE / "measures.gpkg"))
+    return answer if "error" in answer else rows_of(core.QgsVectorLayer(answer["outputs"]["OUTPUT"]))
+
+
 def spectrum():
     """A point in UTM on PGA alone, a named point on many periods, and a point without a CRS."""
     tables = {"TABLE": "memory:", "CODE_TABLE": "memory:"}
