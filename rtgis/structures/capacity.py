@@ -12,6 +12,7 @@ from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError
 
 _CANDIDATES = 40
+_SOFT = 0.9  # First points with less than this share of the largest secant stiffness are a soft start.
 ULTIMATE_DROP = 0.2
 
 
@@ -95,13 +96,14 @@ class CapacityCurve:
         """Return the curve in two, three or four straight parts.
 
         Two parts are elastic and perfectly plastic, with equal energy up to a 20 % drop in force. Three or four keep
-        the peak and the end, and put the other corners where they follow the curve best.
+        the peak and the end, and put the other corners where they follow the curve best, but not in a soft start.
         """
         if parts not in (2, 3, 4):
             raise InputError(f"A curve is idealised with 2, 3 or 4 parts, not {parts}. Choose one of those.")
         if parts == 2:
             return self._elastic_plastic()
-        return self if len(self.sd) <= parts + 1 else self._through_best_corners(parts)
+        curve = without_soft_start(self)
+        return curve if len(curve.sd) <= parts + 1 else curve._through_best_corners(parts)
 
     def _elastic_plastic(self) -> "CapacityCurve":
         end = self.after_drop(ULTIMATE_DROP) or float(self.sd[-1])
@@ -129,6 +131,13 @@ class CapacityCurve:
     def _misfit(self, first: int, last: int) -> float:
         sd, sa = self.sd[first : last + 1], self.sa[first : last + 1]
         return float(np.trapezoid((sa - np.interp(sd, sd[[0, -1]], sa[[0, -1]])) ** 2, sd))
+
+
+def without_soft_start(curve: CapacityCurve) -> CapacityCurve:
+    """Return *curve* without first points that are softer than later ones. They are no elastic stiffness."""
+    secants = curve.sa[1:] / curve.sd[1:]
+    first = 1 + int(np.argmax(secants >= _SOFT * secants.max()))
+    return curve if first == 1 else CapacityCurve(curve.sd[first:], curve.sa[first:])
 
 
 def participation(masses: Sequence[float], mode_shape: Sequence[float]) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.structures.capacity import CapacityCurve
+from rtgis.structures.capacity import CapacityCurve, without_soft_start
 from rtgis.structures.oscillator import respond
 from rtgis.structures.records import NO_HISTORY, Record
 
@@ -52,7 +52,7 @@ def time_history(
     *degradation* is the share of its strength that it loses by dissipating the area under its backbone once.
     """
     history = np.zeros((len(record.acceleration), 6))
-    peak, failed = _respond(curve, record, 1.0, damping, degradation, history)
+    peak, failed = _respond(without_soft_start(curve), record, 1.0, damping, degradation, history)
     u, v, force, put_in, damped, worked = history.T
     return TimeHistory(u, v, force, put_in, damped, worked, peak, failed)
 
@@ -69,9 +69,10 @@ def peak_displacements(
     if scales is not None and len(scales) != len(records):
         raise InputError(f"There are {len(scales)} scales for {len(records)} records. Give one for each.")
     cases = list(zip(records, [1.0] * len(records) if scales is None else scales, strict=True))
+    backbone = without_soft_start(curve)
 
     def run(part: Sequence[tuple[Record, float]]) -> list[float]:
-        return [_respond(curve, record, scale, damping, degradation, NO_HISTORY)[0] for record, scale in part]
+        return [_respond(backbone, record, scale, damping, degradation, NO_HISTORY)[0] for record, scale in part]
 
     batches = (cases[start : start + _BATCH] for start in range(0, len(cases), _BATCH))
     with ThreadPoolExecutor() as pool:

@@ -153,3 +153,14 @@ def test_faulty_records(tmp_path, text, words):
 def test_real_records(reference, name, count, dt, index, value):
     record = rtgis.read_record(reference / "records" / name)
     assert [len(record.acceleration), record.dt, record.acceleration[index]] == pytest.approx([count, dt, value])
+
+
+@pytest.mark.parametrize("points", [3, 120])
+def test_a_soft_first_step_does_not_set_the_stiffness(points):
+    """The curve starts 2 mm off, with under 1 % of its strength, as after an unbalanced gravity load."""
+    sd = np.union1d(np.linspace(0.02, 0.3, points - 1), [0.06])
+    offset, record = CapacityCurve([0.002, *sd], [0.02, *CURVE(sd)]), shaking(0, 4.0)
+    wanted = rtgis.time_history(CURVE, record).peak
+    assert offset.idealise().period == pytest.approx(CURVE.period)
+    assert rtgis.time_history(offset, record).peak == pytest.approx(wanted)
+    assert rtgis.peak_displacements(offset, [record]) == pytest.approx([wanted])
