@@ -124,7 +124,7 @@ def _places(table: Table, layer: Frame | None, crs: CRS | None) -> Points | None
     return Points(*transform(points.x, points.y, points.crs, WGS84))
 
 
-def _located(table: Table, places: Points | None, regions: Regions) -> list[str]:
+def _located(table: Table, places: Points | None, regions: Regions, warnings: list[str]) -> list[str]:
     if places is None:
         raise InputError(
             f"{table.name} has no coordinates to find the --regions by. "
@@ -132,7 +132,13 @@ def _located(table: Table, places: Points | None, regions: Regions) -> list[str]
         )
     rows, found = shapely.STRtree(regions.geometries).query(shapely.points(places.x, places.y), predicate="intersects")
     region = np.full(len(table), -1)
-    region[rows] = found
+    largest_first = np.argsort(-shapely.area(regions.geometries)[found], kind="stable")
+    region[rows[largest_first]] = found[largest_first]
+    if len(shared := np.flatnonzero(np.bincount(rows) > 1)):
+        warnings.append(
+            f"{table.where(int(shared[0]))}: this row lies in several of the --regions, and counts for the smallest "
+            f"of them ({counted(len(shared), 'such row')})."
+        )
     if np.any(region < 0):
         raise InputError(
             f"{table.where(int(np.argmin(region)))}: this row lies in none of the --regions "
@@ -180,5 +186,5 @@ def read_inventory(
     columns, warnings = Columns(table), list[str]()
     counts, classes = _counts(columns, layer is not None, warnings), _classes(columns, known)
     places = _places(table, layer, given_crs) if with_places or regions is not None else None
-    names = _named_regions(columns) if regions is None else _located(table, places, regions)
+    names = _named_regions(columns) if regions is None else _located(table, places, regions, warnings)
     return Inventory(classes, names, counts, [*warnings, *map(str, columns.notes())], places, table)

@@ -121,3 +121,12 @@ def test_each_class_takes_the_hazard_in_its_own_measure(files):
 def test_an_inventory_that_the_hazard_does_not_fit(cli, files, table, rows, flags, words):
     stock, curves = files(i=rows, f=CURVES)
     assert words in cli("damage", table, "--inventory", stock, "--fragility", curves, *flags, status=2).err
+
+
+def test_a_building_in_two_regions_counts_once_and_is_warned_of(files, tmp_path):
+    (stock,) = files(stock=[["lon", "lat", "count"], [8.5, 50.5, 7], [9.5, 50.5, 2]])
+    shapes = [shapely.box(9, 50, 10, 51), shapely.box(8, 50, 11, 51)]
+    gpd.GeoDataFrame({"name": ["Town", "County"]}, geometry=shapes, crs=4326).to_file(tmp_path / "r.gpkg")
+    result = rtgis.expected_damage(stock, fragility="kohns-2022", performance="0.2g", regions=tmp_path / "r.gpkg")
+    assert result.by_region().buildings.to_dict() == pytest.approx({"Town": 2, "County": 7})
+    assert "several of the --regions" in " ".join(result.warnings)
