@@ -116,7 +116,9 @@ class DamageCurves(Settings):
 
     def cautions(self) -> list[Note]:
         """Return what a reader of any result from these curves should know."""
-        notes = []
+        notes, idle = [], "probabilities" if self.medians else "betas"
+        if getattr(self, idle):
+            notes.append(Note("curves_idle_key", name=self.name, key=idle))
         if self.open_below and (chance := float(self.exceedance(self.open_below).max())) > _NEGLIGIBLE:
             key = "curves_held_low" if self.open_below == self.min_level else "curves_without_limit"
             notes.append(Note(key, name=self.name, chance=chance))

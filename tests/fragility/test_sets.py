@@ -185,3 +185,12 @@ def test_a_table_that_contradicts_itself_is_refused(tmp_path, headers, row, imt,
     file = write_rows(tmp_path / "f.csv", [["class", *headers, "Beta"], ["W", *row, 0.5]])
     with pytest.raises(rtgis.InputError, match=words):
         get_damage_set(file, imt=imt)
+
+
+@pytest.mark.parametrize(("form", "idle"), [("levels = [0.1, 0.4]", "betas"), ("medians = [0.3]", "probabilities")])
+def test_a_key_of_the_other_form_of_curves_is_warned_of(tmp_path, form, idle):
+    keys = f'imt = "PGA"\nunit = "g"\ngrades = ["a"]\n{form}\nbetas = [0.5]\nprobabilities = [[0, 1]]\n'
+    (tmp_path / "W.toml").write_text(f'name = "W"\nform = "grades"\n{keys}', encoding="utf-8")
+    stock = write_rows(tmp_path / "stock.csv", [["class", "count"], ["W", 1]])
+    result = rtgis.expected_damage(stock, fragility=tmp_path / "W.toml", performance="0.2g")
+    assert f"'{idle}' has no effect" in " ".join(result.warnings)
