@@ -139,4 +139,6 @@ class Building(Settings):
             idle["The criteria (h) to (j) are flags from your analysis"] = {f"limits.{key}" for key in flags}
         if demand and demand.procedure != "atc40":
             idle['It is for procedure = "atc40"'] = demand.model_fields_set & {"behaviour"}
+        if self.analysis.stripes == ():
+            idle["It is empty, so a cloud is fitted"] = {"stripes"}
         return [f"No effect: {shortlist(map(repr, sorted(keys)))}. {why}." for why, keys in idle.items() if keys]

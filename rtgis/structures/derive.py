@@ -14,7 +14,7 @@ from rtgis.fragility.cloud import FEW, CloudRegression, regress_cloud
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.stripes import StripeRegression, regress_stripes
 from rtgis.structures.building import FORMAT_VERSION, Analysis, Building, Demand, Structure
-from rtgis.structures.capacity import ULTIMATE_DROP, CapacityCurve
+from rtgis.structures.capacity import ULTIMATE_DROP, CapacityCurve, without_soft_start
 from rtgis.structures.capacity_table import capacity_in
 from rtgis.structures.column_results import read_columns
 from rtgis.structures.exports import read_export
@@ -222,6 +222,15 @@ def _doubts_about(worst: Grade, idealised: CapacityCurve, sd: Floats) -> list[st
     return doubts
 
 
+def _soft_start(curve: CapacityCurve) -> list[str]:
+    if not (count := len(curve.sd) - len(without_soft_start(curve).sd)):
+        return []
+    return [
+        f"The capacity curve starts softer than it goes on, up to Sd = {curve.sd[count]:.3g} m. The elastic stiffness "
+        "is taken from beyond that. Check the curve for an offset under gravity."
+    ]
+
+
 def _outside_the_analyses(grades: list[Grade], medians: list[float], im: Floats) -> list[str]:
     return [
         f"The median of '{grade.name}', {median:.3g} m/s², is extrapolated from analyses between {im.min():.3g} and "
@@ -241,6 +250,7 @@ def derive(path: str | Path) -> Chain:
     warnings = [*building.idle_keys(), *pushover.warnings, *pushover.doubts()]
     grades = _grades(building, document, curve, pushover, warnings)
     idealised = curve.idealise(building.structure.parts)
+    warnings += _soft_start(curve) if building.structure.parts > 2 else []
     _check_building(idealised, grades, document)
     point = _performance(curve, building.performance)
 

@@ -53,8 +53,9 @@ MATERIAL = "[grades.material]\nfctm_mpa = 3\nec_mpa = 33000\nfyk_mpa = 500\nstra
         ({"structure": f"{CAPACITY}\nmasses_t = [1, 2]\nmode_shape = [0.5, 1]"}, "'masses_t', 'mode_shape'"),
         ({"rest": 'scales = [1, 2, 4]\n[performance]\nspectrum = "ec8:1:B:0.1g"\nbehaviour = "A"'}, "'behaviour'"),
         ({"grades": f'rule = "kohns"\n{MATERIAL}\nlimits = {{ d = 0.003, i = 0.02 }}'}, "'limits.i'"),
+        ({"rest": "scales = [1, 2, 4]\nstripes = []"}, "'stripes'"),
     ],
-    ids=["masses", "behaviour", "limits"],
+    ids=["masses", "behaviour", "limits", "stripes"],
 )
 def test_a_key_without_effect_is_warned_of(derive, parts, key):
     assert f"No effect: {key}." in " ".join(derive(**parts).warnings)
@@ -73,3 +74,9 @@ def test_column_results_have_the_steps_of_the_pushover(derive, tmp_path, first, 
 def test_a_drift_cap_on_a_capacity_curve_asks_for_a_pushover(derive):
     with pytest.raises(rtgis.InputError, match="drift_cap needs a pushover"):
         derive(f"{CAPACITY}\nstorey_heights_m = [3]", 'rule = "martins"\ndrift_cap = 0.02')
+
+
+def test_a_soft_start_is_warned_of(derive, tmp_path):
+    write_rows(tmp_path / "c.csv", [["Sd [m]", "Sa [m/s2]"], [0.002, 0.02], [0.01, 2], [0.04, 2.5], [0.1, 1.5]])
+    (warning,) = derive().warnings
+    assert "starts softer than it goes on, up to Sd = 0.002 m" in warning
