@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def plot_fragility(*models: Fragility | str | Path, design: float = 2.0) -> "Figure":
-    """Return a chart of θ(a) and β(a) of *models*, and of their curves at the design motion *design* in m/s²."""
+    """Return a chart of θ(a) and β(a) of *models*, and of their curves at the design motion *design* in SI."""
     from rtgis.cartography.charts.risk import model_chart
 
     if not models or not 0 < design < math.inf:
