@@ -348,3 +348,30 @@ def test_the_names_choose_between_two_fields_of_codes():
 def test_joined_rows_whose_names_disagree():
     _, said = joined({"AGS": [1, 2, 3], "label": ["Köln", "Ulm", "Bonn"]}, NAMED_ROWS)
     assert "(2): Bonn → Ulm, Ulm → Bonn" in said
+
+
+def ground_of(source, **settings):
+    return rtgis.read_hazard(source, **G | settings).selection.ground
+
+
+@pytest.mark.parametrize(
+    ("words", "variant"),
+    [
+        ("NEHRPD", "soil, class D"),
+        ("soilF", "soil, class F"),
+        ("soilCD", "soil, class CD"),
+        ("soil_BC", "rock, class BC"),
+        ("siteclassCD", "soil, class CD"),
+        ("groundtypeC", "soil, class C"),
+        ("sueloC", "soil, class C"),
+        ("BodenklasseC", "soil, class C"),
+        ("Site class III", "soil, class III"),
+        ("site_class_2", "soil, class 2"),
+        ("soiltypeS2", "soil, class S2"),
+        ("ground type I", "rock, class I"),
+        ("EC8 class C", "soil, class C"),
+    ],
+)
+def test_a_class_in_a_name_or_a_title(words, variant):
+    for file in (table(WIDE, f"pga_{words}.csv"), table(f"# {words}|{WIDE}")):
+        assert variants(rtgis.read_hazard(file, **G)) == {variant}

@@ -8,6 +8,7 @@ from rtgis.hazard.labels.tokens import Token
 from rtgis.hazard.labels.variant import ROCK, SOIL, Variant
 
 CLASS_LETTERS = re.compile(r"[a-f]|ab|bc|cd|de")
+CLASS_NUMBER = re.compile(r"i{1,3}|iv|vi{0,2}|s?[0-7]")
 EDITION = re.compile(r"199\d|20(0[1-9]|[1-6]\d)")
 SURFACE = re.compile("surface|superficie", re.IGNORECASE)
 LEAST_VS30, MOST_VS30 = 100, 3000
@@ -15,7 +16,7 @@ _ABBREVIATION = 4  # Letters.
 
 
 def _classes(label: Ledger) -> list[Variant]:
-    """Take "site class B/C", "ground type D" and "soil C"."""
+    """Take "site class B/C", "ground type D", "soil C" and "site class III"."""
 
     def is_class(run: list[Token]) -> bool:
         word, letter = run[:2]
@@ -23,8 +24,13 @@ def _classes(label: Ledger) -> list[Variant]:
             return False  # As in "superficie a 475 anni".
         return word.value != ROCK and all(CLASS_LETTERS.fullmatch(token.text) for token in run[1::2])
 
+    def is_numbered(run: list[Token]) -> bool:
+        counts_something = label.after(run[1]).kind in ("percent", "in", "slash", "years")
+        return CLASS_NUMBER.fullmatch(run[1].text) is not None and not counts_something
+
     runs = [*label.take("ground_class unknown slash unknown", is_class)]
     runs += label.take("ground_class|ground|earth unknown|years", is_class)
+    runs += label.take("ground_class unknown|number", is_numbered)
     return [Variant.of_class(_scheme(word), "".join(one.text for one in rest[::2]).upper()) for word, *rest in runs]
 
 

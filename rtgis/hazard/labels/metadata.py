@@ -8,7 +8,7 @@ from functools import partial
 from rtgis.core.units import NUMBER, UNITS, to_float
 from rtgis.errors import InputError
 from rtgis.hazard.labels.grammar import read_label, read_measure, read_period, read_statistic
-from rtgis.hazard.labels.ground import CLASS_LETTERS, EDITION, LEAST_VS30, MOST_VS30, SURFACE
+from rtgis.hazard.labels.ground import CLASS_LETTERS, CLASS_NUMBER, EDITION, LEAST_VS30, MOST_VS30, SURFACE
 from rtgis.hazard.labels.meaning import SHORTEST_PERIOD, SPECTRAL, USUAL_SPANS, Meaning
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR, oscillator_at
 from rtgis.hazard.labels.variant import Variant
@@ -17,7 +17,6 @@ _PAIR = re.compile(r"""([^\W\d][\w ]*?)["']*\s*[=:]\s*["']*([^,;'"\t|]+(?:,\d+)?
 _OPENQUAKE_KIND = re.compile(r"#[\s,;]*(mean|std|max|quantile-[\d.]+|rlz-\d+)\b")
 _DESCRIPTION = re.compile(r"description|documentname|title|long_?name|comment|remark|abstract|summary", re.IGNORECASE)
 _MODEL = re.compile(r"model|edition|version", re.IGNORECASE)
-_CLASS_NUMBER = re.compile(r"I{1,3}|IV|VI{0,2}|S?[0-7]")
 _DAMPED = r"(?:d[aä]mp|amortig|smorz|amortiss)\w*"
 _DAMPING = re.compile(rf"{_DAMPED}(?: ratio)?\W{{0,6}}?({NUMBER})\s*%?|({NUMBER})\s*%[\s-]*{_DAMPED}", re.IGNORECASE)
 _COMPONENT = re.compile(
@@ -77,7 +76,7 @@ def _vs30(value: str) -> Meaning:
 
 def _ground(scheme: str, value: str) -> Meaning:
     letters = value.replace("/", "").strip()
-    if CLASS_LETTERS.fullmatch(letters.casefold()) or _CLASS_NUMBER.fullmatch(letters):
+    if CLASS_LETTERS.fullmatch(letters.casefold()) or CLASS_NUMBER.fullmatch(letters.casefold()):
         return Meaning(variant=Variant.of_class(scheme, letters.upper()).text)
     return Meaning(variant=read_label(f"{scheme} {value}").variant)
 

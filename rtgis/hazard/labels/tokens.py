@@ -24,7 +24,10 @@ _DECIMAL_LINE = re.compile(
 )
 _GROUPED = re.compile(r"(?<![\d.,])(\d{1,3})['’`](\d{3})(?!\d)")
 _SPACED = re.compile(r"(?<![^\W_]|[.,^])(?<!sa )(?<!s-)(\d{1,3}) (\d{3})(?![\d.,]\d|\d)")
-_CLASS_LETTER = re.compile(r"(?<=soil|lass)(?=[a-e](?![^\W_]))")
+# Where a class begins that is run together with its word, as in soilC, NEHRPD and BodenklasseC.
+_CLASS_LETTER = re.compile(
+    r"(?<=soil|lass|asse|type|ehrp|uelo|uolo|rund)(?=(?:[a-f]|ab|bc|cd|de|i{1,3}|iv|s\d)(?![^\W_]))"
+)
 _WITHIN_A_PHRASE = re.compile(r"[\s_,.^'’-]*")
 _LONGEST_PHRASE = 6
 _SHORT_PARTS = ("of", "de", "di", "in", "rp", "tr", "ag")  # Shorter words than three letters that compounds may hold.

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 ROCK, SOIL = "rock", "soil"
 _SOFTEST_ROCK, _STIFFEST_SOIL = 500, 700  # Between these, in m/s, a Vs30 goes by either name.
-_ROCK_CLASSES = {"site class": ("A", "AB", "B", "BC"), "soil class": ("A", "R")}  # As NEHRP, and as Eurocode 8.
+# As NEHRP, and as Eurocode 8. Only NEHRP has classes of two letters.
+_ROCK_CLASSES = {"site class": ("A", "AB", "B", "BC"), "soil class": ("A", "AB", "BC", "R")}
 _FIRST_CLASSES = ("I", "0", "1", "S0", "S1")  # Codes that number their classes start with rock.
 
 
