@@ -375,3 +375,21 @@ def ground_of(source, **settings):
 def test_a_class_in_a_name_or_a_title(words, variant):
     for file in (table(WIDE, f"pga_{words}.csv"), table(f"# {words}|{WIDE}")):
         assert variants(rtgis.read_hazard(file, **G)) == {variant}
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "vs30"),
+    [
+        ("pga_vs30300.csv", WIDE, 300),
+        ("pga_vs_250.csv", WIDE, 250),
+        ("pga_475_vs_2475.csv", WIDE, None),
+        ("h.csv", f"# Vs30 (m/s): 300|{WIDE}", 300),
+        ("h.csv", f"Vs30 in m/s,300|{WIDE}", 300),
+        ("h.csv", f"# Vs30 < 180 m/s|{WIDE}", 180),
+        ("h.csv", f"# Vs30 = 1,100 m/s|{WIDE}", 1100),
+        ("h.csv", f"# Vs30 = 1200 ft/s|{WIDE}", 366),
+        ("h.csv", "lon,lat,Vs30 (ft/s),475,975|8,48,1200,.1,.2", 366),
+    ],
+)
+def test_the_ways_to_write_a_vs30(name, lines, vs30):
+    assert ground_of(table(lines, name)).vs30 == vs30

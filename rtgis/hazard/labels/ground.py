@@ -4,6 +4,7 @@ import re
 
 from rtgis.hazard.labels.ledger import Ledger
 from rtgis.hazard.labels.meaning import USUAL_PERIODS
+from rtgis.hazard.labels.numerals import years_in
 from rtgis.hazard.labels.tokens import Token
 from rtgis.hazard.labels.variant import ROCK, SOIL, Variant
 
@@ -11,7 +12,9 @@ CLASS_LETTERS = re.compile(r"[a-f]|ab|bc|cd|de")
 CLASS_NUMBER = re.compile(r"i{1,3}|iv|vi{0,2}|s?[0-7]")
 EDITION = re.compile(r"199\d|20(0[1-9]|[1-6]\d)")
 SURFACE = re.compile("surface|superficie", re.IGNORECASE)
-LEAST_VS30, MOST_VS30 = 100, 3000
+FEET = re.compile(r"(?<![a-z])(ft|fps|feet)(?![a-z])", re.IGNORECASE)
+_LEAST_VS30, _MOST_VS30 = 100, 3000
+_FOOT = 0.3048
 _ABBREVIATION = 4  # Letters.
 
 
@@ -49,16 +52,34 @@ def _named_grounds(label: Ledger) -> list[Token]:
     return words
 
 
+def vs30_of(number: float, unit: str) -> float | None:
+    """Return a *number* in m/s, if it can be a Vs30. *unit* is the text that may say feet."""
+    speed = float(round(number * _FOOT)) if FEET.search(unit) else number
+    return speed if _LEAST_VS30 <= speed <= _MOST_VS30 else None
+
+
+def _is_versus(label: Ledger, number: Token) -> bool:
+    """Whether the word before a number is that of "475 vs 2475"."""
+    is_set_off = label.before(number).text == "vs" and bool(number.gap) and not number.gap.strip(" _.")
+    return is_set_off and number.number in USUAL_PERIODS and number is not label.words("number")[0]
+
+
+def _leads_to_speed(token: Token) -> bool:
+    """Whether a token may stand between the word Vs30 and its number."""
+    return token.kind in ("above", "in") or token.value == "m/s" or token.text in ("<", "≤")
+
+
 def _speeds(label: Ledger) -> list[Variant]:
-    """Take "Vs30 = 760" and "Vs30 > 800". In "475 vs 2475" the word is versus."""
+    """Take "Vs30 = 760", "Vs30 > 800" and "Vs30 (m/s): 300"."""
 
-    def is_speed(number: Token) -> bool:
-        before, after = label.around(number)
-        is_versus = before.text == "vs" and number.gap.strip(" _.") == "" and number.number in USUAL_PERIODS
-        is_period = after.kind == "years" or (is_versus and bool(number.gap))
-        return LEAST_VS30 <= number.number <= MOST_VS30 and not is_period
+    def speed(run: list[Token]) -> float | None:
+        word, number = run[0], run[-1]
+        between, after = label.all[label.position(word) + 1 : label.position(number)], label.after(number)
+        if not all(map(_leads_to_speed, between)) or after.kind == "years" or _is_versus(label, number):
+            return None
+        return vs30_of(years_in(number), after.text)
 
-    return [Variant(vs30=number.number) for number in label.numbers("vs30 above? number", is_speed)]
+    return [Variant(vs30=speed(run)) for run in label.take("vs30 in? taken? above|unknown? number", speed)]
 
 
 def _is_year_of_issue(label: Ledger, number: Token) -> bool:

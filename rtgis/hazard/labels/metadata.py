@@ -8,7 +8,7 @@ from functools import partial
 from rtgis.core.units import NUMBER, UNITS, to_float
 from rtgis.errors import InputError
 from rtgis.hazard.labels.grammar import read_label, read_measure, read_period, read_statistic
-from rtgis.hazard.labels.ground import CLASS_LETTERS, CLASS_NUMBER, EDITION, LEAST_VS30, MOST_VS30, SURFACE
+from rtgis.hazard.labels.ground import CLASS_LETTERS, CLASS_NUMBER, EDITION, SURFACE, vs30_of
 from rtgis.hazard.labels.meaning import SHORTEST_PERIOD, SPECTRAL, USUAL_SPANS, Meaning
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR, oscillator_at
 from rtgis.hazard.labels.variant import Variant
@@ -70,8 +70,7 @@ def _oscillator(value: str, in_hertz: bool = False) -> Meaning:
 
 def _vs30(value: str) -> Meaning:
     found = re.search(NUMBER, value)
-    is_speed = found and LEAST_VS30 <= to_float(found[0]) <= MOST_VS30
-    return Meaning(variant=Variant(vs30=to_float(found[0])).text) if found and is_speed else Meaning()
+    return Meaning(variant=Variant(vs30=vs30_of(to_float(found[0]), value)).text) if found else Meaning()
 
 
 def _ground(scheme: str, value: str) -> Meaning:

@@ -11,7 +11,7 @@ from rtgis.errors import InputError
 from rtgis.files.tables import Table
 from rtgis.files.tables.cells import is_missing
 from rtgis.hazard.labels import Meaning
-from rtgis.hazard.labels.ground import EDITION
+from rtgis.hazard.labels.ground import EDITION, FEET
 from rtgis.hazard.labels.metadata import Statement, named_variant, read_value
 from rtgis.hazard.labels.variant import ROCK, SOIL, Variant
 from rtgis.hazard.readers.columns import Columns, distinct_numbers, distinct_words
@@ -70,7 +70,8 @@ def _reader(columns: Columns, column: int) -> Callable[[str], str | None] | None
     is_called_soil = label == Meaning(variant=SOIL) and cells
     lists = "soil class" if is_called_soil else label.lists or label.other
     if lists in ("vs30", "site class", "soil class") and not label.on_axis:
-        return lambda cell: read_value(str(lists), cell).variant
+        unit = " ft/s" if lists == "vs30" and FEET.search(columns.table.headers[column]) else ""
+        return lambda cell: read_value(str(lists), cell + unit).variant
     if lists == "time" and _are_dates(distinct_numbers(columns.table, column)):
         return str
     return named_variant if cells and all(map(named_variant, cells)) else None
