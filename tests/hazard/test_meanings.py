@@ -393,3 +393,48 @@ def test_a_class_in_a_name_or_a_title(words, variant):
 )
 def test_the_ways_to_write_a_vs30(name, lines, vs30):
     assert ground_of(table(lines, name)).vs30 == vs30
+
+
+@pytest.mark.parametrize(
+    ("name", "variant"),
+    [
+        ("pga_siteD.csv", "soil, class D"),
+        ("PGA_SITED.csv", "soil, class D"),
+        ("chile_site_c_final.csv", "soil, class C"),
+        ("Hazard Class CD.csv", "soil, class CD"),
+        ("pga_EC8_B.csv", "soil, class B"),
+        ("pgaGroundC.csv", "soil, class C"),
+        ("siteD/pga.csv", "soil, class D"),
+        ("site_class_D/PGA/curves.csv", "soil, class D"),
+        ("hazard_map-mean_7_siteD.csv", "soil, class D"),
+        ("hazard_map-mean_7_soil.csv", "soil"),
+        ("hazard_map-mean_vs30_300.csv", "Vs30 300"),
+        ("pga_siteC_rock.csv", "rock"),
+        ("pga_siteA.csv", None),
+        ("pga_site_de_Nice.csv", None),
+        ("Plant sited at Ulm.csv", None),
+        ("pga_importance_class_C.csv", None),
+        ("pga_classe.csv", None),
+        ("tower_site_C/pga.csv", None),
+    ],
+)
+def test_a_class_that_a_name_gives_in_short(name, variant):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    hazard = rtgis.read_hazard(table(WIDE, name), **G)
+    assert (variants(hazard), hazard.warnings) == ({variant}, [])
+
+
+def test_a_short_class_in_the_name_of_a_column_or_a_sheet():
+    assert ground_of(table(f"lon,lat,PGA_475_siteD,PGA_975_siteD|{TWO}"), column={475: "3", 975: "4"}).is_soil
+    assert ground_of(sheet("class D")).is_soil
+
+
+def test_a_stated_ground_wins_over_a_short_class():
+    hazard = rtgis.read_hazard(table(f"# Vs30: 800|{WIDE}", "pga_siteD.csv"), **G)
+    assert variants(hazard) == {"Vs30 800"}
+    assert "suggests soil, class D" in hazard.warnings[0]
+
+
+def test_hazard_that_is_named_for_a_class_is_not_amplified_again():
+    with pytest.raises(rtgis.InputError, match="amplify it twice"):
+        rtgis.site_risk(rtgis.read_hazard(table(WIDE, "pga_siteD.csv"), **G), vs30=250, **GENERIC)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
+from rtgis.hazard.labels.classes import short_class
 from rtgis.hazard.labels.grammar import read_label, read_period
 from rtgis.hazard.labels.ledger import Ledger
 from rtgis.hazard.labels.meaning import CODE_PERCENTS, SHORTEST_PERIOD, SPREAD, USUAL_PERIODS, Meaning
@@ -132,6 +133,12 @@ def _marked_period(name: str) -> float | None:
     return period if period and period >= SHORTEST_PERIOD and period != 50 else None
 
 
+def _ground(name: str, origin: str) -> list[Statement]:
+    """Return the ground that a name states, or else the class that it gives in short."""
+    ground = Variant.of(about_a_file(name).variant).site.text or short_class(name).text
+    return [Statement(Meaning(variant=ground), origin, firm=False)] if ground else []
+
+
 def read_name(name: str, origin: str) -> list[Statement]:
     """Return what the *name* of a file, a sheet or a layer says."""
     label, words = read_label(name), Ledger(name)
@@ -150,22 +157,33 @@ def read_name(name: str, origin: str) -> list[Statement]:
         statements.append(Statement(doubted, origin, firm=False))
     if not is_whole and (period := _marked_period(name)):
         statements.append(Statement(Meaning(period=period), origin))
-    return statements
+    return statements if Variant.of(said.variant).site.text else statements + _ground(name, origin)
 
 
-def _openquake_name(stem: str) -> Statement:
-    stem = re.sub(r"_\d+(?![\d.]|y).*", "", stem)  # The number of the calculation.
-    label = read_label(stem)
-    return Statement(replace(about_a_file(stem), period=label.period, holds=label.holds, usual_unit="g"), "its name")
+def _openquake_name(stem: str) -> list[Statement]:
+    own = re.sub(r"_\d+(?![\d.]|y).*", "", stem)  # The number of the calculation, and what a user has added.
+    label = read_label(own)
+    said = replace(about_a_file(own), period=label.period, holds=label.holds, usual_unit="g")
+    return [Statement(said, "its name"), *_ground(stem, "its name")]
+
+
+def _folder(name: str) -> Meaning | None:
+    """Return what the name of a folder says, if it is a measure, a Vs30 or a class."""
+    if ground := short_class(name, alone=True).text:
+        return Meaning(variant=ground)
+    label = read_label(name)
+    variant = Variant.of(label.variant)
+    if label.unknown or label.on_axis or not (label.imt or variant.vs30 or variant.site_class):
+        return None
+    return Meaning(label.measure, label.oscillator, variant=label.variant)
 
 
 def _folders(path: PurePath) -> list[Statement]:
-    """Return the measure and the Vs30 that folders name, as in the USGS's ``vs30-760/PGA/curves.csv``."""
+    """Return the measure and the ground that folders name, as in the USGS's ``vs30-760/PGA/curves.csv``."""
     statements = []
-    for folder in map(read_label, path.parent.parts[-2:][::-1]):
-        if folder.unknown or folder.on_axis or not (folder.imt or Variant.of(folder.variant).vs30):
+    for said in map(_folder, path.parent.parts[-2:][::-1]):
+        if said is None:
             break
-        said = Meaning(folder.measure, folder.oscillator, variant=folder.variant)
         statements.append(Statement(said, "the name of its folder", firm=False))
     return statements
 
@@ -178,5 +196,5 @@ def read_file_name(name: str) -> list[Statement]:
     """
     path = PurePath(name)
     stem = re.sub(r"\.[A-Za-z]\w{1,6}$", "", re.sub(r"\.(gz|zip)$", "", path.name))
-    own = [_openquake_name(stem)] if _OPENQUAKE.match(stem) else read_name(stem, "its name")
+    own = _openquake_name(stem) if _OPENQUAKE.match(stem) else read_name(stem, "its name")
     return own + _folders(path)

@@ -8,6 +8,7 @@ from functools import reduce
 from rtgis.core.units import UNITS, si_unit_of
 from rtgis.errors import InputError
 from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels.classes import short_class
 from rtgis.hazard.labels.meaning import SPREAD
 from rtgis.hazard.labels.metadata import Statement
 from rtgis.hazard.labels.variant import Variant
@@ -132,13 +133,19 @@ def _apply_variant(series: list[Series], statement: Statement) -> list[Series]:
     return series
 
 
+def _with_short_class(one: Series) -> Series:
+    """Give a series whose ground nothing states the class in its own name, as in PGA_475_siteD."""
+    variant = Variant.of(one.meaning.variant)
+    return one if variant.site.text else one.but(variant=variant.over(short_class(one.column)).text)
+
+
 def apply(series: list[Series], statements: list[Statement]) -> list[Series]:
     """Fill the gaps of *series* from the firm *statements*. One that no series bears out is refused."""
     if not series:
         return series
     series = reduce(_apply_all_but_variant, statements, series)
     firm_first = sorted(statements, key=lambda statement: not statement.firm)
-    return reduce(_apply_variant, firm_first, series)
+    return list(map(_with_short_class, reduce(_apply_variant, firm_first, series)))
 
 
 def origin_of(series: list[Series], key: str) -> str:
