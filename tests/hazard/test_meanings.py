@@ -438,3 +438,18 @@ def test_a_stated_ground_wins_over_a_short_class():
 def test_hazard_that_is_named_for_a_class_is_not_amplified_again():
     with pytest.raises(rtgis.InputError, match="amplify it twice"):
         rtgis.site_risk(rtgis.read_hazard(table(WIDE, "pga_siteD.csv"), **G), vs30=250, **GENERIC)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "is_soil"),
+    [
+        ("Soil", ("A", "soft clay"), True),
+        ("Site class", ("B", "stiff"), True),
+        ("Vs30", (760, 80), True),
+        ("Vs30", (760, -9999), False),
+        ("Site class", ("B", "n/a"), False),
+    ],
+)
+def test_a_ground_that_is_not_understood_is_not_the_rock_of_other_sites(header, cells, is_soil):
+    file = table(f"lon,lat,{header},475,975|8,48,{cells[0]},.1,.2|9,48,{cells[1]},.1,.2")
+    assert ground_of(file).is_soil == is_soil

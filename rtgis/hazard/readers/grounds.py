@@ -29,22 +29,27 @@ class GroundColumn:
     read: Callable[[str], str | None]
 
     @cached_property
-    def variants(self) -> set[Variant]:
-        """What the cells say."""
-        if numbers := distinct_numbers(self.table, self.column):
+    def _said(self) -> set[Variant]:
+        """What the cells say. One that is not understood is an empty variant, and a fill value such as -9999 none."""
+        if numbers := [number for number in distinct_numbers(self.table, self.column) if number >= 0]:
             cells = [f"{number:g}" for number in numbers[:: len(numbers) // _FEW + 1]]
         else:
-            cells = list(dict.fromkeys(self.table.texts(self.column)))[:_FEW]
-        return {Variant.of(self.read(cell)) for cell in cells} - {Variant()}
+            cells = [cell for cell in dict.fromkeys(self.table.texts(self.column)) if not is_missing(cell)][:_FEW]
+        return {Variant.of(self.read(cell)) for cell in cells if cell != "0" or self.read(cell)}
+
+    @property
+    def variants(self) -> set[Variant]:
+        """What the cells say that are understood."""
+        return self._said - {Variant()}
 
     def statement(self) -> Statement:
         """Return the variant of all rows. Hazard on each site's own ground is on soil, unless a title says no."""
         origin = f"its column '{self.table.headers[self.column]}'"
-        if len(self.variants) == 1:
-            return Statement(Meaning(variant=next(iter(self.variants)).text), origin)
-        grounds = {variant.ground for variant in self.variants if variant.site.text}
-        ground = ROCK if grounds == {ROCK} else SOIL
-        return Statement(Meaning(variant=ground if grounds else None), origin, firm=False)
+        if len(self._said) == 1:
+            return Statement(Meaning(variant=next(iter(self._said)).text), origin)
+        is_ground = any(variant.site.text for variant in self.variants)
+        ground = ROCK if all(variant.ground == ROCK for variant in self._said) else SOIL
+        return Statement(Meaning(variant=ground if is_ground else None), origin, firm=False)
 
     def check(self, site_of_row: Ints) -> None:
         """Refuse a site whose rows differ in this column, since they would make one curve."""
