@@ -453,3 +453,27 @@ def test_hazard_that_is_named_for_a_class_is_not_amplified_again():
 def test_a_ground_that_is_not_understood_is_not_the_rock_of_other_sites(header, cells, is_soil):
     file = table(f"lon,lat,{header},475,975|8,48,{cells[0]},.1,.2|9,48,{cells[1]},.1,.2")
     assert ground_of(file).is_soil == is_soil
+
+
+@pytest.mark.parametrize(
+    ("lines", "settings", "variant", "motion"),
+    [
+        (",,Rock,,Soil,|lon,lat,475,975,475,975|8,48,.1,.2,.3,.6", {"column": {475: "5", 975: "6"}}, "soil", 0.3),
+        (",,PGA,,SA(1.0),|lon,lat,475,975,475,975|8,48,.1,.2,.3,.6", {"imt": "SA(1.0)"}, None, 0.3),
+        ("Place,,Mean,,84th percentile,|lon,lat,475,975,475,975|8,48,.1,.2,.3,.6", {"statistic": 84}, None, 0.3),
+        (",,g,cm/s2|lon,lat,PGA_475,PGA_975|8,48,.1,200", {"unit": None}, None, 0.1),
+        (",,PGA,PGA,SA(1.0)|lon,lat,475,975,2475|8,48,.1,.2,.5", {"imt": "PGA"}, None, 0.1),
+        ("Ulm, mean, rock, soil follows|lon,lat,475,975,id|8,48,.1,.2,1", {}, "rock", 0.1),
+        ("PGA,rock,mean,|lon,lat,475,975|8,48,.1,.2", {}, "rock", 0.1),
+    ],
+)
+def test_a_row_above_the_header_that_groups_the_columns(lines, settings, variant, motion):
+    hazard = rtgis.read_hazard(table(lines), **G | settings)
+    assert (variants(hazard), hazard.return_periods, hazard.warnings) == ({variant}, (475, 975), [])
+    assert at_475(hazard) == pytest.approx([motion])
+
+
+@pytest.mark.parametrize("upper", ["Rock,Rock,Soil", "PGA,,SA(1.0)", "mean,mean,p84"])
+def test_columns_of_different_groups_make_no_curve(upper):
+    with pytest.raises(rtgis.InputError):
+        at_475(rtgis.read_hazard(table(f",,{upper}|lon,lat,475,975,2475|8,48,.1,.2,.5"), **G))

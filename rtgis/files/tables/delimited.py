@@ -9,7 +9,7 @@ from itertools import dropwhile, islice
 from rtgis.files.tables.cells import is_key_line, is_number
 from rtgis.files.tables.containers import HEAD, Row
 
-_DELIMITERS = ",;\t| "
+DELIMITERS = ",;\t| "
 _HEADER_ROWS = 2  # Names and units.
 _LEFTOVER = re.compile(r"[;\t|]|\d +[-+]?\d+$")
 
@@ -47,7 +47,7 @@ def _merit(lines: list[str], delimiter: str) -> tuple[bool, int, int]:
 
 
 def _count_numbers(line: str) -> int:
-    return sum(map(is_number, re.split(f"[{_DELIMITERS}]", line[:1000])))
+    return sum(map(is_number, re.split(f"[{DELIMITERS}]", line[:1000])))
 
 
 def _without_titles(lines: list[str]) -> list[str]:
@@ -61,4 +61,4 @@ def find_delimiter(text: str) -> str:
     """Return the delimiter that cuts the rows into the same number of cells, of which most are numbers."""
     lines = [line for line in islice(_lines(text), HEAD) if line.strip() and not line.startswith(("#", "sep="))]
     lines = _without_titles(lines)
-    return max(_DELIMITERS, key=lambda delimiter: _merit(lines, delimiter))
+    return max(DELIMITERS, key=lambda delimiter: _merit(lines, delimiter))

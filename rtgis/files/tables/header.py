@@ -34,6 +34,13 @@ class Layout(NamedTuple):
         """The header's cells, each on one line."""
         return trimmed([" ".join(cell.translate(_BRACKETS).split()) for cell in self.header or ()])
 
+    def upper(self, head: list[Row]) -> list[str]:
+        """Return the row just above the header, which may group its columns."""
+        if not self.header_rows or not self.header_rows[0]:
+            return []
+        cells = head[self.header_rows[0] - 1][1]
+        return [] if _is_comment(cells) else cells
+
     def titles(self, head: list[Row]) -> list[list[str]]:
         """Return the rows above the data that are no part of the header."""
         return [head[i][1] for i in range(self.start) if i not in self.header_rows]

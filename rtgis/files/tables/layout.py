@@ -102,4 +102,6 @@ def _assemble(
     packed, lines = body.pack(chain(head[layout.start :], rows))
     remarks = list(map((delimiter or " ").join, layout.titles(head) + body.remarks))
     names = headers or [f"column {i + 1}" for i in range(body.width)]
-    return with_signed_degrees(Table(name, names, packed, lines, remarks[:_MOST_REMARKS], bool(headers), decimal))
+    upper = layout.upper(head) if delimiter != " " else []  # Spaces cut a title into words.
+    table = Table(name, names, packed, lines, remarks[:_MOST_REMARKS], bool(headers), decimal, upper=upper)
+    return with_signed_degrees(table)

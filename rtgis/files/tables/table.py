@@ -53,6 +53,7 @@ class Table:
     decimal: str | None = None  # The mark to assume if no cell proves one; None where that would be a guess.
     notes: list[Note] = field(default_factory=list)
     sheet: str | None = None
+    upper: list[str] = field(default_factory=list)  # The cells of the title just above the header.
 
     @classmethod
     def of(cls, name: str, columns: dict[str, Sequence[object]]) -> Self:

@@ -11,6 +11,7 @@ from rtgis.files.tables import Table
 from rtgis.files.tables.cells import is_missing, is_number, split_suffix
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import read_value
+from rtgis.hazard.readers.upper import with_groups
 from rtgis.text import Note
 
 _MOST_KINDS = 500
@@ -56,6 +57,7 @@ class Columns:
     def of(cls, table: Table, roles: dict[int, str], site_of_row: Ints) -> "Columns":
         """Return the columns of *table*, of which some have their *roles* already."""
         labels = [read_label(header) if table.has_header else Meaning() for header in table.headers]
+        table, labels = with_groups(table, labels)
         one_site = np.flatnonzero(site_of_row == np.argmax(np.bincount(site_of_row)))
         return cls(table, labels, dict(roles), one_site, notes=list(table.notes))
 

@@ -87,7 +87,7 @@ def table_source(table: Table, places: Points | Zones, roles: dict[int, str], se
     if any(Variant.of(one.meaning.variant).site.text for one in source.series if one.meaning.looks_like_hazard):
         grounds = []  # The headers state the ground, and these only describe the sites.
     by_column = [ground.statement() for ground in grounds]
-    source.statements = [one for one in by_column if one.firm] + read_remarks(table.remarks)
+    source.statements = [one for one in by_column if one.firm] + read_remarks(columns.table.remarks)
     source.statements += [one for one in by_column if not one.firm]
     return replace(source, roles=columns.described(), notes=columns.notes, part=table.sheet)
 
