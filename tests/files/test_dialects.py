@@ -171,3 +171,25 @@ def test_unclear_hemispheres(tmp_path, text, words):
 @pytest.mark.parametrize("header", ["lat_s,lon_s", "lat_s,lat_n", "Lat. period (s),height"])
 def test_endings_that_are_no_hemisphere(tmp_path, header):
     assert table_of(tmp_path, f"{header}\n33,70\n").numbers(0).tolist() == [33]
+
+
+@pytest.mark.parametrize(
+    ("header", "style", "numbers"),
+    [
+        ("PoE in 50 years (%)", "0%", [10, 2.9]),
+        ("PGA [%g]", "0.0%", [10, 2.9]),
+        ("drift in percent", "0.0%", [10, 2.9]),
+        ("PoE in 50 years", "0%", [0.1, 0.029]),
+        ("PGA 10% in 50", "0%", [0.1, 0.029]),
+        ("PoE (%)", '0.0"%"', [0.1, 0.029]),
+        ("PoE (%)", "0.000", [0.1, 0.029]),
+    ],
+)
+def test_cells_that_a_sheet_shows_in_per_cent_under_a_header_in_per_cent(tmp_path, header, style, numbers):
+    book = openpyxl.Workbook()
+    for row in ([header, "other"], [0.1, 1], [0.029, 2]):
+        book.active.append(row)
+    for cell in ("A2", "A3"):
+        book.active[cell].number_format = style
+    book.save(tmp_path / "h.xlsx")
+    assert read_table(tmp_path / "h.xlsx").numbers(0).tolist() == numbers

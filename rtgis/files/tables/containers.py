@@ -2,22 +2,26 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import PurePosixPath
 from typing import Any
 
 from rtgis.errors import InputError, shortlist, suggest
-from rtgis.files.tables.cells import is_number
+from rtgis.files.tables.cells import is_missing, is_number
 
 MOST_BYTES = 2**31
 HEAD = 300  # Rows that decide the layout.
 Row = tuple[int, list[str]]
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".xlsx")
 _NO_TABLES = ("readme", "read_me", "license", "licence", "liesmich", "leeme", ".")
+# The unit of a header, unlike the sign in "PGA 10% in 50".
+_IN_PERCENT = re.compile(r"(?<![\d\s])\s*(%(?!\d)|per ?cent\b|prozent\b|por ?ciento\b)", re.IGNORECASE)
+_LITERAL = re.compile(r'"[^"]*"|\\.')  # What a number format only prints.
 _DAMAGED = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
 
 
@@ -109,9 +113,40 @@ def _only_table(name: str, book: Any) -> str:
     return str(titles[0] if titles else book.active.title)
 
 
+def _shows_percent(cell: Any) -> bool:
+    """Whether a cell shows a hundred times the number that it holds."""
+    return isinstance(cell.value, int | float) and "%" in _LITERAL.sub("", cell.number_format or "")
+
+
+def _percent_columns(sheet: Any) -> set[int]:
+    """Return the columns whose cells show per cent, under a header that says so as well."""
+    headers: dict[int, str] = {}
+    columns = set()
+    for row in islice(sheet.iter_rows(), HEAD):
+        for column, cell in enumerate(row):
+            if isinstance(cell.value, str) and not is_missing(cell.value):
+                headers[column] = cell.value
+            elif _IN_PERCENT.search(headers.get(column, "")) and _shows_percent(cell):
+                columns.add(column)
+    return columns
+
+
+def _values(sheet: Any) -> Iterator[Iterable[object]]:
+    """Yield the rows of a sheet. Under "PoE (%)", a cell that shows 10% is 10, although it holds 0.1."""
+    in_percent = _percent_columns(sheet)
+    if not in_percent:
+        yield from sheet.iter_rows(values_only=True)
+        return
+    for row in sheet.iter_rows():
+        yield [
+            round(100 * cell.value, 12) if column in in_percent and _shows_percent(cell) else cell.value
+            for column, cell in enumerate(row)
+        ]
+
+
 def _sheet_rows(name: str, sheet: Any) -> Iterator[Row]:
     with _reading_workbook(name):
-        for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        for line, row in enumerate(_values(sheet), 1):
             yield line, [_cell_text(cell) for cell in row]
 
 
