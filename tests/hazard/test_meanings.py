@@ -11,6 +11,7 @@ import pytest
 import shapely
 
 import rtgis
+from rtgis.files.tables import read_table
 from tests.support import GENERIC, write_raster
 
 G = {"unit": "g"}
@@ -477,3 +478,31 @@ def test_a_row_above_the_header_that_groups_the_columns(lines, settings, variant
 def test_columns_of_different_groups_make_no_curve(upper):
     with pytest.raises(rtgis.InputError):
         at_475(rtgis.read_hazard(table(f",,{upper}|lon,lat,475,975,2475|8,48,.1,.2,.5"), **G))
+
+
+def test_a_position_that_is_also_a_header_s_number_is_refused():
+    with pytest.raises(rtgis.InputError, match=r"'2' may be the column '2%' or column 2, 'b'"):
+        rtgis.read_hazard(table("a,b,10%,2%|8,48,.1,.2"), column={"lon": "1", "lat": "2"}, years=50, **G)
+
+
+@pytest.mark.parametrize(("header", "name"), [("a_1.0", "a_10"), ("SA(1.0)", "SA(0.2)"), ("PGA (soil)", "PGA (rock)")])
+def test_a_column_is_not_found_under_the_name_of_another(header, name):
+    with pytest.raises(rtgis.InputError, match="has no column"):
+        rtgis.read_hazard(table(f"lon,lat,{header}|8,48,.1"), column={475: name}, k1=2, **G)
+
+
+@pytest.mark.parametrize(("header", "name"), [("a_0.2", "A 0,2"), ("a (g)", "a"), ("a", "a [g]"), ("10%", "10")])
+def test_a_column_is_found_under_other_spellings(header, name):
+    file = table(f"lon,lat,{header}|8,48,.1")
+    assert read_table(file).index(name) == 2
+
+
+def test_where_tells_numbers_apart_by_their_decimal_mark():
+    file = table("lon,lat,case,475,975|8,48,T1.0,.1,.2|9,48,T10,.2,.4")
+    assert at_475(rtgis.read_hazard(file, where={"case": "t1.0"}, **G)) == pytest.approx([0.1])
+
+
+def test_a_band_is_told_apart_by_its_decimal_mark():
+    file = write_raster("h.tif", np.cumsum(np.full((2, 3, 3), 0.1), axis=0), ["z1.0", "z10"])
+    hazard = rtgis.read_hazard(file, column={475: "z10"}, k1=2, **G)
+    assert [one.column for one in hazard.choice.series] == ["z10"]

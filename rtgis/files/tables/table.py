@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -28,10 +28,42 @@ def fold(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold().replace("ı", "i")) if c.isalnum())
 
 
+def spelling(text: str) -> str:
+    """Return *text* folded, but for its decimal marks: SA(1.0) is not SA(10).
+
+    >>> spelling("SA (0,2 s)")
+    'sa0.2s'
+    """
+    return ".".join(map(fold, re.split(r"(?<=\d)[.,](?=\d)", text)))
+
+
+def is_same_value(cell: str, wanted: str) -> bool:
+    """Whether a *cell* has the value that the user typed, as a number or in any spelling."""
+    try:
+        return float(cell.replace(",", ".")) == float(wanted.replace(",", ".")) or cell == wanted
+    except ValueError:
+        return (spelling(cell) or cell) == (spelling(wanted) or wanted)
+
+
 def split_unit(header: str) -> tuple[str, str]:
     """Split a header such as ``Sd [m]`` into its name and what stands in the last brackets."""
     match = re.fullmatch(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]", header.strip())
     return (match[1], match[2].strip()) if match else (header.strip(), "")
+
+
+def _differ_by_a_unit(header: str, name: str) -> bool:
+    """Whether only one of the two has something in brackets, and they are otherwise alike."""
+    (first, first_unit), (second, second_unit) = split_unit(header), split_unit(name)
+    return not (first_unit and second_unit) and spelling(first) == spelling(second)
+
+
+# The ways in which a header can be the name that a user typed, the surest first.
+_MATCHES: tuple[Callable[[str, str], bool], ...] = (
+    lambda header, name: header.strip() == name.strip(),
+    lambda header, name: header.casefold() == name.casefold(),
+    lambda header, name: spelling(header) == spelling(name),
+    _differ_by_a_unit,
+)
 
 
 def _name_and_unit(header: str) -> tuple[str, str]:
@@ -89,14 +121,20 @@ class Table:
 
     def index(self, name: str) -> int:
         """Return the column that the user calls *name*, by its header or its position from 1."""
-        for same in (str.strip, str.casefold, fold, lambda text: fold(split_unit(text)[0])):
-            found = [i for i, header in enumerate(self.headers) if same(header) == same(name)]
-            if len(found) == 1:
-                return found[0]
-            if found:
+        position = int(name) - 1 if name.isdecimal() and 1 <= int(name) <= len(self.headers) else None
+        for matches in _MATCHES:
+            found = [i for i, header in enumerate(self.headers) if matches(header, name)]
+            if len(found) > 1:
                 raise InputError(f"{self.name} has {len(found)} columns called '{name}'. Rename all but one.")
-        if name.isdigit() and 1 <= int(name) <= len(self.headers):
-            return int(name) - 1
+            if found and position not in (None, found[0]) and self.headers[found[0]] != name:
+                raise InputError(
+                    f"{self.name}: '{name}' may be the column '{self.headers[found[0]]}' or column {name}, "
+                    f"'{self.headers[int(name) - 1]}'. Write the header in full."
+                )
+            if found:
+                return found[0]
+        if position is not None:
+            return position
         raise InputError(f"{self.name} has no column '{name}'. {suggest(name, self.headers)}")
 
     def texts(self, column: int) -> list[str]:

@@ -11,7 +11,7 @@ from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning
 
 from rtgis.errors import InputError, suggest
-from rtgis.files.tables import fold
+from rtgis.files.tables import spelling
 from rtgis.geo.crs import WGS84, check_reach, parse_crs
 from rtgis.geo.grid import Grid, Window
 from rtgis.hazard.fields.raster import Band, open_raster
@@ -125,7 +125,9 @@ def read_raster(name: str, settings: HazardSettings) -> Source:
 
     def lookup(wanted: str) -> list[Series]:
         for number, one in enumerate(series, 1):
-            if fold(wanted) in map(fold, (one.column, _band_name(one.column, number), str(number), f"band{number}")):
+            if spelling(wanted) in map(
+                spelling, (one.column, _band_name(one.column, number), str(number), f"band{number}")
+            ):
                 return [one]
         raise InputError(f"{path} has no band '{wanted}'. {suggest(wanted, [one.column for one in series])}")
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from rtgis.core.numerics import Array, Floats, Ints
 from rtgis.errors import InputError, shortlist
-from rtgis.files.tables import Table, fold
-from rtgis.files.tables.cells import is_number
+from rtgis.files.tables import Table, is_same_value
 from rtgis.geo.places import Points
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import read_value
@@ -68,25 +67,12 @@ def where_advice(table: Table, columns: tuple[int, ...], twins: Ints) -> str | N
     return None
 
 
-def _same(cell: str, wanted: str) -> bool:
-    if is_number(cell) and is_number(wanted):
-        return cell.replace(",", ".") == wanted or _as_float(cell) == _as_float(wanted)
-    return (fold(cell) or cell) == (fold(wanted) or wanted)
-
-
-def _as_float(text: str) -> float:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return np.nan
-
-
 def wanted_rows(table: Table, where: Mapping[str, str]) -> Ints:
     """Return the rows that ``--where COLUMN=VALUE`` keeps."""
     keep = np.ones(len(table), bool)
     for name, wanted in where.items():
         cells = table.texts(table.index(name))
-        matching = {cell for cell in set(cells) if _same(cell, wanted.strip())}
+        matching = {cell for cell in set(cells) if is_same_value(cell, wanted.strip())}
         keep &= np.array([cell in matching for cell in cells])
         if not keep.any():
             raise InputError(

@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist, suggest
-from rtgis.files.tables import fold
+from rtgis.files.tables import fold, is_same_value, spelling
 from rtgis.geo.crs import parse_crs
 from rtgis.hazard.labels import Meaning
 from rtgis.hazard.labels.metadata import read_descriptions
@@ -38,13 +38,6 @@ def _is_placed(variable: "DataArray") -> bool:
     return variable.dtype.kind in "fiu" and variable.ndim > 0 and Position.of(variable) is not None
 
 
-def _is_value(text: str, wanted: str) -> bool:
-    try:
-        return float(text) == float(wanted)
-    except ValueError:
-        return fold(text) == fold(wanted)
-
-
 def _narrowed(dataset: "Dataset", where: dict[str, str], name: str) -> "Dataset":
     """Return the part of *dataset* that --where keeps."""
     for key, wanted in where.items():
@@ -52,7 +45,7 @@ def _narrowed(dataset: "Dataset", where: dict[str, str], name: str) -> "Dataset"
         if key not in known:
             raise InputError(f"{name} has no dimension '{key}'. {suggest(key, known)}")
         texts = texts_of(dataset[key].to_numpy())
-        kept = [index for index, text in enumerate(texts) if _is_value(text, wanted)]
+        kept = [index for index, text in enumerate(texts) if is_same_value(text, wanted)]
         if not kept:
             raise InputError(f"{name} has no {key} of {wanted}, only {shortlist(texts)}. Correct --where.")
         dataset = dataset.isel({dataset[key].dims[0]: kept})
@@ -151,7 +144,7 @@ def _find(series: list[Series], name: str, wanted: str) -> list[Series]:
     for number, one in enumerate(series, 1):
         if fold(wanted) in (str(number), f"band{number}"):
             return [one]
-    named = [one for one in series if fold(one.column) == fold(wanted)]
+    named = [one for one in series if spelling(one.column) == spelling(wanted)]
     if not named:
         raise InputError(f"{name} has no variable '{wanted}'. {suggest(wanted, [one.column for one in series])}")
     if any(one.in_long_table for one in named):
