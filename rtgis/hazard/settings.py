@@ -181,5 +181,10 @@ class HazardSettings(Settings):
     @property
     def placed(self) -> list[tuple[Meaning, str]]:
         """The columns that the user named for a point of the curve, such as a return period, with that point."""
-        named = [(_place_of(key), name) for key, name in (self.column or {}).items() if key not in ROLES]
-        return [(place, name) for place, name in named if place]
+        return list(self.placed_by_key.values())
+
+    @property
+    def placed_by_key(self) -> dict[str, tuple[Meaning, str]]:
+        """The `placed` columns by the left side of their --column."""
+        named = {key: (_place_of(key), name) for key, name in (self.column or {}).items() if key not in ROLES}
+        return {key: (place, name) for key, (place, name) in named.items() if place}

@@ -89,6 +89,8 @@ class Source:
     demo: bool = False
     credit: str | None = None
     uses: frozenset[str] = frozenset()  # Which of join, where and encoding the reader can honour.
+    heeded: set[str] = field(default_factory=set)  # The left sides of --column that have had an effect.
+    takes_crs: bool = True  # Whether --input-crs counts. Some formats are always in WGS 84.
 
     def find(self, column: str) -> list[Series]:
         """Return the series of the column or band that the user calls *column*."""

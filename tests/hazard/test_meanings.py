@@ -506,3 +506,44 @@ def test_a_band_is_told_apart_by_its_decimal_mark():
     file = write_raster("h.tif", np.cumsum(np.full((2, 3, 3), 0.1), axis=0), ["z1.0", "z10"])
     hazard = rtgis.read_hazard(file, column={475: "z10"}, k1=2, **G)
     assert [one.column for one in hazard.choice.series] == ["z10"]
+
+
+ROLES_OF_A_LONG_TABLE = dict(zip(("lon", "lat", "name", "statistic", "return_period", "level"), "abcdef", strict=True))
+NEW = "lon,lat,PGA_475,PGA_975,new|8,48,.1,.2,.5"
+
+
+@pytest.mark.parametrize(
+    ("source", "column", "unused"),
+    [
+        (lambda: table(NEW), {"level": "new"}, "level=new"),
+        (lambda: table(NEW), {"value": "new"}, "value=new"),
+        (lambda: table(NEW), {"y": "new"}, "y=new"),
+        (lambda: table(NEW), {475: "PGA_475", 975: "PGA_975", "rate": "new"}, "rate=new"),
+        (lambda: table("PGA,a,b|.1,.002,.1|.2,.0004,.02"), {"rate": "a", "probability": "b"}, "probability=b"),
+        (lambda: {475: table(NEW), 975: table(NEW, "i.csv")}, {2475: "new"}, "2475=new"),
+        (lambda: {475: table(NEW), 975: table(NEW, "i.csv")}, {"10%": "new"}, "10%=new"),
+        (lambda: {475: raster("a"), 975: raster("b", 0.2)}, {"statistic": "p84"}, "statistic=p84"),
+        (lambda: layer("a", "h.gpkg"), {"lon": "T475"}, "lon=T475"),
+    ],
+)
+def test_a_column_flag_without_effect_gets_a_warning(source, column, unused):
+    assert rtgis.read_hazard(source(), column=column, **G).warnings == [
+        f"--column {unused} has no effect on this hazard."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("source", "column"),
+    [
+        (lambda: table("a,b,c,d,e,f|8,48,Ulm,mean,475,.1|8,48,Ulm,mean,975,.2"), ROLES_OF_A_LONG_TABLE),
+        (lambda: {475: table("lon,lat,a,b|8,48,.1,1"), 975: table("lon,lat,a,b|8,48,.2,1", "i.csv")}, {"value": "a"}),
+        (lambda: {475: table("lon,lat,a,b|8,48,.1,1"), 975: table("lon,lat,a|8,48,.2", "i.csv")}, {475: "a"}),
+    ],
+)
+def test_column_flags_that_have_an_effect_get_none(source, column):
+    assert rtgis.read_hazard(source(), column=column, **G).warnings == []
+
+
+def test_a_coordinate_system_for_a_format_that_has_its_own():
+    file = Path(__file__).parents[1] / "cases/hazard/grid_curves.txt"
+    assert "--input-crs has no effect on this hazard." in rtgis.read_hazard(file, input_crs=25832).warnings

@@ -145,6 +145,7 @@ def find_axes(columns: Columns, settings: HazardSettings, sites: int, groups: in
         return []
     for role in KINDS:
         if role in settings.roles:
+            columns.heeded.add(role)
             return [_named_axis(columns, settings, role)]
     if columns.having(_is_placed):
         return []

@@ -52,6 +52,7 @@ class Columns:
     one_site: Ints
     needs: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    heeded: set[str] = field(default_factory=set)  # The roles of --column that have had an effect.
 
     @classmethod
     def of(cls, table: Table, roles: dict[int, str], site_of_row: Ints) -> "Columns":

@@ -55,6 +55,6 @@ def read_output(name: str, settings: HazardSettings) -> Source:
     if _TOTAL not in text:
         raise InputError(f"{name} is output of HAZ without hazard curves, such as a deaggregation. Use the .out3 file.")
     try:
-        return Source(name, series_of(_curves(text)))
+        return Source(name, series_of(_curves(text)), takes_crs=False)
     except ValueError as error:
         raise InputError(f"{name} is truncated or not as HAZ writes it: {error}. Copy it again.") from error

@@ -112,6 +112,7 @@ def _unnamed(columns: Columns, settings: HazardSettings) -> list[int]:
 def take_keys(columns: Columns, settings: HazardSettings) -> dict[int, str]:
     """Give the key columns their roles, and return what each lists. Of two for one thing, the first counts."""
     keys = _named_keys(columns, settings.roles)
+    columns.heeded |= {"imt", "statistic", "period"}
     taken = {_ONE_THING.get(lists, lists) for lists in keys.values()}
     others = []
     for column in _unnamed(columns, settings):

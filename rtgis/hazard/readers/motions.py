@@ -104,8 +104,9 @@ def motion_columns(columns: Columns, settings: HazardSettings) -> Labels:
     """Return the columns that hold motions or look like it, with their labels."""
     numeric = {column: label for column, label in columns.numeric.items() if not _is_axis(label)}
     numeric = _with_oscillators(columns, numeric)
-    if named := settings.roles.get("level", settings.roles.get("value")):
-        column = columns.table.index(named)
+    if role := next((role for role in ("level", "value") if role in settings.roles), None):
+        columns.heeded.add(role)
+        column = columns.table.index(settings.roles[role])
         return {column: _as_named(numeric.get(column, columns.labels[column]))}
     beside_statistics = _has_statistics(numeric)
     labels = {column: without_place(label, beside_statistics) for column, label in numeric.items()}

@@ -89,4 +89,4 @@ def read_nrml(name: str, settings: HazardSettings) -> Source:
             series += _BLOCKS[block.tag](block, openquake_meaning(_attributes(root, block)))
     except (KeyError, ValueError) as error:
         raise InputError(f"{name} is not complete NRML: {str(error).rstrip('.')}. Export it again.") from error
-    return Source(name, series)
+    return Source(name, series, takes_crs=False)

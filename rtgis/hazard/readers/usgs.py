@@ -51,7 +51,8 @@ def read_grid_text(name: str, settings: HazardSettings) -> Source:
     levels = _levels_of(lines[:200])
     try:
         rows = np.loadtxt(lines[_TITLES + len(levels) :], ndmin=2)
-        return Source(name, level_series(_grid_meaning(lines), levels, degrees(rows[:, 1], rows[:, 0]), rows[:, 2:]))
+        series = level_series(_grid_meaning(lines), levels, degrees(rows[:, 1], rows[:, 0]), rows[:, 2:])
+        return Source(name, series, takes_crs=False)
     except ValueError as error:
         reason = str(error).partition(";")[0]
         raise InputError(
@@ -114,7 +115,7 @@ def read_reply(name: str, settings: HazardSettings) -> Source:
         raise InputError(f"{name} is the service's error message, and holds no curves. Ask the service again.")
     try:
         if series := series_of(_reply_curves(reply)):
-            return Source(name, series)
+            return Source(name, series, takes_crs=False)
     except (LookupError, TypeError, AttributeError, ValueError):
         pass
     raise InputError(

@@ -156,18 +156,22 @@ def _as_named(one: Series, place: Meaning, notes: list[Note]) -> Series:
     return named.but(period=None, probability=place.probability, level=place.level)
 
 
-def _named_columns(source: Source, period: float | None, settings: HazardSettings) -> list[tuple[Meaning, str]]:
+def _named_columns(source: Source, period: float | None, settings: HazardSettings) -> dict[str, tuple[Meaning, str]]:
+    """Return the place and the column of each --column that is for a file, by its left side."""
+    placed = settings.placed_by_key
     if period is None:
-        return settings.placed
+        return placed
     if "value" in settings.roles and source.lookup:
-        return [(Meaning(period=period), settings.roles["value"])]
-    return [(place, column) for place, column in settings.placed if math.isclose(place.period or 0, period)]
+        return {"value": (Meaning(period=period), settings.roles["value"])}
+    return {key: (place, column) for key, (place, column) in placed.items() if math.isclose(place.period or 0, period)}
 
 
 def named_by_user(source: Source, period: float | None, settings: HazardSettings) -> list[Series]:
     """Return the series that --column names in a file, which may have come as ``period=FILE``."""
+    named = _named_columns(source, period, settings)
+    source.heeded |= set(named)
     return [
         _as_named(replace(one, file=source.name), place, source.notes)
-        for place, column in _named_columns(source, period, settings)
+        for place, column in named.values()
         for one in source.find(column)
     ]

@@ -179,6 +179,15 @@ def _add_file(source: Source, period: float | None, settings: HazardSettings, in
     into.roles[source.name] = source.roles or dict.fromkeys(_column_names(source.series), "not used")
 
 
+def _unheeded(sources: list[Source], settings: HazardSettings) -> list[Note]:
+    """Return a warning for each --column, and for an --input-crs, that no file had a use for."""
+    heeded = {key for source in sources for key in source.heeded}
+    flags = [f"column {key}={name}" for key, name in (settings.column or {}).items() if key not in heeded]
+    if settings.input_crs and not any(source.takes_crs for source in sources):
+        flags.append("input-crs")
+    return [Note("flag_unused", flag=flag) for flag in flags]
+
+
 def gather(sources: list[tuple[float | None, Source]], settings: HazardSettings) -> Contents:
     """Return what *sources* hold. Each may come with the return period that the user gave it."""
     contents = Contents(shortlist(source.name for _, source in sources))
@@ -187,5 +196,6 @@ def gather(sources: list[tuple[float | None, Source]], settings: HazardSettings)
             raise InputError(f"--{key} is for {fitting}, which {contents.name} is not. Drop it.")
     for period, source in sources:
         _add_file(source, period, settings, contents)
+    contents.notes += _unheeded([source for _, source in sources], settings)
     contents.series = statements.with_shared_variants(contents.series)
     return contents

@@ -186,4 +186,5 @@ def read_dataset(
         demo=said.get("notice") == DEMO_NOTICE,
         credit=said.get("credit"),
         uses=frozenset({"where"}),
+        heeded={role for role in ("value", "level") if chosen in held and settings.roles.get(role) == chosen},
     )
