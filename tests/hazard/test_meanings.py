@@ -547,3 +547,17 @@ def test_column_flags_that_have_an_effect_get_none(source, column):
 def test_a_coordinate_system_for_a_format_that_has_its_own():
     file = Path(__file__).parents[1] / "cases/hazard/grid_curves.txt"
     assert "--input-crs has no effect on this hazard." in rtgis.read_hazard(file, input_crs=25832).warnings
+
+
+@pytest.mark.parametrize("header", ["PGA_2475y_new", "PGA 2% in 50 yr new", "PGA_2475_new"])
+def test_a_named_column_with_unknown_words_that_states_another_return_period(header):
+    hazard = rtgis.read_hazard(table(f"lon,lat,{header}|8,48,.1"), column={475: "3"}, k1=2, **G)
+    assert any("its name suggests 247" in warning for warning in hazard.warnings)
+
+
+def test_named_probabilities_with_unknown_words_keep_their_per_cent_and_their_time_span():
+    file = table("lon,lat,PoE in 1 yr (%) weak,PoE in 1 yr (%) strong|8,48,.2104,.04")
+    named = {"poe-0.1": "3", "poe-0.2": "4"}
+    assert at_475(rtgis.read_hazard(file, column=named, years=1, **G)) == pytest.approx([0.1], rel=1e-3)
+    with pytest.raises(rtgis.InputError, match="time span as 1"):
+        rtgis.read_hazard(file, column=named, years=50, **G)

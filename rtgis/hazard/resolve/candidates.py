@@ -138,7 +138,9 @@ def _what_still_counts(own: Meaning, place: Meaning) -> Meaning:
     statistic = None if _is_probability_of(own.statistic, place.period) else own.statistic
     ground = Variant.of(own.variant).site.text
     if own.unknown:  # The unknown words may change all else that the label says.
-        return Meaning(own.measure, own.oscillator, True, statistic, ground, usual_unit=own.unit or own.usual_unit)
+        kept = Meaning(own.measure, own.oscillator, True, statistic, ground, usual_unit=own.unit or own.usual_unit)
+        are_probabilities = place.level is not None and own.values == "probability"
+        return replace(kept, percent=own.percent, years=own.years) if are_probabilities else kept
     return replace(own, statistic=statistic, variant=ground)
 
 
@@ -147,8 +149,9 @@ def _as_named(one: Series, place: Meaning, notes: list[Note]) -> Series:
     if one.meaning.statistic == SPREAD:
         raise spread_refused(f"{one.file}: '{one.column}'")
     own = _what_still_counts(one.meaning, place)
-    if place.period and not Meaning(period=own.bare_period).fits(place.period):
-        notes.append(Note("named_otherwise", column=one.column, own=own.bare, period=place.period))
+    suggested = one.meaning.return_period or one.meaning.bare_period
+    if place.period and not Meaning(period=suggested).fits(place.period):
+        notes.append(Note("named_otherwise", column=one.column, own=suggested, period=place.period))
     meaning = place.joined(own, f"--column for '{one.column}'", "the column's name")
     named = replace(one, meaning=replace(meaning, bare=None, bare_form=None), requested=True)
     if place.period:
