@@ -561,3 +561,10 @@ def test_named_probabilities_with_unknown_words_keep_their_per_cent_and_their_ti
     assert at_475(rtgis.read_hazard(file, column=named, years=1, **G)) == pytest.approx([0.1], rel=1e-3)
     with pytest.raises(rtgis.InputError, match="time span as 1"):
         rtgis.read_hazard(file, column=named, years=50, **G)
+
+
+@pytest.mark.parametrize("header", ["sigma (g)", "Magnitude", "PGA ratio"])
+def test_the_only_column_of_a_long_table_is_no_motion_if_its_header_says_so(header):
+    file = table(f"rp,{header}|475,.1|975,.2")
+    with pytest.raises(rtgis.InputError, match="holds the motions"):
+        rtgis.read_hazard(file, **G)

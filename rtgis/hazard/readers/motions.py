@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.labels import Meaning
+from rtgis.hazard.labels.meaning import SPREAD
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR
 from rtgis.hazard.labels.numerals import usual_fractile
 from rtgis.hazard.labels.variant import Variant
@@ -90,9 +91,9 @@ def _is_a_mere_number(header: Meaning, read: Meaning) -> bool:
 
 
 def _only_column(columns: Columns, labels: Labels) -> Labels:
-    """Return the one column of numbers that is left, whatever it is called."""
+    """Return the one column of numbers that is left, unless it is called something that is no motion."""
     table = columns.table
-    if len(labels) != 1:
+    if len(labels) != 1 or any(label.other or label.statistic == SPREAD for label in labels.values()):
         raise InputError(
             f"{table.name}: which of {shortlist(table.headers)} holds the motions? Pass --column level=NAME."
         )
