@@ -568,3 +568,27 @@ def test_the_only_column_of_a_long_table_is_no_motion_if_its_header_says_so(head
     file = table(f"rp,{header}|475,.1|975,.2")
     with pytest.raises(rtgis.InputError, match="holds the motions"):
         rtgis.read_hazard(file, **G)
+
+
+@pytest.mark.parametrize(
+    ("source", "settings", "words"),
+    [
+        (lambda: table(WIDE, "pga_RotD100.csv"), {}, "RotD100"),
+        (lambda: table(WIDE, "pga_max_direction.csv"), {}, "max direction"),
+        (lambda: table(WIDE, "pga_vertical.csv"), {}, "pga vertical"),
+        (lambda: table(WIDE, "sa_10pct_damping.csv"), {}, "10pct damping"),
+        (lambda: sheet("RotD100"), {}, "RotD100"),
+        (lambda: table(f"lon,lat,a_RotD100,b_RotD100|{TWO}"), {"column": {475: "3", 975: "4"}}, "RotD100"),
+        (lambda: table(f"lon,lat,475,975,component|{TWO},RotD100"), {}, "RotD100"),
+        (lambda: table(f"lon,lat,475,975,component|{TWO},vertical"), {}, "component: vertical"),
+        (lambda: table(f"lon,lat,475,975,damping|{TWO},10"), {}, "damping: 10"),
+        (lambda: {475: raster("a", tags={"component": "RotD100"}), 975: raster("b", 0.2)}, {}, "RotD100"),
+        (lambda: {475: raster("a", tags={"damping": "2"}), 975: raster("b", 0.2)}, {}, "damping: 2"),
+        (lambda: table(f"lon,lat,475,975,Damping (%),component|{TWO},5,RotD50", "sa_5pct_damped_475.csv"), {}, None),
+        (lambda: table(WIDE, "pga_damped_475.csv"), {}, None),
+        (lambda: table(f"# Vertical datum: none|{WIDE}"), {}, None),
+    ],
+)
+def test_another_component_or_damping_gets_a_warning_wherever_it_is_stated(source, settings, words):
+    warnings = rtgis.read_hazard(source(), **G | settings).warnings
+    assert re.findall("says '(.*?)'", " ".join(warnings)) == ([words] if words else [])

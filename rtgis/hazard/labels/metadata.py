@@ -1,7 +1,7 @@
 """What is said about a file as a whole: keys with values, and the lines above and below a table."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,18 +11,13 @@ from rtgis.hazard.labels.grammar import read_label, read_measure, read_period, r
 from rtgis.hazard.labels.ground import CLASS_LETTERS, CLASS_NUMBER, EDITION, SURFACE, vs30_of
 from rtgis.hazard.labels.meaning import SHORTEST_PERIOD, SPECTRAL, USUAL_SPANS, Meaning
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR, oscillator_at
+from rtgis.hazard.labels.unusual import unusual_fields, unusual_words
 from rtgis.hazard.labels.variant import Variant
 
 _PAIR = re.compile(r"""([^\W\d][\w ]*?)["']*\s*[=:]\s*["']*([^,;'"\t|]+(?:,\d+)?)""")
 _OPENQUAKE_KIND = re.compile(r"#[\s,;]*(mean|std|max|quantile-[\d.]+|rlz-\d+)\b")
 _DESCRIPTION = re.compile(r"description|documentname|title|long_?name|comment|remark|abstract|summary", re.IGNORECASE)
 _MODEL = re.compile(r"model|edition|version", re.IGNORECASE)
-_DAMPED = r"(?:d[aä]mp|amortig|smorz|amortiss)\w*"
-_DAMPING = re.compile(rf"{_DAMPED}(?: ratio)?\W{{0,6}}?({NUMBER})\s*%?|({NUMBER})\s*%[\s-]*{_DAMPED}", re.IGNORECASE)
-_COMPONENT = re.compile(
-    r"RotD100|max(?:imum|\.)?[ -]direction|(?:larger|largest|vertical) (?:horizontal )?component|component\W+vertical",
-    re.IGNORECASE,
-)
 _LONGEST_TITLE = 300
 
 
@@ -213,19 +208,11 @@ def _title(line: str, origin: str) -> Statement:
     return Statement(about_a_file(line), origin, firm=not (label.unknown or label.other or may_be_pga))
 
 
-def _unusual(line: str) -> str | None:
-    """Return the words of a line that state a damping other than 5 %, or another component than the horizontal mean."""
-    if (damping := _DAMPING.search(line)) and to_float((damping[1] or damping[2]).rstrip(".,")) not in (5, 0.05):
-        return damping[0].strip(" ,.")
-    component = _COMPONENT.search(line)
-    return component[0] if component else None
-
-
 def _read_line(line: str, origin: str) -> list[Statement]:
     fields = {key.strip(): value.strip() for key, value in _PAIR.findall(line)}
     if _is_glossary(fields):
         return []
-    keyed = replace(_keys(line, fields, origin), unusual=_unusual(line))
+    keyed = replace(_keys(line, fields, origin), unusual=unusual_words(line))
     if len(line.strip(" ,;")) > _LONGEST_TITLE:
         return [keyed]
     title = _title(line, origin)
@@ -250,7 +237,14 @@ def read_remarks(lines: Sequence[str], origin: str = "the line") -> list[Stateme
     return statements
 
 
+def read_unusual(fields: Iterable[tuple[object, object]]) -> list[Statement]:
+    """Return what keys with their values say of another damping or component."""
+    return [Statement(Meaning(), "a key", firm=False, unusual=words) for words in unusual_fields(fields)]
+
+
 def read_descriptions(tags: Mapping[str, object]) -> list[Statement]:
-    """Return what the tags of prose say, such as TIFFTAG_IMAGEDESCRIPTION and title."""
+    """Return what the tags of prose say, such as TIFFTAG_IMAGEDESCRIPTION and title, and those of damping."""
     texts = [str(value) for key, value in tags.items() if _DESCRIPTION.search(key)]
-    return read_remarks([line for text in texts for line in text.splitlines()], "its description")
+    return read_remarks([line for text in texts for line in text.splitlines()], "its description") + read_unusual(
+        tags.items()
+    )

@@ -10,7 +10,8 @@ from rtgis.errors import shortlist
 from rtgis.files.tables import Table, read_table
 from rtgis.geo.crs import parse_crs
 from rtgis.geo.places import Points, place_columns, read_points
-from rtgis.hazard.labels.metadata import read_remarks
+from rtgis.hazard.labels.metadata import Statement, read_remarks, read_unusual
+from rtgis.hazard.labels.unusual import KEY
 from rtgis.hazard.labels.variant import Variant
 from rtgis.hazard.readers import rows
 from rtgis.hazard.readers.axes import find_axes
@@ -67,6 +68,12 @@ def _wide_source(
     )
 
 
+def _unusual(table: Table) -> list[Statement]:
+    """Return what columns of dampings or components say."""
+    keyed = {column: header for column, header in enumerate(table.headers) if KEY.match(header)}
+    return read_unusual((header, cell) for column, header in keyed.items() for cell in sorted(set(table.texts(column))))
+
+
 def table_source(table: Table, places: Points | Zones, roles: dict[int, str], settings: HazardSettings) -> Source:
     """Return the source of a wide or a long table whose rows lie at *places*."""
     of_row = rows.site_numbers(places, rows_per_site=2)
@@ -88,8 +95,9 @@ def table_source(table: Table, places: Points | Zones, roles: dict[int, str], se
         grounds = []  # The headers state the ground, and these only describe the sites.
     by_column = [ground.statement() for ground in grounds]
     source.statements = [one for one in by_column if one.firm] + read_remarks(columns.table.remarks)
-    source.statements += [one for one in by_column if not one.firm]
-    return replace(source, roles=columns.described(), notes=columns.notes, part=table.sheet)
+    source.statements += [one for one in by_column if not one.firm] + _unusual(table)
+    heeded = columns.heeded | set(roles.values())
+    return replace(source, roles=columns.described(), notes=columns.notes, part=table.sheet, heeded=heeded)
 
 
 def _places(table: Table, found: dict[str, int], settings: HazardSettings) -> tuple[Points, dict[str, str]]:

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from rtgis.errors import InputError, shortlist
 from rtgis.files.reading import split_part
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import Statement
 from rtgis.hazard.labels.names import read_file_name, read_name
+from rtgis.hazard.labels.unusual import unusual_words
 from rtgis.hazard.resolve import candidates, numbers, statements
 from rtgis.hazard.resolve.needs import Needs, column_flags, columns_of, flag_name, quoted
 from rtgis.hazard.settings import HazardSettings
@@ -160,6 +162,13 @@ def _placed(series: list[Series], source: Source, into: Contents) -> list[Series
     return placed
 
 
+def _unusual(source: Source, series: list[Series]) -> list[Note]:
+    """Warn of another damping or component, in what is said of a file or in the names of the file and its series."""
+    names = [Path(source.name).name, source.part or "", *_column_names(series)]
+    found = [one.unusual for one in source.statements] + list(map(unusual_words, names))
+    return [Note("unusual_motion", file=source.name, words=words) for words in dict.fromkeys(found) if words]
+
+
 def _add_file(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> None:
     source.series = [replace(one, file=source.name) for one in source.series]
     series = statements.apply(_candidates(source, period, settings, into), source.statements + _names(source))
@@ -173,9 +182,7 @@ def _add_file(source: Source, period: float | None, settings: HazardSettings, in
     for key, text in source.needs.items():
         into.needs.add(source.name, key, text)
     into.notes += source.notes
-    into.notes += [
-        Note("unusual_motion", file=source.name, words=one.unusual) for one in source.statements if one.unusual
-    ]
+    into.notes += _unusual(source, series)
     into.roles[source.name] = source.roles or dict.fromkeys(_column_names(source.series), "not used")
 
 
