@@ -262,3 +262,27 @@ def test_without_the_extra_gdal_reads_return_periods_and_the_rest_is_refused(tmp
     for name in ("mea.nc", "rat.nc"):
         with pytest.raises(rtgis.InputError, match=r"\[xarray\]"):
             rtgis.read_hazard(tmp_path / name)
+
+
+ON_SOIL = {
+    "a name with other words": lambda: (motions("amplified_result"), {}),
+    "a chosen variable": lambda: (motions("pga_soil_new").to_dataset(), {"column": {"value": "pga_soil_new"}}),
+    "a long name": lambda: (
+        motions(long_name="Our PGA on soil").to_dataset().assign(depth=motions()[0].drop_vars("return_period")),
+        {},
+    ),
+    "a description": lambda: (motions(description="Our PGA on soil"), {}),
+    "a chosen ground": lambda: (along("ground", ["rock", "soil"], [1, 2]), {"where": {"ground": "soil"}}),
+    "a Vs30 for each place": lambda: (motions().assign_coords(vs30=(("lat", "lon"), 100 * LON)), {}),
+}
+
+
+@pytest.mark.parametrize("name", ON_SOIL)
+def test_the_ground_of_an_array(name):
+    array, settings = ON_SOIL[name]()
+    assert rtgis.read_hazard(array, **settings).selection.ground.is_soil
+
+
+def test_the_description_of_a_variable_can_warn():
+    (warning,) = rtgis.read_hazard(motions(description="Our PGA as RotD100")).warnings
+    assert "RotD100" in warning

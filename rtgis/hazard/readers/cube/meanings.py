@@ -11,8 +11,9 @@ from rtgis.errors import InputError
 from rtgis.files.tables import fold
 from rtgis.hazard.labels import Meaning, read_label, read_period
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR
-from rtgis.hazard.labels.metadata import read_fields, read_value
+from rtgis.hazard.labels.metadata import about_a_file, named_variant, read_fields, read_value
 from rtgis.hazard.labels.numerals import usual_fractile
+from rtgis.hazard.labels.variant import Variant
 from rtgis.hazard.readers.cube.places import texts_of
 
 if TYPE_CHECKING:
@@ -40,6 +41,13 @@ def _descriptions(array: "DataArray") -> list[Meaning]:
     texts = (array.attrs.get(key) for key in ("long_name", "standard_name"))
     labels = (read_label(text) for text in texts if isinstance(text, str))
     return [label for label in labels if not label.unknown and label.bare is None]
+
+
+def _described_ground(variable: "DataArray") -> Meaning:
+    """Return the ground in a variable's long name, which counts whatever other words that holds."""
+    text = variable.attrs.get("long_name")
+    said = about_a_file(text) if isinstance(text, str) else Meaning()
+    return Meaning(variant=Variant.of(said.variant).site.text)
 
 
 def _as_motions(said: Meaning, units: str, name: str) -> Meaning:
@@ -154,6 +162,8 @@ def read_coordinate(coordinate: "DataArray", name: str) -> list[Meaning] | None:
         return _listed(coordinate, label.lists, texts, name)
     if coordinate.dtype.kind not in "fiu":
         labels = [read_label(text) for text in texts]
+        if len(texts) == 1 and named_variant(texts[0]):
+            return labels
         return labels if any(one.looks_like_hazard for one in labels) else None
     numbers, said = [*map(float, texts)], label.over(_said_by(coordinate.attrs))
     if label.other == "vs30" and len(numbers) == 1:
@@ -173,9 +183,9 @@ def _own_name(variable: "DataArray", alone: bool, chosen: bool) -> Meaning:
     """Return what a variable's name says. One that is *alone*, or was *chosen*, may be called anything."""
     label = read_label(str(variable.name))
     if label.unknown and chosen:
-        return Meaning(label.measure, label.oscillator, True, label.statistic)
+        return Meaning(label.measure, label.oscillator, True, label.statistic, label.variant)
     if label.unknown and alone and not label.looks_like_hazard:
-        return Meaning()
+        return Meaning(variant=label.variant)
     return label
 
 
@@ -200,6 +210,7 @@ def read_variable(
     own = _said_by(variable.attrs).joined(_own_name(variable, alone, chosen), f"{name}: an attribute", "its name")
     for description in _descriptions(variable):
         own = own.joined(description, name, "its long name")
+    own = own.over(_described_ground(variable))
     if own.other:
         return [own] * len(places)
     holds_chances = own.level is not None or any(place.level is not None for place in places)

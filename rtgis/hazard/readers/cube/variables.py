@@ -11,8 +11,9 @@ from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables import fold, is_same_value, spelling
 from rtgis.geo.crs import parse_crs
-from rtgis.hazard.labels import Meaning
-from rtgis.hazard.labels.metadata import read_descriptions
+from rtgis.hazard.labels import Meaning, read_label
+from rtgis.hazard.labels.metadata import Statement, read_descriptions, read_value
+from rtgis.hazard.labels.variant import SOIL
 from rtgis.hazard.readers.cube import places
 from rtgis.hazard.readers.cube.meanings import read_coordinate, read_variable
 from rtgis.hazard.readers.cube.places import Position, texts_of
@@ -154,6 +155,30 @@ def _find(series: list[Series], name: str, wanted: str) -> list[Series]:
     return named
 
 
+def _ground_of_places(dataset: "Dataset") -> list[Statement]:
+    """Return what a coordinate with a Vs30 for each place says. As in a table, different ones mean soil."""
+    statements = []
+    for key, coordinate in dataset.coords.items():
+        if read_label(str(key)).other != "vs30" or not _is_placed(coordinate):
+            continue
+        speeds = np.unique(places.values_of(coordinate.variable))
+        speeds = speeds[speeds > 0]
+        if len(speeds):
+            said = Meaning(variant=SOIL) if len(speeds) > 1 else read_value("vs30", f"{speeds[0]:g}")
+            statements.append(Statement(said, f"its coordinate '{key}'", firm=False))
+    return statements
+
+
+def _statements(dataset: "Dataset") -> list[Statement]:
+    """Return what is said of a whole dataset. The prose of its only variable can give the ground, or a warning."""
+    statements = read_descriptions({str(key): value for key, value in dataset.attrs.items()})
+    only, *others = dataset.data_vars.values()
+    if not others:
+        single = {str(key): value for key, value in only.attrs.items() if np.ndim(value) == 0}
+        statements += [replace(statement, firm=False) for statement in read_descriptions(single)]
+    return statements + _ground_of_places(dataset)
+
+
 def read_dataset(
     dataset: "Dataset", name: str, settings: HazardSettings, *, path: str = "", variable: str | None = None
 ) -> Source:
@@ -180,7 +205,7 @@ def read_dataset(
         name,
         series,
         partial(_find, series, name),
-        statements=read_descriptions({str(key): value for key, value in dataset.attrs.items()}),
+        statements=_statements(dataset),
         roles=reader.roles,
         needs=reader.needs,
         demo=said.get("notice") == DEMO_NOTICE,
