@@ -59,10 +59,10 @@ def _read_files(settings: HazardSettings, arrays: Arrays) -> tuple[HazardSetting
             raise InputError(f"'{name}' is neither a file nor a dataset. {suggest(name, DATASETS)}")
         files.append((period, str(installed_path(dataset)) if dataset else name))
 
-    def read(name: str) -> Source:
-        return read_dataset(arrays[name], name, settings) if name in arrays else read_source(name, settings)
+    def read(name: str, own: HazardSettings) -> Source:
+        return read_dataset(arrays[name], name, own) if name in arrays else read_source(name, own)
 
-    return settings, [(period, read(name)) for period, name in files]
+    return settings, [(period, read(name, settings.at_period(period))) for period, name in files]
 
 
 def input_files(name: str) -> list[InputFile]:

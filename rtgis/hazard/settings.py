@@ -1,11 +1,12 @@
 """How to read a hazard dataset: the flags, study keys and Python keywords that say what its files do not."""
 
 import codecs
+import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
@@ -168,6 +169,13 @@ class HazardSettings(Settings):
     @classmethod
     def _where(cls, value: Any) -> Any:
         return _pairs(value, "vs30=760")
+
+    def at_period(self, period: float | None) -> Self:
+        """Return the settings for ``period=FILE``: without the columns that are named for other points of the curve."""
+        if period is None or not self.column:
+            return self
+        others = {key for key, (place, _) in self.placed_by_key.items() if not math.isclose(place.period or 0, period)}
+        return self.model_copy(update={"column": {k: name for k, name in self.column.items() if k not in others}})
 
     def several(self, key: str) -> bool:
         """Whether the setting *key*, "imt" or "statistic", is a list or "all"."""

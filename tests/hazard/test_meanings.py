@@ -592,3 +592,9 @@ def test_the_only_column_of_a_long_table_is_no_motion_if_its_header_says_so(head
 def test_another_component_or_damping_gets_a_warning_wherever_it_is_stated(source, settings, words):
     warnings = rtgis.read_hazard(source(), **G | settings).warnings
     assert re.findall("says '(.*?)'", " ".join(warnings)) == ([words] if words else [])
+
+
+def test_each_file_has_the_column_of_its_own_return_period():
+    files = {475: table("lon,lat,a,x|8,48,.1,1"), 975: table("lon,lat,b,x|8,48,.2,1", "i.csv")}
+    hazard = rtgis.read_hazard(files, column={475: "a", 975: "b"}, **G)
+    assert (at_475(hazard), hazard.warnings) == (pytest.approx([0.1]), [])

@@ -1,6 +1,5 @@
 """Which series of a file are hazard, which only look like it, and which the user named."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import filterfalse
@@ -161,12 +160,9 @@ def _as_named(one: Series, place: Meaning, notes: list[Note]) -> Series:
 
 def _named_columns(source: Source, period: float | None, settings: HazardSettings) -> dict[str, tuple[Meaning, str]]:
     """Return the place and the column of each --column that is for a file, by its left side."""
-    placed = settings.placed_by_key
-    if period is None:
-        return placed
-    if "value" in settings.roles and source.lookup:
+    if period and "value" in settings.roles and source.lookup:
         return {"value": (Meaning(period=period), settings.roles["value"])}
-    return {key: (place, column) for key, (place, column) in placed.items() if math.isclose(place.period or 0, period)}
+    return settings.at_period(period).placed_by_key
 
 
 def named_by_user(source: Source, period: float | None, settings: HazardSettings) -> list[Series]:
