@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import openpyxl
 import pytest
+import rasterio
 import shapely
 
 import rtgis
@@ -598,3 +599,10 @@ def test_each_file_has_the_column_of_its_own_return_period():
     files = {475: table("lon,lat,a,x|8,48,.1,1"), 975: table("lon,lat,b,x|8,48,.2,1", "i.csv")}
     hazard = rtgis.read_hazard(files, column={475: "a", 975: "b"}, **G)
     assert (at_475(hazard), hazard.warnings) == (pytest.approx([0.1]), [])
+
+
+def test_a_band_s_unit_against_the_unit_in_its_tags():
+    with rasterio.open(raster("h", tags={"unit": "m/s2"}), "r+") as file:
+        file.units = ["g"]
+    with pytest.raises(rtgis.InputError, match="unit as g, but a tag says m/s2"):
+        rtgis.read_hazard({475: "h.tif"}, k1=2)

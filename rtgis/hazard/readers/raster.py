@@ -76,7 +76,11 @@ def _tagged(raster: Any, index: int) -> Meaning:
     of_file = {key: value for key, value in _file_tags(raster).items() if key not in own}
     tagged = read_fields(own).over(read_fields(of_file))
     unit = raster.units[index - 1]
-    return read_value("unit", unit).over(tagged) if unit else tagged
+    if not unit:
+        return tagged
+    stated = read_value("unit", unit)
+    has_units_by_band = len(set(raster.units)) > 1  # Then the file's tag is not for all of them.
+    return stated.over(tagged) if has_units_by_band else stated.joined(tagged, f"{raster.name}: band {index}", "a tag")
 
 
 def _file_tags(raster: Any) -> dict[str, str]:
