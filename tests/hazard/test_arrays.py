@@ -286,3 +286,9 @@ def test_the_ground_of_an_array(name):
 def test_the_description_of_a_variable_can_warn():
     (warning,) = rtgis.read_hazard(motions(description="Our PGA as RotD100")).warnings
     assert "RotD100" in warning
+
+
+@pytest.mark.parametrize("limits", [{"valid_range": "0 1"}, {"valid_range": [0, 1, 2]}, {"valid_max": "high"}])
+def test_limits_that_are_no_numbers_are_refused(limits):
+    with pytest.raises(rtgis.InputError, match="valid_range"):
+        rtgis.read_hazard(motions(**limits))

@@ -606,3 +606,8 @@ def test_a_band_s_unit_against_the_unit_in_its_tags():
         file.units = ["g"]
     with pytest.raises(rtgis.InputError, match="unit as g, but a tag says m/s2"):
         rtgis.read_hazard({475: "h.tif"}, k1=2)
+
+
+def test_lines_of_dates_are_not_taken_for_the_levels_of_a_grid():
+    with pytest.raises(rtgis.InputError):
+        rtgis.read_hazard(table("a|b|c|1.2.2020|2.2.2020|1 2 3 4"))

@@ -28,7 +28,12 @@ def _levels_of(lines: list[str]) -> list[float]:
     rows = [line.split() for line in lines[_TITLES:]]
     count = next((i for i, words in enumerate(rows) if len(words) != 1 or not is_number(words[0])), 0)
     is_grid = count > 1 and len(rows[count]) == count + 2 and "," not in "".join(lines[_TITLES : _TITLES + count + 1])
-    return [float(words[0]) for words in rows[:count]] if is_grid and all(map(is_number, rows[count])) else []
+    if not is_grid or not all(map(is_number, rows[count])):
+        return []
+    try:
+        return [float(words[0]) for words in rows[:count]]
+    except ValueError:  # Such as dates.
+        return []
 
 
 def is_grid_text(path: Path, start: str) -> bool:

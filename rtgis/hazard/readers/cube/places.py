@@ -131,7 +131,12 @@ def values_of(variable: "Variable") -> Floats:
     said, packing = variable.attrs, variable.encoding
     limits = said.get("valid_range", (said.get("valid_min", -np.inf), said.get("valid_max", np.inf)))
     scale, offset = packing.get("scale_factor", 1), packing.get("add_offset", 0)
-    low, high = sorted(np.asarray(limits, float) * scale + offset)
+    try:
+        low, high = sorted(np.asarray(limits, float) * scale + offset)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The hazard's valid_range, or its valid_min and valid_max, are no two numbers: {limits}. Correct them."
+        ) from None
     slack = abs(scale) / 2 if "scale_factor" in packing else 0
     values[(values < low - slack) | (values > high + slack)] = np.nan
     return values
