@@ -292,3 +292,8 @@ def test_the_description_of_a_variable_can_warn():
 def test_limits_that_are_no_numbers_are_refused(limits):
     with pytest.raises(rtgis.InputError, match="valid_range"):
         rtgis.read_hazard(motions(**limits))
+
+
+def test_a_frequency_gives_the_same_period_as_in_a_table():
+    array = motions("sa").assign_coords(frequency=xr.DataArray(3.33, attrs={"units": "Hz"}))
+    assert rtgis.read_hazard(array).imt == "SA(0.3)"

@@ -10,7 +10,7 @@ from rtgis.core.units import UNITS
 from rtgis.errors import InputError
 from rtgis.files.tables import fold
 from rtgis.hazard.labels import Meaning, read_label, read_period
-from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR
+from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR, oscillator_at
 from rtgis.hazard.labels.metadata import about_a_file, named_variant, read_fields, read_value
 from rtgis.hazard.labels.numerals import usual_fractile
 from rtgis.hazard.labels.variant import Variant
@@ -101,7 +101,7 @@ def _oscillators(texts: list[str], units: str, name: str) -> list[Meaning]:
 
 
 def _frequencies(hertz: list[float]) -> list[Meaning] | None:
-    return [Meaning(oscillator=round(1 / number, 6)) for number in hertz] if min(hertz) > 0 else None
+    return [Meaning(oscillator=oscillator_at(number)) for number in hertz] if min(hertz) > 0 else None
 
 
 def _fractiles(numbers: list[float], coordinate: "DataArray") -> list[Meaning]:
