@@ -14,6 +14,7 @@ from rtgis.hazard.labels import Meaning
 from rtgis.hazard.labels.metadata import Statement
 from rtgis.text import Note
 
+ANY_PLANE = CRS.from_epsg(3857)  # Stands in for a missing CRS, so that the file's other needs can be listed with it.
 NEEDS_CRS = {"input_crs": "its coordinate system: pass --input-crs, such as EPSG:4326 for degrees or EPSG:25832"}
 
 

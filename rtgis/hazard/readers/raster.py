@@ -19,11 +19,10 @@ from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.meaning import SHORTEST_PERIOD
 from rtgis.hazard.labels.metadata import read_descriptions, read_fields, read_value
 from rtgis.hazard.settings import HazardSettings
-from rtgis.hazard.source import NEEDS_CRS, Series, Source
+from rtgis.hazard.source import ANY_PLANE, NEEDS_CRS, Series, Source
 
 DEMO_NOTICE = "demonstration data, not for design"
 _BAND = "band|banda|bande|kanal|layer"
-_ANY_PLANE = CRS.from_epsg(3857)  # Stands in for a missing CRS, so that the file's other needs can be listed with it.
 
 
 def _crs(raster: Any, settings: HazardSettings) -> CRS | None:
@@ -108,7 +107,7 @@ def _series(name: str, path: Path, settings: HazardSettings, needs: dict[str, st
             return
         crs = _crs(raster, settings)
         needs |= {} if crs else NEEDS_CRS
-        first = first_band(raster, path, crs or _ANY_PLANE)
+        first = first_band(raster, path, crs or ANY_PLANE)
         for index in raster.indexes:
             label = raster.descriptions[index - 1] or raster.tags(index).get("NETCDF_VARNAME", "")
             band = replace(first, index=index)

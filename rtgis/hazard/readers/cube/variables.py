@@ -19,13 +19,12 @@ from rtgis.hazard.readers.cube.meanings import read_coordinate, read_variable
 from rtgis.hazard.readers.cube.places import Position, texts_of
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.hazard.settings import HazardSettings
-from rtgis.hazard.source import NEEDS_CRS, Series, Source
+from rtgis.hazard.source import ANY_PLANE, NEEDS_CRS, Series, Source
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset, Variable
 
 MOST_SERIES = 20_000
-_ANY_PLANE = CRS.from_epsg(3857)  # Stands in for a missing CRS, so that the other needs can be listed with it.
 
 
 def with_coordinates(dataset: "Dataset") -> "Dataset":
@@ -113,7 +112,7 @@ class _Reader:
         stated = places.stated_crs(variable, position, self.dataset.attrs, self.name)
         if stated is None:
             self.needs |= NEEDS_CRS
-        return stated or _ANY_PLANE
+        return stated or ANY_PLANE
 
     def series(self, variable: "DataArray") -> list[Series]:
         """Return the series of one variable."""
