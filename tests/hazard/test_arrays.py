@@ -297,3 +297,16 @@ def test_limits_that_are_no_numbers_are_refused(limits):
 def test_a_frequency_gives_the_same_period_as_in_a_table():
     array = motions("sa").assign_coords(frequency=xr.DataArray(3.33, attrs={"units": "Hz"}))
     assert rtgis.read_hazard(array).imt == "SA(0.3)"
+
+
+def test_a_plain_grid_in_kilometres_lies_in_its_place(tmp_path, monkeypatch):
+    coords = {
+        axis: (axis, start + np.arange(3) * 10.0, {"units": "km", "standard_name": f"projection_{axis}_coordinate"})
+        for axis, start in (("x", 500), ("y", 5300))
+    }
+    values = (("y", "x"), np.full((3, 3), 0.1), {"grid_mapping": "crs", "units": "g"})
+    xr.Dataset({"pga_475": values, "crs": ((), 0, CRS(25832).to_cf())}, coords).to_netcdf(tmp_path / "h.nc")
+    assert rtgis.read_hazard(tmp_path / "h.nc", k1=2).grid.bounds == pytest.approx((495e3, 5295e3, 525e3, 5325e3))
+    monkeypatch.setattr(netcdf, "find_spec", lambda _: None)
+    with pytest.raises(rtgis.InputError, match="kilometres, which needs xarray"):
+        rtgis.read_hazard(tmp_path / "h.nc", k1=2)

@@ -1,5 +1,6 @@
 """NetCDF files. GDAL reads plain grids, and xarray those with further coordinates."""
 
+import re
 import warnings
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,7 +13,7 @@ from rtgis.files.reading import split_part
 from rtgis.hazard.fields.raster import open_raster
 from rtgis.hazard.labels import read_label
 from rtgis.hazard.readers.cube.meanings import read_coordinate
-from rtgis.hazard.readers.cube.places import Position
+from rtgis.hazard.readers.cube.places import Position, is_kilometres
 from rtgis.hazard.readers.cube.variables import read_dataset, with_coordinates
 from rtgis.hazard.readers.raster import read_raster
 from rtgis.hazard.settings import HazardSettings
@@ -36,14 +37,25 @@ def _is_plain(variable: "DataArray", name: str) -> bool:
     position = Position.of(variable)
     if position is None or variable.dims != position.dims or not position.is_regular:
         return False
+    if is_kilometres(position.x.attrs.get("units")):  # GDAL takes them for the metres of the CRS.
+        return False
     single = (one for one in variable.coords.values() if one.ndim == 0)
     return "units" in position.x.attrs and not any(read_coordinate(one, name) for one in single)
 
 
-def _further_dimensions(name: str) -> set[str]:
+def _tags(name: str) -> list[tuple[str, str]]:
+    """Return GDAL's tags of a file and of each of its variables."""
     with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning), open_raster(name) as raster:
-        own = set(filter(None, raster.tags().get("NETCDF_DIM_EXTRA", "").strip("{}").split(",")))
-        return own.union(*map(_further_dimensions, raster.subdatasets))
+        return [*raster.tags().items(), *(tag for variable in raster.subdatasets for tag in _tags(variable))]
+
+
+def _further_dimensions(tags: list[tuple[str, str]]) -> set[str]:
+    listed = (value.strip("{}") for key, value in tags if key == "NETCDF_DIM_EXTRA")
+    return {dim for dims in listed for dim in dims.split(",") if dim}
+
+
+def _is_in_kilometres(tags: list[tuple[str, str]]) -> bool:
+    return any(re.fullmatch(r"(x|easting)#units", key, re.IGNORECASE) and is_kilometres(value) for key, value in tags)
 
 
 def _read_without_xarray(name: str, settings: HazardSettings) -> Source:
@@ -51,8 +63,10 @@ def _read_without_xarray(name: str, settings: HazardSettings) -> Source:
     path, variable = split_part(name)
     if variable:
         raise InputError(f"Choosing a variable of {path} needs xarray. {INSTALL}")
-    source = read_raster(name, settings)
-    further = sorted(dim for dim in _further_dimensions(name) if read_label(dim).lists != "return_period")
+    source, tags = read_raster(name, settings), _tags(name)
+    if _is_in_kilometres(tags):
+        raise InputError(f"{path} has its coordinates in kilometres, which needs xarray. {INSTALL}")
+    further = sorted(dim for dim in _further_dimensions(tags) if read_label(dim).lists != "return_period")
     are_told_apart = len({one.meaning for one in source.series}) == len(source.series)
     if further and not are_told_apart and not settings.placed:
         raise InputError(f"{path} has the dimension '{further[0]}', which needs xarray. {INSTALL}")

@@ -107,10 +107,15 @@ def stated_crs(variable: "DataArray", position: Position, attributes: dict[str, 
     return crs and parse_crs(crs.to_string())
 
 
+def is_kilometres(units: object) -> bool:
+    """Whether the *units* of a coordinate are kilometres."""
+    return fold(str(units)) in _KILOMETRES
+
+
 def _numbers(coordinate: "DataArray", crs: CRS) -> Floats:
     """Return a coordinate's values in the units of *crs*."""
     values = as_written(coordinate.to_numpy())
-    if crs.is_projected and fold(str(coordinate.attrs.get("units", ""))) in _KILOMETRES:
+    if crs.is_projected and is_kilometres(coordinate.attrs.get("units")):
         return values * 1000 / metres_per_unit(crs)
     return values
 
