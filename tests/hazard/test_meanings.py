@@ -611,3 +611,12 @@ def test_a_band_s_unit_against_the_unit_in_its_tags():
 def test_lines_of_dates_are_not_taken_for_the_levels_of_a_grid():
     with pytest.raises(rtgis.InputError):
         rtgis.read_hazard(table("a|b|c|1.2.2020|2.2.2020|1 2 3 4"))
+
+
+def test_the_long_names_and_components_of_several_bands():
+    with rasterio.open(write_raster("h.tif", np.cumsum(np.full((2, 3, 3), 0.1), axis=0), ["475", "975"]), "r+") as file:
+        for band in file.indexes:
+            file.update_tags(band, long_name="Our PGA on soil", component="RotD100")
+    hazard = rtgis.read_hazard("h.tif", **G)
+    assert variants(hazard) == {"soil"}
+    assert "RotD100" in hazard.warnings[0]

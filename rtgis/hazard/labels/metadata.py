@@ -237,6 +237,13 @@ def read_remarks(lines: Sequence[str], origin: str = "the line") -> list[Stateme
     return statements
 
 
+def described_ground(tags: Mapping[str, object]) -> Meaning:
+    """Return the ground in the long name of a band or a variable, which counts whatever other words that holds."""
+    text = tags.get("long_name")
+    said = about_a_file(text) if isinstance(text, str) else Meaning()
+    return Meaning(variant=Variant.of(said.variant).site.text)
+
+
 def read_unusual(fields: Iterable[tuple[object, object]]) -> list[Statement]:
     """Return what keys with their values say of another damping or component."""
     return [Statement(Meaning(), "a key", firm=False, unusual=words) for words in unusual_fields(fields)]

@@ -17,7 +17,7 @@ from rtgis.geo.grid import Grid, Window
 from rtgis.hazard.fields.raster import Band, open_raster
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.meaning import SHORTEST_PERIOD
-from rtgis.hazard.labels.metadata import read_descriptions, read_fields, read_value
+from rtgis.hazard.labels.metadata import described_ground, read_descriptions, read_fields, read_unusual, read_value
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import ANY_PLANE, NEEDS_CRS, Series, Source
 
@@ -73,7 +73,7 @@ def _tagged(raster: Any, index: int) -> Meaning:
     """Return what a band's tags say. The file's tags count where the band has none of that name."""
     own = {key.removeprefix("NETCDF_DIM_"): value for key, value in raster.tags(index).items()}
     of_file = {key: value for key, value in _file_tags(raster).items() if key not in own}
-    tagged = read_fields(own).over(read_fields(of_file))
+    tagged = read_fields(own).over(described_ground(own)).over(read_fields(of_file))
     unit = raster.units[index - 1]
     if not unit:
         return tagged
@@ -125,6 +125,7 @@ def read_raster(name: str, settings: HazardSettings) -> Source:
         with open_raster(name) as raster:
             tags = raster.tags()
             statements = read_descriptions(_file_tags(raster) | (raster.tags(1) if raster.count == 1 else {}))
+            statements += read_unusual(tag for index in raster.indexes for tag in raster.tags(index).items())
 
     def lookup(wanted: str) -> list[Series]:
         for number, one in enumerate(series, 1):

@@ -11,9 +11,8 @@ from rtgis.errors import InputError
 from rtgis.files.tables import fold
 from rtgis.hazard.labels import Meaning, read_label, read_period
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR, oscillator_at
-from rtgis.hazard.labels.metadata import about_a_file, named_variant, read_fields, read_value
+from rtgis.hazard.labels.metadata import described_ground, named_variant, read_fields, read_value
 from rtgis.hazard.labels.numerals import usual_fractile
-from rtgis.hazard.labels.variant import Variant
 from rtgis.hazard.readers.cube.places import texts_of
 
 if TYPE_CHECKING:
@@ -41,13 +40,6 @@ def _descriptions(array: "DataArray") -> list[Meaning]:
     texts = (array.attrs.get(key) for key in ("long_name", "standard_name"))
     labels = (read_label(text) for text in texts if isinstance(text, str))
     return [label for label in labels if not label.unknown and label.bare is None]
-
-
-def _described_ground(variable: "DataArray") -> Meaning:
-    """Return the ground in a variable's long name, which counts whatever other words that holds."""
-    text = variable.attrs.get("long_name")
-    said = about_a_file(text) if isinstance(text, str) else Meaning()
-    return Meaning(variant=Variant.of(said.variant).site.text)
 
 
 def _as_motions(said: Meaning, units: str, name: str) -> Meaning:
@@ -210,7 +202,7 @@ def read_variable(
     own = _said_by(variable.attrs).joined(_own_name(variable, alone, chosen), f"{name}: an attribute", "its name")
     for description in _descriptions(variable):
         own = own.joined(description, name, "its long name")
-    own = own.over(_described_ground(variable))
+    own = own.over(described_ground(variable.attrs))
     if own.other:
         return [own] * len(places)
     holds_chances = own.level is not None or any(place.level is not None for place in places)
