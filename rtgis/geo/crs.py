@@ -78,6 +78,15 @@ def transform(x: Floats, y: Floats, source: CRS, target: CRS) -> tuple[Floats, F
     return np.reshape(new_x, x.shape), np.reshape(new_y, y.shape)
 
 
+def check_on_earth(name: object, crs: CRS) -> None:
+    """Refuse the CRS of a file if it is a local one, such as that of a drawing."""
+    if not (crs.is_geographic or crs.is_projected):
+        raise InputError(
+            f"{name} is in the coordinate system '{crs.name}', which has no place on the Earth. "
+            "Save it again with its true CRS."
+        )
+
+
 def check_reach(name: object, x: Floats, y: Floats, crs: CRS) -> None:
     """Refuse coordinates that mean no place in their CRS."""
     lost = ~np.isfinite(np.add(*transform(x, y, crs, WGS84)))

@@ -18,7 +18,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError
 from rtgis.files.reading import require_file, split_part
-from rtgis.geo.crs import Geometry
+from rtgis.geo.crs import Geometry, check_on_earth
 from rtgis.geo.grid import Grid, Window
 from rtgis.geo.zonal import Cover, Outlines
 
@@ -112,6 +112,7 @@ class PopulationRaster:
                 )
             north = max(place.f, place.f + place.e * raster.height)
             crs = CRS.from_user_input(raster.crs.to_wkt()).to_2d()
+            check_on_earth(f"--population {path}", crs)
             grid = Grid(crs, place.c, north, place.a, abs(place.e), raster.width, raster.height)
             return cls(path, band, grid, place.e > 0)
 

@@ -17,7 +17,7 @@ from pyproj import CRS
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.reading import decode, require_file, split_part
 from rtgis.files.tables import Table
-from rtgis.geo.crs import check_reach
+from rtgis.geo.crs import check_on_earth, check_reach
 
 SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".zip", ".kml", ".gml")
 Frame = Any  # A GeoDataFrame.
@@ -110,6 +110,7 @@ def read_vector(
     if crs is None and frame.crs is None:
         raise InputError(f"{path} does not say its coordinate system. {fix}.")
     frame = frame.set_crs(crs or frame.crs.to_2d(), allow_override=True)
+    check_on_earth(path, frame.crs)
     if frame.crs.is_geographic and abs(frame.total_bounds[1::2]).max() > 90.001:
         raise InputError(f"{path} claims to be in degrees but reaches beyond 90° of latitude. {fix}.")
     check_reach(

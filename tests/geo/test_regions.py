@@ -4,7 +4,8 @@ import pytest
 import shapely
 
 import rtgis
-from rtgis.geo.borders import bundled, country_border
+from rtgis.geo.borders import bundled, country_border, read_regions
+from rtgis.geo.population import PopulationRaster
 from tests import support
 
 
@@ -93,3 +94,12 @@ def test_coordinates_that_are_no_numbers_are_refused(table, tmp_path, ring):
     (tmp_path / "r.geojson").write_text(f'{{"type":"Polygon","coordinates":[[{ring}]]}}', encoding="utf-8")
     with pytest.raises(rtgis.InputError, match=r"r\.geojson has .* Repair"):
         rtgis.risk_map(table, regions=tmp_path / "r.geojson")
+
+
+def test_a_local_coordinate_system_is_refused(tmp_path):
+    local = 'LOCAL_CS["plan",UNIT["metre",1]]'
+    gpd.GeoDataFrame({"name": ["a"]}, geometry=[shapely.box(0, 0, 1, 1)], crs=local).to_file(tmp_path / "r.gpkg")
+    with pytest.raises(rtgis.InputError, match="no place on the Earth"):
+        read_regions(str(tmp_path / "r.gpkg"))
+    with pytest.raises(rtgis.InputError, match="no place on the Earth"):
+        PopulationRaster.open(str(support.write_raster(tmp_path / "p.tif", np.ones((1, 3, 3)), crs=local)))
