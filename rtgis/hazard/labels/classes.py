@@ -21,7 +21,7 @@ def _words(name: str) -> list[str]:
     words = re.findall(r"(?i:ec8)|[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
     if " " in name:
         return words
-    parted = []
+    parted: list[str] = []
     for word in words:
         match = _RUN_TOGETHER.fullmatch(word)
         parted += match.groups() if match else [word]
