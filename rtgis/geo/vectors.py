@@ -82,7 +82,7 @@ def _check_whole(path: Path, frame: Frame) -> None:
 def read_vector(
     source: str, crs: CRS | None = None, *, fix: str = "Save it again with its CRS", encoding: str | None = None
 ) -> Frame:
-    """Read the one layer in *source*, or ``file::layer``. *crs* stands in where the file has none."""
+    """Read the one layer in *source*, or ``file::layer``. A *crs* replaces its own, the attribute ``stated_crs``."""
     import pyogrio
 
     path, wanted = split_part(source)
@@ -109,7 +109,9 @@ def read_vector(
     _check_whole(path, frame)
     if crs is None and frame.crs is None:
         raise InputError(f"{path} does not say its coordinate system. {fix}.")
-    frame = frame.set_crs(crs or frame.crs.to_2d(), allow_override=True)
+    stated = frame.crs and frame.crs.to_2d()
+    frame = frame.set_crs(crs or stated, allow_override=True)
+    frame.attrs["stated_crs"] = stated
     check_on_earth(path, frame.crs)
     if frame.crs.is_geographic and abs(frame.total_bounds[1::2]).max() > 90.001:
         raise InputError(f"{path} claims to be in degrees but reaches beyond 90° of latitude. {fix}.")

@@ -8,6 +8,7 @@ from pyproj import CRS
 
 from rtgis.core.numerics import Array, Floats
 from rtgis.errors import InputError
+from rtgis.geo.crs import parse_crs
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.raster import Band
 from rtgis.hazard.labels import Meaning
@@ -16,6 +17,13 @@ from rtgis.text import Note
 
 ANY_PLANE = CRS.from_epsg(3857)  # Stands in for a missing CRS, so that the file's other needs can be listed with it.
 NEEDS_CRS = {"input_crs": "its coordinate system: pass --input-crs, such as EPSG:4326 for degrees or EPSG:25832"}
+
+
+def crs_overruled(name: object, stated: CRS | None, given: str | None) -> list[Note]:
+    """Return the warning for a *given* --input-crs that is not the one which the file *name* has *stated*."""
+    if stated is None or given is None or stated.to_2d().equals(parse_crs(given), ignore_axis_order=True):
+        return []
+    return [Note("crs_overruled", file=str(name), stated=stated.name, given=parse_crs(given).name)]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+import xarray as xr
+from rasterio import Affine
 
 import rtgis
 from tests.support import GENERIC, G, write_raster
@@ -258,3 +260,47 @@ def test_the_newer_reply_of_the_usgs_and_efehr_s_curves(write):
     for file, kind in ((write(reply, "h.json"), ("SA(1.0)", None)), (write(efehr, "h.xml"), ("PGA", "mean"))):
         hazard = rtgis.read_hazard(file)
         assert ((hazard.imt, hazard.statistic), reference_motion(hazard)) == (kind, pytest.approx([0.1], rel=1e-5))
+
+
+def warnings_of(hazard):
+    return " ".join(map(str, hazard.cautions))
+
+
+@pytest.mark.parametrize(
+    ("head", "unit", "words"),
+    [
+        ("# Unit: ft/s2\nlon,lat,PGA 475y,PGA 2475y", "g", "'ft/s2'"),
+        ("lon,lat,PGA 475y (g x 100),PGA 2475y (g x 100)", "g", "which is not understood"),
+        ("lon,lat,PGA 475y (%),PGA 2475y (%)", "g", "'%'"),
+        ("lon,lat,PGA 475y (%),PGA 2475y (%)", "%g", None),
+        ("# Unit: Seismic Hazard Group\nlon,lat,PGA 475y,PGA 2475y", "g", None),
+    ],
+)
+def test_a_flag_over_a_unit_that_is_not_understood_is_warned_of(tmp_path, head, unit, words):
+    (tmp_path / "h.csv").write_text(f"{head}\n8,48,0.1,0.2\n", encoding="utf-8")
+    said = warnings_of(rtgis.read_hazard(tmp_path / "h.csv", unit=unit))
+    assert words in said if words else "not understood" not in said
+
+
+@pytest.mark.parametrize("kind", ["raster", "layer", "array"])
+@pytest.mark.parametrize("given", ["EPSG:25832", "EPSG:25833"])
+def test_another_crs_than_the_files_own_is_warned_of(tmp_path, kind, given):
+    x, y, names = [500_500.0, 501_500.0], [5_400_500.0, 5_399_500.0], ("PGA 475y (g)", "PGA 2475y (g)")
+    motions = np.array([0.1, 0.2])[:, None, None] * np.ones((2, 2))
+    if kind == "raster":
+        corner = Affine(1000, 0, 500_000, 0, -1000, 5_401_000)
+        source = write_raster(tmp_path / "h.tif", motions, names, transform=corner, crs="EPSG:25832")
+    elif kind == "layer":
+        source, fields = tmp_path / "h.gpkg", dict(zip(names, motions[:, 0], strict=True))
+        gpd.GeoDataFrame(fields, geometry=shapely.points(x, y), crs=25832).to_file(source)
+    else:
+        coords = {"return_period": [475, 2475], "y": y, "x": x}
+        source = xr.DataArray(motions, coords, name="pga", attrs={"units": "g", "crs": "EPSG:25832"})
+    said = warnings_of(rtgis.read_hazard(source, input_crs=given))
+    assert ("The file itself states ETRS89 / UTM zone 32N" in said) == (given == "EPSG:25833")
+
+
+@pytest.mark.parametrize("words", ["Not amplified", "Excluding soil amplification", "PGA, unamplified"])
+def test_hazard_that_is_said_not_to_be_amplified_is_on_rock(tmp_path, words):
+    (tmp_path / "h.csv").write_text(f"# {words}\nlon,lat,PGA 475y (g),PGA 2475y (g)\n8,48,0.1,0.2\n", encoding="utf-8")
+    assert rtgis.read_hazard(tmp_path / "h.csv").selection.ground.kind == "rock"

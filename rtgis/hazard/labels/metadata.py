@@ -185,9 +185,13 @@ def about_a_file(text: str) -> Meaning:
     )
 
 
+def _is_odd_unit(key: str, value: str) -> bool:
+    return read_label(key) == Meaning(lists="unit") and "/" in value and " " not in value
+
+
 def _understood(fields: dict[str, str]) -> dict[str, str]:
-    """Return the pairs of a line of prose whose values are understood."""
-    return {key: value for key, value in fields.items() if not read_label(value).unknown}
+    """Return the pairs of a line of prose whose values are understood, and a unit such as ft/s2 that is not."""
+    return {key: value for key, value in fields.items() if not read_label(value).unknown or _is_odd_unit(key, value)}
 
 
 def _is_glossary(fields: dict[str, str]) -> bool:

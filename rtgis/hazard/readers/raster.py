@@ -19,7 +19,7 @@ from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.meaning import SHORTEST_PERIOD
 from rtgis.hazard.labels.metadata import described_ground, read_descriptions, read_fields, read_unusual, read_value
 from rtgis.hazard.settings import HazardSettings
-from rtgis.hazard.source import ANY_PLANE, NEEDS_CRS, Series, Source
+from rtgis.hazard.source import ANY_PLANE, NEEDS_CRS, Series, Source, crs_overruled
 
 DEMO_NOTICE = "demonstration data, not for design"
 _BAND = "band|banda|bande|kanal|layer"
@@ -123,7 +123,7 @@ def read_raster(name: str, settings: HazardSettings) -> Source:
     ):  # `first_band` refuses such a file.
         series = list(_series(str(path.absolute()), path, settings, needs))
         with open_raster(name) as raster:
-            tags = raster.tags()
+            tags, stated = raster.tags(), CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
             statements = read_descriptions(_file_tags(raster) | (raster.tags(1) if raster.count == 1 else {}))
             statements += read_unusual(tag for index in raster.indexes for tag in raster.tags(index).items())
 
@@ -135,5 +135,6 @@ def read_raster(name: str, settings: HazardSettings) -> Source:
                 return [one]
         raise InputError(f"{path} has no band '{wanted}'. {suggest(wanted, [one.column for one in series])}")
 
-    is_demo = tags.get("notice") == DEMO_NOTICE
-    return Source(str(path), series, lookup, statements, needs=needs, demo=is_demo, credit=tags.get("credit"))
+    is_demo, credit = tags.get("notice") == DEMO_NOTICE, tags.get("credit")
+    notes = crs_overruled(path, stated, settings.input_crs)
+    return Source(str(path), series, lookup, statements, needs=needs, notes=notes, demo=is_demo, credit=credit)

@@ -23,7 +23,7 @@ from rtgis.hazard.readers.nrml import openquake_meaning
 from rtgis.hazard.readers.rows import wanted_rows
 from rtgis.hazard.readers.table import table_source
 from rtgis.hazard.settings import HazardSettings
-from rtgis.hazard.source import Source, Zones
+from rtgis.hazard.source import Source, Zones, crs_overruled
 
 _NOT_VALUES = ("id", "fid", "objectid", "lon", "lat", "longitude", "latitude", "x", "y")
 
@@ -90,11 +90,12 @@ def read_layer(name: str, settings: HazardSettings) -> Source:
     path, crs = split_part(name)[0], parse_crs(settings.input_crs) if settings.input_crs else None
     encoding = settings.encoding if path.suffix.casefold() in (".shp", ".zip") else None
     frame = read_vector(name, crs, fix="Pass --input-crs, such as EPSG:4326", encoding=encoding)
+    notes = crs_overruled(name, frame.attrs["stated_crs"], settings.input_crs)
     if settings.where:
         frame = frame.iloc[wanted_rows(fields_of(name, frame), settings.where)]
     places, about = _places(name, frame), _openquake_metadata(path)
     if "poEs" in frame and isinstance(places, Points):
-        return _openquake_curves(name, frame, places, about)
+        return replace(_openquake_curves(name, frame, places, about), notes=notes)
     table = fields_of(name, frame)
     keys = [fold(header) for header in table.headers]
     roles = {i: "not used" for i, key in enumerate(keys) if key in _NOT_VALUES}
@@ -103,6 +104,7 @@ def read_layer(name: str, settings: HazardSettings) -> Source:
         places, roles[named] = replace(places, names=tuple(table.texts(named))), "name"
     source = table_source(table, places, roles, settings)
     source.part = _layer_name(name)
+    source.notes += notes
     source.statements += [Statement(openquake_meaning(about), "its oqmetadata")] if about else []
     source.statements += [Statement(Meaning(usual_unit="g"), "EFEHR's field")] if "hpvalue" in keys else []
     source.uses = frozenset(["where", *(["encoding"] if encoding else [])])

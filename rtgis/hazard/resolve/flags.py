@@ -90,6 +90,8 @@ class _Completion:
         _check_dimension(one, unit)
         if usual not in (None, unit) and not one.meaning.unit:
             self.notes.append(Note("unusual_unit", usual=usual, unit=unit))
+        if given and one.meaning.scale and not one.meaning.unit and (one.meaning.scale, given) != ("%", "%g"):
+            self.notes.append(Note("unit_overruled", file=one.file, words=one.meaning.scale, unit=given))
         return unit
 
     def _values(self, one: Series) -> str | None:

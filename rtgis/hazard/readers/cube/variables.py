@@ -1,5 +1,6 @@
 """From the variables of a Dataset to series: one for each return period or level, measure and statistic."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -19,7 +20,8 @@ from rtgis.hazard.readers.cube.meanings import read_coordinate, read_variable
 from rtgis.hazard.readers.cube.places import Position, texts_of
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.hazard.settings import HazardSettings
-from rtgis.hazard.source import ANY_PLANE, NEEDS_CRS, Series, Source
+from rtgis.hazard.source import ANY_PLANE, NEEDS_CRS, Series, Source, crs_overruled
+from rtgis.text import Note
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset, Variable
@@ -75,6 +77,7 @@ class _Reader:
     chosen: bool
     needs: dict[str, str] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
 
     def _along(self, variable: "DataArray", dims: list[Any]) -> list[Meaning]:
         """Return what the coordinates say at each combination of *dims*, with the last changing fastest."""
@@ -108,6 +111,9 @@ class _Reader:
         if self.settings.input_crs:
             crs = parse_crs(self.settings.input_crs)
             places.check_units(position, crs, self.name)
+            with suppress(InputError):  # --input-crs is the way out of a grid mapping that is not understood.
+                stated = places.stated_crs(variable, position, self.dataset.attrs, self.name)
+                self.notes += crs_overruled(self.name, stated, self.settings.input_crs)
             return crs
         stated = places.stated_crs(variable, position, self.dataset.attrs, self.name)
         if stated is None:
@@ -207,6 +213,7 @@ def read_dataset(
         statements=_statements(dataset),
         roles=reader.roles,
         needs=reader.needs,
+        notes=reader.notes,
         demo=said.get("notice") == DEMO_NOTICE,
         credit=said.get("credit"),
         uses=frozenset({"where"}),
