@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.places import TOWNS_CREDIT
-from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.curveset import SHAPE_CREDIT, CurveSet
 from rtgis.hazard.soil.surface import ground_note
 from rtgis.risk.solver import fifty_year_probability
 from rtgis.study.cases import Case
@@ -37,7 +37,7 @@ def hazard_text(say: Language, hazard: CurveSet, *, measure: bool = True) -> str
     """Return the hazard's *measure* and statistic, with its credit."""
     statistic = hazard.statistic and statistic_name(hazard.statistic, say)
     kind = ", ".join(filter(None, (hazard.imt if measure else None, statistic)))
-    credit = hazard.credit.replace("Adapted from", say("adapted_from"))
+    credit = hazard.credit.replace("Adapted from", say("adapted_from")).replace(SHAPE_CREDIT, say("shape_of_curves"))
     return f"{kind}; {credit}" if kind else credit
 
 

@@ -15,6 +15,8 @@ from rtgis.hazard.ground import Ground
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
 
+SHAPE_CREDIT = "shape of the curves"  # In a credit, what follows these words is about the lender of the shape.
+
 
 @dataclass(frozen=True)
 class InputFile:

@@ -10,7 +10,7 @@ from rtgis.errors import InputError, suggest
 from rtgis.files.reading import split_part
 from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.hazard.arrays import ArrayHazard, Arrays, is_array, is_array_name, name_arrays, naming_keywords
-from rtgis.hazard.curveset import InputFile
+from rtgis.hazard.curveset import SHAPE_CREDIT, InputFile
 from rtgis.hazard.datasets import DATASETS, checksum, installed_path
 from rtgis.hazard.model import Hazard, shape_error
 from rtgis.hazard.readers import read_source
@@ -83,7 +83,7 @@ def _credit(name: str, sources: list[Source], files: list[InputFile], lender: Ha
     checksums = {file.sha256 for file in files}
     credits = [known.credit for known in DATASETS.values() if known.credit and known.sha256 in checksums]
     credits += [source.credit for source in sources if source.credit]
-    return "; ".join(dict.fromkeys([*(credits or [name]), *([lender.credit] if lender else [])]))
+    return "; ".join(dict.fromkeys([*(credits or [name]), *([f"{SHAPE_CREDIT}: {lender.credit}"] if lender else [])]))
 
 
 def _is_demo(sources: list[Source], files: list[InputFile], lender: Hazard | None) -> bool:

@@ -191,6 +191,7 @@ def test_the_example_says_that_one_return_period_is_no_curve(tmp_path, rest, wor
     report = read(rtgis.risk_map(rtgis.read_hazard(file, **rest)), tmp_path)
     assert words in report.body
     assert "covers nearly all" not in report.body
+    assert ("one.csv; shape of the curves: adapted from ESHM20" in report.annex) == ("shape" in rest)
 
 
 def test_the_areas_of_page_one_add_up_where_some_have_no_curve(reference, kreise, tmp_path):

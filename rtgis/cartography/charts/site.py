@@ -98,8 +98,9 @@ class SitePanels:
         say, used = self.say, self.cells.used
         capacity = np.mean(np.exp(-(self._z**2) / 2) / self.beta, axis=1) / np.sqrt(2 * np.pi)
         share, end = used.rates_at(self.motions)[0] * capacity / self.case.target, used.last_levels()[0]
+        within = say("chart_within_assumed" if self.case.hazard.assumptions else "chart_within")
         parts = (
-            (self.motions <= end * 1.01, SERIES[0], say("chart_within")),
+            (self.motions <= end * 1.01, SERIES[0], within),
             (self.motions >= end * 0.99, SERIES[4], say("chart_beyond", share=say.percent(self.row["tail_share"]))),
         )
         for where, colour, label in parts:
