@@ -1,5 +1,6 @@
 """The command line. Each command is a thin module over the library, and imports it only when it runs."""
 
+import atexit
 import gc
 import io
 import signal
@@ -73,6 +74,7 @@ def build_app(words: Collection[str] | None = None) -> typer.Typer:
 def main() -> None:
     """Run the command line. Exit with 0 when done, 2 if the input or the call is wrong, and 1 otherwise."""
     gc.set_threshold(50_000)  # Imports make many objects and no garbage; looking for some took a tenth of a short run.
+    atexit.register(gc.freeze)  # Nor is there a need to look for any on the way out.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELT_OUT)
