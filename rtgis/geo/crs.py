@@ -33,14 +33,18 @@ def parse_crs(text: object) -> CRS:
 
 
 @lru_cache(maxsize=64)
+def _are_same(one: str, other: str) -> bool:
+    return bool(CRS(one).equals(CRS(other), ignore_axis_order=True))
+
+
+@lru_cache(maxsize=64)
 def _transformer(source: str, target: str) -> Transformer | None:
-    same = CRS(source).equals(CRS(target), ignore_axis_order=True)
-    return None if same else Transformer.from_crs(source, target, always_xy=True)
+    return None if _are_same(source, target) else Transformer.from_crs(source, target, always_xy=True)
 
 
 def same_crs(one: CRS, other: CRS) -> bool:
     """Whether coordinates mean the same in both."""
-    return _transformer(one.srs, other.srs) is None
+    return _are_same(one.srs, other.srs)
 
 
 def _datum(crs: CRS) -> tuple[object, ...]:

@@ -8,7 +8,7 @@ from pyproj import CRS
 
 from rtgis.core.numerics import Array, Floats
 from rtgis.errors import InputError
-from rtgis.geo.crs import parse_crs
+from rtgis.geo.crs import parse_crs, same_crs
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.raster import Band
 from rtgis.hazard.labels import Meaning
@@ -21,7 +21,7 @@ NEEDS_CRS = {"input_crs": "its coordinate system: pass --input-crs, such as EPSG
 
 def crs_overruled(name: object, stated: CRS | None, given: str | None) -> list[Note]:
     """Return the warning for a *given* --input-crs that is not the one which the file *name* has *stated*."""
-    if stated is None or given is None or stated.to_2d().equals(parse_crs(given), ignore_axis_order=True):
+    if stated is None or given is None or same_crs(stated.to_2d(), parse_crs(given)):
         return []
     return [Note("crs_overruled", file=str(name), stated=stated.name, given=parse_crs(given).name)]
 
