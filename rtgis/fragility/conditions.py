@@ -8,7 +8,7 @@ import numpy as np
 from rtgis.core.numerics import Bools
 from rtgis.core.units import to_float
 from rtgis.errors import InputError, suggest
-from rtgis.files.tables import Table, fold
+from rtgis.files.tables import Table, fold, have_value
 
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 
@@ -20,17 +20,8 @@ def _number(value: str, condition: str) -> float:
         raise InputError(f"--where '{condition}' needs a number on the right. Correct it.") from None
 
 
-def _signs(text: str) -> list[str]:
-    return re.findall(r"[+<>≤≥]|-$", text.strip())
-
-
 def _texts_meeting(cells: list[str], sign: str, value: str) -> Bools:
-    """Return the cells that hold *value*. Signs count where some cell has them so, since DC+ is not DC."""
-    if sign == "~":
-        return np.array([fold(value) in fold(cell) for cell in cells])
-    loosely = np.array([fold(cell) == fold(value) for cell in cells])
-    with_signs = loosely & [_signs(cell) == _signs(value) for cell in cells]
-    return np.asarray(with_signs if with_signs.any() else loosely)
+    return np.array([fold(value) in fold(cell) for cell in cells]) if sign == "~" else have_value(cells, value)
 
 
 def _absent(table: Table, column: int, value: str) -> str:

@@ -180,3 +180,10 @@ def test_a_hyphen_within_a_name_is_no_sign(tmp_path):
     rows = [[a, 5 * a, 0.5, ("RC-MRF", "RC MRF")[a % 2]] for a in range(1, 7)]
     table = write_rows(tmp_path / "t.csv", [["design [g]", "median PGA [g]", "beta", "kind"], *rows])
     assert rtgis.fit_typology(table, where="kind=rc-mrf", bootstrap=100).buildings == 6
+
+
+def test_where_tells_values_apart_by_their_decimal_marks(tmp_path):
+    rows = [[a, (5, 9)[a % 2] * a, 0.5, ("T1.0", "T10")[a % 2]] for a in range(1, 21)]
+    file = write_rows(tmp_path / "t.csv", [["design [g]", "median PGA [g]", "beta", "kind"], *rows])
+    model = rtgis.fit_typology(file, where=["kind=T1.0"], bootstrap=100).model
+    assert model.at(100.0)[0] == pytest.approx(500)

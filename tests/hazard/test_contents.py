@@ -304,3 +304,11 @@ def test_another_crs_than_the_files_own_is_warned_of(tmp_path, kind, given):
 def test_hazard_that_is_said_not_to_be_amplified_is_on_rock(tmp_path, words):
     (tmp_path / "h.csv").write_text(f"# {words}\nlon,lat,PGA 475y (g),PGA 2475y (g)\n8,48,0.1,0.2\n", encoding="utf-8")
     assert rtgis.read_hazard(tmp_path / "h.csv").selection.ground.kind == "rock"
+
+
+@pytest.mark.parametrize(("wanted", "other"), [("DC+", "DC"), ("DC", "DC+"), ("K1.0", "K10"), ("K10", "K1.0")])
+def test_where_tells_values_apart_by_their_signs_and_decimal_marks(tmp_path, wanted, other):
+    rows = f"lon,lat,kind,PGA 475y (g),PGA 2475y (g)\n8,48,{wanted},0.1,0.2\n9,48,{other},0.2,0.4\n"
+    (tmp_path / "h.csv").write_text(rows, encoding="utf-8")
+    sites = rtgis.site_risk(rtgis.read_hazard(tmp_path / "h.csv", where={"kind": wanted}))
+    assert sites["ag_ref"] == pytest.approx([0.1 * G], rel=1e-3)

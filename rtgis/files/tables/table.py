@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from rtgis.core.numerics import Floats, Ints
+from rtgis.core.numerics import Bools, Floats, Ints
 from rtgis.core.units import find_unit, parse_unit
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables.cells import decimal_marks, is_missing, is_number, to_number
@@ -37,12 +37,27 @@ def spelling(text: str) -> str:
     return ".".join(map(fold, re.split(r"(?<=\d)[.,](?=\d)", text)))
 
 
-def is_same_value(cell: str, wanted: str) -> bool:
+def _is_same_value(cell: str, wanted: str) -> bool:
     """Whether a *cell* has the value that the user typed, as a number or in any spelling."""
     try:
         return float(cell.replace(",", ".")) == float(wanted.replace(",", ".")) or cell == wanted
     except ValueError:
         return (spelling(cell) or cell) == (spelling(wanted) or wanted)
+
+
+def _signs(text: str) -> list[str]:
+    return [] if is_number(text) else re.findall(r"[+<>≤≥]|-$", text.strip())
+
+
+def have_value(cells: Sequence[str], wanted: str) -> Bools:
+    """Return which *cells* have the value that the user typed. Signs count where some cell has them so.
+
+    >>> have_value(["DC", "dc+", "T10"], "DC+").tolist(), have_value(["T10", "t 1,0"], "T1.0").tolist()
+    ([False, True, False], [False, True])
+    """
+    loosely = {cell for cell in set(cells) if _is_same_value(cell, wanted)}
+    matching = {cell for cell in loosely if _signs(cell) == _signs(wanted)} or loosely
+    return np.array([cell in matching for cell in cells], bool)
 
 
 def split_unit(header: str) -> tuple[str, str]:

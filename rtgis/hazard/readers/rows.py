@@ -7,7 +7,7 @@ import numpy as np
 
 from rtgis.core.numerics import Array, Floats, Ints
 from rtgis.errors import InputError, shortlist
-from rtgis.files.tables import Table, is_same_value
+from rtgis.files.tables import Table, have_value
 from rtgis.geo.places import Points
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import read_value
@@ -72,8 +72,7 @@ def wanted_rows(table: Table, where: Mapping[str, str]) -> Ints:
     keep = np.ones(len(table), bool)
     for name, wanted in where.items():
         cells = table.texts(table.index(name))
-        matching = {cell for cell in set(cells) if is_same_value(cell, wanted.strip())}
-        keep &= np.array([cell in matching for cell in cells])
+        keep &= have_value(cells, wanted.strip())
         if not keep.any():
             raise InputError(
                 f"{table.name} has no row with {name} = {wanted}, only {shortlist(dict.fromkeys(cells))}. "

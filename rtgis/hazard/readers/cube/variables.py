@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist, suggest
-from rtgis.files.tables import fold, is_same_value, spelling
+from rtgis.files.tables import fold, have_value, spelling
 from rtgis.geo.crs import parse_crs
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import Statement, read_descriptions, read_value
@@ -47,7 +47,7 @@ def _narrowed(dataset: "Dataset", where: dict[str, str], name: str) -> "Dataset"
         if key not in known:
             raise InputError(f"{name} has no dimension '{key}'. {suggest(key, known)}")
         texts = texts_of(dataset[key].to_numpy())
-        kept = [index for index, text in enumerate(texts) if is_same_value(text, wanted)]
+        kept = np.flatnonzero(have_value(texts, wanted)).tolist()
         if not kept:
             raise InputError(f"{name} has no {key} of {wanted}, only {shortlist(texts)}. Correct --where.")
         dataset = dataset.isel({dataset[key].dims[0]: kept})
