@@ -92,10 +92,13 @@ def portable(name: str | Path, folder: Path) -> str:
     return file.as_posix() + (f"::{part}" if part else "")
 
 
-def resolved_study(study: Study, scenarios: Sequence[RiskSettings], out_unit: str, folder: Path) -> str:
-    """Return the study file in *folder* that gives the same results again. *scenarios* have every default spelt out."""
+def resolved_study(study: Study, scenarios: Sequence[RiskSettings], out_unit: str | None, folder: Path) -> str:
+    """Return the study file in *folder* that gives the same results again.
+
+    *scenarios* have every default spelt out. *out_unit* is None where the measures share no unit.
+    """
     locate = partial(portable, folder=folder)
-    given = study.given() | {"out_unit": out_unit}
+    given = study.given() | ({"out_unit": out_unit} if out_unit else {})
     given |= {key: locate(name) for key, name in _file_keys(study, Path).items()}
     if study.basemap and "://" in study.basemap:
         given["basemap"] = without_keys(study.basemap)
