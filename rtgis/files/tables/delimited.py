@@ -12,6 +12,8 @@ from rtgis.files.tables.containers import HEAD, Row
 DELIMITERS = ",;\t| "
 _HEADER_ROWS = 2  # Names and units.
 _LEFTOVER = re.compile(r"[;\t|]|\d +[-+]?\d+$")
+_LISTING_COMMA = re.compile(r"(?<!\d),|,(?!\d)|,(?=\d+[.,])|\.\d+,")  # Unlike the decimal one in "0,1 g".
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+([.,]\d+)?")
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -32,6 +34,14 @@ def text_rows(text: str, delimiter: str) -> Iterator[Row]:
     return _split(lines, delimiter)
 
 
+def _count_leftovers(row: list[str], delimiter: str) -> int:
+    """Return how many marks within the cells of a *row* could have been its delimiter."""
+    count = sum(len(_LEFTOVER.findall(cell.strip())) for cell in row)
+    if delimiter != ",":
+        count += sum(len(_LISTING_COMMA.findall(cell)) for cell in row if not _THOUSANDS.fullmatch(cell.strip()))
+    return count
+
+
 def _merit(lines: list[str], delimiter: str) -> tuple[bool, int, int]:
     """Return whether *delimiter* makes a table of *lines*, how many rows agree in width, and how clean the cut is."""
     rows = [row for line in lines for _, row in _split(iter([line[:100_000]]), delimiter)]
@@ -41,9 +51,11 @@ def _merit(lines: list[str], delimiter: str) -> tuple[bool, int, int]:
     has_numbers = any(is_number(cell) for row in rows[-20:] for cell in row)
     is_table_of_words = delimiter != " " and agreeing == len(rows)
     # A decimal comma cuts numbers into tidy columns too, but leaves the true delimiter within the cells.
-    leftovers = sum(bool(_LEFTOVER.search(cell.strip())) for row in rows for cell in row)
+    # Where cells hold lists, every cut leaves marks, and the one that also fits the header wins.
+    leftovers = [_count_leftovers(row, delimiter) for row in rows]
+    unclean_rows = sum(count > 0 for count in leftovers)
     is_table = width > 1 and (has_numbers or is_table_of_words)
-    return is_table, agreeing - min(leftovers, agreeing) // 2, -leftovers
+    return is_table, agreeing - min(unclean_rows, agreeing) // 2, -sum(leftovers)
 
 
 def _count_numbers(line: str) -> int:
