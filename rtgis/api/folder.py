@@ -39,7 +39,9 @@ def _check_inputs_stay(results: Results, out: Path, overwrite: bool) -> None:
 def _study_file(results: Results, folder: Path, out: Path) -> str:
     study = results.settings.model_copy(update={"hazard": results.hazard.keep(folder, out)})
     scenarios = [case.settings for case in results.cases if case.hazard is results.lead.hazard]
-    return resolved_study(study, scenarios, results.lead.motion.name, out)
+    units = {case.unit.name for case in results.cases}
+    shared_unit = units.pop() if len(units) == 1 else None
+    return resolved_study(study, scenarios, shared_unit, out)
 
 
 def _input_name(out: Path, path: str) -> str:
