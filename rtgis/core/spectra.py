@@ -50,13 +50,27 @@ def ground_type(vs30: float) -> str:
     return next(name for name, least in _LEAST_VS30.items() if vs30 >= least)
 
 
+def _parameters(spectrum_type: int, vs30: float | None) -> Floats:
+    """Return S, T_B, T_C and T_D, each for the ground type of *vs30* or, without one, for all types."""
+    types = _EUROCODE[spectrum_type]
+    return np.array([types[ground_type(vs30)]] if vs30 else list(types.values())).T
+
+
+def soil_factor(spectrum_type: int, vs30: float | None) -> float:
+    """Return Eurocode 8's S for the ground type of *vs30* or, without one, the largest of all types.
+
+    >>> soil_factor(2, 300), soil_factor(2, None)
+    (1.5, 1.8)
+    """
+    return float(_parameters(spectrum_type, vs30)[0].max())
+
+
 def surface_shape(spectrum_type: int, vs30: float | None) -> "Spectrum":
     """Return Eurocode 8's shape for a PGA of 1 that holds the effect of the soil already, and so without the factor S.
 
     Its corner periods are those of the ground type of *vs30* or, without one, those that enclose all types.
     """
-    types = _EUROCODE[spectrum_type]
-    _, tb, tc, td = np.array([types[ground_type(vs30)]] if vs30 else list(types.values())).T
+    _, tb, tc, td = _parameters(spectrum_type, vs30)
     return Spectrum(1.0, float(tb.min()), float(tc.max()), float(td.max()))
 
 

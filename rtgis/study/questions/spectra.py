@@ -1,19 +1,20 @@
 """Risk-targeted spectra at single places: each period solved on its own curve, and a code's shape beside them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from rtgis.core.numerics import Array, Floats
-from rtgis.core.spectra import Spectrum, ground_type, period_of, surface_shape
+from rtgis.core.spectra import Spectrum, ground_type, period_of, soil_factor, surface_shape
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.settings import ALL
 from rtgis.hazard.soil.surface import check_rock
 from rtgis.hazard.soil.vs30 import in_range
 from rtgis.study.cases import Case
+from rtgis.study.layers.compute import compute
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.troubles import notes_of_cases
 from rtgis.study.questions.sites import SiteResults, notes_of, run_sites
@@ -50,21 +51,51 @@ class CodeShape:
             return float(self.sites.values["vs30"][site]) if in_range(self.sites.values["vs30"][site]) else None
         return None if case.soil else case.ground.vs30
 
+    @cached_property
+    def _on_rock(self) -> Array:
+        """The risk-targeted PGA of each site without the study's soil."""
+        without_soil = replace(self.sites.case, soil=None, others=())
+        return compute(self.sites.sample, without_soil, at_sites=True)[0]["ag_risk"]
+
+    def _by_soil_factor(self, site: int) -> float:
+        return soil_factor(self._type, self._vs30(site)) * float(self._on_rock[site])
+
+    def _soil_factor_governs(self, site: int) -> bool:
+        """Whether the code gives more than the study's soil, on which the PGA saturates and longer periods do not."""
+        return bool(self.sites.case.soil and self._by_soil_factor(site) > self.sites.values["ag_risk"][site])
+
     def ordinates(self, site: int) -> Floats:
         """Return a site's spectrum at `CODE_PERIODS`, in the unit of the results."""
         if self._is_at_surface:
             shape = surface_shape(self._type, self._vs30(site))
         else:
             shape = Spectrum.eurocode8(1.0, ground=self.ground, spectrum_type=self._type)
-        return np.asarray(shape(CODE_PERIODS).round(9) * self.sites.values["ag_risk"][site])
+        anchor = self._by_soil_factor(site) if self._soil_factor_governs(site) else self.sites.values["ag_risk"][site]
+        return np.asarray(shape(CODE_PERIODS).round(9) * anchor)
 
     def note(self, site: int) -> Note:
         """Return which shape a site has, and where it is anchored."""
         if not self._is_at_surface:
             return Note("shape_on_rock", type=self._type, ground=self.ground)
-        if vs30 := self._vs30(site):
-            return Note("shape_at_surface", type=self._type, ground=ground_type(vs30))
-        return Note("shape_enclosing", type=self._type)
+        vs30 = self._vs30(site)
+        ground = {"ground": ground_type(vs30)} if vs30 else {}
+        if not self._soil_factor_governs(site):
+            return Note("shape_at_surface" if vs30 else "shape_enclosing", type=self._type, **ground)
+        return Note(
+            "shape_by_soil_factor" if vs30 else "shape_by_largest_factor",
+            type=self._type,
+            factor=soil_factor(self._type, vs30),
+            rock=float(self._on_rock[site]),
+            surface=float(self.sites.values["ag_risk"][site]),
+            unit=self.sites.case.unit.name,
+            **ground,
+        )
+
+    @property
+    def warnings(self) -> list[Note]:
+        """That the soil factor governs at some sites. Each of those has it in its own `note` too."""
+        count = sum(map(self._soil_factor_governs, range(len(self.sites.points))))
+        return [Note("soil_factor_governs", count=count)] if count else []
 
 
 def _peak(ordinates: Floats) -> int | None:
@@ -105,7 +136,8 @@ class Spectra:
     @property
     def notes(self) -> list[Note]:
         """What a reader of the spectra should know."""
-        return self.own_notes + [note for note in notes_of(self.measures) if not note.key.startswith("no_zones")]
+        of_measures = [note for note in notes_of(self.measures) if not note.key.startswith("no_zones")]
+        return [*self.own_notes, *(self.code.warnings if self.code else ()), *of_measures]
 
     def notes_at(self, site: int) -> list[Note]:
         """Return the warnings that concern one site's spectrum, which shows no zones."""
@@ -183,6 +215,7 @@ def _code_shape(
         check_rock(case.hazard, case.ground, "--ground")
     notes += [Note("only_pga")] if has_only_pga else []
     notes += [] if wanted.code_spectrum else [Note("shape_not_chosen")]
+    notes += [Note("shape_without_rock")] if case.ground.is_soil else []
     return CodeShape(wanted.code_spectrum or "ec8-1", wanted.ground or "A", measures[0])
 
 
