@@ -2,7 +2,12 @@
 
 import csv
 import re
-from collections.abc import Mapping
+import sqlite3
+import struct
+import tempfile
+import zipfile
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cache
 
@@ -13,8 +18,7 @@ from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.bundled import data_path
 from rtgis.files.tables import Table, fold
-from rtgis.geo.borders import bundled
-from rtgis.geo.crs import ELLIPSOID, WGS84, check_reach
+from rtgis.geo.crs import ELLIPSOID, WGS84, Bounds, check_reach
 
 TOWNS_CREDIT = "GeoNames (CC BY 4.0)"
 _LON = {"lon", "long", "lng", "longitude", "lange", "laenge", "langengrad", "laengengrad", "longitud", "longitudine"}
@@ -27,6 +31,8 @@ _NAMES = ("name", "nombre", "site", "sitename", "standort", "ort", "stadt", "tow
 _NAMES_TOO = ("ciudad", "municipio", "localidad", "gemeinde", "customsiteid", "siteid", "id")
 _NAMES_LAST = ("location", "locality", "municipality", "comune", "localita", "nome", "commune", "nom", "ville")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_WORLD = (-180, -90, 180, 90)
+SAME_TOWN_METRES = 15_000  # Namesakes so near are the centre of a town and the middle of its land.
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,10 @@ class Points:
 
 @dataclass(frozen=True)
 class Town:
-    """A town of the bundled list, or a Gemeinde, which has a *district* and no known population."""
+    """A town of the bundled list, or a Gemeinde, which has a *district* and no known population.
+
+    A town *is_main* unless it is a borough or a suburb. Its *aliases* are parted by |.
+    """
 
     name: str
     country: str
@@ -58,17 +67,39 @@ class Town:
     lat: float
     population: int
     district: str = ""
+    is_main: bool = False
+    aliases: str = ""
 
 
-def _towns(frame: object) -> list[Town]:
-    rows = frame.itertuples()  # type: ignore[attr-defined]
-    return [Town(row.name, row.country, row.geometry.x, row.geometry.y, int(row.population)) for row in rows]
+def town_points(towns: Sequence[Town]) -> Points:
+    """Return the places of *towns*, with their names."""
+    lon, lat = np.array([(town.lon, town.lat) for town in towns], float).reshape(-1, 2).T
+    return Points(lon, lat, names=tuple(town.name for town in towns))
 
 
-def main_towns(bounds: tuple[float, float, float, float], country: str | None = None) -> list[Town]:
+@cache
+def bundled_towns() -> list[Town]:
+    """Return all towns of the bundled list, largest first."""
+    # As plain SQLite, since loading the libraries for vector files takes longer than all else that `rtgis site` does.
+    query = "SELECT name, country, geom, population, main, aliases FROM towns ORDER BY fid"
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        zipfile.ZipFile(data_path("boundaries/towns.gpkg.zip")) as archive,
+        closing(sqlite3.connect(archive.extract("towns.gpkg", folder))) as database,
+    ):
+        rows = database.execute(query).fetchall()
+    towns = []
+    for name, country, point, population, is_main, aliases in rows:
+        lon, lat = struct.unpack("<2d", point[-16:])  # A GeoPackage's point ends in its coordinates.
+        towns.append(Town(name, country, lon, lat, population, "", bool(is_main), aliases))
+    return towns
+
+
+def main_towns(bounds: Bounds = _WORLD, country: str | None = None) -> list[Town]:
     """Return the towns within *bounds* that are no borough or suburb, largest first."""
-    frame = bundled("towns").cx[bounds[0] : bounds[2], bounds[1] : bounds[3]]
-    return _towns(frame[(frame.main == 1) & ((frame.country == country) if country else True)])
+    west, south, east, north = bounds
+    towns = (town for town in bundled_towns() if town.is_main and country in (None, town.country))
+    return [town for town in towns if west <= town.lon <= east and south <= town.lat <= north]
 
 
 def spellings(name: str) -> set[str]:
@@ -76,38 +107,64 @@ def spellings(name: str) -> set[str]:
     return {fold(name), fold(name.casefold().translate(_UMLAUTS))} - {""}
 
 
-def gemeinden_within(bounds: tuple[float, float, float, float] = (-180, -90, 180, 90)) -> list[Town]:
-    """Return Germany's Gemeinden within *bounds*, each at the middle of its land."""
-    west, south, east, north = bounds
+@cache
+def bundled_gemeinden() -> list[Town]:
+    """Return Germany's Gemeinden, each at the middle of its land."""
     with data_path("boundaries/de-gemeinden-places.csv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
-    towns = (Town(row["name"], "DE", float(row["lon"]), float(row["lat"]), 0, row["kreis"]) for row in rows)
-    return [town for town in towns if west <= town.lon <= east and south <= town.lat <= north]
+        rows = csv.DictReader(file)
+        return [Town(row["name"], "DE", float(row["lon"]), float(row["lat"]), 0, row["kreis"]) for row in rows]
+
+
+class _NameIndex:
+    """Finds *towns* by their folded *names*. Several names of one town are parted by |."""
+
+    def __init__(self, towns: Sequence[Town], names: Sequence[str]) -> None:
+        text = "|".join(names)
+        # Folding each kind of letter once, and sorting hashes, is several times faster than a dict of folded names.
+        self._keys = text.translate({ord(letter): fold(letter) for letter in set(text) - {"|"}}).split("|")
+        hashes = np.fromiter(map(hash, self._keys), np.int64)
+        self._order = np.argsort(hashes)
+        self._hashes = hashes[self._order]
+        self._towns, self._owners = towns, np.repeat(np.arange(len(towns)), [name.count("|") + 1 for name in names])
+
+    def find(self, key: str, country: str | None = None) -> list[Town]:
+        """Return the towns that have the folded name *key*, in their given order."""
+        start, stop = self._hashes.searchsorted([hash(key), hash(key) + 1])
+        owners = {self._owners[entry] for entry in self._order[start:stop] if key and self._keys[entry] == key}
+        towns = (self._towns[owner] for owner in sorted(owners))
+        return [town for town in towns if country in (None, town.country)]
+
+
+def _by_spelling(towns: Sequence[Town]) -> _NameIndex:
+    """Return an index of the `spellings` of the towns' own names."""
+    return _NameIndex(towns, [f"{town.name}|{town.name.casefold().translate(_UMLAUTS)}" for town in towns])
 
 
 @cache
-def _gemeinden() -> dict[str, list[Town]]:
-    """Return Germany's Gemeinden by each spelling of their names."""
-    found: dict[str, list[Town]] = {}
-    for town in gemeinden_within():
-        for spelling in spellings(town.name):
-            found.setdefault(spelling, []).append(town)
-    return found
+def _town_indexes() -> tuple[_NameIndex, _NameIndex]:
+    """Return the towns by their own names, and by their aliases."""
+    towns = bundled_towns()
+    return _by_spelling(towns), _NameIndex(towns, [town.aliases for town in towns])
+
+
+@cache
+def _gemeinde_index() -> _NameIndex:
+    return _by_spelling(bundled_gemeinden())
 
 
 def _find_gemeinden(name: str) -> list[Town]:
     """Return the Gemeinden that are called *name*, which may end in a comma and their Kreis."""
-    if found := _gemeinden().get(fold(name)):
+    if found := _gemeinde_index().find(fold(name)):
         return found
     own, _, kreis = name.rpartition(",")
-    found = _gemeinden().get(fold(own), []) if fold(kreis) else []
+    found = _gemeinde_index().find(fold(own)) if fold(kreis) else []
     return [town for town in found if any(fold(kreis) in spelling for spelling in spellings(town.district))]
 
 
 def _is_same(one: Town, other: Town) -> bool:
     """Whether two namesakes are near enough to be the centre of a town and the middle of its land."""
     metres = ELLIPSOID.inv(one.lon, one.lat, other.lon, other.lat)[2]
-    return one.country == other.country and bool(metres < 15_000)
+    return one.country == other.country and bool(metres < SAME_TOWN_METRES)
 
 
 def find_towns(name: str, country: str | None = None) -> list[Town]:
@@ -121,26 +178,26 @@ def find_towns(name: str, country: str | None = None) -> list[Town]:
     """
     gemeinden = _find_gemeinden(name) if country in (None, "DE") else []
     by_kreis = bool(gemeinden) and fold(name) not in spellings(gemeinden[0].name)
-    key, frame = fold(gemeinden[0].name if by_kreis else name), bundled("towns")
-    frame = frame[frame.country == country] if country else frame
-    is_own = frame["name"].map(lambda known: key in spellings(known)).astype(bool)
-    is_other = frame.aliases.map(lambda aliases: key in map(fold, aliases.split("|"))).astype(bool)
-    own, other = _towns(frame[is_own]), _towns(frame[is_other & ~is_own])
+    key = fold(gemeinden[0].name if by_kreis else name)
+    by_name, by_alias = _town_indexes()
+    own = by_name.find(key, country)
+    other = [town for town in by_alias.find(key, country) if town not in own]
     if by_kreis:
         return [next((town for town in own + other if _is_same(town, one)), one) for one in gemeinden]
     gemeinden = [one for one in gemeinden if not any(_is_same(town, one) for town in own + other)]
     longer = [town for town in other if not gemeinden or key in spellings(re.split(r"\W", town.name)[0])]
     found = own + longer + gemeinden + [town for town in other if town not in longer]
-    if not found or not key:
-        raise _unknown(name, list(frame["name"][::-1]), country)
+    if not found:
+        raise _unknown(name, country)
     return found
 
 
-def _unknown(name: str, known: list[str], country: str | None) -> InputError:
+def _unknown(name: str, country: str | None) -> InputError:
+    known = [town.name for town in reversed(bundled_towns()) if country in (None, town.country)]
     among = "those with 5,000 people or more"
     if country in (None, "DE"):
         among += " and Germany's Gemeinden"
-        known = [town.name for towns in _gemeinden().values() for town in towns] + known
+        known = [town.name for town in bundled_gemeinden()] + known
     hint = suggest(name, known)
     return InputError(
         f"There is no town '{name}' among {among}. "

@@ -11,7 +11,7 @@ from rtgis.cartography.web.packing import pack_integers, pack_json
 from rtgis.core.numerics import Floats, Ints
 from rtgis.geo.borders import bundled
 from rtgis.geo.crs import WGS84
-from rtgis.geo.places import gemeinden_within
+from rtgis.geo.places import bundled_gemeinden
 from rtgis.study.run.area import Area
 
 _TOWNS_WITH_OTHER_NAMES = 300
@@ -65,7 +65,7 @@ def _gemeinden(area: Area, towns: list[_Place]) -> list[_Place]:
     known: dict[str, list[_Place]] = {}
     for town in towns:
         known.setdefault(town.name, []).append(town)
-    everywhere = gemeinden_within()
+    everywhere = bundled_gemeinden()
     lon, lat = np.array([(one.lon, one.lat) for one in everywhere]).T
     return [
         _Place(one.name, one.lon, one.lat, one.district)

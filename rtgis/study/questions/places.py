@@ -10,18 +10,12 @@ from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables import fold, read_table
 from rtgis.geo.crs import WGS84, parse_crs, transform
-from rtgis.geo.places import Points, Town, find_towns, place_columns, read_points, spellings
+from rtgis.geo.places import Points, Town, find_towns, place_columns, read_points, spellings, town_points
 from rtgis.hazard.curveset import CurveSet
 from rtgis.study.settings.sites import SiteSettings
 from rtgis.text import Note
 
 MOST_CELLS = 1_000_000
-
-
-def _town_points(towns: Sequence[Town]) -> Points:
-    return Points(
-        np.array([t.lon for t in towns]), np.array([t.lat for t in towns]), names=tuple(t.name for t in towns)
-    )
 
 
 def _full_name(town: Town) -> str:
@@ -33,11 +27,8 @@ def _is_called(town: Town, name: str) -> bool:
     return any(spelling.startswith(fold(name)) for spelling in spellings(town.name))
 
 
-def _town(name: str, hazard: CurveSet, country: str | None, notes: list[Note]) -> Town:
-    """Return the town called *name*, preferring one that the hazard covers."""
-    towns = find_towns(name, country)
-    points = _town_points(towns)
-    covered = [not np.isnan(row).all() for row in hazard.values.at(points.x, points.y, WGS84)]
+def _likeliest(name: str, towns: list[Town], covered: Sequence[bool], notes: list[Note]) -> Town:
+    """Return the town that *name* means among its namesakes, preferring one that the hazard has *covered*."""
     town, *others = [town for town, known in zip(towns, covered, strict=True) if known] or towns[:1]
     if fold(name) in spellings(town.name):  # Beside a town's own name, a smaller one's other name is no rival.
         others = [one for one in others if one.population > town.population or _is_called(one, name)]
@@ -47,27 +38,56 @@ def _town(name: str, hazard: CurveSet, country: str | None, notes: list[Note]) -
     return town
 
 
+def _towns_called(names: Sequence[str], hazard: CurveSet, country: str | None, notes: list[Note]) -> list[Town]:
+    namesakes = [find_towns(name, country) for name in names]
+    candidates = [town for towns in namesakes for town in towns]
+    covered = ~np.isnan(_values_at(hazard, town_points(candidates))).all(axis=1)
+    is_covered = dict(zip(candidates, covered.tolist(), strict=True))
+    return [
+        _likeliest(name, towns, [is_covered[town] for town in towns], notes)
+        for name, towns in zip(names, namesakes, strict=True)
+    ]
+
+
+def _values_at(hazard: CurveSet, points: Points) -> Floats:
+    return hazard.values.at(points.x, points.y, points.crs) if len(points) else np.empty((0, hazard.values.count))
+
+
+def _rows_by_name(hazard: CurveSet) -> dict[str, list[int]]:
+    """Return the rows of the hazard's own sites by each spelling of their names."""
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(hazard.sites.names or () if hazard.sites else ()):
+        for spelling in spellings(name):
+            rows.setdefault(spelling, []).append(row)
+    return rows
+
+
+def _placed(hazard: CurveSet, places: Sequence[Town | int]) -> tuple[Points, Floats]:
+    """Return the points and the values of *places*, each of which is a town or a row of the hazard's own sites."""
+    is_town = np.array([isinstance(place, Town) for place in places], bool)
+    towns = town_points([place for place in places if isinstance(place, Town)])
+    parts = [(is_town, towns, _values_at(hazard, towns))]
+    if hazard.sites and not is_town.all():
+        rows = np.array([place for place in places if not isinstance(place, Town)])
+        parts.append((~is_town, hazard.sites.part(rows), hazard.values.sample()[rows]))
+    lon, lat = np.empty((2, len(places)))
+    names, values = np.empty(len(places), object), np.empty((len(places), hazard.values.count))
+    for chosen, points, found in parts:
+        lon[chosen], lat[chosen] = transform(points.x, points.y, points.crs, WGS84)
+        names[chosen], values[chosen] = points.names, found
+    return Points(lon, lat, names=tuple(names)), values
+
+
 def _named_sites(
     names: Sequence[str], hazard: CurveSet, country: str | None, notes: list[Note]
 ) -> tuple[Points, Floats]:
     """Return the places with these *names*, and their values: the hazard's own sites, and else towns."""
-    own: dict[str, list[int]] = {}
-    for row, name in enumerate(hazard.sites.names or () if hazard.sites else ()):
-        for spelling in spellings(name):
-            own.setdefault(spelling, []).append(row)
-    places, values = list[Points](), list[Floats]()
-    for name in names:
-        if hazard.sites and (rows := own.get(fold(name))):
-            sites = hazard.sites.part(np.array(rows))
-            places.append(Points(*transform(sites.x, sites.y, sites.crs, WGS84), names=sites.names))
-            values.append(hazard.values.sample()[rows])
-        elif own and hazard.sites and np.isnan(hazard.sites.x).all():
-            raise InputError(f"{hazard.name} has no row '{name}'. {suggest(name, hazard.sites.names or ())}")
-        else:
-            places.append(_town_points([_town(name, hazard, country, notes)]))
-            values.append(hazard.values.at(places[-1].x, places[-1].y, WGS84))
-    x, y = (np.concatenate([getattr(one, axis) for one in places]) for axis in "xy")
-    return Points(x, y, names=tuple(name for one in places for name in one.names or ())), np.concatenate(values)
+    rows = _rows_by_name(hazard)
+    others = [name for name in names if fold(name) not in rows]
+    if others and rows and hazard.sites and np.isnan(hazard.sites.x).all():
+        raise InputError(f"{hazard.name} has no row '{others[0]}'. {suggest(others[0], hazard.sites.names or ())}")
+    towns = dict(zip(others, _towns_called(others, hazard, country, notes), strict=True))
+    return _placed(hazard, [place for name in names for place in rows.get(fold(name)) or [towns[name]]])
 
 
 def _coordinates(pairs: list[Any]) -> Points:
