@@ -122,7 +122,7 @@ def expected_damage(
     hazard: Hazard | str | Path | None = None,
     **settings: Unpack[keywords.Inventory],
 ) -> ExpectedDamage:
-    """Count the expected damage to the buildings in the table or vector layer *inventory*.
+    """Count the expected damage to the buildings in *inventory*: a table, a vector layer or an exposure model.
 
     One earthquake is a *performance* point, such as ``"5cm"`` or a table by class, or a *spectrum*, such as
     ``"ec8:1:B:0.2g"``. Under a *hazard*, each building counts in the worst grade that it reaches within *span* years.
@@ -145,12 +145,13 @@ def expected_damage(
         reached, notes = chances_under(dataset, buildings, known, checked.span)
         counts, about = count_reached(buildings, known, reached, {}), {"hazard": dataset.name, "span": checked.span}
         warnings += map(str, notes)
+    sources = [inventory, *buildings.further_files, fragility, checked.performance, checked.capacity, checked.regions]
     about |= {
         "fragility": known.name,
         "imt": ", ".join(known.measures(counts.by_class)),
         "measures": {name: known.classes[name].imt for name in counts.by_class},
         "settings": {key: value for key, value in checked.given().items() if key != "span" or dataset},
-        "inputs": _inputs([inventory, fragility, checked.performance, checked.capacity, checked.regions], dataset),
+        "inputs": _inputs(sources, dataset),
         "warnings": [*warnings, *map(str, known.cautions(counts.by_class))],
     }
     return ExpectedDamage(counts, about, demo=bool(dataset and dataset.demo))

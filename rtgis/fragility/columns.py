@@ -18,7 +18,7 @@ class Columns:
     """
 
     def __init__(self, table: Table, chosen: Mapping[str, str] | None = None, fix: str = "Rename the column.") -> None:
-        self.table, self._chosen, self._fix = table, chosen or {}, fix
+        self.table, self.chosen, self._fix = table, chosen or {}, fix
         self._file = Path(table.name).name
         self._taken: set[int] = set()
         self._look_alikes: dict[int, Role] = {}
@@ -49,7 +49,7 @@ class Columns:
 
     def find(self, role: Role) -> int | None:
         """Return the column that has *role*, if there is one."""
-        if name := self._chosen.get(role.key):
+        if name := self.chosen.get(role.key):
             column = self.table.index(name)
             self._taken.add(column)
             self._note_unknown(column, role, self.header(column, role).scaling)

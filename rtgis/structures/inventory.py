@@ -11,7 +11,6 @@ from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.files.reading import split_part
 from rtgis.files.tables import Table, read_table
-from rtgis.files.xml import read_xml
 from rtgis.fragility.columns import Columns
 from rtgis.fragility.headers import Fit, role
 from rtgis.fragility.sets import DamageSet
@@ -19,6 +18,7 @@ from rtgis.geo.borders import Regions
 from rtgis.geo.crs import WGS84, parse_crs, transform
 from rtgis.geo.places import Points, place_columns, read_points
 from rtgis.geo.vectors import SUFFIXES, Frame, fields_of, read_vector
+from rtgis.structures import exposure
 from rtgis.text import counted
 
 # Cherifi et al.: the first year of each design level after the lowest, and the fewest storeys of mid- and high-rise.
@@ -28,14 +28,26 @@ ALL, NO_REGION = "All", "(no region)"
 
 @dataclass(frozen=True, eq=False)
 class Inventory:
-    """Each row's class, region and number of buildings, and its place in WGS 84 if that was asked for and is given."""
+    """Each row's class, region and number of buildings, and its place in WGS 84 if that was asked for and is given.
+
+    The rows are those of *tables*, one after the other. *further_files* are those that an exposure model names.
+    """
 
     classes: list[str]
     regions: list[str]
     counts: Floats
     warnings: list[str]
     places: Points | None
-    table: Table
+    tables: list[Table]
+    further_files: list[Path]
+
+    def where(self, row: int) -> str:
+        """Say where a row is, for a message."""
+        for table in self.tables:
+            if row < len(table):
+                break
+            row -= len(table)
+        return table.where(row)
 
 
 def _by_year_and_storeys(columns: Columns) -> list[str]:
@@ -92,7 +104,7 @@ def _counts(columns: Columns, is_layer: bool, warnings: list[str]) -> Floats:
     """Return the buildings in each row. In a layer without counts, each feature is one."""
     table, count = columns.table, role("count")
     column = columns.find(count) if is_layer else columns.require(count)
-    if column is not None and columns.header(column, count).fit == Fit.WEAK:
+    if column is not None and count.key not in columns.chosen and columns.header(column, count).fit == Fit.WEAK:
         header, meaning = table.headers[column], _other_meaning(columns, column)
         if meaning and not is_layer:
             raise InputError(f"{table.name}: '{header}' may be {meaning}. Call the number of buildings 'count'.")
@@ -113,14 +125,14 @@ def _counts(columns: Columns, is_layer: bool, warnings: list[str]) -> Floats:
     return counts
 
 
-def _places(table: Table, layer: Frame | None, crs: CRS | None) -> Points | None:
+def _places(columns: Columns, layer: Frame | None, crs: CRS | None) -> Points | None:
     if layer is not None:
         inside = layer.representative_point().to_crs(WGS84)
         return Points(inside.x.to_numpy(), inside.y.to_numpy())
-    columns = place_columns(table, {}, fix="Name the columns lon and lat.")
-    if not columns.keys() - {"name"}:
+    found = place_columns(columns.table, columns.chosen, fix="Name the columns lon and lat.")
+    if not found.keys() - {"name"}:
         return None
-    points = read_points(table, columns, crs, flag="--inventory-crs")
+    points = read_points(columns.table, found, crs, flag="--inventory-crs")
     return Points(*transform(points.x, points.y, points.crs, WGS84))
 
 
@@ -149,32 +161,35 @@ def _located(table: Table, places: Points | None, regions: Regions, warnings: li
 
 
 def _named_regions(columns: Columns) -> list[str]:
-    if (column := columns.find(role("region"))) is None:
-        return [ALL] * len(columns.table)
-    return [name or NO_REGION for name in columns.table.texts(column)]
+    table, column = columns.table, columns.find(role("region"))
+    if column is None and (tag := exposure.division_tag(table.headers)):
+        column = columns.accept(table.headers.index(tag))
+    if column is None:
+        return [NO_REGION] * len(table)
+    return [name or NO_REGION for name in table.texts(column)]
 
 
-def _exposure_table(path: Path) -> Table:
-    """Return the assets of OpenQuake's exposure model in NRML."""
-    root = read_xml(path)
-    if not (assets := list(root.iter("asset"))):
-        files = (root.findtext(".//assets") or "").split()
-        fix = f"They are in {', '.join(files)}: pass that as the inventory" if files else "Use an exposure model"
-        raise InputError(f"{path} lists no assets. {fix}.")
-    rows = [asset.attrib | next((place.attrib for place in asset.iter("location")), {}) for asset in assets]
-    keys = {"class": "taxonomy", "count": "number", "lon": "lon", "lat": "lat"}
-    return Table.of(str(path), {header: [row.get(key) for row in rows] for header, key in keys.items()})
-
-
-def _open(name: str, crs: CRS | None) -> tuple[Table, Frame | None]:
-    """Return the table of an inventory, and the vector layer if it is one."""
+def _open(name: str, crs: CRS | None) -> tuple[list[Columns], Frame | None, list[Path]]:
+    """Return the tables of an inventory, the vector layer if it is one, and the further files that it names."""
     path = split_part(name)[0]
-    if path.suffix.casefold() == ".xml":
-        return _exposure_table(path), None
+    if path.suffix.casefold() in exposure.SUFFIXES:
+        tables, files = exposure.read_exposure(path)
+        return tables, None, files
     if path.suffix.casefold() not in SUFFIXES:
-        return read_table(name), None
+        return [Columns(read_table(name))], None, []
     layer = read_vector(name, crs, fix="Pass --inventory-crs")
-    return fields_of(name, layer), layer
+    return [Columns(fields_of(name, layer))], layer, []
+
+
+def _joined(places: list[Points | None], tables: list[Table]) -> Points | None:
+    """Return the places of all *tables*, if they have any."""
+    given = [points for points in places if points is not None]
+    if not given:
+        return None
+    if len(given) < len(places):
+        lacking = next(table for table, points in zip(tables, places, strict=True) if points is None)
+        raise InputError(f"{lacking.name} has no coordinates, unlike the model's other files. Add lon and lat.")
+    return Points(np.concatenate([points.x for points in given]), np.concatenate([points.y for points in given]))
 
 
 def read_inventory(
@@ -182,9 +197,15 @@ def read_inventory(
 ) -> Inventory:
     """Read a table, a vector layer or an exposure model."""
     given_crs = parse_crs(crs) if crs else None
-    table, layer = _open(str(source), given_crs)
-    columns, warnings = Columns(table), list[str]()
-    counts, classes = _counts(columns, layer is not None, warnings), _classes(columns, known)
-    places = _places(table, layer, given_crs) if with_places or regions is not None else None
-    names = _named_regions(columns) if regions is None else _located(table, places, regions, warnings)
-    return Inventory(classes, names, counts, [*warnings, *map(str, columns.notes())], places, table)
+    parts, layer, files = _open(str(source), given_crs)
+    classes, names, counts, places, warnings = [], [], [], [], list[str]()
+    for columns in parts:
+        counts.append(_counts(columns, layer is not None, warnings))
+        classes += _classes(columns, known)
+        places.append(_places(columns, layer, given_crs) if with_places or regions is not None else None)
+        names += _named_regions(columns) if regions is None else _located(columns.table, places[-1], regions, warnings)
+        warnings += map(str, columns.notes())
+    if set(names) == {NO_REGION}:
+        names = [ALL] * len(names)
+    tables = [columns.table for columns in parts]
+    return Inventory(classes, names, np.concatenate(counts), warnings, _joined(places, tables), tables, files)

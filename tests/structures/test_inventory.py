@@ -58,9 +58,6 @@ def test_an_exposure_model(tmp_path):
     file = tmp_path / "e.xml"
     file.write_text(f"<nrml><exposureModel><assets>{asset * 2}</assets></exposureModel></nrml>", encoding="utf-8")
     assert counted(file) == (pytest.approx(24), "")
-    file.write_text("<nrml><exposureModel><assets>e.csv</assets></exposureModel></nrml>", encoding="utf-8")
-    with pytest.raises(rtgis.InputError, match=r"They are in e\.csv"):
-        counted(file)
 
 
 def test_each_class_takes_the_demand_in_its_own_measure(files):

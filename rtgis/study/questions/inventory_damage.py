@@ -22,7 +22,7 @@ def _curves_at(hazard: CurveSet, inventory: Inventory, rows: Ints) -> tuple[Curv
         return hazard.curves(hazard.values.sample(), sites.x, sites.y, sites.crs), np.zeros(len(rows), np.intp)
     if places is None:
         raise InputError(
-            f"{hazard.name} varies from place to place, and {inventory.table.name} has no coordinates. "
+            f"{hazard.name} varies from place to place, and {inventory.tables[0].name} has no coordinates. "
             "Add lon and lat, or use the curve of one site."
         )
     points, which = np.unique(places.x[rows] + 1j * places.y[rows], return_inverse=True)
@@ -33,7 +33,7 @@ def _curves_at(hazard: CurveSet, inventory: Inventory, rows: Ints) -> tuple[Curv
 def _refuse_gaps(hazard: CurveSet, inventory: Inventory, rows: Ints) -> None:
     if len(rows):
         raise InputError(
-            f"{inventory.table.where(int(rows[0]))}: {hazard.name} has no usable curve there "
+            f"{inventory.where(int(rows[0]))}: {hazard.name} has no usable curve there "
             f"({counted(len(rows), 'such row')}). Check the coordinates, or remove the rows."
         )
 
