@@ -1,7 +1,7 @@
 """Failure rates and risk-targeted design motions of hazard curves."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -208,17 +208,20 @@ def solve(
 
 
 @compiling(True)
-def failure_rate(levels: ArrayLike, rates: ArrayLike, model: Fragility | str, design: ArrayLike) -> Floats:
+def failure_rate(
+    levels: ArrayLike, rates: ArrayLike, model: Fragility | str, design: ArrayLike, *, tail: Tail = "straight"
+) -> Floats:
     """Return the annual failure rate at each site of a building designed for the motion *design*, in m/s².
 
-    The curves are as for `solve`. One curve takes any number of design motions.
+    The curves and their *tail* are as for `solve`. One curve takes any number of design motions.
 
     >>> failure_rate([4, 8], [1 / 475, 1 / 2475], "RC-MRF-M-RTO", 2.109).round(7)
     array([0.0002])
     """
-    curves, motions = _curves_of(levels, rates, False, "straight"), np.atleast_1d(np.asarray(design, float))
+    check_tail(tail, None)
+    curves, motions = _curves_of(levels, rates, False, tail), np.atleast_1d(np.asarray(design, float))
     if len(curves) == 1:
-        curves = Curves(np.repeat(curves.levels, len(motions), axis=0), curves.rates)
+        curves = replace(curves, levels=np.repeat(curves.levels, len(motions), axis=0))
     if motions.ndim > 1 or len(motions) not in (1, len(curves)) or np.any(motions < 0):
         raise InputError(f"design needs one motion of 0 or more, or one for each of the {len(curves)} sites.")
     return rate_on(curves, *_model_of(model).at(motions))

@@ -151,3 +151,12 @@ def test_the_bends_of_the_german_grid(reference):
     levels = table[[f"pga_{period}_median" for period in support.PERIODS]].to_numpy()
     bends = Curves(levels, RATES[None], curved=True).bends()
     assert [round(float(pick(bends)), 2) for pick in (np.nanmedian, np.nanmax)] == [0.13, 0.97]
+
+
+@pytest.mark.parametrize("levels", [[1.0, 1.35, 1.85], [[1.0, 1.35, 1.85], [2.0, 2.6, 3.4]]])
+def test_the_failure_rate_takes_the_tail_that_a_motion_was_solved_with(levels):
+    design = rtgis.solve(levels, RATES, ASCE, 1e-5, tail="curved").ag_risk
+    np.testing.assert_allclose(rtgis.failure_rate(levels, RATES, ASCE, design, tail="curved"), 1e-5, rtol=1e-6)
+    assert np.all(rtgis.failure_rate(levels, RATES, ASCE, design) > 1.1e-5)
+    with pytest.raises(rtgis.InputError, match="no tail 'bent'"):
+        rtgis.failure_rate(levels, RATES, ASCE, design, tail="bent")
