@@ -1,5 +1,6 @@
 """The settings of a study. Flags, study files and Python keywords all build these objects, with the same names."""
 
+import math
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from rtgis.study.settings.workers import WorkerSettings
 
 MODEL_KEYS = ("fragility", "p_design", "beta", "ensemble")
 SOIL_KEYS = {"vs30", "amplification"}
-MOST_SCENARIOS = 64
+MAX_SCENARIOS = 64
 
 
 def override(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -32,6 +33,14 @@ def override(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     elif changes.keys() & {"p_design", "beta"}:
         base = {key: value for key, value in base.items() if key not in ("fragility", "ensemble")}
     return base | changes
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_SCENARIOS:
+        raise InputError(
+            f"The study has {count:,} scenarios, and the limit is {MAX_SCENARIOS}. "
+            "Its models, targets, classes and [[scenario]] tables multiply. Split it."
+        )
 
 
 def _importance_class(name: str, about: Any) -> dict[str, Any]:
@@ -65,9 +74,11 @@ class Study(RiskSettings, PlaceSettings, OutputSettings, WorkerSettings, FolderS
             if "target" in lists or "target" in values:
                 raise InputError("Each of the classes has its own target. Drop the key 'target'.")
             axes.append([_importance_class(name, about) for name, about in values.pop("classes").items()])
+        own = values.get("scenario") or [{}]
+        if isinstance(own, list | tuple):
+            _check_count(math.prod(map(len, [own, *axes])))
         if not axes:
             return values
-        own = values.get("scenario") or [{}]
         if not all(axes) or not isinstance(own, list | tuple) or not all(isinstance(one, dict) for one in own):
             raise InputError(
                 "A list of models, targets or classes is empty, or a scenario is not a [[scenario]] table."
@@ -79,6 +90,4 @@ class Study(RiskSettings, PlaceSettings, OutputSettings, WorkerSettings, FolderS
 
     def scenario_settings(self) -> list[RiskSettings]:
         """Return each scenario's settings, with those of the study filled in."""
-        if len(self.scenario or ()) > MOST_SCENARIOS:
-            raise InputError(f"The study has more than {MOST_SCENARIOS} scenarios. Split it.")
         return [RiskSettings.of(override(self.chosen(), own.chosen())) for own in self.scenario or [RiskSettings()]]
