@@ -29,10 +29,14 @@ def _model(value: Any) -> Fragility:
 
 
 def _threshold(value: Any) -> float:
-    threshold = parse_quantity(value, "m/s2")
+    threshold = parse_quantity(str(value), "m/s2")
     if 0 < threshold < 0.15 and not re.search(r"[^\d.,e+-]", str(value).strip()):
         raise InputError(f"{value} is small for m/s². Add the unit: {value}g or {value}m/s2.")
     return threshold
+
+
+def _with_unit(threshold: float) -> str:
+    return f"{threshold!r}m/s2"
 
 
 Model = Annotated[
@@ -40,7 +44,7 @@ Model = Annotated[
     PlainValidator(_model),
     PlainSerializer(lambda model: model.name if catalogue().get(model.name) == model else to_values(model)),
 ]
-Threshold = Annotated[Positive, BeforeValidator(_threshold), PlainSerializer(lambda value: f"{value!r}m/s2")]
+Threshold = Annotated[Positive, BeforeValidator(_threshold), PlainSerializer(_with_unit)]
 Period = Annotated[Positive, Field(ge=1)]
 _MODEL = "Fragility | str | Path | Mapping[str, Any]"
 
@@ -121,5 +125,8 @@ class RiskSettings(ExtraSettings, ModelSettings):
     )
 
     def chosen(self) -> dict[str, Any]:
-        """Return the risk settings that have a value."""
-        return {key: value for key in RiskSettings.model_fields if (value := getattr(self, key)) is not None}
+        """Return the risk settings that have a value, in a form that means the same when it is validated again."""
+        values = {key: value for key in RiskSettings.model_fields if (value := getattr(self, key)) is not None}
+        if self.code_threshold is not None:
+            values["code_threshold"] = _with_unit(self.code_threshold)
+        return values
