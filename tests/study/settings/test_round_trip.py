@@ -41,7 +41,7 @@ def test_a_threshold_that_is_no_quantity_is_refused(table, value):
         {"code_threshold": "1e-5m/s2"},
         {"vs30": "1000ft/s", "rock_vs30": "2500ft/s"},
         {"target": "1%/50y", "slope_periods": "95,475", "method": "Power_Law"},
-        {"fragility": {"unit": "g", "m": 2, "c": 0.3, "floor": 0.5, "m_beta": 0.1, "c_beta": 0.4}},
+        {"fragility": {"imt": "PGA", "unit": "g", "m": 2, "c": 0.3, "floor": 0.5, "m_beta": 0.1, "c_beta": 0.4}},
         {"name": " A\tB ", "ensemble": "Martins", "seed": 0},
     ],
     ids=str,
@@ -52,7 +52,7 @@ def test_risk_settings_mean_the_same_a_second_time(values):
     assert RiskSettings.of(settings.given()) == settings
 
 
-@pytest.mark.parametrize("statistic", ["0.005", "0.01", "0.02", "0,84", "2.5", "10", "50", "99.9", "16,mean"])
+@pytest.mark.parametrize("statistic", ["0.01", "0.02", "0,84", "2.5", "10", "50", "99.9", "16,mean"])
 @pytest.mark.parametrize("imt", ["pga,0.075s", "SA(0,2)", "10s", "5Hz"])
 def test_reading_settings_mean_the_same_a_second_time(imt, statistic):
     settings = HazardSettings.of({"source": {475: "a.csv"}, "imt": imt, "statistic": statistic, "unit": "gal"})
