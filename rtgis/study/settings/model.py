@@ -19,20 +19,56 @@ from rtgis.study.settings.place import PlaceSettings
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.workers import WorkerSettings
 
-MODEL_KEYS = ("fragility", "p_design", "beta", "ensemble")
 SOIL_KEYS = {"vs30", "amplification"}
 MAX_SCENARIOS = 64
+_MODEL_KEYS = {"fragility", "p_design", "beta", "ensemble"}
+# A key, with those that describe the same thing in another way.
+_ALTERNATIVES = {
+    "fragility": _MODEL_KEYS,
+    "ensemble": _MODEL_KEYS,
+    "p_design": {"fragility", "ensemble"},
+    "beta": {"fragility", "ensemble"},
+    "vs30": SOIL_KEYS,
+    "amplification": SOIL_KEYS,
+    "classes": {"target", "importance_class"},
+    "country": {"boundary"},
+    "boundary": {"country"},
+}
+_TARGET_BESIDE_CLASSES = "Each of the classes has its own target. Drop the key 'target'."
+
+
+def _not_overruled(table: Any, changes: dict[str, Any]) -> Any:
+    """Return *table* without the keys that *changes* replace. What is no table is left for the validation."""
+    if not isinstance(table, dict):
+        return table
+    overruled = set(changes).union(*(_ALTERNATIVES.get(key, ()) for key in changes))
+    return {key: value for key, value in table.items() if key not in overruled}
 
 
 def override(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Return *base* with *changes*. A change of the model, or of the soil, replaces all keys that describe it."""
-    if changes.keys() & SOIL_KEYS:
-        base = {key: value for key, value in base.items() if key not in SOIL_KEYS}
-    if changes.keys() & {"fragility", "ensemble"}:
-        base = {key: value for key, value in base.items() if key not in MODEL_KEYS}
-    elif changes.keys() & {"p_design", "beta"}:
-        base = {key: value for key, value in base.items() if key not in ("fragility", "ensemble")}
-    return base | changes
+    """Return *base* with *changes*. A change of the model, the soil or the border replaces all that describes it."""
+    return {**_not_overruled(base, changes), **changes}
+
+
+def _scenarios_under(tables: list[Any], changes: dict[str, Any]) -> list[Any]:
+    """Return the tables of scenarios without what *changes* replace. Those that then agree become one."""
+    of_classes = [table for table in tables if isinstance(table, dict) and {"importance_class", "target"} <= set(table)]
+    if "target" in changes and len(of_classes) > 1:
+        raise InputError(_TARGET_BESIDE_CLASSES)
+    remaining = [_not_overruled(table, changes) for table in tables]
+    if remaining == tables:
+        return tables
+    return list({repr(table): table for table in remaining}.values())
+
+
+def override_study(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Return the keys of a study with *changes*, which also overrule its scenarios and its classes."""
+    values = dict(values)
+    if isinstance(values.get("scenario"), list):
+        values["scenario"] = _scenarios_under(values["scenario"], changes)
+    if isinstance(values.get("classes"), dict):
+        values["classes"] = {name: _not_overruled(table, changes) for name, table in values["classes"].items()}
+    return override(values, changes)
 
 
 def _check_count(count: int) -> None:
@@ -72,7 +108,7 @@ class Study(RiskSettings, PlaceSettings, OutputSettings, WorkerSettings, FolderS
         axes = [[{key: item} for item in items] for key, items in lists.items()]
         if isinstance(values.get("classes"), dict):
             if "target" in lists or "target" in values:
-                raise InputError("Each of the classes has its own target. Drop the key 'target'.")
+                raise InputError(_TARGET_BESIDE_CLASSES)
             axes.append([_importance_class(name, about) for name, about in values.pop("classes").items()])
         own = values.get("scenario") or [{}]
         if isinstance(own, list | tuple):

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import tomli_w
 
@@ -15,36 +15,46 @@ from rtgis.fragility.catalogue import is_file_name
 from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.geo.population import names_raster
 from rtgis.hazard.read import with_paths
-from rtgis.study.settings.model import Study
+from rtgis.study.settings.model import SOIL_KEYS, Study, override_study
 from rtgis.study.settings.output import OutputSettings
 from rtgis.study.settings.place import PlaceSettings
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.secrets import without_keys
+from rtgis.study.settings.soil import SoilSettings
 
 FORMAT_VERSION = 1
-_Risk = TypeVar("_Risk", bound=RiskSettings)
 
 
-def _fragility_paths(values: Any, document: Document) -> Any:
-    """Return the table *values* with the fragility files in it, at any depth, located from the study file."""
-    if isinstance(values, list):
-        return [_fragility_paths(item, document) for item in values]
-    if isinstance(values, str):
-        return document.resolve(values) if is_file_name(values) else values
-    if not isinstance(values, dict):
-        return values
-    keys = ("fragility", "zone_fragility", "scenario")
-    return {key: _fragility_paths(value, document) if key in keys else value for key, value in values.items()}
+def _model_file(name: Any, document: Document) -> Any:
+    """Return a model, or a list of them, with the names of files located from the study file."""
+    if isinstance(name, list):
+        return [_model_file(item, document) if isinstance(item, str) else item for item in name]
+    return document.resolve(name) if isinstance(name, str) and is_file_name(name) else name
 
 
-def _with_soil_files(settings: _Risk, locate: Any) -> _Risk:
-    """Return *settings* with the files of the soil where *locate* places them."""
-    return settings.model_copy(update={key: str(locate(name)) for key, name in settings.soil_files.items()})
+def _risk_files(table: Any, document: Document) -> Any:
+    """Return a table of risk keys with its models and its soil located from the study file."""
+    if not isinstance(table, dict):
+        return table
+    located = {key: _model_file(table[key], document) for key in ("fragility", "zone_fragility") if key in table}
+    if soil := {key: table[key] for key in SOIL_KEYS if key in table}:
+        located |= {key: document.resolve(name) for key, name in SoilSettings.of(soil, document).soil_files.items()}
+    return table | located
+
+
+def _with_risk_files(document: Document) -> dict[str, Any]:
+    """Return the keys of a study file, with the files of each table of risk keys located."""
+    values: dict[str, Any] = _risk_files(document.values, document)
+    if isinstance(values.get("scenario"), list):
+        values["scenario"] = [_risk_files(table, document) for table in values["scenario"]]
+    if isinstance(values.get("classes"), dict):
+        values["classes"] = {name: _risk_files(table, document) for name, table in values["classes"].items()}
+    return values
 
 
 def _file_keys(study: Study, locate: Any) -> dict[str, str]:
     """Return the settings that name files, as *locate* places them."""
-    names = {"boundary": study.boundary, "out": study.out, **study.soil_files}
+    names = {"boundary": study.boundary, "out": study.out}
     if study.regions and study.regions.casefold() not in BUNDLED_REGIONS:
         names["regions"] = study.regions
     if study.population and names_raster(study.population, locate(study.population)):
@@ -69,11 +79,8 @@ def read_study(path: str | Path, **changes: Any) -> Study:
     """Read a study file. Names of files in it start at its own folder; *changes* that are not None overrule it."""
     document = read_document(path, "study", FORMAT_VERSION)
     changes = {key: value for key, value in changes.items() if value is not None}
-    study = Study.of(_fragility_paths(document.values, document) | changes, document)
+    study = Study.of(override_study(_with_risk_files(document), changes), document)
     located = {key: name for key, name in _file_keys(study, document.resolve).items() if key not in changes}
-    if study.scenario and "scenario" not in changes:
-        rows = tuple(_with_soil_files(one, document.resolve) for one in study.scenario)
-        study = study.model_copy(update={"scenario": rows})
     return study.model_copy(update={"hazard": with_paths(study.hazard, partial(_input, document)), **located})
 
 
@@ -92,6 +99,14 @@ def portable(name: str | Path, folder: Path) -> str:
     return file.as_posix() + (f"::{part}" if part else "")
 
 
+def _stored(full: RiskSettings, asked: RiskSettings, locate: Any) -> dict[str, Any]:
+    """Return the keys of a scenario that the user *asked* for, and that is *full* with its defaults."""
+    keys = full.given() | {key: locate(name) for key, name in full.soil_files.items()}
+    if asked.code_threshold is None:  # The country's rule is more than its number, which would read as the user's.
+        keys.pop("code_threshold", None)
+    return keys
+
+
 def resolved_study(study: Study, scenarios: Sequence[RiskSettings], out_unit: str | None, folder: Path) -> str:
     """Return the study file in *folder* that gives the same results again.
 
@@ -104,7 +119,7 @@ def resolved_study(study: Study, scenarios: Sequence[RiskSettings], out_unit: st
         given["basemap"] = without_keys(study.basemap)
     kept = PlaceSettings.model_fields.keys() | OutputSettings.model_fields.keys()
     values = {key: given[key] for key in sorted(given.keys() & kept)}
-    rows = [_with_soil_files(one, locate).given() for one in scenarios]
+    rows = [_stored(full, asked, locate) for full, asked in zip(scenarios, study.scenario_settings(), strict=True)]
     values |= rows[0] if len(rows) == 1 else {"scenario": rows}
     return tomli_w.dumps(
         {"format_version": FORMAT_VERSION, **values, "hazard": with_paths(study.hazard, locate).given()}
