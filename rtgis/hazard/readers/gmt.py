@@ -39,16 +39,30 @@ def is_native_grid(path: Path, start: str) -> bool:
     return _byte_order(path) is not None
 
 
+def check_layout(path: Path) -> None:
+    """Refuse a grid in the NetCDF layout of GMT 3, which keeps all nodes in one dimension."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    if start.startswith(b"CDF") and b"xysize" in start and b"x_range" in start:
+        raise InputError(f'{path} is a grid in GMT\'s old NetCDF layout. Convert it: gmt grdconvert "{path}" -Gnew.nc')
+
+
 def _values(name: str, body: bytes, order: str, count: int, header: tuple[float, ...]) -> Floats:
-    """Return the nodes. The file does not say their type, so it is the one that gives the range in the header."""
+    """Return the nodes. The file does not say their type, so it is the one that gives the range in the header.
+
+    GMT 6 stores the range of the packed numbers there. That of the scaled ones is accepted too.
+    """
     low, high, _, _, scale, offset = header
     for kind in _TYPES[len(body) // count]:
         raw = np.frombuffer(body, order + kind)
         with np.errstate(invalid="ignore"):
-            values: Floats = raw.astype(float) * (scale or 1) + offset
+            packed = raw.astype(float)
         if raw.dtype.kind == "i":
-            values[raw == np.iinfo(raw.dtype).min] = np.nan
-        if np.isfinite(values).any() and np.isclose(np.nanmax(values), high, rtol=1e-3, atol=abs(high - low) / 100):
+            packed[raw == np.iinfo(raw.dtype).min] = np.nan
+        if not np.isfinite(packed).any():
+            continue
+        values: Floats = packed * (scale or 1) + offset
+        if np.isclose([np.nanmax(packed), np.nanmax(values)], high, rtol=1e-3, atol=abs(high - low) / 100).any():
             return values
     raise InputError(f"{name} is a GMT grid whose values contradict its header. Convert it with `gmt grdconvert`.")
 
