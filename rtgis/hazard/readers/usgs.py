@@ -14,7 +14,7 @@ from rtgis.files.reading import decode, read_bytes
 from rtgis.files.tables.cells import is_number
 from rtgis.files.tables.containers import MOST_BYTES
 from rtgis.hazard.labels import Meaning, read_label
-from rtgis.hazard.labels.metadata import read_fields
+from rtgis.hazard.labels.metadata import Statement, read_fields
 from rtgis.hazard.labels.variant import Variant
 from rtgis.hazard.readers.curves import SiteCurve, at_oscillator, degrees, level_series, series_of
 from rtgis.hazard.settings import HazardSettings
@@ -110,6 +110,14 @@ def _reply_curves(reply: dict[str, Any]) -> Iterator[SiteCurve]:
             yield SiteCurve(meaning, lon, lat, tuple(levels), total.get("yvals") or total["yvalues"])
 
 
+def _direction(reply: dict[str, Any]) -> list[Statement]:
+    """Return what the request says of the component. Nothing else in a reply shows that its SA are scaled."""
+    request = reply.get("request")
+    if isinstance(request, dict) and str(_value(request.get("maxdir"))).casefold() == "true":
+        return [Statement(Meaning(), "its request", firm=False, unusual="maximum direction (maxdir)")]
+    return []
+
+
 def read_reply(name: str, settings: HazardSettings) -> Source:
     """Read the total hazard curves in a saved reply."""
     try:
@@ -120,7 +128,7 @@ def read_reply(name: str, settings: HazardSettings) -> Source:
         raise InputError(f"{name} is the service's error message, and holds no curves. Ask the service again.")
     try:
         if series := series_of(_reply_curves(reply)):
-            return Source(name, series, takes_crs=False)
+            return Source(name, series, statements=_direction(reply), takes_crs=False)
     except (LookupError, TypeError, AttributeError, ValueError):
         pass
     raise InputError(
