@@ -28,6 +28,7 @@ _SPACED = re.compile(r"(?<![^\W_]|[.,^])(?<!sa )(?<!s-)(\d{1,3}) (\d{3})(?![\d.,
 _CLASS_LETTER = re.compile(
     r"(?<=soil|lass|asse|type|ehrp|uelo|uolo|rund)(?=(?:[a-f]|ab|bc|cd|de|i{1,3}|iv|s\d)(?![^\W_]))"
 )
+_POWER = re.compile(r"(?<=[a-z])\*\*(?=-?\d)")  # As in m s**-2.
 _AFTER_VS30 = re.compile(r"(?<=vs30)(?=\d{3})")
 _WITHIN_A_PHRASE = re.compile(r"[\s_,.^'’-]*")
 _LONGEST_PHRASE = 6
@@ -111,6 +112,7 @@ def _with_plain_numbers(text: str) -> str:
 def _atoms(text: str) -> Iterator[Token]:
     """Yield the numbers, the runs of letters and the symbols of *text*."""
     text, end = _with_plain_numbers(plain(text)), 0
+    text = _POWER.sub("^", text)
     text = _AFTER_VS30.sub("_", _CLASS_LETTER.sub(" ", text))
     for match in _ATOM.finditer(text):
         yield Token("number" if match["number"] else "unknown", match[0], text[end : match.start()])

@@ -12,8 +12,10 @@ from rtgis.errors import InputError
 from rtgis.files.reading import split_part
 from rtgis.hazard.fields.raster import open_raster
 from rtgis.hazard.labels import read_label
+from rtgis.hazard.readers import gmt
+from rtgis.hazard.readers.cube.access import Origin
 from rtgis.hazard.readers.cube.meanings import read_coordinate
-from rtgis.hazard.readers.cube.places import Position, is_kilometres
+from rtgis.hazard.readers.cube.places import Position, is_in_rare_degrees, is_kilometres
 from rtgis.hazard.readers.cube.variables import read_dataset, with_coordinates
 from rtgis.hazard.readers.raster import read_raster
 from rtgis.hazard.settings import HazardSettings
@@ -38,6 +40,8 @@ def _is_plain(variable: "DataArray", name: str) -> bool:
     if position is None or variable.dims != position.dims or not position.is_regular:
         return False
     if is_kilometres(position.x.attrs.get("units")):  # GDAL takes them for the metres of the CRS.
+        return False
+    if is_in_rare_degrees(position.x) or is_in_rare_degrees(position.y):  # GDAL does not know those.
         return False
     single = (one for one in variable.coords.values() if one.ndim == 0)
     return "units" in position.x.attrs and not any(read_coordinate(one, name) for one in single)
@@ -88,11 +92,13 @@ def _check_whole(path: Path) -> None:
             raise InputError(f"{path} is truncated. Copy or export it again.") from None
 
 
-def _open(path: Path) -> "Dataset":
+def _open(path: Path) -> "tuple[Dataset, Origin]":
     import xarray
 
     try:
-        return xarray.open_dataset(path.absolute(), decode_times=False, decode_timedelta=False, cache=False)
+        origin = Origin(str(path.absolute()), xarray.backends.NetCDF4DataStore.open(str(path.absolute())))
+        with origin.reading():
+            return xarray.open_dataset(origin.store, decode_times=False, decode_timedelta=False, cache=False), origin
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path} is truncated or not NetCDF ({reason}). Copy or export it again.") from error
@@ -102,9 +108,11 @@ def read_netcdf(name: str, settings: HazardSettings) -> Source:
     """Read a file, or one variable as ``FILE::VARIABLE``."""
     path, variable = split_part(name)
     _check_whole(path)
+    gmt.check_layout(path)
     if not (find_spec("xarray") and find_spec("netCDF4")):
         return _read_without_xarray(name, settings)
-    with _open(path) as dataset:  # xarray opens it again when values are wanted.
+    dataset, origin = _open(path)
+    with origin.reading():
         if not variable and all(_is_plain(one, name) for one in with_coordinates(dataset).data_vars.values()):
             return read_raster(name, settings)
-        return read_dataset(dataset, name, settings, path=str(path.absolute()), variable=variable)
+        return read_dataset(dataset, name, settings, origin=origin, variable=variable)

@@ -14,13 +14,18 @@ from rtgis.geo.crs import WGS84, check_reach, metres_per_unit, parse_crs
 from rtgis.geo.grid import Grid, Window
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.raster import Band
+from rtgis.hazard.readers.cube.access import Origin
 from rtgis.hazard.readers.raster import within_180
 
 if TYPE_CHECKING:
     from xarray import DataArray, Variable
 
 MOST_POINTS = 20_000_000
-_DEGREES = {"x": {"lon", "long", "longitude", "degreeseast"}, "y": {"lat", "latitude", "degreesnorth"}}
+_RARE_EAST, _RARE_NORTH = {"degreeeast", "degreese", "degreee"}, {"degreenorth", "degreesn", "degreen"}
+_DEGREES = {
+    "x": {"lon", "long", "longitude", "degreeseast", *_RARE_EAST},
+    "y": {"lat", "latitude", "degreesnorth", *_RARE_NORTH},
+}
 _PLANE = {"x": {"x", "easting", "projectionxcoordinate"}, "y": {"y", "northing", "projectionycoordinate"}}
 _KILOMETRES = {"km", "kilometer", "kilometers", "kilometre", "kilometres"}
 _SITE_NAMES = ("name", "site_name", "site", "station")
@@ -49,6 +54,12 @@ def axis_of(coordinate: "DataArray") -> str | None:
 
 def _in_degrees(coordinate: "DataArray") -> bool:
     return bool(_words(coordinate) & (_DEGREES["x"] | _DEGREES["y"]))
+
+
+def is_in_rare_degrees(coordinate: "DataArray") -> bool:
+    """Whether only one of CF's rarer spellings, such as degree_E, shows that a coordinate is in degrees."""
+    telling = _words(coordinate) & (_DEGREES["x"] | _DEGREES["y"])
+    return bool(telling) and telling <= _RARE_EAST | _RARE_NORTH
 
 
 @dataclass(frozen=True)
@@ -152,6 +163,7 @@ class Plane(Band):
     """One of a variable's *planes* of (y, x), which are loaded by windows."""
 
     planes: "tuple[Variable, ...]" = field(compare=False, repr=False)
+    origin: Origin = field(compare=False, repr=False)
 
     def _part(self, index: int, rows: Any, cols: Any) -> Floats:
         try:
@@ -161,16 +173,20 @@ class Plane(Band):
 
     def stored(self, indexes: list[int], window: Window) -> Floats:
         rows, cols = (slice(*ends) for ends in window.ranges)
-        return np.stack([self._part(index, rows, cols) for index in indexes])
+        with self.origin.reading():
+            return np.stack([self._part(index, rows, cols) for index in indexes])
 
     def thinned(self, height: int, width: int) -> Floats:
         rows = ((np.arange(height) + 0.5) * self.grid.height / height).astype(int)
         cols = ((np.arange(width) + 0.5) * self.grid.width / width).astype(int)
         # Scattered columns are slow to read from a file, and whole rows are not.
-        return self._part(self.index, rows, slice(None))[:, cols]
+        with self.origin.reading():
+            return self._part(self.index, rows, slice(None))[:, cols]
 
 
-def first_plane(position: Position, crs: CRS, planes: "tuple[Variable, ...]", path: str, name: str) -> Plane | None:
+def first_plane(
+    position: Position, crs: CRS, planes: "tuple[Variable, ...]", origin: Origin, name: str
+) -> Plane | None:
     """Return the first of *planes* on its grid, or None unless the position is a regular grid."""
     if len(position.dims) != 2:
         return None
@@ -182,7 +198,7 @@ def first_plane(position: Position, crs: CRS, planes: "tuple[Variable, ...]", pa
         return None
     west, north = round(float(x.min()) - abs(dx) / 2, 10), round(float(y.max()) + abs(dy) / 2, 10)
     grid, shift = within_180(Grid(crs, west, north, abs(dx), abs(dy), len(x), len(y)), name)
-    return Plane(path, name, 0, grid, dy > 0, dx < 0, shift, False, planes)
+    return Plane(origin.path, name, 0, grid, dy > 0, dx < 0, shift, False, planes, origin)
 
 
 def points_of(variable: "DataArray", position: Position, crs: CRS, name: str) -> Points:

@@ -16,6 +16,7 @@ from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import Statement, read_descriptions, read_value
 from rtgis.hazard.labels.variant import SOIL
 from rtgis.hazard.readers.cube import places
+from rtgis.hazard.readers.cube.access import IN_MEMORY, Origin
 from rtgis.hazard.readers.cube.meanings import read_coordinate, read_variable
 from rtgis.hazard.readers.cube.places import Position, texts_of
 from rtgis.hazard.readers.raster import DEMO_NOTICE
@@ -62,17 +63,18 @@ def _with_band_names(variable: "DataArray") -> "DataArray":
     return variable
 
 
-def _flat(plane: "Variable") -> Floats:
-    return places.values_of(plane).ravel()
+def _flat(plane: "Variable", origin: Origin) -> Floats:
+    with origin.reading():
+        return places.values_of(plane).ravel()
 
 
 @dataclass
 class _Reader:
-    """The reading of one *dataset*. *path* is its file, if it has one."""
+    """The reading of one *dataset*."""
 
     dataset: "Dataset"
     name: str
-    path: str
+    origin: Origin
     settings: HazardSettings
     chosen: bool
     needs: dict[str, str] = field(default_factory=dict)
@@ -130,13 +132,13 @@ class _Reader:
         meanings = read_variable(variable, along, self.dataset.attrs, title, alone=alone, chosen=self.chosen)
         ordered = variable.variable.transpose(*dims, *position.dims)
         planes = tuple(ordered[index] for index in np.ndindex(ordered.shape[: len(dims)]))
-        first = places.first_plane(position, crs, planes, self.path, title)
+        first = places.first_plane(position, crs, planes, self.origin, title)
         points = first or places.points_of(variable, position, crs, self.name)
         self.roles[column] = "not used"
         found = []
         for index, (meaning, place) in enumerate(zip(meanings, along, strict=True)):
             plane = first and replace(first, index=index)
-            load = plane.sample if plane else partial(_flat, planes[index])
+            load = plane.sample if plane else partial(_flat, planes[index], self.origin)
             is_band = len(planes) > 1 and not place.on_axis
             label = f"band {index + 1}" if is_band else column
             found.append(Series(label, meaning, plane or points, load, in_long_table=len(planes) > 1 and not is_band))
@@ -185,7 +187,7 @@ def _statements(dataset: "Dataset") -> list[Statement]:
 
 
 def read_dataset(
-    dataset: "Dataset", name: str, settings: HazardSettings, *, path: str = "", variable: str | None = None
+    dataset: "Dataset", name: str, settings: HazardSettings, *, origin: Origin = IN_MEMORY, variable: str | None = None
 ) -> Source:
     """List the series of *dataset*, or of one *variable*. Those on a regular grid are loaded later, by windows."""
     dataset = with_coordinates(_narrowed(dataset, settings.where or {}, name))
@@ -203,7 +205,7 @@ def read_dataset(
         dataset = dataset.drop_vars([key for key in dataset.data_vars if str(key) != chosen])
     elif variable or (chosen and not chosen.removeprefix("band").strip().isdigit()):
         raise InputError(f"{name} has no variable '{chosen}'. {suggest(str(chosen), held)}")
-    reader = _Reader(dataset, name, path, settings, chosen in held)
+    reader = _Reader(dataset, name, origin, settings, chosen in held)
     series = [one for own in dataset.data_vars.values() for one in reader.series(_with_band_names(own))]
     said = dataset.attrs | next(iter(dataset.data_vars.values())).attrs
     return Source(
