@@ -85,9 +85,10 @@ class CodeShape:
             "shape_by_soil_factor" if vs30 else "shape_by_largest_factor",
             type=self._type,
             factor=soil_factor(self._type, vs30),
+            anchor=self._by_soil_factor(site),
             rock=float(self._on_rock[site]),
             surface=float(self.sites.values["ag_risk"][site]),
-            unit=self.sites.case.unit.name,
+            unit=self.sites.case.unit.label,
             **ground,
         )
 
