@@ -14,7 +14,7 @@ from rtgis.hazard.read import input_files
 from rtgis.report.sheets import Sheet, write_csv, write_xlsx
 from rtgis.structures.inventory import read_inventory
 from rtgis.structures.scenario_damage import DamageCounts, InventorySettings, count_damage, count_reached, demands_on
-from rtgis.study.questions.inventory_damage import chances_under
+from rtgis.study.questions.inventory_damage import chances_under, ground_under
 from rtgis.study.questions.summary import write_summary
 from rtgis.study.run.damage_map import compute_damage, damage_set_for
 from rtgis.study.run.tiles import Progress
@@ -87,7 +87,8 @@ class ExpectedDamage:
         """Return the buildings per state as stacked bars."""
         from rtgis.cartography.charts.buildings import damage_chart
 
-        return damage_chart(self._counts, self._about["fragility"], self._about.get("span"), demo=self._demo)
+        name, years, ground = self._about["fragility"], self._about.get("span"), self._about.get("ground", "")
+        return damage_chart(self._counts, name, years, ground, demo=self._demo)
 
     def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
         """Write both tables as CSV and xlsx, the chart and summary.json into the folder *out*."""
@@ -143,7 +144,8 @@ def expected_damage(
         counts = count_damage(buildings, known, demands_on(set(buildings.classes), known, checked, warnings))
     else:
         reached, notes = chances_under(dataset, buildings, known, checked.span)
-        counts, about = count_reached(buildings, known, reached, {}), {"hazard": dataset.name, "span": checked.span}
+        counts = count_reached(buildings, known, reached, {})
+        about = {"hazard": dataset.name, "span": checked.span, "ground": ground_under(dataset, buildings, known)}
         warnings += map(str, notes)
     sources = [inventory, *buildings.further_files, fragility, checked.performance, checked.capacity, checked.regions]
     about |= {

@@ -52,7 +52,8 @@ def _count(hazard: list[str] | None, fragility: str, options: dict[str, Any]) ->
         print_json(result.summary)
         return
     if hazard:
-        print(f"Expected buildings by the worst grade that they reach in {result.summary['span']:g} years\n")
+        print(f"Expected buildings by the worst grade that they reach in {result.summary['span']:g} years")
+        print(f"{result.summary['ground']}\n")
     for key in ("by_class", "by_region"):
         _print_counts(result.summary[key], decimals=3 if hazard else 1)
 

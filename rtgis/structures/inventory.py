@@ -8,9 +8,9 @@ import shapely
 from pyproj import CRS
 
 from rtgis.core.numerics import Floats
-from rtgis.errors import InputError
+from rtgis.errors import InputError, shortlist
 from rtgis.files.reading import split_part
-from rtgis.files.tables import Table, read_table
+from rtgis.files.tables import Table, fold, read_table
 from rtgis.fragility.columns import Columns
 from rtgis.fragility.headers import Fit, role
 from rtgis.fragility.sets import DamageSet
@@ -19,7 +19,7 @@ from rtgis.geo.crs import WGS84, parse_crs, transform
 from rtgis.geo.places import Points, place_columns, read_points
 from rtgis.geo.vectors import SUFFIXES, Frame, fields_of, read_vector
 from rtgis.structures import exposure
-from rtgis.text import counted
+from rtgis.text import Note, counted
 
 # Cherifi et al.: the first year of each design level after the lowest, and the fewest storeys of mid- and high-rise.
 _DESIGN_YEARS, _HEIGHTS = (1981, 1999, 2004), (4, 8)
@@ -169,6 +169,17 @@ def _named_regions(columns: Columns) -> list[str]:
     return [name or NO_REGION for name in table.texts(column)]
 
 
+def _unused_soil(columns: Columns) -> list[Note]:
+    """Account for the columns that tell the soil, with a warning that the damage leaves them out."""
+    table = columns.table
+    headers = [
+        repr(table.headers[columns.accept(column)])
+        for column in columns.unused()
+        if columns.header(column, role("soil")).fit != Fit.NONE or "vs30" in fold(table.headers[column])
+    ]
+    return [Note("soil_unused", file=Path(table.name).name, headers=shortlist(headers))] if headers else []
+
+
 def _open(name: str, crs: CRS | None) -> tuple[list[Columns], Frame | None, list[Path]]:
     """Return the tables of an inventory, the vector layer if it is one, and the further files that it names."""
     path = split_part(name)[0]
@@ -204,7 +215,7 @@ def read_inventory(
         classes += _classes(columns, known)
         places.append(_places(columns, layer, given_crs) if with_places or regions is not None else None)
         names += _named_regions(columns) if regions is None else _located(columns.table, places[-1], regions, warnings)
-        warnings += map(str, columns.notes())
+        warnings += map(str, [*_unused_soil(columns), *columns.notes()])
     if set(names) == {NO_REGION}:
         names = [ALL] * len(names)
     tables = [columns.table for columns in parts]

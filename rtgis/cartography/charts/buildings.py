@@ -72,7 +72,7 @@ def _bars(axes: Axes, title: str, groups: dict[str, Floats], states: list[str]) 
     axes.invert_yaxis()
 
 
-def damage_chart(counts: DamageCounts, name: str, years: float | None, *, demo: bool) -> Page:
+def damage_chart(counts: DamageCounts, name: str, years: float | None, ground: str, *, demo: bool) -> Page:
     """Return the buildings in each state, by class and by region: in one earthquake, or within some *years*."""
     when = f" in {years:g} years" if years else ""
     warning = f". {Language()('demo')}" if demo else ""
@@ -80,7 +80,8 @@ def damage_chart(counts: DamageCounts, name: str, years: float | None, *, demo: 
         figure, (classes, regions) = chart(f"Expected damage{when}, with the fragility curves {name}{warning}", 2)
         _bars(classes, "By class", counts.by_class, counts.states)
         _bars(regions, "By region", counts.by_region, counts.states)
-        figure.legend(
+        legend = figure.legend(
             *classes.get_legend_handles_labels(), loc="outside lower center", ncols=len(counts.states), fontsize=7
         )
+        legend.set_title(ground, {"size": 7})
     return figure

@@ -9,6 +9,7 @@ from rtgis.fragility.sets import DamageSet
 from rtgis.geo.crs import WGS84
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
+from rtgis.hazard.soil.surface import ground_note
 from rtgis.risk.grade_rates import damage_rates
 from rtgis.structures.inventory import Inventory
 from rtgis.study.run.damage_map import in_measure_of
@@ -53,3 +54,10 @@ def chances_under(dataset: Hazard, inventory: Inventory, known: DamageSet, years
         rates[rows] = np.where(status[:, None] == SOLVED, damage_rates(curves, damage)[which], 0)
         notes += [*hazard.cautions, *([Note("rows_without_hazard")] if np.any(status == BELOW_FLOOR) else [])]
     return -np.expm1(-years * rates), distinct(notes)
+
+
+def ground_under(dataset: Hazard, inventory: Inventory, known: DamageSet) -> str:
+    """Return which ground the damage is for: that of the hazard, in each measure that is used."""
+    by_measure = {known.classes[name].imt: known.classes[name] for name in dict.fromkeys(inventory.classes)}
+    grounds = (in_measure_of(damage, dataset).selection.ground for damage in by_measure.values())
+    return " ".join(dict.fromkeys(str(ground_note(ground)) for ground in grounds))
