@@ -54,3 +54,26 @@ def test_the_result_states_its_ground(cli, table, tmp_path):
     assert json.loads(cli("damage", "demo-germany", "--inventory", inventory, *KOHNS, "--json").out)["ground"] == rock
     figure = rtgis.expected_damage(inventory, fragility="kohns-2022", hazard="demo-germany").plot()
     assert rock in [text.get_text() for text in figure.findobj(Text)]
+
+
+def shown_regions(result):
+    axes = result.plot().axes[1]
+    return axes.get_title(), [label.get_text() for label in axes.get_yticklabels()]
+
+
+def test_the_chart_shows_the_worst_regions_first(tmp_path):
+    """Each region has one building, and the later its name, the weaker that is. One more is large and strong."""
+    curves = [["class", "IMT", "Median_DS1 [g]", "Median_DS2 [g]", "Beta"], ["Strong", "PGA", 3, 9, 0.5]]
+    curves += [[f"C{n}", "PGA", 0.1, 0.6 - n / 100, 0.5] for n in range(30)]
+    rows = [["region", "class", "count"], ["A city", "Strong", 500], *([f"R{n:02}", f"C{n}", 1] for n in range(30))]
+    inventory, fragility = write_rows(tmp_path / "i.csv", rows), write_rows(tmp_path / "f.csv", curves)
+    result = rtgis.expected_damage(inventory, fragility=fragility, performance="0.3g")
+    assert shown_regions(result) == ("By region (the 20 worst of 31)", [f"R{n}" for n in range(29, 9, -1)])
+
+
+def test_buildings_beyond_capacity_count_among_the_worst(tmp_path):
+    curves = [["class", "IMT", "Median_DS1 [g]", "Beta"], ["A", "PGA", 0.2, 0.5], ["B", "PGA", 0.2, 0.5]]
+    rows = [["region", "class", "count"], ["Z", "B", 3], *([f"R{n:02}", "A", 4] for n in range(25))]
+    demands = write_rows(tmp_path / "d.csv", [["class", "PGA [g]"], ["A", 0.2], ["B", "beyond capacity"]])
+    inventory, fragility = write_rows(tmp_path / "i.csv", rows), write_rows(tmp_path / "f.csv", curves)
+    assert shown_regions(rtgis.expected_damage(inventory, fragility=fragility, performance=demands))[1][0] == "Z"

@@ -57,17 +57,23 @@ def derivation_chart(chain: Chain) -> Page:
     return figure
 
 
+def _worst(groups: dict[str, Floats]) -> list[str]:
+    """Return the groups with most buildings in the highest grade or beyond capacity. Lower grades break ties."""
+    at_least = {name: np.cumsum(counts[::-1])[1:].tolist() for name, counts in groups.items()}
+    return sorted(groups, key=at_least.__getitem__, reverse=True)[:_MOST_BARS]
+
+
 def _bars(axes: Axes, title: str, groups: dict[str, Floats], states: list[str]) -> None:
-    largest = set(sorted(groups, key=lambda name: -groups[name].sum())[:_MOST_BARS])
-    names = [name for name in groups if name in largest]
+    names = list(groups)
+    if len(groups) > _MOST_BARS:
+        names = _worst(groups)
+        title += f" (the {_MOST_BARS} worst of {len(groups):,})"
     counts = np.array([groups[name] for name in names])
     colours = ["#d9d9d9", *colours_of("lajolla_r", list(np.linspace(0.1, 0.75, len(states) - 2))), "#111111"]
     for i, (state, colour) in enumerate(zip(states, colours, strict=True)):
         axes.barh(range(len(names)), counts[:, i], left=counts[:, :i].sum(axis=1), color=colour, label=state)
     axes.set_yticks(range(len(names)), [name[:28] for name in names], fontsize=7)
-    axes.set(
-        title=title + (f" (the {_MOST_BARS} largest)" if len(groups) > _MOST_BARS else ""), xlabel="Expected buildings"
-    )
+    axes.set(title=title, xlabel="Expected buildings")
     axes.set_xlim(0, 1.04 * counts.sum(axis=1).max() or 1)
     axes.invert_yaxis()
 
