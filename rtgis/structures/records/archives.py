@@ -1,105 +1,174 @@
-"""The formats of PEER, of ESM and its kin, of K-NET and KiK-net, and of AFAD. Each reader is given the file's lines."""
+"""The one reader of all formats in `FORMATS`."""
 
 import math
 import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
-from rtgis.core.units import NUMBER, parse_unit, to_float
+from rtgis.core.numerics import Floats
+from rtgis.core.units import parse_unit, to_float
 from rtgis.errors import InputError
-from rtgis.structures.records.samples import (
-    Component,
-    check_count,
-    numbers_in,
-    samples,
-    split_numbers,
-    stated,
-    vertical_at_end,
-)
+from rtgis.structures.records.formats import FORMATS, Format
+from rtgis.structures.records.samples import Component, block_at, check_count, fields, numbers_in
+
+_FLAGS = re.IGNORECASE | re.MULTILINE
+_OPENING = re.compile(r"(?:.*\n){0,120}")
+_OPENING_CHARACTERS = 20_000
+_WAY_OUT = "Download it again, or save time and acceleration as two columns."
+_TIME_ROUNDING = 0.001
+_REFINEMENT = 4  # Uneven samples sit on the peaks, which a grid of their mean step would cut off.
 
 
-def _first(lines: list[str], pattern: str) -> int | None:
-    return next((i for i, line in enumerate(lines) if re.search(pattern, line, re.IGNORECASE)), None)
+def _said(messages: Mapping[str, str], text: str) -> list[str]:
+    """Return the messages whose patterns are in *text*, filled with their groups."""
+    matches = ((re.search(pattern, text, _FLAGS), message) for pattern, message in messages.items())
+    return [message.format(*(part.strip().lower() for part in match.groups())) for match, message in matches if match]
 
 
-def is_peer(lines: list[str]) -> bool:
-    """Whether this is an AT2 file of PEER, or one of its velocities or displacements."""
-    at = _first(lines[:12], "NPTS")
-    return at is not None and _first(lines[:at], "UNITS OF") is not None
+@dataclass(frozen=True)
+class _Block:
+    """The *lines* of samples below one *header*."""
+
+    path: Path
+    form: Format
+    header: str
+    lines: list[str]
+
+    @cached_property
+    def facts(self) -> dict[str, str]:
+        """What the header states. The end of the channel before may precede it, so a pattern's last match counts."""
+        facts: dict[str, str] = {}
+        for source in self.form.facts:
+            if callable(source):
+                facts = source(self.path, self.header) | facts
+            elif matches := list(re.finditer(source, self.header, _FLAGS)):
+                facts = matches[-1].groupdict() | facts
+        return facts
+
+    def _lacks(self, what: str) -> InputError:
+        return InputError(f"{self.path} does not state {what} as the format {self.form.name} does. {_WAY_OUT}")
+
+    def _number(self, name: str) -> float:
+        return to_float(self.facts.get(name, "0"))
+
+    @property
+    def _count(self) -> int:
+        count = round(self._number("count") or self._number("duration") * self._number("rate"))
+        if count < 2:
+            raise self._lacks("one number of samples")
+        return count
+
+    @property
+    def _step(self) -> float:
+        step, rate, duration = map(self._number, ("step", "rate", "duration"))
+        if rate and (not step or math.isclose(step * rate, 1, rel_tol=0.05)):  # The step may be rounded.
+            return 1 / rate
+        if not step and (not duration or "directions" in self.facts):
+            raise self._lacks("one time step")
+        return step or duration / self._count
+
+    @property
+    def _factor(self) -> float:
+        """The size in m/s² of the unit."""
+        if not (unit := self.facts.get("unit", "").strip()):
+            raise self._lacks("its unit")
+        try:
+            return parse_unit(unit, "m/s2").factor
+        except InputError:
+            raise InputError(
+                f"{self.path} is in '{unit}', which is no acceleration. Use the file of accelerations."
+            ) from None
+
+    @property
+    def _directions(self) -> list[str]:
+        if (listed := self.facts.get("directions")) is None:
+            return [" ".join(self.facts.get("direction", "").split())]
+        names = listed.split("/") if "/" in listed else listed.replace("; ", " ").split()
+        return [name.strip() for name in names if name.strip()]
+
+    def _rows(self) -> Floats:
+        """Return a row for each instant: any time, and a sample of each direction."""
+        width, lines = len(self._directions) + self.form.has_times, self.lines
+        if "directions" in self.facts:
+            lines = list(takewhile(lambda line: len(fields(line)) == width, lines))
+        values = numbers_in(self.path, lines)
+        found = len(values) // width
+        if self.form.has_integrals and found == 3 * self._count:
+            found = self._count
+        if found < self._count or not self.form.may_run_on:
+            check_count(self.path, found, self._count)
+        return values[: found * width].reshape(found, width)
+
+    def _on_even_steps(self, times: Floats, samples: Floats) -> tuple[Floats, float, list[str]]:
+        """Return the samples at an even step, that step, and any warning. Film was digitised at uneven times."""
+        step = float(times[-1] - times[0]) / (len(times) - 1)
+        if step <= 0 or np.any(np.diff(times) < 0):
+            raise InputError(
+                f"{self.path}: time does not advance at {times[np.argmin(np.diff(times))]:g} s. {_WAY_OUT}"
+            )
+        if np.allclose(times, np.linspace(times[0], times[-1], len(times)), rtol=0, atol=_TIME_ROUNDING):
+            return samples, step, []
+        step /= _REFINEMENT
+        even = np.linspace(times[0], times[-1], _REFINEMENT * (len(times) - 1) + 1)
+        warning = f"has uneven times, and is interpolated to steps of {step:.2g} s. Prefer the corrected file (V2)."
+        return np.column_stack([np.interp(even, times, column) for column in samples.T]), step, [warning]
+
+    def _doubts(self, samples: Floats, step: float) -> list[str]:
+        """Return warnings where the samples, in the file's unit, are not what the header says."""
+        doubts = _said(self.form.warnings, self.header)
+        peak, duration = float(np.abs(samples).max()), len(samples) * step
+        stated_peak, stated_duration = self._number("peak"), self._number("duration")
+        if stated_peak and not math.isclose(peak, stated_peak, rel_tol=0.02, abs_tol=0.002):
+            unit = self.facts["unit"]
+            doubts.append(f"has a peak of {peak:.4g} {unit}, but its header says {stated_peak:g}. Check it.")
+        if stated_duration and not math.isclose(duration, stated_duration, rel_tol=0.02):
+            doubts.append(f"lasts {duration:.4g} s, but its header says {stated_duration:g}. Check its time step.")
+        if not self.facts.keys() & {"direction", "directions"}:
+            doubts.append("does not state its direction. Check that it is horizontal.")
+        return doubts
+
+    def components(self) -> list[Component]:
+        """Return the acceleration of each direction."""
+        factor, samples = self._factor, self._rows()
+        doubts = []
+        if len(samples) > self._count:
+            doubts.append(f"has {len(samples)} samples, but its header says {self._count}. All are used.")
+        if self.form.has_times:
+            samples, step, resampled = self._on_even_steps(samples[:, 0], samples[:, 1:])
+            doubts += resampled
+        else:
+            step = self._step
+        samples = samples * (self._number("scale") or 1) / (self._number("divisor") or 1)
+        if self.form.has_offset and re.search(self.form.has_offset, self.header, _FLAGS):
+            samples -= samples.mean(axis=0)
+        warnings = tuple(f"{self.path.name} {doubt}" for doubt in doubts + self._doubts(samples, step))
+        columns = zip(self._directions, samples.T, strict=True)
+        return [Component(factor * column, step, direction, warnings) for direction, column in columns]
 
 
-def read_peer(path: Path, lines: list[str]) -> list[Component]:
-    """Read ``NPTS= 4000, DT= .01 SEC``, or the older ``4000 .01 NPTS, DT``, and the samples below."""
-    at = _first(lines, "NPTS") or 0
-    header, sizes = "\n".join(lines[:at]), lines[at].replace(",", " ")
-    numbers = re.findall(NUMBER, sizes, re.IGNORECASE)
-    if "ACCELERATION" not in header.upper() or len(numbers) < 2:
-        raise InputError(f"{path} does not say that it holds accelerations, NPTS and DT. Use the .AT2 file.")
-    count, dt = numbers[1::-1] if re.match(r"\s*DT", sizes, re.IGNORECASE) else numbers[:2]
-    unit = stated(path, r"UNITS OF\s+([\w/^*%]+)", header, "its unit")[1]
-    return [Component(samples(path, lines[at + 1 :], int(float(count)), unit), float(dt), vertical_at_end(lines[1]))]
-
-
-def is_esm(lines: list[str]) -> bool:
-    """Whether this is the DYNA format of ESM, ITACA and AFAD's newer archive."""
-    return any(line.startswith(("EVENT_NAME:", "NDATA:")) for line in lines[:80])
-
-
-def read_esm(path: Path, lines: list[str]) -> list[Component]:
-    """Read lines of ``KEY: value``, and then a sample on each line."""
-    end = max(i for i, line in enumerate(lines) if ":" in line) + 1
-    header = {key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines[:end])}
-    try:
-        count, dt, unit = int(header["NDATA"]), float(header["SAMPLING_INTERVAL_S"]), header["UNITS"]
-    except (KeyError, ValueError):
+def read_archive(path: Path, text: str) -> list[Component] | None:
+    """Return the components of a file whose *text* ends with a line break, or None if it has no archive's format."""
+    opening = _OPENING.findall(text[:_OPENING_CHARACTERS])[0]
+    form = next((form for form in FORMATS if re.search(form.sign, opening, _FLAGS)), None)
+    if form is None:
+        return None
+    if refusals := _said(form.refusals, opening):
+        raise InputError(f"{path} {refusals[0]}")
+    components, start = [], 0
+    header_end = re.compile(form.header_end, _FLAGS)
+    while match := header_end.search(text, start):
+        block = block_at(text, match.end())
+        lines = [line for line in block.split("\n") if line.strip()]
+        components += _Block(path, form, text[start : match.end()], lines).components()
+        start = match.end() + len(block)
+    if not components:
         raise InputError(
-            f"{path} lacks NDATA, SAMPLING_INTERVAL_S or UNITS in its header. Download it again."
-        ) from None
-    kind = header.get("DATA_TYPE") or "acceleration"
-    if not re.fullmatch(r"((un)?processed )?acceleration", kind, re.IGNORECASE):
-        raise InputError(f"{path} holds {kind.lower()}, not acceleration. Use the ACC file.")
-    return [Component(samples(path, lines[end:], count, unit), dt, header.get("STREAM", ""))]
-
-
-def is_knet(lines: list[str]) -> bool:
-    """Whether this is the ASCII format of K-NET and KiK-net."""
-    return lines[0].startswith("Origin Time") and _first(lines[:20], "^Scale Factor") is not None
-
-
-def read_knet(path: Path, lines: list[str]) -> list[Component]:
-    """Read counts, scale them, and take off their mean, which is the instrument's offset."""
-    end = 1 + (_first(lines[:20], r"^Memo") or 16)
-    header = "\n".join(lines[:end])
-    rate = float(stated(path, r"^Sampling Freq\S*\s+([1-9]\d*)", header, "its sampling frequency")[1])
-    duration = float(stated(path, r"^Duration Time\S*\s+(\d+\.?\d*)", header, "its duration")[1])
-    scale = stated(path, r"^Scale Factor\s+(\d+\.?\d*)\((.+)\)/([1-9]\d*\.?\d*)", header, "its scale factor")
-    direction = stated(path, r"^Dir\.\s+(\S+)", header, "its direction")[1]
-    values = samples(path, lines[end:], round(rate * duration), scale[2]) * float(scale[1]) / float(scale[3])
-    values -= values.mean()
-    own_peak = float(stated(path, r"^Max\. Acc\..*?(\d+\.?\d*)", header, "its peak")[1])
-    warnings, peak = [], np.abs(values).max() / parse_unit("gal").factor
-    if not math.isclose(peak, own_peak, rel_tol=0.02, abs_tol=0.002):
-        warnings.append(f"{path.name} has a peak of {peak:.4g} gal, but its header says {own_peak:g}. Check it.")
-    if direction in ("1", "2", "3"):
-        warnings.append(f"{path.name} is from KiK-net's borehole, not from the surface. Use the .NS2 or .EW2 file.")
-    return [Component(values, 1 / rate, direction, tuple(warnings))]
-
-
-def is_afad(lines: list[str]) -> bool:
-    """Whether this is the three-column format of Türkiye's national network."""
-    return lines[0].upper().startswith("STRONG GROUND MOTION RECORDS OF T")
-
-
-def read_afad(path: Path, lines: list[str]) -> list[Component]:
-    """Read the columns N-S, E-W and U-D."""
-    if (at := _first(lines[:40], r"^\s*([NEU]-[SWD]\s*)+$")) is None:
-        raise InputError(f"{path} lacks the line that names its components N-S, E-W and U-D. Download it again.")
-    header, directions = "\n".join(lines[:at]), lines[at].split()
-    count = int(stated(path, r"^NUMBER OF DATA\s*:\s*(\d+)", header, "its number of samples")[1])
-    dt = to_float(stated(path, rf"^SAMPLING INTERVAL \(sec\)\s*:\s*({NUMBER})", header, "its time step")[1])
-    unit = stated(path, r"PGA VALUES \(([^)]+)\)", header, "its unit")[1]
-    rows = [line for line in lines[at + 1 :] if len(split_numbers(line)) == len(directions)]
-    check_count(path, len(rows), count)
-    values = numbers_in(path, rows).reshape(count, -1) * parse_unit(unit, "m/s2").factor
-    return [Component(column, dt, name) for name, column in zip(directions, values.T, strict=True)]
+            f"{path} begins as the format {form.name}, but has no evenly spaced accelerations where that has them. "
+            f"{_WAY_OUT}"
+        )
+    return components

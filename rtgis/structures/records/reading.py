@@ -8,47 +8,44 @@ from rtgis.core.units import G
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.reading import decode, read_bytes
 from rtgis.files.tables import fold
-from rtgis.structures.records import archives, cosmos
+from rtgis.structures.records.archives import read_archive
 from rtgis.structures.records.plain import read_plain
 from rtgis.structures.records.record import Record
 from rtgis.structures.records.samples import Component
 
-_MOST_BYTES = 2**28
-_MOST_PEAK, _MOST_STEP = 5 * G, 0.1  # The strongest motions on record reach about 4 g.
+_MAX_BYTES = 2**28
+_MAX_PEAK, _MAX_STEP = 5 * G, 0.1  # The strongest motions on record reach about 4 g.
+_MAX_OFFSET = 0.02  # Of the peak. The ground ends at rest, so its mean acceleration is zero.
 _PACKED = (b"PK", b"\x1f\x8b")  # The reader of tables unpacks these.
-_FORMATS = (
-    (archives.is_esm, archives.read_esm),
-    (archives.is_peer, archives.read_peer),
-    (archives.is_knet, archives.read_knet),
-    (archives.is_afad, archives.read_afad),
-    (cosmos.is_smc, cosmos.read_smc),
-    (cosmos.is_cosmos, cosmos.read_cosmos),
-)
 
 
 def _components(path: Path, unit: str | None, dt: float | None) -> tuple[list[Component], bool]:
     """Return the components of a file, and whether it is in an archive's format, with its own unit and time step."""
-    data = read_bytes(path, _MOST_BYTES)
+    data = read_bytes(path, _MAX_BYTES)
     if data.startswith(_PACKED):
         return read_plain(path, [], unit, dt), False
     text = decode(data).strip("\n\0").replace("\u00a0", " ")
     if "\0" in text:
         raise InputError(f"{path} is binary, as miniSEED and SAC are. Export it as text, in a unit of acceleration.")
-    lines = text.rstrip().split("\n")
-    for recognises, read in _FORMATS:
-        if recognises(lines):
-            return read(path, lines), True
-    return read_plain(path, lines, unit, dt), False
+    text = text.rstrip()
+    if components := read_archive(path, text + "\n"):
+        return components, True
+    return read_plain(path, text.split("\n"), unit, dt), False
 
 
 def _implausible(record: Record) -> list[str]:
     doubts, peak = [], record.intensity("PGA")
-    if peak > _MOST_PEAK:
+    if peak > _MAX_PEAK:
         doubts.append(
             f"{record.name} has a peak of {peak / G:.3g} g, more than any earthquake's. "
             "Check its unit, and that all its numbers are samples."
         )
-    if record.dt > _MOST_STEP:
+    if abs(mean := record.acceleration.mean()) > _MAX_OFFSET * peak:
+        doubts.append(
+            f"{record.name} has a mean of {abs(mean) / peak:.0%} of its peak. Such an offset is a steady side load, "
+            "and raises Sa at long periods. Use the corrected record, or take off the mean."
+        )
+    if record.dt > _MAX_STEP:
         doubts.append(f"{record.name} has a time step of {record.dt:g} s, too long for a ground motion. Check it.")
     return doubts
 
@@ -92,7 +89,7 @@ def _chosen(path: Path, components: list[Component], wanted: str | None) -> Comp
 def read_record(
     path: str | Path, *, unit: str | None = None, dt: float | None = None, component: str | None = None
 ) -> Record:
-    """Read a file of PEER, ESM, K-NET, AFAD, COSMOS, CSMIP or SMC, or plain numbers.
+    """Read a file of a strong-motion archive, such as PEER, ESM, K-NET or COSMOS, or plain numbers.
 
     Plain numbers need a *unit* and a *dt* where they state none. *component* chooses among several, such as "N-S".
     """

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from rtgis.core.numerics import Floats
-from rtgis.core.units import parse_unit
 from rtgis.errors import InputError
 
-_VERTICAL = re.compile(r"u-?d\d?|up|down|dwn|dn|v|vert\w*|vrt|z|[a-z]{2}z|[36]", re.IGNORECASE)
+_VERTICAL = re.compile(r"[-+]?(?:u-?d\d?|u\(\+\)|up|down|dwn|dn|v|vert\w*|vrt|z|[a-z]{2}z|[36])", re.IGNORECASE)
+_NUMBERS = re.compile(r"[-+.\d\sEeDd]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +24,8 @@ class Component:
 
     @property
     def is_vertical(self) -> bool:
-        """Whether the direction is one of the archives' names for the vertical."""
-        return _VERTICAL.fullmatch(self.direction) is not None
+        """Whether the direction is one of the archives' names for the vertical. ASA may give two, as "V;+Z"."""
+        return any(_VERTICAL.fullmatch(name.strip()) for name in self.direction.split(";"))
 
 
 def vertical_at_end(text: str) -> str:
@@ -38,18 +38,42 @@ def vertical_at_end(text: str) -> str:
     return word if _VERTICAL.fullmatch(word) and not word.isdigit() else ""
 
 
-def split_numbers(line: str, width: int | None = None) -> list[str]:
-    """Cut a line into its numbers: every *width* characters, or at spaces and where they run together at a minus."""
-    line = line.rstrip().upper().replace("D", "E")  # Fortran's exponent in double precision.
-    if width:
-        return [line[start : start + width] for start in range(0, len(line), width)]
+def block_at(text: str, start: int) -> str:
+    """Return the whole lines from *start* on that hold nothing but numbers."""
+    numbers = _NUMBERS.match(text, start)
+    return text[start : text.rfind("\n", start, numbers.end() if numbers else start) + 1]
+
+
+def split_numbers(line: str) -> list[str]:
+    """Cut a line into its numbers, at spaces and where they run together at a minus."""
+    line = line.upper().replace("D", "E")  # Fortran's exponent in double precision.
     return re.sub(r"(?<=[\d.])-", " -", line).split()
 
 
-def numbers_in(path: Path, lines: list[str], width: int | None = None) -> Floats:
+def fields(line: str, width: int = 0) -> list[str]:
+    """Cut a line of Fortran's into its fields. Without a *width*, that of fields which touch shows in their points.
+
+    >>> fields(" 99.995 -0.079100.000  0.079")
+    [' 99.995', ' -0.079', '100.000', '  0.079']
+    """
+    line = line.rstrip().upper().replace("D", "E")
+    if width:
+        return [line[start : start + width] for start in range(0, len(line), width)]
+    words = split_numbers(line)
+    if len(words) >= line.count("."):
+        return words
+    widths = {len(between) + 1 for between in line.split(".")[1:-1]}
+    if len(widths) > 1:
+        return words
+    width = widths.pop()
+    first_end = len(line) - width * (line.count(".") - 1)  # A line may begin with a space more.
+    return [line[:first_end], *fields(line[first_end:], width)]
+
+
+def numbers_in(path: Path, lines: list[str], width: int = 0) -> Floats:
     """Return all numbers of *lines*, in the order in which they are written."""
     try:
-        return np.array([word for line in lines for word in split_numbers(line, width)], float)
+        return np.array([word for line in lines for word in fields(line, width)], float)
     except ValueError as error:
         raise InputError(
             f"{path} has something other than numbers among its data ({error}). Download it again."
@@ -62,21 +86,3 @@ def check_count(path: Path, found: int, count: int) -> None:
         raise InputError(
             f"{path} has {found} samples, but its header says {count}. It is truncated or edited; download it again."
         )
-
-
-def samples(path: Path, lines: list[str], count: int, unit: str, width: int | None = None) -> Floats:
-    """Return the *count* samples of *lines* in m/s²."""
-    try:
-        factor = parse_unit(unit, "m/s2").factor
-    except InputError:
-        raise InputError(f"{path} is in '{unit}', which is no acceleration. Use the file of accelerations.") from None
-    values = numbers_in(path, lines, width)
-    check_count(path, len(values), count)
-    return values * factor
-
-
-def stated(path: Path, pattern: str, text: str, what: str) -> re.Match[str]:
-    """Return the match of *pattern* in a header, which has to state *what*."""
-    if not (match := re.search(pattern, text, re.IGNORECASE | re.MULTILINE)):
-        raise InputError(f"{path} does not state {what} in its header. Download it again.")
-    return match
