@@ -3,18 +3,22 @@
 import gzip
 import io
 import re
+import shutil
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, BinaryIO
 
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables.cells import is_missing, is_number
 
 MOST_BYTES = 2**31
+_CHUNK = 2**16
+_CHUNKS_PER_LOOK = 2**10  # The size of a gzip is projected after every 64 MB.
 HEAD = 300  # Rows that decide the layout.
 Row = tuple[int, list[str]]
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".xlsx")
@@ -29,27 +33,62 @@ def _too_large(name: str) -> InputError:
     return InputError(f"{name} unpacks to more than {MOST_BYTES // 2**20:,} MB. Use a raster for so much data.")
 
 
-def gunzip(name: str, data: bytes) -> bytes:
+def _damaged(name: str, error: Exception) -> InputError:
+    return InputError(f"{name} is truncated or damaged ({error}). Download it again.")
+
+
+def _is_projected_too_large(file: BinaryIO, unpacked: int) -> bool:
+    """Whether a gzip passes the limit if it goes on as it has up to its position, and its trailer does not deny that.
+
+    The trailer has the size of the last member only, and only its remainder by 4 GB.
+    """
+    position = file.tell()
+    packed = file.seek(-4, io.SEEK_END) + 4
+    stated = int.from_bytes(file.read(4), "little")
+    file.seek(position)
+    is_denied = max(unpacked, packed) <= stated <= MOST_BYTES
+    return unpacked * packed / position > MOST_BYTES and not is_denied
+
+
+def _measure_gzip(name: str, file: BinaryIO) -> int:
+    """Return the size of a gzip's content, which is not kept. Counting up to the limit would take several seconds."""
+    stream, size = gzip.GzipFile(fileobj=file), 0
+    for count, chunk in enumerate(iter(partial(stream.read, _CHUNK), b""), 1):
+        size += len(chunk)
+        if size > MOST_BYTES:
+            raise _too_large(name)
+        if count % _CHUNKS_PER_LOOK == 0 and _is_projected_too_large(file, size):
+            raise _too_large(f"{name}, to judge by its first {size // 2**20:,} MB,")
+    return size
+
+
+def gunzip(name: str, file: BinaryIO) -> bytes:
     """Return the content of a gzipped file."""
     try:
-        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+        file.seek(0)
+        size = _measure_gzip(name, file)
+        file.seek(0)
+        return gzip.GzipFile(fileobj=file).read(size)
     except _DAMAGED as error:
-        raise InputError(f"{name} is truncated or damaged ({error}). Download it again.") from error
-    if len(content) > MOST_BYTES:
-        raise _too_large(name)
-    return content
+        raise _damaged(name, error) from error
 
 
-def _archive(name: str, data: bytes) -> zipfile.ZipFile:
+def _archive(name: str, file: BinaryIO) -> zipfile.ZipFile:
     try:
-        return zipfile.ZipFile(io.BytesIO(data))
+        return zipfile.ZipFile(file)
     except _DAMAGED as error:
         raise InputError(f"{name} is truncated, or neither xlsx nor zip ({error}). Save it again.") from error
 
 
-def is_workbook(name: str, data: bytes) -> bool:
+def is_workbook(name: str, file: BinaryIO) -> bool:
     """Whether a file that starts like a zip is an xlsx workbook."""
-    return "[Content_Types].xml" in _archive(name, data).namelist()
+    return "[Content_Types].xml" in _archive(name, file).namelist()
+
+
+def check_sizes(name: str, members: Iterable[zipfile.ZipInfo]) -> None:
+    """Refuse a zip whose *members* together are declared to be too large. zipfile never returns more than that."""
+    if sum(member.file_size for member in members) > MOST_BYTES:
+        raise _too_large(name)
 
 
 def _member(name: str, members: list[str], wanted: str | None) -> str:
@@ -71,19 +110,20 @@ def _member(name: str, members: list[str], wanted: str | None) -> str:
     return tables[0]
 
 
-def unzip(name: str, data: bytes, wanted: str | None) -> tuple[str, bytes]:
+def unzip(name: str, file: BinaryIO, wanted: str | None) -> tuple[str, BinaryIO]:
     """Return the name and the content of the *wanted* file in a zip, or of its only table."""
-    archive = _archive(name, data)
+    archive = _archive(name, file)
     member = _member(name, [one for one in archive.namelist() if not one.endswith("/")], wanted)
-    if archive.getinfo(member).file_size > MOST_BYTES:  # zipfile never returns more than this declared size.
-        raise _too_large(name)
+    check_sizes(name, [archive.getinfo(member)])
+    content = io.BytesIO()
     try:
-        with archive.open(member) as file:
-            return member, file.read(MOST_BYTES)
+        with archive.open(member) as packed:
+            shutil.copyfileobj(packed, content, _CHUNK)  # One large read would unpack past a size that is understated.
     except RuntimeError as error:
         raise InputError(f"{name} has a password or an unusual compression. Unpack it first.") from error
     except _DAMAGED as error:
-        raise InputError(f"{name} is truncated or damaged ({error}). Download it again.") from error
+        raise _damaged(name, error) from error
+    return member, content
 
 
 @contextmanager
@@ -150,14 +190,16 @@ def _sheet_rows(name: str, sheet: Any) -> Iterator[Row]:
             yield line, [_cell_text(cell) for cell in row]
 
 
-def open_sheet(name: str, data: bytes, wanted: str | None) -> tuple[str, Iterator[Row]]:
+def open_sheet(name: str, file: BinaryIO, wanted: str | None) -> tuple[str, Iterator[Row]]:
     """Return the title and the rows of the *wanted* sheet of a workbook, or of the only one that holds a table."""
     import openpyxl
 
-    if sum(item.file_size for item in _archive(name, data).infolist()) > MOST_BYTES:
-        raise _too_large(name)
+    archive = _archive(name, file)
+    check_sizes(name, archive.infolist())
     with _reading_workbook(name):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        if faulty := archive.testzip():  # openpyxl reads parts at once, however far they pass their declared size.
+            raise zipfile.BadZipFile(f"{faulty} is damaged")
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         if wanted is not None and wanted not in book.sheetnames:
             raise InputError(f"{name} has no sheet '{wanted}'. {suggest(wanted, book.sheetnames)}")
         for sheet in book.worksheets:

@@ -1,13 +1,15 @@
 """Reading the table in a file, whatever holds it."""
 
 import csv
+import io
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from statistics import median
+from typing import BinaryIO
 
 from rtgis.errors import InputError
-from rtgis.files.reading import decode, is_utf8, read_bytes, split_part
+from rtgis.files.reading import decode, is_utf8, read_bytes, require_file, split_part
 from rtgis.files.tables.body import Body, no_rows
 from rtgis.files.tables.cells import trimmed
 from rtgis.files.tables.containers import HEAD, MOST_BYTES, Row, gunzip, is_workbook, open_sheet, unzip
@@ -21,28 +23,35 @@ _ZIP, _GZIP, _OLD_EXCEL = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"  # How such fi
 _MOST_REMARKS = 400
 
 
-def _unzipped(source: str | Path) -> tuple[str, bytes, str | None]:
-    """Return the name and the content of a file, or of the table in a zip, and the sheet that is asked for."""
-    path, part = split_part(str(source))
-    name, data = str(path), read_bytes(path, MOST_BYTES)
-    if data.startswith(_ZIP) and not is_workbook(name, data):
-        member, data = unzip(name, data, part)
-        return f"{name}::{member}", data, None
-    return name, data, part
+def _starts_with(file: BinaryIO, signature: bytes) -> bool:
+    file.seek(0)
+    start = file.read(len(signature))
+    file.seek(0)
+    return start == signature
 
 
-def _sheet_table(name: str, data: bytes, wanted: str | None, header_has: Collection[str]) -> Table:
-    sheet, rows = open_sheet(name, data, wanted)
+def _sheet_table(name: str, file: BinaryIO, wanted: str | None, header_has: Collection[str]) -> Table:
+    sheet, rows = open_sheet(name, file, wanted)
     table = _assemble(f"{name}::{wanted}" if wanted else name, rows, None, ".", header_has)
     table.sheet = sheet
     return table
 
 
 def _overrules(data: bytes, encoding: str) -> bool:
-    """Whether a file is in Unicode, although *encoding* names a code page."""
-    if data.startswith(_ZIP):
-        return True
+    """Whether a text is in Unicode, although *encoding* names a code page."""
     return not encoding.startswith("utf") and not data.isascii() and is_utf8(data)
+
+
+def _unpacked(name: str, file: BinaryIO, part: str | None) -> tuple[str, BinaryIO, str | None]:
+    """Return the name and the content of a file, or of the table in a zip or gzip, and the sheet that is asked for."""
+    if _starts_with(file, _ZIP) and not is_workbook(name, file):
+        member, file = unzip(name, file, part)
+        name, part = f"{name}::{member}", None
+    if _starts_with(file, _OLD_EXCEL):
+        raise InputError(f"{name} is an old or password-protected Excel file. Save it as .xlsx or CSV.")
+    if _starts_with(file, _GZIP):
+        file = io.BytesIO(gunzip(name, file))
+    return name, file, part
 
 
 def read_table(source: str | Path, *, header_has: Collection[str] = (), encoding: str | None = None) -> Table:
@@ -51,20 +60,20 @@ def read_table(source: str | Path, *, header_has: Collection[str] = (), encoding
     The header is the row of words above the numbers. Where rows of data may be all words, *header_has* names a column.
     *encoding* is that of text which is not Unicode.
     """
-    name, data, part = _unzipped(source)
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(f"{name} is an old or password-protected Excel file. Save it as .xlsx or CSV.")
-    if data.startswith(_GZIP):
-        data = gunzip(name, data)
-    is_overruled = encoding is not None and _overrules(data, encoding)
-    if data.startswith(_ZIP):
-        table = _sheet_table(name, data, part, header_has)
-    elif part:
-        raise InputError(f"{name} is one table, and has no part '{part}'. Drop '::{part}'.")
-    else:
-        text = decode(data, encoding)
-        del data
-        table = text_table(name, text, header_has)
+    path, part = split_part(str(source))
+    require_file(path)
+    with path.open("rb") as stored:  # A packed file is measured before it is held in memory.
+        name, file, part = _unpacked(str(path), stored, part)
+        if _starts_with(file, _ZIP):
+            table, is_overruled = _sheet_table(name, file, part, header_has), encoding is not None
+        elif part:
+            raise InputError(f"{name} is one table, and has no part '{part}'. Drop '::{part}'.")
+        else:
+            data = read_bytes(path, MOST_BYTES) if file is stored else file.read()
+            is_overruled = encoding is not None and _overrules(data, encoding)
+            text = decode(data, encoding)
+            del data, file
+            table = text_table(name, text, header_has)
     if is_overruled:
         table.notes.append(Note("encoding_unused", file=name, encoding=encoding))
     return table
