@@ -173,7 +173,7 @@ def hazard_at(tmp_path, lon, lat, motions=(0.36, 0.45, 0.6)):
 @pytest.mark.parametrize(
     ("lon", "lat", "settings", "required", "rule"),
     [
-        (9, 49, {}, [0, 0, 1], "0.5 m/s² (the rule for Germany; Clemett"),
+        (9, 49, {}, [0, 0, 1], "0.5 m/s² (the rule for Germany; DIN EN 1998-1/NA"),
         (9, 49, {"code_importance": 1.4}, [1, 1, 1], "× 1.4 ≥ 0.5 m/s²"),
         (-3, 38, {"country": "ES"}, [0, 1, 1], "0.04 g (the rule for Spain"),
         (6, 49.7, {"country": "LU"}, [0, 1, 1], "0.04 g (Eurocode 8's recommendation; EN 1998-1"),

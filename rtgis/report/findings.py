@@ -10,8 +10,9 @@ from rtgis.report.pdf import Block, bullets, heading, table, text
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries.zones import REQUIRED
 from rtgis.study.questions.regions import CHANGES, PARTIAL, RegionTable, leading
+from rtgis.study.rules import Rule
 from rtgis.study.run.results import Results
-from rtgis.text import Note
+from rtgis.text import Language, Note
 
 _NAMED = 4
 _COUNTED, _HALF = 0.95, 0.5  # A smaller share of an area with known people is said.
@@ -158,6 +159,14 @@ def _change_of_motion(results: Results, case: Case) -> list[str]:
     return [words]
 
 
+def _rule_in_words(say: Language, rule: Rule) -> str:
+    factor = "" if rule.importance == 1 else say("rule_factor", factor=rule.importance)
+    sentences = [say("rule_in_words", ground=rule.ground_text, threshold=rule.threshold_text, factor=factor)]
+    if rule.is_fallback:
+        sentences.append(say("rule_stands_in"))
+    return " ".join(sentences + [f"{remark}." for remark in rule.remarks(say)])
+
+
 def _changes(results: Results, regions: RegionTable) -> list[Block]:
     say, rule, blocks = results.say, regions.case.rule, _key_figures(results, regions)
     lines = [
@@ -165,9 +174,7 @@ def _changes(results: Results, regions: RegionTable) -> list[Block]:
         for line in _change_of_motion(results, regions.case)
     ]
     if rule:
-        factor = "" if rule.importance == 1 else say("rule_factor", factor=rule.importance)
-        words = say("rule_in_words", threshold=rule.threshold_text(say), factor=factor)
-        blocks.append(text(f"{words} {say('rule_stands_in')}" if rule.is_fallback else words, "note"))
+        blocks.append(text(_rule_in_words(say, rule), "note"))
         lines = _regions_that_change(results, regions) + lines
     if not blocks and not lines:
         return []

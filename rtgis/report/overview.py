@@ -35,15 +35,17 @@ def overview(results: Results) -> tuple[list[str], list[list[str]]]:
 
 
 def premises(results: Results) -> list[str]:
-    """Return the lines that say what a study of one case rests on."""
+    """Return the lines that say what a study of one case rests on, or the present rules of several."""
+    rules = dict.fromkeys(_plain(_SAY("caption_rule", rule=case.rule.text)) for case in results.cases if case.rule)
     if len(results.cases) != 1:
-        return []
+        return list(rules)
     case = results.cases[0]
     lines = [
         f"Hazard: {results.hazard.name} ({wording.measure(_SAY, case)})",
         f"Model: {case.model_name(_SAY)}; {method_text(_SAY, case)}",
         f"Target: {case.limit_state} at {case.target:.3g} per year, which is {wording.odds(_SAY, case.target)}",
         str(case.ground_note),
+        *rules,
     ]
     return [_plain(line) for line in lines]
 

@@ -23,13 +23,31 @@ DEFAULT = "default"
 
 @dataclass(frozen=True)
 class Rule:
-    """Design is required where *importance* times the 475-year PGA on rock reaches *threshold*, in m/s²."""
+    """Design is required where *importance* times the 475-year PGA reaches *threshold*, in m/s².
+
+    `rules.toml` explains the fields that it sets.
+    """
 
     threshold: float
     names: tuple[str, ...]
     source: str = ""
-    importance: float = 1.0
+    confirmed: str = ""
+    exemption: str = ""
+    at_surface: bool = False
+    takes_importance: bool = True
     is_fallback: bool = False  # Whether it stands in for a country's own rule.
+    importance: float = 1.0
+    on_soil: bool = False  # Whether the study has soil, of its own or in its hazard.
+
+    @property
+    def is_lower_bound(self) -> bool:
+        """Whether the code has a soil factor that the study, being on rock, leaves out."""
+        return self.at_surface and not self.on_soil
+
+    @property
+    def uses_surface(self) -> bool:
+        """Whether the PGA at the surface is compared with the threshold."""
+        return self.at_surface and self.on_soil
 
     def requires(self, pga: Floats) -> Bools:
         """Return where design is required."""
@@ -42,32 +60,55 @@ class Rule:
             return f"{say.number(self.threshold / G)}\u00a0g"
         return f"{say.number(self.threshold)}\u00a0m/s²"
 
+    def ground_text(self, say: Language) -> str:
+        """Return where the PGA is taken."""
+        return say("rule_at_surface" if self.uses_surface else "rule_on_rock")
+
+    def remarks(self, say: Language) -> list[str]:
+        """Return how the rule differs from its code, in sentences without their full stops."""
+        keys = [self.exemption] if self.exemption else []
+        if self.at_surface:
+            keys.append("rule_lower_bound" if self.is_lower_bound else "rule_surface_stands_in")
+        return [say(key) for key in keys]
+
     def text(self, say: Language) -> str:
-        """Return the whole rule, with its name and its source."""
-        source = self.source.replace(" and ", f" {say('and')} ")
-        origin = "; ".join(filter(None, (say.pick(self.names), source)))
+        """Return the whole rule, with its name, its source and its remarks."""
+        origin = say.pick(self.names)
+        if self.source:
+            origin += f"; {self.source}, {say(self.confirmed)}"
         factor = "" if self.importance == 1 else f" × {say.number(self.importance)}"
-        return say("rule_value", factor=factor, threshold=self.threshold_text(say), origin=origin)
+        about = {"ground": self.ground_text, "factor": factor, "threshold": self.threshold_text, "origin": origin}
+        return ". ".join([say("rule_value", **about), *self.remarks(say)])
 
 
 @cache
 def rules() -> dict[str, Rule]:
     """Return the known rules by the code of their country."""
     tables = tomllib.loads(Path(__file__).with_name("rules.toml").read_text(encoding="utf-8"))
-    return {
-        code: Rule(
-            parse_quantity(row["threshold"], "m/s2"), tuple(row["name"]), row["source"], is_fallback=code == DEFAULT
-        )
-        for code, row in tables.items()
-    }
+    known = {}
+    for code, table in tables.items():
+        threshold = parse_quantity(table.pop("threshold"), "m/s2")
+        known[code] = Rule(threshold, tuple(table.pop("name")), is_fallback=code == DEFAULT, **table)
+    return known
 
 
-def rule_of(country: str | None, threshold: float | None, importance: float | None) -> Rule:
-    """Return the rule of *country*, unless the user sets another *threshold*."""
-    rule = rules().get(country or DEFAULT, rules()[DEFAULT])
-    if threshold is not None and not math.isclose(threshold, rule.threshold):
-        rule = Rule(threshold, tuple(texts()["own_rule"]))
-    return replace(rule, importance=importance or 1.0)
+def national_rule(country: str | None) -> Rule:
+    """Return the rule of *country*, or the one that stands in for it."""
+    return rules().get(country or DEFAULT, rules()[DEFAULT])
+
+
+def rule_of(national: Rule, threshold: float | None, importance: float | None, *, on_soil: bool) -> Rule:
+    """Return the *national* rule as a study applies it, or the user's own.
+
+    The user's *threshold* is on rock and takes the *importance*. It keeps the national name if that comes to the same.
+    """
+    importance = importance or 1.0
+    rule = replace(national, importance=importance if national.takes_importance else 1.0, on_soil=on_soil)
+    if threshold is None:
+        return rule
+    if math.isclose(threshold, rule.threshold) and rule.importance == importance and not rule.uses_surface:
+        return rule
+    return Rule(threshold, tuple(texts()["own_rule"]), importance=importance, on_soil=on_soil)
 
 
 def country_of(places: Points) -> str | None:

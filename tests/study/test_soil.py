@@ -154,7 +154,6 @@ def test_hazard_on_soil_is_not_amplified_twice(cli, tmp_path, words):
         assert "amplify it twice" in cli(call[0], file, *call[1:], status=2).err
     run = cli("site", file, "--at", "8.1,48.1")
     assert "Ground: soil" in run.out
-    assert "The present rule is stated for rock" in run.err
 
 
 def test_the_present_rule_looks_at_rock_and_the_risk_rule_at_the_soil(table):

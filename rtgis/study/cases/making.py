@@ -19,7 +19,7 @@ from rtgis.hazard.soil.surface import Soil, Soils, ground_of
 from rtgis.risk.solver import POWER_LAW_PERIODS
 from rtgis.study.cases.case import Case
 from rtgis.study.cases.names import name_all, with_measure
-from rtgis.study.rules import Rule, rule_of
+from rtgis.study.rules import Rule, national_rule, rule_of
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.text import Note
 
@@ -78,11 +78,20 @@ def _cautions(given: RiskSettings, full: RiskSettings, model: Fragility | Ensemb
     return notes
 
 
-def _rule_cautions(settings: RiskSettings, rule: Rule, ground: Ground) -> list[Note]:
-    notes = [Note("rule_not_on_rock")] if ground.is_soil else []
+def _rule_cautions(settings: RiskSettings, rule: Rule, national: Rule, ground: Ground) -> list[Note]:
+    """Return the warnings about a *rule*, which is the *national* one or the user's own."""
+    notes = []
+    if ground.is_soil and not rule.at_surface:
+        notes.append(Note("rule_not_on_rock"))
+    elif rule.on_soil and national.at_surface and not rule.at_surface:
+        notes.append(Note("rule_own_on_rock", source=national.source))
     if rule.is_fallback and settings.code_threshold is None:
         notes.append(Note("rule_unknown", rule=rule.text))
-    if (settings.importance_class or settings.importance_factor) and settings.code_importance is None:
+    if settings.code_importance not in (None, 1) and not national.takes_importance:
+        key = "rule_own_with_importance" if rule.takes_importance else "rule_takes_no_importance"
+        notes.append(Note(key, source=national.source, factor=settings.code_importance))
+    is_important = settings.importance_class or settings.importance_factor
+    if is_important and settings.code_importance is None and national.takes_importance:
         notes.append(Note("rule_of_ordinary_buildings"))
     return notes
 
@@ -120,16 +129,15 @@ def prepare(
     if isinstance(model, Fragility):
         model.check_imt(hazard.imt)
     zone_model = _zone_model(settings, model, dataset) if zones else None
-    rule = None
+    national = national_rule(country) if zone_model and hazard.imt == "PGA" else None
     defaults |= {
         "method": "exact",
         "tail": "straight",
         "slope_periods": POWER_LAW_PERIODS,
         "zone_fragility": zone_model,
     }
-    if zone_model and hazard.imt == "PGA":
-        rule = rule_of(country, settings.code_threshold, settings.code_importance)
-        defaults["code_threshold"] = rule.threshold
+    if national:
+        defaults["code_threshold"] = national.threshold
     full = RiskSettings.of(defaults | settings.chosen())
     if full.target is None:
         raise InputError(f"The model '{model.name}' has no target of its own. Pass --target, such as 5e-5 or 1%/50y.")
@@ -137,7 +145,12 @@ def prepare(
     notes = _why_no_zones(settings, model, dataset) if zones and zone_model is None else []
     ground = ground_of(hazard, settings.rock_vs30, notes)
     soil = _soil(settings, dataset, ground, soils or Soils(), notes)
-    notes += _cautions(settings, full, model, hazard) + (_rule_cautions(settings, rule, ground) if rule else [])
+    notes += _cautions(settings, full, model, hazard)
+    rule = None
+    if national:
+        on_soil = soil is not None or ground.is_soil
+        rule = rule_of(national, settings.code_threshold, settings.code_importance, on_soil=on_soil)
+        notes += _rule_cautions(settings, rule, national, ground)
     return Case(
         settings=full,
         hazard=hazard,

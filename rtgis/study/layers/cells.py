@@ -101,8 +101,12 @@ class Cells:
 
     @property
     def ag_code(self) -> Floats:
-        """The motion that the present rule looks at, which is on rock."""
-        return np.asarray(self._given_levels[0][3])
+        """The motion that the present rule looks at. Where that is the surface's and unknown, the rock's stands in."""
+        given = np.asarray(self._given_levels[0][3])
+        if not (self.case.rule and self.case.rule.uses_surface):
+            return given
+        surface = self._levels[0][3]
+        return np.where(np.isnan(surface), given, surface)
 
     @property
     def amplification(self) -> Floats:

@@ -117,11 +117,11 @@ class RiskSettings(ExtraSettings, ModelSettings):
     )
     code_threshold: Threshold | None = setting(
         "PGA",
-        "475-year PGA from which today's code requires design. Default: the country's, else Eurocode's 0.04g.",
+        "475-year PGA on rock from which design is required today. Default: the country's rule, else 0.04g.",
         accepts="float | str",
     )
     code_importance: Annotated[Positive, Field(ge=0.5, le=3)] | None = setting(
-        "GAMMA", "Importance factor by which today's code multiplies that PGA. Default: 1."
+        "GAMMA", "Importance factor by which today's code multiplies that PGA; Spain's has none. Default: 1."
     )
 
     def chosen(self) -> dict[str, Any]:
