@@ -22,7 +22,7 @@ def refused_in_little_memory(words):
     try:
         with pytest.raises(rtgis.InputError, match=words):
             yield
-        assert tracemalloc.get_traced_memory()[1] < 5e6
+        assert tracemalloc.get_traced_memory()[1] < len(ROWS)
     finally:
         tracemalloc.stop()
 
