@@ -1,6 +1,5 @@
 """Results appear whole or not at all: they are written to a scratch folder, then moved into place."""
 
-import json
 import os
 import shutil
 import time
@@ -10,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rtgis.errors import InputError, OutputError, shortlist
+from rtgis.files.documents import parse_json
 from rtgis.files.failures import refused
 
 MANIFEST = "summary.json"
@@ -20,7 +20,7 @@ _PAUSES = (0.05, 0.2, 0.5)
 def _written_earlier(out: Path) -> list[Path] | None:
     """Return the files that the summary in *out* lists as written by rtgis, or None if there is no such summary."""
     try:
-        summary = json.loads((out / MANIFEST).read_text(encoding="utf-8"))
+        summary = parse_json((out / MANIFEST).read_bytes())
         names = [Path(name) for name in summary["files"]] if "rtgis" in summary["versions"] else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
