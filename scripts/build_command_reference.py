@@ -4,7 +4,7 @@ from pathlib import Path
 
 import typer.main
 
-from rtgis.cli import build_app
+from rtgis.cli.app import build_app
 
 PAGE = Path(__file__).parents[1] / "docs" / "commands.md"
 HEAD = """# Commands

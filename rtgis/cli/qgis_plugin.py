@@ -12,7 +12,7 @@ _RUN_BY_THE_PLUGIN = ("map", "site", "spectrum")
 
 def flags_of_commands() -> dict[str, list[dict[str, Any]]]:
     """Return the flags of the commands that the plugin runs, as their --help shows them."""
-    from rtgis.cli import build_app
+    from rtgis.cli.app import build_app
 
     root: Any = typer.main.get_command(build_app(_RUN_BY_THE_PLUGIN))
     return {
