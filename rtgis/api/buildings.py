@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rtgis.api.fits import write_fragility
+from rtgis.files.ledger import inputs_so_far, keeping_ledger
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.structures.capacity import CapacityCurve
 from rtgis.structures.derive import Chain, derive
@@ -25,6 +26,7 @@ class Derivation:
     performance: PerformancePoint | None
     warnings: list[str]
     _chain: Chain = field(repr=False)
+    _inputs: frozenset[Path] = field(default_factory=inputs_so_far, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         fits = self._chain.fits
@@ -60,12 +62,13 @@ class Derivation:
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
         """Write the curves as a fragility file."""
-        return write_fragility(self.curves.file_values(), path, overwrite)
+        return write_fragility(self.curves.file_values(), path, overwrite, self._inputs)
 
     def _repr_html_(self) -> str:
         return str(self.table().drop(columns="steps").to_html(index=False, float_format="{:.3g}".format))
 
 
+@keeping_ledger()
 def derive_fragility(path: str | Path) -> Derivation:
     """Run the building file *path*: capacity curve, damage grades, time histories and the fit."""
     chain = derive(path)

@@ -1,6 +1,6 @@
 """Fitted fragility: typologies, clouds and stripes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rtgis.api import keywords
 from rtgis.errors import InputError
+from rtgis.files.ledger import inputs_so_far, keeping_ledger
 from rtgis.files.staging import staged_file
 from rtgis.fragility import typology
 from rtgis.fragility.buildings import read_buildings
@@ -22,11 +23,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def write_fragility(values: dict[str, Any], path: str | Path, overwrite: bool) -> Path:
-    """Write a fragility file with these keys."""
+def write_fragility(values: dict[str, Any], path: str | Path, overwrite: bool, inputs: Iterable[Path] = ()) -> Path:
+    """Write a fragility file with these keys, but not over the *inputs* that they come from."""
     if not is_file_name(path):
         raise InputError(f"{path} is not a name for a fragility file. End it in .toml.")
-    with staged_file(Path(path), overwrite) as scratch:
+    with keeping_ledger(inputs), staged_file(Path(path), overwrite) as scratch:
         scratch.write_text(to_toml(values), encoding="utf-8")
     return Path(path)
 
@@ -40,6 +41,7 @@ class TypologyFit:
     buildings: int
     warnings: list[str]
     _fit: typology.Regression = field(repr=False)
+    _inputs: frozenset[Path] = field(default_factory=inputs_so_far, repr=False)
 
     def plot(self) -> "Figure":
         """Return the fit with its buildings."""
@@ -49,9 +51,10 @@ class TypologyFit:
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
         """Write the model as a fragility file."""
-        return write_fragility(to_values(self.model), path, overwrite)
+        return write_fragility(to_values(self.model), path, overwrite, self._inputs)
 
 
+@keeping_ledger()
 def fit_typology(source: str | Path | Sequence[str | Path], **settings: Unpack[keywords.Typology]) -> TypologyFit:
     """Fit θ(a) and β(a) to the buildings in a table, or in several derived fragility files.
 

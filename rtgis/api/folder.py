@@ -1,21 +1,27 @@
 """The folder of results, written from the outputs that were asked for."""
 
+import tomllib
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from rtgis.api.outputs import OUTPUTS, Job, Output
 from rtgis.cartography.legend import chosen_breaks
-from rtgis.errors import InputError
-from rtgis.files.staging import MANIFEST, check_folder, scratch_beside, staged_folder
+from rtgis.errors import InputError, shortlist
+from rtgis.files.guard import check_folder, input_among
+from rtgis.files.ledger import note_input
+from rtgis.files.manifest import DAMAGE_MAP, MANIFEST, MAP
+from rtgis.files.staging import scratch_beside, staged_folder
 from rtgis.hazard.datasets import DATASETS
 from rtgis.study.questions.summary import inputs_of, summarise, write_summary
 from rtgis.study.run.results import Results
 from rtgis.study.run.tiles import Progress
-from rtgis.study.settings.study_file import portable, resolved_study
+from rtgis.study.settings.model import Study
+from rtgis.study.settings.study_file import portable, read_study, resolved_study
 
-STUDY_FILE = "study.toml"
-ALWAYS_WRITTEN = (Path(MANIFEST), Path(STUDY_FILE))
+STUDY_FILE = Path("study.toml")
+_SELECTING = {"only", "map_format"}  # These say which files are written, and not what is in them.
 
 
 def _wanted(results: Results) -> list[Output]:
@@ -27,13 +33,31 @@ def _wanted(results: Results) -> list[Output]:
     return [output for name, output in OUTPUTS.items() if name in names]
 
 
-def _check_inputs_stay(results: Results, out: Path, overwrite: bool) -> None:
-    replaced = {(out / name).resolve() for name in check_folder(out, overwrite)}
-    for file in inputs_of(results):
-        if Path(file.path).resolve() in replaced:
-            raise InputError(
-                f"{file.path} is an input of this study, and --overwrite would replace it. Choose another --out."
-            )
+def _described(study: Study, out: Path) -> dict[str, Any]:
+    """Return the settings that decide what the results in *out* are, in a form that can be compared."""
+    values = tomllib.loads(resolved_study(study, study.scenario_settings(), study.out_unit, out))
+    return {key: value for key, value in values.items() if key not in _SELECTING}
+
+
+def _check_still_describes(file: Path, study: Study) -> None:
+    stored, wanted = _described(read_study(file), file.parent), _described(study, file.parent)
+    if changed := sorted(key for key in stored | wanted if stored.get(key) != wanted.get(key)):
+        raise InputError(
+            f"{file} is an input of this study, so it stays as it is. But it would no longer describe the results, "
+            f"which differ in {shortlist(changed)}. Make the change in that file, or choose another --out."
+        )
+
+
+def check_study_folder(study: Study, out: Path, overwrite: bool, command: str) -> list[Path]:
+    """Refuse a folder that *study* cannot be written to. Return what is kept there: the study file, if it is run."""
+    if study.basemap:
+        note_input(study.basemap)  # It is read only while the maps are drawn, and by GDAL.
+    kept = [STUDY_FILE] if input_among([out / STUDY_FILE]) else []
+    names = [Path(MANIFEST), STUDY_FILE] if command == MAP else [Path(MANIFEST)]
+    check_folder(out, overwrite, command, names, kept)
+    if kept:
+        _check_still_describes(out / STUDY_FILE, study)
+    return kept
 
 
 def _study_file(results: Results, folder: Path, out: Path) -> str:
@@ -52,10 +76,12 @@ def _input_name(out: Path, path: str) -> str:
 
 def save_results(results: Results, out: Path, overwrite: bool, progress: Progress | None = None) -> Results:
     """Write the folder *out*, whole or not at all. Return the results with any warnings that writing added."""
-    _check_inputs_stay(results, out, overwrite)
+    for file in inputs_of(results):
+        note_input(file.path)
+    kept = check_study_folder(results.settings, out, overwrite, MAP if results.cases else DAMAGE_MAP)
     chosen_breaks(results)  # Refuses wrong ones before anything is written.
     results = replace(results, notes=list(results.notes))
-    with staged_folder(out, overwrite) as folder, scratch_beside(folder.parent / "work") as scratch:
+    with staged_folder(out, overwrite, kept) as folder, scratch_beside(folder.parent / "work") as scratch:
         job = Job(results, folder, scratch, progress or (lambda *_: None))
         for output in _wanted(results):
             output.write(job)

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -10,10 +11,12 @@ from affine import Affine
 from pyproj import CRS
 
 from rtgis.api import keywords
-from rtgis.api.folder import ALWAYS_WRITTEN, save_results
+from rtgis.api.folder import check_study_folder, save_results
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
-from rtgis.files.staging import check_folder, scratch_beside
+from rtgis.files.ledger import inputs_so_far, keeping_ledger, note_input
+from rtgis.files.manifest import DAMAGE_MAP, MAP
+from rtgis.files.staging import scratch_beside
 from rtgis.fragility.models import Fragility
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.read import open_hazard, read_hazard
@@ -36,7 +39,11 @@ def as_hazard(hazard: Hazard | str | Path, keywords: Collection[str] = ()) -> Ha
     """Return *hazard*, read first if it is a name. Of the caller's other *keywords*, none may be about reading it."""
     for key in HazardSettings.model_fields.keys() & keywords:
         raise InputError(f"'{key}' says how to read the hazard. Pass rtgis.read_hazard(FILE, {key}=...) as the hazard.")
-    return hazard if isinstance(hazard, Hazard) else read_hazard(hazard)
+    if not isinstance(hazard, Hazard):
+        return read_hazard(hazard)
+    for file in hazard.files:
+        note_input(file.path)
+    return hazard
 
 
 def study_of(hazard: Hazard, settings: Mapping[str, Any]) -> Study:
@@ -54,6 +61,7 @@ class RiskMap:
 
     def __init__(self, results: Results) -> None:
         self._results = results
+        self._inputs = inputs_so_far()
 
     def __getitem__(self, layer: str) -> Array:
         return self._results.store.read(self._results.layer(layer).key)
@@ -140,9 +148,9 @@ class RiskMap:
             raise InputError(f"save() has no setting '{key}'. {suggest(key, sorted(allowed))}")
         checked = StyleSettings.of(output)
         settings = self._results.settings.model_copy(update={key: getattr(checked, key) for key in output})
-        self._results.notes[:] = save_results(
-            replace(self._results, settings=settings), Path(out), overwrite, progress
-        ).notes
+        with keeping_ledger(self._inputs):
+            saved = save_results(replace(self._results, settings=settings), Path(out), overwrite, progress)
+        self._results.notes[:] = saved.notes
         return Path(out)
 
     def __repr__(self) -> str:
@@ -160,6 +168,7 @@ class RiskMap:
         return f"<p><b>{html.escape(self._results.title)}</b></p><table>{table}</table><ul>{notes}</ul>"
 
 
+@keeping_ledger()
 def risk_map(
     hazard: Hazard | str | Path,
     *,
@@ -179,6 +188,7 @@ def risk_map(
     return RiskMap(compute_study(hazard, study, progress))
 
 
+@keeping_ledger()
 def run_study(path: str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.RunStudy]) -> RiskMap:
     """Compute the study in the TOML file *path*. Keywords overrule its keys. Only `RiskMap.save` writes files."""
     study = read_study(path, **settings)
@@ -192,7 +202,10 @@ def write_study(
     compute: Callable[[Hazard, Study, Progress | None, Path], Results] = compute_study,
 ) -> Results:
     """Compute *study* and write its folder. The working rasters lie on the same disk as the results."""
-    check_folder(out, study.overwrite, ALWAYS_WRITTEN)
+    check = partial(check_study_folder, study, out, study.overwrite, MAP if compute is compute_study else DAMAGE_MAP)
+    if not study.overwrite:
+        check()  # No input can be lost then, so the answer need not wait for the hazard to be read.
     hazard = open_hazard(study.hazard)
+    check()
     with scratch_beside(out) as scratch:
         return save_results(compute(hazard, study, progress, scratch), out, study.overwrite, progress)

@@ -9,6 +9,8 @@ import numpy as np
 from rtgis.cartography.caption import method_text
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.guard import check_folder
+from rtgis.files.manifest import SPECTRUM
 from rtgis.files.staging import scratch_beside, staged_folder
 from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
@@ -99,6 +101,7 @@ def save_spectra(
     has_result = ~np.isnan(spectra.first.values["ag_risk"]) & (spectra.first.values["median_capacity"] > 0)
     if not has_result.any():
         raise InputError(" ".join([f"No site has a result for {spectra.case.hazard.imt}.", *map(str, spectra.notes)]))
+    check_folder(out, overwrite, SPECTRUM)
     notes = []
     with staged_folder(out, overwrite) as folder, scratch_beside(folder.parent / "work") as scratch:
         for site, stem in enumerate(_stems(spectra)):

@@ -8,7 +8,6 @@ import typer
 
 from rtgis.cli import fit, options as flags
 from rtgis.cli.show import draw, print_json, print_table, warn
-from rtgis.errors import InputError
 
 if TYPE_CHECKING:
     from rtgis.api.buildings import Derivation
@@ -109,8 +108,6 @@ def derive(
     from rtgis.api.buildings import derive_fragility
 
     out = Path(options["out"] or f"{building.stem}-fragility.toml")
-    if out.resolve() == building.resolve():
-        raise InputError(f"--out would replace the building file {building}. Choose another name.")
     result = derive_fragility(building)
     print(f"Wrote {result.save(out, overwrite=bool(options['overwrite']))}", file=sys.stderr)
     draw(result.plot, options["plot"])

@@ -48,7 +48,6 @@ def _print_site(spectra: "Spectra", site: int, record: dict[str, Any]) -> None:
 def spectrum(hazard: flags.Hazard, **options: Any) -> None:
     """Compute the uniform-hazard and the risk-targeted spectrum of single sites."""
     from rtgis.api.spectrum_folder import save_spectra
-    from rtgis.files.staging import check_folder
     from rtgis.hazard.read import open_hazard
     from rtgis.hazard.settings import HazardSettings
     from rtgis.study.questions.spectra import run_spectra
@@ -66,8 +65,6 @@ def spectrum(hazard: flags.Hazard, **options: Any) -> None:
     say, out_unit = Language(StyleSettings.of({"lang": given.pop("lang", None)}).lang), given.pop("out_unit", None)
     sites = SiteSettings.of(flags.take(given, flags.SITES))
     shape, risk = SpectrumSettings.of(flags.take(given, flags.SPECTRUM)), RiskSettings.of(given)
-    if out:
-        check_folder(Path(out), overwrite)
     spectra = run_spectra(open_hazard(HazardSettings.of(reading)), risk, sites, shape, out_unit)
     notes = spectra.notes
     if out:

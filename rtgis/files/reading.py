@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from rtgis.errors import InputError
+from rtgis.files.ledger import note_input
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -15,7 +16,11 @@ def read_bytes(path: Path, most: int) -> bytes:
 
 
 def require_file(path: Path) -> None:
-    """Refuse a *path* that is not a readable file with something in it."""
+    """Refuse a *path* that is not a readable file with something in it. Every reader of users' files calls this.
+
+    It enters the file in the ledger, so that the run will not write over it.
+    """
+    note_input(path)
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file in it.")
     if not path.exists():

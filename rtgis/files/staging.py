@@ -1,50 +1,22 @@
 """Results appear whole or not at all: they are written to a scratch folder, then moved into place."""
 
-import os
+import atexit
 import shutil
 import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
-from rtgis.errors import InputError, OutputError, shortlist
-from rtgis.files.documents import parse_json
+from rtgis.errors import InputError, OutputError
 from rtgis.files.failures import refused
+from rtgis.files.guard import check_file, check_folder
+from rtgis.files.ledger import note_written
+from rtgis.files.manifest import MANIFEST as MANIFEST, read_manifest, unfinished_summary
+from rtgis.files.signals import uninterrupted
 
-MANIFEST = "summary.json"
-_SIDECARS = {".tif": (".aux.xml", ".ovr"), ".gpkg": (".aux.xml", "-wal", "-shm")}
 _PAUSES = (0.05, 0.2, 0.5)
-
-
-def _written_earlier(out: Path) -> list[Path] | None:
-    """Return the files that the summary in *out* lists as written by rtgis, or None if there is no such summary."""
-    try:
-        summary = parse_json((out / MANIFEST).read_bytes())
-        names = [Path(name) for name in summary["files"]] if "rtgis" in summary["versions"] else None
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-    inside = out.resolve()
-    return names and [
-        name for name in names if (out / name).parent.resolve().is_relative_to(inside) and (out / name).is_file()
-    ]
-
-
-def check_folder(out: Path, overwrite: bool, names: Iterable[Path] = (Path(MANIFEST),)) -> list[Path]:
-    """Refuse *out* unless *names* can be written there without loss. Return the earlier results that they replace."""
-    existing = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
-    if not existing.is_dir():
-        raise InputError(f"{existing} is a file, so {out} cannot be a folder of results. Choose another --out.")
-    earlier = _written_earlier(out)
-    if earlier is not None and not overwrite:
-        raise InputError(f"{out} already holds results. Pass --overwrite to replace them, or choose another --out.")
-    foreign = [name for name in names if os.path.lexists(out / name) and name not in (earlier or [])]
-    if foreign:
-        raise InputError(
-            f"{out} holds {shortlist(foreign)}, which rtgis did not write and will not replace. "
-            "Move that away, or choose another --out."
-        )
-    return earlier or []
 
 
 @contextmanager
@@ -52,18 +24,22 @@ def scratch_beside(out: Path) -> Iterator[Path]:
     """Yield a hidden folder on the same disk as *out*, and remove it afterwards."""
     parent = next(folder for folder in (out, *out.absolute().parents) if folder.is_dir())
     scratch = parent / f".rtgis-{uuid.uuid4().hex[:12]}"
+    remove = partial(shutil.rmtree, scratch.absolute(), ignore_errors=True)
+    atexit.register(remove)  # For an interruption in the instant before the removal below begins.
     try:
-        scratch.mkdir()
-    except OSError as error:
-        raise InputError(f"Cannot write in {parent}: {error.strerror}. Choose another place.") from error
-    try:
+        try:
+            scratch.mkdir()
+        except OSError as error:
+            raise InputError(f"Cannot write in {parent}: {error.strerror}. Choose another place.") from error
         yield scratch
     except OutputError:
         raise
     except OSError as error:
         raise refused(Path(error.filename or "the results").name, error) from error
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        with uninterrupted():
+            remove()
+            atexit.unregister(remove)
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -72,31 +48,62 @@ def files_in(folder: Path) -> list[Path]:
 
 
 @contextmanager
-def staged_folder(out: Path, overwrite: bool) -> Iterator[Path]:
-    """Yield a folder to fill. If nothing goes wrong, its files then replace the earlier results in *out*."""
-    check_folder(out, overwrite)
+def staged_folder(out: Path, overwrite: bool, kept: Collection[Path] = ()) -> Iterator[Path]:
+    """Yield a folder to fill, with a summary. If the guard allows it, its files then replace the results in *out*.
+
+    Those that are to be *kept* stay in *out* untouched.
+    """
     with scratch_beside(out) as scratch:
         new = scratch / "new"
         new.mkdir()
         yield new
-        earlier = check_folder(out, overwrite, files_in(new))
-        if not out.exists():
-            out.parent.mkdir(parents=True, exist_ok=True)
-            _replace(new, out)
-            return
-        _move_all(
-            [(out / name, scratch / "old" / name) for name in earlier + _sidecars(out, [*earlier, *files_in(new)])]
-            + [(new / name, out / name) for name in sorted(files_in(new), key=lambda name: name.name == MANIFEST)]
-        )
-        for folder in sorted({parent for name in earlier for parent in name.parents[:-1]}, reverse=True):
-            with suppress(OSError):
-                (out / folder).rmdir()
+        manifest = read_manifest(new)
+        assert manifest, "Every folder of results has a summary."
+        names = files_in(new)
+        replaced = check_folder(out, overwrite, manifest.command, names, kept)
+        with uninterrupted():
+            if out.exists():
+                notice = unfinished_summary(manifest.command, replaced + names)
+                _exchange(out, replaced, new, [name for name in names if name not in kept], notice)
+            else:
+                out.parent.mkdir(parents=True, exist_ok=True)
+                _replace(new, out)
+            note_written(out)
 
 
-def _sidecars(out: Path, names: list[Path]) -> list[Path]:
-    """Return what GDAL and SQLite have put beside these files. They would trust it for the new ones."""
-    beside = (name.with_name(name.name + ending) for name in names for ending in _SIDECARS.get(name.suffix, ()))
-    return [name for name in dict.fromkeys(beside) if (out / name).is_file()]
+def _exchange(out: Path, replaced: list[Path], new: Path, names: list[Path], notice: str) -> None:
+    """Move the files that are *replaced* out of *out*, and *names* in from *new*: all of them or, on a failure, none.
+
+    Meanwhile the summary is a *notice* that claims both. So a folder whose run is killed here can be written again,
+    and is not taken for whole. It never holds old and new files together.
+    """
+    old, summary = new.with_name("old"), Path(MANIFEST)
+    old.mkdir()
+    if summary in replaced:
+        shutil.copy2(out / summary, old / summary)
+    new.with_name(MANIFEST).write_text(notice, encoding="ascii")
+    moves = [(out / name, old / name) for name in replaced if name != summary]
+    moves += [(new / name, out / name) for name in names if name != summary]
+    _replace(new.with_name(MANIFEST), out / summary)
+    begun = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            _replace(source, target)
+        _replace(new / summary, out / summary)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                _replace(target, source)
+        if summary in replaced:
+            _replace(old / summary, out / summary)
+        else:
+            (out / summary).unlink()
+        raise
+    for folder in sorted({parent for name in replaced for parent in name.parents[:-1]}, reverse=True):
+        with suppress(OSError):
+            (out / folder).rmdir()
 
 
 def _replace(source: Path, target: Path) -> None:
@@ -109,29 +116,13 @@ def _replace(source: Path, target: Path) -> None:
     source.replace(target)
 
 
-def _move_all(moves: list[tuple[Path, Path]]) -> None:
-    """Make all of *moves* or, if one fails or is interrupted, none."""
-    begun = []
-    try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            begun.append((source, target))
-            _replace(source, target)
-    except BaseException:
-        for source, target in reversed(begun):
-            if not source.exists():
-                _replace(target, source)
-        raise
-
-
 @contextmanager
 def staged_file(path: Path, overwrite: bool = True) -> Iterator[Path]:
-    """Yield a file to write, which then becomes *path*."""
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Name a file.")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path} exists. Pass --overwrite to replace it, or choose another name.")
+    """Yield a file to write. If the guard allows it, that then becomes *path*."""
     with scratch_beside(path.absolute().parent) as scratch:
         yield scratch / path.name
+        check_file(path, overwrite)
         path.parent.mkdir(parents=True, exist_ok=True)
-        _replace(scratch / path.name, path)
+        with uninterrupted():
+            _replace(scratch / path.name, path)
+            note_written(path)

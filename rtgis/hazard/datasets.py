@@ -91,7 +91,9 @@ def fetch(name: str, source: str | Path | None = None) -> Path:
 
     if (dataset := DATASETS.get(name.casefold())) is None:
         raise InputError(f"There is no dataset '{name}'. {suggest(name, DATASETS)}")
-    if dataset.url is None or (source is None and dataset.path.is_file() and checksum(dataset.path) == dataset.sha256):
+    is_installed = dataset.path.is_file() and checksum(dataset.path) == dataset.sha256
+    has_other_source = source is not None and os.path.realpath(source) != os.path.realpath(dataset.path)
+    if dataset.url is None or (is_installed and not has_other_source):
         return dataset.path
     origin = str(source or dataset.url)
     with staged_file(dataset.path) as scratch:
