@@ -21,7 +21,8 @@ from rtgis.structures.exports import read_export
 from rtgis.structures.grades import CRITERIA, ColumnResults, Grade, kohns_grades
 from rtgis.structures.history import peak_displacements
 from rtgis.structures.performance import PerformancePoint, performance_point
-from rtgis.structures.pushover import Pushover, read_pushover, read_recorders
+from rtgis.structures.pushover import Pushover, read_pushover
+from rtgis.structures.recorders import read_recorders
 from rtgis.structures.records import FEMA, Record, fema_records, read_records
 
 Fits = CloudRegression | list[StripeRegression]
