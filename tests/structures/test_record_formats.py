@@ -197,10 +197,9 @@ def test_a_rate_is_more_exact_than_a_rounded_step(file):
         (asa(["N00E"], GAL, count=COUNT - 2), "203 samples, but its header says 201"),
         (asa(["N00E"], GAL, more="DURACION DEL REGISTRO (s), C1-C6 : /4.06\n"), "lasts 2.03 s"),
         (geonet(GAL, "N00E", 0.5).replace("units of 0.50", "units of 1.00"), "but its header says"),
-        (volume_2(GAL + 90, "90 DEG"), "offset"),
-        (f"time,acc [gal]\n{columns(TIME, GAL - 90, gap=',')}", "offset"),
+        (volume_2(GAL / 50 + 28, "90 DEG"), "offset"),
     ],
-    ids=range(15),
+    ids=range(14),
 )
 def test_doubts_are_warned_of(file, text, words):
     assert words in " ".join(rtgis.read_record(file(text)).warnings)
@@ -211,6 +210,15 @@ def test_doubts_are_warned_of(file, text, words):
 )
 def test_a_horizontal_without_a_number_is_not_doubted(file, text):
     assert rtgis.read_record(file(text)).warnings == ()
+
+
+@pytest.mark.parametrize(("share", "is_doubted"), [(0, False), (0.01, False), (0.03, True), (-0.03, True)])
+def test_a_steady_offset_is_warned_of(file, share, is_doubted):
+    time = DT * np.arange(4000)
+    motion = np.sin(12 * time) * np.exp(-(((time - 12) / 4) ** 2))
+    record = rtgis.read_record(file(columns(motion + share)), unit="m/s2", dt=DT)
+    assert any("mean of 3% of its peak" in warning for warning in record.warnings) == is_doubted
+    assert len(record.warnings) == is_doubted
 
 
 def test_an_uncorrected_smc_file_loses_its_offset(file):

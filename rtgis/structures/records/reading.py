@@ -4,6 +4,9 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from rtgis.core.numerics import Floats
 from rtgis.core.units import G
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.reading import decode, read_bytes
@@ -16,6 +19,7 @@ from rtgis.structures.records.samples import Component
 _MAX_BYTES = 2**28
 _MAX_PEAK, _MAX_STEP = 5 * G, 0.1  # The strongest motions on record reach about 4 g.
 _MAX_OFFSET = 0.02  # Of the peak. The ground ends at rest, so its mean acceleration is zero.
+_PARTS, _SIGNIFICANT = 10, 4  # Noise passes this many standard errors in 3 of 1,000 records.
 _PACKED = (b"PK", b"\x1f\x8b")  # The reader of tables unpacks these.
 
 
@@ -33,6 +37,13 @@ def _components(path: Path, unit: str | None, dt: float | None) -> tuple[list[Co
     return read_plain(path, text.split("\n"), unit, dt), False
 
 
+def _offset(acceleration: Floats) -> float:
+    """Return the size of the mean, or 0 if the means of the record's parts scatter so that it may be chance."""
+    means = np.array([part.mean() for part in np.array_split(acceleration, min(_PARTS, len(acceleration)))])
+    offset, standard_error = abs(float(acceleration.mean())), means.std(ddof=1) / math.sqrt(len(means))
+    return offset if offset > _SIGNIFICANT * standard_error else 0.0
+
+
 def _implausible(record: Record) -> list[str]:
     doubts, peak = [], record.intensity("PGA")
     if peak > _MAX_PEAK:
@@ -40,9 +51,9 @@ def _implausible(record: Record) -> list[str]:
             f"{record.name} has a peak of {peak / G:.3g} g, more than any earthquake's. "
             "Check its unit, and that all its numbers are samples."
         )
-    if abs(mean := record.acceleration.mean()) > _MAX_OFFSET * peak:
+    if (offset := _offset(record.acceleration)) > _MAX_OFFSET * peak:
         doubts.append(
-            f"{record.name} has a mean of {abs(mean) / peak:.0%} of its peak. Such an offset is a steady side load, "
+            f"{record.name} has a mean of {offset / peak:.0%} of its peak. Such an offset is a steady side load, "
             "and raises Sa at long periods. Use the corrected record, or take off the mean."
         )
     if record.dt > _MAX_STEP:
