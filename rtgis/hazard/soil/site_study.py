@@ -14,16 +14,23 @@ from rtgis.files.tables import Table, fold, read_table
 from rtgis.files.tables.table import split_unit
 from rtgis.hazard.labels import read_measure
 from rtgis.hazard.soil.convolution import Amplification
+from rtgis.text import Note
 
 _NAMES = {
     "code": ("ampcode",),
     "level": ("level", "rocklevel", "rock", "iml"),
-    "period": ("period", "periods", "t"),
+    "period": ("period", "periods", "periodsec", "t"),
     "imt": ("imt", "measure"),
     "median": ("median", "amplification", "medianamplification", "amplificationfactor", "factor", "af"),
     "sigma": ("sigma", "sigmaln", "lnsigma", "logsigma", "sigmalnaf", "beta"),
 }
+_SECONDS = ("s", "sec", "secs", "second", "seconds", "sek", "sekunden", "seg", "segundos")
+_REMARKS = re.compile(
+    r"(remark|note|comment|source|reference|bemerkung|anmerkung|kommentar|quelle|nota|observacion)(s|es|en|e|n)?"
+)
+_SCALES = re.compile(r"unit|unidad|scale|escala|einheit")  # Such a column says what the numbers mean.
 _LAYOUTS = "Use the columns period, level [g], median and sigma, or OpenQuake's ampcode, level, PGA and sigma_PGA"
+_SIGMA_OF = re.compile(r"(?i)^sigma[_ ]")
 _MOST_FACTOR, _MOST_SIGMA = 20.0, 1.0
 
 
@@ -34,6 +41,7 @@ class SiteStudy:
     name: str
     measures: dict[str | None, Amplification]
     rock_vs30: float | None
+    notes: list[Note]
 
     def of(self, imt: str | None) -> Amplification:
         """Return the amplification of *imt*. No other period stands in for it."""
@@ -64,7 +72,7 @@ def _measure_of_rows(table: Table, columns: dict[str, int]) -> list[str | None]:
     if "period" not in columns:
         return [None] * len(table)
     name, unit = split_unit(table.headers[columns["period"]])
-    if (unit := unit or name.partition("_")[2]) not in ("", "s", "sec"):
+    if (unit := unit or name.partition("_")[2]) and fold(unit) not in _SECONDS:
         raise InputError(f"{table.name} gives its periods in '{unit}'. Give them in seconds.")
     is_pga = [cell.upper() == "PGA" for cell in table.texts(columns["period"])]
     cells = ["0" if pga else cell for pga, cell in zip(is_pga, table.texts(columns["period"]), strict=True)]
@@ -113,7 +121,20 @@ def _amplification(
 
 def _unknown(table: Table, columns: list[int]) -> InputError:
     names = shortlist(repr(table.headers[column]) for column in columns)
-    return InputError(f"{table.name}: {names} is not understood in a table of amplification. {_LAYOUTS}.")
+    return InputError(
+        f"{table.name}: {names} is not understood in a table of amplification. {_LAYOUTS}. "
+        "If a column only comments, call it 'remarks'."
+    )
+
+
+def _is_remark(table: Table, column: int) -> bool:
+    """Whether a column is called a remark, or holds words that are neither a measure's factors nor their scale."""
+    header = table.headers[column]
+    if _REMARKS.fullmatch(fold(header)):
+        return True
+    if table.is_numeric(column) or _SCALES.search(fold(header)):
+        return False
+    return not si_unit_of(parse_imt(_SIGMA_OF.sub("", header.strip())))
 
 
 def _by_rows(table: Table, columns: dict[str, int], others: list[int]) -> dict[str | None, Amplification]:
@@ -133,7 +154,7 @@ def _by_columns(
     medians: dict[str, int] = {}
     sigmas: dict[str, int] = {}
     for column in others:
-        name, is_sigma = re.subn(r"(?i)^sigma[_ ]", "", table.headers[column].strip())
+        name, is_sigma = _SIGMA_OF.subn("", table.headers[column].strip())
         if si_unit_of(imt := parse_imt(name)):
             (sigmas if is_sigma else medians).setdefault(imt, column)
     used = {*medians.values(), *(sigmas[imt] for imt in medians if imt in sigmas)}
@@ -158,8 +179,12 @@ def read_site_study(source: str) -> SiteStudy:
     table = _one_profile(table, columns.get("code"), part if is_text else None)
     reference = re.search(rf"(?i)vs30_ref\s*=\s*({NUMBER})", " ".join(table.remarks))
     others = [column for column in range(len(table.headers)) if column not in columns.values()]
+    remarks = [column for column in others if _is_remark(table, column)]
+    others = [column for column in others if column not in remarks]
     if "median" in columns:
         measures = _by_rows(table, columns, others)
     else:
         measures = _by_columns(table, columns, others, is_openquake="code" in columns or bool(reference))
-    return SiteStudy(Path(source).name, measures, to_float(reference[1].rstrip(",")) if reference else None)
+    unused = [table.headers[column] for column in remarks if any(table.texts(column))]
+    notes = [Note("remarks_unused", file=path.name, header=header) for header in unused]
+    return SiteStudy(Path(source).name, measures, to_float(reference[1].rstrip(",")) if reference else None, notes)
