@@ -28,6 +28,15 @@ LAZY_BYTES = 256e6
 _CHUNK = 2048
 _MAPPING = "spatial_ref"
 _UDUNITS = {"/s2": " s-2", "/s": " s-1", "1/year": "year-1", "years": "year"}
+_FACTS = {
+    "imt": {"long_name": "intensity measure"},
+    "statistic": {"long_name": "statistic of the hazard"},
+    "fragility": {"long_name": "fragility model"},
+    "target": {"long_name": "target rate of failure", "units": "year-1"},
+    "reference_period": {"long_name": "reference return period", "units": "year"},
+    "method": {"long_name": "method of the risk integral"},
+    "site_conditions": {"long_name": "ground that the results are for"},
+}
 
 
 def _values(store: Store, key: str, lazy: bool) -> Any:
@@ -79,7 +88,7 @@ def _grid_coordinates(grid: Grid) -> dict[Hashable, Any]:
     axes = {axis["axis"].lower(): axis for axis in grid.crs.cs_to_cf()}
     x = grid.west + (np.arange(grid.width) + 0.5) * grid.dx
     y = grid.north - (np.arange(grid.height) + 0.5) * grid.dy
-    mapping = grid.crs.to_cf()
+    mapping = {"long_name": "coordinate reference system", **grid.crs.to_cf()}
     mapping |= {"spatial_ref": mapping["crs_wkt"], "GeoTransform": " ".join(map(str, grid.transform.to_gdal()))}
     whole = {"_FillValue": None}  # CF allows no gaps in coordinates.
     return {
@@ -103,9 +112,10 @@ def _case_facts(case: Case) -> dict[str, Any]:
 
 def _case_coordinates(cases: list[Case]) -> dict[Hashable, Any]:
     facts = [_case_facts(case) for case in cases]
-    units = {"target": {"units": "year-1"}, "reference_period": {"units": "year"}}
-    columns: dict[Hashable, Any] = {key: ("case", [own[key] for own in facts], units.get(key, {})) for key in facts[0]}
-    return {"case": ("case", [case.folder for case in cases], {"long_name": "folder of the case"}), **columns}
+    columns: dict[Hashable, Any] = {key: ("case", [own[key] for own in facts], _FACTS[key]) for key in facts[0]}
+    as_characters = {"dtype": "S1"}  # CF takes a vector under its dimension's name for an axis of numbers.
+    folders = [case.folder for case in cases]
+    return {"case": ("case", folders, {"long_name": "folder of the case"}, as_characters), **columns}
 
 
 def _stacks(results: Results) -> dict[str, list[Layer]]:
@@ -131,6 +141,7 @@ def _about(results: Results) -> dict[str, Any]:
         "Conventions": "CF-1.10",
         "title": results.title,
         "source": f"rtgis {__version__}",
+        "history": f"Computed by rtgis {__version__} from {results.hazard.name}",
         "hazard": results.hazard.name,
         "credit": results.hazard.credit,
         "notice": DEMO_NOTICE if results.hazard.demo else "",

@@ -3,6 +3,7 @@
 import gc
 import sys
 
+import netCDF4
 import numpy as np
 import pytest
 import rasterio
@@ -59,6 +60,19 @@ def test_scenarios_lie_along_a_dimension(table, tmp_path, lazy):
     assert dataset.reduction_factor.notnull().sum(["y", "x"]).values.tolist() == [0, 30]
     dataset.to_netcdf(tmp_path / "risk.nc")
     xr.testing.assert_identical(xr.load_dataset(tmp_path / "risk.nc"), dataset)
+
+
+def test_the_file_describes_every_variable_and_has_no_axis_of_strings(table, tmp_path):
+    result = rtgis.risk_map(table, p_design=1e-3, beta=0.6, scenario=[{"target": 5e-5}, {"target": 2e-4}])
+    result.to_xarray().to_netcdf(tmp_path / "risk.nc")
+    with netCDF4.Dataset(tmp_path / "risk.nc") as file:
+        assert rtgis.__version__ in file.history
+        assert [name for name, variable in file.variables.items() if "long_name" not in variable.ncattrs()] == []
+        axes = {name: variable.dtype for name, variable in file.variables.items() if variable.dimensions == (name,)}
+        assert axes == {"x": float, "y": float}
+        second = str(file["case"][:][1])
+    back = xr.load_dataset(tmp_path / "risk.nc")
+    np.testing.assert_array_equal(back.ag_risk.sel(case=second), result[f"{second}/ag_risk"])
 
 
 def test_a_large_result_is_lazy_and_outlives_its_map(table, monkeypatch):
