@@ -12,8 +12,8 @@ from rasterio.vrt import WarpedVRT
 from rasterio.warp import Resampling, reproject
 
 from rtgis.cartography.maps.panels import Panel
+from rtgis.cartography.maps.tile_cache import Mosaic, cached_mosaic
 from rtgis.core.numerics import Array
-from rtgis.hazard.datasets import cache_folder
 from rtgis.study.settings.secrets import KEY, KEY_VARIABLE
 from rtgis.version import __version__
 
@@ -49,24 +49,20 @@ def attribution(source: str) -> str:
     return Path(source).name if Path(source).is_file() else str(_provider(source).get("attribution", source))
 
 
-def _tiles(source: str, panel: Panel) -> Array:
+def _download(provider: Any, bounds: list[float]) -> Mosaic:
     import contextily
 
-    folder = cache_folder() / "tiles"
-    folder.mkdir(parents=True, exist_ok=True)
-    contextily.set_cache_dir(str(folder))
-    west, south, east, north = np.clip(panel.lon_lat_bounds, (-180, -85, -180, -85), (180, 85, 180, 85))
-    image, (left, right, bottom, top) = contextily.bounds2img(
-        west,
-        south,
-        east,
-        north,
-        source=_provider(source),
-        ll=True,
-        max_retries=0,
-        headers={"user-agent": USER_AGENT},
-        timeout=TIMEOUT_SECONDS,
+    headers = {"user-agent": USER_AGENT}
+    image, extent = contextily.bounds2img(
+        *bounds, source=provider, ll=True, max_retries=0, use_cache=False, headers=headers, timeout=TIMEOUT_SECONDS
     )
+    return image, np.array(extent)
+
+
+def _tiles(source: str, panel: Panel) -> Array:
+    provider = _provider(source)
+    bounds = np.clip(panel.lon_lat_bounds, (-180, -85, -180, -85), (180, 85, 180, 85)).tolist()
+    image, (left, right, bottom, top) = cached_mosaic(f"{provider} {bounds}", lambda: _download(provider, bounds))
     pixels = panel.pixels
     out = np.zeros((image.shape[2], pixels.height, pixels.width), np.uint8)
     reproject(
