@@ -13,7 +13,14 @@ from rtgis.hazard.model import Hazard
 from rtgis.hazard.read import input_files
 from rtgis.report.sheets import Sheet, write_csv, write_xlsx
 from rtgis.structures.inventory import read_inventory
-from rtgis.structures.scenario_damage import DamageCounts, InventorySettings, count_damage, count_reached, demands_on
+from rtgis.structures.scenario_damage import (
+    DamageCounts,
+    InventorySettings,
+    count_damage,
+    count_reached,
+    demands_on,
+    in_damage_states,
+)
 from rtgis.study.questions.inventory_damage import chances_under, ground_under
 from rtgis.study.questions.summary import write_summary
 from rtgis.study.run.damage_map import compute_damage, damage_set_for
@@ -95,6 +102,8 @@ class ExpectedDamage:
         from rtgis.cartography.figure import write_figure
 
         sheets = [Sheet(f"by_{key}", self._rows(key)) for key in ("class", "region")]
+        if states := self._about.get("by_damage_state"):
+            sheets.append(Sheet("by_damage_state", states))
         with staged_folder(Path(out), overwrite) as folder:
             for sheet in sheets:
                 write_csv(sheet, Language(), folder / f"damage_{sheet.name}.csv")
@@ -147,6 +156,8 @@ def expected_damage(
         counts = count_reached(buildings, known, reached, {})
         about = {"hazard": dataset.name, "span": checked.span, "ground": ground_under(dataset, buildings, known)}
         warnings += map(str, notes)
+    if states := in_damage_states(counts, known):
+        about["by_damage_state"] = states
     sources = [inventory, *buildings.further_files, fragility, checked.performance, checked.capacity, checked.regions]
     about |= {
         "fragility": known.name,

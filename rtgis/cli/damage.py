@@ -13,7 +13,7 @@ from rtgis.errors import InputError
 _CLASS = flags.own("Fragility", building_class=(str, "NAME", "For a map: which class of the set."))
 _BUILDINGS = flags.own(
     "Inventory",
-    inventory=(str, "FILE", "A table or vector layer with count, and class or year built and storeys."),
+    inventory=(str, "FILE", "A table, vector layer or exposure model with count, and class or year built and storeys."),
     inventory_crs=(str, "CRS", "Coordinate system of the inventory. Beside a HAZARD, --input-crs is the hazard's."),
 )
 _INVENTORY = flags.of("rtgis.structures.scenario_damage", "InventorySettings")
@@ -97,7 +97,7 @@ def damage(
         str,
         typer.Option(
             metavar="NAME|FILE",
-            help="kohns-2022, cherifi, a fragility file of grades, NRML, or a table like ESRM20's.",
+            help="kohns-2022, cherifi, a fragility file of grades, NRML, or a table like ESRM20's or SimCenter's.",
             rich_help_panel="Fragility",
             show_default=False,
         ),

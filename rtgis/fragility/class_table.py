@@ -9,7 +9,7 @@ import numpy as np
 from rtgis.core.numerics import Floats
 from rtgis.core.units import find_unit, parse_imt, si_unit_of
 from rtgis.errors import InputError, shortlist
-from rtgis.files.tables import Table, fold, read_table
+from rtgis.files.tables import Table, fold
 from rtgis.fragility.columns import Columns
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.headers import Role, role, words_of
@@ -97,14 +97,15 @@ def _check_measure(table: Table, found: dict[str, int], measures: list[str]) -> 
             raise InputError(f"{table.name}: '{header}' is in PGA, but its IMT or --imt is {others[0]}. Correct one.")
 
 
-def read_class_table(path: Path, unit: str | None, imt: str | None) -> tuple[list[DamageCurves], list[Note]]:
+def read_class_table(whole: Table, unit: str | None, imt: str | None) -> tuple[list[DamageCurves], list[Note]]:
     """Read rows like ESRM20's: Typology, Median_DS1, Median_DS2 and so on, Beta or Beta_DS1 and so on, and IMT."""
-    table = _rows_to_read(read_table(path), imt)
+    table = _rows_to_read(whole, imt)
     columns = Columns(table)
     names, measures = table.texts(columns.require(role("class"))), _measures(columns, imt)
     if not (found := _by_grade(table, _MEDIAN)):
         raise InputError(
-            f"{path} needs columns such as Median_DS1, Beta and IMT, and has {shortlist(table.headers)}. Add them."
+            f"{table.name} needs columns such as Median_DS1, Beta and IMT, and has {shortlist(table.headers)}. "
+            "Add them."
         )
     _check_measure(table, found, measures)
     grades = _in_order(table, found)
@@ -115,7 +116,7 @@ def read_class_table(path: Path, unit: str | None, imt: str | None) -> tuple[lis
         limits = np.nan_to_num(_motions(columns, limit, limit_role, measures, unit))
     classes = []
     for row, name in enumerate(names):
-        about = {"name": name, "source": path.name, "imt": measures[row], "grades": grades}
+        about = {"name": name, "source": Path(table.name).name, "imt": measures[row], "grades": grades}
         curves = {"medians": medians[:, row].tolist(), "betas": betas[:, row].tolist()}
         try:
             classes.append(DamageCurves.of(about | curves | {"no_damage_limit": float(limits[row]) or None}))

@@ -9,18 +9,21 @@ from pathlib import Path
 from rtgis.core.units import parse_imt
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.documents import read_document
+from rtgis.files.tables import read_table
 from rtgis.fragility.catalogue import FORMAT_VERSION, catalogue, is_file_name
 from rtgis.fragility.class_table import read_class_table
 from rtgis.fragility.grade_curves import FORM, DamageCurves
 from rtgis.fragility.nrml import read_nrml
+from rtgis.fragility.simcenter import Weights, is_simcenter, read_simcenter
 from rtgis.text import Note
 
 
 @dataclass(frozen=True)
 class DamageSet:
-    """Curves by class, with the same grades. Each class has its own intensity measure.
+    """Curves by class, with the same grades, of which a class may lack the last. Each has its own intensity measure.
 
-    A class that a file gives in several measures, and not in the *chosen* one, is *undecided* between them.
+    A class that a file gives in several measures, and not in the *chosen* one, is *undecided* between them. Those
+    that are *unusable* have the reason why. *weights* divide the grades of a class into damage states.
     """
 
     name: str
@@ -29,6 +32,8 @@ class DamageSet:
     chosen: str | None = None
     undecided: dict[str, list[str]] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    unusable: dict[str, str] = field(default_factory=dict)
+    weights: dict[str, Weights] = field(default_factory=dict)
 
     def measures(self, names: Iterable[str]) -> list[str]:
         """Return the intensity measures of these classes."""
@@ -42,23 +47,25 @@ class DamageSet:
     @property
     def grades(self) -> tuple[str, ...]:
         """The names of the damage grades."""
-        return next(iter(self.classes.values())).grades
+        return max((curves.grades for curves in self.classes.values()), key=len)
 
     @property
     def only_class(self) -> str | None:
         """The class that need not be named: the only one, or the only one in the chosen measure."""
         in_chosen = [name for name, curves in self.classes.items() if curves.imt == self.chosen]
-        names = in_chosen or [*self.classes, *self.undecided]
+        names = in_chosen or [*self.classes, *self.undecided, *self.unusable]
         return names[0] if len(names) == 1 else None
 
     def spelling(self, name: str) -> str:
         """Return the class *name* as the set spells it."""
-        every = [*self.classes, *self.undecided]
+        every = [*self.classes, *self.undecided, *self.unusable]
         alike = [name] if name in every else [known for known in every if known.casefold() == name.casefold()]
         if not alike:
             raise InputError(f"'{name}' fits no class of {self.name}. {suggest(name, every)}")
         if alike[0] in self.undecided:
             raise _choose_measure(f"{self.name}, class {name},", self.undecided[alike[0]])
+        if alike[0] in self.unusable:
+            raise InputError(self.unusable[alike[0]])
         return alike[0]
 
     def pick(self, name: str | None) -> DamageCurves:
@@ -68,11 +75,19 @@ class DamageSet:
             raise InputError(f"{self.name} has the classes {names}. Choose one with --building-class.")
         return self.classes[self.spelling(name)]
 
+    def _divided_grades(self, name: str) -> list[Note]:
+        divided = [
+            f"{grade} ({' | '.join(format(share, '.3g') for share in shares)})"
+            for grade, shares in self.weights.get(name, {}).items()
+            if len(shares) > 1
+        ]
+        return [Note("grades_divided", name=name, grades=", ".join(divided))] if divided else []
+
     def cautions(self, names: Iterable[str]) -> list[Note]:
         """Return the warnings about the file, and one of each kind about the curves of these classes."""
         by_kind: dict[str, list[Note]] = {}
         for name in names:
-            for note in self.classes[name].cautions():
+            for note in [*self.classes[name].cautions(), *self._divided_grades(name)]:
                 by_kind.setdefault(note.key, []).append(note)
         notes = list(self.notes)
         for first, *others in by_kind.values():
@@ -152,6 +167,11 @@ def get_damage_set(
     path, imt = Path(str(name)), imt and parse_imt(imt)
     if path.suffix.casefold() in (".xml", ".nrml"):
         rows, notes = read_nrml(path, unit, other_unit)
-    else:
-        rows, notes = read_class_table(path, unit, imt)
-    return _set_of(path, rows, imt, notes)
+        return _set_of(path, rows, imt, notes)
+    table = read_table(path)
+    if not is_simcenter(table):
+        rows, notes = read_class_table(table, unit, imt)
+        return _set_of(path, rows, imt, notes)
+    library = read_simcenter(table)
+    notes = [*library.notes, *([Note("fragility_unit_unused", name=path.name)] if unit else [])]
+    return replace(_set_of(path, library.curves, imt, notes), unusable=library.unusable, weights=library.weights)

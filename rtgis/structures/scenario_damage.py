@@ -155,9 +155,30 @@ def count_reached(inventory: Inventory, known: DamageSet, reached: Floats, deman
 
 def count_damage(inventory: Inventory, known: DamageSet, demands: dict[str, float]) -> DamageCounts:
     """Return the expected buildings per state in one earthquake, which puts these *demands* on the classes."""
-    beyond = np.full(len(known.grades), np.nan)
-    reached = {
-        name: beyond if math.isnan(demand) else known.classes[name].exceedance(demand)[0]
-        for name, demand in demands.items()
-    }
+    reached = {name: np.zeros(len(known.grades)) for name in demands}
+    for name, demand in demands.items():
+        curves = known.classes[name]
+        reached[name][: len(curves.grades)] = np.nan if math.isnan(demand) else curves.exceedance(demand)[0]
     return count_reached(inventory, known, np.array([reached[name] for name in inventory.classes]), demands)
+
+
+def in_damage_states(counts: DamageCounts, known: DamageSet) -> list[dict[str, str | float]]:
+    """Return the buildings of each class in its damage states, which are numbered on through its grades.
+
+    It is empty unless the set's weights divide a grade of some class.
+    """
+    rows: list[dict[str, str | float]] = []
+    for name, buildings in counts.by_class.items():
+        in_grade = dict(zip(counts.states, buildings.tolist(), strict=True))
+        parts = [(grade, share) for grade, shares in known.weights.get(name, {}).items() for share in shares]
+        rows += [
+            {
+                "class": name,
+                "grade": grade,
+                "state": f"DS{number}",
+                "weight": share,
+                "buildings": share * in_grade[grade],
+            }
+            for number, (grade, share) in enumerate(parts, 1)
+        ]
+    return rows if any(row["weight"] != 1 for row in rows) else []
