@@ -7,6 +7,7 @@ from rtgis.report.pdf import Block, picture, text
 from rtgis.study.cases import Case
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
+from rtgis.study.run.slopes import one_slope_notes
 
 
 def _amount(results: Results, layer: Layer, value: float) -> str:
@@ -66,6 +67,8 @@ def _todays_risk(results: Results, case: Case) -> list[Block]:
     rates, about = results.statistics[layer.key], {"risk": wording.risk(say, case)}
     if not rates.count or not rates.median > 0:
         return []
+    if one_slope_notes(case, results.statistics):
+        return [text(say("todays_risk_of_one_slope", odds=wording.odds(say, rates.median), **about))]
     if constant_value(results, layer) is not None:
         return [text(say("todays_risk_constant", odds=wording.odds(say, rates.median), **about))]
     typical, worst = (wording.odds(say, rate) for rate in (rates.median, rates.max))

@@ -12,6 +12,7 @@ from rtgis.study.layers.entries.zones import REQUIRED
 from rtgis.study.questions.regions import CHANGES, PARTIAL, RegionTable, leading
 from rtgis.study.rules import Rule
 from rtgis.study.run.results import Results
+from rtgis.study.run.slopes import one_slope_notes
 from rtgis.text import Language, Note
 
 _NAMED = 4
@@ -173,6 +174,7 @@ def _changes(results: Results, regions: RegionTable) -> list[Block]:
         " ".join([line, *wording.factor_left_out(say, regions.case)])
         for line in _change_of_motion(results, regions.case)
     ]
+    lines += [note.say(say) for note in one_slope_notes(regions.case, results.statistics)]
     if rule:
         blocks.append(text(_rule_in_words(say, rule), "note"))
         lines = _regions_that_change(results, regions) + lines
@@ -239,8 +241,9 @@ def _certainty(results: Results, regions: RegionTable) -> list[str]:
 
 def further_warnings(results: Results, case: Case) -> list[Note]:
     """Return the warnings that the first page, which is about *case*, does not give in its own words."""
-    told = {str(note) for note in (*results.certainty(case), *case.hazard.assumptions)}
-    told |= {str(Note("in_scenario", name=case.label, note=note.say)) for note in results.certainty(case)}
+    findings = [*results.certainty(case), *one_slope_notes(case, results.statistics)]
+    told = {str(note) for note in (*findings, *case.hazard.assumptions)}
+    told |= {str(Note("in_scenario", name=case.label, note=note.say)) for note in findings}
     keys = {"demo", "mostly_extrapolated"} if len(results.cases) == 1 else {"demo"}
     return [note for note in results.notes if str(note) not in told and note.key not in keys]
 
