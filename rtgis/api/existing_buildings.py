@@ -1,5 +1,6 @@
 """Damage to existing buildings: over a hazard map, or to an inventory."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -119,7 +120,7 @@ class ExpectedDamage:
         return str(self.by_class().round(1).to_html())
 
 
-def _inputs(names: list[object], hazard: Hazard | None) -> list[dict[str, str]]:
+def _inputs(names: Sequence[object], hazard: Hazard | None) -> list[dict[str, str]]:
     """Return the files among *names*, and the hazard's, with their checksums."""
     files = [file for name in names if isinstance(name, str | Path) for file in input_files(str(name))]
     return [{"path": file.path, "sha256": file.sha256} for file in (*files, *(hazard.files if hazard else ()))]

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 
 from rtgis.cartography.charts.fits import draw_cloud
 from rtgis.cartography.charts.frame import chart
@@ -89,5 +90,5 @@ def damage_chart(counts: DamageCounts, name: str, years: float | None, ground: s
         legend = figure.legend(
             *classes.get_legend_handles_labels(), loc="outside lower center", ncols=len(counts.states), fontsize=7
         )
-        legend.set_title(ground, {"size": 7})
+        legend.set_title(ground, FontProperties(size=7))
     return figure
