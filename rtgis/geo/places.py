@@ -167,6 +167,19 @@ def _is_same(one: Town, other: Town) -> bool:
     return one.country == other.country and bool(metres < SAME_TOWN_METRES)
 
 
+def _towns_by_key(key: str, country: str | None) -> tuple[list[Town], list[Town]]:
+    """Return the towns whose own folded name is *key*, and those that have it as another name."""
+    by_name, by_alias = _town_indexes()
+    by_own_name = by_name.find(key, country)
+    return by_own_name, [town for town in by_alias.find(key, country) if town not in by_own_name]
+
+
+def centre_of(gemeinde: Town) -> Town:
+    """Return the town that a Gemeinde is, under any of its names. A smaller one stands for itself."""
+    own, other = _towns_by_key(fold(gemeinde.name), gemeinde.country)
+    return next((town for town in own + other if _is_same(town, gemeinde)), gemeinde)
+
+
 def find_towns(name: str, country: str | None = None) -> list[Town]:
     """Return the towns and Gemeinden that go by *name*, the likeliest first.
 
@@ -177,13 +190,10 @@ def find_towns(name: str, country: str | None = None) -> list[Town]:
     ['Köln', 'Köln', 'Köln', 'Jungingen']
     """
     gemeinden = _find_gemeinden(name) if country in (None, "DE") else []
-    by_kreis = bool(gemeinden) and fold(name) not in spellings(gemeinden[0].name)
-    key = fold(gemeinden[0].name if by_kreis else name)
-    by_name, by_alias = _town_indexes()
-    own = by_name.find(key, country)
-    other = [town for town in by_alias.find(key, country) if town not in own]
-    if by_kreis:
-        return [next((town for town in own + other if _is_same(town, one)), one) for one in gemeinden]
+    if gemeinden and fold(name) not in spellings(gemeinden[0].name):  # The name ends in a Kreis.
+        return [centre_of(gemeinde) for gemeinde in gemeinden]
+    key = fold(name)
+    own, other = _towns_by_key(key, country)
     gemeinden = [one for one in gemeinden if not any(_is_same(town, one) for town in own + other)]
     longer = [town for town in other if not gemeinden or key in spellings(re.split(r"\W", town.name)[0])]
     found = own + longer + gemeinden + [town for town in other if town not in longer]

@@ -4,15 +4,15 @@ import numpy as np
 
 from rtgis.report import wording
 from rtgis.report.pdf import Block, heading, table, text
-from rtgis.study.cases import Case
-from rtgis.study.questions.regions import CHANGES, PARTIAL, RegionTable, at_towns
-from rtgis.study.questions.towns import affected_towns, most_shaken_towns
+from rtgis.study.questions.regions import CHANGES, PARTIAL, RegionTable
+from rtgis.study.questions.towns import TownResults
 from rtgis.study.run.results import Results
+from rtgis.text import Language
 
 _FEW = 20  # Up to so many regions are all listed.
 _CHANGED, _OTHERS = 120, 15
 _UNKNOWN = 0.05  # From this share of a listed region on, the area without data gets a column.
-_TOWNS = 20
+_TOWNS, _TOWNS_ON_EDGE = 20, 8
 _TOWN_COLUMNS = {"ag_ref": "column_today", "ag_risk": "column_target", "risk_coefficient": "column_factor"}
 
 
@@ -80,28 +80,39 @@ def regions_section(results: Results, regions: RegionTable) -> list[Block]:
     return [title, text(" ".join(words), "lead"), table(list(columns), [whole, *cells], widths, total=True)]
 
 
-def towns_section(results: Results, case: Case) -> list[Block]:
+def _on_edge(say: Language, solved: TownResults) -> list[str]:
+    """Return the sentence on the towns that lie on the zone's edge, if there are any."""
+    if not solved.edges:
+        return []
+    names = [solved.towns[row].name for row in solved.edges][:_TOWNS_ON_EDGE]
+    if more := len(solved.edges) - len(names):
+        names.append(say("towns_on_edge_more", count=more))
+    return [say("towns_on_edge", count=len(solved.edges), names=say.join(names))]
+
+
+def towns_section(results: Results, solved: TownResults) -> list[Block]:
     """Return the largest towns that either rule requires design in or, if there are none, those shaken most."""
-    say, groups = results.say, affected_towns(results, case)
+    say, case, groups = results.say, solved.case, solved.affected()
     if groups:
-        listed = [(town, key) for key, towns in groups.items() for town in towns[: _TOWNS // len(groups)]]
-        counts = [say(f"towns_{key}", count=len(towns)) for key, towns in groups.items()]
+        listed = [(row, key) for key, rows in groups.items() for row in rows[: _TOWNS // len(groups)]]
+        counts = [say(f"towns_{key}", count=len(rows)) for key, rows in groups.items()]
         words = [say("towns_affected"), *counts]
     else:
-        listed = [(town, "") for town in most_shaken_towns(results, case)[: _TOWNS // 2]]
+        listed = [(row, "") for row in solved.most_shaken()[: _TOWNS // 2]]
         words = [*([say("towns_none")] if case.zone_model else []), say("towns_most_shaken")]
     if not listed:
         return []
-    towns = [town for town, _ in listed]
-    columns = {say("town"): [town.name for town in towns]}
-    columns[say("population")] = [wording.rounded(say, town.population) for town in towns]
+    words += _on_edge(say, solved)
+    towns = {row: solved.towns[row] for row, _ in listed}
+    names = [say("town_on_edge", name=town.name) if row in solved.edges else town.name for row, town in towns.items()]
+    columns = {say("town"): names}
+    columns[say("population")] = [wording.rounded(say, town.population) for town in towns.values()]
     layers = [layer for layer in results.layers_in("report_towns", case) if not layer.categories]
-    values = at_towns(results, towns, [layer.key for layer in layers])
     for layer in layers:
         plain = _TOWN_COLUMNS.get(layer.kind.name)
         columns[say(plain, unit=case.unit.label) if plain else layer.heading(say)] = [
             wording.motion(say, case, value) if layer.kind.unit == "intensity" else say.fixed(value, 2)
-            for value in values[layer.key].tolist()
+            for value in solved.values[layer.kind.name][list(towns)].tolist()
         ]
     cells = list(zip(*columns.values(), strict=True))
     if groups:

@@ -11,16 +11,17 @@ from rtgis.report.findings import first_page
 from rtgis.report.pdf import Block, heading, one_page, together, typeset
 from rtgis.report.worked_site import worked_site
 from rtgis.study.questions.regions import RegionTable, leading
+from rtgis.study.questions.towns import TownResults, town_results, towns_of
 from rtgis.study.run.results import Results
 from rtgis.version import __version__
 
 
-def _affected(results: Results, regions: RegionTable, maps: Pictures) -> list[Block]:
+def _affected(results: Results, regions: RegionTable, towns: TownResults, maps: Pictures) -> list[Block]:
     say, case, blocks = results.say, regions.case, []
     if case.zone_model:
         name = "zone_change" if case.rule else "design_zone"
         blocks.append(map_or_sentence(results, results.layers[case.key(name)], maps, say(f"about_{name}")))
-    blocks += regions_section(results, regions) + towns_section(results, case)
+    blocks += regions_section(results, regions) + towns_section(results, towns)
     return [heading(say("affected")), *blocks] if blocks else []
 
 
@@ -28,11 +29,12 @@ def write_report(results: Results, tables: list[RegionTable], maps: Pictures, sc
     """Write the report."""
     say, regions = results.say, leading(tables)
     case = regions.case
+    (towns,) = town_results(results, [case], towns_of(results))
     body = [
         heading(say("today_and_target")),
         *today_and_target(results, case, maps),
-        *_affected(results, regions, maps),
-        together(worked_site(results, case, scratch)),
+        *_affected(results, regions, towns, maps),
+        together(worked_site(results, towns, scratch)),
         *variants.scenarios_section(results, tables, case, maps),
         *variants.measures_section(results, tables),
         *variants.soil_section(results, case, maps),

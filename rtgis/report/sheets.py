@@ -8,20 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from rtgis.cartography.caption import basis, caption
 from rtgis.report.workbook import Worksheet, write_workbook
-from rtgis.study.questions.regions import (
-    CHANGES,
-    PARTIAL,
-    TOWNS,
-    UNCHANGED,
-    UNKNOWN,
-    RegionTable,
-    at_towns,
-    headcount,
-    towns_of,
-)
-from rtgis.study.questions.towns import affected_towns
+from rtgis.study.questions.regions import CHANGES, PARTIAL, UNCHANGED, UNKNOWN, RegionTable, headcount
+from rtgis.study.questions.towns import town_results, towns_of
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 
@@ -34,6 +26,7 @@ _PEOPLE = {
     "population_no_data": "no_data",
     "population_outside_study": "outside",
 }
+_LARGEST_TOWNS = 40
 _CONTROL = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 
 
@@ -106,26 +99,29 @@ def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
 
 
 def town_sheet(results: Results) -> Sheet:
-    """Return one row per scenario and town: the largest towns, and all that either rule requires design in."""
-    say, towns, rows = results.say, towns_of(results), []
-    affected = {town for case in results.cases for group in affected_towns(results, case).values() for town in group}
-    towns = towns[:TOWNS] + [town for town in towns[TOWNS:] if town in affected]
-    for case in results.cases:
-        first, last = _shared(results, case.label(say))
-        layers = results.layers_in("towns", case)
-        values = at_towns(results, towns, [layer.key for layer in layers])
-        for i, town in enumerate(towns):
+    """Return one row per scenario and town: the largest towns, and all in either rule's zone or on its edge."""
+    say, rows = results.say, []
+    solved = town_results(results, results.cases, towns_of(results))
+    is_listed = np.any([towns.is_concerned for towns in solved], axis=0)
+    is_listed[:_LARGEST_TOWNS] = True
+    for towns in solved:
+        first, last = _shared(results, towns.case.label(say))
+        layers = results.layers_in("towns", towns.case)
+        for i in np.flatnonzero(is_listed).tolist():
             row: dict[str, Any] = {
                 **first,
-                say("town"): town.name,
-                say("longitude"): town.lon,
-                say("latitude"): town.lat,
+                say("town"): towns.towns[i].name,
+                say("longitude"): float(towns.points.x[i]),
+                say("latitude"): float(towns.points.y[i]),
             }
             for layer in layers:
-                value = float(values[layer.key][i])
+                value = float(towns.values[layer.kind.name][i])
                 label = layer.class_label(value, say)
                 row[layer.heading(say)] = label if layer.categories else value * (100 if layer.kind.percent else 1)
-            rows.append(row | last)
+            row |= last
+            if towns.case.zone_model:
+                row[say("edge_column")] = towns.edges[i].note.say(say) if i in towns.edges else None
+            rows.append(row)
     return Sheet(say("towns"), rows or [{say("town"): say("no_towns")}])
 
 

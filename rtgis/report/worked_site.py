@@ -8,15 +8,15 @@ import numpy as np
 from rtgis.cartography.charts.site import SitePanels, fill
 from rtgis.cartography.figure import Page, house_style, write_figure
 from rtgis.core.curves import INHERENT, SOLVED
-from rtgis.geo.crs import WGS84, transform
+from rtgis.geo.crs import WGS84, near_longitude, transform
 from rtgis.geo.grid import Window
-from rtgis.geo.places import Points, Town
+from rtgis.geo.places import Points
 from rtgis.report import wording
 from rtgis.report.pdf import Block, bullets, heading, picture, text
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries.zones import REQUIRED
-from rtgis.study.questions.sites import SiteResults, sites_of
-from rtgis.study.questions.towns import affected_towns, most_shaken_towns
+from rtgis.study.questions.sites import Places, SiteResults, solve_at
+from rtgis.study.questions.towns import Edge, TownResults, edges_at, places_of
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 
@@ -24,28 +24,34 @@ _DPI = 200
 _TRIED = 5
 
 
-def _candidates(results: Results, case: Case) -> Iterator[tuple[int, int, Town | None]]:
-    """Yield cells, the most telling first: of the largest towns that need design, and else of the strongest shaking."""
-    grid, groups = results.area.grid, affected_towns(results, case)
-    needing = [town for key, towns in groups.items() if key != "released" for town in towns]
-    for town in sorted(needing, key=lambda town: -town.population)[:_TRIED] + most_shaken_towns(results, case)[:_TRIED]:
-        rows, cols = grid.cells_at(np.array([town.lon]), np.array([town.lat]), WGS84)
-        yield int(rows[0]), int(cols[0]), town
-    highest = results.statistics[case.key("ag_risk")].max
-    for window in results.store.windows():
-        for row, col in np.argwhere(results.store.read(case.key("ag_risk"), window) >= highest)[:1]:
-            yield window.row + row, window.col + col, None
-
-
-def _site(results: Results, case: Case) -> SiteResults | None:
-    """Return the example, computed at the centre of its cell so that it agrees with the map."""
+def _point_in(results: Results, row: int, col: int) -> Points:
+    """Return a point of a cell that is named by its coordinates. It has no more decimals than its name shows."""
     grid, say = results.area.grid, results.say
-    for row, col, town in _candidates(results, case):
-        x, y = grid.centres(Window(row, col, 1, 1))
-        lon, lat = (value.item() for value in transform(x, y, grid.crs, WGS84))
-        north, east = say("north" if lat >= 0 else "south"), say("east" if lon >= 0 else "west")
-        name = town.name if town else f"{say.fixed(abs(lat), 2)}° {north}, {say.fixed(abs(lon), 2)}° {east}"
-        site = sites_of(results, case, Points(x, y, grid.crs, (name,)))
+    x, y = transform(*grid.centres(Window(row, col, 1, 1)), grid.crs, WGS84)
+    for decimals in range(2, 8):
+        lon, lat = near_longitude(x, 0).round(decimals), y.round(decimals)
+        if np.array_equal(grid.cells_at(lon, lat, WGS84), [[row], [col]]):
+            break
+    north = f"{say.fixed(abs(lat.item()), decimals)}° {say('north' if lat >= 0 else 'south')}"
+    east = f"{say.fixed(abs(lon.item()), decimals)}° {say('east' if lon >= 0 else 'west')}"
+    return Points(lon, lat, names=(f"{north}, {east}",))
+
+
+def _candidates(results: Results, towns: TownResults) -> Iterator[Places]:
+    """Yield places, the most telling first: the largest towns that need design, and else the strongest shaking."""
+    needing = sorted(row for key, rows in towns.affected().items() if key != "released" for row in rows)
+    for row in needing[:_TRIED] + towns.most_shaken()[:_TRIED]:
+        yield places_of(results, [towns.towns[row]])
+    key = towns.case.key("ag_risk")
+    for window in results.store.windows():
+        for row, col in np.argwhere(results.store.read(key, window) >= results.statistics[key].max)[:1]:
+            yield Places(_point_in(results, window.row + row, window.col + col))
+
+
+def _site(results: Results, towns: TownResults) -> SiteResults | None:
+    """Return the example, as `rtgis site` computes it."""
+    for places in _candidates(results, towns):
+        site = solve_at(towns.case, places)
         if site.values["status"][0] in (SOLVED, INHERENT) and site.values["median_capacity"][0] > 0:
             return site
     return None
@@ -62,7 +68,7 @@ def _basis(case: Case, beyond: float, say: Language) -> str:
     )
 
 
-def _steps(site: SiteResults, say: Language) -> list[str]:
+def _steps(site: SiteResults, edge: Edge | None, say: Language) -> list[str]:
     case, row = site.case, {key: float(values[0]) for key, values in site.values.items()}
     steps = []
     if row["ag_ref"] > 0:
@@ -76,7 +82,8 @@ def _steps(site: SiteResults, say: Language) -> list[str]:
     else:
         steps.append(say("step_design", target=target, value=wording.with_unit(say, case, row["ag_risk"])))
     if case.zone_model:
-        steps.append(say("step_required" if row["design_zone"] == REQUIRED else "step_not_required"))
+        verdict = say("step_required" if row["design_zone"] == REQUIRED else "step_not_required")
+        steps.append(f"{verdict} {edge.note.say(say)}" if edge else verdict)
     doubts = [_basis(case, row["tail_share"], say)]
     doubts += [note.say(say) for note in site.notes if note.key.startswith("site_tail")]
     if row.get("ag_risk_high", 0) > 0:
@@ -98,16 +105,17 @@ def _draw(site: SiteResults, say: Language, path: Path) -> None:
     write_figure(figure, path, _DPI)
 
 
-def worked_site(results: Results, case: Case, scratch: Path) -> list[Block]:
+def worked_site(results: Results, towns: TownResults, scratch: Path) -> list[Block]:
     """Return the section on one place, if any has a result. Its chart goes into *scratch*."""
-    say, site = results.say, _site(results, case)
+    say, case, site = results.say, towns.case, _site(results, towns)
     if site is None:
         return []
+    edge = edges_at(results, case, site.points, site.values).get(0)
     _draw(site, say, scratch / "site.png")
     chart = say("worked_chart", state=say.word("limit", case.limit_state))
     return [
         heading(say("worked_site", name=site.name(0))),
         text(say("worked_intro", buildings=wording.buildings(say, case.model)), "lead"),
-        bullets(_steps(site, say), "steps"),
+        bullets(_steps(site, edge, say), "steps"),
         picture(scratch / "site.png", f"{chart} {say('worked_samples' if case.settings.ensemble else 'worked_theta')}"),
     ]

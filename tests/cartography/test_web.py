@@ -16,7 +16,7 @@ from pyproj import Transformer
 
 import rtgis
 from rtgis.cartography.web import page as web
-from rtgis.geo.places import find_towns
+from rtgis.geo.places import find_towns, main_towns
 from tests import support
 
 DESKTOP, PHONE = {"width": 1200, "height": 800}, {"width": 340, "height": 640}
@@ -360,3 +360,59 @@ def test_a_damage_map(visit, table, tmp_path):
     visitor = visit(result.save(tmp_path / "o", only="web"))
     visitor.show("probability_collapse")
     assert f"{100 * value_at(result, 'probability_collapse', 8.2, 48.2):.4g} %" in visitor.search("8.2 48.2")
+
+
+@pytest.fixture(scope="module")
+def on_soil(tmp_path_factory):
+    """Rock and a fine soil on coarse projected cells, where no town has the values of its cell."""
+    folder = tmp_path_factory.mktemp("soil")
+    where = {"transform": support.from_origin(5.5, 55.5, 0.05, 0.05)}
+    vs30 = support.write_raster(folder / "vs30.tif", [np.random.default_rng(0).uniform(300, 500, (170, 200))], **where)
+    scenarios = [{"name": "Rock"}, {"name": "Soil", "vs30": vs30}]
+    return vs30, rtgis.risk_map("demo-germany", country="DE", crs="EPSG:25832", resolution=20_000, scenario=scenarios)
+
+
+def test_a_searched_place_has_the_values_of_rtgis_site_and_a_point_those_of_its_cell(visit, on_soil, tmp_path):
+    vs30, result = on_soil
+    visitor = visit(result.save(tmp_path / "o", only="web"))
+    visitor.page.select_option("#folder", label="Soil")
+    for name in ("Balingen", "Jungingen", "Frankfurt am Main", "Bad Homburg v.d. Höhe"):
+        assert "Values of the place itself" in visitor.search(name)
+        site = rtgis.site_risk("demo-germany", place=name, country="DE", vs30=vs30).table().iloc[0]
+        assert visitor.values() == pytest.approx({f"soil/{key}": site[key] for key in site.index[3:]}, rel=DIGITS)
+        assert visitor.cell() == pytest.approx([site.lon, site.lat], abs=2e-3)
+    visitor.asks(lambda: visitor.page.select_option("#folder", index=2))
+    rock = rtgis.site_risk("demo-germany", place=name, country="DE")
+    assert visitor.values()["comparison/ratio_soil"] == pytest.approx(site.ag_risk / rock["ag_risk"][0], DIGITS)
+    visitor.asks(lambda: visitor.page.select_option("#folder", label="Soil"))
+    assert "Those of the exact point can differ" in visitor.search(f"{site.lon} {site.lat}")
+    assert visitor.values()["soil/ag_risk"] == pytest.approx(
+        value_at(result, "soil/ag_risk", site.lon, site.lat), DIGITS
+    )
+
+
+def test_a_town_on_the_zone_s_edge_says_so_in_that_scenario_only(visit, on_soil, tmp_path):
+    vs30, result = on_soil
+    visitor, towns = visit(result.save(tmp_path / "o", only="web")), main_towns(country="DE")[:300]
+    points, edges = [(town.lon, town.lat) for town in towns], {}
+    for folder, soil in (("rock", {}), ("soil", {"vs30": vs30})):
+        required = rtgis.site_risk("demo-germany", at=points, country="DE", **soil)["design_zone"] == 2
+        edges[folder] = required != [value_at(result, f"{folder}/design_zone", *point) == 2 for point in points]
+    name = towns[np.flatnonzero(edges["soil"] & ~edges["rock"])[0]].name
+    assert "its cell of the map has “Seismic design" not in visitor.search(name)
+    words = visitor.asks(lambda: visitor.page.select_option("#folder", label="Soil"))
+    assert "lies on the zone's edge" in words
+    assert all(f"Seismic design: {verdict}" in words for verdict in ("Required", "Not required"))
+    assert "edge" not in visitor.search("Hamburg")
+
+
+def test_without_room_for_all_places_the_smaller_get_a_cell_and_say_so(visit, on_soil, tmp_path, monkeypatch):
+    monkeypatch.setattr(web, "ONE_CASE", 450_000)
+    out = on_soil[1].save(tmp_path / "o", only="web")
+    assert (out / "map.html").stat().st_size <= 900_000
+    visitor, jungingen = visit(out), find_towns("Jungingen")[0]
+    assert "room for the own values of" in visitor.page.inner_text("#limits")
+    assert "Values of the place itself" in visitor.search("Stuttgart")
+    assert "Values of the cell around" in visitor.search("Jungingen")
+    wanted = value_at(on_soil[1], "rock/ag_risk", jungingen.lon, jungingen.lat)
+    assert visitor.values()["rock/ag_risk"] == pytest.approx(wanted, DIGITS)

@@ -19,7 +19,7 @@ from rtgis.cartography.maps.panels import frame
 from rtgis.cartography.maps.sheet import LEGEND_WIDTH, MARGIN, TEXT_WIDTH, Sheet
 from rtgis.core.numerics import Array
 from rtgis.study.layers.layer import Layer
-from rtgis.study.questions.regions import towns_of
+from rtgis.study.questions.towns import towns_of
 from rtgis.study.run.results import Results
 from rtgis.text import Note
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from rtgis.cartography.web.gazetteer import Gazetteer
 from rtgis.cartography.web.packing import pack_integers, pack_values, size_of
 from rtgis.core.numerics import Array, Ints
 from rtgis.study.run.store import Store
@@ -22,21 +21,21 @@ def _middles(count: int, stride: int) -> Ints:
     return np.asarray((starts + np.minimum(starts + stride, count)) // 2)
 
 
-def _read(store: Store, key: str, rows: Ints, cols: Ints, places: Gazetteer) -> tuple[Array, Array]:
-    """Return a layer where *rows* and *cols* cross, and at the *places*."""
-    layer = store.layers[key]
+def _read(store: Store, key: str, rows: Ints, cols: Ints, places: tuple[Ints, Ints]) -> tuple[Array, Array]:
+    """Return a layer where *rows* and *cols* cross, and in the rows and columns of the *places*."""
+    layer, (place_rows, place_cols) = store.layers[key], places
     selection = np.full((len(rows), len(cols)), layer.empty, layer.dtype)
-    at_places = np.full(len(places.rows), layer.empty, layer.dtype)
+    at_places = np.full(len(place_rows), layer.empty, layer.dtype)
     for window in store.windows():
         values, ((top, bottom), (left, right)) = store.read(key, window), window.ranges
         down, across = slice(*np.searchsorted(rows, (top, bottom))), slice(*np.searchsorted(cols, (left, right)))
         selection[down, across] = values[np.ix_(rows[down] - top, cols[across] - left)]
-        here = (places.rows >= top) & (places.rows < bottom) & (places.cols >= left) & (places.cols < right)
-        at_places[here] = values[places.rows[here] - top, places.cols[here] - left]
+        here = (place_rows >= top) & (place_rows < bottom) & (place_cols >= left) & (place_cols < right)
+        at_places[here] = values[place_rows[here] - top, place_cols[here] - left]
     return selection, at_places
 
 
-def cells(store: Store, keys: Sequence[str], places: Gazetteer, most_bytes: float) -> dict[str, Any]:
+def cells(store: Store, keys: Sequence[str], places: tuple[Ints, Ints], most_bytes: float) -> dict[str, Any]:
     """Return the layers *keys*. One cell stands for a block of `stride` by `stride`, and the places keep their own."""
     grid = store.grid
     most_cells = min(_MOST_CELLS, _MOST_VALUES / len(keys))

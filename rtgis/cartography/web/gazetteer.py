@@ -1,21 +1,21 @@
 """The places that the page can search for: towns, Germany's Gemeinden, and the study's regions."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
 
 from rtgis.cartography.web.packing import pack_integers, pack_json
-from rtgis.core.numerics import Floats, Ints
-from rtgis.geo.borders import bundled
+from rtgis.core.numerics import Ints
 from rtgis.geo.crs import WGS84
-from rtgis.geo.places import bundled_gemeinden
+from rtgis.geo.places import Points, Town, bundled_gemeinden, bundled_towns, centre_of, town_points
+from rtgis.study.questions.towns import in_study, on_grid, places_of
 from rtgis.study.run.area import Area
+from rtgis.study.run.results import Results
 
 _TOWNS_WITH_OTHER_NAMES = 300
-_NEAR_DEGREES = 0.15  # Namesakes so near are the centre of a town and the middle of its land.
 _FINEST = 2**17  # Steps along the grid's longer side.
 
 
@@ -30,47 +30,34 @@ class _Place:
     region: int = -1
 
 
-def _in_study(area: Area, lon: Floats, lat: Floats, country: Any) -> Ints:
-    """Return which places are the study's. A country's include those just off its coarse outline."""
-    keep = area.grid.holds(*area.grid.cells_at(lon, lat, WGS84))
-    if area.border:
-        code = area.border.code
-        keep &= (country == code) if code else shapely.contains_xy(area.border.geometry, lon, lat)
-    return np.flatnonzero(keep)
+def _searchable(area: Area, towns: Sequence[Town]) -> list[Town]:
+    return on_grid(area, in_study(area, towns))
 
 
-def _towns(area: Area) -> list[_Place]:
-    """Return the towns, largest first."""
-    frame = bundled("towns")
-    lon, lat = frame.geometry.x.to_numpy(), frame.geometry.y.to_numpy()
-    chosen = _in_study(area, lon, lat, frame.country.to_numpy())
-    rows = zip(frame.iloc[chosen].itertuples(), lon[chosen], lat[chosen], strict=True)
+def _gemeinden(area: Area, towns: Sequence[Town]) -> list[Town]:
+    """Return the study's Gemeinden that are not among the *towns* by that name, each where --place finds it."""
+    listed, gemeinden = set(towns), []
+    for gemeinde in _searchable(area, bundled_gemeinden()):
+        centre = centre_of(gemeinde)
+        if centre is gemeinde:
+            gemeinden.append(gemeinde)
+        elif centre.name != gemeinde.name or centre not in listed:
+            gemeinden.append(replace(gemeinde, lon=centre.lon, lat=centre.lat))
+    return gemeinden
+
+
+def _towns(area: Area, towns: Sequence[Town], points: Points) -> list[_Place]:
+    """Return towns and Gemeinden at the *points* that their values are for."""
     return [
         _Place(
-            row.name,
-            x,
-            y,
-            detail="" if area.border else row.country,
-            other_names=row.aliases if rank < _TOWNS_WITH_OTHER_NAMES else "",
-            is_labelled=bool(row.main),
+            town.name,
+            lon,
+            lat,
+            detail=town.district or ("" if area.border else town.country),
+            other_names=town.aliases if rank < _TOWNS_WITH_OTHER_NAMES else "",
+            is_labelled=town.is_main,
         )
-        for rank, (row, x, y) in enumerate(rows)
-    ]
-
-
-def _gemeinden(area: Area, towns: list[_Place]) -> list[_Place]:
-    """Return the Gemeinden that are not among the *towns*."""
-    if area.border and area.border.code not in (None, "DE"):
-        return []
-    known: dict[str, list[_Place]] = {}
-    for town in towns:
-        known.setdefault(town.name, []).append(town)
-    everywhere = bundled_gemeinden()
-    lon, lat = np.array([(one.lon, one.lat) for one in everywhere]).T
-    return [
-        _Place(one.name, one.lon, one.lat, one.district)
-        for one in (everywhere[index] for index in _in_study(area, lon, lat, "DE"))
-        if not any(math.dist((one.lon, one.lat), (t.lon, t.lat)) < _NEAR_DEGREES for t in known.get(one.name, ()))
+        for rank, (town, lon, lat) in enumerate(zip(towns, points.x, points.y, strict=True))
     ]
 
 
@@ -82,19 +69,23 @@ def _regions(area: Area) -> list[_Place]:
 
 @dataclass(frozen=True)
 class Gazetteer:
-    """The places as the page takes them, and the cell that each lies in."""
+    """The places as the page takes them, and the cell that each lies in. The first are the *towns* and Gemeinden."""
 
     packed: dict[str, Any]
     rows: Ints
     cols: Ints
+    towns: list[Town]
     has_gemeinden: bool
 
 
-def gazetteer(area: Area, *, with_regions: bool) -> Gazetteer:
-    """Return the places of a study."""
-    towns, grid = _towns(area), area.grid
+def gazetteer(results: Results, *, with_regions: bool) -> Gazetteer:
+    """Return the places of a study: its towns from the largest on, then its Gemeinden, then its regions."""
+    area, grid = results.area, results.area.grid
+    towns = _searchable(area, bundled_towns())
     gemeinden = _gemeinden(area, towns)
-    places = [*towns, *gemeinden, *(_regions(area) if with_regions else ())]
+    towns += gemeinden
+    points = places_of(results, towns).points if results.cases else town_points(towns)
+    places = [*_towns(area, towns, points), *(_regions(area) if with_regions else ())]
     lon, lat = np.array([(place.lon, place.lat) for place in places], float).reshape(-1, 2).T
     # Rounding down to a whole part of a cell keeps each place in its own.
     parts = max(_FINEST // max(grid.width, grid.height), 1)
@@ -112,4 +103,4 @@ def gazetteer(area: Area, *, with_regions: bool) -> Gazetteer:
         "x": pack_integers(col),
         "y": pack_integers(row),
     }
-    return Gazetteer(packed, row // parts, col // parts, bool(gemeinden))
+    return Gazetteer(packed, row // parts, col // parts, towns, bool(gemeinden))

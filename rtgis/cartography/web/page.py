@@ -15,6 +15,7 @@ from rtgis.cartography.web.layers import folders, shown_layers
 from rtgis.cartography.web.outlines import outlines
 from rtgis.cartography.web.packing import DIGITS, as_script, pack_integers, pack_values, size_of
 from rtgis.cartography.web.plane import Plane
+from rtgis.cartography.web.towns import town_values
 from rtgis.core.numerics import Floats
 from rtgis.files.bundled import data_path
 from rtgis.geo.borders import BKG, bundled, country_regions
@@ -29,6 +30,7 @@ _SCRIPTS = ("data", "words", "plane", "layers", "tiles", "names", "search", "ans
 ONE_CASE, ANY_STUDY = 4_900_000, 14_500_000
 _REGION_OUTLINES, _OTHER_OUTLINES, _REGION_FIGURES, _NOTES = 1_300_000, 250_000, 600_000, 5_000
 _MOST_LISTED_REGIONS = 60_000
+_SHARE_FOR_TOWNS = 0.4  # Of the room for values.
 
 
 def _read(path: Path) -> str:
@@ -109,7 +111,7 @@ def write_page(results: Results, tables: Sequence[RegionTable], path: Path) -> N
     say, plane, regions = results.say, Plane(results), results.area.regions
     shapes = _shapes(plane)
     has_regions = shapes["regions"] is not None
-    places = gazetteer(results.area, with_regions=has_regions)
+    places = gazetteer(results, with_regions=has_regions)
     credits = [say("web_credit_gemeinden", credit=BKG)] if places.has_gemeinden else []
     credits += [say("web_credit_people", credit=people)] if (people := results.area.population_credit) else []
     data = {
@@ -122,9 +124,15 @@ def write_page(results: Results, tables: Sequence[RegionTable], path: Path) -> N
     }
     limits = [say("web_no_regions")] if regions.names and not has_regions else []
     room = min(ONE_CASE * max(len(results.cases), 1), ANY_STUDY) - len(_page(results, data, limits).encode()) - _NOTES
-    keys = dict.fromkeys(key for layer in shown_layers(results) for key in (layer.key, layer.status))
-    data["cells"] = packed = cells(results.store, list(keys), places, room)
+    keys = list(dict.fromkeys(key for layer in shown_layers(results) for key in (layer.key, layer.status)))
+    data["towns"] = towns = town_values(results, keys, places.towns, _SHARE_FOR_TOWNS * room)
+    count = towns["count"]
+    others = places.rows[count:], places.cols[count:]
+    data["cells"] = packed = cells(results.store, keys, others, room - size_of(towns))
     if packed["stride"] > 1:
         limits.append(say("web_thinned", stride=packed["stride"]))
-        limits += [say("web_places_exact")] if packed["atPlaces"] else []
+    if results.cases and count < len(places.towns):
+        limits.append(say("web_some_towns", count=count))
+    elif packed["stride"] > 1 and packed["atPlaces"]:
+        limits.append(say("web_places_exact"))
     path.write_text(_page(results, data, limits), encoding="utf-8", newline="\n")

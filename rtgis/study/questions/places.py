@@ -9,8 +9,17 @@ import numpy as np
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables import fold, read_table
-from rtgis.geo.crs import WGS84, parse_crs, transform
-from rtgis.geo.places import Points, Town, find_towns, place_columns, read_points, spellings, town_points
+from rtgis.geo.crs import ELLIPSOID, WGS84, parse_crs, transform
+from rtgis.geo.places import (
+    SAME_TOWN_METRES,
+    Points,
+    Town,
+    find_towns,
+    place_columns,
+    read_points,
+    spellings,
+    town_points,
+)
 from rtgis.hazard.curveset import CurveSet
 from rtgis.study.settings.sites import SiteSettings
 from rtgis.text import Note
@@ -88,6 +97,24 @@ def _named_sites(
         raise InputError(f"{hazard.name} has no row '{others[0]}'. {suggest(others[0], hazard.sites.names or ())}")
     towns = dict(zip(others, _towns_called(others, hazard, country, notes), strict=True))
     return _placed(hazard, [place for name in names for place in rows.get(fold(name)) or [towns[name]]])
+
+
+def _as_site(town: Town, hazard: CurveSet, rows: Sequence[int]) -> Town | int:
+    """Return the one among the *rows* of the town's name that stands for it, or the town if they all lie elsewhere."""
+    if hazard.sites is None or not rows:
+        return town
+    sites = hazard.sites.part(np.array(rows))
+    lon, lat = transform(sites.x, sites.y, sites.crs, WGS84)
+    metres = ELLIPSOID.inv(lon, lat, np.full(len(rows), town.lon), np.full(len(rows), town.lat))[2]
+    return rows[int(np.argmin(metres))] if np.min(metres) < SAME_TOWN_METRES else town
+
+
+def locate_towns(hazard: CurveSet, towns: Sequence[Town]) -> tuple[Points, Floats]:
+    """Return the points of *towns* and the values at them. As with --place, a site of a town's name stands for it."""
+    rows = _rows_by_name(hazard)
+    if not rows:
+        return _placed(hazard, towns)
+    return _placed(hazard, [_as_site(town, hazard, rows.get(fold(town.name), ())) for town in towns])
 
 
 def _coordinates(pairs: list[Any]) -> Points:

@@ -1,7 +1,9 @@
-"""The layers of a case at single places."""
+"""The layers of a case at single places. Every output that names a place gets its values from `solve_at`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +15,7 @@ from rtgis.errors import InputError
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.geo.borders import country_border
 from rtgis.geo.crs import WGS84, transform
-from rtgis.geo.grid import Window
-from rtgis.geo.places import Points
+from rtgis.geo.places import Points, Town
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.soil.vs30 import Vs30Column
@@ -25,9 +26,8 @@ from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.layers.tails import notes_at_sites
 from rtgis.study.layers.troubles import counted_notes, notes_of_cases
-from rtgis.study.questions.places import locate
+from rtgis.study.questions.places import locate, locate_towns
 from rtgis.study.rules import country_of
-from rtgis.study.run.results import Results
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings
 from rtgis.text import Note
@@ -35,13 +35,25 @@ from rtgis.text import Note
 
 @dataclass(frozen=True, eq=False)
 class SiteResults:
-    """The layers of one case at some places, which are in WGS 84."""
+    """The layers of one case at some places, which are in WGS 84.
+
+    *troubles* count the places that deserve a warning, and *cautions* are the warnings about the inputs.
+    """
 
     case: Case
     points: Points
     sample: Sample
     values: dict[str, Array]
-    notes: list[Note]
+    troubles: Counter[str]
+    cautions: list[Note]
+
+    @cached_property
+    def notes(self) -> list[Note]:
+        """What a reader of the results should know. This solves the places again, with each tail."""
+        case = self.case
+        with compiling(_is_large(self.points, case)):
+            tail_notes = notes_at_sites(self.sample, case)
+        return [*self.cautions, *case.notes, *counted_notes(self.troubles, case), *tail_notes]
 
     @property
     def layers(self) -> list[Layer]:
@@ -79,14 +91,39 @@ class SiteResults:
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _values_at(hazard: CurveSet, points: Points, where: SiteSettings, country: str | None) -> Floats:
-    """Return the values of a further measure or statistic at the *points* that *where* has led to."""
-    if hazard.sites is not None and where.at is None:
-        found, values = locate(hazard, where, country, [])
-        same = [np.array_equal(a, b, equal_nan=True) for a, b in ((found.x, points.x), (found.y, points.y))]
-        if all(same) and found.names == points.names:
-            return values
-    return hazard.values.at(points.x, points.y, points.crs)
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Single places, and the values that the hazard has at them.
+
+    *find* looks them up in a measure or statistic, where they may be sites of its own with their own rows.
+    Unless the list *is_chosen*, it is that of the hazard's own nodes.
+    """
+
+    points: Points
+    find: Callable[[CurveSet], tuple[Points, Floats]] | None = None
+    is_chosen: bool = True
+    known: dict[CurveSet, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def of_towns(cls, towns: Sequence[Town], lead: CurveSet) -> "Places":
+        """Return the places of *towns*, as --place finds them in the *lead* measure."""
+        points, values = locate_towns(lead, towns)
+        return cls(points, partial(locate_towns, towns=towns), known={lead: values})
+
+    def _read(self, hazard: CurveSet) -> Floats:
+        points = self.points
+        if hazard.sites is not None and self.find:
+            found, values = self.find(hazard)
+            same = [np.array_equal(a, b, equal_nan=True) for a, b in ((found.x, points.x), (found.y, points.y))]
+            if all(same) and found.names == points.names:
+                return values
+        return hazard.values.at(points.x, points.y, points.crs)
+
+    def values(self, hazard: CurveSet) -> Floats:
+        """Return the values of a measure or statistic, which are read once."""
+        if hazard not in self.known:
+            self.known[hazard] = self._read(hazard)
+        return self.known[hazard]
 
 
 def _has_finer_soil(case: Case) -> bool:
@@ -103,17 +140,24 @@ def _between_nodes(hazard: CurveSet, points: Points, in_cells: Floats) -> Floats
     return np.where(np.isnan(values).all(axis=1, keepdims=True), in_cells, values)
 
 
-def _solve(case: Case, points: Points, values: Mapping[CurveSet, Floats], notes: list[Note]) -> SiteResults:
-    sample = Sample.of({hazard: values[hazard] for hazard in case.hazards}, points, soils_of([case]))
-    with compiling(is_large(len(points) * case.hazard.points * case.effort)):
-        (layers, troubles), tail_notes = compute(sample, case, at_sites=True), notes_at_sites(sample, case)
+def _is_large(points: Points, case: Case) -> bool:
+    return is_large(len(points) * case.hazard.points * case.effort)
+
+
+def solve_at(case: Case, places: Places, cautions: Sequence[Note] = ()) -> SiteResults:
+    """Return the layers of *case* at *places*. They depend on no map's grid, border or other scenario."""
+    points, values = places.points, {hazard: places.values(hazard) for hazard in case.hazards}
+    if places.is_chosen and _has_finer_soil(case):
+        values = {hazard: _between_nodes(hazard, points, in_cells) for hazard, in_cells in values.items()}
+    sample = Sample.of(values, points, soils_of([case]))
+    with compiling(_is_large(points, case)):
+        layers, troubles = compute(sample, case, at_sites=True)
     explained = sum(troubles[key] for key in ("no_shape", "vs30_missing", "soil_without_pga"))
     troubles["sites_outside"] = int(np.sum(layers["status"] == NO_DATA)) - explained
     troubles["no_reference"] = int(np.sum(np.isnan(layers["ag_ref"]) & ~np.isnan(layers["ag_risk"])))
     troubles["partial_curves"] = case.hazard.unseen_gaps(values[case.hazard])
     in_degrees = Points(*transform(points.x, points.y, points.crs, WGS84), names=points.names)
-    notes = [*notes, *case.notes, *counted_notes(troubles, case), *tail_notes]
-    return SiteResults(case, in_degrees, sample, layers, notes)
+    return SiteResults(replace(case, folder=""), in_degrees, sample, layers, troubles, list(cautions))
 
 
 def _unused_vs30(table: Table | None) -> list[Note]:
@@ -129,22 +173,9 @@ def run_sites(hazard: Hazard, settings: RiskSettings, where: SiteSettings, out_u
     table = read_table(where.sites, encoding=hazard.settings.encoding) if where.sites else None
     cases = cases_of([settings], hazard, country or country_of(points), out_unit, table)
     notes += [] if any(isinstance(case.vs30, Vs30Column) for case in cases) else _unused_vs30(table)
-    further = dict.fromkeys(one for case in cases for one in case.hazards if one is not lead)
-    values = {lead: given} | {one: _values_at(one, points, where, country) for one in further}
-    if (where.at or where.place or where.sites) and _has_finer_soil(cases[0]):
-        values = {one: _between_nodes(one, points, own) for one, own in values.items()}
-    return [_solve(replace(case, folder=""), points, values, notes) for case in cases]
-
-
-def sites_of(results: Results, case: Case, points: Points) -> SiteResults:
-    """Return the working of one case of a map in the cells that hold these *points*."""
-    grid = results.area.grid
-    rows, cols = grid.cells_at(points.x, points.y, points.crs)
-    cells = [Window(row, col, 1, 1) for row, col in zip(rows.tolist(), cols.tolist(), strict=True)]
-    values = {hazard: np.vstack([hazard.values.on(grid, cell) for cell in cells]) for hazard in case.hazards}
-    x, y = np.hstack([grid.centres(cell) for cell in cells])
-    sites = _solve(replace(case, folder=""), Points(x, y, grid.crs), values, results.hazard.cautions)
-    return replace(sites, points=Points(*transform(points.x, points.y, points.crs, WGS84), names=points.names))
+    find = partial(locate, where=where, country=country, notes=[]) if where.at is None else None
+    places = Places(points, find, is_chosen=bool(where.at or where.place or where.sites), known={lead: given})
+    return [solve_at(case, places, notes) for case in cases]
 
 
 def notes_of(measures: list[SiteResults]) -> list[Note]:

@@ -1,31 +1,119 @@
-"""The towns that a result concerns."""
+"""The towns that a result concerns, each with the values that `rtgis site --place` gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
-from rtgis.geo.places import Town
+from rtgis.core.numerics import Array, Bools
+from rtgis.geo.crs import WGS84
+from rtgis.geo.places import Points, Town, main_towns, town_points
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries import zones
-from rtgis.study.questions.regions import at_towns, towns_of
+from rtgis.study.layers.layer import Layer
+from rtgis.study.questions.sites import Places, solve_at
+from rtgis.study.run.area import Area
 from rtgis.study.run.results import Results
+from rtgis.text import Note
 
 _BY_CHANGE = {"new": zones.RISK_ONLY, "kept": zones.BOTH, "released": zones.CODE_ONLY}
+# The layers that give a verdict, each with its classes that lie in a zone: the risk rule's, and the present rule's.
+IN_ZONE = {"design_zone": (zones.REQUIRED,), "zone_change": (zones.BOTH, zones.CODE_ONLY, zones.CODE_WITHOUT_RISK)}
 
 
-def affected_towns(results: Results, case: Case) -> dict[str, list[Town]]:
-    """Return the towns where design is `new`, `kept` or `released` or, without a present rule, `required`.
-
-    Each list starts with the largest, and none is empty.
-    """
-    if not case.zone_model:
-        return {}
-    layer, codes = ("zone_change", _BY_CHANGE) if case.rule else ("design_zone", {"required": zones.REQUIRED})
-    towns = towns_of(results)
-    found = at_towns(results, towns, [case.key(layer)])[case.key(layer)]
-    return {key: [towns[i] for i in np.flatnonzero(found == code)] for key, code in codes.items() if code in found}
+def on_grid(area: Area, towns: Sequence[Town]) -> list[Town]:
+    """Return those of *towns* that lie on the study's grid."""
+    points = town_points(towns)
+    is_held = area.grid.holds(*area.grid.cells_at(points.x, points.y, WGS84))
+    return [towns[index] for index in np.flatnonzero(is_held)]
 
 
-def most_shaken_towns(results: Results, case: Case) -> list[Town]:
-    """Return the towns that have a design motion, from the highest to the lowest."""
-    towns = towns_of(results)
-    motions = at_towns(results, towns, [case.key("ag_risk")])[case.key("ag_risk")]
-    return [towns[i] for i in np.argsort(-motions, kind="stable") if not np.isnan(motions[i])]
+def in_study(area: Area, towns: Sequence[Town]) -> list[Town]:
+    """Return those of *towns* that are the study's. A country's include those just off its coarse outline."""
+    if area.border is None:
+        return on_grid(area, towns)
+    if area.border.code:
+        return [town for town in towns if town.country == area.border.code]
+    points = town_points(towns)
+    return [towns[index] for index in np.flatnonzero(shapely.contains_xy(area.outline, points.x, points.y))]
+
+
+def towns_of(results: Results) -> list[Town]:
+    """Return the main towns of the study area, largest first."""
+    return in_study(results.area, main_towns())
+
+
+def places_of(results: Results, towns: Sequence[Town]) -> Places:
+    """Return the places of *towns* in the study's hazard."""
+    return Places.of_towns(towns, results.hazard.lead.selection)
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A place on a zone's edge: its cell has the class *in_cell* of the *layer*, which is another verdict."""
+
+    layer: Layer
+    in_cell: int
+
+    @property
+    def note(self) -> Note:
+        """The edge in words."""
+        return Note("on_edge", layer=self.layer.heading, verdict=lambda say: self.layer.class_label(self.in_cell, say))
+
+
+def edges_at(results: Results, case: Case, points: Points, values: dict[str, Array]) -> dict[int, Edge]:
+    """Return by their numbers the *points* whose *values* give another verdict than their cells. No data gives none."""
+    rows, cols = results.area.grid.cells_at(points.x, points.y, points.crs)
+    edges: dict[int, Edge] = {}
+    for name in (name for name in IN_ZONE if name in values):
+        layer = results.layers[case.key(name)]
+        at_point, in_cell = values[name], results.store.cells(layer.key, rows, cols)
+        differs = np.isin(at_point, IN_ZONE[name]) != np.isin(in_cell, IN_ZONE[name])
+        for index in np.flatnonzero(differs & (at_point != layer.empty) & (in_cell != layer.empty)).tolist():
+            edges.setdefault(index, Edge(layer, int(in_cell[index])))
+    return dict(sorted(edges.items()))
+
+
+@dataclass(frozen=True, eq=False)
+class TownResults:
+    """The layers of one *case* at *towns*, which come largest first. They are referred to by their numbers."""
+
+    case: Case
+    towns: list[Town]
+    points: Points
+    values: dict[str, Array]
+    edges: dict[int, Edge]
+
+    @property
+    def is_concerned(self) -> Bools:
+        """Which towns lie in the zone of either rule, or on its edge."""
+        concerned = np.isin(np.arange(len(self.towns)), list(self.edges))
+        for name in IN_ZONE.keys() & self.values.keys():
+            concerned |= np.isin(self.values[name], IN_ZONE[name])
+        return concerned
+
+    def affected(self) -> dict[str, list[int]]:
+        """Return the towns where design is `new`, `kept` or `released` or, without a present rule, `required`.
+
+        Each list starts with the largest, and none is empty.
+        """
+        if not self.case.zone_model:
+            return {}
+        layer, codes = ("zone_change", _BY_CHANGE) if self.case.rule else ("design_zone", {"required": zones.REQUIRED})
+        found = self.values[layer]
+        return {key: np.flatnonzero(found == code).tolist() for key, code in codes.items() if code in found}
+
+    def most_shaken(self) -> list[int]:
+        """Return the towns that have a design motion, from the highest to the lowest."""
+        motions = self.values["ag_risk"]
+        return [index for index in np.argsort(-motions, kind="stable").tolist() if not np.isnan(motions[index])]
+
+
+def town_results(results: Results, cases: Sequence[Case], towns: list[Town]) -> list[TownResults]:
+    """Return each of *cases* at *towns*."""
+    places, solved = places_of(results, towns), []
+    for case in cases:
+        values = solve_at(case, places).values
+        solved.append(TownResults(case, towns, places.points, values, edges_at(results, case, places.points, values)))
+    return solved

@@ -50,6 +50,19 @@ async function regionSentences(folder, region) {
   return sentences;
 }
 
+/** Return the sentence that says what the values are of: a town itself, or a cell. */
+function sourceOf(place, cell, globe) {
+  if (cell.isTown) return say("web_town", { position: position(globe.lonLat(place.x, place.y)) });
+  const key = cell.size > 1 ? "web_nearby_cell" : place.region === null ? "web_cell" : "web_region_cell";
+  return say(key, { position: position(globe.lonLat(cell.col + 0.5, cell.row + 0.5)) });
+}
+
+/** Return the paragraph that says that a town lies on the zone's edge, if it does. */
+function edgeOf(folder, cell) {
+  const edges = Object.entries((cell.isTown && DATA.towns.edges[folder.design]) || {});
+  return edges.filter(([, towns]) => towns.includes(cell.index)).map(([sentence]) => paragraph(sentence, "edge"));
+}
+
 /** Return the elements that tell of a *place*, and the words for the *current* layer alone. */
 async function answerFor(place, { folder, current, cells, globe, surroundings }) {
   const parts = [element("h2", {}, place.name ?? say("web_point"))];
@@ -61,9 +74,7 @@ async function answerFor(place, { folder, current, cells, globe, surroundings })
     const nothing = say(place.region === null ? "web_nothing_here" : "web_nothing_at_mark");
     return { parts: [...parts, paragraph([nothing, place.hint ?? ""].join(" "))], brief: NO_DATA.label };
   }
-  const centre = position(globe.lonLat(cell.col + 0.5, cell.row + 0.5));
-  const source = cell.size > 1 ? "web_nearby_cell" : place.region === null ? "web_cell" : "web_region_cell";
-  parts.push(paragraph(say(source, { position: centre }), "where cell"), paragraph(gistOf(folder, readings), "gist"));
-  parts.push(listOf(readings, current));
+  parts.push(paragraph(sourceOf(place, cell, globe), "where cell"), paragraph(gistOf(folder, readings), "gist"));
+  parts.push(...edgeOf(folder, cell), listOf(readings, current));
   return { parts, brief: readings.find(({ layer }) => layer === current).words };
 }

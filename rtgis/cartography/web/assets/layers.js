@@ -20,11 +20,13 @@ class Cells {
     return Object.assign(new Cells(), { rows, cols, stride: DATA.cells.stride });
   }
 
-  /** Return the cell whose values are given for a point, or null off the grid. A listed place may have its own. */
+  /** Return where the values of a point are, or null off the grid. A town has its own, and a region may have its cell. */
   at({ x, y, index }) {
+    const { count, values } = DATA.towns;
+    if (index < count) return { source: values, index, isTown: true };
     if (!(x >= 0 && x < DATA.plane.width && y >= 0 && y < DATA.plane.height)) return null;
     if (index !== undefined && DATA.cells.atPlaces) {
-      return { source: DATA.cells.atPlaces, index, row: Math.floor(y), col: Math.floor(x), size: 1 };
+      return { source: DATA.cells.atPlaces, index: index - count, row: Math.floor(y), col: Math.floor(x), size: 1 };
     }
     const [down, across] = [Math.floor(y / this.stride), Math.floor(x / this.stride)];
     const inPage = down * this.cols.length + across;

@@ -1,0 +1,46 @@
+"""The values of the towns and Gemeinden themselves, which a search shows in place of their cells'."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rtgis.cartography.web.packing import pack_values
+from rtgis.core.numerics import Array
+from rtgis.geo.places import Town
+from rtgis.study.layers.comparison import comparisons
+from rtgis.study.questions.towns import TownResults, town_results
+from rtgis.study.run.results import Results
+
+_BYTES_PER_VALUE = 2.5  # At most, over all layers of a case.
+
+
+def _layers(results: Results, solved: Sequence[TownResults]) -> dict[str, Array]:
+    """Return every layer of the study by its key, also those that compare its cases."""
+    values = {towns.case.key(name): layer for towns in solved for name, layer in towns.values.items()}
+    for comparison in comparisons(results.cases):
+        for layer, compared in zip(comparison.layers(), comparison.compute(values), strict=True):
+            values[layer.key] = compared.astype(np.uint8) if layer.categories else compared
+    return values
+
+
+def _edges(results: Results, towns: TownResults) -> dict[str, list[int]]:
+    """Return the numbers of the towns on the zone's edge, by the sentence that says so."""
+    edges: dict[str, list[int]] = {}
+    for number, edge in towns.edges.items():
+        edges.setdefault(edge.note.say(results.say), []).append(number)
+    return edges
+
+
+def town_values(results: Results, keys: Sequence[str], towns: list[Town], most_bytes: float) -> dict[str, Any]:
+    """Return the layers *keys* at as many of the first *towns* as there is room for. A damage map has only cells."""
+    count = min(int(most_bytes / _BYTES_PER_VALUE / len(keys)), len(towns)) if results.cases else 0
+    if count <= 0:
+        return {"count": 0}
+    solved = town_results(results, results.cases, towns[:count])
+    values = _layers(results, solved)
+    return {
+        "count": count,
+        "values": {key: pack_values(values[key]) for key in keys},
+        "edges": {towns.case.key("ag_risk"): _edges(results, towns) for towns in solved},
+    }
