@@ -27,8 +27,9 @@ def _misfit(cells: list[str], width: int) -> str:
         return (
             "It looks like prose. Start such lines with #, and give the table one header with a name for each column."
         )
-    cause = "The file is truncated or a cell is lost" if len(cells) < width else "A cell holds the delimiter"
-    return f"{cause}; correct the line or export the file again."
+    if len(cells) > width:
+        return "A cell holds the delimiter, or the header lacks a name, such as one for the rows' own; correct that."
+    return "The file is truncated or a cell is lost; correct the line or export the file again."
 
 
 @dataclass

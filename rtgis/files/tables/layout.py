@@ -17,6 +17,7 @@ from rtgis.files.tables.delimited import find_delimiter, text_rows
 from rtgis.files.tables.header import find_header
 from rtgis.files.tables.hemispheres import with_signed_degrees
 from rtgis.files.tables.table import SEPARATOR, Table
+from rtgis.files.tables.unnamed import enter_unnamed, full_columns, with_header_for_row_names
 from rtgis.text import Note
 
 _ZIP, _GZIP, _OLD_EXCEL = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"  # How such files start.
@@ -84,6 +85,7 @@ def text_table(name: str, text: str, header_has: Collection[str] = ()) -> Table:
     if "\0" in text[:4096] or text.startswith("%PDF"):
         raise InputError(f"{name} is not a table in CSV or xlsx. Save it as one.")
     delimiter = find_delimiter(text)
+    text = with_header_for_row_names(text, delimiter)
     try:
         table = _assemble(name, text_rows(text, delimiter), delimiter, None if delimiter in ";\t" else ".", header_has)
     except csv.Error as error:
@@ -106,11 +108,13 @@ def _assemble(
     layout = find_header(name, head, header_has)
     if layout.start >= len(head):
         raise no_rows(name)
-    headers, first_row = layout.names, trimmed(head[layout.start][1])
-    body = Body(name, len(headers or first_row), len(layout.header or ()) if delimiter else None)
-    packed, lines = body.pack(chain(head[layout.start :], rows))
+    headers, first_rows = layout.names, head[layout.start :]
+    width = len(headers) or max(len(trimmed(first_rows[0][1])), max(full_columns(first_rows), default=0) + 1)
+    body = Body(name, width, len(layout.header or ()) if delimiter else None)
+    packed, lines = body.pack(chain(first_rows, rows))
     remarks = list(map((delimiter or " ").join, layout.titles(head) + body.remarks))
     names = headers or [f"column {i + 1}" for i in range(body.width)]
     upper = layout.upper(head) if delimiter != " " else []  # Spaces cut a title into words.
     table = Table(name, names, packed, lines, remarks[:_MOST_REMARKS], bool(headers), decimal, upper=upper)
+    enter_unnamed(table, first_rows)
     return with_signed_degrees(table)

@@ -101,6 +101,7 @@ class Table:
     notes: list[Note] = field(default_factory=list)
     sheet: str | None = None
     upper: list[str] = field(default_factory=list)  # The cells of the title just above the header.
+    beyond: list[int] = field(default_factory=list)  # Full columns after the last header, which are not read.
 
     @classmethod
     def of(cls, name: str, columns: dict[str, Sequence[object]]) -> Self:
@@ -111,6 +112,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def name_of(self, column: int) -> str:
+        """Return the header of a column, or else its position in words. `index` takes either."""
+        return "".join(self.headers[column : column + 1]) or f"column {column + 1}"
 
     def where(self, row: int, column: int | None = None) -> str:
         """Say where a row or a cell is, for a message."""
@@ -136,9 +141,11 @@ class Table:
 
     def index(self, name: str) -> int:
         """Return the column that the user calls *name*, by its header or its position from 1."""
+        if name in map(self.name_of, self.beyond):
+            raise InputError(f"{self.name}: {name} lies after the last header. Give it a header of its own.")
         position = int(name) - 1 if name.isdecimal() and 1 <= int(name) <= len(self.headers) else None
         for matches in _MATCHES:
-            found = [i for i, header in enumerate(self.headers) if matches(header, name)]
+            found = [i for i in range(len(self.headers)) if matches(self.name_of(i), name)]
             if len(found) > 1:
                 raise InputError(f"{self.name} has {len(found)} columns called '{name}'. Rename all but one.")
             if found and position not in (None, found[0]) and self.headers[found[0]] != name:

@@ -91,7 +91,9 @@ class Columns:
 
     def described(self) -> dict[str, str]:
         """Return the role of each column by its header."""
-        return {header: self.roles.get(column, "not used") for column, header in enumerate(self.table.headers)}
+        table = self.table
+        roles = {table.name_of(column): self.roles.get(column, "not used") for column in range(len(table.headers))}
+        return roles | {table.name_of(column): "not used: it has no header" for column in table.beyond}
 
     def take_units_from_cells(self, column: int) -> None:
         """Move a unit that stands in each cell, as in ``0.105 g``, or a per cent sign, into the column's label."""

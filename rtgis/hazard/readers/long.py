@@ -140,9 +140,9 @@ def long_series(
     sites = replace(sites, others=tuple(columns.free.keys() - motions.keys()))
     series = []
     for axis, column, label in _pairs(axes, in_use, columns):
-        levels, header, role = table.numbers(column), table.headers[column], "level"
+        levels, header, role = table.numbers(column), table.name_of(column), "level"
         if len(axes) > 1 and understood:  # Then it is the axis that tells the curves apart.
-            header, role = table.headers[axis.column], settings.values or axis.kind.removesuffix(" or probability")
+            header, role = table.name_of(axis.column), settings.values or axis.kind.removesuffix(" or probability")
         for group in groups:
             whole = label.joined(group.meaning, columns.title(column), f"line {table.lines[group.rows[0]]}")
             curves = _Curves(sites, group.rows, axis, column, levels)
@@ -151,7 +151,7 @@ def long_series(
                 load = partial(sites.spread, rows, values)
                 series.append(Series(header, place.over(whole), sites.places, load, in_long_table=True, role=role))
     return series + [
-        Series(table.headers[column], motions[column], sites.places, partial(table.numbers, column), in_long_table=True)
+        Series(table.name_of(column), motions[column], sites.places, partial(table.numbers, column), in_long_table=True)
         for column in motions
         if column not in in_use
     ]

@@ -32,7 +32,7 @@ def _wide_series(
     columns: Columns, sites: rows.Sites | Points | Zones, groups: list[rows.Group], column: int
 ) -> list[Series]:
     """Return the series of one column: one for each group of rows."""
-    table, label, header = columns.table, columns.labels[column], columns.table.headers[column]
+    table, label, header = columns.table, columns.labels[column], columns.table.name_of(column)
     if not isinstance(sites, rows.Sites):
         return [Series(header, label, sites, partial(table.numbers, column))]
     series = []
