@@ -17,9 +17,9 @@ from rtgis.hazard.ground import Ground, stated_ground
 from rtgis.hazard.labels.meaning import CENTRAL, Meaning
 from rtgis.hazard.resolve.choice import CHOICES, Choice, choose, si_level, unused_files
 from rtgis.hazard.resolve.contents import Contents
-from rtgis.hazard.resolve.narrow import Kind, kinds_of
+from rtgis.hazard.resolve.narrow import Kind, kinds_of, stated
 from rtgis.hazard.resolve.needs import quoted
-from rtgis.hazard.settings import ALL, HazardSettings, names_in
+from rtgis.hazard.settings import ALL, HazardSettings, meant_statistic, names_in
 from rtgis.hazard.source import Series
 from rtgis.text import Note, distinct
 
@@ -46,7 +46,8 @@ class Hazard:
     def kinds(self) -> dict[Kind, list[Series]]:
         """The series of each measure and statistic. Those that state none have what the settings say."""
         imt, statistic = (None if self.settings.several(key) else getattr(self.settings, key) for key in CHOICES)
-        return kinds_of(self.contents.series, imt, statistic)
+        series = self.contents.series
+        return kinds_of(series, imt, meant_statistic(statistic, stated(series, "statistic")))
 
     @property
     def measures(self) -> tuple[str, ...]:
@@ -162,10 +163,10 @@ class Hazard:
         return distinct(notes)
 
     def _ground(self) -> Ground:
-        stated = stated_ground(one.meaning.variant for one in self.choice.series)
+        ground = stated_ground(one.meaning.variant for one in self.choice.series)
         checksums = {file.sha256 for file in self.files[:1]}
         known = [one for one in DATASETS.values() if one.sha256 in checksums or (one.name,) == self.settings.source]
-        return Ground(known[0].vs30, "rock") if known and len(self.settings.source) == 1 else stated
+        return Ground(known[0].vs30, "rock") if known and len(self.settings.source) == 1 else ground
 
     def _shape(self, imt: str | None) -> CurveSet | None:
         if self.lender is None:

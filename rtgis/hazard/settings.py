@@ -3,7 +3,7 @@
 import codecs
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -17,6 +17,7 @@ from rtgis.hazard.labels import Meaning, read_label, read_measure, read_period, 
 from rtgis.hazard.labels.meaning import SPREAD
 
 ALL = "all"
+_FRACTION_OR_PERCENT = re.compile(r"p0\.\d+")
 ROLES = (
     *("lon", "lat", "x", "y", "name", "code"),
     *("value", "level", "rate", "probability", "return_period", "period", "imt", "statistic"),
@@ -45,10 +46,20 @@ def _sources(value: Any) -> Any:
 
 
 def _statistic(value: object) -> str:
+    """Return the standard name, with % for a fractile below 1 %. Only the files can tell what p0.5 itself means."""
+    if _FRACTION_OR_PERCENT.fullmatch(typed := str(value).strip().casefold()):
+        return typed
     name = read_statistic(str(value))
     if name == SPREAD:
         raise InputError("a standard deviation is no hazard. Choose the mean or a fractile.")
-    return name
+    return f"{name}%" if _FRACTION_OR_PERCENT.fullmatch(name) else name
+
+
+def meant_statistic(name: str | None, held: Collection[str]) -> str | None:
+    """Return the statistic that a setting names. p0.5 is that of 0.5 % if the files hold it, and else the median."""
+    if name is None or name in held or not _FRACTION_OR_PERCENT.fullmatch(name.removesuffix("%")):
+        return name
+    return read_statistic(name)
 
 
 def names_in(text: str | None) -> list[str]:

@@ -46,7 +46,8 @@ def _is_same_value(cell: str, wanted: str) -> bool:
 
 
 def _signs(text: str) -> list[str]:
-    return [] if is_number(text) else re.findall(r"[+<>≤≥]|-$", text.strip())
+    """Return what folding loses, although it may tell values apart: the + of DC+, and the two numbers of 1-12."""
+    return [] if is_number(text) else re.findall(r"[+<>≤≥*']|-$|\d+", text.strip())
 
 
 def have_value(cells: Sequence[str], wanted: str) -> Bools:

@@ -1,16 +1,18 @@
 """From the tokens of a label to its meaning: the measure, the unit, the statistic and what else it names."""
 
+import re
 from functools import lru_cache
 
-from rtgis.core.units import parse_imt
+from rtgis.core.units import parse_imt, to_float
 from rtgis.hazard.labels.ground import read_variant
 from rtgis.hazard.labels.ledger import Ledger
 from rtgis.hazard.labels.levels import read_level
 from rtgis.hazard.labels.meaning import CODE_PERCENTS, SPREAD, USUAL_PERIODS, USUAL_SPANS, Meaning
 from rtgis.hazard.labels.measures import read_imt, read_unit
-from rtgis.hazard.labels.numerals import fractile_name, years_in
+from rtgis.hazard.labels.numerals import fractile_name, percentile_name, years_in
 from rtgis.hazard.labels.tokens import Token, plain, tokenise
 
+_BELOW_ONE_PERCENT = re.compile(r"p?(0[.,]\d+) ?%")
 _OF_TIME = ("time", "exposure", "duration", "in")
 _LISTS = {"fractile": "statistic", "span": "years"}  # Other words list what their kind is called.
 
@@ -77,7 +79,8 @@ def _statistic(label: Ledger) -> None:
     for number in label.numbers("branch number"):
         label.state("statistic", f"rlz-{number.text}", number)
     for number in _fractiles(label):
-        label.state("statistic", fractile_name(number.number), number)
+        is_percent = label.after(number).kind in ("percent", "ordinal")
+        label.state("statistic", (percentile_name if is_percent else fractile_name)(number.number), number)
 
 
 def _other_quantity(label: Ledger) -> None:
@@ -139,9 +142,11 @@ def read_label(text: str) -> Meaning:
 def read_statistic(text: str) -> str:
     """Return the standard name of a statistic. A name that is none, such as a branch's, stays as it is.
 
-    >>> [read_statistic(name) for name in ("Mittelwert", "84", "quantile-0.84", "50%", "b1")]
-    ['mean', 'p84', 'p84', 'median', 'b1']
+    >>> [read_statistic(name) for name in ("Mittelwert", "84", "quantile-0.84", "50%", "p0.5%", "b1")]
+    ['mean', 'p84', 'p84', 'median', 'p0.5', 'b1']
     """
+    if percent := _BELOW_ONE_PERCENT.fullmatch(plain(text)):
+        return percentile_name(to_float(percent[1]))
     for meaning in (read_label(text), read_label(f"fractile {text}")):
         if meaning.statistic and meaning.is_plain:
             return meaning.statistic

@@ -12,10 +12,14 @@ def _in_percent(number: float) -> float:
     return round(number * 100 if number < 1 else number, 6)
 
 
+def percentile_name(percent: float) -> str:
+    """Return the name of a fractile that is given in per cent."""
+    return "median" if percent == 50 else f"p{percent:g}"
+
+
 def fractile_name(number: float) -> str:
     """Return the name of a fractile that is given in per cent or as a fraction."""
-    percent = _in_percent(number)
-    return "median" if percent == 50 else f"p{percent:g}"
+    return percentile_name(_in_percent(number))
 
 
 def usual_fractile(number: float) -> str | None:

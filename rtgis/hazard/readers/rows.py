@@ -53,9 +53,11 @@ class Sites:
 
 def choice_advice(table: Table, column: int, row: int) -> str:
     """Return the --where that keeps the rows which are like *row* in a column."""
-    header, cells = table.headers[column], table.texts(column)
+    header, cells = table.name_of(column), table.texts(column)
     choices = shortlist(dict.fromkeys(cells), 8)
-    return f"The rows differ in '{header}' ({choices}): choose with --where \"{header}={cells[row]}\"."
+    name = str(column + 1) if "=" in header or table.headers.count(header) > 1 else header
+    value = cells[row] or next(filter(None, cells), "")
+    return f"The rows differ in '{header}' ({choices}): choose with --where \"{name}={value}\"."
 
 
 def where_advice(table: Table, columns: tuple[int, ...], twins: Ints) -> str | None:

@@ -9,9 +9,9 @@ from rtgis.hazard.labels.meaning import CENTRAL
 from rtgis.hazard.resolve import flags, statements
 from rtgis.hazard.resolve.contents import Contents, unknown_words
 from rtgis.hazard.resolve.doubts import doubts
-from rtgis.hazard.resolve.narrow import Narrowing
+from rtgis.hazard.resolve.narrow import Narrowing, stated
 from rtgis.hazard.resolve.needs import Needs, column_flags, columns_of, quoted
-from rtgis.hazard.settings import HazardSettings
+from rtgis.hazard.settings import HazardSettings, meant_statistic
 from rtgis.hazard.source import Series
 from rtgis.text import Note
 
@@ -178,6 +178,8 @@ def choose(contents: Contents, settings: HazardSettings, *, alone: bool = True) 
 
     Unless they are chosen *alone*, the other files may be there for other measures and statistics.
     """
+    statistic = meant_statistic(settings.statistic, stated(contents.series, "statistic"))
+    settings = settings.model_copy(update={"statistic": statistic})
     choice = Choice(contents.series, contents.needs.copy(), list(contents.notes))
     for key in CHOICES:
         _narrow(choice, key, getattr(settings, key), contents)

@@ -12,7 +12,7 @@ from rtgis.files.tables import fold
 from rtgis.hazard.labels import Meaning, read_label, read_period
 from rtgis.hazard.labels.measures import LONGEST_OSCILLATOR, oscillator_at
 from rtgis.hazard.labels.metadata import described_ground, named_variant, read_fields, read_value
-from rtgis.hazard.labels.numerals import usual_fractile
+from rtgis.hazard.labels.numerals import percentile_name, usual_fractile
 from rtgis.hazard.readers.cube.places import texts_of
 
 if TYPE_CHECKING:
@@ -99,7 +99,7 @@ def _frequencies(hertz: list[float]) -> list[Meaning] | None:
 def _fractiles(numbers: list[float], coordinate: "DataArray") -> list[Meaning]:
     in_percent = max(numbers) > 1 or "perc" in str(coordinate.name).casefold() or _units(coordinate) in _PERCENT
     percents = [round(number if in_percent else 100 * number, 9) for number in numbers]
-    return [Meaning(statistic="median" if percent == 50 else f"p{percent:g}") for percent in percents]
+    return [Meaning(statistic=percentile_name(percent)) for percent in percents]
 
 
 def _chances(numbers: list[float], said: Meaning, name: str) -> list[Meaning]:
