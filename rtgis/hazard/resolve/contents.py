@@ -172,9 +172,10 @@ def _unusual(source: Source, series: list[Series]) -> list[Note]:
 def _add_file(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> None:
     source.series = [replace(one, file=source.name) for one in source.series]
     series = statements.apply(_candidates(source, period, settings, into), source.statements + _names(source))
-    settled = []
+    settled, has_periods = [], "oscillator period" in source.roles.values()
     for kind in _by_kind(series):
-        settled += numbers.settle(kind, settings, into.needs, source.notes)
+        placed = numbers.settle_poe(kind, has_periods, source.notes)
+        settled += numbers.settle(placed, settings, into.needs, source.notes)
     if period is None:
         into.series += _placed(settled, source, into)
     else:

@@ -5,6 +5,7 @@ levels rise, since hazard curves are steeper than k1 = 1 over their whole length
 """
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,7 @@ from rtgis.hazard.source import Series
 from rtgis.text import Note
 
 _STEEP = 0.9  # Cells that change at least this fast against their labels, in logarithms, are rates.
+_POE = re.compile(r"poe-[\d.e-]+", re.IGNORECASE)
 _FEW, _MANY = 4, 10  # Curves have at least so few levels, and OpenQuake's maps have not so many probabilities.
 
 
@@ -190,6 +192,31 @@ _SETTLED: dict[str, Callable[[Series, float, str | None], Series]] = {
     "openquake levels": _as_openquake_level,
     "doubtful levels": _as_openquake_level,
 }
+
+
+def _by_level(series: list[Series]) -> _Bare | None:
+    """Return inferred series like poe-0.1 by their numbers, if all of those can be probabilities as well as levels."""
+    labels = [one.meaning for one in series]
+    are_fractions = all(label.values == "probability" and 0 < (label.level or 0) < 1 for label in labels)
+    if not are_fractions or any(one.requested or one.in_long_table or not _POE.fullmatch(one.column) for one in series):
+        return None
+    return _Bare({one.meaning.level or 0: one for one in series})
+
+
+def settle_poe(series: list[Series], has_periods: bool, notes: list[Note]) -> list[Series]:
+    """Return OpenQuake's poe-0.1 as the motion at 10 %, in a file of spectra whose rows *has_periods*.
+
+    In all its other files that is the probability of exceeding 0.1 g. Cells that look otherwise get a warning.
+    """
+    bare = _by_level(series)
+    if bare is None:
+        return series
+    if has_periods and bare.first.meaning.holds == "maps":
+        return [one.but(probability=one.meaning.level, level=None) for one in series]
+    if len(series) < _MANY and _cells_are_motions(bare):
+        flag = quoted(f"{100 * bare.highest:g}%={bare.series[bare.highest].column}")
+        notes.append(Note("levels_may_be_chances", file=bare.first.file, columns=columns_of(series, 2), flag=flag))
+    return series
 
 
 def _ask_whether_curves(bare: _Bare, needs: Needs) -> None:
