@@ -94,3 +94,14 @@ def test_a_zip_that_unpacks_beyond_the_limit(cli, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "h.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("h.csv", "lon,lat,475,2475\n" + MOTIONS * 40_000)
     assert "unpacks to more than 1 MB" in cli("site", "h.zip", status=2).err
+
+
+def test_only_a_name_like_openquakes_maps_stands_in_for_a_unit(cli, tmp_path):
+    for name in ("u.csv", "my_hazard_map.csv", "hazard_map_italy.csv"):
+        (tmp_path / name).write_text("lon,lat,PGA_475,PGA_2475\n" + MOTIONS, encoding="utf-8")
+    for name in ("u.csv", "my_hazard_map.csv"):
+        assert "pass --unit" in cli("site", name, status=2).err
+    for flags, motion, is_warned in (((), 0.1 * G, True), (("--unit", "m/s2"), 0.1, False)):
+        printed = cli("site", "hazard_map_italy.csv", "--json", *flags)
+        assert json.loads(printed.out)[0]["ag_ref"] == pytest.approx(motion)
+        assert ("named like OpenQuake's maps" in " ".join(printed.err.split())) == is_warned
