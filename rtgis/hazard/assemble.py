@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
+from rtgis.core.curves import NOISE
 from rtgis.core.numerics import Floats
 from rtgis.core.units import UNITS
 from rtgis.geo.places import Points
@@ -13,9 +14,12 @@ from rtgis.hazard.fields.raster import Band, RasterField
 from rtgis.hazard.fields.sites import site_field
 from rtgis.hazard.fields.zones import ZoneField
 from rtgis.hazard.labels import Meaning
+from rtgis.hazard.resolve.choice import si_level
 from rtgis.hazard.source import Series, Zones
+from rtgis.text import Note
 
 _ROUNDING_AT_MOST = 0.1
+_JOINT_RISE, _JOINT_WIDTH = 0.05, 0.1  # The largest rise of the rate at a joint, and the largest step of the level.
 
 
 def _last_digit(values: Floats) -> Floats:
@@ -41,15 +45,35 @@ def _level_rounding(values: Floats, holds_rates: bool) -> Floats:
     return np.where(rise <= allowed, bound, values)
 
 
+def _level_joints(series: list[Series], rates: Floats, notes: list[Note]) -> Floats:
+    """Flatten small rises between close levels, where a curve was fitted in pieces. The larger rate stands."""
+    levels = np.array([si_level(one) for one in series])
+    is_close = levels[1:] <= levels[:-1] * (1 + _JOINT_WIDTH)
+    if not is_close.any():
+        return rates
+    rises = rates[:, 1:] > rates[:, :-1] * (1 + NOISE)
+    bound = np.fmax.accumulate(rates[:, ::-1], axis=1)[:, ::-1]
+    is_worse = np.any(rises & ~is_close, axis=1) | np.any(bound > rates * (1 + _JOINT_RISE), axis=1)
+    mended = rises.any(axis=1) & ~is_worse
+    if not mended.any():
+        return rates
+    first = series[np.argmax(rises[np.argmax(mended)]) + 1]
+    where = {"file": first.file, "level": f"{first.meaning.level:g}", "unit": UNITS[first.meaning.unit or ""].label}
+    notes.append(Note("joint_levelled", percent=100 * _JOINT_RISE, **where))
+    return np.where(mended[:, None] & ~np.isnan(rates), bound, rates)
+
+
 def _conversion(meaning: Meaning) -> Conversion:
     if meaning.level is None:
         return Conversion(UNITS[meaning.unit or ""].factor)
     return Conversion(0.01 if meaning.percent else 1.0, meaning.years if meaning.values == "probability" else None)
 
 
-def _converted(conversions: list[Conversion], holds_rates: bool, raw: Floats) -> Floats:
+def _converted(series: list[Series], holds_rates: bool, notes: list[Note], raw: Floats) -> Floats:
+    conversions = [_conversion(one.meaning) for one in series]
     raw = _level_rounding(raw, holds_rates) if len(set(conversions)) == 1 else raw
-    return np.column_stack([convert(column) for convert, column in zip(conversions, raw.T, strict=True)])
+    values = np.column_stack([convert(column) for convert, column in zip(conversions, raw.T, strict=True)])
+    return _level_joints(series, values, notes) if holds_rates else values
 
 
 def _carrier(one: Series) -> object:
@@ -59,10 +83,10 @@ def _carrier(one: Series) -> object:
     return id(one.where) if isinstance(one.where, Zones) else None
 
 
-def _part(name: str, series: list[Series], holds_rates: bool) -> Field:
-    where, conversions = series[0].where, [_conversion(one.meaning) for one in series]
-    convert = partial(_converted, conversions, holds_rates)
+def _part(name: str, series: list[Series], holds_rates: bool, notes: list[Note]) -> Field:
+    where, convert = series[0].where, partial(_converted, series, holds_rates, notes)
     if isinstance(where, Band):
+        conversions = [_conversion(one.meaning) for one in series]
         return RasterField([one.where for one in series if isinstance(one.where, Band)], conversions, holds_rates)
     if isinstance(where, Zones):
         values = convert(np.column_stack([one.load() for one in series]))
@@ -71,8 +95,8 @@ def _part(name: str, series: list[Series], holds_rates: bool) -> Field:
     return site_field(name, parts, convert, holds_rates)
 
 
-def field_of(name: str, series: list[Series]) -> Field:
-    """Return the values of the *series* of one curve."""
+def field_of(name: str, series: list[Series], notes: list[Note]) -> Field:
+    """Return the values of the *series* of one curve. What had to be mended goes into *notes*."""
     holds_rates = series[0].meaning.level is not None
-    parts = [_part(name, list(members), holds_rates) for _, members in groupby(series, _carrier)]
+    parts = [_part(name, list(members), holds_rates, notes) for _, members in groupby(series, _carrier)]
     return parts[0] if len(parts) == 1 else StackedField(parts)

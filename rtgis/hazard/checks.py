@@ -12,6 +12,7 @@ from rtgis.core.units import UNITS, G
 from rtgis.errors import InputError, shortlist
 from rtgis.hazard.curveset import CurveSet, count_partial
 from rtgis.hazard.fields.sites import SharedPoints
+from rtgis.hazard.flaws import flaw_notes
 from rtgis.text import Note
 
 # The largest 475-year value lies between these, in SI. That of a PGA map of many sites is at least the third.
@@ -76,6 +77,8 @@ def review(hazard: CurveSet) -> list[Note]:
     (levels,), status = hazard.own_curves(values).levels_at([period])
     notes = list(_scale_jumps(hazard, values))
     invalid = int(np.sum(status == INVALID))
+    if invalid:
+        notes += flaw_notes(hazard, values, hazard.sites)
     if invalid > 20 and invalid == np.sum(status != NO_DATA):
         raise InputError(
             f"No curve in {hazard.name} is valid: motions have to rise with the return period, and rates or "

@@ -127,13 +127,13 @@ class Hazard:
             return self._only_part().selection
         if self.choice.needs:
             raise InputError(self.choice.needs.message())
-        series = self.choice.series
+        series, notes = self.choice.series, list(self.choice.notes)
         meanings = [one.meaning for one in series]
         imt = next((meaning.imt for meaning in meanings if meaning.imt), None)
         curves = CurveSet(
             name=self.name,
             settings=self.settings,
-            values=field_of(self.name, series),
+            values=field_of(self.name, series, notes),
             axis=np.array([1 / one.meaning.period if one.meaning.period else si_level(one) for one in series]),
             unit=UNITS[meanings[0].unit or ""],
             imt=imt,
@@ -144,7 +144,7 @@ class Hazard:
             shape=self._shape(imt),
             ground=self._ground(),
         )
-        curves.notes.extend(distinct(self.choice.notes + review(curves)))
+        curves.notes.extend(distinct(notes + review(curves)))
         return curves
 
     def _only_part(self) -> "Hazard":
