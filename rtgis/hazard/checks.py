@@ -77,7 +77,7 @@ def review(hazard: CurveSet) -> list[Note]:
     (levels,), status = hazard.own_curves(values).levels_at([period])
     notes = list(_scale_jumps(hazard, values))
     invalid = int(np.sum(status == INVALID))
-    if invalid:
+    if invalid and not notes:  # A jump of the scale says where already.
         notes += flaw_notes(hazard, values, hazard.sites)
     if invalid > 20 and invalid == np.sum(status != NO_DATA):
         raise InputError(

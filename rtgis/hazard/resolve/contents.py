@@ -174,7 +174,7 @@ def _add_file(source: Source, period: float | None, settings: HazardSettings, in
     series = statements.apply(_candidates(source, period, settings, into), source.statements + _names(source))
     settled, has_periods = [], "oscillator period" in source.roles.values()
     for kind in _by_kind(series):
-        placed = numbers.settle_poe(kind, has_periods, source.notes)
+        placed = numbers.settle_poe(kind, has_periods, settings.years, source.notes)
         settled += numbers.settle(placed, settings, into.needs, source.notes)
     if period is None:
         into.series += _placed(settled, source, into)

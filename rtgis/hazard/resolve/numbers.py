@@ -203,8 +203,8 @@ def _by_level(series: list[Series]) -> _Bare | None:
     return _Bare({one.meaning.level or 0: one for one in series})
 
 
-def settle_poe(series: list[Series], has_periods: bool, notes: list[Note]) -> list[Series]:
-    """Return OpenQuake's poe-0.1 as the motion at 10 %, in a file of spectra whose rows *has_periods*.
+def settle_poe(series: list[Series], has_periods: bool, years: float | None, notes: list[Note]) -> list[Series]:
+    """Return OpenQuake's poe-0.1 as the motion at 10 %, in a file of spectra that *has_periods* for its rows.
 
     In all its other files that is the probability of exceeding 0.1 g. Cells that look otherwise get a warning.
     """
@@ -213,7 +213,8 @@ def settle_poe(series: list[Series], has_periods: bool, notes: list[Note]) -> li
         return series
     if has_periods and bare.first.meaning.holds == "maps":
         return [one.but(probability=one.meaning.level, level=None) for one in series]
-    if len(series) < _MANY and _cells_are_motions(bare):
+    is_annual = (bare.first.meaning.years or years) == 1  # Then motions show as curves that end too early.
+    if len(series) < _MANY and not is_annual and _cells_are_motions(bare):
         flag = quoted(f"{100 * bare.highest:g}%={bare.series[bare.highest].column}")
         notes.append(Note("levels_may_be_chances", file=bare.first.file, columns=columns_of(series, 2), flag=flag))
     return series
