@@ -42,7 +42,7 @@ def opensees_peak(curve, record):
 def run(scratch):
     stored, curve = (
         np.load(REFERENCE / "esrm20/records.npz"),
-        capacity_in(read_export(REFERENCE / "esrm20/capacity_CR_LFM-CDM-0_H4.csv")),
+        capacity_in(read_export(REFERENCE / "esrm20/capacity_CR_LFM-CDM-0_H4.csv"))[0],
     )
     records = [
         rtgis.Record(stored[name] * G, float(dt)) for name, dt in zip(stored["names"], stored["dt"], strict=True)

@@ -30,7 +30,7 @@ class Structure(Settings):
     capacity: str | None = None
     reactions: str | None = None
     case: _Name | None = None
-    column: dict[str, _Name] = Field(default_factory=dict)
+    column: dict[str, _Name | Annotated[tuple[_Name, ...], Field(min_length=1)]] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     masses_t: tuple[Positive, ...] | None = None
     mode_shape: tuple[Number, ...] | None = None
@@ -58,9 +58,24 @@ class Structure(Settings):
         for name, keys in (("units", quantities), ("column", quantities + _OTHER_COLUMNS[kind])):
             if unknown := sorted(getattr(self, name).keys() - keys):
                 raise InputError(f"'{name}' of a {kind} has no key '{unknown[0]}'. {suggest(unknown[0], keys)}")
-        if self.reactions and (self.capacity or self.column or self.case):
-            raise InputError("reactions go with a pushover of displacements alone. Remove capacity, column and case.")
+        if self.reactions and (self.capacity or self.case or self.column.keys() - quantities):
+            raise InputError(
+                "reactions go with a pushover of displacements alone. Remove capacity and case, and keep only "
+                "displacement and base_shear in column."
+            )
+        if not self.reactions and any(isinstance(names, tuple) for names in self.column.values()):
+            raise InputError("only OpenSees's recorders take a list of columns. Choose one column, or give reactions.")
         return self
+
+    @property
+    def chosen_column(self) -> dict[str, str]:
+        """The column that is chosen for each role of one table."""
+        return {key: name for key, name in self.column.items() if isinstance(name, str)}
+
+    @property
+    def chosen_columns(self) -> dict[str, tuple[str, ...]]:
+        """The columns that are chosen for each recorder."""
+        return {key: (names,) if isinstance(names, str) else names for key, names in self.column.items()}
 
 
 class Grades(Settings):

@@ -2,20 +2,25 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from rtgis.core.numerics import Bools
 from rtgis.errors import InputError
 from rtgis.fragility.columns import Columns
 from rtgis.fragility.headers import role
 from rtgis.structures.capacity import CapacityCurve
 from rtgis.structures.exports import quantity
+from rtgis.structures.pushover import Pushover, tidied
 
 
 def capacity_in(
     columns: Columns, units: Mapping[str, str] | None = None, rows: Bools | slice = slice(None)
-) -> CapacityCurve:
-    """Return the curve in the columns Sd and Sa of some *rows* of a table."""
+) -> tuple[CapacityCurve, Pushover]:
+    """Return the curve in the columns Sd and Sa of some *rows* of a table, and those as the steps of an analysis."""
+    table = columns.table.part(np.arange(len(columns.table))[rows])
     sd, sa = (quantity(columns, role(key), units)[rows] for key in ("sd", "sa"))
+    steps = tidied(table, Pushover(np.arange(1.0, len(table) + 1), sd, sa, None))
     try:
-        return CapacityCurve(sd, sa)
+        return CapacityCurve(steps.displacement, steps.base_shear), steps
     except InputError as error:
-        raise InputError(f"{columns.table.name}, from line {columns.table.lines[rows][0]}: {error}") from None
+        raise InputError(f"{table.name}, from line {table.lines[0]}: {error}") from None

@@ -92,6 +92,9 @@ def capacity_curves(path: str, known: DamageSet, warnings: list[str]) -> dict[st
     """Return each class's curve, from a table of class, Sd and Sa."""
     columns = Columns(read_table(path))
     names = np.array(class_names(columns.table, columns.require(role("class")), known))
-    curves = {str(name): capacity_in(columns, rows=names == name) for name in np.unique(names)}
+    curves = {}
+    for name in np.unique(names).tolist():
+        curves[name], steps = capacity_in(columns, rows=names == name)
+        warnings += (f"{name}: {warning}" for warning in steps.warnings)
     warnings += map(str, columns.notes())
     return curves

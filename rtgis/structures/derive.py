@@ -45,10 +45,9 @@ class Chain:
 
 def _given_capacity(structure: Structure, document: Document) -> tuple[CapacityCurve, Pushover]:
     """Return a capacity curve, and its rows as the steps of an analysis."""
-    columns = read_export(document.resolve(structure.capacity or ""), structure.column, structure.case)
-    curve, rows = capacity_in(columns, structure.units), len(columns.table)
-    warnings = list(map(str, columns.notes()))
-    return curve, Pushover(np.arange(1.0, rows + 1), curve.sd[-rows:], curve.sa[-rows:], None, warnings)
+    columns = read_export(document.resolve(structure.capacity or ""), structure.chosen_column, structure.case)
+    curve, steps = capacity_in(columns, structure.units)
+    return curve, replace(steps, warnings=[*map(str, columns.notes()), *steps.warnings])
 
 
 def _capacity(structure: Structure, document: Document) -> tuple[CapacityCurve, Pushover]:
@@ -56,9 +55,11 @@ def _capacity(structure: Structure, document: Document) -> tuple[CapacityCurve, 
         return _given_capacity(structure, document)
     path, shape = document.resolve(structure.pushover), structure.mode_shape
     if structure.reactions:
-        pushover = read_recorders(path, document.resolve(structure.reactions), structure.units)
+        pushover = read_recorders(
+            path, document.resolve(structure.reactions), structure.units, structure.chosen_columns
+        )
     else:
-        pushover = read_pushover(path, column=structure.column, units=structure.units, case=structure.case)
+        pushover = read_pushover(path, column=structure.chosen_column, units=structure.units, case=structure.case)
     control = (structure.control_storey or 0) - 1
     if pushover.drift is None and structure.storey_heights_m:
         steepest = np.abs(np.diff([0, *shape]) / structure.storey_heights_m / shape[control]).max()

@@ -13,11 +13,11 @@ from rtgis.fragility.columns import Columns
 from rtgis.fragility.headers import role
 from rtgis.structures.capacity import ULTIMATE_DROP
 from rtgis.structures.exports import quantity, read_export
-from rtgis.text import counted
+from rtgis.structures.steps import sound_steps
 
 _LEAP = 10  # A step that is this many times longer than any before it stands out.
 _SETTLED = 5  # The steps that it takes to know how long they usually are.
-_MOST_DRIFT = 0.3
+_MAX_DRIFT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,42 +66,18 @@ def _drifts(columns: Columns) -> Floats | None:
     if (column := columns.find(role("drift"))) is None:
         return None
     drifts = np.abs(columns.values(column, role("drift")))
-    if drifts.max() > _MOST_DRIFT:
+    if drifts.max() > _MAX_DRIFT:
         raise InputError(
             f"{columns.table.name} has a drift of {drifts.max():g}. Give it as a ratio, or head the column 'drift [%]'."
         )
     return drifts
 
 
-def _forwards(values: Floats) -> Floats:
-    """Return the values of a push in either direction as those of a positive one."""
-    return np.asarray(values * np.sign(values[np.argmax(np.abs(values))]))
-
-
 def tidied(table: Table, raw: Pushover) -> Pushover:
     """Return the analysis as a curve that starts at rest and advances with each step. *table* has its rows."""
-    x, force = _forwards(raw.displacement), _forwards(raw.base_shear)
-    if not (x.any() and force.any()):
-        raise InputError(f"{table.name}: the displacement or the base shear is zero throughout. Check the columns.")
-    if np.any(back := (np.diff(x) < 0) | (np.diff(raw.steps) <= 0)):
-        raise InputError(
-            f"{table.where(int(np.argmax(back)) + 1)}: the pushover curve goes backwards, or its steps do. "
-            "Remove unloading, and keep one analysis in a table."
-        )
-    if abs(force[0]) < 1e-3 * force.max():  # The first step carries only gravity, and displacements count from there.
-        x, force = x - x[0], np.r_[0, force[1:]]
-    if np.any(force < 0):
-        where = table.where(int(np.argmax(force < 0)))
-        raise InputError(f"{where}: the base shear changes its sign. End the table before this step.")
-    stands, change = np.r_[False, np.diff(x) == 0], np.r_[0, np.diff(force)]
-    if np.any(stands & (change > 0)):
-        where = table.where(int(np.argmax(stands & (change > 0))))
-        raise InputError(f"{where}: the base shear rises while the curve stands still. Export more decimals.")
-    kept = ~(stands & (change == 0))
-    x = x + 1e-9 * x[-1] * np.cumsum(stands & kept)  # A hinge that fails sheds its load on the spot.
-    repeats = [f"{table.name}: {counted(int(np.sum(~kept)), 'repeated step is', 'repeated steps are')} left out."]
-    drift = None if raw.drift is None else raw.drift[kept]
-    return Pushover(raw.steps[kept], x[kept], force[kept], drift, raw.warnings + ([] if kept.all() else repeats))
+    sound = sound_steps(table, raw.steps, raw.displacement, raw.base_shear)
+    drift = None if raw.drift is None else raw.drift[sound.rows]
+    return Pushover(raw.steps[sound.rows], sound.displacement, sound.force, drift, raw.warnings + sound.warnings)
 
 
 def read_pushover(

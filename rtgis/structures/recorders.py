@@ -1,10 +1,11 @@
 """A pushover analysis in the files of OpenSees's recorders."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.files.tables import Table, read_table
 from rtgis.fragility.columns import Columns
@@ -12,21 +13,61 @@ from rtgis.fragility.headers import role
 from rtgis.structures.exports import quantity
 from rtgis.structures.pushover import Pushover, tidied
 
+_ALIKE = 0.02  # The nodes of one floor differ by no more than this share of the largest displacement.
+_CHOOSE_NODE = "Choose the control node's column in the direction of the push, as in column = { displacement = 2 }."
+_CHOOSE_REACTIONS = (
+    "Record one -dof, both with -time or both without, or choose the reactions in the direction of the push, "
+    "as in column = { base_shear = [2, 5] }."
+)
 
-def read_recorders(displacements: str | Path, reactions: str | Path, units: Mapping[str, str]) -> Pushover:
-    """Read OpenSees's recorders: the control node's displacement, and the reactions, which add up to the base shear."""
+
+def _series(table: Table, chosen: Sequence[str] | None, has_time: bool) -> Floats:
+    """Return a row for each of the *chosen* columns; by default for all but the time."""
+    columns = list(range(has_time, len(table.headers)))
+    if chosen is not None:
+        columns = [table.index(name) for name in chosen]
+    if has_time and 0 in columns:
+        raise InputError(f"{table.name}: column 1 is the time, since both recorders have it. Choose a later one.")
+    if len(set(columns)) < len(columns):
+        raise InputError(f"{table.name}: a column is chosen twice. Choose each once.")
+    return np.array([table.numbers(column, complete=True) for column in columns])
+
+
+def _move_alike(nodes: Floats) -> bool:
+    return bool(np.ptp(nodes, axis=0).max() <= _ALIKE * np.abs(nodes).max())
+
+
+def _has_foreign_column(reactions: Floats, may_have_other_dofs: bool) -> bool:
+    """Whether the time, which opposes the reactions, or the building's weight seems to be among them."""
+    total = np.abs(reactions.sum(axis=0))
+    bears_weight = may_have_other_dofs and total[0] > total.max() / 2
+    return bool(reactions[0].sum() * reactions[1:].sum() < 0 or bears_weight)
+
+
+def read_recorders(
+    displacements: str | Path, reactions: str | Path, units: Mapping[str, str], column: Mapping[str, Sequence[str]]
+) -> Pushover:
+    """Read the displacement of the control node or of its floor, and the reactions, which add up to the base shear."""
     moved, held = read_table(displacements), read_table(reactions)
-    x, forces = ([one.numbers(i, complete=True) for i in range(len(one.headers))] for one in (moved, held))
     if len(moved) != len(held):
         raise InputError(f"{displacements} has {len(moved)} steps, and {reactions} {len(held)}. Use those of one run.")
-    if len(x) > 1 and len(forces) > 1 and np.allclose(x[0], forces[0]):
-        x, forces = x[1:], forces[1:]  # Both were recorded with -time.
-    if len(x) > 1 or forces[0].sum() * np.sum(forces[1:]) < 0:
+    first_columns = (table.numbers(0, complete=True) for table in (moved, held))
+    has_time = len(moved.headers) > 1 and len(held.headers) > 1 and np.allclose(*first_columns)
+    nodes = _series(moved, column.get("displacement"), has_time)
+    forces = _series(held, column.get("base_shear"), has_time)
+    if not _move_alike(nodes):
         raise InputError(
-            f"{displacements} needs one node and {reactions} only reactions, in the direction of the push. "
-            "Record both with that one -dof, and both with -time or both without."
+            f"{displacements} has {len(nodes)} columns that do not move alike. {_CHOOSE_NODE} "
+            "Record the displacements and the reactions both with -time or both without."
         )
-    columns = Columns(Table.of(moved.name, {"displacement": x[0].tolist(), "base shear": np.sum(forces, 0).tolist()}))
-    displacement, shear = (quantity(columns, role(key), units) for key in ("displacement", "base_shear"))
+    may_have_other_dofs = not _move_alike(_series(moved, None, has_time))
+    if "base_shear" not in column and _has_foreign_column(forces, may_have_other_dofs):
+        raise InputError(f"{reactions} seems to hold more than reactions against the push. {_CHOOSE_REACTIONS}")
+
     warnings = [str(note) for note in (*moved.notes, *held.notes)]
+    if len(nodes) > 1 and "displacement" not in column:
+        warnings.append(f"{moved.name} has {len(nodes)} nodes that move alike, and their mean is used. {_CHOOSE_NODE}")
+    curve = {"displacement": nodes.mean(axis=0).tolist(), "base shear": forces.sum(axis=0).tolist()}
+    columns = Columns(Table.of(moved.name, curve))
+    displacement, shear = (quantity(columns, role(key), units) for key in ("displacement", "base_shear"))
     return tidied(moved, Pushover(np.arange(1.0, len(moved) + 1), displacement, shear, None, warnings))

@@ -90,7 +90,8 @@ def test_against_opensees(reference):
     folder = reference / "esrm20"
     cloud, stored = pd.read_csv(folder / "cloud_CR_LFM-CDM-0_H4.csv"), np.load(folder / "records.npz")
     records = [Record(stored[name] * G, dt) for name, dt in zip(stored["names"], stored["dt"], strict=True)]
-    peaks = rtgis.peak_displacements(capacity_in(read_export(folder / "capacity_CR_LFM-CDM-0_H4.csv")), records)
+    curve, _ = capacity_in(read_export(folder / "capacity_CR_LFM-CDM-0_H4.csv"))
+    peaks = rtgis.peak_displacements(curve, records)
     ours, theirs = (
         rtgis.fit_cloud(cloud.pga_g, edp, thresholds=[0.088044, 0.136734, 0.187789, 0.236479], min_edp=0.0117392)
         for edp in (peaks, cloud.rerun_origin_added_m)
