@@ -13,6 +13,7 @@ from rtgis.errors import InputError
 
 _CANDIDATES = 40
 _SOFT = 0.9  # First points with less than this share of the largest secant stiffness are a soft start.
+_STRAIGHT = 0.01  # Corners whose secant stiffnesses differ by less than this share lie on one line.
 ULTIMATE_DROP = 0.2
 
 
@@ -118,7 +119,10 @@ class CapacityCurve:
         choices = (sorted(fixed.union(extra)) for extra in combinations(free, parts + 1 - len(fixed)))
         # The first corner comes before the peak, since the initial stiffness decides the lower grades.
         best = min(choices, key=lambda at: (at[1] >= self.peak, sum(misfit[pair] for pair in pairwise(at))))
-        return CapacityCurve(self.sd[best], self.sa[best])
+        # The spring yields at its first corner, so a spare one may not lie on the straight start.
+        secants = self.sa[best[1:]] / self.sd[best[1:]]
+        straight = int(np.cumprod(np.isclose(secants, secants[0], rtol=_STRAIGHT, atol=0)).sum())
+        return CapacityCurve(self.sd[best[straight:]], self.sa[best[straight:]])
 
     def _telling_points(self) -> Ints:
         """Return candidates for corners: some evenly spread, then each time the point that they miss the most."""

@@ -161,6 +161,13 @@ def test_idealising_finds_the_corners(corners):
     assert plastic.energy(plastic.sd[-1]) == pytest.approx(curve.energy(plastic.sd[-1]))
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_spare_corner_does_not_bring_yield_forward(seed):
+    sd = np.linspace(0, 0.2, 41)
+    sa = np.interp(sd, [0, 0.08, 0.1, 0.2], [0, 3, 3.2, 2]) * (1 + 1e-6 * np.random.default_rng(seed).normal(size=41))
+    assert CapacityCurve(sd, sa).idealise(4).sd[1] == pytest.approx(0.08)
+
+
 def test_storeys_from_the_top_down_are_refused():
     with pytest.raises(rtgis.InputError, match="bottom up"):
         CapacityCurve.from_pushover([0.04], [8000], masses=[1000, 2000], mode_shape=[1, 0.5])
