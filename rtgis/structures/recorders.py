@@ -51,8 +51,8 @@ def read_recorders(
     moved, held = read_table(displacements), read_table(reactions)
     if len(moved) != len(held):
         raise InputError(f"{displacements} has {len(moved)} steps, and {reactions} {len(held)}. Use those of one run.")
-    first_columns = (table.numbers(0, complete=True) for table in (moved, held))
-    has_time = len(moved.headers) > 1 and len(held.headers) > 1 and np.allclose(*first_columns)
+    first_moved, first_held = (table.numbers(0, complete=True) for table in (moved, held))
+    has_time = len(moved.headers) > 1 and len(held.headers) > 1 and np.allclose(first_moved, first_held)
     nodes = _series(moved, column.get("displacement"), has_time)
     forces = _series(held, column.get("base_shear"), has_time)
     if not _move_alike(nodes):
