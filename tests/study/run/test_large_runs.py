@@ -11,6 +11,7 @@ import tracemalloc
 from pathlib import Path
 from types import SimpleNamespace
 
+import cloudpickle
 import numpy as np
 import pytest
 
@@ -64,7 +65,7 @@ def cluster(tmp_path):
             start("dask_worker", address, "--nthreads", 1, "--no-nanny", "--local-directory", tmp_path)
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=90)
-            yield SimpleNamespace(address=address, workers=started[1:], client=client)
+            yield SimpleNamespace(address=address, scheduler=started[0], workers=started[1:], client=client)
     finally:
         for process in started:
             process.kill()
@@ -108,6 +109,47 @@ def test_soil_measures_statistics_and_the_curved_tail_on_a_cluster(cluster, tmp_
     assert {"map-sa-0.2/vs30", "study-pga/amplification", "map-pga/zone_agreement"} <= set(local)
     assert [key for key in local if local[key].tobytes() != remote[key].tobytes()] == []
     assert local.warnings == remote.warnings
+
+
+@POSIX
+@pytest.mark.parametrize("fate", ["SIGKILL", "SIGSTOP"])
+@pytest.mark.parametrize(("victim", "words"), [("workers", "no worker has answered"), ("scheduler", "its scheduler")])
+def test_a_lost_cluster_is_named_within_a_minute(cluster, tmp_path, victim, words, fate):
+    """A process that is stopped keeps its connections open, like a machine whose cable is pulled."""
+    cluster.client.close()
+    code = "from rtgis.study.run import tiles, workers; tiles.tile_shape = lambda *_: (8, 8); "
+    code += "workers.SILENCE_SECONDS /= 5; import rtgis.cli; rtgis.cli.main()"
+    file, out = hazard_raster(tmp_path / "hazard.tif", 256), tmp_path / "results" / "out"
+    out.parent.mkdir()
+    call = ["--progress", "json", "map", file, "--scheduler", cluster.address, "--only", "tif", "--out", out]
+    with subprocess.Popen([sys.executable, "-c", code, *call], stderr=subprocess.PIPE, text=True) as run:
+        try:
+            assert any("Solving" in line for line in run.stderr)
+            for process in cluster.workers if victim == "workers" else [cluster.scheduler]:
+                process.send_signal(getattr(signal, fate))
+            run.wait(60 - 0.8 * workers.SILENCE_SECONDS)
+            lines = [line for line in run.stderr if '"progress"' not in line]
+        finally:
+            run.kill()
+    assert len(lines) == 1, "".join(lines)
+    assert f"The Dask cluster at {cluster.address} was lost: {words}" in lines[0]
+    assert run.returncode == 1
+    assert not list(out.parent.iterdir())
+
+
+def test_slow_tiles_and_their_own_errors_are_no_loss_of_the_cluster(cluster, monkeypatch):
+    def work(seconds):
+        time.sleep(seconds)
+        if not seconds:
+            raise TimeoutError("The disk is slow.")
+        return seconds
+
+    monkeypatch.setattr(workers, "SILENCE_SECONDS", 4)
+    monkeypatch.setattr(workers, "pickle", cloudpickle)  # The workers cannot import a function of this test.
+    with workers.on_cluster(work, [6, 0], cluster.address, []) as results:
+        assert next(results) == 6
+        with pytest.raises(TimeoutError, match="The disk is slow"):
+            next(results)
 
 
 def test_an_unreachable_scheduler(cli, table, monkeypatch):
