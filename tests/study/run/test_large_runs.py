@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 import rtgis
-from rtgis.study.run import tiles, workers
+from rtgis.study.run import cluster as dask_run, tiles
 from tests import support
 
 POSIX = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -117,8 +117,8 @@ def test_soil_measures_statistics_and_the_curved_tail_on_a_cluster(cluster, tmp_
 def test_a_lost_cluster_is_named_within_a_minute(cluster, tmp_path, victim, words, fate):
     """A process that is stopped keeps its connections open, like a machine whose cable is pulled."""
     cluster.client.close()
-    code = "from rtgis.study.run import tiles, workers; tiles.tile_shape = lambda *_: (8, 8); "
-    code += "workers.SILENCE_SECONDS /= 5; import rtgis.cli; rtgis.cli.main()"
+    code = "from rtgis.study.run import cluster, tiles; tiles.tile_shape = lambda *_: (8, 8); "
+    code += "cluster.SILENCE_SECONDS /= 5; import rtgis.cli; rtgis.cli.main()"
     file, out = hazard_raster(tmp_path / "hazard.tif", 256), tmp_path / "results" / "out"
     out.parent.mkdir()
     call = ["--progress", "json", "map", file, "--scheduler", cluster.address, "--only", "tif", "--out", out]
@@ -127,7 +127,7 @@ def test_a_lost_cluster_is_named_within_a_minute(cluster, tmp_path, victim, word
             assert any("Solving" in line for line in run.stderr)
             for process in cluster.workers if victim == "workers" else [cluster.scheduler]:
                 process.send_signal(getattr(signal, fate))
-            run.wait(60 - 0.8 * workers.SILENCE_SECONDS)
+            run.wait(60 - 0.8 * dask_run.SILENCE_SECONDS)
             lines = [line for line in run.stderr if '"progress"' not in line]
         finally:
             run.kill()
@@ -144,16 +144,16 @@ def test_slow_tiles_and_their_own_errors_are_no_loss_of_the_cluster(cluster, mon
             raise TimeoutError("The disk is slow.")
         return seconds
 
-    monkeypatch.setattr(workers, "SILENCE_SECONDS", 4)
-    monkeypatch.setattr(workers, "pickle", cloudpickle)  # The workers cannot import a function of this test.
-    with workers.on_cluster(work, [6, 0], cluster.address, []) as results:
+    monkeypatch.setattr(dask_run, "SILENCE_SECONDS", 4)
+    monkeypatch.setattr(dask_run, "pickle", cloudpickle)  # The workers cannot import a function of this test.
+    with dask_run.on_cluster(work, [6, 0], cluster.address, []) as results:
         assert next(results) == 6
         with pytest.raises(TimeoutError, match="The disk is slow"):
             next(results)
 
 
 def test_an_unreachable_scheduler(cli, table, monkeypatch):
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr(dask_run, "CONNECT_SECONDS", 1)
     with socket.socket() as own:  # Ours, and not listening.
         own.bind(("127.0.0.1", 0))
         printed = cli("map", table, "--out", "out", "--scheduler", f"tcp://127.0.0.1:{own.getsockname()[1]}", status=2)
