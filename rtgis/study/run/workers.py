@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from typing import Any, TypeVar
 
 _T = TypeVar("_T")
@@ -34,6 +33,6 @@ def on_threads(function: Callable[[_T], _R], items: Iterable[_T], workers: int |
     workers = workers or usual_workers()
     pool = ThreadPoolExecutor(workers)
     try:
-        yield (future.result() for future in in_order(partial(pool.submit, function), items, workers + 1))
+        yield (future.result() for future in in_order(lambda item: pool.submit(function, item), items, workers + 1))
     finally:
         pool.shutdown(cancel_futures=True)
