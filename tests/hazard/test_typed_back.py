@@ -64,6 +64,16 @@ def test_the_measures_statistics_and_columns_of_a_case(tmp_path, monkeypatch, fo
         np.testing.assert_allclose(again.selection.axis, hazard.selection.axis, rtol=1e-4)
 
 
+def test_the_advised_return_period_of_a_frequent_motion(cli, tmp_path):
+    headers = [f"PGA {percent}% in 50 years new" for percent in (50, 10)]
+    write_rows(tmp_path / "h.csv", [["lon", "lat", *headers], [8, 48, 0.1, 0.2]])
+    said = " ".join(cli("inspect", "h.csv", "--unit", "g", status=2).err.split())
+    found = json.loads(
+        cli("inspect", "h.csv", "--unit", "g", "--json", *shlex.split(said[said.index("--column") :])).out
+    )
+    assert found["return_periods"] == pytest.approx(-50 / np.log([0.5, 0.9]), rel=1e-4)
+
+
 def stacked(path, header, keys):
     """Write a row for each key at each of two sites. That of the nth key has n tenths of g at 475 years."""
     rows = [[8, lat, key, n / 10, n / 5] for lat in (48, 49) for n, key in enumerate(keys, 1)]

@@ -70,6 +70,12 @@ def flag_name(one: Series) -> str:
     return re.sub(r"^band (?=\d+$)", "", one.column)
 
 
+def _years(period: float) -> str:
+    """Return a return period as it is typed. 72.135 would be read as having a thousands mark."""
+    text = f"{period:.5g}" if period < 1e5 else f"{period:.0f}"
+    return f"{text}0" if text[-4:-3] == "." else text
+
+
 def _key(one: Series) -> str:
     """Return the left side of the --column that names a series."""
     meaning = one.meaning
@@ -78,7 +84,7 @@ def _key(one: Series) -> str:
     if meaning.level is not None:
         return f"{'rate' if meaning.values == 'rate' else 'poe'}-{meaning.level:#g}"
     if meaning.return_period:
-        return f"{meaning.return_period:.5g}" if meaning.return_period < 1e5 else f"{meaning.return_period:.0f}"
+        return _years(meaning.return_period)
     if meaning.probability:
         return f"{100 * meaning.probability:g}%"
     return f"{meaning.bare_period:.0f}" if meaning.bare_period else "YEARS"
