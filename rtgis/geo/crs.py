@@ -1,5 +1,6 @@
 """Coordinate reference systems."""
 
+import math
 import re
 from functools import lru_cache
 from typing import Any
@@ -17,6 +18,8 @@ ensure_database()
 WGS84 = CRS.from_epsg(4326)
 ELLIPSOID = Geod(ellps="WGS84")
 METRES_PER_DEGREE = 111_195.0
+_POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+_GOLDEN = (math.sqrt(5) - 1) / 2
 Geometry = Any
 Bounds = tuple[float, float, float, float]
 
@@ -111,7 +114,14 @@ def reproject(geometry: Geometry, source: CRS, target: CRS) -> Geometry:
 
 def polygons_of(geometry: Geometry) -> Geometry:
     """Return the area of a geometry, or of each in an array, made valid and without stray lines or points."""
-    return shapely.make_valid(geometry, method="structure", keep_collapsed=False)
+    shapes = np.array(geometry, object, ndmin=1)
+    is_broken = ~shapely.is_valid(shapes)
+    shapes[is_broken] = shapely.make_valid(shapes[is_broken], method="structure", keep_collapsed=False)
+    for row in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), _POLYGONAL)):
+        parts = shapely.get_parts(shapes[row])
+        shapes[row] = shapely.union_all([shapely.Polygon(), *parts[shapely.area(parts) > 0]])
+    shapes[shapely.is_empty(shapes)] = shapely.Polygon()
+    return shapes if np.ndim(geometry) else shapes[0]
 
 
 def metres_per_unit(crs: CRS) -> float:
@@ -119,18 +129,43 @@ def metres_per_unit(crs: CRS) -> float:
     return METRES_PER_DEGREE if crs.is_geographic else float(crs.axis_info[0].unit_conversion_factor)
 
 
-def area_km2(geometry: Geometry) -> float:
-    """Return the area on the ellipsoid of a geometry in WGS 84."""
-    parts = shapely.get_parts(shapely.orient_polygons(shapely.segmentize(geometry, 0.05)))
-    return sum(ELLIPSOID.geometry_area_perimeter(part)[0] for part in parts if part.area > 0) / 1e6
+def zone_km2(lat: Floats) -> Floats:
+    """Return the area on the ellipsoid between the equator and these latitudes, for one degree of longitude."""
+    sine, e = np.sin(np.radians(np.clip(lat, -90, 90))), math.sqrt(ELLIPSOID.es)
+    return np.asarray((sine / (1 - (e * sine) ** 2) + np.arctanh(e * sine) / e) * ELLIPSOID.b**2 / 2e6 * math.pi / 180)
+
+
+def area_km2(geometry: Geometry) -> Any:
+    """Return the area on the ellipsoid of a geometry in WGS 84, or of each in an array."""
+    dense = shapely.segmentize(geometry, 0.05)
+    return shapely.area(shapely.transform(dense, lambda xy: np.column_stack([xy[:, 0], zone_km2(xy[:, 1])])))
+
+
+def spread_over(geometry: Geometry, count: int) -> tuple[Floats, Floats]:
+    """Return longitude and latitude of about so many points in polygons in WGS 84. Each stands for the same area."""
+    parts = shapely.get_parts(geometry)
+    west, south, east, north = shapely.bounds(parts).T
+    low, high = np.sin(np.radians(np.clip([south, north], -90, 90)))
+    boxes = (east - west) * (zone_km2(north) - zone_km2(south))
+    total = min(round(count * boxes.sum() / area_km2(geometry)), 100 * count)
+    # A golden lattice, which no rows of cells can line up with, over the parts' boxes laid end to end.
+    along = (np.arange(total) + 0.5) / total * boxes.sum()
+    across = (np.arange(total) + 0.5) * _GOLDEN % 1
+    part = np.searchsorted(np.cumsum(boxes), along)
+    lon = east[part] - (np.cumsum(boxes)[part] - along) / boxes[part] * (east - west)[part]
+    lat = np.degrees(np.arcsin(low[part] + across * (high - low)[part]))
+    shapely.prepare(parts)
+    inside = shapely.contains_xy(parts[part], lon, lat)
+    return lon[inside], lat[inside]
 
 
 def equal_area_crs(lon: float, lat: float) -> CRS:
     """Return the Lambert azimuthal equal-area projection around a point."""
+    lon = float(near_longitude(np.array(lon), 0))
     return CRS(f"+proj=laea +lon_0={lon:.2f} +lat_0={lat:.2f} +datum=WGS84 +units=m +type=crs")
 
 
-def near_longitude(lon: Floats, centre: float) -> Floats:
+def near_longitude(lon: Floats, centre: float | Floats) -> Floats:
     """Return longitudes within 180° of *centre*, so that −10 and 350 are one place."""
     with np.errstate(invalid="ignore"):
         return lon - 360 * np.round((lon - centre) / 360)

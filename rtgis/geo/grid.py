@@ -4,13 +4,14 @@ import math
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
 from affine import Affine
 from pyproj import CRS
-from rasterio.features import rasterize
+from rasterio.features import rasterize, shapes
 
 from rtgis.core.numerics import Bools, Floats, Ints
 from rtgis.errors import InputError
@@ -22,13 +23,16 @@ from rtgis.geo.crs import (
     metres_per_unit,
     near_longitude,
     polygons_of,
-    reproject,
     same_crs,
     transform,
+    zone_km2,
 )
+from rtgis.geo.longitudes import clipped, frame_of, from_wgs84, in_frame, on_globe, to_wgs84, together
 
 MOST_CELLS = 500_000_000
 TILE = 512
+_SLACK = 1e-3  # Of a cell. A shape that reaches less far into it does so by rounding.
+_SAME_SCALE_METRES = 200_000
 _RASTERIZING = threading.Lock()  # rasterize swaps the warning filters, which threads share.
 
 
@@ -82,6 +86,17 @@ class Grid:
     def bounds(self) -> Bounds:
         """West, south, east and north."""
         return self.west, self.north - self.height * self.dy, self.west + self.width * self.dx, self.north
+
+    @property
+    def middle(self) -> float:
+        """The x of the middle. For a grid in degrees, that is the centre of its frame of longitudes."""
+        return self.west + self.width * self.dx / 2
+
+    @property
+    def turn(self) -> int | None:
+        """The number of columns that go round the globe, if it is a whole one."""
+        columns = 360 / self.dx
+        return round(columns) if self.crs.is_geographic and abs(columns - round(columns)) < 0.05 else None
 
     @property
     def whole(self) -> Window:
@@ -147,7 +162,7 @@ class Grid:
         """Return the row and column of points, with fractions; a cell's centre is at .5. Lost points are far off."""
         x, y = transform(x, y, crs, self.crs)
         if self.crs.is_geographic:
-            x = near_longitude(x, self.west + self.width * self.dx / 2)
+            x = near_longitude(x, self.middle)
         row, col = (self.north - y) / self.dy, (x - self.west) / self.dx
         lost = ~(np.abs(row) + np.abs(col) < 1e12)
         return np.where(lost, -9.0, row.round(7)), np.where(lost, -9.0, col.round(7))
@@ -157,52 +172,116 @@ class Grid:
         row, col = self.position(x, y, crs)
         return np.floor(row).astype(np.intp), np.floor(col).astype(np.intp)
 
+    def wrapped(self, cols: Ints) -> Ints:
+        """Return columns with those beyond one end of the grid counted on round the globe."""
+        if self.turn is None:
+            return cols
+        return np.where((cols < 0) | (cols >= self.width), cols % self.turn, cols)
+
     def holds(self, rows: Ints, cols: Ints) -> Bools:
         """Return which of these cells are the grid's."""
         return (rows >= 0) & (rows < self.height) & (cols >= 0) & (cols < self.width)
 
+    @property
+    def _outline(self) -> Geometry:
+        return shapely.box(*self.bounds)
+
+    @cached_property
+    def is_on_globe(self) -> bool:
+        """Whether all of the grid's edge stands for places. The corners of a world map do not."""
+        edge = shapely.segmentize(self._outline, self._outline.length / 400)
+        x, y = shapely.get_coordinates(edge).T
+        return self.crs.is_geographic or bool(on_globe(x, y, self.crs).all())
+
     def footprint(self) -> Geometry:
-        """Return the grid's outline in WGS 84."""
-        outline = reproject(shapely.box(*self.bounds).exterior, self.crs, WGS84)
-        points = shapely.get_coordinates(outline)
-        # The corners of a world map may lie off the globe.
-        return polygons_of(shapely.Polygon(points)) if np.isfinite(points).all() else shapely.box(-180, -90, 180, 90)
+        """Return the grid's outline in WGS 84. For one that leaves the globe, it is up to a degree too wide."""
+        return self._footprint
+
+    @cached_property
+    def _footprint(self) -> Geometry:
+        if self.crs.is_geographic:
+            return to_wgs84(shapely.box(*np.clip(self.bounds, (-720, -90) * 2, (720, 90) * 2)), self.crs)
+        if self.is_on_globe:
+            return to_wgs84(self._outline, self.crs)
+        from scipy.ndimage import maximum_filter
+
+        world = Grid(WGS84, -180, 90, 0.5, 0.5, 720, 360)
+        held = self.holds(*self.cells_at(*world.centres(world.whole), WGS84)).reshape(world.whole[2:])
+        held = maximum_filter(held, 3, mode=("nearest", "wrap"))
+        found = shapes(held.astype(np.uint8), held, transform=world.transform)
+        return shapely.union_all([shapely.geometry.shape(outline) for outline, _ in found] or world._outline)
+
+    @property
+    def surroundings(self) -> Bounds:
+        """Longitudes and latitudes that enclose the grid with some room."""
+        west, south, east, north = together(self.footprint()).bounds
+        return west - 2, south - 2, east + 2, north + 2
 
     def project(self, geometry: Geometry) -> Geometry:
-        """Return the part of a WGS 84 geometry that is near the grid, in the grid's CRS."""
-        if self.crs.is_geographic and self.bounds[2] > 180.5:
-            geometry = shapely.union(geometry, shapely.transform(geometry, lambda xy: xy + np.array([360, 0])))
-        elif not self.crs.is_geographic:
+        """Return the part of polygons in WGS 84 that is near the grid, in the grid's CRS and frame of longitudes."""
+        if self.crs.is_projected:
             # Far-off parts, such as overseas territories, have no place in a national projection.
-            near = np.array(self.footprint().bounds)
-            if np.isfinite(near).all():
-                geometry = shapely.intersection(geometry, shapely.box(*(near + np.array([-2, -2, 2, 2]))))
-        return polygons_of(reproject(geometry, WGS84, self.crs))
+            geometry = clipped(geometry, self.surroundings)
+        return from_wgs84(geometry, self.crs, self.middle)
+
+    def over(self, bounds: Bounds) -> "Grid":
+        """Return cells in line with this grid's that cover *bounds*, also where these reach beyond it."""
+        left, right = (np.subtract(bounds[0::2], self.west) / self.dx + (_SLACK, -_SLACK)).tolist()
+        bottom, top = (np.subtract(self.north, bounds[1::2]) / self.dy + (-_SLACK, _SLACK)).tolist()
+        row, col = math.floor(top), math.floor(left)
+        return self.part(Window(row, col, max(math.ceil(bottom) - row, 1), max(math.ceil(right) - col, 1)))
+
+    def overlap(self, geometry: Geometry) -> Geometry:
+        """Return what lies on the grid of polygons in WGS 84, in the grid's CRS.
+
+        Where that is at both ends of a grid around the globe, it is in one piece that reaches beyond one end.
+        """
+        laid = polygons_of(self.project(geometry).intersection(self._outline))
+        return in_frame(laid, frame_of(laid, self.middle)) if self.crs.is_geographic else laid
+
+    def cut_to(self, geometry: Geometry) -> "Grid | None":
+        """Return the cells that polygons in WGS 84 touch, or None if there are none. See `overlap` for their frame."""
+        laid = self.overlap(geometry)
+        if laid.is_empty:
+            return None
+        west, _, east, _ = laid.bounds
+        if west < self.west - _SLACK * self.dx or east > self.bounds[2] + _SLACK * self.dx:
+            return self.over(laid.bounds)
+        return self.part(self.window_over(laid.bounds) or self.whole)
 
     def in_cells(self, geometry: Geometry) -> Geometry:
-        """Return a geometry of the grid's CRS in (column, row) coordinates."""
-        return shapely.transform(geometry, lambda xy: (xy - (self.west, self.north)) / (self.dx, -self.dy))
+        """Return polygons of the grid's CRS in (column, row) coordinates. Rounding leaves none of them invalid."""
+        moved = shapely.transform(geometry, lambda xy: (xy - (self.west, self.north)) / (self.dx, -self.dy))
+        return polygons_of(moved)
 
     def cell_areas(self, window: Window) -> Floats:
         """Return the area on the ellipsoid of a window's cells in km², as (rows, columns)."""
         if self.crs.is_geographic:
-            edges = np.clip(self.north - np.arange(window.row, window.row + window.height + 1) * self.dy, -90, 90)
-            sine, e = np.sin(np.radians(edges)), math.sqrt(ELLIPSOID.es)
-            zone = (sine / (1 - (e * sine) ** 2) + np.arctanh(e * sine) / e) * ELLIPSOID.b**2 / 2e6
-            return np.broadcast_to((-np.diff(zone) * math.radians(self.dx))[:, None], window[2:])
+            edges = self.north - np.arange(window.row, window.row + window.height + 1) * self.dy
+            return np.broadcast_to((-np.diff(zone_km2(edges)) * self.dx)[:, None], window[2:])
         # A projection's scale changes slowly: measure a few cells, and interpolate between them.
-        rows, cols = (np.linspace(0, n - 1, min(n, 17)) for n in window[2:])
+        counts = (min(n, max(17, round(n * self.cell_metres / _SAME_SCALE_METRES))) for n in window[2:])
+        rows, cols = (np.linspace(0, n - 1, count) for n, count in zip(window[2:], counts, strict=True))
         x, y = np.meshgrid(self.west + (window.col + cols) * self.dx, self.north - (window.row + rows) * self.dy)
-        corners = [
-            transform(x + i * self.dx, y - j * self.dy, self.crs, WGS84) for i, j in ((0, 0), (0, 1), (1, 1), (1, 0))
-        ]
-        lon, lat = np.moveaxis(np.array(corners), 0, -1).reshape(2, -1, 4)
-        areas = [abs(ELLIPSOID.polygon_area_perimeter(*cell)[0]) / 1e6 for cell in zip(lon, lat, strict=True)]
         down, across = (
             np.array([np.interp(np.arange(n), nodes, unit) for unit in np.eye(len(nodes))])
             for n, nodes in ((window.height, rows), (window.width, cols))
         )
-        return np.asarray(down.T @ np.nan_to_num(np.reshape(areas, x.shape)) @ across)
+        return np.asarray(down.T @ self._measured(x, y) @ across)
+
+    def _measured(self, west: Floats, north: Floats) -> Floats:
+        """Return the km² of cells with these corners. One that leaves the globe has those of the nearest on it."""
+        x = west[..., None] + np.array([0, 0, 1, 1]) * self.dx
+        y = north[..., None] - np.array([0, 1, 1, 0]) * self.dy
+        lon, lat = (angles.reshape(-1, 4) for angles in transform(x, y, self.crs, WGS84))
+        areas = [abs(ELLIPSOID.polygon_area_perimeter(*cell)[0]) / 1e6 for cell in zip(lon, lat, strict=True)]
+        measured = np.nan_to_num(np.reshape(areas, west.shape))
+        is_lost = ~on_globe(x, y, self.crs).all(axis=-1)
+        if is_lost.all() or not is_lost.any():
+            return np.asarray(measured)
+        from scipy.ndimage import distance_transform_edt
+
+        return np.asarray(measured[tuple(distance_transform_edt(is_lost, return_distances=False, return_indices=True))])
 
 
 def touched(outline: Geometry, window: Window) -> Bools:

@@ -7,6 +7,7 @@ import shapely
 
 from rtgis.core.numerics import Array
 from rtgis.geo.crs import Geometry, polygons_of
+from rtgis.geo.longitudes import in_frame
 
 _WHOLE = 1 - 1e-4  # Less than this of a region inside is a cut, and not rounding.
 # The bundled borders are coarse. Regions are a country's own if so much of them lies within so many degrees of it.
@@ -23,6 +24,11 @@ def _clipped(regions: Array, outline: Geometry) -> Array:
     return parts
 
 
+def widened(border: Geometry) -> Geometry:
+    """Return a bundled border with room for what its coarse line leaves out."""
+    return in_frame(border.simplify(_EDGE / 10).buffer(_EDGE, quad_segs=2))
+
+
 def cut_by(outline: Geometry, regions: Sequence[Geometry], *, is_country: bool) -> dict[int, Geometry]:
     """Return what is left, maybe nothing, of each region that reaches beyond *outline*, by the region's number.
 
@@ -30,9 +36,7 @@ def cut_by(outline: Geometry, regions: Sequence[Geometry], *, is_country: bool) 
     """
     shapes = np.array(regions, object)
     areas = shapely.area(shapes)
-    if is_country:
-        wide = outline.simplify(_EDGE / 10).buffer(_EDGE, quad_segs=2)
-        if shapely.area(_clipped(shapes, wide)).sum() >= _OWN * areas.sum():
-            return {}
+    if is_country and shapely.area(_clipped(shapes, widened(outline))).sum() >= _OWN * areas.sum():
+        return {}
     parts = _clipped(shapes, outline)
     return {int(row): parts[row] for row in np.flatnonzero(shapely.area(parts) < _WHOLE * areas)}

@@ -10,6 +10,7 @@ import shapely
 from rtgis.core.numerics import Array, Floats, Ints
 from rtgis.geo.crs import Geometry, area_km2, polygons_of
 from rtgis.geo.grid import Grid, Window
+from rtgis.geo.longitudes import in_frame
 
 
 @dataclass
@@ -60,7 +61,7 @@ def _coverage(pieces: Geometry, window: Window) -> list[dict[str, Array]]:
 class Outlines:
     """Polygons in WGS 84, laid on a grid."""
 
-    def __init__(self, grid: Grid, geometries: Sequence[Geometry]) -> None:
+    def __init__(self, grid: Grid, geometries: Sequence[Geometry] | Array) -> None:
         self.shapes = grid.in_cells(grid.project(np.array(geometries, object)))
         self._tree = shapely.STRtree(self.shapes)
 
@@ -86,10 +87,10 @@ class Outlines:
 class Zonal:
     """Statistics of several layers within WGS 84 polygons. A cell counts with the true area of its covered part."""
 
-    def __init__(self, grid: Grid, geometries: Sequence[Geometry]) -> None:
+    def __init__(self, grid: Grid, geometries: Sequence[Geometry] | Array) -> None:
         self.grid, self.totals = grid, dict[str, Totals]()
         self._geometries, self._outlines = np.array(geometries, object), Outlines(grid, geometries)
-        self._covered = np.zeros(len(geometries))
+        self.covered = np.zeros(len(geometries))  # The km² of cells within each.
 
     def areas(self) -> Floats:
         """Return each polygon's km², including what lies off the grid."""
@@ -97,8 +98,8 @@ class Zonal:
         cells = shapely.box(0, 0, self.grid.width, self.grid.height)
         inside = shapely.covers(cells, shapely.envelope(self._outlines.shapes))
         # A far-off part was left out when the polygon was laid on the grid.
-        near = shapely.covers(self.grid.footprint().envelope, shapely.envelope(self._geometries))
-        areas = self._covered.copy()
+        near = shapely.covers(in_frame(shapely.box(*self.grid.surroundings)), shapely.envelope(self._geometries))
+        areas = self.covered.copy()
         for i in np.flatnonzero(~(inside & near)):
             whole = area_km2(self._geometries[i])
             if not np.isclose(areas[i], whole, rtol=0.02 if inside[i] else 1e-4):
@@ -107,7 +108,7 @@ class Zonal:
 
     def add(self, window: Window, layers: Mapping[str, Array]) -> None:
         """Take in one window of every layer. NaN is no value."""
-        count, (polygons, rows, cols, shares) = len(self._covered), self._outlines.cover(window)
+        count, (polygons, rows, cols, shares) = len(self.covered), self._outlines.cover(window)
         for name in layers:
             self.totals.setdefault(name, Totals(*np.full((2, count), np.nan), *np.zeros((2, count))))
         if not len(polygons):
@@ -115,7 +116,7 @@ class Zonal:
         weights = shares * self.grid.cell_areas(window)[rows, cols]
         starts = np.flatnonzero(np.diff(polygons, prepend=-1))
         own = polygons[starts]
-        self._covered[own] += np.add.reduceat(weights, starts)
+        self.covered[own] += np.add.reduceat(weights, starts)
         for name, layer in layers.items():
             values, totals = layer[rows, cols].astype(float), self.totals[name]
             known = ~np.isnan(values)

@@ -14,7 +14,8 @@ from rtgis.cartography.caption import basis, caption
 from rtgis.cartography.gis.zones import table_name
 from rtgis.cartography.legend import INCLUSIVE, Entry, legend_of
 from rtgis.cartography.maps.extent import covered_land
-from rtgis.geo.crs import WGS84, Bounds, equal_area_crs, reproject
+from rtgis.geo.crs import WGS84, Bounds, equal_area_crs
+from rtgis.geo.longitudes import from_wgs84
 from rtgis.study.layers.kinds import Group
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
@@ -124,11 +125,13 @@ def _view(results: Results) -> tuple[CRS, Bounds]:
     land, crs = covered_land(results)[0], results.area.grid.crs
     west, south, east, north = land.bounds
     lon, lat = (west + east) / 2, (south + north) / 2
+    if crs.is_geographic and results.area.frame:  # In a projection, QGIS would not show the cells beyond 180°.
+        return crs, from_wgs84(land, crs, results.area.frame).bounds
     if crs.is_geographic and east - west < 16:
         crs = CRS.from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60)
     elif crs.is_geographic and east - west < 120:
         crs = equal_area_crs(lon, lat)
-    return crs, reproject(land, WGS84, crs).bounds
+    return crs, from_wgs84(land, crs).bounds
 
 
 class _Project:

@@ -9,7 +9,8 @@ from pyproj import CRS
 from rasterio.features import shapes
 
 from rtgis.files.failures import unwritten
-from rtgis.geo.crs import WGS84, Geometry, area_km2, is_written_as, polygons_of, reproject
+from rtgis.geo.crs import WGS84, Geometry, area_km2, is_written_as, polygons_of
+from rtgis.geo.longitudes import in_frame, to_wgs84
 from rtgis.geo.vectors import writable
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
@@ -28,12 +29,12 @@ def _polygons(results: Results, layer: Layer) -> dict[int, Geometry]:
         values = results.store.read(layer.key, window)
         for shape, value in shapes(values, values > 0, transform=Affine.translation(window.col, window.row)):
             pieces[int(value)].append(shapely.geometry.shape(shape))
-    merged = {}
+    merged, outline = {}, grid.project(border.geometry) if border else None
     for value, parts in pieces.items():
         whole = shapely.transform(
             shapely.union_all(polygons_of(parts)), lambda xy: xy * (grid.dx, -grid.dy) + (grid.west, grid.north)
         )
-        parts = shapely.get_parts(whole.intersection(grid.project(border.geometry)) if border else whole)
+        parts = shapely.get_parts(whole if outline is None else whole.intersection(outline))
         if (cut := polygons_of(shapely.multipolygons(parts[shapely.area(parts) > 0]))).area:
             merged[value] = cut
     return merged
@@ -68,18 +69,18 @@ def _write_tables(results: Results, path: Path) -> list[Layer]:
         columns: dict[str, list[object]] = {
             "code": [c.value for c in classes],
             "label": [c.label(say) for c in classes],
-            "area_km2": [area_km2(reproject(polygons[c.value], area.grid.crs, WGS84)) for c in classes],
+            "area_km2": [area_km2(to_wgs84(polygons[c.value], area.grid.crs)) for c in classes],
             **({} if layer.kind.basis == "classes" else {"target": [case.target] * len(classes)}),
             **{key: [value] * len(classes) for key, value in shared.items()},
         }
         _write(path, table_name(layer), columns, [polygons[c.value] for c in classes], area.grid.crs)
-    _write(path, "border", {"name": [results.place or say("whole_area")]}, [area.outline], WGS84)
+    _write(path, "border", {"name": [results.place or say("whole_area")]}, [in_frame(area.outline, area.frame)], WGS84)
     if area.regions.names:
         _write(
             path,
             "regions",
             {"name": [*area.regions.names], "code": [*area.regions.codes]},
-            [*area.regions.geometries],
+            [*in_frame(area.regions.geometries, area.frame)],
             WGS84,
         )
     return layers

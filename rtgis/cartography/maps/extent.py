@@ -5,8 +5,9 @@ import rasterio
 import shapely
 
 from rtgis.core.numerics import Array, Floats
-from rtgis.geo.crs import METRES_PER_DEGREE, WGS84, Geometry, transform
+from rtgis.geo.crs import METRES_PER_DEGREE, WGS84, Geometry, near_longitude, transform
 from rtgis.geo.grid import Grid, Window
+from rtgis.geo.longitudes import in_frame, together
 from rtgis.study.run.results import Results
 
 _APART_DEGREES = 3.0
@@ -43,15 +44,19 @@ def _is_covered(results: Results, land: Geometry) -> bool:
 
 
 def covered_land(results: Results) -> list[Geometry]:
-    """Return the groups of the border's parts in which the hazard has values, largest first."""
+    """Return the groups of the border's parts in which the hazard has values, largest first.
+
+    They are in one piece, and so may reach beyond 180°.
+    """
     area = results.area
     if area.border is None:
         places, cell = _known_places(results, area.grid.whole)
+        places[:, 0] = near_longitude(places[:, 0], area.frame)
         margin = max(cell, 1e-4)
-        return [
-            shapely.box(*places.min(axis=0) - margin, *places.max(axis=0) + margin) if len(places) else area.outline
-        ]
-    parts = shapely.get_parts(area.outline)
+        if not len(places):
+            return [in_frame(area.outline, area.frame)]
+        return [shapely.box(*places.min(axis=0) - margin, *places.max(axis=0) + margin)]
+    parts = shapely.get_parts(together(area.outline))
     reach = shapely.buffer(shapely.convex_hull(parts), _APART_DEGREES / 2, quad_segs=2)
     groups = [
         shapely.multipolygons(parts[shapely.intersects(parts, blob)])

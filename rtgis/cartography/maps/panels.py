@@ -18,11 +18,10 @@ from rtgis.geo.crs import (
     equal_area_crs,
     near_longitude,
     parse_crs,
-    polygons_of,
-    reproject,
     transform,
 )
 from rtgis.geo.grid import Grid, Window
+from rtgis.geo.longitudes import clipped, from_wgs84, to_wgs84
 from rtgis.study.run.results import Results
 
 OVERVIEW = 1200  # Cells along the longer side, at most, that a map is drawn from.
@@ -55,21 +54,21 @@ class Panel:
         lon, lat = transform(x, y, self.crs, WGS84)
         lon = near_longitude(lon, lon[12, 12])  # So that a view across the date line has one span.
         seen = np.isfinite(lon + lat)
-        return lon[seen].min(), lat[seen].min(), lon[seen].max(), lat[seen].max()
+        south, north = lat[seen].min(), lat[seen].max()
+        if np.ptp(lon[seen]) > 300:  # The whole world, or a pole.
+            return -180, max(south - 10, -90), 180, min(north + 10, 90)
+        return lon[seen].min(), south, lon[seen].max(), north
 
     def project(self, geometries: Geometry) -> Geometry:
         """Return the visible parts of an array of WGS 84 polygons, in the panel's projection."""
-        near = np.clip(np.add(self.lon_lat_bounds, (-1, -1, 1, 1)), (-400, -90, -400, -90), (400, 90, 400, 90))
-        turns = [turn for turn in (-360, 0, 360) if (near[0] + turn < 180 and near[2] + turn > -180) or not turn]
-        boxes = (near + np.array([turn, 0, turn, 0]) for turn in (turns if near[2] - near[0] < 340 else [0]))
-        cut = np.concatenate([shapely.clip_by_rect(np.asarray(geometries, object), *box) for box in boxes])
-        shown = reproject(cut[~shapely.is_empty(cut)], WGS84, self.crs)
-        return shown[np.isfinite(shapely.bounds(shown)).all(axis=1)] if len(shown) else shown
+        west, south, east, north = self.lon_lat_bounds
+        near = clipped(np.asarray(geometries, object), (west - 1, south - 1, east + 1, north + 1))
+        return from_wgs84(near[~shapely.is_empty(near)], self.crs)
 
     @cached_property
     def border(self) -> Geometry:
         """All of the study's outline that is in view."""
-        return shapely.union_all(polygons_of(self.project([self.results.area.outline])))
+        return shapely.union_all(self.project([self.results.area.outline]))
 
     @cached_property
     def countries(self) -> Geometry:
@@ -99,7 +98,7 @@ class Panel:
         grid = self.results.area.grid
         window = grid.whole
         if max(grid.width, grid.height) > OVERVIEW:
-            window = window_of(grid, reproject(self.border, self.crs, WGS84)) or window
+            window = window_of(grid, to_wgs84(self.border, self.crs)) or window
         return window, grid.part(window).thinned(OVERVIEW)
 
     def read(self, key: str) -> Array:
@@ -170,8 +169,7 @@ def _panel(results: Results, land: Geometry, margin: float, crs: CRS | None = No
     crs = crs or equal_area_crs((west + east) / 2, (south + north) / 2)
     if east - west > 200:  # A view of the whole world.
         crs = CRS("ESRI:54035")
-        land = land.intersection(shapely.box(-180, -90, 180, 90))
-    shape = polygons_of(reproject(land, WGS84, crs))
+    shape = from_wgs84(land, crs)
     west, south, east, north = shape.bounds
     longest = max(east - west, north - south)
     dx, dy = (max(margin * longest, (0.45 * longest - side) / 2) for side in (east - west, north - south))

@@ -108,7 +108,7 @@ class GriddedField(Field):
     def read(self, window: Window) -> Floats:
         """Return the values of a window of the field's own grid."""
         rows, cols = np.indices(window[2:]).reshape(2, -1)
-        return self.cells(rows + window.row, cols + window.col)
+        return self.cells(rows + window.row, self.grid.wrapped(cols + window.col))
 
     def at(self, x: Floats, y: Floats, crs: CRS) -> Floats:
         return self.cells(*self.grid.cells_at(x, y, crs))
@@ -118,7 +118,8 @@ class GriddedField(Field):
         row, col = (position - 0.5 for position in self.grid.position(x, y, crs))
         top, left = np.floor(row).astype(np.intp), np.floor(col).astype(np.intp)
         steps = [(1, 1), (1, 0), (0, 1), (0, 0)]  # On a tie, the first is the cell that holds the point.
-        values = self.cells(np.concatenate([top + i for i, _ in steps]), np.concatenate([left + j for _, j in steps]))
+        cols = self.grid.wrapped(np.concatenate([left + j for _, j in steps]))
+        values = self.cells(np.concatenate([top + i for i, _ in steps]), cols)
         return [
             (v, np.abs(row - top - i), np.abs(col - left - j))
             for v, (i, j) in zip(np.split(values, 4), steps, strict=True)
@@ -138,14 +139,15 @@ class GriddedField(Field):
             rows, cols = np.floor(row).astype(np.intp) + i - 1, np.floor(col).astype(np.intp) + j - 1
             distance = np.hypot(rows + 0.5 - row, cols + 0.5 - col)
             near = np.flatnonzero(distance < least)
-            values = self.cells(rows[near], cols[near])
+            values = self.cells(rows[near], self.grid.wrapped(cols[near]))
             known = ~np.isnan(values).all(axis=1)
             best[near[known]], least[near[known]] = values[known], distance[near[known]]
         return best
 
     def on(self, grid: Grid, window: Window) -> Floats:
         offset = grid.offset_in(self.grid)
-        if offset is None:
+        is_beyond = offset is not None and not 0 <= offset[1] <= self.grid.width - grid.width
+        if offset is None or (is_beyond and self.grid.crs.is_geographic and self.grid.turn is None):
             return super().on(grid, window)
         return self.read(window._replace(row=window.row + offset[0], col=window.col + offset[1]))
 

@@ -5,8 +5,9 @@ import shapely
 from pyproj import CRS
 
 from rtgis.core.numerics import Array, Floats
-from rtgis.geo.crs import transform
+from rtgis.geo.crs import near_longitude, transform
 from rtgis.geo.grid import Grid, round_step
+from rtgis.geo.longitudes import cut_at_180, frame_of, in_frame
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field
 
@@ -19,6 +20,11 @@ class ZoneField(Field):
     def __init__(
         self, geometries: Array, crs: CRS, values: Floats, holds_rates: bool, names: tuple[str, ...] | None = None
     ) -> None:
+        self._centre = 0.0
+        if crs.is_geographic:
+            geometries = in_frame(cut_at_180(geometries))
+            self._centre = frame_of(geometries)
+            geometries = in_frame(geometries, self._centre)
         self.geometries, self.values, self.crs = geometries, values, crs
         self.holds_rates, self.count = holds_rates, values.shape[1]
         self._rising = np.argsort(np.nansum(values, axis=1), kind="stable")
@@ -32,7 +38,10 @@ class ZoneField(Field):
         return Grid.covering(self.crs, bounds, round_step(max(east - west, north - south) / _CELLS_ACROSS))
 
     def at(self, x: Floats, y: Floats, crs: CRS) -> Floats:
-        places = shapely.STRtree(shapely.points(*transform(x, y, crs, self.crs)))
+        x, y = transform(x, y, crs, self.crs)
+        if self.crs.is_geographic:
+            x = near_longitude(x, self._centre)
+        places = shapely.STRtree(shapely.points(x, y))
         zone, place = places.query(self.geometries[self._rising], predicate="intersects")
         highest = np.full(len(x), -1)
         np.maximum.at(highest, place, zone)
