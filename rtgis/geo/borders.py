@@ -1,7 +1,7 @@
 """Countries and regions: the bundled ones, or the user's."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -9,13 +9,16 @@ import numpy as np
 import shapely
 
 from rtgis.core.numerics import Floats
-from rtgis.errors import InputError, suggest
+from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.bundled import data_path
 from rtgis.files.reading import split_part
 from rtgis.files.tables import fold
-from rtgis.geo.crs import WGS84, Geometry, polygons_of, reproject
+from rtgis.geo.crs import WGS84, Geometry, area_km2
+from rtgis.geo.keys import CODE_FIELDS as CODE_FIELDS, NAME_FIELDS as NAME_FIELDS, names_and_keys
+from rtgis.geo.longitudes import cut_at_180, jumps_over_180, to_wgs84
+from rtgis.geo.population import max_people
 from rtgis.geo.vectors import Frame, fields_of, in_zip, read_vector
-from rtgis.text import LANGUAGES
+from rtgis.text import LANGUAGES, Note
 
 BKG = "© GeoBasis-DE / BKG 2016 (Daten verändert)"
 DESTATIS = "© Statistisches Bundesamt (Destatis) 2019, 31.12.2018 (CC BY 4.0)"
@@ -28,8 +31,6 @@ BUNDLED_REGIONS = {
     "es-municipios": IGN,
 }
 NATURAL_EARTH = "Natural Earth"
-NAME_FIELDS = ("name", "gen", "nombre", "nameunit", "nutsname", "launame", "bezeichnung", "region", "municipio")
-CODE_FIELDS = ("code", "ags", "ars", "codigo", "natcode", "nutsid", "lauid", "id")
 _COUNTING = "Give --population the column that counts the people."
 _OTHER_NAMES = {"uk": "GB", "el": "GR", "turkiye": "TR", "italia": "IT"}
 
@@ -41,6 +42,7 @@ class Border:
     geometry: Geometry
     names: tuple[str, ...]
     code: str | None = None
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Regions:
     credit: str = ""
     population: tuple[float, ...] | None = None  # NaN where it is not known.
     population_credit: str = ""
+    notes: tuple[Note, ...] = ()
 
 
 @cache
@@ -76,27 +79,43 @@ def country_border(name: str) -> Border:
     raise InputError(f"There is no country '{name}'. {hint}")
 
 
-def _polygon_layer(source: str) -> Frame:
-    frame = read_vector(source)
-    if not frame.geom_type.isin(["Polygon", "MultiPolygon"]).all():
+def _polygon_layer(source: str) -> tuple[Frame, list[Note]]:
+    """Return the user's polygons in WGS 84, and warnings. A row without a shape has an empty one."""
+    frame = read_vector(source, shapes_optional=True)
+    shapes = np.where(frame.geometry.isna() | frame.geometry.is_empty, shapely.Polygon(), frame.geometry.to_numpy())
+    if np.any(shapely.get_dimensions(shapes) < 2):
         raise InputError(f"{source} holds points or lines, and areas are needed. Export the polygons.")
-    frame = frame.set_geometry(
-        polygons_of(reproject(polygons_of(frame.geometry.to_numpy()), frame.crs, WGS84)), crs=WGS84
-    )
-    if frame.geometry.is_empty.all():
-        raise InputError(f"{source} has no polygon with an area. Export it again.")
-    return frame[~frame.geometry.is_empty]
+    notes = []
+    if frame.crs.is_geographic and jumps_over_180(shapes).any():
+        shapes = cut_at_180(shapes)
+        notes.append(Note("shapes_jump", file=split_part(source)[0].name))
+    shapes = to_wgs84(shapes, frame.crs)
+    if shapely.is_empty(shapes).all():
+        raise InputError(f"{source} has no polygon with an area. Export it again, and check its CRS.")
+    return frame.set_geometry(shapes, crs=WGS84), notes
+
+
+def _left_out(source: str, frame: Frame, names: list[str]) -> list[Note]:
+    """Return the warning that names the rows without an area."""
+    missing = [name for name, is_empty in zip(names, frame.geometry.is_empty, strict=True) if is_empty]
+    file = split_part(source)[0].name
+    return [Note("shapes_missing", file=file, count=len(missing), rows=shortlist(missing))] if missing else []
 
 
 def read_boundary(source: str) -> Border:
     """Return the union of the polygons in the user's file."""
-    return Border(shapely.union_all(_polygon_layer(source).geometry.values), (split_part(source)[0].stem,) * 3)
+    frame, notes = _polygon_layer(source)
+    if frame.geometry.is_empty.any():
+        names = names_and_keys(fields_of(source, frame), None, None, None)[0]
+        notes += _left_out(source, frame, names)
+    return Border(shapely.union_all(frame.geometry.values), (split_part(source)[0].stem,) * 3, notes=tuple(notes))
 
 
 def _regions(
     names: list[str], codes: list[str], frame: Frame, credit: str, people: Floats | None = None, counted_by: str = ""
 ) -> Regions:
-    order = sorted(range(len(names)), key=lambda row: (fold(names[row]), codes[row]))
+    with_area = np.flatnonzero(~frame.geometry.is_empty).tolist()
+    order = sorted(with_area, key=lambda row: (fold(names[row]), codes[row]))
     return Regions(
         names=tuple(names[row] for row in order),
         codes=tuple(codes[row] for row in order),
@@ -139,7 +158,14 @@ def _people_in(source: str, frame: Frame, names: list[str], column: str) -> Floa
         raise InputError(
             f"{source} gives {names[row]} {people[row]:g} people in '{header}'. Correct it, or leave it empty."
         )
-    if not np.nansum(people):
+    areas = area_km2(frame.geometry.to_numpy())
+    if np.any(impossible := (people > max_people(areas)) & (areas > 0)):
+        row = int(np.argmax(impossible))
+        raise InputError(
+            f"{source} gives {names[row]} {people[row]:,.0f} people in '{header}', and so many cannot live on "
+            f"{areas[row]:,.1f} km². If that stands for no data, leave it empty. {_COUNTING}"
+        )
+    if not np.nansum(people[areas > 0]):
         raise InputError(f"{source} has nobody in '{header}'. {_COUNTING}")
     return people
 
@@ -156,27 +182,25 @@ def _bundled_regions(name: str, column: str | None) -> Regions:
     return _regions(names, codes, frame, BUNDLED_REGIONS[name])
 
 
-def read_regions(source: str, population: str | None = None) -> Regions:
-    """Return a bundled set of regions, or those in the user's file, named by the field that looks like a name.
-
-    *population* is the column that counts their people.
-    """
+def read_regions(
+    source: str, population: str | None = None, name_field: str | None = None, key_field: str | None = None
+) -> Regions:
+    """Return a bundled set of regions, or those in the user's file. *population* is the column that counts people."""
     if source.casefold() in BUNDLED_REGIONS:
+        if name_field or key_field:
+            raise InputError(f"{source} has its names and keys. Drop --region-name and --region-key.")
         return _bundled_regions(source.casefold(), population)
     if not Path(source).suffix and not Path(source).exists():
         raise InputError(
             f"'{source}' is neither a file nor a bundled set of regions. {suggest(source, BUNDLED_REGIONS)}"
         )
-    frame = _polygon_layer(source)
-    table = fields_of(source, frame)
-    keys = [fold(header) for header in table.headers]
-    named = [keys.index(key) for key in NAME_FIELDS if key in keys]
-    named += [i for i, key in enumerate(keys) if "name" in key or "nom" in key]
-    named += [i for i in range(len(keys)) if not table.is_numeric(i)]
-    coded = [keys.index(key) for key in CODE_FIELDS if key in keys]
-    codes = table.texts(coded[0]) if coded else [str(i + 1) for i in range(len(frame))]
-    names = [name or code for name, code in zip(table.texts(named[0]), codes, strict=True)] if named else codes
+    frame, notes = _polygon_layer(source)
+    names, keys, of_fields = names_and_keys(fields_of(source, frame), name_field, key_field, population)
+    notes += [*of_fields, *_left_out(source, frame, names)]
     file = split_part(source)[0].name
     if population is None:
-        return _regions(names, codes, frame, file)
-    return _regions(names, codes, frame, file, _people_in(source, frame, names, population), f"{file}, {population}")
+        regions = _regions(names, keys, frame, file)
+    else:
+        people = _people_in(source, frame, names, population)
+        regions = _regions(names, keys, frame, file, people, f"{file}, {population}")
+    return replace(regions, notes=tuple(notes))

@@ -24,6 +24,10 @@ from rtgis.geo.zonal import Cover, Outlines
 
 _SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".nc", ".grd", ".bil")
 _DENSITY = re.compile(r"densi|dichte|(/|per|pro|por)[ _]*(sq|km|ha\b|hect|m2|m²)|km\W*2|km²", re.IGNORECASE)
+_WORLDPOP_DENSITY = re.compile(r"(?<![a-z])(pd|pph)(?![a-z])", re.IGNORECASE)  # People per km², and per hectare.
+_INTEGER_FILLS = (2**31 - 1, 2**31, 2**32 - 1, 2**32)  # The largest integers, also as single precision rounds them.
+# Twice the most crowded square kilometres, with room for a model that puts a whole town into one cell.
+_MAX_DENSITY, _MAX_CROWD, WORLD_POPULATION = 500_000, 200_000, 1.2e10
 _FILL = 1e30  # The usual fill values lie beyond, and files often do not declare them.
 _PARTS = 1_000_000  # A small raster is cut into about so many parts.
 _FINE, _MOST_PARTS = 32, 6_000_000  # So many parts go along a side of a cell of the map, unless they get too many.
@@ -34,6 +38,11 @@ def names_raster(name: str, path: str | Path) -> bool:
     """Whether --population *name*, which as a file would lie at *path*, means a raster and not a column."""
     suffix = split_part(name)[0].suffix.casefold()
     return suffix in _SUFFIXES or (bool(suffix) and split_part(str(path))[0].is_file())
+
+
+def max_people(km2: Floats) -> Floats:
+    """Return more people than can live on so many km²."""
+    return np.minimum(_MAX_CROWD + _MAX_DENSITY * km2, WORLD_POPULATION)
 
 
 class Parcels(NamedTuple):
@@ -120,22 +129,30 @@ class PopulationRaster:
     def is_named_density(self) -> bool:
         """Whether the file's name or its band's suggests people per area."""
         with _opened(self.path) as raster:
-            return bool(_DENSITY.search(f"{self.path.stem} {raster.descriptions[self.band - 1] or ''}"))
+            names = f"{self.path.stem} {raster.descriptions[self.band - 1] or ''}"
+        return bool(_DENSITY.search(names) or _WORLDPOP_DENSITY.search(names))
 
     def read(self, window: Window) -> Floats:
-        """Return the people in a window's cells, with NaN where there is no value."""
+        """Return the people in a window's cells, with NaN where there is no value. Refuse impossible numbers."""
         top = self.grid.height - window.row - window.height if self.south_up else window.row
         with _opened(self.path) as raster:
             stored = raster.read(self.band, window=window._replace(row=top).ranges, masked=True)
-            people = np.asarray(stored.astype(float).filled(np.nan))
-            people[np.abs(people) > _FILL] = np.nan
-            people = people * raster.scales[self.band - 1] + raster.offsets[self.band - 1]
-        if np.any(people < 0):
+            scale, offset = raster.scales[self.band - 1], raster.offsets[self.band - 1]
+        values = np.asarray(stored.astype(float).filled(np.nan))[:: -1 if self.south_up else 1]
+        if np.any(np.abs(values) >= min(_INTEGER_FILLS)):
+            values[(np.abs(values) > _FILL) | np.isin(np.abs(values), _INTEGER_FILLS)] = np.nan
+        people = np.asarray(values * scale + offset)
+        is_impossible = people < 0
+        if stored.dtype.kind in "iu" and stored.dtype.itemsize == 2:
+            is_impossible |= values == np.iinfo(stored.dtype).max
+        if np.any(people > _MAX_CROWD):
+            is_impossible |= people > max_people(self.grid.cell_areas(window))
+        if is_impossible.any():
             raise InputError(
-                f"--population {self.path} has cells with {np.nanmin(people):g} people. "
+                f"--population {self.path} has cells with {people[is_impossible][0]:.10g} people, which cannot be. "
                 "If that stands for no data, declare it as the raster's nodata value; otherwise correct it."
             )
-        return np.asarray(people[::-1] if self.south_up else people)
+        return people
 
     def total(self) -> float:
         """Return the people of the whole raster."""

@@ -17,9 +17,9 @@ from pyproj import CRS
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.reading import decode, require_file, split_part
 from rtgis.files.tables import Table
-from rtgis.geo.crs import check_on_earth, check_reach
+from rtgis.geo.crs import WGS84, check_on_earth, check_reach
 
-SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".zip", ".kml", ".gml")
+SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".topojson", ".fgb", ".zip", ".kml", ".gml")
 Frame = Any  # A GeoDataFrame.
 
 
@@ -79,8 +79,30 @@ def _check_whole(path: Path, frame: Frame) -> None:
             raise InputError(f'{path} has features whose "type" is not "Feature" ({lost}). Correct them.')
 
 
+def _is_cut_short(path: Path) -> bool:
+    """Whether a Shapefile is shorter than its header says. GDAL then reads its last rows as having no shape."""
+    if path.suffix.casefold() != ".shp":
+        return False
+    with path.open("rb") as file:
+        return path.stat().st_size < 2 * int.from_bytes(file.read(28)[24:], "big")
+
+
+def _check_shapes(path: Path, frame: Frame, shapes_optional: bool) -> None:
+    is_missing = frame.geometry.isna().to_numpy()
+    if is_missing.all() or _is_cut_short(path):
+        raise InputError(f"{path} is empty, truncated, or has no geometry. Export it again.")
+    if is_missing.any() and not shapes_optional:
+        rows = shortlist(np.flatnonzero(is_missing) + 1)
+        raise InputError(f"{path} has features without geometry: number {rows}. Export it again without them.")
+
+
 def read_vector(
-    source: str, crs: CRS | None = None, *, fix: str = "Save it again with its CRS", encoding: str | None = None
+    source: str,
+    crs: CRS | None = None,
+    *,
+    fix: str = "Save it again with its CRS",
+    encoding: str | None = None,
+    shapes_optional: bool = False,
 ) -> Frame:
     """Read the one layer in *source*, or ``file::layer``. A *crs* replaces its own, the attribute ``stated_crs``."""
     import pyogrio
@@ -98,14 +120,15 @@ def read_vector(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             frame = pyogrio.read_dataframe(dataset, layer=layer, force_2d=True, encoding=encoding)
+            if frame.crs is None and pyogrio.read_info(dataset, layer=layer)["driver"] == "TopoJSON":
+                frame = frame.set_crs(WGS84)  # The format has no place for one, and follows GeoJSON.
     except (RuntimeError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} is truncated or not a vector file ({error}). Export it again.") from error
     except shapely.errors.GEOSException as error:
         raise InputError(f"{path} has a broken shape ({error}). Repair it, or export it again.") from error
     if not np.isfinite(shapely.get_coordinates(frame.geometry.to_numpy())).all():
         raise InputError(f"{path} has coordinates that are no numbers. Repair them, or export it again.")
-    if frame.geometry.isna().any() or frame.empty:
-        raise InputError(f"{path} is empty, truncated, or has features without geometry. Export it again without them.")
+    _check_shapes(path, frame, shapes_optional)
     _check_whole(path, frame)
     if crs is None and frame.crs is None:
         raise InputError(f"{path} does not say its coordinate system. {fix}.")

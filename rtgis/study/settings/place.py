@@ -56,6 +56,8 @@ class PlaceSettings(AreaSettings):
     regions: PathText | None = setting(
         "FILE", f"Regions of the tables: a vector file, or one of {', '.join(BUNDLED_REGIONS)}.", accepts=PATH
     )
+    region_name: str | None = setting("FIELD", "The field of --regions that names them. Default: the likeliest.")
+    region_key: str | None = setting("FIELD", "The field with their official key. Default: the likeliest.")
     population: PathText | None = setting(
         "RASTER|COLUMN", "A raster of people per cell, or a column of --regions. de-kreise has its own.", accepts=PATH
     )
