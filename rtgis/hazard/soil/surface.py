@@ -124,7 +124,7 @@ class Soils:
                 "Use hazard on softer rock, or give a site study with --amplification."
             )
         if given not in self._sources:
-            self._sources[given] = read_vs30(given, self.sites)
+            self._sources[given] = read_vs30(given, self.sites, hazard.settings.input_crs)
         term = SiteTerm.at(_period_of(hazard.selection))
         return Vs30Soil(self._sources[given], ground.vs30 or USUAL_ROCK, term, _rock_pga(hazard))
 

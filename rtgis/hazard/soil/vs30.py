@@ -1,43 +1,31 @@
 """Where the Vs30 of each place comes from: one value, a raster, or a column of a table of sites."""
 
 import re
-import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from rasterio.errors import NotGeoreferencedWarning
 
 from rtgis.core.numerics import Bools, Floats
 from rtgis.core.units import NUMBER, to_float
 from rtgis.errors import InputError
-from rtgis.files.reading import require_file
+from rtgis.files.reading import split_part
 from rtgis.files.tables import Table
 from rtgis.files.tables.table import split_unit
-from rtgis.geo.crs import parse_crs
 from rtgis.geo.grid import Grid
 from rtgis.geo.places import Points
-from rtgis.hazard.fields.base import Conversion
-from rtgis.hazard.fields.raster import RasterField, open_raster
-from rtgis.hazard.readers.raster import first_band
+from rtgis.hazard.fields.base import Field, GriddedField
 from rtgis.hazard.soil.site_term import LEAST_VS30, MOST_VS30
+from rtgis.hazard.soil.vs30_files import read_vs30_file, to_metres_per_second
 
 _RANGE = f"{LEAST_VS30:g} to {MOST_VS30:g} m/s"
-_SPEEDS = {"m/s": 1.0, "ms-1": 1.0, "km/s": 1000.0, "cm/s": 0.01, "ft/s": 0.3048, "fps": 0.3048}
 
 
 def in_range(vs30: Floats) -> Bools:
     """Return where the model holds."""
     return (vs30 >= LEAST_VS30 * (1 - 1e-6)) & (vs30 <= MOST_VS30 * (1 + 1e-6))
-
-
-def _to_si(unit: str | None, origin: str) -> float:
-    """Return the factor from *unit* to m/s, which is the unit of a Vs30 that states none."""
-    key = re.sub(r"[\s^*.]", "", (unit or "m/s").casefold()).replace("sec", "s")
-    if key not in _SPEEDS:
-        raise InputError(f"{origin} has the unit '{unit}', which is no speed. Give Vs30 in m/s, km/s or ft/s.")
-    return _SPEEDS[key]
 
 
 def speed_in(text: str) -> float | None:
@@ -49,7 +37,7 @@ def speed_in(text: str) -> float | None:
     if re.fullmatch(r"\d{3,},\s*\d{3,}[\d,\s]*", text.strip()):
         raise InputError(f"'{text}' looks like a list. Give one value; a study file's scenarios can compare soils.")
     found = re.fullmatch(rf"([-+]?{NUMBER})\s*([a-z]+/s(?:ec)?|fps)?", text.strip().casefold())
-    return to_float(found[1]) * _to_si(found[2], f"'{text}'") if found else None
+    return to_float(found[1]) * to_metres_per_second(found[2], f"'{text}'") if found else None
 
 
 def checked_value(vs30: float) -> float:
@@ -109,30 +97,23 @@ class Vs30Value(Vs30):
         return np.full(len(places), self.value)
 
 
-class Vs30Raster(Vs30):
-    """A raster in any CRS. A place takes the value of the cell that holds it, since ground changes in steps."""
+class Vs30Field(Vs30):
+    """A raster or points, in any CRS. Ground changes in steps, so a place takes its cell or else the nearest point."""
 
-    def __init__(self, path: Path) -> None:
-        require_file(path)
-        with (
-            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-            open_raster(str(path.absolute())) as raster,
-        ):
-            if raster.count != 1:
-                raise InputError(f"{path} has {raster.count} bands. For --vs30, save the one with Vs30 on its own.")
-            if not raster.crs:
-                raise InputError(f"{path} has no coordinate system. Assign one, for example with gdal_edit -a_srs.")
-            band = first_band(raster, path, parse_crs(raster.crs.to_string()))
-            unit = raster.units[0] or raster.tags(1).get("units") or raster.tags().get("unit")
-        self.name, self.field = path.name, RasterField([band], [Conversion(_to_si(unit, str(path)))], False)
-        _check_magnitude(self.field.sample(), str(path))
+    def __init__(self, path: Path, field: Field) -> None:
+        self.name, self.field = path.name, field
+        _check_magnitude(field.sample(), str(path))
 
     def at(self, places: Points) -> Floats:
-        return self.field.at(places.x, places.y, places.crs)[:, 0]
+        look_up = self.field.at if isinstance(self.field, GriddedField) else self.field.nearest
+        return look_up(places.x, places.y, places.crs)[:, 0]
 
-    @property
-    def grid(self) -> Grid:
-        return self.field.grid
+    @cached_property
+    def grid(self) -> Grid | None:
+        try:
+            return self.field.own_grid()
+        except InputError:  # Single sites, or a few clusters of them.
+            return None
 
     @property
     def files(self) -> list[str]:
@@ -146,7 +127,7 @@ class Vs30Column(Vs30):
         header = table.headers[column]
         origin = f"the column '{header}' of {table.name}"
         self.name = f"{Path(table.name).name}, {header}"
-        self.values = table.numbers(column) * _to_si(split_unit(header)[1], origin)
+        self.values = table.numbers(column) * to_metres_per_second(split_unit(header)[1], origin)
         _check_magnitude(self.values, origin)
 
     def at(self, places: Points) -> Floats:
@@ -155,12 +136,16 @@ class Vs30Column(Vs30):
         return self.values
 
 
-def read_vs30(given: float | str, sites: Table | None) -> Vs30:
-    """Return the Vs30 that --vs30 gives: a value, a raster, or a column of the table of *sites*."""
+def read_vs30(given: float | str, sites: Table | None, input_crs: str | None = None) -> Vs30:
+    """Return the Vs30 that --vs30 gives: a value, a file, or a column of the table of *sites*.
+
+    *input_crs* stands in where a file does not state its own.
+    """
     if not isinstance(given, str):
         return Vs30Value(given)
-    if Path(given).is_file() or (Path(given).suffix and not (sites and given in sites.headers)):
-        return Vs30Raster(Path(given))
+    path = split_part(given)[0]
+    if path.is_file() or (path.suffix and not (sites and given in sites.headers)):
+        return Vs30Field(path, read_vs30_file(given, input_crs))
     if sites is None:
         raise InputError(f"--vs30 {given} is neither a value in m/s nor a raster. A column needs a table in --sites.")
     return Vs30Column(sites, sites.index(given))
