@@ -1,6 +1,6 @@
 """The hazard of one measure and statistic, ready to give curves for any window or place."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from pyproj import CRS
@@ -11,6 +11,7 @@ from rtgis.core.units import Unit
 from rtgis.geo.grid import Grid
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field
+from rtgis.hazard.fields.stepped import SteppedField
 from rtgis.hazard.ground import Ground
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
@@ -96,6 +97,11 @@ class CurveSet:
         axis = f"at {periods} years" if periods else f"curves at {len(self.axis)} levels"
         extent = f"{len(self.sites):,} sites" if self.sites else str(self.grid)
         return f"{' '.join(filter(None, (self.statistic, self.imt, axis)))}; {extent}"
+
+    def stepped(self) -> "CurveSet":
+        """Return the hazard as its own map shows it on any grid: the same curve all over each of its cells."""
+        shape = self.shape and replace(self.shape, values=SteppedField(self.shape.values, self.grid))
+        return replace(self, values=SteppedField(self.values, self.grid), shape=shape)
 
     def unseen_gaps(self, values: Floats) -> int:
         """Count the places among *values* that lack a part of their curve, unless reading has counted them."""

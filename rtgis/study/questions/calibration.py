@@ -16,13 +16,14 @@ from rtgis.geo.zonal import Outlines
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.risk.solver import blocks
-from rtgis.study.cases import Case, prepare, soils_of
+from rtgis.study.cases import Case, prepare
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.layers.troubles import count_soil_troubles, counted_notes
 from rtgis.study.run.area import Area, lay_out, read_border
+from rtgis.study.run.grids import Inputs
 from rtgis.study.run.statistics import Statistics, WeightedTally
 from rtgis.study.run.store import Store
 from rtgis.study.run.tiles import GENERAL, Computed, Progress, Troubles, run_tiles
@@ -78,7 +79,7 @@ def _parts(area: Area) -> tuple[list[Geometry], Floats]:
     """Return the part of each region that lies in the study, and its people per km²."""
     regions = area.regions.geometries
     cut = cut_by(area.outline, regions, is_country=bool(area.border and area.border.code))
-    density = np.nan_to_num(np.array(area.regions.population) / [area_km2(one) for one in regions])
+    density = np.nan_to_num(np.array(area.regions.population) / area_km2(regions))
     return [cut.get(row, region) for row, region in enumerate(regions)], density
 
 
@@ -108,7 +109,7 @@ def _by_people(area: Area, computed: Computed, keys: list[str]) -> tuple[dict[st
         raise InputError("Nobody lives where the hazard has values. Check --population and --regions.")
     if area.regions.population:
         parts, density = _parts(area)
-        total = float(density @ [area_km2(part) for part in parts])  # Some may live off the grid.
+        total = float(density @ area_km2(parts))  # Some may live off the grid.
     notes = [Note("population_left_out", count=max(round(total - counted), 1))] if counted < 0.999 * total else []
     return {key: tally.statistics(computed.statistics[key].count) for key, tally in tallies.items()}, counted, notes
 
@@ -130,7 +131,7 @@ def _run(dataset: Hazard, settings: Study, period: float | None, progress: Progr
     hazard = case.hazard
     if period and not isinstance(case.model, Generic):
         raise InputError(f"{case.model.name} has no single P to convert. Use a generic model, such as luco-2007.")
-    area = lay_out(hazard, settings, read_border(settings), soils_of([case]))
+    area = lay_out([Inputs(hazard, case.vs30)], settings, read_border(settings))
     computed = run_tiles(area, _TodaysRisk(case, period), settings, progress)
     keys = ["p", "z"] if period else ["failure_rate"]
     if not computed.statistics[keys[0]].count:

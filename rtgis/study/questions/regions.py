@@ -16,6 +16,7 @@ from rtgis.geo.places import Town, main_towns
 from rtgis.geo.zonal import Totals, Zonal
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries import zones
+from rtgis.study.questions.totals import check_areas, check_people
 from rtgis.study.run.people import Census
 from rtgis.study.run.results import Results
 from rtgis.study.run.store import Store
@@ -152,6 +153,7 @@ def _count_people(results: Results, census: Census, areas: Floats, cut: dict[int
         counts["total"] += np.bincount(polygons, people, len(geometries))
         for area, (key, codes) in kinds.items():
             counts[area] += np.bincount(polygons, people * np.isin(read(key), codes), len(geometries))
+    check_people(census.raster.path.name, counts["total"][-1], census.total)
     found = {key: np.append(people[: len(parts)], people[-1]) for key, people in counts.items()}
     found["inside"] = found["total"].copy()
     found["total"][list(cut)] = counts["total"][len(parts) : -1]
@@ -163,9 +165,11 @@ def _measure(results: Results) -> _Measured:
     outline, regions = area.outline, area.regions.geometries
     cut = cut_by(outline, regions, is_country=bool(area.border and area.border.code)) if regions else {}
     parts = [cut.get(row, region) for row, region in enumerate(regions)]
-    zonal = Zonal(area.grid, [*(parts or [outline]), outline])
+    shapes = np.array([*(parts or [outline]), outline], object)
+    zonal = Zonal(area.grid, shapes)
     for window in area.grid.tiles(512, max(4096 // len(results.cases), 512)):
         zonal.add(window, _arrays(results, window))
+    check_areas(area.grid, shapes, zonal.covered, [*(area.regions.names or [""]), results.place or "the study area"])
     inside = zonal.areas()
     areas = inside.copy()
     for row in cut:

@@ -1,6 +1,5 @@
 """Where a study lies: its grid, its border and its regions."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,16 +8,20 @@ import shapely
 
 from rtgis.errors import InputError
 from rtgis.geo.borders import Border, Regions, country_border, country_regions, read_boundary, read_regions
-from rtgis.geo.crs import WGS84, Geometry, metres_per_unit, parse_crs, reproject, same_crs, transform
-from rtgis.geo.grid import Grid, round_step
+from rtgis.geo.crs import WGS84, Geometry, spread_over, transform
+from rtgis.geo.grid import Grid
+from rtgis.geo.longitudes import frame_of
 from rtgis.geo.places import Points
 from rtgis.geo.population import PopulationRaster, names_raster
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.rules import country_of
-from rtgis.study.run.people import Census, census_of, check_regions
+from rtgis.study.run.grids import Inputs, grid_of, no_overlap
+from rtgis.study.run.people import Census, census_of, check_regions, compare_with_official
 from rtgis.study.settings.place import PlaceSettings
 from rtgis.text import Note
+
+__all__ = ["Area", "country_for_rule", "lay_out", "no_overlap", "read_border"]
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,19 @@ class Area:
         """The border in WGS 84, or without one the grid's own edge."""
         return self.border.geometry if self.border else self.grid.footprint()
 
+    @property
+    def studied(self) -> Geometry:
+        """The part of the outline that lies on the grid."""
+        return self.outline.intersection(self.grid.footprint())
+
+    @property
+    def frame(self) -> float:
+        """The centre of the study's frame of longitudes, in which it lies in one piece and on its grid."""
+        west, _, east, _ = self.grid.bounds
+        if not self.grid.crs.is_geographic:
+            return frame_of(self.studied)
+        return self.grid.middle if west < -180 - self.grid.dx or east > 180 + self.grid.dx else 0.0
+
 
 def read_border(settings: PlaceSettings) -> Border | None:
     """Return the border that *settings* name."""
@@ -58,32 +74,13 @@ def country_for_rule(hazard: CurveSet, border: Border | None) -> str | None:
     if border and border.code:
         return border.code
     if border:
-        grid = Grid.covering(WGS84, border.geometry.bounds, np.ptp(border.geometry.bounds[::2]) / 60)
-        x, y = grid.centres(grid.whole)
-        return country_of(Points(x, y).part(np.flatnonzero(shapely.contains_xy(border.geometry, x, y))))
+        return country_of(Points(*spread_over(border.geometry, 2000)))
     if hazard.sites:
         return country_of(hazard.sites.part(np.arange(0, len(hazard.sites), len(hazard.sites) // 5000 + 1)))
     grid = hazard.grid.thinned(40)
     x, y = grid.centres(grid.whole)
     has_values = ~np.isnan(hazard.values.at(x, y, grid.crs)).all(axis=1)
     return country_of(Points(x[has_values], y[has_values], grid.crs))
-
-
-def no_overlap(hazard: CurveSet, border: Border) -> InputError:
-    """Return the error for hazard that has no values within *border*."""
-    extent = hazard.grid.footprint()
-    swapped = shapely.transform(extent, lambda xy: xy[:, ::-1]).intersects(border.geometry)
-    west, south, east, north = extent.bounds
-    return InputError(
-        f"{hazard.name} does not overlap {border.names[0]}: "
-        f"it has values within longitude {west:.1f} to {east:.1f} and "
-        f"latitude {south:.1f} to {north:.1f}. "
-        + (
-            "Its longitude and latitude look swapped: name them with --column lon=NAME --column lat=NAME."
-            if swapped and not extent.intersects(border.geometry)
-            else "Check --country, --boundary and --input-crs."
-        )
-    )
 
 
 def _maybe_swapped(hazard: CurveSet, border: Border) -> bool:
@@ -96,32 +93,17 @@ def _maybe_swapped(hazard: CurveSet, border: Border) -> bool:
     return bool(swapped > max(0.3, 2 * inside))
 
 
-def _resampled(own: Grid, settings: PlaceSettings, border: Border | None) -> Grid:
-    crs = parse_crs(settings.crs) if settings.crs else own.crs
-    step = settings.resolution or round_step(own.cell_metres / metres_per_unit(crs))
-    if crs.is_geographic and step > 10:
-        raise InputError(
-            f"--resolution {step:g} would be in degrees. For metres, add a projected --crs, such as EPSG:3035."
-        )
-    if same_crs(crs, own.crs):
-        width, height = (math.ceil(n * size / step - 1e-6) for n, size in ((own.width, own.dx), (own.height, own.dy)))
-        return Grid(own.crs, own.west, own.north, step, step, width, height) if settings.resolution else own
-    extent = own.footprint() if border is None else own.footprint().intersection(border.geometry)
-    bounds = reproject(extent, WGS84, crs).bounds
-    if not np.isfinite(bounds).all():
-        raise InputError(f"--crs {crs.name} does not reach over the hazard's area. Choose one that is made for it.")
-    return Grid.covering(crs, bounds, step)
-
-
 def _regions(settings: PlaceSettings, grid: Grid, border: Border | None, column: str | None) -> Regions:
     if settings.regions is None:
+        if settings.region_name or settings.region_key:
+            raise InputError("--region-name and --region-key choose fields of --regions. Give that file, or drop them.")
         if column is not None:
             raise InputError(
                 f"--population {column} names no raster file, and there are no --regions of which it could be a "
                 "column. Give a GeoTIFF of people per cell, or add --regions."
             )
         return country_regions(border.code) if border and border.code else Regions()
-    regions = read_regions(settings.regions, column)
+    regions = read_regions(settings.regions, column, settings.region_name, settings.region_key)
     if not any(grid.footprint().intersects(np.array(regions.geometries))):
         raise InputError(f"No region of {settings.regions} overlaps the study area. Check the file and its CRS.")
     return regions
@@ -134,38 +116,18 @@ def _peopled(settings: PlaceSettings, grid: Grid, border: Border | None) -> Area
         raster = PopulationRaster.open(settings.population)
         area = Area(grid, border, regions)
         census, notes = census_of(raster, area.outline, is_country=bool(border and border.code))
-        return replace(area, census=census, notes=tuple(notes))
+        return replace(area, census=census, notes=(*notes, *compare_with_official(census, border)))
     area = Area(grid, border, _regions(settings, grid, border, settings.population))
     if area.regions.population is None:
         return area
-    return replace(area, notes=tuple(check_regions(area.regions, grid, area.outline)))
+    return replace(area, notes=tuple(check_regions(area.regions, area.studied)))
 
 
-def _finest(grid: Grid, soils: Sequence[Vs30], border: Border | None) -> Grid:
-    """Return the hazard's *grid*, or the part over it of a Vs30 raster that is finer."""
-    extent = grid.footprint() if border is None else grid.footprint().intersection(border.geometry)
-    for soil in soils:
-        if soil.grid is None:
-            continue
-        shared = soil.grid.project(extent).intersection(shapely.box(*soil.grid.bounds)).buffer(-1e-3 * soil.grid.dx)
-        if shared.is_empty:
-            raise InputError(f"--vs30 {soil.name} does not overlap the study area. Check the file and its CRS.")
-        if soil.is_finer_than(grid):
-            grid = soil.grid.part(soil.grid.window_over(shared.bounds) or soil.grid.whole)
-    return grid
-
-
-def lay_out(hazard: CurveSet, settings: PlaceSettings, border: Border | None, soils: Sequence[Vs30] = ()) -> Area:
-    """Return the area of a study: the finest grid of hazard and *soils*, or the one asked for, cut to the border."""
-    grid = hazard.grid if settings.resolution else hazard.values.own_grid()
-    if border and grid.project(border.geometry).intersection(shapely.box(*grid.bounds)).is_empty:
-        raise no_overlap(hazard, border)
-    grid = _finest(grid, soils, border) if soils else grid
-    if settings.crs or settings.resolution:
-        grid = _resampled(grid, settings, border)
-    if border:
-        window = grid.window_over(grid.project(border.geometry).intersection(shapely.box(*grid.bounds)).bounds)
-        grid = grid.part(window or grid.whole)
-    area = _peopled(settings, grid.check_size(), border)
-    notes = (Note("maybe_swapped"),) if border and _maybe_swapped(hazard, border) else ()
-    return replace(area, notes=notes + area.notes, soils=tuple(soils))
+def lay_out(inputs: Sequence[Inputs], settings: PlaceSettings, border: Border | None) -> Area:
+    """Return the area of a study whose cases have these *inputs*."""
+    area = _peopled(settings, grid_of(inputs, settings, border), border)
+    notes = [*(border.notes if border else ()), *area.regions.notes, *area.notes]
+    if border and _maybe_swapped(inputs[0].hazard, border):
+        notes.insert(0, Note("maybe_swapped"))
+    soils = dict.fromkeys(vs30 for _, vs30 in inputs if vs30)
+    return replace(area, notes=tuple(notes), soils=tuple(soils))

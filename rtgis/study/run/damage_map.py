@@ -22,6 +22,8 @@ from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.run.area import lay_out, read_border
+from rtgis.study.run.coverage import check_coverage
+from rtgis.study.run.grids import Inputs
 from rtgis.study.run.results import Results
 from rtgis.study.run.tiles import GENERAL, Progress, Troubles, run_tiles
 from rtgis.study.settings.model import Study
@@ -95,8 +97,9 @@ def compute_damage(
     hazard = dataset.selection
     if unused := [*settings.chosen(), *(key for key in ("scenario", "population") if getattr(settings, key))]:
         raise InputError(f"A damage map has no setting '{unused[0]}'. Drop it.")
-    area = lay_out(hazard, settings, read_border(settings))
+    area = lay_out([Inputs(hazard)], settings, read_border(settings))
     computed = run_tiles(area, _Damage(hazard, damage), settings, progress, scratch)
     notes = [*hazard.cautions, *known.cautions([damage.name]), *area.notes, *computed.general_notes()]
+    notes += check_coverage(area, Inputs(hazard), computed.store, "status")
     subject = [Note("caption_damage", name=", ".join(filter(None, (damage.name, damage.source))))]
     return Results(settings, dataset, area, [], computed.store, computed.statistics, notes, subject)

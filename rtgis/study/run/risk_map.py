@@ -1,22 +1,23 @@
 """The run of a study, from a hazard that has been read to its stored layers."""
 
-import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
-from rtgis.study.cases import Case, cases_of, soils_of
+from rtgis.study.cases import Case, cases_of
 from rtgis.study.layers.comparison import comparisons
 from rtgis.study.layers.compute import compute, layers_of
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.layers.tails import TailEffect, both_tails, tally_of
 from rtgis.study.layers.troubles import counted_notes, notes_of_cases
-from rtgis.study.run.area import country_for_rule, lay_out, read_border
+from rtgis.study.run.area import Area, country_for_rule, lay_out, read_border
+from rtgis.study.run.coverage import check_coverage
+from rtgis.study.run.grids import Inputs
 from rtgis.study.run.results import Results
 from rtgis.study.run.tiles import Computed, Progress, Troubles, run_tiles
 from rtgis.study.settings import Study
@@ -32,25 +33,46 @@ def compute_study(
     border = read_border(settings)
     country = country_for_rule(hazard.lead.selection, border)
     cases = cases_of(settings.scenario_settings(), hazard, country, settings.out_unit)
-    finest = min((case.hazard for case in cases), key=lambda one: round(math.log(one.grid.cell_metres), 2))
-    area = lay_out(finest, settings, border, soils_of(cases))
-    computed = run_tiles(area, RiskTargeting(cases, area.grid.size), settings, progress, scratch)
+    area = lay_out([_inputs(case) for case in cases], settings, border)
+    calculation = RiskTargeting(cases, area.grid.size, _stepped_hazards(cases, settings))
+    computed = run_tiles(area, calculation, settings, progress, scratch)
     _check_solved(cases[0], computed)
     tails = {case.folder: effect for case in cases if (effect := _tail_effect(case, computed))}
-    notes = [*hazard.cautions, *area.notes, *computed.general_notes(), *_case_notes(cases, computed, tails)]
+    notes = [*hazard.cautions, *area.notes, *computed.general_notes(), *_case_notes(area, cases, computed, tails)]
     return Results(settings, hazard, area, cases, computed.store, computed.statistics, distinct(notes), tails=tails)
+
+
+def _inputs(case: Case) -> Inputs:
+    return Inputs(case.hazard, case.vs30)
+
+
+def _stepped_hazards(cases: list[Case], settings: Study) -> dict[CurveSet, CurveSet]:
+    """Return the hazards in the steps of their own cells, if a Vs30 raster sets the grid for cases that lack it."""
+    coarse = [case for case in cases if not _inputs(case).has_finer_soil]
+    if len(coarse) == len(cases) or settings.crs or settings.resolution:
+        return {}
+    return {hazard: hazard.stepped() for case in coarse for hazard in case.hazards}
 
 
 @dataclass(frozen=True)
 class RiskTargeting:
-    """The calculation of a study over so many *cells*: its cases, which share each tile, and their comparison."""
+    """The calculation of a study over so many *cells*: its cases, which share each tile, and their comparison.
+
+    A case without a fine Vs30 raster takes the *stepped* form of a hazard, and so has the values that it has alone.
+    """
 
     cases: list[Case]
     cells: int
+    stepped: dict[CurveSet, CurveSet]
+
+    def _sampled(self, case: Case) -> dict[CurveSet, CurveSet]:
+        """Return the form in which each of a case's hazards is sampled."""
+        stepped = self.stepped if self.stepped and not _inputs(case).has_finer_soil else {}
+        return {hazard: stepped.get(hazard, hazard) for hazard in case.hazards}
 
     @property
     def hazards(self) -> list[CurveSet]:
-        return list(dict.fromkeys(hazard for case in self.cases for hazard in case.hazards))
+        return list(dict.fromkeys(hazard for case in self.cases for hazard in self._sampled(case).values()))
 
     @property
     def effort(self) -> int:
@@ -64,11 +86,13 @@ class RiskTargeting:
         layers: dict[str, Array] = {}
         troubles: Troubles = Counter()
         for case in self.cases:
-            values, counts = compute(sample, case)
+            curves = {hazard: sample.curves[sampled] for hazard, sampled in self._sampled(case).items()}
+            of_case = replace(sample, curves=curves)
+            values, counts = compute(of_case, case)
             layers |= {case.key(name): layer for name, layer in values.items()}
             troubles.update({(case.folder, key): count for key, count in counts.items()})
             if case.has_choice_of_tail:
-                tally = tally_of(*both_tails(sample[:: self.cells * case.effort // _COMPARED + 1], case))
+                tally = tally_of(*both_tails(of_case[:: self.cells * case.effort // _COMPARED + 1], case))
                 troubles.update({(_tally_name(case), str(drop)): count for drop, count in tally.items()})
         for comparison in comparisons(self.cases):
             keys = [layer.key for layer in comparison.layers()]
@@ -96,9 +120,10 @@ def _check_solved(case: Case, computed: Computed) -> None:
         )
 
 
-def _case_notes(cases: list[Case], computed: Computed, tails: dict[str, TailEffect]) -> list[Note]:
+def _case_notes(area: Area, cases: list[Case], computed: Computed, tails: dict[str, TailEffect]) -> list[Note]:
     notes = [[*case.notes, *counted_notes(computed.troubles_of(case.folder), case)] for case in cases]
     for case, own in zip(cases, notes, strict=True):
+        own += check_coverage(area, _inputs(case), computed.store, case.key("status"))
         if (effect := tails.get(case.folder)) and effect.share:
             own.append(effect.note(case))
     return notes_of_cases(cases, notes)
