@@ -42,6 +42,10 @@ class RiskMap(TypedDict, total=False):
     regions: str | Path | None
     """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
     municipios."""
+    region_name: str | None
+    """The field of --regions that names them. Default: the likeliest."""
+    region_key: str | None
+    """The field with their official key. Default: the likeliest."""
     population: str | Path | None
     """A raster of people per cell, or a column of --regions. de-kreise has its own."""
     vs30: float | str | Path | None
@@ -87,9 +91,9 @@ class RiskMap(TypedDict, total=False):
     zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
     code_threshold: float | str | None
-    """475-year PGA from which today's code requires design. Default: the country's, else Eurocode's 0.04g."""
+    """475-year PGA on rock from which design is required today. Default: the country's rule, else 0.04g."""
     code_importance: float | None
-    """Importance factor by which today's code multiplies that PGA. Default: 1."""
+    """Importance factor by which today's code multiplies that PGA; Spain's has none. Default: 1."""
     classes: Mapping[str, Any] | None
     """Importance classes, each with its target or a table of risk keys."""
     scenario: Sequence[Mapping[str, Any]] | None
@@ -132,6 +136,10 @@ class RunStudy(TypedDict, total=False):
     regions: str | Path | None
     """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
     municipios."""
+    region_name: str | None
+    """The field of --regions that names them. Default: the likeliest."""
+    region_key: str | None
+    """The field with their official key. Default: the likeliest."""
     population: str | Path | None
     """A raster of people per cell, or a column of --regions. de-kreise has its own."""
     vs30: float | str | Path | None
@@ -181,9 +189,9 @@ class RunStudy(TypedDict, total=False):
     zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
     code_threshold: float | str | None
-    """475-year PGA from which today's code requires design. Default: the country's, else Eurocode's 0.04g."""
+    """475-year PGA on rock from which design is required today. Default: the country's rule, else 0.04g."""
     code_importance: float | None
-    """Importance factor by which today's code multiplies that PGA. Default: 1."""
+    """Importance factor by which today's code multiplies that PGA; Spain's has none. Default: 1."""
     classes: Mapping[str, Any] | None
     """Importance classes, each with its target or a table of risk keys."""
     scenario: Sequence[Mapping[str, Any]] | None
@@ -240,9 +248,9 @@ class Risk(TypedDict, total=False):
     zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
     code_threshold: float | str | None
-    """475-year PGA from which today's code requires design. Default: the country's, else Eurocode's 0.04g."""
+    """475-year PGA on rock from which design is required today. Default: the country's rule, else 0.04g."""
     code_importance: float | None
-    """Importance factor by which today's code multiplies that PGA. Default: 1."""
+    """Importance factor by which today's code multiplies that PGA; Spain's has none. Default: 1."""
 
 
 class Calibration(TypedDict, total=False):
@@ -289,6 +297,10 @@ class Calibration(TypedDict, total=False):
     regions: str | Path | None
     """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
     municipios."""
+    region_name: str | None
+    """The field of --regions that names them. Default: the likeliest."""
+    region_key: str | None
+    """The field with their official key. Default: the likeliest."""
     population: str | Path | None
     """A raster of people per cell, or a column of --regions. de-kreise has its own."""
     workers: int | None
@@ -311,6 +323,10 @@ class DamageMap(TypedDict, total=False):
     regions: str | Path | None
     """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
     municipios."""
+    region_name: str | None
+    """The field of --regions that names them. Default: the likeliest."""
+    region_key: str | None
+    """The field with their official key. Default: the likeliest."""
     population: str | Path | None
     """A raster of people per cell, or a column of --regions. de-kreise has its own."""
     only: str | Sequence[str] | None
