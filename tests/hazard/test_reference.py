@@ -24,6 +24,7 @@ FILES = {
     "usgs/sfbay_SA1P0_curves.csv": (RATES, 1, 0.128, 2.04951241e-03),
     "usgs/named_sites_SA1P0_curves.csv": (RATES, 2, 0.288, 1.17419165e-03),
     "usgs/zero_tails_PGA_curves.csv": (RATES, 1, 0.01, 1.15927609e-03),
+    "usgs/nist_birmingham_CD_curves.csv": ("--imt SA(0.2)", 0, 0.128, 0.00374723303),
     "spectra/eshm20_tailfingen_16_periods.csv": ("--imt PGA", 0, 0.001032324, 1.0557814e-01),
     "spectra/usgs_foxplaza.csv": (f"{RATES} --imt SA(1.0)", 0, 0.4, 0.009817),
     "spectra/usgs_sfbay_SA2P0_curves.csv": (RATES, 1, 0.0854, 1.20968014e-03),
@@ -47,7 +48,7 @@ def test_the_list_is_complete(reference):
         f"{d}/{f.name}"
         for d in folders
         for f in (reference / d).iterdir()
-        if f.suffix in (".csv", ".xml") and "frag" not in f.name and "coefficients" not in f.name
+        if f.suffix in (".csv", ".xml") and not any(word in f.name for word in ("frag", "coefficients", "answers"))
     }
     assert found == set(FILES)
 
