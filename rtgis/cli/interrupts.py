@@ -1,6 +1,7 @@
 """How a command takes a signal to stop."""
 
 import _thread
+import atexit
 import signal
 import sys
 import threading
@@ -38,6 +39,12 @@ class _Stopper:
         threading.Timer(_RETRY_SECONDS, _thread.interrupt_main, [signal.SIGTERM]).start()
 
 
+def _ignore_signals() -> None:
+    """Keep the exit status of a run that is over. Python gives up its handlers before it has unloaded everything."""
+    for number in stop_signals():
+        signal.signal(number, signal.SIG_IGN)
+
+
 @contextmanager
 def interruptible() -> Iterator[None]:
     """Let every signal to stop end in a KeyboardInterrupt, whatever typer or a half-imported library make of it."""
@@ -45,6 +52,7 @@ def interruptible() -> Iterator[None]:
     for number in stop_signals():
         signal.signal(number, stopper)
     sys.unraisablehook = stopper.retry
+    atexit.register(_ignore_signals)
     try:
         yield
     except SystemExit as stop:

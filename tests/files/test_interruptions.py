@@ -161,3 +161,16 @@ def test_ctrl_c_during_the_imports_gives_one_line(tmp_path, module, raised):
     env = os.environ | {"PYTHONPATH": str(support.ROOT)}
     run = subprocess.run(call, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert (run.returncode, run.stderr) == (1, "Interrupted. Earlier results are as they were.\n")
+
+
+def test_ctrl_c_while_python_shuts_down_keeps_the_status():
+    code = """
+import atexit, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+atexit.register(signal.raise_signal, signal.SIGINT)
+from rtgis.cli import main
+main()
+"""
+    env = os.environ | {"PYTHONPATH": str(support.ROOT)}
+    run = subprocess.run([sys.executable, "-c", code, "--version"], env=env, capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, "")
