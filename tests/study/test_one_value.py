@@ -85,6 +85,23 @@ def test_towns_have_the_values_of_site_and_say_where_their_cell_disagrees(study,
         assert ("Seismic design: Required" in words) == is_required
 
 
+def test_a_town_just_off_its_country_s_outline_has_its_values(tmp_path):
+    # Cells so small that those of Konstanz lie wholly outside the coarse outline.
+    where = {"transform": support.from_origin(8.5, 48.9, 0.004, 0.004)}
+    levels = np.random.default_rng(2).uniform(1.5, 3, (350, 350))
+    files = [
+        support.write_raster(tmp_path / f"{name}.tif", [factor * levels], [header], **where)
+        for name, factor, header in zip("ab", (1, 2), HEADER[2:], strict=True)
+    ]
+    hazard = rtgis.read_hazard(files)
+    towns = towns_in(rtgis.risk_map(hazard, country="DE"), tmp_path, only="tables,tif")
+    assert_as_site(towns, hazard)
+    konstanz = towns[towns.Town == "Konstanz"]
+    assert in_cells(tmp_path / "out/rasters/status.tif", konstanz) == [0]
+    assert list(konstanz[ZONE]) == ["Required"]
+    assert towns[EDGE].isna().all()
+
+
 def test_scattered_points_give_a_town_the_closed_form_at_its_centre(tmp_path):
     towns = towns_in(rtgis.risk_map(hazard_at(tmp_path / "h.csv", SCATTERED), **support.GENERIC), tmp_path)
     inner = towns[towns.Longitude.between(7.8, 9.7) & towns.Latitude.between(47.8, 49.2)]

@@ -6,10 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from rtgis.core.curves import NO_DATA
 from rtgis.core.numerics import Array, Bools
 from rtgis.geo.crs import WGS84
+from rtgis.geo.grid import Grid
 from rtgis.geo.places import Points, Town, main_towns, town_points
+from rtgis.hazard.fields.base import GriddedField, StackedField
+from rtgis.hazard.soil.vs30 import Vs30Value
 from rtgis.study.cases import Case
+from rtgis.study.layers.compute import layers_of
 from rtgis.study.layers.entries import zones
 from rtgis.study.layers.layer import Layer
 from rtgis.study.questions.sites import Places, solve_at
@@ -110,10 +115,34 @@ class TownResults:
         return [index for index in np.argsort(-motions, kind="stable").tolist() if not np.isnan(motions[index])]
 
 
+def _is_even_in_cells(case: Case, grid: Grid) -> bool:
+    """Whether every place in a cell of *grid* has the very inputs that the cell was solved with."""
+    if case.vs30 and not isinstance(case.vs30, Vs30Value):
+        return False
+    return all(
+        isinstance(hazard.values, GriddedField | StackedField) and hazard.shape is None and grid.offset_in(hazard.grid)
+        for hazard in case.hazards
+    )
+
+
+def _from_cells(results: Results, case: Case, towns: list[Town], points: Points) -> dict[str, Array]:
+    """Return the layers of a case that is even in cells. Only towns whose cells were left out are solved."""
+    rows, cols = results.area.grid.cells_at(points.x, points.y, points.crs)
+    values = {layer.kind.name: results.store.cells(layer.key, rows, cols) for layer in layers_of(case)}
+    left_out = np.flatnonzero(values["status"] == NO_DATA)
+    solved = solve_at(case, places_of(results, [towns[index] for index in left_out])).values
+    for name, layer in values.items():
+        layer[left_out] = solved[name]
+    return values
+
+
 def town_results(results: Results, cases: Sequence[Case], towns: list[Town]) -> list[TownResults]:
     """Return each of *cases* at *towns*."""
     places, solved = places_of(results, towns), []
     for case in cases:
-        values = solve_at(case, places).values
+        if _is_even_in_cells(case, results.area.grid):  # Solving anew would double the time of an ensemble.
+            values = _from_cells(results, case, towns, places.points)
+        else:
+            values = solve_at(case, places).values
         solved.append(TownResults(case, towns, places.points, values, edges_at(results, case, places.points, values)))
     return solved
