@@ -36,9 +36,9 @@ def _is_called(town: Town, name: str) -> bool:
     return any(spelling.startswith(fold(name)) for spelling in spellings(town.name))
 
 
-def _likeliest(name: str, towns: list[Town], covered: Sequence[bool], notes: list[Note]) -> Town:
+def _likeliest(name: str, towns: list[Town], covered: set[Town], notes: list[Note]) -> Town:
     """Return the town that *name* means among its namesakes, preferring one that the hazard has *covered*."""
-    town, *others = [town for town, known in zip(towns, covered, strict=True) if known] or towns[:1]
+    town, *others = [town for town in towns if town in covered] or towns[:1]
     if fold(name) in spellings(town.name):  # Beside a town's own name, a smaller one's other name is no rival.
         others = [one for one in others if one.population > town.population or _is_called(one, name)]
     if others:
@@ -50,12 +50,9 @@ def _likeliest(name: str, towns: list[Town], covered: Sequence[bool], notes: lis
 def _towns_called(names: Sequence[str], hazard: CurveSet, country: str | None, notes: list[Note]) -> list[Town]:
     namesakes = [find_towns(name, country) for name in names]
     candidates = [town for towns in namesakes for town in towns]
-    covered = ~np.isnan(_values_at(hazard, town_points(candidates))).all(axis=1)
-    is_covered = dict(zip(candidates, covered.tolist(), strict=True))
-    return [
-        _likeliest(name, towns, [is_covered[town] for town in towns], notes)
-        for name, towns in zip(names, namesakes, strict=True)
-    ]
+    values = _values_at(hazard, town_points(candidates))
+    covered = {town for town, row in zip(candidates, values, strict=True) if not np.isnan(row).all()}
+    return [_likeliest(name, towns, covered, notes) for name, towns in zip(names, namesakes, strict=True)]
 
 
 def _values_at(hazard: CurveSet, points: Points) -> Floats:
@@ -96,7 +93,13 @@ def _named_sites(
     if others and rows and hazard.sites and np.isnan(hazard.sites.x).all():
         raise InputError(f"{hazard.name} has no row '{others[0]}'. {suggest(others[0], hazard.sites.names or ())}")
     towns = dict(zip(others, _towns_called(others, hazard, country, notes), strict=True))
-    return _placed(hazard, [place for name in names for place in rows.get(fold(name)) or [towns[name]]])
+    places: list[Town | int] = []
+    for name in names:
+        if name in towns:
+            places.append(towns[name])
+        else:
+            places.extend(rows[fold(name)])
+    return _placed(hazard, places)
 
 
 def _as_site(town: Town, hazard: CurveSet, rows: Sequence[int]) -> Town | int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -31,7 +32,7 @@ def on_grid(area: Area, towns: Sequence[Town]) -> list[Town]:
     """Return those of *towns* that lie on the study's grid."""
     points = town_points(towns)
     is_held = area.grid.holds(*area.grid.cells_at(points.x, points.y, WGS84))
-    return [towns[index] for index in np.flatnonzero(is_held)]
+    return list(compress(towns, is_held))
 
 
 def in_study(area: Area, towns: Sequence[Town]) -> list[Town]:
@@ -41,7 +42,7 @@ def in_study(area: Area, towns: Sequence[Town]) -> list[Town]:
     if area.border.code:
         return [town for town in towns if town.country == area.border.code]
     points = town_points(towns)
-    return [towns[index] for index in np.flatnonzero(shapely.contains_xy(area.outline, points.x, points.y))]
+    return list(compress(towns, shapely.contains_xy(area.outline, points.x, points.y)))
 
 
 def towns_of(results: Results) -> list[Town]:
