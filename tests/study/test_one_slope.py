@@ -44,6 +44,7 @@ def hazards(tmp_path, table):
 )
 def test_the_report_says_that_one_slope_is_no_finding(hazards, tmp_path, name, settings, has_one_slope):
     result = rtgis.risk_map(hazards[name], **settings)
+    assert any(SAID in warning for warning in result.warnings) == has_one_slope
     report = result.save(tmp_path / "out", only="report") / "report.pdf"
     pages = [" ".join(page.extract_text().split()).replace("risk- ", "risk-") for page in pypdf.PdfReader(report).pages]
     whole = " ".join(pages)

@@ -19,6 +19,7 @@ from rtgis.study.run.area import Area, country_for_rule, lay_out, read_border
 from rtgis.study.run.coverage import check_coverage
 from rtgis.study.run.grids import Inputs
 from rtgis.study.run.results import Results
+from rtgis.study.run.slopes import one_slope_notes
 from rtgis.study.run.tiles import Computed, Progress, Troubles, run_tiles
 from rtgis.study.settings import Study
 from rtgis.text import Note, distinct
@@ -37,7 +38,7 @@ def compute_study(
     calculation = RiskTargeting(cases, area.grid.size, _stepped_hazards(cases, settings))
     computed = run_tiles(area, calculation, settings, progress, scratch)
     _check_solved(cases[0], computed)
-    tails = {case.folder: effect for case in cases if (effect := _tail_effect(case, computed))}
+    tails = {case.folder: TailEffect.of(computed.troubles_of(_tally_name(case))) for case in cases}
     notes = [*hazard.cautions, *area.notes, *computed.general_notes(), *_case_notes(area, cases, computed, tails)]
     return Results(settings, hazard, area, cases, computed.store, computed.statistics, distinct(notes), tails=tails)
 
@@ -93,7 +94,7 @@ class RiskTargeting:
             troubles.update({(case.folder, key): count for key, count in counts.items()})
             if case.has_choice_of_tail:
                 tally = tally_of(*both_tails(of_case[:: self.cells * case.effort // _COMPARED + 1], case))
-                troubles.update({(_tally_name(case), str(drop)): count for drop, count in tally.items()})
+                troubles.update({(_tally_name(case), key): count for key, count in tally.items()})
         for comparison in comparisons(self.cases):
             keys = [layer.key for layer in comparison.layers()]
             layers.update(zip(keys, comparison.compute(layers), strict=True))
@@ -103,10 +104,6 @@ class RiskTargeting:
 def _tally_name(case: Case) -> str:
     """Return the name under which the tiles count the effect of the tail, beside the case's troubles."""
     return case.key("tails")
-
-
-def _tail_effect(case: Case, computed: Computed) -> TailEffect | None:
-    return TailEffect.of({int(drop): count for drop, count in computed.troubles_of(_tally_name(case)).items()})
 
 
 def _check_solved(case: Case, computed: Computed) -> None:
@@ -124,6 +121,5 @@ def _case_notes(area: Area, cases: list[Case], computed: Computed, tails: dict[s
     notes = [[*case.notes, *counted_notes(computed.troubles_of(case.folder), case)] for case in cases]
     for case, own in zip(cases, notes, strict=True):
         own += check_coverage(area, _inputs(case), computed.store, case.key("status"))
-        if (effect := tails.get(case.folder)) and effect.share:
-            own.append(effect.note(case))
+        own += tails[case.folder].warnings(case) + one_slope_notes(case, computed.statistics)
     return notes_of_cases(cases, notes)
