@@ -12,12 +12,14 @@ from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.hazard.arrays import ArrayHazard, Arrays, is_array, is_array_name, name_arrays, naming_keywords
 from rtgis.hazard.curveset import SHAPE_CREDIT, InputFile
 from rtgis.hazard.datasets import DATASETS, checksum, installed_path
+from rtgis.hazard.labels.names import telling_folders
 from rtgis.hazard.model import Hazard, shape_error
 from rtgis.hazard.readers import read_source
 from rtgis.hazard.readers.cube.variables import read_dataset
 from rtgis.hazard.resolve.contents import gather
 from rtgis.hazard.settings import HazardSettings, split_period
 from rtgis.hazard.source import Source
+from rtgis.text import Note
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
@@ -65,6 +67,28 @@ def _read_files(settings: HazardSettings, arrays: Arrays) -> tuple[HazardSetting
     return settings, [(period, read(name, settings.at_period(period))) for period, name in files]
 
 
+def _set_folders(sources: list[Source], stored: tuple[str, ...] | None) -> None:
+    """Give each source the *stored* names of its folders, so that a moved file means what it did, or else its own."""
+    if stored is not None and len(stored) != len(sources):
+        raise InputError(
+            f"The key 'folders' of the hazard needs one entry for each of its sources, {len(sources)} in all. "
+            "Delete it, and the names of the files' own folders count."
+        )
+    present = [telling_folders(split_part(source.name)[0]) for source in sources]
+    for source, own, used in zip(sources, present, stored or present, strict=True):
+        source.folder = used
+        if own and own != used:
+            source.notes.append(Note("folder_overruled", file=Path(source.name).name, folder=own, stored=used))
+
+
+def _rereadable(settings: HazardSettings, sources: list[Source], lender: Hazard | None) -> HazardSettings:
+    """Return the settings that read *sources* alike from any working folder, and after their own is renamed."""
+    kept: dict[str, Any] = {"shape": lender.settings if lender else None}
+    if not all(split_period(name)[1].casefold() in DATASETS for name in settings.source):
+        kept["folders"] = tuple(source.folder for source in sources)
+    return with_paths(settings.model_copy(update=kept), lambda file: Path(file).absolute())
+
+
 def input_files(name: str) -> list[InputFile]:
     """Return the file *name*, and those that belong to it, with their checksums."""
     path = split_part(name)[0].absolute()
@@ -98,14 +122,17 @@ def examine(settings: HazardSettings, arrays: Arrays | None = None, lender: Haza
     *arrays* stand for the sources of their names, and *lender* is the shape, if that has been read.
     """
     settings, given = _read_files(settings, arrays or {})
-    contents, sources, lender = gather(given, settings), [source for _, source in given], lender or _lender(settings)
+    sources = [source for _, source in given]
+    _set_folders(sources, settings.folders)
+    contents = gather(given, settings)
+    lender = lender or _lender(settings)
     name = ", ".join(dict.fromkeys(Path(split_period(source)[1]).name for source in settings.source))
     paths = [*(source.name for source in sources), *filter(None, [_join_file(settings)])]
     files = [file for path in paths for file in input_files(path)] + list(lender.files if lender else ())
     make = partial(ArrayHazard, arrays=arrays or {}) if arrays or isinstance(lender, ArrayHazard) else Hazard
     return make(
         name=name,
-        settings=with_paths(settings, lambda file: Path(file).absolute()),
+        settings=_rereadable(settings, sources, lender),
         contents=contents,
         files=tuple(dict.fromkeys(files)),
         credit=_credit(name, sources, files, lender),

@@ -130,6 +130,9 @@ class HazardSettings(Settings):
     source: Annotated[tuple[PathText, ...], BeforeValidator(_sources), Field(min_length=1)] = setting(
         None, "A dataset such as demo-germany, a file, or several 475=FILE.", default=...
     )
+    folders: tuple[str, ...] | None = setting(
+        None, "For each source, the folder names that state its ground or measure. Default: those in its path."
+    )
     unit: UnitName | None = setting("UNIT", "Unit of the file's motions: g, m/s2, cm/s2, g/10 or %g.")
     statistic: Annotated[str, _one_or_several(_statistic)] | None = setting(
         "NAME", "Which statistic to use: mean, median, or a fractile such as 84. A list, or all, adds their range."

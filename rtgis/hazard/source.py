@@ -95,6 +95,7 @@ class Source:
     notes: list[Note] = field(default_factory=list)
     sites_repeat: bool = False
     part: str | None = None  # The name of its sheet or layer.
+    folder: str = ""  # The names of its folders that say something about it, such as vs30-760/PGA.
     demo: bool = False
     credit: str | None = None
     uses: frozenset[str] = frozenset()  # Which of join, where and encoding the reader can honour.

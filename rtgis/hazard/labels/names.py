@@ -188,6 +188,15 @@ def _folders(path: PurePath) -> list[Statement]:
     return statements
 
 
+def telling_folders(path: PurePath) -> str:
+    """Return those folders of a file whose names say something about it.
+
+    >>> telling_folders(PurePath("usgs/vs30-760/PGA/curves.csv")), telling_folders(PurePath("usgs/curves.csv"))
+    ('vs30-760/PGA', '')
+    """
+    return "/".join(path.parts[-1 - len(_folders(path)) : -1])
+
+
 def read_file_name(name: str) -> list[Statement]:
     """Return what the name of a file says, and the names of its folders.
 

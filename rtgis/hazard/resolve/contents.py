@@ -133,7 +133,7 @@ def _ask_for_periods(series: list[Series], source: Source, into: Contents) -> No
 def _names(source: Source) -> list[Statement]:
     """Return what the names of a file, of its zip, and of its sheet or layer say."""
     path, member = split_part(source.name)
-    said = read_file_name(str(path))
+    said = read_file_name(f"{source.folder}/{path.name}")
     if member and path.suffix.casefold() == ".zip":
         said = read_file_name(member) + [replace(statement, firm=False) for statement in said]
     if source.part and source.part != path.stem:
