@@ -52,3 +52,8 @@ def test_the_report_says_that_one_slope_is_no_finding(hazards, tmp_path, name, s
     assert whole.count(SAID) == has_one_slope
     assert ("says nothing about how evenly" in whole) == has_one_slope
     assert "collapse is the same everywhere" not in whole
+
+
+@pytest.mark.parametrize(("name", "has_one_slope"), [("--k1", True), ("a scaled column", True), ("curves", False)])
+def test_a_calibration_warns_of_one_slope(hazards, name, has_one_slope):
+    assert any(SAID in warning for warning in rtgis.calibrate(hazards[name]).warnings) == has_one_slope

@@ -24,6 +24,7 @@ from rtgis.study.layers.sample import Sample
 from rtgis.study.layers.troubles import count_soil_troubles, counted_notes
 from rtgis.study.run.area import Area, lay_out, read_border
 from rtgis.study.run.grids import Inputs
+from rtgis.study.run.slopes import one_slope_notes
 from rtgis.study.run.statistics import Statistics, WeightedTally
 from rtgis.study.run.store import Store
 from rtgis.study.run.tiles import GENERAL, Computed, Progress, Troubles, run_tiles
@@ -50,7 +51,7 @@ class _TodaysRisk:
         return self.case.effort
 
     def layers(self) -> list[Layer]:
-        kinds = {"ag_ref": "ag_ref", "failure_rate": "failure_rate"}
+        kinds = {"ag_ref": "ag_ref", "k1": "k1", "failure_rate": "failure_rate"}
         if self.period:
             kinds |= {"p": "ratio", "z": "ratio"}
         return [Layer(key, KINDS[kind], self.case.hazard, self.case.unit) for key, kind in kinds.items()]
@@ -62,6 +63,7 @@ class _TodaysRisk:
         parts = [Cells(sample[rows], case) for rows in blocks(len(sample), 4 * case.effort)]
         ag_ref = np.concatenate([cells.ag_ref for cells in parts])
         values = {"ag_ref": ag_ref, "failure_rate": np.concatenate([cells.design.todays_rate() for cells in parts])}
+        values["k1"] = np.concatenate([cells.power_law[1] for cells in parts])
         state = np.concatenate([cells.given_state for cells in parts])
         if self.period and isinstance(model, Generic):
             levels = np.hstack([cells.surface.levels_at([case.reference_period, self.period])[0] for cells in parts])
@@ -140,6 +142,8 @@ def _run(dataset: Hazard, settings: Study, period: float | None, progress: Progr
         )
     notes = [*hazard.cautions, *area.notes, *case.notes, *computed.general_notes()]
     notes += counted_notes(computed.troubles_of(case.folder), case)
+    if not period:
+        notes += one_slope_notes(case, computed.statistics)
     if area.population_credit:
         statistics, people, more = _by_people(area, computed, keys)
         return _Run(case, computed.store, statistics, people, notes + more)
