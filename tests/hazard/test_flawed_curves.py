@@ -60,3 +60,11 @@ def test_a_cell_of_a_raster(tmp_path):
     bands[1, 2, 2] = 0.5
     write_raster(tmp_path / "h.tif", bands, ("PGA_475", "PGA_975", "PGA_2475"))
     assert "its motion falls at 975 years" in " ".join(rtgis.read_hazard(tmp_path / "h.tif", unit="m/s2").warnings)
+
+
+def test_a_chosen_site_is_named_however_many_others_are_invalid(tmp_path):
+    rows = [[8 + i / 10, 48, 0.2, 0.1, 0.3] for i in range(4)] + [[9, 48, 0.1, 0.3, 0.2]]
+    rows += [[10 + i / 10, 48, 0.1, 0.2, 0.3] for i in range(6)]
+    write_rows(tmp_path / "h.csv", [["lon", "lat", "PGA_475 (g)", "PGA_975 (g)", "PGA_2475 (g)"], *rows])
+    said = " ".join(rtgis.site_risk(tmp_path / "h.csv", at=(9, 48), **FRAGILITY).warnings)
+    assert "9.000°, 48.000° (PGA): the hazard curve is invalid, since its motion falls at 2475 years" in said

@@ -17,6 +17,7 @@ from rtgis.geo.borders import country_border
 from rtgis.geo.crs import WGS84, transform
 from rtgis.geo.places import Points, Town
 from rtgis.hazard.curveset import CurveSet
+from rtgis.hazard.flaws import flaw_notes
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.soil.vs30 import Vs30Column
 from rtgis.study.cases import Case, cases_of, soils_of
@@ -30,7 +31,7 @@ from rtgis.study.questions.places import locate, locate_towns
 from rtgis.study.rules import country_of
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings
-from rtgis.text import Note
+from rtgis.text import Note, distinct
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class SiteResults:
         case = self.case
         with compiling(_is_large(self.points, case)):
             tail_notes = notes_at_sites(self.sample, case)
-        return [*self.cautions, *case.notes, *counted_notes(self.troubles, case), *tail_notes]
+        return distinct([*self.cautions, *case.notes, *counted_notes(self.troubles, case), *tail_notes])
 
     @property
     def layers(self) -> list[Layer]:
@@ -156,6 +157,8 @@ def solve_at(case: Case, places: Places, cautions: Sequence[Note] = ()) -> SiteR
     troubles["sites_outside"] = int(np.sum(layers["status"] == NO_DATA)) - explained
     troubles["no_reference"] = int(np.sum(np.isnan(layers["ag_ref"]) & ~np.isnan(layers["ag_risk"])))
     troubles["partial_curves"] = case.hazard.unseen_gaps(values[case.hazard])
+    if troubles["some_invalid"]:
+        cautions = [*cautions, *flaw_notes(case.hazard, values[case.hazard], points)]
     in_degrees = Points(*transform(points.x, points.y, points.crs, WGS84), names=points.names)
     return SiteResults(replace(case, folder=""), in_degrees, sample, layers, troubles, list(cautions))
 
