@@ -17,6 +17,7 @@ from pyproj import CRS
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.reading import decode, require_file, split_part
 from rtgis.files.tables import Table
+from rtgis.files.tables.containers import check_sizes
 from rtgis.geo.crs import WGS84, check_on_earth, check_reach
 
 SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".topojson", ".fgb", ".zip", ".kml", ".gml")
@@ -52,9 +53,12 @@ def writable(path: Path) -> Iterator[Path]:
 def zipped_layers(path: Path) -> list[str]:
     """Return the vector files in a zip."""
     with zipfile.ZipFile(path) as archive:
-        return [
+        layers = [
             name for name in archive.namelist() if name.casefold().endswith(SUFFIXES[:3]) and "__MACOSX" not in name
         ]
+        stems = {Path(name).stem for name in layers}
+        check_sizes(str(path), (member for member in archive.infolist() if Path(member.filename).stem in stems))
+    return layers
 
 
 def _layers(path: Path) -> dict[str, tuple[str, str]]:

@@ -62,3 +62,11 @@ def test_a_zip_or_a_workbook_by_its_declared_size(tmp_path, member, declared, wo
     (tmp_path / "h").write_bytes(data)
     with refused_in_little_memory(words):
         read_table(tmp_path / "h")
+
+
+def test_a_zipped_layer(tmp_path, monkeypatch):
+    monkeypatch.setattr(containers, "MOST_BYTES", 2**20)
+    with zipfile.ZipFile(tmp_path / "h.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("h.geojson", ROWS)
+    with pytest.raises(rtgis.InputError, match="unpacks to more than 1 MB"):
+        rtgis.read_hazard(tmp_path / "h.zip")
