@@ -6,7 +6,7 @@ A new feature joins as one function with `@feature`, and a new output as one fun
 import itertools
 import json
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -102,7 +102,7 @@ def measures(setup, draw):
 
 @feature
 def shape(setup, draw):
-    setup.write_table("shape.csv", setup.periods)
+    replace(setup, statistics=("mean",)).write_table("shape.csv", setup.periods)
     setup.periods, setup.reading["shape"] = (475,), "shape.csv"
 
 
@@ -204,12 +204,15 @@ def rasters_match_the_sites(setup, summary):
             lon, lat = to_degrees.transform(*map(np.asarray, raster.xy(rows, cols)))
         lon = (lon + 180) % 360 - 180
         # On a grid that the user chooses, the hazard is interpolated. It changes by 7 % over half a cell each way.
-        exactly = 0.08 if "crs" in setup.place else 1e-5
+        # So it is beside another scenario's fine raster.
+        is_interpolated = "crs" in setup.place or (
+            "interpolated" in str(summary["warnings"]) and "tif" not in str(case)
+        )
+        exactly = 0.08 if is_interpolated else 1e-5
         assert values[rows, cols] == pytest.approx(at_sites(setup, case, lon, lat).ag_risk, rel=exactly)
         if case["imt"] == "PGA" and not (setup.bend or "vs30" in case):
             expected = support.closed_form(setup.level(lon, lat, 475), 2.2, target=case["target"])
-            is_own_grid = values.size <= SIDE**2 or "crs" in setup.place
-            assert values[rows, cols] == pytest.approx(expected, rel=1e-4 if is_own_grid else 0.04)
+            assert values[rows, cols] == pytest.approx(expected, rel=1e-4)
 
 
 def a_rerun_is_the_same(setup, summary):

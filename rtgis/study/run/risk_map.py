@@ -2,10 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError
+from rtgis.geo.crs import area_km2
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.study.cases import Case, cases_of
@@ -14,7 +16,7 @@ from rtgis.study.layers.compute import compute, layers_of
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.layers.tails import TailEffect, both_tails, tally_of
-from rtgis.study.layers.troubles import counted_notes, notes_of_cases
+from rtgis.study.layers.troubles import counted_notes, labels, notes_of_cases
 from rtgis.study.run.area import Area, country_for_rule, lay_out, read_border
 from rtgis.study.run.coverage import check_coverage
 from rtgis.study.run.grids import Inputs
@@ -24,6 +26,7 @@ from rtgis.study.run.tiles import Computed, Progress, Troubles, run_tiles
 from rtgis.study.settings import Study
 from rtgis.text import Note, distinct
 
+_WHOLE = 0.99
 _COMPARED = 50_000  # About so many cells, at most, are solved with both tails.
 
 
@@ -35,8 +38,13 @@ def compute_study(
     country = country_for_rule(hazard.lead.selection, border)
     cases = cases_of(settings.scenario_settings(), hazard, country, settings.out_unit)
     area = lay_out([_inputs(case) for case in cases], settings, border)
-    calculation = RiskTargeting(cases, area.grid.size, _stepped_hazards(cases, settings))
-    computed = run_tiles(area, calculation, settings, progress, scratch)
+    # Where all cases share the area, they share the interpolated hazard too, and so differ by their soil alone.
+    guests = _on_borrowed_grid(cases, settings)
+    is_partial = bool(guests) and _has_partial_soil(cases, area)
+    stepped = {curves: curves.stepped() for case in guests for curves in case.hazards} if is_partial else {}
+    if guests and not is_partial:
+        area = replace(area, notes=(*area.notes, Note("grid_borrowed", names=partial(labels, guests))))
+    computed = run_tiles(area, RiskTargeting(cases, area.grid.size, stepped), settings, progress, scratch)
     _check_solved(cases[0], computed)
     tails = {case.folder: TailEffect.of(computed.troubles_of(_tally_name(case))) for case in cases}
     notes = [*hazard.cautions, *area.notes, *computed.general_notes(), *_case_notes(area, cases, computed, tails)]
@@ -47,12 +55,17 @@ def _inputs(case: Case) -> Inputs:
     return Inputs(case.hazard, case.vs30)
 
 
-def _stepped_hazards(cases: list[Case], settings: Study) -> dict[CurveSet, CurveSet]:
-    """Return the hazards in the steps of their own cells, if a Vs30 raster sets the grid for cases that lack it."""
+def _on_borrowed_grid(cases: list[Case], settings: Study) -> list[Case]:
+    """Return the cases that lie on the grid of another case's Vs30 raster."""
     coarse = [case for case in cases if not _inputs(case).has_finer_soil]
-    if len(coarse) == len(cases) or settings.crs or settings.resolution:
-        return {}
-    return {hazard: hazard.stepped() for case in coarse for hazard in case.hazards}
+    return [] if len(coarse) == len(cases) or settings.crs or settings.resolution else coarse
+
+
+def _has_partial_soil(cases: list[Case], area: Area) -> bool:
+    """Whether a fine Vs30 raster covers only a part of the study."""
+    fine = {case.vs30.grid for case in cases if case.vs30 and _inputs(case).has_finer_soil}
+    covered = [area_km2(area.studied.intersection(grid.footprint())) for grid in fine if grid]
+    return bool(covered) and min(covered) < _WHOLE * area_km2(area.studied)
 
 
 @dataclass(frozen=True)

@@ -30,11 +30,19 @@ def test_a_scenario_on_rock_is_the_same_beside_one_on_a_part_of_the_area(tmp_pat
     place = {"country": "DE", "regions": "de-kreise"}
     alone = rtgis.risk_map("demo-germany", **place).summary["population"]
     both = rtgis.risk_map("demo-germany", **place, scenario=[{"name": "Rock"}, {"name": "Soil", "vs30": part}])
-    for key in ("total", "required", "required_today"):
-        assert both.summary["scenarios"][0]["population"][key] == pytest.approx(alone[key], rel=1e-4)
+    rock = both.summary["scenarios"][0]["population"]
+    assert [rock["total"], rock["required"]] == pytest.approx([alone["total"], alone["required"]], rel=1e-4)
+    # Finer cells overhang the coarse border less, so they reach fewer of the people who live just beyond it.
+    assert 0 <= alone["required_today"] - rock["required_today"] <= rock["no_data"] - alone["no_data"]
     assert alone["required"] == pytest.approx(2_260_000, abs=5000)
     (loss,) = losses(both)
     assert "Soil" in loss and "part.tif gives no Vs30 on 8" in loss
+
+
+def test_scenarios_that_share_a_fine_grid_say_so(table, tmp_path):
+    soil = vs30(tmp_path / "all.tif", 7.95, 0.6)
+    result = rtgis.risk_map(table, scenario=[{"name": "Rock"}, {"name": "Soil", "vs30": soil}])
+    assert any(warning.endswith("somewhat other totals: Rock.") for warning in result.warnings)
 
 
 def test_each_scenario_keeps_the_area_of_its_own_raster(table, tmp_path):
