@@ -82,3 +82,8 @@ def test_a_grid_without_a_crs_takes_the_one_that_is_stated(cli, table, tmp_path,
     cli("map", table, "--vs30", f"{name}::EPSG:4326", "--only", "tif", "--out", "out")
     cli("run", "out/study.toml", "--out", "again")
     assert support.sample("again/rasters/vs30.tif", 8.21, 48.29) == pytest.approx(530)
+
+
+def test_a_native_grid_states_its_degrees_and_its_unit(cli, table, tmp_path):
+    native_grid(tmp_path / "vs30.grd", b"ft/s", b"longitude [degrees_east]")
+    assert vs30_at(cli, table, "vs30.grd") == pytest.approx(530 * 0.3048)

@@ -67,6 +67,14 @@ def _values(name: str, body: bytes, order: str, count: int, header: tuple[float,
     raise InputError(f"{name} is a GMT grid whose values contradict its header. Convert it with `gmt grdconvert`.")
 
 
+def unit_of(path: Path) -> str:
+    """Return the unit that a native grid's header states for its values, if it states one."""
+    with path.open("rb") as file:
+        text = struct.unpack((_byte_order(path) or "<") + _HEADER, file.read(_SIZE))[-4]
+    unit: str = text.partition(b"\0")[0].decode("latin-1").strip()
+    return "" if unit in ("z", "user_z_unit") else unit
+
+
 def read_native_grid(name: str, settings: HazardSettings) -> Source:
     """Read a grid as the points of a lattice."""
     order, data = _byte_order(Path(name)) or "<", read_bytes(Path(name), _SIZE + 8 * MOST_NODES)
@@ -74,14 +82,14 @@ def read_native_grid(name: str, settings: HazardSettings) -> Source:
     if width * height > MOST_NODES:
         raise InputError(f"{name} is a GMT grid of more than {MOST_NODES:,} nodes. Convert it with `gmt grdconvert`.")
     values = _values(name, data[_SIZE:], order, width * height, tuple(rest[:6]))
-    x_unit, _, z_unit, title, _, remark = (text.partition(b"\0")[0].decode("latin-1").strip() for text in rest[6:12])
+    x_unit, _, _, title, _, remark = (text.partition(b"\0")[0].decode("latin-1").strip() for text in rest[6:12])
     rows, cols = np.divmod(np.flatnonzero(np.isfinite(values)), width)
     x, y = west + (cols + registration / 2) * rest[2], north - (rows + registration / 2) * rest[3]
     points = Points(x.round(10), y.round(10), parse_crs(settings.input_crs) if settings.input_crs else WGS84)
     is_placed = settings.input_crs or "degree" in x_unit or "longitude" in x_unit
     if is_placed:
         check_reach(name, points.x, points.y, points.crs)
-    meaning = read_value("unit", z_unit) if z_unit not in ("", "z", "user_z_unit") else Meaning()
+    meaning = read_value("unit", unit) if (unit := unit_of(Path(name))) else Meaning()
     series = [Series("z", meaning, points, values[np.isfinite(values)].copy)]
     statements = read_descriptions({"title": title, "remark": remark})
     return Source(name, series, lambda _: series, statements, needs={} if is_placed else NEEDS_CRS)

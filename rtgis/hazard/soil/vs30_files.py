@@ -20,7 +20,7 @@ from rtgis.geo.places import Points, place_columns, read_points
 from rtgis.hazard.fields.base import Conversion, Field
 from rtgis.hazard.fields.raster import RasterField, open_raster
 from rtgis.hazard.fields.sites import site_field
-from rtgis.hazard.readers.gmt import check_layout, is_native_grid, read_native_grid
+from rtgis.hazard.readers.gmt import check_layout, is_native_grid, read_native_grid, unit_of
 from rtgis.hazard.readers.raster import first_band
 from rtgis.hazard.settings import HazardSettings
 
@@ -75,7 +75,7 @@ def _native_grid(path: Path, stated: CRS | None, fallback: CRS | None) -> Field:
         return _native_grid(path, fallback, None)
     (series,) = source.series
     assert isinstance(series.where, Points)
-    unit = series.meaning.unit
+    unit = split_unit(unit_of(path))[1] or re.sub(r"(?i)^vs_?30", "", unit_of(path)).strip()
     return _at_points(path, series.where, series.load() * to_metres_per_second(unit, str(path)))
 
 
