@@ -14,7 +14,7 @@ from rtgis.files.bundled import data_path
 from rtgis.files.reading import split_part
 from rtgis.files.tables import fold
 from rtgis.geo.crs import WGS84, Geometry, area_km2
-from rtgis.geo.keys import CODE_FIELDS as CODE_FIELDS, NAME_FIELDS as NAME_FIELDS, names_and_keys
+from rtgis.geo.keys import CODE_FIELDS, names_and_keys
 from rtgis.geo.longitudes import cut_at_180, jumps_over_180, to_wgs84
 from rtgis.geo.population import max_people
 from rtgis.geo.vectors import Frame, fields_of, in_zip, read_vector

@@ -6,6 +6,7 @@ import numpy as np
 
 from rtgis.core.curves import INVALID, NO_DATA
 from rtgis.errors import InputError, shortlist
+from rtgis.geo.longitudes import together
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.fields.points import ScatteredField
 from rtgis.hazard.model import Hazard
@@ -63,7 +64,7 @@ def describe(hazard: CurveSet) -> dict[str, Any]:
     try:
         grid = hazard.values.own_grid()
         kind = "interpolated to " if isinstance(hazard.values, ScatteredField) else ""
-        facts |= {"grid": f"{kind}{grid}", "extent_in_degrees": list(grid.footprint().bounds)}
+        facts |= {"grid": f"{kind}{grid}", "extent_in_degrees": list(together(grid.footprint()).bounds)}
     except InputError as error:
         facts["grid"] = f"none. {error}"
     return facts | {

@@ -8,7 +8,7 @@ from functools import cached_property
 from rtgis.core.units import to_float
 from rtgis.errors import InputError, shortlist
 from rtgis.files.tables import Table, fold
-from rtgis.geo.borders import CODE_FIELDS, NAME_FIELDS
+from rtgis.geo.keys import CODE_FIELDS, NAME_FIELDS
 from rtgis.geo.places import spellings
 
 CODES = CODE_FIELDS[:-1]  # The last, "id", is as often a counter.
