@@ -14,6 +14,8 @@ for name in sys.argv[1:] or (
     "commands",
     "waiting",
     "tables",
+    "packed",
+    "scenarios",
     "districts",
     "web",
     "plugin",
