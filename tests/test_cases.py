@@ -2,7 +2,7 @@
 
 A case runs `before`, then `args`, in a copy of its folder. `expect` maps paths into the JSON answer, or into the file
 `read`, to values within `rel`; "#" is a length. `warns` are patterns of the warnings, and `refused` those of a refusal.
-A case that has both `refused` and an answer may end either way.
+A case has one outcome: it is either refused or read.
 """
 
 import json
@@ -38,12 +38,12 @@ def test_a_case(cli, request, tmp_path, folder, case):
         steps = [[word.replace("{reference}", reference) for word in step] for step in steps]
     for step in steps[:-1]:
         cli(*step)
-    allowed = [0] * bool(case.keys() & {"expect", "warns"}) + [2] * ("refused" in case)
-    printed = cli(*steps[-1], status=allowed)
+    assert ("refused" in case) != bool(case.keys() & {"expect", "warns"})
+    printed = cli(*steps[-1], status=2 if "refused" in case else 0)
     said = " ".join(printed.err.split())
     for pattern in case["refused"] if printed.status else case.get("warns", []):
         assert re.search(pattern, said, re.IGNORECASE), said
-    for path, wanted in case.get("expect", {}).items() if not printed.status else ():
+    for path, wanted in case.get("expect", {}).items():
         found = at_path(json.loads(Path(case["read"]).read_bytes() if "read" in case else printed.out), path)
         if isinstance(wanted, float):
             assert found == pytest.approx(wanted, rel=case.get("rel", 1e-3)), path
