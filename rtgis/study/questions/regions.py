@@ -1,18 +1,16 @@
-"""Results by region and in the main towns."""
+"""Results by region."""
 
 from dataclasses import dataclass
 from functools import cache, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import shapely
 
 from rtgis.core.curves import BELOW_FLOOR, INHERENT, SOLVED, UNREACHABLE
 from rtgis.core.numerics import Array, Bools, Floats
-from rtgis.geo.crs import WGS84, Geometry, area_km2
+from rtgis.geo.crs import Geometry, area_km2
 from rtgis.geo.grid import Window
 from rtgis.geo.overlap import cut_by
-from rtgis.geo.places import Town, main_towns
 from rtgis.geo.zonal import Totals, Zonal
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries import zones
@@ -31,7 +29,6 @@ AREAS = {
     "below_floor": ("status", (BELOW_FLOOR,)),
     "with_data": ("status", (SOLVED, INHERENT, UNREACHABLE, BELOW_FLOOR)),
 }
-TOWNS = 40
 UNCHANGED, UNKNOWN, PARTIAL = "unchanged", "unknown", "partial"
 CHANGES = ("new", "grows", "shifts", "shrinks", "released")
 _SLIVER = 1e-4  # Of a region's area. Less is no change.
@@ -236,24 +233,3 @@ def headcount(people: float) -> float:
     """Return a number of people as files hold it: to two decimals, and whole if it is."""
     rounded = round(float(people), 2)
     return int(rounded) if rounded.is_integer() else rounded
-
-
-def towns_of(results: Results) -> list[Town]:
-    """Return the main towns of the study area, largest first. A country's include those just off its coarse outline."""
-    border, outline = results.area.border, results.area.outline
-    towns = main_towns(_grown(outline.bounds), border.code if border else None)
-    if border and border.code:
-        return towns
-    inside = shapely.contains_xy(outline, [town.lon for town in towns], [town.lat for town in towns])
-    return [town for town, keep in zip(towns, inside, strict=True) if keep]
-
-
-def _grown(bounds: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
-    return bounds[0] - 0.2, bounds[1] - 0.2, bounds[2] + 0.2, bounds[3] + 0.2
-
-
-def at_towns(results: Results, towns: list[Town], keys: list[str]) -> dict[str, Array]:
-    """Return the layers *keys* in the cells that hold *towns*."""
-    lon, lat = np.array([town.lon for town in towns]), np.array([town.lat for town in towns])
-    cells = results.area.grid.cells_at(lon, lat, WGS84)
-    return {key: results.store.cells(key, *cells) for key in keys}
