@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from rtgis.api import keywords
 from rtgis.api.maps import RiskMap, as_hazard, study_of
+from rtgis.files.ledger import inputs_so_far, keeping_ledger
 from rtgis.files.staging import staged_folder
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.sets import get_damage_set
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@keeping_ledger()
 def damage_map(
     hazard: Hazard | str | Path,
     *,
@@ -57,6 +59,7 @@ class ExpectedDamage:
 
     def __init__(self, counts: DamageCounts, about: dict[str, Any], demo: bool = False) -> None:
         self._counts, self._about, self._demo = counts, about, demo
+        self._inputs = inputs_so_far()
 
     def _rows(self, key: str) -> list[dict[str, Any]]:
         groups = self._counts.by_class if key == "class" else self._counts.by_region
@@ -105,7 +108,7 @@ class ExpectedDamage:
         sheets = [Sheet(f"by_{key}", self._rows(key)) for key in ("class", "region")]
         if states := self._about.get("by_damage_state"):
             sheets.append(Sheet("by_damage_state", states))
-        with staged_folder(Path(out), overwrite) as folder:
+        with keeping_ledger(self._inputs), staged_folder(Path(out), overwrite) as folder:
             for sheet in sheets:
                 write_csv(sheet, Language(), folder / f"damage_{sheet.name}.csv")
             write_xlsx(sheets, "Expected damage", folder / "damage.xlsx")
@@ -126,6 +129,7 @@ def _inputs(names: Sequence[object], hazard: Hazard | None) -> list[dict[str, st
     return [{"path": file.path, "sha256": file.sha256} for file in (*files, *(hazard.files if hazard else ()))]
 
 
+@keeping_ledger()
 def expected_damage(
     inventory: str | Path,
     *,

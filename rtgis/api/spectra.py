@@ -10,6 +10,7 @@ from rtgis.api.maps import as_hazard
 from rtgis.api.spectrum_folder import save_spectra
 from rtgis.core.numerics import Array, Floats
 from rtgis.errors import InputError, suggest
+from rtgis.files.ledger import inputs_so_far, keeping_ledger
 from rtgis.hazard.model import Hazard
 from rtgis.study.questions.spectra import CODE_PERIODS, Spectra, run_spectra
 from rtgis.study.settings.output import StyleSettings
@@ -32,6 +33,7 @@ class RiskSpectra:
 
     def __init__(self, spectra: Spectra) -> None:
         self._spectra, self._further_notes = spectra, list[Note]()
+        self._inputs = inputs_so_far()
 
     def __getitem__(self, layer: str) -> Array:
         if layer not in self._spectra.first.values:
@@ -84,7 +86,8 @@ class RiskSpectra:
 
     def save(self, out: str | Path, *, overwrite: bool = False, lang: Lang = "en") -> Path:
         """Write each site's chart, two-column file and sheet into the folder *out*, and return that."""
-        self._further_notes = save_spectra(self._spectra, Path(out), overwrite, _language(lang))
+        with keeping_ledger(self._inputs):
+            self._further_notes = save_spectra(self._spectra, Path(out), overwrite, _language(lang))
         return Path(out)
 
     def __repr__(self) -> str:
@@ -98,6 +101,7 @@ class RiskSpectra:
         return f"{shown}<ul>{notes}</ul>"
 
 
+@keeping_ledger()
 def risk_spectrum(
     hazard: Hazard | str | Path,
     *,

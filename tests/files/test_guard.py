@@ -1,6 +1,7 @@
 """Nothing that writes replaces an input of its run, or the results of another command."""
 
 import hashlib
+import inspect
 import json
 import os
 import shlex
@@ -215,10 +216,22 @@ def test_a_map_s_raster_as_an_input(cli, table, call, layer, way):
 SAVERS = {
     "risk_map": (lambda: rtgis.risk_map("hazard.csv", fragility="generic.toml", only="tif"), "generic.toml", "out"),
     "run_study": (lambda: rtgis.run_study("mine.toml"), "mine.toml", "out"),
-    "damage_map": (lambda: rtgis.damage_map("hazard.csv", fragility="grades.toml", only="tif"), "hazard.csv", "out"),
+    "damage_map": (lambda: rtgis.damage_map("hazard.csv", fragility="grades.toml", only="tif"), "grades.toml", "out"),
+    "risk_spectrum": (lambda: rtgis.risk_spectrum(rtgis.read_hazard("hazard.csv"), at=(8, 48)), "hazard.csv", "out"),
+    "expected_damage": (
+        lambda: rtgis.expected_damage("stock.csv", fragility="grades.toml", hazard="hazard.csv"),
+        "stock.csv",
+        "out",
+    ),
     "fit_typology": (lambda: rtgis.fit_typology("designs.csv"), "designs.csv", "out.toml"),
     "derive_fragility": (lambda: rtgis.derive_fragility("building.toml"), "building.toml", "out.toml"),
 }
+
+
+def test_every_function_whose_result_can_be_saved_is_listed_here():
+    functions = [function for name in rtgis.__all__ if inspect.isfunction(function := getattr(rtgis, name))]
+    saved = {function.__name__ for function in functions if hasattr(function.__annotations__["return"], "save")}
+    assert saved == {*SAVERS, "fit_cloud", "fit_stripes"}  # These two take numbers, and read no file.
 
 
 @pytest.mark.parametrize("function", SAVERS)
