@@ -1,6 +1,5 @@
 """Vector files: the user's own, in any CRS, and the bundled borders."""
 
-import json
 import shutil
 import tempfile
 import warnings
@@ -15,7 +14,8 @@ import shapely
 from pyproj import CRS
 
 from rtgis.errors import InputError, shortlist, suggest
-from rtgis.files.reading import decode, require_file, split_part
+from rtgis.files.documents import parse_json
+from rtgis.files.reading import require_file, split_part
 from rtgis.files.tables import Table
 from rtgis.files.tables.containers import check_sizes
 from rtgis.geo.crs import WGS84, check_on_earth, check_reach
@@ -76,7 +76,7 @@ def _check_whole(path: Path, frame: Frame) -> None:
     data = path.read_bytes() if path.suffix.casefold() in (".geojson", ".json") else b""
     if data.count(b'"geometry"') > len(frame):
         try:
-            lost = len(json.loads(decode(data))["features"]) - len(frame)
+            lost = len(parse_json(data)["features"]) - len(frame)
         except (ValueError, KeyError, TypeError):  # GDAL takes some files that are no strict JSON, or no collection.
             return
         if lost > 0:

@@ -1,5 +1,6 @@
 """TOML and JSON that is nested without end, or that gives its format's version in another way."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -38,6 +39,17 @@ def test_a_deeply_nested_summary_is_not_taken_for_results(cli, table):
     Path("out").mkdir()
     Path("out/summary.json").write_text("[" * 100_000, encoding="utf-8")
     assert "did not write" in cli("map", table, "--out", "out", "--overwrite", status=2).err
+
+
+@pytest.mark.parametrize("depth", [1000, 100_000])
+@pytest.mark.parametrize("role", [("inspect",), ("map", "hazard.csv", "--out", "out", "--boundary")])
+def test_deeply_nested_geojson_is_refused(cli, table, role, depth):
+    point = {"type": "Point", "coordinates": [8.2, 48.2]}
+    feature = json.dumps({"type": "Feature", "properties": {"name": "geometry"}, "geometry": point})
+    deep = "[" * depth + "]" * depth
+    text = f'{{"type": "FeatureCollection", "features": [{feature}], "oqmetadata": {deep}}}'
+    Path("deep.geojson").write_text(text, encoding="utf-8")
+    assert "deep.geojson" in cli(*role, "deep.geojson", status=2).err
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Hazard in the fields of a point or polygon layer, EFEHR's and OpenQuake's among them."""
 
-import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +9,7 @@ import shapely
 
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError
+from rtgis.files.documents import parse_json
 from rtgis.files.reading import decode, read_bytes, split_part
 from rtgis.files.tables import fold
 from rtgis.files.tables.containers import MOST_BYTES
@@ -71,7 +71,7 @@ def _openquake_metadata(path: Path) -> dict[str, object]:
     if b'"oqmetadata"' not in data:
         return {}
     try:
-        return dict(json.loads(decode(data))["oqmetadata"])
+        return dict(parse_json(data)["oqmetadata"])
     except (ValueError, TypeError, KeyError) as error:
         raise InputError(f"{path} has an oqmetadata that is not as OpenQuake writes it. Export it again.") from error
 
