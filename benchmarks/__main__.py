@@ -16,6 +16,7 @@ for name in sys.argv[1:] or (
     "tables",
     "packed",
     "scenarios",
+    "names",
     "districts",
     "web",
     "plugin",

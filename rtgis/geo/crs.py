@@ -104,14 +104,6 @@ def check_reach(name: object, x: Floats, y: Floats, crs: CRS) -> None:
         )
 
 
-def reproject(geometry: Geometry, source: CRS, target: CRS) -> Geometry:
-    """Return a geometry, or an array of them, in the CRS *target*, with long edges bent as they should be."""
-    if same_crs(source, target):
-        return geometry
-    dense = shapely.segmentize(geometry, 10_000 / metres_per_unit(source))
-    return shapely.transform(dense, lambda xy: np.column_stack(transform(xy[:, 0], xy[:, 1], source, target)))
-
-
 def polygons_of(geometry: Geometry) -> Geometry:
     """Return the area of a geometry, or of each in an array, made valid and without stray lines or points."""
     shapes = np.array(geometry, object, ndmin=1)

@@ -12,8 +12,9 @@ from rtgis.cartography.maps.extent import covered_land
 from rtgis.cartography.maps.panels import Panel
 from rtgis.cartography.web.packing import pack_integers
 from rtgis.core.numerics import Floats
-from rtgis.geo.crs import METRES_PER_DEGREE, WGS84, Bounds, Geometry, near_longitude, reproject, transform
+from rtgis.geo.crs import METRES_PER_DEGREE, WGS84, Bounds, Geometry, near_longitude, transform
 from rtgis.geo.grid import Grid
+from rtgis.geo.longitudes import clipped, from_wgs84
 from rtgis.study.run.results import Results
 
 _NODES = 97  # Along each side of the lattice from which the page interpolates longitude and latitude.
@@ -53,26 +54,15 @@ class Plane:
 
     def shapes(self, geometries: Geometry) -> tuple[Geometry, Any]:
         """Return the polygons of WGS 84 *geometries* that are near the grid, and which geometry each belongs to."""
-        grid, geometries, pieces, owners = self.grid, np.asarray(geometries, object), [], []
-        repeats = self._offset < 1  # A plane of degrees goes on beyond the date line.
-        west, south, east, north = (
-            self._surroundings if repeats else Panel(self.results, grid.crs, None, self._surroundings).lon_lat_bounds
-        )
-        turns = [-360, 0, 360]
-        if not repeats and east - west > 300:  # The whole world, or a pole.
-            west, east, turns = -180, 180, [0]
-            south, north = south - 10, north + 10
-        for turn in turns:
-            box = west - 1 - turn, max(south - 1, -91), east + 1 - turn, min(north + 1, 91)
-            parts, owner = shapely.get_parts(shapely.clip_by_rect(geometries, *box), return_index=True)
-            parts = reproject(parts, WGS84, grid.crs)
-            if repeats and turn:
-                parts = shapely.transform(parts, lambda xy, turn=turn: xy + np.array([turn, 0]))
-            usable = np.isfinite(shapely.bounds(parts)).all(axis=1) & (shapely.get_type_id(parts) == 3)
-            pieces.append(parts[usable])
-            owners.append(owner[usable])
-        order = np.argsort(np.concatenate(owners), kind="stable")
-        return grid.in_cells(np.concatenate(pieces)[order]), np.concatenate(owners)[order]
+        grid = self.grid
+        if grid.crs.is_geographic:
+            west, south, east, north = self._surroundings
+        else:
+            west, south, east, north = Panel(self.results, grid.crs, None, self._surroundings).lon_lat_bounds
+        near = clipped(np.array(geometries, object), (west - 1, south - 1, east + 1, north + 1))
+        parts, owners = shapely.get_parts(grid.in_cells(from_wgs84(near, grid.crs, grid.middle)), return_index=True)
+        has_area = ~shapely.is_empty(parts)
+        return parts[has_area], owners[has_area]
 
     def _first_view(self) -> list[float]:
         """Return the main land's part of the grid: the left, top, right and bottom, in cells."""

@@ -16,12 +16,10 @@ from rtgis.geo.population import PopulationRaster, names_raster
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.rules import country_of
-from rtgis.study.run.grids import Inputs, grid_of, no_overlap
+from rtgis.study.run.grids import Inputs, grid_of
 from rtgis.study.run.people import Census, census_of, check_regions, compare_with_official
 from rtgis.study.settings.place import PlaceSettings
 from rtgis.text import Note
-
-__all__ = ["Area", "country_for_rule", "lay_out", "no_overlap", "read_border"]
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,9 @@ from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
-from rtgis.study.run.area import Area, no_overlap
+from rtgis.study.run.area import Area
 from rtgis.study.run.cluster import on_cluster
+from rtgis.study.run.grids import no_overlap
 from rtgis.study.run.statistics import Statistics
 from rtgis.study.run.store import Store
 from rtgis.study.run.workers import on_threads
