@@ -12,6 +12,7 @@ from rtgis.core.numerics import Array, Bools
 from rtgis.errors import InputError
 from rtgis.geo.crs import WGS84, spread_over
 from rtgis.geo.places import Points
+from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.run.area import Area
 from rtgis.study.run.grids import Inputs
 from rtgis.study.run.store import Store
@@ -22,6 +23,16 @@ _NOTABLE_LOSS, _NOTABLE_CAUSE = 0.1, 0.005
 _MAX_UNEXPLAINED = 0.01
 
 
+def _lacks_vs30(vs30: Vs30 | None, places: Points, is_on_grid: Bools) -> Bools:
+    """Return which *places* have no Vs30 on a map. It ends with the grid of Vs30, though a point may reach on."""
+    if vs30 is None:
+        return np.zeros(len(places), bool)
+    lacks = np.isnan(vs30.at(places))
+    if vs30.grid is not None:
+        lacks |= ~is_on_grid & ~vs30.grid.holds(*vs30.grid.cells_at(places.x, places.y, places.crs))
+    return lacks
+
+
 def _causes(inputs: Inputs, places: Points, status: Array, is_on_grid: Bools) -> Array:
     """Return why each of *places* has no result, as the key of a text."""
     (hazard, vs30), where = inputs, (places.x, places.y, places.crs)
@@ -30,7 +41,7 @@ def _causes(inputs: Inputs, places: Points, status: Array, is_on_grid: Bools) ->
         "lost_invalid": status == INVALID,
         "lost_no_hazard": np.isnan(values).all(axis=1) | ~hazard.grid.holds(*hazard.grid.cells_at(*where)),
         "lost_no_curve": hazard.curves(values, *where).levels_at([])[1] == NO_DATA,
-        "lost_no_vs30": np.isnan(vs30.at(places)) if vs30 else np.zeros(len(places), bool),
+        "lost_no_vs30": _lacks_vs30(vs30, places, is_on_grid),
         "lost_in_cell": is_on_grid,
     }
     return np.select(list(causes.values()), list(causes), "unexplained")

@@ -113,3 +113,13 @@ def test_totals_that_do_not_add_up_are_not_published(cli, table, tmp_path, monke
     said = cli("map", table, "--population", "people.tif", "--only", "tables", "--out", "out", status=2).err
     assert message in " ".join(said.split())
     assert not (tmp_path / "out").exists()
+
+
+def test_a_site_model_that_thins_out_towards_its_edge_is_mapped(table, tmp_path):
+    rng = np.random.default_rng(0)
+    town = rng.uniform(-0.02, 0.02, (300, 2))
+    country = np.indices((6, 6)).reshape(2, -1).T * 0.05 - 0.125 + rng.uniform(-0.005, 0.005, (36, 2))
+    rows = [[8.25 + x, 48.2 + y, 400] for x, y in np.vstack([town, country])]
+    sites = support.write_rows(tmp_path / "sites.csv", [["lon", "lat", "vs30"], *rows])
+    (loss,) = losses(rtgis.risk_map(table, vs30=sites))
+    assert "sites.csv gives no Vs30 on" in loss
