@@ -195,7 +195,8 @@ def read_regions(
             f"'{source}' is neither a file nor a bundled set of regions. {suggest(source, BUNDLED_REGIONS)}"
         )
     frame, notes = _polygon_layer(source)
-    names, keys, of_fields = names_and_keys(fields_of(source, frame), name_field, key_field, population)
+    as_text = [str(field) for field, dtype in frame.dtypes.items() if dtype.kind == "O"]
+    names, keys, of_fields = names_and_keys(fields_of(source, frame), name_field, key_field, population, as_text)
     notes += [*of_fields, *_left_out(source, frame, names)]
     file = split_part(source)[0].name
     if population is None:

@@ -46,6 +46,37 @@ def test_a_region_keeps_its_official_key(cli, table, fields, key):
     assert found == dict(zip(NAMES, keys, strict=True))
 
 
+@pytest.mark.parametrize(("name", "key"), [("LAU_NAME", "LAU_CODE"), ("NUTS3_NAME", "NUTS3_CODE"), ("nom_ine", "ine")])
+def test_a_name_from_an_office_is_not_its_key(name, key):
+    regions = read_regions(write({name: NAMES, key: ["11", "12", "13"]}))
+    assert (regions.names, regions.codes) == (tuple(NAMES), ("11", "12", "13"))
+
+
+@pytest.mark.parametrize(
+    ("fields", "keys"),
+    [
+        ({"N03_001": ["Tokyo"] * 3, "N03_004": NAMES}, {"N03_007": ["13101", "13102", "13103"]}),
+        ({"kommunenavn": NAMES}, {"kommunenummer": ["1103", "1106", "4601"]}),
+        (
+            {"REGION": ["Metropolitana"] * 3, "CUT_REG": ["13"] * 3, "COMUNA": NAMES},
+            {"CUT": ["13101", "13102", "13103"]},
+        ),
+        ({"WADMKK": NAMES}, {"KDPKAB": ["11.01", "11.02", "11.03"]}),
+        ({"GEN": NAMES, "EW_pro_km2": [125, 501, 317]}, {"RS": ["08111", "08112", "08113"]}),
+        ({"region": ["Alfa", "Alfa", "Bravo"]}, {"zone": ["Z01", "Z02", "Z03"]}),
+    ],
+)
+def test_a_key_is_known_by_its_form(fields, keys):
+    regions = read_regions(write(fields | keys))
+    assert [list(regions.codes)] == list(keys.values())
+    assert set(regions.names) <= set(NAMES)
+
+
+@pytest.mark.parametrize("field", ["num_households", "no_of_buildings", "pop_pro_km2", "NumberOfFlats"])
+def test_a_count_is_no_key(field):
+    assert read_regions(write({"name": NAMES, field: [120, 5000, 310]})).codes == ("1", "2", "3")
+
+
 def test_italys_comuni_keep_their_keys(reference):
     regions = read_regions(str(reference / "italy/comuni/limits_R_10_municipalities.topo.json"))
     assert dict(zip(regions.names, regions.codes, strict=True))["Assisi"] == "054001"
