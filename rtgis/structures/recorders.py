@@ -14,6 +14,8 @@ from rtgis.structures.exports import quantity
 from rtgis.structures.pushover import Pushover, tidied
 
 _ALIKE = 0.02  # The nodes of one floor differ by no more than this share of the largest displacement.
+_AT_REST = 0.05  # A first force below this share of the largest is no weight.
+_FAR_MORE = 3
 _CHOOSE_NODE = "Choose the control node's column in the direction of the push, as in column = { displacement = 2 }."
 _CHOOSE_REACTIONS = (
     "Record one -dof, both with -time or both without, or choose the reactions in the direction of the push, "
@@ -37,11 +39,23 @@ def _move_alike(nodes: Floats) -> bool:
     return bool(np.ptp(nodes, axis=0).max() <= _ALIKE * np.abs(nodes).max())
 
 
-def _has_foreign_column(reactions: Floats, may_have_other_dofs: bool) -> bool:
+def _starts_with_weight(displacement: Floats, reactions: Floats) -> bool:
+    """Whether the first sum of the reactions is far more than the first step explains, and than some of them show."""
+    total, sizes = reactions.sum(axis=0), np.abs(reactions).max(axis=1)
+    if len(total) < 2 or abs(total[0]) <= _AT_REST * np.abs(total).max():
+        return False
+    step, rise = displacement[1] - displacement[0], total[1] - total[0]
+    is_too_stiff = abs(total[0] * step) > _FAR_MORE * abs(rise * displacement[0])
+    start_lower = _FAR_MORE * np.abs(reactions[:, 0]) < sizes * abs(total[0]) / np.abs(total).max()
+    return bool(is_too_stiff and start_lower.any())
+
+
+def _has_foreign_column(displacement: Floats, reactions: Floats, may_have_other_dofs: bool) -> bool:
     """Whether the time, which opposes the reactions, or the building's weight seems to be among them."""
     total = np.abs(reactions.sum(axis=0))
     bears_weight = may_have_other_dofs and total[0] > total.max() / 2
-    return bool(reactions[0].sum() * reactions[1:].sum() < 0 or bears_weight)
+    has_time = reactions[0].sum() * reactions[1:].sum() < 0
+    return bool(has_time or bears_weight or _starts_with_weight(displacement, reactions))
 
 
 def read_recorders(
@@ -61,7 +75,7 @@ def read_recorders(
             "Record the displacements and the reactions both with -time or both without."
         )
     may_have_other_dofs = not _move_alike(_series(moved, None, has_time))
-    if "base_shear" not in column and _has_foreign_column(forces, may_have_other_dofs):
+    if "base_shear" not in column and _has_foreign_column(nodes[0], forces, may_have_other_dofs):
         raise InputError(f"{reactions} seems to hold more than reactions against the push. {_CHOOSE_REACTIONS}")
 
     warnings = [str(note) for note in (*moved.notes, *held.notes)]

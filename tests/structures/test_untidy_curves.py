@@ -186,12 +186,20 @@ def test_the_columns_of_recorders(tmp_path, nodes, reactions, column):
         ([TIME, -X, X / 99, X / 9], [TIME, *THREE_DOFS], "displacement = 2", r"base_shear = \[2, 5\]"),
         ([X], SUPPORTS, "base_shear = [1, 1]", "chosen twice"),
         ([X], SUPPORTS, "step = 1", "only displacement and base_shear"),
+        ([-X], [0.4 * SA, 1 + SA / 9, 0.6 * SA, 1 - SA / 9], "", "more than reactions against the push"),
+        ([-X[1:]], [SA[1:], 9 + 0 * SA[1:]], "", "more than reactions against the push"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_doubtful_recorders_are_refused(tmp_path, nodes, reactions, column, words):
     with pytest.raises(rtgis.InputError, match=words):
         derive(tmp_path, recorders(tmp_path, nodes, reactions, column))
+
+
+def test_a_long_first_step_is_not_taken_for_the_weight(tmp_path):
+    x, sa = X[4:], SA[4:]
+    result = derive(tmp_path, recorders(tmp_path, [x], [-0.4 * sa + 0.3, -0.6 * sa - 0.3]))
+    np.testing.assert_allclose(result.capacity.sa, [0, *sa])
 
 
 def test_a_list_of_columns_needs_reactions(tmp_path):
