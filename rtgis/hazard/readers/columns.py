@@ -1,7 +1,7 @@
 """The columns of a hazard table, with their labels and the roles that they have been given."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from rtgis.files.tables import Table
 from rtgis.files.tables.cells import is_missing, is_number, split_suffix
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import read_value
+from rtgis.hazard.labels.numerals import below_one_percent
 from rtgis.hazard.readers.upper import with_groups
 from rtgis.text import Note
 
@@ -39,6 +40,13 @@ def distinct_numbers(table: Table, column: int) -> list[float]:
     return [float(value) for value in np.unique(values[np.isfinite(values)])]
 
 
+def _header_labels(table: Table) -> list[Meaning]:
+    labels = {header: read_label(header) if table.has_header else Meaning() for header in table.headers}
+    for header, name in below_one_percent({header: label.statistic for header, label in labels.items()}).items():
+        labels[header] = replace(labels[header], statistic=name)
+    return [labels[header] for header in table.headers]
+
+
 @dataclass
 class Columns:
     """A table whose columns are being given *roles*. *labels* are the meanings of all headers.
@@ -57,8 +65,7 @@ class Columns:
     @classmethod
     def of(cls, table: Table, roles: dict[int, str], site_of_row: Ints) -> "Columns":
         """Return the columns of *table*, of which some have their *roles* already."""
-        labels = [read_label(header) if table.has_header else Meaning() for header in table.headers]
-        table, labels = with_groups(table, labels)
+        table, labels = with_groups(table, _header_labels(table))
         one_site = np.flatnonzero(site_of_row == np.argmax(np.bincount(site_of_row)))
         return cls(table, labels, dict(roles), one_site, notes=list(table.notes))
 

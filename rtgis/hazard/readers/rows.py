@@ -11,6 +11,7 @@ from rtgis.files.tables import Table, have_value
 from rtgis.geo.places import Points
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import read_value
+from rtgis.hazard.labels.numerals import below_one_percent
 from rtgis.hazard.source import Zones
 
 
@@ -100,21 +101,32 @@ def split_by(number: Ints) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(number[order])) + 1)
 
 
+def _cell_meanings(table: Table, column: int, lists: str) -> dict[str, Meaning]:
+    """Return what each distinct cell says in a column that *lists* measures, statistics or units."""
+    cells, meanings = table.texts(column), {}
+    for cell in dict.fromkeys(cells):
+        try:
+            meanings[cell] = read_value(lists, cell) if cell else Meaning()
+        except InputError as error:
+            place = table.where(cells.index(cell), column)
+            raise InputError(f"{place}: '{cell}' is not understood. Correct it.") from error
+    for cell, name in below_one_percent({cell: meaning.statistic for cell, meaning in meanings.items()}).items():
+        meanings[cell] = replace(meanings[cell], statistic=name)
+    return meanings
+
+
 def groups_of(table: Table, keys: Mapping[int, str]) -> list[Group]:
     """Return the rows of each measure, statistic and unit. *keys* gives what each such column lists."""
     if not keys:
         return [Group(Meaning(), "", np.arange(len(table)))]
     cells = {column: np.array(table.texts(column), object) for column in keys}
+    said = {column: _cell_meanings(table, column, lists) for column, lists in keys.items()}
     groups: dict[Meaning, Group] = {}
     for rows in split_by(numbered(*cells.values())):
         meaning = Meaning()
-        for column, lists in keys.items():
+        for column in keys:
             place = table.where(int(rows[0]), column)
-            try:
-                said = read_value(lists, cells[column][rows[0]]) if cells[column][rows[0]] else Meaning()
-            except InputError as error:
-                raise InputError(f"{place}: '{cells[column][rows[0]]}' is not understood. Correct it.") from error
-            meaning = said.joined(meaning, place, "another column")
+            meaning = said[column][cells[column][rows[0]]].joined(meaning, place, "another column")
         group = Group(meaning, " ".join(texts[rows[0]] for texts in cells.values()), rows)
         twin = groups.setdefault(meaning, group)
         if twin is not group:  # Such as SA(1) and SA(1.0).
