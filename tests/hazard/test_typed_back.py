@@ -111,6 +111,36 @@ def test_a_fractile_below_one_per_cent_is_never_taken_for_another(cli, tmp_path)
     assert "holds no p0.5" in cli("site", "h.csv", "--statistic", "0.005", status=2).err
 
 
+def side_by_side(path, _, keys):
+    """Write the values of `stacked` with a pair of columns for each key."""
+    headers = [f"PGA_{years}_{key} (g)" for key in keys for years in (475, 2475)]
+    values = [n / share for n in range(1, len(keys) + 1) for share in (10, 5)]
+    return write_rows(path, [["lon", "lat", *headers], [8, 48, *values]], ";")
+
+
+@pytest.mark.parametrize("layout", [stacked, side_by_side])
+@pytest.mark.parametrize(
+    ("keys", "names"),
+    [
+        (["p0.5", "p50"], ["p0.5", "median"]),
+        (["p0.5", "p16", "p84"], ["p0.5", "p16", "p84"]),
+        (["q0.1", "q10", "q50"], ["p0.1", "p10", "median"]),
+        (["p0.16", "p0.5", "p0.84"], ["p16", "median", "p84"]),
+        (["p0.16", "p50", "p0.84"], ["p16", "median", "p84"]),
+    ],
+)
+def test_the_fractiles_of_a_table_share_one_scale(cli, tmp_path, layout, keys, names):
+    layout(tmp_path / "h.csv", "statistic", keys)
+    assert [kind["statistic"] for kind in json.loads(cli("inspect", "h.csv", "--json").out)["holds"]] == names
+    assert [tenths(cli, "--statistic", name) for name in names] == list(range(1, len(keys) + 1))
+
+
+@pytest.mark.parametrize(("cells", "advised"), [(["0.005", "0.5", "mean"], "mean"), (["0.16", "0.5"], "median")])
+def test_the_advised_statistic_is_a_central_one(cli, tmp_path, cells, advised):
+    stacked(tmp_path / "h.csv", "statistic", cells)
+    assert f"pass --statistic {advised}" in cli("site", "h.csv", status=2).err
+
+
 @pytest.mark.parametrize(
     ("header", "cells"),
     [

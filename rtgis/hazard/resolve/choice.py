@@ -42,7 +42,8 @@ def _narrow(choice: Choice, key: str, wanted: str | None, contents: Contents) ->
     narrowing = Narrowing(choice.series, contents.series, key)
     options = [wanted] if wanted else narrowing.default()
     if len(options) > 1:
-        offered = sorted(narrowing.offered, key=lambda name: (name != "PGA", key == "imt" and not si_unit_of(name)))
+        usual = [name for name in ("PGA", *CENTRAL) if name in narrowing.offered]
+        offered = usual or sorted(narrowing.offered, key=lambda name: key == "imt" and not si_unit_of(name))
         held = shortlist([*narrowing.offered, *(["unmarked values"] if None in options else [])], 30)
         text = f"which {CHOICES[key]} to use of {held}: pass --{key} {quoted(offered[0])}"
         choice.needs.add(choice.series[0].file, key, text)
