@@ -161,6 +161,19 @@ def test_a_file_that_lost_lines_is_refused(file, name):
         read_records(file("".join(lines)), None, None)
 
 
+@pytest.mark.parametrize("write", [geonet, bhrc, renadic, usc_1, usc_2, csmip_1, csmnc, cosmos, volume_2])
+def test_a_file_that_ends_within_a_later_header_is_doubted(file, write):
+    opening = write(OTHER, "T").splitlines(keepends=True)[:2]
+    (record,), _ = read_records(file(write(UP, "V") + write(GAL, "L") + "".join(opening)), None, None)
+    assert ["cut off" in warning for warning in record.warnings] == [True]
+
+
+@pytest.mark.parametrize("write", [geonet, bhrc])
+def test_a_file_that_lacks_one_of_its_three_channels_is_doubted(file, write):
+    (record,), _ = read_records(file(write(UP, "V") + write(GAL, "L")), None, None)
+    assert ["2 of the 3 channels" in warning for warning in record.warnings] == [True]
+
+
 def test_fields_that_touch_without_a_stated_width(file):
     values = GAL / 20  # From 10 on, they fill the field.
     text = volume_2(np.abs(values), "90 DEG", form="%9.6f")

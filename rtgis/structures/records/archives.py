@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
@@ -151,6 +151,16 @@ class _Block:
         return [Component(factor * column, step, direction, warnings) for direction, column in columns]
 
 
+def _cut_off(form: Format, text: str, end: int, count: int) -> list[str]:
+    """Return a warning if a file seems to lack later channels. The samples of its *count* whole ones reach to *end*."""
+    title = re.compile(r"^ *" + r" +".join(map(re.escape, text.split(maxsplit=2)[:2])), re.MULTILINE)
+    if len(title.findall(text, 0, end)) == count and title.search(text, end):
+        return ["seems to be cut off in the header of a further channel. Download it again."]
+    if count < form.channels:
+        return [f"has {count} of the {form.channels} channels of its format. If it is cut off, download it again."]
+    return []
+
+
 def read_archive(path: Path, text: str) -> list[Component] | None:
     """Return the components of a file whose *text* ends with a line break, or None if it has no archive's format."""
     opening = _OPENING.findall(text[:_OPENING_CHARACTERS])[0]
@@ -171,4 +181,5 @@ def read_archive(path: Path, text: str) -> list[Component] | None:
             f"{path} begins as the format {form.name}, but has no evenly spaced accelerations where that has them. "
             f"{_WAY_OUT}"
         )
-    return components
+    doubts = [f"{path.name} {doubt}" for doubt in _cut_off(form, text, start, len(components))]
+    return [replace(component, warnings=(*component.warnings, *doubts)) for component in components]

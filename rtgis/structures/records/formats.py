@@ -25,6 +25,7 @@ class Format:
     sign: str
     header_end: str = ""
     facts: tuple[str | Callable[[Path, str], dict[str, str]], ...] = ()
+    channels: int = 0  # The number that every file of the archive has, if it is fixed.
     has_times: bool = False  # A time stands before each sample, or each row.
     has_integrals: bool = False  # Velocities and displacements may follow without a line between.
     may_run_on: bool = False  # Real files may have more rows than they announce.
@@ -158,6 +159,7 @@ FORMATS = (
             rf"^Acceleration: +peak +-?(?P<peak>{NUMBER}) +{_UNIT}",
             r"^Component +(?P<direction>\S+)",
         ),
+        channels=3,
         has_integrals=True,
     ),
     Format(
@@ -197,6 +199,7 @@ FORMATS = (
         sign=r"\A\* *VOL1",
         header_end=_INTEGERS_AND_REALS,
         facts=(*_VOLUME_1, rf"DURATION *= *{_DURATION}"),
+        channels=3,
     ),
     Format(
         "volume 1 of CSMIP, USC or RENADIC",
