@@ -5,15 +5,17 @@ In a text, ``{count}`` is a value, and ``{count:place has|places have}`` is the 
 
 import math
 import tomllib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from numbers import Real
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Literal, get_args
 
 Lang = Literal["en", "de", "es"]
 LANGUAGES: tuple[Lang, ...] = get_args(Lang)
+# What a note is about, where that decides which outputs show it.
+Topic = Literal["general", "demo", "changed input", "zones", "no zones", "tail", "statistics"]
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CONTINENTAL = str.maketrans(".,", ",.")
 
@@ -26,13 +28,27 @@ def texts() -> dict[str, list[str]]:
 
 
 class _Number(str):
-    """A number as it is written, which chooses between a singular and a plural."""
+    """A number as a language writes it, which can also choose between a singular and a plural, or be a share."""
 
-    def __format__(self, forms: str) -> str:
-        if "|" not in forms:
-            return super().__format__(forms)
-        singular, plural = forms.split("|")
+    percent: str
+
+    def __format__(self, form: str) -> str:
+        if form == "%":
+            return self.percent
+        if "|" not in form:
+            return super().__format__(form)
+        singular, plural = form.split("|")
         return singular if self == "1" else plural
+
+
+class _Items(list[str]):
+    """A list, whose format is the text between its items, and maybe after a bar that before the last."""
+
+    def __format__(self, form: str) -> str:
+        between, _, last = (form or ", ").partition("|")
+        if last and len(self) > 1:
+            return between.join(self[:-1]) + last + self[-1]
+        return between.join(self)
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:
@@ -60,9 +76,20 @@ class Language:
         >>> [Language("de")("sites_outside", count=count) for count in (1, 2)]
         ['1 Standort hat keine Gefährdungsdaten.', '2 Standorte haben keine Gefährdungsdaten.']
         """
-        values = {name: value(self) if callable(value) else value for name, value in values.items()}
-        shown = {name: _Number(self.number(float(v))) if isinstance(v, Real) else v for name, v in values.items()}
-        return self.pick(texts()[key]).format(**shown)
+        return self.pick(texts()[key]).format(**{name: self._written(value) for name, value in values.items()})
+
+    def _written(self, value: object) -> Any:
+        if isinstance(value, Note):
+            return value.say(self)
+        if isinstance(value, list | tuple):
+            return _Items(str(self._written(item)) for item in value)
+        if callable(value):
+            return self._written(value(self))
+        if not isinstance(value, Real):
+            return value
+        number = _Number(self.number(float(value)))
+        number.percent = self.percent(float(value))
+        return number
 
     def word(self, prefix: str, word: str) -> str:
         """Return a limit state, statistic or grade in this language; the user's own words stay as they are."""
@@ -105,20 +132,83 @@ class Language:
 
 
 class Note:
-    """A warning or an assumption, which can be put into any language later."""
+    """A warning, an assumption or any other sentence, which can be stored and put into any language later.
 
-    def __init__(self, key: str, /, **values: Any) -> None:
-        self.key, self.values = key, values
+    *key* names its text. Its *values* are what JSON can hold, or further notes. A program that treats some notes
+    differently tells them by their *topic*, never by their key.
+    """
+
+    def __init__(self, key: str, topic: Topic = "general", /, **values: Any) -> None:
+        self.key, self.topic, self.values = key, topic, values
 
     def say(self, language: Language) -> str:
         """Return the note in *language*."""
         return language(self.key, **self.values)
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the note as data."""
+        values = {name: _to_json(value) for name, value in self.values.items()}
+        return {"key": self.key, "topic": self.topic, "values": values}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Note":
+        """Return the note that `to_json` gave as *data*.
+
+        >>> note = Note("population_gap", file="a.tif", share=percent(0.25))
+        >>> Note.from_json(note.to_json()).say(Language("de")) == note.say(Language("de"))
+        True
+        """
+        values = {name: _from_json(value) for name, value in data["values"].items()}
+        return cls(data["key"], data["topic"], **values)
 
     def __str__(self) -> str:
         return self.say(Language())
 
     def __repr__(self) -> str:
         return f"Note({str(self)!r})"
+
+
+def _to_json(value: Any) -> Any:
+    if isinstance(value, Note):
+        return value.to_json()
+    if isinstance(value, list | tuple):
+        return [_to_json(item) for item in value]
+    if isinstance(value, Real):
+        number = float(value)
+        return number if math.isfinite(number) else "–"
+    if value is None or isinstance(value, str | PurePath):
+        return value and str(value)
+    raise TypeError(f"A note cannot hold {value!r}.")
+
+
+def _from_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return Note.from_json(value)
+    return [_from_json(item) for item in value] if isinstance(value, list) else value
+
+
+def verbatim(text: str, topic: Topic = "general") -> Note:
+    """Return a note that is the same *text* in every language."""
+    return Note("verbatim", topic, text=text)
+
+
+def percent(share: float) -> Note:
+    """Return a share from 0 to 1, to be written in per cent."""
+    return Note("as_percent", share=share)
+
+
+def listed(items: Iterable[Note | str | float], joint: Literal["and", "comma", "semicolon", "space"] = "and") -> Note:
+    """Return *items*, to be written as a list.
+
+    >>> listed([percent(0.5), 0.25, "x"]).say(Language("de")).replace("\\xa0", " ")
+    '50,0 %, 0,25 und x'
+    """
+    return Note(f"listed_by_{joint}", items=list(items))
+
+
+def word(prefix: str, name: str) -> Note:
+    """Return a limit state, statistic or grade, to be translated. The user's own words stay as they are."""
+    return Note(f"{prefix}_{name}") if f"{prefix}_{name}" in texts() else verbatim(name)
 
 
 def distinct(notes: Iterable[Note]) -> list[Note]:
