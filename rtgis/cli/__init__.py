@@ -7,7 +7,7 @@ import sys
 
 from rtgis.cli.events import EVENTS
 from rtgis.cli.interrupts import interruptible, report_interruption
-from rtgis.errors import InputError, RtgisError
+from rtgis.errors import InputError, RtgisError, naming_flags
 from rtgis.files.ledger import keeping_ledger
 
 
@@ -25,7 +25,7 @@ def main() -> None:
     """Run the command line. Exit with 0 when done, 2 if the input or the call is wrong, and 1 otherwise."""
     gc.set_threshold(50_000)  # Imports make many objects and no garbage; looking for some took a tenth of a short run.
     atexit.register(gc.freeze)  # Nor is there a need to look for any on the way out.
-    with keeping_ledger() as ledger:
+    with naming_flags(), keeping_ledger() as ledger:
         try:
             with interruptible():
                 _run()

@@ -2,15 +2,13 @@
 
 import re
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
-from rtgis.errors import InputError
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.settings import HazardSettings
 
@@ -19,7 +17,6 @@ if TYPE_CHECKING:
 
 Arrays = Mapping[str, "Dataset"]
 _UNNAMED = "hazard"
-_FLAGS = "|".join(name.replace("_", "-") for name in HazardSettings.model_fields)
 
 
 def is_array(value: object) -> "TypeGuard[DataArray | Dataset]":
@@ -57,24 +54,6 @@ def name_arrays(source: Any) -> tuple[Any, dict[str, "Dataset"]]:
 def is_array_name(name: str) -> bool:
     """Whether *name* stands for an array."""
     return re.fullmatch(r"<array( \d+)?>", name) is not None
-
-
-def _as_keyword(match: re.Match[str]) -> str:
-    keyword, value = match["flag"].replace("-", "_"), match["value"]
-    if value is None:
-        return f"{keyword}="
-    return f"{keyword}={value}" if re.fullmatch(r"[\d.]+|N|\".*\"", value) else f'{keyword}="{value}"'
-
-
-@contextmanager
-def naming_keywords() -> Iterator[None]:
-    """Let refusals name the keywords of `read_hazard`, since an array cannot have come from the command line."""
-    try:
-        yield
-    except InputError as error:
-        value = r"\"[^\"]*\"|[^\s=,]+=[^\s,]*[^\s,.]|\d+(?:\.\d+)?|(?:g|N|rate|probability|mean|median|p\d+|PG[AVD])\b"
-        pattern = rf"--(?P<flag>{_FLAGS})\b(?: (?P<value>{value}))?"
-        raise InputError(re.sub(pattern, _as_keyword, str(error))) from None
 
 
 @dataclass(frozen=True, repr=False, eq=False)

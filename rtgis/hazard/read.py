@@ -1,7 +1,6 @@
 """From names and files to a `Hazard`."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from rtgis.errors import InputError, suggest
 from rtgis.files.reading import split_part
 from rtgis.geo.borders import BUNDLED_REGIONS
-from rtgis.hazard.arrays import ArrayHazard, Arrays, is_array, is_array_name, name_arrays, naming_keywords
+from rtgis.hazard.arrays import ArrayHazard, Arrays, is_array, is_array_name, name_arrays
 from rtgis.hazard.curveset import SHAPE_CREDIT, InputFile
 from rtgis.hazard.datasets import DATASETS, checksum, installed_path
 from rtgis.hazard.labels.names import telling_folders
@@ -186,6 +185,5 @@ def read_hazard(
     shape = read_hazard(shape) if is_array(shape) else shape
     lender = shape if isinstance(shape, Hazard) else None
     names, arrays = name_arrays(source)
-    with naming_keywords() if arrays else nullcontext():
-        settings = HazardSettings.of({"source": names, **given, "shape": lender.settings if lender else shape})
-        return open_hazard(settings, arrays, lender)
+    settings = HazardSettings.of({"source": names, **given, "shape": lender.settings if lender else shape})
+    return open_hazard(settings, arrays, lender)

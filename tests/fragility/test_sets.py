@@ -120,7 +120,7 @@ def test_the_unit_of_nrml(tmp_path):
 
     found = [last_level(""), last_level("", "PGV"), last_level("", unit="m/s2"), last_level("", "MMI")]
     assert found == pytest.approx([0.4 * G, 0.004, 0.4, 0.4])
-    with pytest.raises(rtgis.InputError, match="Drop --fragility-unit"):
+    with pytest.raises(rtgis.InputError, match="Drop fragility_unit="):
         last_level('imlUnit="g"', unit="m/s2")
 
 

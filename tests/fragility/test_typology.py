@@ -21,7 +21,7 @@ def test_the_martins_regressions(reference):
 
 def test_real_rows_in_sa(reference):
     table = reference / "germany/fragility_curve_database_sat1.xlsx"
-    with pytest.raises(rtgis.InputError, match="--spectrum-type"):
+    with pytest.raises(rtgis.InputError, match="spectrum_type="):
         rtgis.fit_typology(table, unit="m/s2")
     fit = rtgis.fit_typology(
         table,
@@ -92,7 +92,7 @@ def test_sa_converts_by_the_eurocode_shape(tmp_path, kind, ground, period, shape
         ({"where": "kind=fram"}, "'frame'"),
         ({"where": "kind!=frame"}, "needs 3"),
         ({"where": "beta>x"}, "needs a number"),
-        ({"unit": "m/s2"}, "Drop --unit"),
+        ({"unit": "m/s2"}, "Drop unit="),
         ({"plateau_below": 0.01}, "Raise it"),
     ],
 )
@@ -123,12 +123,12 @@ def said(source, **settings):
     [("median Sa [g]", "PGA"), ("medcSa [g]", "PGA"), ("median PGA [g]", "SA(1.0)"), ("median Sa(0.3) [g]", "SA(1.0)")],
 )
 def test_imt_does_not_overrule_a_header(tmp_path, header, imt):
-    with pytest.raises(rtgis.InputError, match="but --imt says"):
+    with pytest.raises(rtgis.InputError, match="but imt= says"):
         said(table_of(tmp_path, median=header), imt=imt)
 
 
 def test_imt_does_not_overrule_a_file_and_may_agree(tmp_path):
-    with pytest.raises(rtgis.InputError, match="but --imt says"):
+    with pytest.raises(rtgis.InputError, match="but imt= says"):
         said(files_of(tmp_path), imt="SA(1.0)")
     assert said(files_of(tmp_path), imt="PGA") == ""
     assert said(table_of(tmp_path, median="median Sa(0.3) [g]"), imt="SA(0.3)") == ""

@@ -51,7 +51,7 @@ def test_every_measure_and_statistic_has_its_own_levels(cli, write):
     ]
     file.unlink()
     assert (hazard.measures, hazard.statistics, hazard.imt) == (("PGA", "SA(1.0)"), ("mean", "p84"), None)
-    with pytest.raises(rtgis.InputError, match=r"--imt(.|\n)*--statistic"):
+    with pytest.raises(rtgis.InputError, match=r"imt=(.|\n)*statistic="):
         reference_motion(hazard)
     upper = hazard.select(imt="PGA", statistic=84)
     assert (upper.imt, upper.statistic, reference_motion(upper)) == ("PGA", "p84", pytest.approx([0.15]))
@@ -156,7 +156,7 @@ def test_a_band_whose_name_and_tag_disagree(tmp_path):
     file = write_raster(tmp_path / "h.tif", np.ones((1, 3, 3)), ["PGA 2475 years"], tags={"return_period": "475"})
     with pytest.raises(rtgis.InputError, match="475 years, but its name"):
         rtgis.read_hazard(file, unit="g", k1=2)
-    with pytest.raises(rtgis.InputError, match="--join is for a table"):
+    with pytest.raises(rtgis.InputError, match="join= is for a table"):
         rtgis.read_hazard(write_raster(tmp_path / "i.tif", np.ones((1, 3, 3))), join="es-municipios")
 
 

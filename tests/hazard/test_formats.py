@@ -346,7 +346,7 @@ def test_eastings_and_northings(tmp_path):
         *([5.3e6 + 1e3 * j, 4e5 + 1e3 * i, 1 + i, 2 + 2 * i] for i in range(3) for j in range(2)),
     ]
     file = write_rows(tmp_path / "h.csv", rows)
-    with pytest.raises(rtgis.InputError, match="--input-crs"):
+    with pytest.raises(rtgis.InputError, match="input_crs="):
         rtgis.read_hazard(file, **SI)
     result = rtgis.risk_map(rtgis.read_hazard(file, input_crs="EPSG:25832", **SI))
     assert (result.crs.to_epsg(), result.transform) == (25832, Affine(1000, 0, 399_500, 0, -1000, 5_301_500))

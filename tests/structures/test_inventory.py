@@ -66,7 +66,7 @@ def test_each_class_takes_the_demand_in_its_own_measure(files):
     result = rtgis.expected_damage(stock, fragility=curves, performance=table)
     assert result.by_class().DS1.tolist() == pytest.approx([50, 10 * norm.cdf(np.log(2) / 0.5)])
     assert result.summary["measures"] == {"Low": "PGA", "Tall": "SA(1.0)"}
-    with pytest.raises(rtgis.InputError, match="one --performance cannot serve all"):
+    with pytest.raises(rtgis.InputError, match="one performance= cannot serve all"):
         rtgis.expected_damage(stock, fragility=curves, performance="0.2g")
 
 
