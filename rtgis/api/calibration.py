@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from rtgis.analyses.calibration import TodaysRisk, converted_probability, todays_risk
 from rtgis.api import keywords
 from rtgis.api.maps import as_hazard, study_of
 from rtgis.hazard.model import Hazard
-from rtgis.study.questions.calibration import TodaysRisk, converted_probability, todays_risk
 from rtgis.study.run.tiles import Progress
 
 if TYPE_CHECKING:

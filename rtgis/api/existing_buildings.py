@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from rtgis.analyses.inventory_damage import chances_under, ground_under
+from rtgis.analyses.summary import write_summary
 from rtgis.api import keywords
 from rtgis.api.maps import RiskMap, as_hazard, study_of
 from rtgis.files.ledger import inputs_so_far, keeping_ledger
@@ -23,8 +25,6 @@ from rtgis.structures.scenario_damage import (
     demands_on,
     in_damage_states,
 )
-from rtgis.study.questions.inventory_damage import chances_under, ground_under
-from rtgis.study.questions.summary import write_summary
 from rtgis.study.run.damage_map import compute_damage, damage_set_for
 from rtgis.study.run.tiles import Progress
 from rtgis.text import Language

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from rtgis.analyses.summary import inputs_of, summarise, write_summary
 from rtgis.api.outputs import OUTPUTS, Job, Output
 from rtgis.cartography.legend import chosen_breaks
 from rtgis.errors import InputError, shortlist
@@ -14,7 +15,6 @@ from rtgis.files.ledger import note_input
 from rtgis.files.manifest import DAMAGE_MAP, MANIFEST, MAP
 from rtgis.files.staging import scratch_beside, staged_folder
 from rtgis.hazard.datasets import DATASETS
-from rtgis.study.questions.summary import inputs_of, summarise, write_summary
 from rtgis.study.run.results import Results
 from rtgis.study.run.tiles import Progress
 from rtgis.study.settings.model import Study

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from affine import Affine
 from pyproj import CRS
 
+from rtgis.analyses.summary import summarise
 from rtgis.api import keywords
 from rtgis.api.folder import check_study_folder, save_results
 from rtgis.core.numerics import Array
@@ -21,7 +22,6 @@ from rtgis.fragility.models import Fragility
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.read import open_hazard, read_hazard
 from rtgis.hazard.settings import HazardSettings
-from rtgis.study.questions.summary import summarise
 from rtgis.study.run.results import Results
 from rtgis.study.run.risk_map import compute_study
 from rtgis.study.run.tiles import Progress
@@ -103,8 +103,8 @@ class RiskMap:
         """Return the table of regions.csv."""
         import pandas as pd
 
+        from rtgis.analyses.regions import region_tables
         from rtgis.report.sheets import region_sheet
-        from rtgis.study.questions.regions import region_tables
 
         if not self._results.cases:
             raise InputError("A damage map has no table of regions. Use expected_damage with an inventory.")

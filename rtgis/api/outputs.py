@@ -6,12 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rtgis.analyses.regions import RegionTable, region_tables
 from rtgis.cartography.gis.geotiff import write_geotiff
 from rtgis.cartography.gis.qgis import write_project, write_style
 from rtgis.cartography.gis.zones import write_zones
 from rtgis.report import sheets
 from rtgis.study.layers.layer import Layer
-from rtgis.study.questions.regions import RegionTable, region_tables
 from rtgis.study.run.results import Results
 from rtgis.study.run.tiles import Progress
 from rtgis.study.run.workers import on_threads

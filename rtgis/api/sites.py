@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from rtgis.analyses.sites import SiteResults, run_sites
 from rtgis.api import keywords
 from rtgis.api.maps import as_hazard
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
 from rtgis.hazard.model import Hazard
-from rtgis.study.questions.sites import SiteResults, run_sites
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings
 from rtgis.text import counted

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from rtgis.analyses.spectra import CODE_PERIODS, Spectra, run_spectra
 from rtgis.api import keywords
 from rtgis.api.maps import as_hazard
 from rtgis.api.spectrum_folder import save_spectra
@@ -12,7 +13,6 @@ from rtgis.core.numerics import Array, Floats
 from rtgis.errors import InputError, suggest
 from rtgis.files.ledger import inputs_so_far, keeping_ledger
 from rtgis.hazard.model import Hazard
-from rtgis.study.questions.spectra import CODE_PERIODS, Spectra, run_spectra
 from rtgis.study.settings.output import StyleSettings
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from rtgis.analyses.spectra import CODE_PERIODS, Spectra
+from rtgis.analyses.summary import write_summary
 from rtgis.cartography.caption import method_text
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
@@ -15,8 +17,6 @@ from rtgis.files.staging import scratch_beside, staged_folder
 from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.cases import folder_name
-from rtgis.study.questions.spectra import CODE_PERIODS, Spectra
-from rtgis.study.questions.summary import write_summary
 from rtgis.study.run.tiles import Progress
 from rtgis.text import Language, Note
 

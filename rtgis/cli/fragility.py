@@ -66,8 +66,8 @@ def convert(
     **options: Any,
 ) -> None:
     """Convert a generic model's P to another reference period."""
+    from rtgis.analyses.calibration import converted_probability
     from rtgis.hazard.read import open_hazard
-    from rtgis.study.questions.calibration import converted_probability
     from rtgis.study.settings.model import Study
 
     reading, given = flags.split_hazard(hazard, options)

@@ -86,9 +86,9 @@ def check_hazard_words(hazard: list[str]) -> None:
 )
 def site(hazard: flags.Hazard, **options: Any) -> None:
     """Compute single sites: by coordinates, by town, from a table, or every site in the file."""
+    from rtgis.analyses.sites import notes_of, run_sites
     from rtgis.hazard.read import open_hazard
     from rtgis.hazard.settings import HazardSettings
-    from rtgis.study.questions.sites import notes_of, run_sites
     from rtgis.study.settings.risk import RiskSettings
     from rtgis.study.settings.sites import SiteSettings
 

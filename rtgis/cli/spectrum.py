@@ -10,11 +10,11 @@ from rtgis.cli.site import check_hazard_words, print_basis
 from rtgis.errors import InputError
 
 if TYPE_CHECKING:
-    from rtgis.study.questions.spectra import Spectra
+    from rtgis.analyses.spectra import Spectra
 
 
 def _print_site(spectra: "Spectra", site: int, record: dict[str, Any]) -> None:
-    from rtgis.study.questions.spectra import TABLED_PERIODS
+    from rtgis.analyses.spectra import TABLED_PERIODS
     from rtgis.text import Language
 
     further = [layer.kind.name for layer in spectra.further_layers]
@@ -47,10 +47,10 @@ def _print_site(spectra: "Spectra", site: int, record: dict[str, Any]) -> None:
 )
 def spectrum(hazard: flags.Hazard, **options: Any) -> None:
     """Compute the uniform-hazard and the risk-targeted spectrum of single sites."""
+    from rtgis.analyses.spectra import run_spectra
     from rtgis.api.spectrum_folder import save_spectra
     from rtgis.hazard.read import open_hazard
     from rtgis.hazard.settings import HazardSettings
-    from rtgis.study.questions.spectra import run_spectra
     from rtgis.study.settings.output import StyleSettings
     from rtgis.study.settings.risk import RiskSettings
     from rtgis.study.settings.sites import SiteSettings

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from rtgis.analyses.regions import CHANGES, PARTIAL, RegionTable
+from rtgis.analyses.towns import TownResults
 from rtgis.report import wording
 from rtgis.report.pdf import Block, heading, table, text
-from rtgis.study.questions.regions import CHANGES, PARTIAL, RegionTable
-from rtgis.study.questions.towns import TownResults
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from rtgis.analyses.summary import inputs_of
 from rtgis.cartography.caption import hazard_text, method_text, target_text
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.crs import metres_per_unit
@@ -12,7 +13,6 @@ from rtgis.report.findings import further_warnings
 from rtgis.report.pdf import PAGE_BREAK, Block, bullets, heading, small_print, table, text
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries.certainty import statistics_text
-from rtgis.study.questions.summary import inputs_of
 from rtgis.study.run.results import Results
 from rtgis.text import Language, texts
 

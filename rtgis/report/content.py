@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from rtgis.analyses.regions import RegionTable, leading
+from rtgis.analyses.towns import TownResults, town_results, towns_of
 from rtgis.cartography.maps.pages import Pictures
 from rtgis.report import variants
 from rtgis.report.affected import regions_section, towns_section
@@ -10,8 +12,6 @@ from rtgis.report.figures import map_or_sentence, today_and_target
 from rtgis.report.findings import first_page
 from rtgis.report.pdf import Block, heading, one_page, together, typeset
 from rtgis.report.worked_site import worked_site
-from rtgis.study.questions.regions import RegionTable, leading
-from rtgis.study.questions.towns import TownResults, town_results, towns_of
 from rtgis.study.run.results import Results
 from rtgis.version import __version__
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rtgis.analyses.regions import CHANGES, PARTIAL, RegionTable, leading
 from rtgis.cartography.legend import constant_value
 from rtgis.core.curves import UNREACHABLE
 from rtgis.core.numerics import Floats
@@ -9,7 +10,6 @@ from rtgis.report import wording
 from rtgis.report.pdf import Block, bullets, heading, table, text
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries.zones import REQUIRED
-from rtgis.study.questions.regions import CHANGES, PARTIAL, RegionTable, leading
 from rtgis.study.rules import Rule
 from rtgis.study.run.results import Results
 from rtgis.study.run.slopes import one_slope_notes

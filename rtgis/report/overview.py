@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from rtgis.analyses.regions import is_by_region, leading, region_tables
 from rtgis.cartography.caption import method_text
 from rtgis.report import wording
 from rtgis.report.findings import answer, change_of_zone
 from rtgis.study.layers.layer import Layer
-from rtgis.study.questions.regions import is_by_region, leading, region_tables
 from rtgis.study.run.results import Results
 from rtgis.study.run.statistics import Statistics
 from rtgis.text import Language

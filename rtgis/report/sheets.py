@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from rtgis.analyses.regions import CHANGES, PARTIAL, UNCHANGED, UNKNOWN, RegionTable, headcount
+from rtgis.analyses.towns import town_results, towns_of
 from rtgis.cartography.caption import basis, caption
 from rtgis.report.workbook import Worksheet, write_workbook
-from rtgis.study.questions.regions import CHANGES, PARTIAL, UNCHANGED, UNKNOWN, RegionTable, headcount
-from rtgis.study.questions.towns import town_results, towns_of
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from rtgis.analyses.spectra import CODE_PERIODS, TABLED_PERIODS, Spectra
 from rtgis.cartography.caption import hazard_text, method_text, target_text
 from rtgis.cartography.charts.spectrum import sheet_chart
 from rtgis.cartography.figure import write_figure
 from rtgis.report.typesetting import compile_pdf
 from rtgis.study.layers.entries.certainty import statistics_text
-from rtgis.study.questions.spectra import CODE_PERIODS, TABLED_PERIODS, Spectra
 from rtgis.text import Language
 from rtgis.version import __version__
 

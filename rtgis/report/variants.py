@@ -1,12 +1,12 @@
 """The sections that only some studies have: scenarios, several measures, soil, fractiles and an ensemble."""
 
+from rtgis.analyses.regions import RegionTable
 from rtgis.cartography.legend import constant_value
 from rtgis.cartography.maps.pages import Pictures
 from rtgis.report import wording
 from rtgis.report.figures import map_or_sentence, sentence_for, typical_values
 from rtgis.report.pdf import Block, heading, picture, table, text
 from rtgis.study.cases import Case
-from rtgis.study.questions.regions import RegionTable
 from rtgis.study.run.results import Results
 
 _MOST_MAPS = 9

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
+from rtgis.analyses.regions import RegionTable
 from rtgis.fragility.models import Fragility, Generic
 from rtgis.fragility.samplers import Ensemble
 from rtgis.risk.solver import fifty_year_probability
 from rtgis.study.cases import Case
-from rtgis.study.questions.regions import RegionTable
 from rtgis.study.run.results import Results
 from rtgis.study.run.statistics import Statistics
 from rtgis.text import Language

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from rtgis.analyses.sites import Places, SiteResults, solve_at
+from rtgis.analyses.towns import Edge, TownResults, edges_at, places_of
 from rtgis.cartography.charts.site import SitePanels, fill
 from rtgis.cartography.figure import Page, house_style, write_figure
 from rtgis.core.curves import INHERENT, SOLVED
@@ -15,8 +17,6 @@ from rtgis.report import wording
 from rtgis.report.pdf import Block, bullets, heading, picture, text
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries.zones import REQUIRED
-from rtgis.study.questions.sites import Places, SiteResults, solve_at
-from rtgis.study.questions.towns import Edge, TownResults, edges_at, places_of
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 

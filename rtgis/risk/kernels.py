@@ -8,11 +8,11 @@ import numpy as np
 from rtgis.core.curves import Curves
 from rtgis.core.engine import compiles
 from rtgis.core.numerics import Codes, Floats
-from rtgis.risk import plain
+from rtgis.risk import numpy_kernels
 
 
 def _form(curves: Curves, cases: int) -> ModuleType:
-    return importlib.import_module("rtgis.risk.compiled") if compiles(curves.size * cases) else plain
+    return importlib.import_module("rtgis.risk.numba_kernels") if compiles(curves.size * cases) else numpy_kernels
 
 
 def integrate(curves: Curves, mu: Floats, beta: Floats) -> Floats:

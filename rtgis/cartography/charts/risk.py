@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtr
 
+from rtgis.analyses.calibration import TodaysRisk
 from rtgis.cartography.charts.frame import chart, logarithmic, si_label
 from rtgis.cartography.figure import SERIES, Page, house_style
 from rtgis.fragility.models import Fragility
-from rtgis.study.questions.calibration import TodaysRisk
 from rtgis.text import Language
 
 _SAY = Language()

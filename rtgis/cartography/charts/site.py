@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtr
 
+from rtgis.analyses.sites import SiteResults
 from rtgis.cartography.charts.frame import chart, local_numbers, logarithmic
 from rtgis.cartography.figure import SERIES, Page, house_style
 from rtgis.core.curves import INHERENT, SOLVED, Curves, Status
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.study.questions.sites import SiteResults
 from rtgis.text import Lang, Language
 
 _ROCK = "#8a8a8a"

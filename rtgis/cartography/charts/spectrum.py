@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from rtgis.analyses.spectra import CODE_PERIODS, Spectra
 from rtgis.cartography.charts.frame import chart, local_numbers
 from rtgis.cartography.charts.site import SitePanels, fill, site_title
 from rtgis.cartography.figure import SERIES, Page, house_style
-from rtgis.study.questions.spectra import CODE_PERIODS, Spectra
 from rtgis.text import Language
 
 _LONGEST_DRAWN = 5.0  # In seconds. Longer periods would squeeze the plateau into the margin.

@@ -8,6 +8,7 @@ from functools import cached_property
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from rtgis.analyses.towns import towns_of
 from rtgis.cartography.caption import basis, caption, comparison_text
 from rtgis.cartography.figure import ALERT, Page, house_style, wrap
 from rtgis.cartography.legend import Entry, Legend, legend_of
@@ -19,7 +20,6 @@ from rtgis.cartography.maps.panels import frame
 from rtgis.cartography.maps.sheet import LEGEND_WIDTH, MARGIN, TEXT_WIDTH, Sheet
 from rtgis.core.numerics import Array
 from rtgis.study.layers.layer import Layer
-from rtgis.study.questions.towns import towns_of
 from rtgis.study.run.results import Results
 from rtgis.text import Note
 

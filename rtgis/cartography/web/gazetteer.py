@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from rtgis.analyses.towns import in_study, on_grid, places_of
 from rtgis.cartography.web.packing import pack_integers, pack_json
 from rtgis.core.numerics import Ints
 from rtgis.geo.crs import WGS84
 from rtgis.geo.places import Points, Town, bundled_gemeinden, bundled_towns, centre_of, town_points
-from rtgis.study.questions.towns import in_study, on_grid, places_of
 from rtgis.study.run.area import Area
 from rtgis.study.run.results import Results
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from rtgis.analyses.regions import RegionTable
 from rtgis.cartography.maps.panels import MOST_REGIONS
 from rtgis.cartography.web.cells import cells
 from rtgis.cartography.web.gazetteer import gazetteer
@@ -19,7 +20,6 @@ from rtgis.cartography.web.towns import town_values
 from rtgis.core.numerics import Floats
 from rtgis.files.bundled import data_path
 from rtgis.geo.borders import BKG, bundled, country_regions
-from rtgis.study.questions.regions import RegionTable
 from rtgis.study.run.results import Results
 from rtgis.text import distinct, texts
 from rtgis.version import __version__

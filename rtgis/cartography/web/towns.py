@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from rtgis.analyses.towns import TownResults, town_results
 from rtgis.cartography.web.packing import pack_values
 from rtgis.core.numerics import Array
 from rtgis.geo.places import Town
 from rtgis.study.layers.comparison import comparisons
-from rtgis.study.questions.towns import TownResults, town_results
 from rtgis.study.run.results import Results
 
 _BYTES_PER_VALUE = 2.5  # At most, over all layers of a case.

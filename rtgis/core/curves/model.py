@@ -9,7 +9,7 @@ from types import ModuleType
 
 import numpy as np
 
-from rtgis.core.curves import plain
+from rtgis.core.curves import numpy_kernels
 from rtgis.core.curves.rules import NEGATIVE, NOISE
 from rtgis.core.engine import compiles
 from rtgis.core.numerics import Array, Codes, Floats
@@ -50,7 +50,7 @@ class Curves:
     def _kernels(self, further: int = 0) -> ModuleType:
         """Return the form of the kernels that suits the curves, with so many *further* points each."""
         is_large = compiles(self.size + len(self) * further)
-        return importlib.import_module("rtgis.core.curves.compiled") if is_large else plain
+        return importlib.import_module("rtgis.core.curves.numba_kernels") if is_large else numpy_kernels
 
     @cached_property
     def logs(self) -> tuple[Floats, Floats, bool]:

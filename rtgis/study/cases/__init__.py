@@ -1,7 +1,7 @@
 """The cases that a study runs over."""
 
+from rtgis.study.cases.build import cases_of, output_unit, prepare
 from rtgis.study.cases.case import CODE_PERIOD, Case, soils_of
-from rtgis.study.cases.making import cases_of, output_unit, prepare
 from rtgis.study.cases.names import COMPARISON, folder_name, measure_folder
 
 __all__ = [

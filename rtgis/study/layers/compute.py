@@ -11,7 +11,7 @@ from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer, layer_of
 from rtgis.study.layers.sample import Sample
-from rtgis.study.layers.troubles import count_troubles
+from rtgis.study.layers.warning_counts import count_troubles
 
 Values = dict[str, Array]
 

@@ -16,7 +16,7 @@ from rtgis.study.layers.compute import compute, layers_of
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.layers.tails import TailEffect, both_tails, tally_of
-from rtgis.study.layers.troubles import counted_notes, labels, notes_of_cases
+from rtgis.study.layers.warning_counts import counted_notes, labels, notes_of_cases
 from rtgis.study.run.area import Area, country_for_rule, lay_out, read_border
 from rtgis.study.run.coverage import check_coverage
 from rtgis.study.run.grids import Inputs

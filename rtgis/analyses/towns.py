@@ -7,6 +7,7 @@ from itertools import compress
 import numpy as np
 import shapely
 
+from rtgis.analyses.sites import Places, solve_at
 from rtgis.core.curves import NO_DATA
 from rtgis.core.numerics import Array, Bools
 from rtgis.geo.crs import WGS84
@@ -18,7 +19,6 @@ from rtgis.study.cases import Case
 from rtgis.study.layers.compute import layers_of
 from rtgis.study.layers.entries import zones
 from rtgis.study.layers.layer import Layer
-from rtgis.study.questions.sites import Places, solve_at
 from rtgis.study.run.area import Area
 from rtgis.study.run.results import Results
 from rtgis.text import Note

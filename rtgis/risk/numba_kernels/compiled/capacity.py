@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
+from rtgis.risk.numba_kernels.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 
 from rtgis.core.compiler import compiled, inlined
 from rtgis.core.curves import SOLVED
-from rtgis.core.curves.compiled import H, K, U, W, normalise, workspace
+from rtgis.core.curves.numba_kernels import H, K, U, W, normalise, workspace
 from rtgis.core.numerics import Codes, Floats
 from rtgis.risk import formulas
-from rtgis.risk.compiled.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 from rtgis.risk.formulas import LAST_CAPACITY_STEP, MOST_CAPACITY_STEPS
 
 _capacity_steps = inlined(formulas.capacity_steps)

@@ -9,15 +9,15 @@ root, or shows by its end slopes that F dips within it, in which case the dip is
 import math
 
 import numpy as np
+from rtgis.risk.numba_kernels.capacity import never_reaches
+from rtgis.risk.numba_kernels.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 
 from rtgis.core.compiler import compiled, inlined
 from rtgis.core.curves import INHERENT, SOLVED, UNREACHABLE
-from rtgis.core.curves.compiled import level_on, normalise, workspace
+from rtgis.core.curves.numba_kernels import level_on, normalise, workspace
 from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.models import LEAST_BETA
 from rtgis.risk import formulas
-from rtgis.risk.compiled.capacity import never_reaches
-from rtgis.risk.compiled.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 from rtgis.risk.formulas import LAST_DESIGN_STEP, MOST_BETA, MOST_DESIGN
 
 _design_slopes = inlined(formulas.design_slopes)

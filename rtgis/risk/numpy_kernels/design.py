@@ -7,12 +7,12 @@ from typing import Self
 import numpy as np
 
 from rtgis.core.curves import INHERENT, SOLVED, UNREACHABLE
-from rtgis.core.curves.plain import normalise
+from rtgis.core.curves.numpy_kernels import normalise
 from rtgis.core.numerics import Bools, Codes, Floats, Ints
 from rtgis.fragility.models import LEAST_BETA
 from rtgis.risk.formulas import LAST_DESIGN_STEP, MOST_BETA, MOST_DESIGN, design_slopes
-from rtgis.risk.plain.capacity import never_reaches
-from rtgis.risk.plain.integral import Segments
+from rtgis.risk.numpy_kernels.capacity import never_reaches
+from rtgis.risk.numpy_kernels.integral import Segments
 
 _GOING = 255
 

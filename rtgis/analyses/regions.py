@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from rtgis.analyses.totals import check_areas, check_people
 from rtgis.core.curves import BELOW_FLOOR, INHERENT, SOLVED, UNREACHABLE
 from rtgis.core.numerics import Array, Bools, Floats
 from rtgis.geo.crs import Geometry, area_km2
@@ -14,7 +15,6 @@ from rtgis.geo.overlap import cut_by
 from rtgis.geo.zonal import Totals, Zonal
 from rtgis.study.cases import Case
 from rtgis.study.layers.entries import zones
-from rtgis.study.questions.totals import check_areas, check_people
 from rtgis.study.run.people import Census
 from rtgis.study.run.results import Results
 from rtgis.study.run.store import Store

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from rtgis.analyses.places import locate, locate_towns
 from rtgis.core.curves import NO_DATA
 from rtgis.core.engine import compiling, is_large
 from rtgis.core.numerics import Array, Floats
@@ -26,8 +27,7 @@ from rtgis.study.layers.compute import cells_of, compute, layers_of
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
 from rtgis.study.layers.tails import notes_at_sites
-from rtgis.study.layers.troubles import counted_notes, notes_of_cases
-from rtgis.study.questions.places import locate, locate_towns
+from rtgis.study.layers.warning_counts import counted_notes, notes_of_cases
 from rtgis.study.rules import country_of
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings

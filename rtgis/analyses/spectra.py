@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rtgis.analyses.sites import SiteResults, notes_of, run_sites
 from rtgis.core.numerics import Array, Floats
 from rtgis.core.spectra import Spectrum, ground_type, period_of, soil_factor, surface_shape
 from rtgis.errors import InputError, shortlist
@@ -16,8 +17,7 @@ from rtgis.hazard.soil.vs30 import in_range
 from rtgis.study.cases import Case
 from rtgis.study.layers.compute import compute
 from rtgis.study.layers.layer import Layer
-from rtgis.study.layers.troubles import notes_of_cases
-from rtgis.study.questions.sites import SiteResults, notes_of, run_sites
+from rtgis.study.layers.warning_counts import notes_of_cases
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings
 from rtgis.study.settings.spectrum import CodeSpectrum, SpectrumSettings

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from rtgis.core.curves import SOLVED
-from rtgis.core.curves.plain import Knots, normalise, pick
+from rtgis.core.curves.numpy_kernels import Knots, normalise, pick
 from rtgis.core.numerics import Bools, Codes, Floats, Ints
 from rtgis.risk.formulas import LAST_CAPACITY_STEP, MOST_CAPACITY_STEPS, capacity_steps
-from rtgis.risk.plain.integral import Segments
+from rtgis.risk.numpy_kernels.integral import Segments
 
 
 def never_reaches(knots: Knots, ln_rate: float) -> Bools:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rtgis.core.compiler import compiled, exp, inlined
 from rtgis.core.curves import SOLVED
-from rtgis.core.curves.compiled import BEND, H, K, U, W, normalise, workspace
+from rtgis.core.curves.numba_kernels import BEND, H, K, U, W, normalise, workspace
 from rtgis.core.numerics import Floats, Ints
 from rtgis.risk import formulas
 from rtgis.risk.formulas import FAR, LN_PHI0

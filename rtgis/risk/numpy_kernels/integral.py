@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from rtgis.core.curves import SOLVED
-from rtgis.core.curves.plain import Knots, normalise, pick
+from rtgis.core.curves.numpy_kernels import Knots, normalise, pick
 from rtgis.core.numerics import Array, Floats, Ints
 from rtgis.risk.formulas import FAR, LN_PHI0, mills, segment_derivatives, tail_derivatives
 

@@ -21,7 +21,7 @@ from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
-from rtgis.study.layers.troubles import count_soil_troubles, counted_notes
+from rtgis.study.layers.warning_counts import count_soil_troubles, counted_notes
 from rtgis.study.run.area import Area, lay_out, read_border
 from rtgis.study.run.grids import Inputs
 from rtgis.study.run.slopes import one_slope_notes

@@ -10,6 +10,7 @@ from typing import Any
 
 import rasterio
 
+from rtgis.analyses.regions import RegionTable, headcount, is_by_region, leading, region_tables
 from rtgis.core.curves import Status
 from rtgis.files.documents import jsonable
 from rtgis.files.staging import MANIFEST, files_in
@@ -17,7 +18,6 @@ from rtgis.hazard.curveset import InputFile
 from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
-from rtgis.study.questions.regions import RegionTable, headcount, is_by_region, leading, region_tables
 from rtgis.study.run.results import Results
 from rtgis.text import Language
 from rtgis.version import __version__
