@@ -24,7 +24,7 @@ from rtgis.hazard.curveset import CurveSet
 from rtgis.study.settings.sites import SiteSettings
 from rtgis.text import Note
 
-MOST_CELLS = 1_000_000
+MAX_CELLS = 1_000_000
 
 
 def _full_name(town: Town) -> str:
@@ -152,7 +152,7 @@ def _table_sites(
 def _own_sites(hazard: CurveSet) -> tuple[Points, Floats]:
     if hazard.sites is not None:
         points, values = hazard.sites, hazard.values.sample()
-    elif (grid := hazard.grid).size > MOST_CELLS:
+    elif (grid := hazard.grid).size > MAX_CELLS:
         raise InputError(
             f"{hazard.name} has {grid.size:,} cells. Choose some with --at, --place or --sites, or use `rtgis map`."
         )

@@ -20,7 +20,7 @@ from rtgis.study.cases import folder_name
 from rtgis.study.run.tiles import Progress
 from rtgis.text import Language, Note
 
-MOST_SITES = 200
+MAX_SITES = 200
 
 
 def _stems(spectra: Spectra) -> list[str]:
@@ -93,10 +93,10 @@ def save_spectra(
     spectra: Spectra, out: Path, overwrite: bool, say: Language, progress: Progress | None = None
 ) -> list[Note]:
     """Write the folder *out*, whole or not at all. Return warnings about what the files lack."""
-    if len(spectra) > MOST_SITES:
+    if len(spectra) > MAX_SITES:
         raise InputError(
             f"--out writes a sheet for each site, and there are {len(spectra):,}. "
-            f"Choose up to {MOST_SITES} with --at, --place or --sites."
+            f"Choose up to {MAX_SITES} with --at, --place or --sites."
         )
     has_result = ~np.isnan(spectra.first.values["ag_risk"]) & (spectra.first.values["median_capacity"] > 0)
     if not has_result.any():

@@ -5,14 +5,14 @@ from typing import Any
 from rtgis.cli import options as flags
 from rtgis.cli.show import print_json, print_table, warn
 
-_MOST_COLUMNS = 45
+_MAX_COLUMNS = 45
 
 
 def _print_contents(roles: dict[str, dict[str, str]], held: list[dict[str, Any]]) -> None:
     for name, own in roles.items():
         print(name)
-        print_table(["Column", "Understood as"], list(own.items())[:_MOST_COLUMNS], words=2)
-        print(f"and {len(own) - _MOST_COLUMNS} more\n" if len(own) > _MOST_COLUMNS else "")
+        print_table(["Column", "Understood as"], list(own.items())[:_MAX_COLUMNS], words=2)
+        print(f"and {len(own) - _MAX_COLUMNS} more\n" if len(own) > _MAX_COLUMNS else "")
     print_table(["Measure", "Statistic", "Points of the curve"], (list(kind.values()) for kind in held), words=3)
     print(flush=True)
 

@@ -8,7 +8,7 @@ from rtgis.cli import options as flags
 from rtgis.cli.show import draw, print_json, print_table, warn
 from rtgis.errors import InputError
 
-MOST_CHARTS = 50
+MAX_CHARTS = 50
 
 
 def print_basis(case: Any) -> None:
@@ -53,10 +53,10 @@ def _draw(measures: list[Any], plot: Path) -> None:
     from rtgis.study.cases import measure_folder
 
     count = len(measures[0].points)
-    if count * len(measures) > MOST_CHARTS:
+    if count * len(measures) > MAX_CHARTS:
         raise InputError(
             f"--plot draws one chart per site and measure, and there are {count * len(measures):,}. "
-            f"Choose up to {MOST_CHARTS} with --at, --place or --sites."
+            f"Choose up to {MAX_CHARTS} with --at, --place or --sites."
         )
     for results in measures:
         stem = plot.stem + (f"-{measure_folder(results.case.hazard.imt)}" if len(measures) > 1 else "")

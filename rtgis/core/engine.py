@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_MOST_IN_A_JOB = 600_000  # Points of curves. Solving so many in NumPy takes as long as loading the compiled loops.
-_MOST_IN_A_CALL = 1_000_000
+_MAX_IN_A_JOB = 600_000  # Points of curves. Solving so many in NumPy takes as long as loading the compiled loops.
+_MAX_IN_A_CALL = 1_000_000
 _COMPILES: ContextVar[bool | None] = ContextVar("compiles", default=None)
 
 
 def is_large(points: int) -> bool:
     """Whether a job that solves curves of so many *points* in all is worth the compiler."""
-    return points > _MOST_IN_A_JOB
+    return points > _MAX_IN_A_JOB
 
 
 @contextmanager
@@ -32,4 +32,4 @@ def compiling(wanted: bool) -> Iterator[None]:
 def compiles(points: int) -> bool:
     """Whether a call on so many *points* takes the compiled form."""
     settled = _COMPILES.get()
-    return points > _MOST_IN_A_CALL if settled is None else settled
+    return points > _MAX_IN_A_CALL if settled is None else settled

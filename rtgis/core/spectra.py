@@ -28,7 +28,7 @@ _EUROCODE = {
         "E": (1.6, 0.05, 0.25, 1.2),
     },
 }
-_LEAST_VS30 = {"A": 800.0, "B": 360.0, "C": 180.0, "D": 0.0}  # Table 3.1, in m/s.
+_MIN_VS30 = {"A": 800.0, "B": 360.0, "C": 180.0, "D": 0.0}  # Table 3.1, in m/s.
 
 
 def period_of(imt: str | None) -> float | None:
@@ -47,7 +47,7 @@ def ground_type(vs30: float) -> str:
     >>> ground_type(300)
     'C'
     """
-    return next(name for name, least in _LEAST_VS30.items() if vs30 >= least)
+    return next(name for name, least in _MIN_VS30.items() if vs30 >= least)
 
 
 def _parameters(spectrum_type: int, vs30: float | None) -> Floats:

@@ -38,8 +38,8 @@ def _with_unit(value: object) -> float:
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
-MOST_BETA = 5.0  # A dispersion above this is a per cent or a mistake.
-Beta = Annotated[Positive, Field(le=MOST_BETA)]
+MAX_BETA = 5.0  # A dispersion above this is a per cent or a mistake.
+Beta = Annotated[Positive, Field(le=MAX_BETA)]
 Probability = Annotated[Number, Field(gt=0, lt=1)]
 Rate = Annotated[float, BeforeValidator(parse_rate)]
 Acceleration = Annotated[NonNegative, BeforeValidator(_with_unit)]

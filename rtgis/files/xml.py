@@ -8,13 +8,13 @@ from defusedxml import DefusedXmlException, ElementTree
 from rtgis.errors import InputError
 from rtgis.files.reading import decode, read_bytes
 
-MOST_BYTES = 2**29
+MAX_BYTES = 2**29
 
 
 def read_xml(path: Path) -> Element:
     """Return the root of the XML file *path*, with the namespaces taken off its tags."""
     try:
-        root: Element = ElementTree.fromstring(decode(read_bytes(path, MOST_BYTES)).lstrip())
+        root: Element = ElementTree.fromstring(decode(read_bytes(path, MAX_BYTES)).lstrip())
     except DefusedXmlException as error:
         raise InputError(f"{path} defines XML entities, which rtgis does not expand. Remove its DOCTYPE.") from error
     except ParseError as error:

@@ -12,7 +12,7 @@ from rtgis.core.spectra import Spectrum
 from rtgis.core.units import NUMBER, parse_imt, si_unit_of, split_imt
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables import fold, read_table
-from rtgis.files.validation import MOST_BETA
+from rtgis.files.validation import MAX_BETA
 from rtgis.fragility.catalogue import is_file_name
 from rtgis.fragility.columns import Columns
 from rtgis.fragility.conditions import rows_meeting
@@ -129,7 +129,7 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
         left_out = counted(int(empty.sum()), "such row is", "such rows are")
         warnings.append(f"{table.where(int(np.argmax(empty)))} lacks a design motion or a median; {left_out} left out.")
     rows &= ~empty
-    if np.any(wrong := rows & ((design < 0) | (median <= 0) | (beta <= 0) | (beta > MOST_BETA))):
+    if np.any(wrong := rows & ((design < 0) | (median <= 0) | (beta <= 0) | (beta > MAX_BETA))):
         raise InputError(
             f"{table.where(int(np.argmax(wrong)))}: "
             "a motion is not positive, or a dispersion not between 0 and 5. Correct it."

@@ -11,9 +11,9 @@ from pydantic import Field, model_validator
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.files.validation import MOST_BETA, Beta, Imt, NonNegative, Number, Positive, Probability, Rate, Settings
+from rtgis.files.validation import MAX_BETA, Beta, Imt, NonNegative, Number, Positive, Probability, Rate, Settings
 
-LEAST_BETA = 0.01  # Keeps a fitted β(a) that falls with a from reaching zero far outside its data.
+MIN_BETA = 0.01  # Keeps a fitted β(a) that falls with a from reaching zero far outside its data.
 
 
 class Fragility(Settings):
@@ -47,7 +47,7 @@ class Fragility(Settings):
         a, pieces = np.asarray(design, float), self.pieces()
         row = np.searchsorted(pieces[1:, 0], a, side="right") if len(pieces) > 1 else 0
         _, t0, t1, b0, b1, model = (column[row] for column in pieces.T)
-        return t0 + t1 * a, np.maximum(np.sqrt((b0 + b1 * a) ** 2 + model**2), LEAST_BETA)
+        return t0 + t1 * a, np.maximum(np.sqrt((b0 + b1 * a) ** 2 + model**2), MIN_BETA)
 
     def check_imt(self, imt: str | None) -> None:
         """Refuse a hazard whose intensity measure *imt* is not known to be the model's."""
@@ -70,7 +70,7 @@ class Generic(Fragility):
 
     form: Literal["generic"] = "generic"
     p_design: Probability
-    beta: Annotated[Beta, Field(ge=LEAST_BETA)]
+    beta: Annotated[Beta, Field(ge=MIN_BETA)]
 
     @property
     def margin(self) -> float:
@@ -91,7 +91,7 @@ class Typology(Fragility):
     floor: NonNegative = 0
     m_beta: Number = 0
     c_beta: Beta
-    beta_model: Annotated[NonNegative, Field(le=MOST_BETA)] = 0
+    beta_model: Annotated[NonNegative, Field(le=MAX_BETA)] = 0
 
     @property
     def has_inherent_capacity(self) -> bool:

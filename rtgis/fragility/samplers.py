@@ -10,7 +10,7 @@ from rtgis.core.numerics import Floats
 Sampler = Literal["martins", "kharazian"]
 TARGETS: dict[str, float] = {"martins": 2e-5, "kharazian": 1e-5}
 SOURCES = {"martins": "Martins, Silva, Bazzurro, Crowley and Marques", "kharazian": "Kharazian et al. (2021)"}
-MOST_DESIGN = 3.92  # The frames were designed for up to 0.4 g.
+MAX_FITTED_DESIGN = 3.92  # The frames were designed for up to 0.4 g.
 
 # Martins, Silva, Bazzurro, Crowley and Marques, "Advances in the definition of fragility models for the development
 # of risk-targeted hazard maps", Tables 2 and 3: ten frames (rows) at 0.05, 0.1, 0.2, 0.3 and 0.4 g.

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.files.validation import MOST_BETA
+from rtgis.files.validation import MAX_BETA
 from rtgis.fragility.likelihood import intervals, maximise, probit_terms
 
 
@@ -68,7 +68,7 @@ def regress_stripes(im: ArrayLike, n: ArrayLike, failures: ArrayLike) -> StripeR
         lambda p: probit_terms(np.r_[design, -design], np.r_[failed, trials - failed], p), np.zeros(2)
     )
 
-    if best[1] < 1 / MOST_BETA:
+    if best[1] < 1 / MAX_BETA:
         raise InputError("Failures hardly become more frequent with the intensity. Add stripes over a wider range.")
 
     def derived(p: Floats) -> Floats:

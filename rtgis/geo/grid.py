@@ -29,7 +29,7 @@ from rtgis.geo.crs import (
 )
 from rtgis.geo.longitudes import clipped, frame_of, from_wgs84, in_frame, on_globe, to_wgs84, together
 
-MOST_CELLS = 500_000_000
+MAX_CELLS = 500_000_000
 TILE = 512
 _SLACK = 1e-3  # Of a cell. A shape that reaches less far into it does so by rounding.
 _SAME_SCALE_METRES = 200_000
@@ -114,9 +114,9 @@ class Grid:
 
     def check_size(self) -> Self:
         """Return the grid, unless it is too large to be meant."""
-        if self.size > MOST_CELLS:
+        if self.size > MAX_CELLS:
             raise InputError(
-                f"The grid would have {self}, and the limit is {MOST_CELLS:,} cells. "
+                f"The grid would have {self}, and the limit is {MAX_CELLS:,} cells. "
                 "Give a coarser --resolution, which is in the units of --crs, or a smaller --boundary."
             )
         return self

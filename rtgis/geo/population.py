@@ -30,7 +30,7 @@ _INTEGER_FILLS = (2**31 - 1, 2**31, 2**32 - 1, 2**32)  # The largest integers, a
 _MAX_DENSITY, _MAX_CROWD, WORLD_POPULATION = 500_000, 200_000, 1.2e10
 _FILL = 1e30  # The usual fill values lie beyond, and files often do not declare them.
 _PARTS = 1_000_000  # A small raster is cut into about so many parts.
-_FINE, _MOST_PARTS = 32, 6_000_000  # So many parts go along a side of a cell of the map, unless they get too many.
+_FINE, _MAX_PARTS = 32, 6_000_000  # So many parts go along a side of a cell of the map, unless they get too many.
 _WINDOW = 1024
 
 
@@ -173,7 +173,7 @@ class PopulationRaster:
         if self.grid.offset_in(target):
             return 1
         ratio = self.grid.cell_metres / target.cell_metres
-        affordable = min(math.ceil(_FINE * ratio), math.isqrt(_MOST_PARTS // cells))
+        affordable = min(math.ceil(_FINE * ratio), math.isqrt(_MAX_PARTS // cells))
         return max(math.ceil(2 * ratio), affordable, math.isqrt(_PARTS // cells), 1)
 
     def parcels(self, geometries: Sequence[Geometry], target: Grid, *, gather: bool = False) -> Iterator[Parcels]:

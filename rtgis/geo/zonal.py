@@ -17,8 +17,8 @@ from rtgis.geo.longitudes import in_frame
 class Totals:
     """Per polygon: a layer's least and largest value, the km² that have values, and the sum of value × km²."""
 
-    least: Floats
-    most: Floats
+    min: Floats
+    max: Floats
     area: Floats
     weighted: Floats
 
@@ -120,7 +120,7 @@ class Zonal:
         for name, layer in layers.items():
             values, totals = layer[rows, cols].astype(float), self.totals[name]
             known = ~np.isnan(values)
-            totals.least[own] = np.fmin(totals.least[own], np.fmin.reduceat(values, starts))
-            totals.most[own] = np.fmax(totals.most[own], np.fmax.reduceat(values, starts))
+            totals.min[own] = np.fmin(totals.min[own], np.fmin.reduceat(values, starts))
+            totals.max[own] = np.fmax(totals.max[own], np.fmax.reduceat(values, starts))
             totals.area[own] += np.add.reduceat(weights * known, starts)
             totals.weighted[own] += np.add.reduceat(np.where(known, weights * values, 0), starts)

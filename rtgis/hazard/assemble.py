@@ -18,7 +18,7 @@ from rtgis.hazard.resolve.choice import si_level
 from rtgis.hazard.source import Series, Zones
 from rtgis.text import Note
 
-_ROUNDING_AT_MOST = 0.1
+_MAX_ROUNDING = 0.1
 _JOINT_RISE, _JOINT_WIDTH = 0.05, 0.1  # The largest rise of the rate at a joint, and the largest step of the level.
 
 
@@ -41,7 +41,7 @@ def _level_rounding(values: Floats, holds_rates: bool) -> Floats:
     rise = np.abs(values - bound)
     if not np.any(rise > 0):
         return values
-    allowed = np.minimum(1.001 * _last_digit(np.fmax(values, bound)), _ROUNDING_AT_MOST * np.fmax(values, bound))
+    allowed = np.minimum(1.001 * _last_digit(np.fmax(values, bound)), _MAX_ROUNDING * np.fmax(values, bound))
     return np.where(rise <= allowed, bound, values)
 
 

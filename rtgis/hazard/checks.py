@@ -17,7 +17,7 @@ from rtgis.text import Note
 
 # The largest 475-year value lies between these, in SI. That of a PGA map of many sites is at least the third.
 _PLAUSIBLE = {"PGA": (0.02, 1.2 * G), "m/s2": (0.02, 4 * G), "m/s": (0.001, 3.0), "m": (1e-5, 3.0)}
-_LEAST_OF_A_MAP = 0.3
+_MIN_OF_A_MAP = 0.3
 _JUMP = 6  # The smallest slip of a unit is a factor of 9.8. Real curves gain this much only over a long step,
 _FLATTEST = 0.65  # since their k1 is above this.
 _RARE = 1 / 100  # Curves that all end at more frequent motions than this are no design hazard.
@@ -53,7 +53,7 @@ def _magnitude(hazard: CurveSet, levels: Floats, period: float, sites: int) -> I
     largest, si = float(np.nanmax(levels)), hazard.unit.si
     low, high = _PLAUSIBLE["PGA" if hazard.imt == "PGA" else si]
     if hazard.imt == "PGA" and sites >= 50:
-        low = _LEAST_OF_A_MAP
+        low = _MIN_OF_A_MAP
     elif hazard.imt and hazard.imt != "PGA" and si == "m/s2":
         low /= 10  # Long periods have small accelerations.
     growth = math.sqrt(period / 475)

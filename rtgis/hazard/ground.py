@@ -6,7 +6,7 @@ from functools import reduce
 
 from rtgis.hazard.labels.variant import Variant
 
-LEAST_ROCK = 500.0  # In m/s. On softer ground the motion is no longer in proportion to that on rock.
+MIN_ROCK = 500.0  # In m/s. On softer ground the motion is no longer in proportion to that on rock.
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Ground:
     @property
     def is_soil(self) -> bool:
         """Whether the hazard holds the effect of soil already."""
-        return self.vs30 < LEAST_ROCK if self.vs30 else self.kind == "soil"
+        return self.vs30 < MIN_ROCK if self.vs30 else self.kind == "soil"
 
 
 def stated_ground(variants: Iterable[str | None]) -> Ground:

@@ -29,7 +29,7 @@ def _listed(regions: RegionTable) -> tuple[list[int], int]:
     changes, touches, differs = regions.changes(), regions.touches_study, regions.differs
     count, order = touches.sum(), (*CHANGES, PARTIAL)
     by_size = np.argsort(-regions.size_of_changes(), kind="stable")
-    by_motion = np.argsort(-np.nan_to_num(regions.layers["ag_risk"].most[:-1], nan=-1), kind="stable")
+    by_motion = np.argsort(-np.nan_to_num(regions.layers["ag_risk"].max[:-1], nan=-1), kind="stable")
     changed = [int(row) for row in by_size if differs[row]]
     others = [int(row) for row in by_motion if touches[row] and not differs[row]]
     if count > _FEW and "required" in regions.areas:
@@ -52,7 +52,7 @@ def _columns(results: Results, regions: RegionTable, rows: list[int]) -> dict[st
     for key, word in (zones or {"total": "all"}).items() if regions.people else ():
         columns[say(f"column_people_{word}")] = [wording.rounded(say, regions.people[key][row]) for row in rows]
     for name, word in (("ag_ref", "today"), ("ag_risk", "target")):
-        motions = [wording.motion(say, case, regions.layers[name].most[row]) for row in rows]
+        motions = [wording.motion(say, case, regions.layers[name].max[row]) for row in rows]
         columns[say(f"column_motion_{word}", unit=case.unit.label)] = motions
     return columns
 

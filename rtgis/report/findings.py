@@ -77,13 +77,13 @@ def _motions(results: Results, regions: RegionTable) -> list[str]:
     if not motion.area[-1]:
         return [say("motion_nowhere")]
     about = {"buildings": wording.buildings(say, case.model), "measure": wording.measure(say, case)}
-    low, high = (wording.with_unit(say, case, values[-1]) for values in (motion.least, motion.most))
-    if not motion.most[-1]:
+    low, high = (wording.with_unit(say, case, values[-1]) for values in (motion.min, motion.max))
+    if not motion.max[-1]:
         return [say("motion_none_needed", **about)]
     if low == high:
         return [say("motion_constant", value=high, **about)]
     found = [say("motion_range", low=low, high=high, **about)]
-    highest = np.flatnonzero(motion.most[:-1] >= motion.most[-1]).tolist()
+    highest = np.flatnonzero(motion.max[:-1] >= motion.max[-1]).tolist()
     if len(regions.names) > 2 and 0 < len(highest) <= _NAMED:
         found.append(say("highest_in", regions=say.join([wording.region_name(regions, row) for row in highest])))
     return found

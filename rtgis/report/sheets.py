@@ -72,7 +72,7 @@ def _region_columns(results: Results, table: RegionTable) -> dict[str, list[Any]
     }
     for layer in results.layers_in("regions", table.case):
         totals = table.layers[layer.kind.name]
-        for word, values in (("min", totals.least), ("mean", totals.mean), ("max", totals.most)):
+        for word, values in (("min", totals.min), ("mean", totals.mean), ("max", totals.max)):
             columns[f"{layer.heading(say)}: {say(word)}"] = (values * (100 if layer.kind.percent else 1)).tolist()
     keys = {"total", *table.areas} - (set() if table.areas["outside"].any() else {"outside"})
     for key in (key for key in _AREAS if key in keys):

@@ -14,7 +14,7 @@ from rtgis.study.layers.entries.certainty import statistics_text
 from rtgis.text import Language
 from rtgis.version import __version__
 
-_MOST_COLUMNS, _MOST_NOTES = 18, 7
+_MAX_COLUMNS, _MAX_NOTES = 18, 7
 
 
 def _short(text: str, most: int = 330) -> str:
@@ -47,7 +47,7 @@ def _ordinates(spectra: Spectra, site: int, say: Language) -> list[list[str]]:
         }
         rows[say("sheet_extrapolated")] = np.round(100 * spectra.values("tail_share", site))
     count = len(rows[say("chart_period")])
-    shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_COLUMNS)).round().astype(int))
+    shown = np.unique(np.linspace(0, count - 1, min(count, _MAX_COLUMNS)).round().astype(int))
     return [[name, *(_figure(value, say) for value in values[shown])] for name, values in rows.items()]
 
 
@@ -74,16 +74,16 @@ def _inputs(spectra: Spectra, site: int, say: Language) -> list[list[str]]:
 
 def _notes(spectra: Spectra, site: int, say: Language) -> list[str]:
     notes = [_short(note.say(say)) for note in spectra.notes_at(site) if note.key != "demo"]
-    if len(notes) <= _MOST_NOTES:
+    if len(notes) <= _MAX_NOTES:
         return notes
-    return [*notes[: _MOST_NOTES - 1], say("sheet_more_notes", count=len(notes) - _MOST_NOTES + 1)]
+    return [*notes[: _MAX_NOTES - 1], say("sheet_more_notes", count=len(notes) - _MAX_NOTES + 1)]
 
 
 def write_site_sheet(spectra: Spectra, site: int, say: Language, scratch: Path, path: Path) -> None:
     """Write the sheet of one site."""
     chart = scratch / "sheet.png"
     write_figure(sheet_chart(spectra, site, say), chart)
-    selection = f" ({say('sheet_selection')})" if len(spectra.periods) > _MOST_COLUMNS else ""
+    selection = f" ({say('sheet_selection')})" if len(spectra.periods) > _MAX_COLUMNS else ""
     data = {
         "title": say("sheet_title", name=_short(spectra.first.name(site), 70)),
         "lang": say.code,

@@ -9,7 +9,7 @@ from rtgis.report.pdf import Block, heading, picture, table, text
 from rtgis.study.cases import Case
 from rtgis.study.run.results import Results
 
-_MOST_MAPS = 9
+_MAX_MAPS = 9
 
 
 def _outcomes(results: Results, tables: list[RegionTable]) -> dict[str, list[str]]:
@@ -19,7 +19,7 @@ def _outcomes(results: Results, tables: list[RegionTable]) -> dict[str, list[str
     for word, name in (("today", "ag_ref"), ("target", "ag_risk")):
         written = wording.motion if len(units) == 1 else wording.with_unit
         title = say(f"column_motion_{word}", unit=", ".join(sorted(units)))
-        columns[title] = [written(say, one.case, one.layers[name].most[-1]) for one in tables]
+        columns[title] = [written(say, one.case, one.layers[name].max[-1]) for one in tables]
     if any(one.case.zone_model for one in tables):
         columns[say("column_area_target")] = [
             wording.per_cent(say, one.areas["required"][-1] / one.area[-1]) if one.case.zone_model else wording.NO_VALUE
@@ -54,8 +54,8 @@ def _compared(results: Results, cases: list[Case], maps: Pictures) -> list[Block
     layers = [results.layers[case.key("ag_risk")] for case in cases]
     if any(results.statistics[one.key].count and constant_value(results, one) is None for one in layers):
         words = [say("scenarios_maps")]
-        words += [say("scenarios_maps_cut", shown=_MOST_MAPS, count=len(layers))] if len(layers) > _MOST_MAPS else []
-        blocks.append(picture(maps.figure(*layers[:_MOST_MAPS]), " ".join(words), most=190))
+        words += [say("scenarios_maps_cut", shown=_MAX_MAPS, count=len(layers))] if len(layers) > _MAX_MAPS else []
+        blocks.append(picture(maps.figure(*layers[:_MAX_MAPS]), " ".join(words), most=190))
     across = {layer.kind.name: layer for layer in results.layers.values() if layer.hazard is cases[0].hazard}
     if layer := across.get("governing_scenario"):
         blocks.append(text(f"{say('about_governing_scenario')} {typical_values(results, layer)}"))

@@ -18,10 +18,10 @@ Derivatives = tuple[Value, Value, Value, Value]
 
 FAR = 1e6
 LN_PHI0 = -0.5 * math.log(2 * math.pi)
-MOST_DESIGN = 1e30
-MOST_BETA = 10.0  # The search for a design motion ends here: such a fragility is no curve any more.
+MAX_SEARCHED_DESIGN = 1e30
+MAX_SEARCHED_BETA = 10.0  # The search for a design motion ends here: such a fragility is no curve any more.
 LAST_CAPACITY_STEP = 0.04  # In units of β. The fourth-order step is then good to 1e-7, and mostly to 1e-10.
-MOST_CAPACITY_STEPS = 200
+MAX_CAPACITY_STEPS = 200
 LAST_DESIGN_STEP = 2e-3  # Relative. Halley's step is then good to about 1e-9.
 # Chebyshev interpolant of (t + 4)·mills(t) in y = (t − 4)/(t + 4), highest power first.
 _MILLS = np.array([

@@ -14,7 +14,7 @@ from rtgis.core.units import parse_rate
 from rtgis.errors import InputError
 from rtgis.fragility.catalogue import get_fragility
 from rtgis.fragility.models import Fragility, Generic
-from rtgis.risk.formulas import MOST_DESIGN
+from rtgis.risk.formulas import MAX_SEARCHED_DESIGN
 from rtgis.risk.kernels import integrate, integrate_with_tail, required_capacity, smallest_design
 
 Method = Literal["exact", "power-law"]
@@ -70,7 +70,7 @@ def median_capacity(curves: Curves, beta: ArrayLike, target: float) -> tuple[Flo
 def classify(ag_risk: Floats, status: Codes) -> Solution:
     """Mark, in place, the motions that are zero or beyond all meaning with their status."""
     status[ag_risk == 0] = INHERENT
-    beyond = ag_risk > MOST_DESIGN
+    beyond = ag_risk > MAX_SEARCHED_DESIGN
     status[beyond], ag_risk[beyond] = UNREACHABLE, np.nan
     return Solution(ag_risk, status)
 
@@ -90,7 +90,7 @@ def _solve_two_points(curves: Curves, model: Generic, target: float) -> Solution
         ag_risk = np.exp(np.log(curves.rates[:, 0] / target) / k + (0.5 * model.beta**2) * k)
         ag_risk *= curves.levels[:, 0] / model.margin
     status = np.full(len(ag_risk), SOLVED, np.uint8)
-    odd = ~((ag_risk > 0) & (ag_risk <= MOST_DESIGN) & (run > NOISE) & (drop > NOISE))
+    odd = ~((ag_risk > 0) & (ag_risk <= MAX_SEARCHED_DESIGN) & (run > NOISE) & (drop > NOISE))
     if odd.any():
         rest = solve_proportional(curves[odd], model.margin, model.beta, target)
         ag_risk[odd], status[odd] = rest.ag_risk, rest.status

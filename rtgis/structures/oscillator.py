@@ -14,7 +14,7 @@ from rtgis.core.numerics import Floats
 
 PINCH_DISPLACEMENT, PINCH_FORCE = 0.5, 0.25
 _STEPS_PER_PERIOD = 100
-_MOST_LOSS = 0.9
+_MAX_LOSS = 0.9
 # The spring's state. Each direction, positive first, has its past peak and the start of its reloading.
 U, F, WORK, FAILED, _PEAK, _START = 0, 1, 2, 3, 4, 6
 
@@ -52,7 +52,7 @@ def deform(state: Floats, sd: Floats, sa: Floats, loss_per_energy: float, u: flo
             state[_START + side] = sign * (before - force_before / stiffness)
         start, peak = state[_START + side], state[_PEAK + side]
         dissipated = max(state[WORK] - 0.5 * force_before * force_before / stiffness, 0.0)
-        strength = 1.0 - min(loss_per_energy * dissipated, _MOST_LOSS)
+        strength = 1.0 - min(loss_per_energy * dissipated, _MAX_LOSS)
         if x >= peak:
             state[_PEAK + side], bound = x, strength * _backbone(sd, sa, x)
         else:

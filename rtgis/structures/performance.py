@@ -22,8 +22,8 @@ class _Hysteresis(NamedTuple):
     limit: float
     c0: float
     c1: float
-    least_sr_a: float
-    least_sr_v: float
+    min_sr_a: float
+    min_sr_v: float
 
 
 _BEHAVIOURS = {
@@ -59,8 +59,8 @@ def _atc40(curve: CapacityCurve, spectrum: Spectrum, behaviour: str, sd: float) 
     hysteretic = 63.7 * x
     kappa = loops.kappa if hysteretic <= loops.limit else loops.c0 - loops.c1 * x
     damping = 5 + kappa * hysteretic
-    sr_a = max((3.21 - 0.68 * math.log(damping)) / 2.12, loops.least_sr_a)
-    sr_v = max((2.31 - 0.41 * math.log(damping)) / 1.65, loops.least_sr_v)
+    sr_a = max((3.21 - 0.68 * math.log(damping)) / 2.12, loops.min_sr_a)
+    sr_v = max((2.31 - 0.41 * math.log(damping)) / 1.65, loops.min_sr_v)
     period = 2 * math.pi * math.sqrt(sd / sa)
     demand = float(spectrum(period, plateau=sr_a, falling=sr_v)) * sd / sa
     return demand, {"period": period, "beta_eff": damping, "sr_a": sr_a, "sr_v": sr_v}

@@ -38,14 +38,14 @@ def test_a_gzip_of_many_members_whose_trailer_has_only_the_last(tmp_path, is_zip
 
 
 def test_a_gzip_whose_trailer_is_false(tmp_path, monkeypatch):
-    monkeypatch.setattr(containers, "MOST_BYTES", 2**23)
+    monkeypatch.setattr(containers, "MAX_BYTES", 2**23)
     (tmp_path / "h.gz").write_bytes(gzip.compress(HEADER + ROWS)[:-4] + struct.pack("<I", 2**22))
     with refused_in_little_memory("unpacks to more than 8 MB"):
         read_table(tmp_path / "h.gz")
 
 
 def test_a_gzip_within_the_limit_whose_start_packs_better_than_its_end(tmp_path, monkeypatch):
-    monkeypatch.setattr(containers, "MOST_BYTES", 2**20)
+    monkeypatch.setattr(containers, "MAX_BYTES", 2**20)
     monkeypatch.setattr(containers, "_CHUNKS_PER_LOOK", 1)
     varied = "".join(f"6,50,1,{value}\n" for value in np.random.default_rng(0).random(20_000))
     (tmp_path / "h.gz").write_bytes(gzip.compress(HEADER + ROWS[: 9 * 50_000] + varied.encode()))
@@ -65,7 +65,7 @@ def test_a_zip_or_a_workbook_by_its_declared_size(tmp_path, member, declared, wo
 
 
 def test_a_zipped_layer(tmp_path, monkeypatch):
-    monkeypatch.setattr(containers, "MOST_BYTES", 2**20)
+    monkeypatch.setattr(containers, "MAX_BYTES", 2**20)
     with zipfile.ZipFile(tmp_path / "h.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("h.geojson", ROWS)
     with pytest.raises(rtgis.InputError, match="unpacks to more than 1 MB"):

@@ -90,7 +90,7 @@ def test_a_zip_of_several_tables(cli, tmp_path):
 
 
 def test_a_zip_that_unpacks_beyond_the_limit(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(containers, "MOST_BYTES", 2**20)
+    monkeypatch.setattr(containers, "MAX_BYTES", 2**20)
     with zipfile.ZipFile(tmp_path / "h.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("h.csv", "lon,lat,475,2475\n" + MOTIONS * 40_000)
     assert "unpacks to more than 1 MB" in cli("site", "h.zip", status=2).err

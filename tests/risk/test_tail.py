@@ -9,7 +9,7 @@ import rasterio
 from scipy.integrate import quad
 
 import rtgis
-from rtgis.core.curves import MOST_BEND, Curves
+from rtgis.core.curves import MAX_BEND, Curves
 from rtgis.hazard.datasets import DATASETS
 from rtgis.risk import solver
 from tests import support
@@ -79,7 +79,7 @@ def test_a_wild_bend_is_bounded_and_counted(cli, tmp_path):
     header = support.wide_rows()[0]
     support.write_rows(tmp_path / "h.csv", [header, [8, 48, 1, 2, 2.3], [9, 48, 1, 1.3, 2.4], [9, 49, 1, 1.5, 2.4]])
     bends = Curves(np.array([[1, 2, 2.3]]), RATES[None], curved=True).bends()
-    assert bends == [MOST_BEND]
+    assert bends == [MAX_BEND]
     warnings = cli("site", "h.csv", "--tail", "curved").err
     assert "At 1 place the tail stays straight" in warnings
     assert "At 1 place the last three points bend more" in warnings
@@ -134,7 +134,7 @@ def test_italy_predicts_its_rarest_maps_from_frequent_ones(reference):
     bends = Curves(levels, 1 / periods[None], curved=True).bends()
     found += [
         round(100 * share, 1)
-        for share in (np.median(1 - curved / straight), np.mean(bends == 0), np.mean(bends == MOST_BEND))
+        for share in (np.median(1 - curved / straight), np.mean(bends == 0), np.mean(bends == MAX_BEND))
     ]
     assert found == [8.1, 1.0, 2.8, 0.5, 3.7, 7.0, 1.3]
 

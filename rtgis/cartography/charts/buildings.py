@@ -13,7 +13,7 @@ from rtgis.structures.derive import Chain
 from rtgis.structures.scenario_damage import DamageCounts
 from rtgis.text import Language
 
-_MOST_BARS = 20
+_MAX_BARS = 20
 
 
 def derivation_chart(chain: Chain) -> Page:
@@ -61,14 +61,14 @@ def derivation_chart(chain: Chain) -> Page:
 def _worst(groups: dict[str, Floats]) -> list[str]:
     """Return the groups with most buildings in the highest grade or beyond capacity. Lower grades break ties."""
     at_least = {name: np.cumsum(counts[::-1])[1:].tolist() for name, counts in groups.items()}
-    return sorted(groups, key=at_least.__getitem__, reverse=True)[:_MOST_BARS]
+    return sorted(groups, key=at_least.__getitem__, reverse=True)[:_MAX_BARS]
 
 
 def _bars(axes: Axes, title: str, groups: dict[str, Floats], states: list[str]) -> None:
     names = list(groups)
-    if len(groups) > _MOST_BARS:
+    if len(groups) > _MAX_BARS:
         names = _worst(groups)
-        title += f" (the {_MOST_BARS} worst of {len(groups):,})"
+        title += f" (the {_MAX_BARS} worst of {len(groups):,})"
     counts = np.array([groups[name] for name in names])
     colours = ["#d9d9d9", *colours_of("lajolla_r", list(np.linspace(0.1, 0.75, len(states) - 2))), "#111111"]
     for i, (state, colour) in enumerate(zip(states, colours, strict=True)):

@@ -13,7 +13,7 @@ from rtgis.core.spectra import Spectrum
 from rtgis.core.units import Unit
 from rtgis.study.run.statistics import Statistics
 
-_MOST_BREAKS = 8
+_MAX_BREAKS = 8
 _SERIES = ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
 _RATIOS = (
     (1.01, 1.02, 1.05, 1.1),
@@ -58,7 +58,7 @@ class Spread:
         return self.most < self.least * (1 + 1e-4)
 
 
-def linear_breaks(low: float, high: float, most: int = _MOST_BREAKS) -> list[float]:
+def linear_breaks(low: float, high: float, most: int = _MAX_BREAKS) -> list[float]:
     """Return at *most* so many round, evenly spaced breaks between *low* and *high*.
 
     >>> linear_breaks(0.85, 2.29)
@@ -77,7 +77,7 @@ def _round_numbers(series: Sequence[float], low: float, high: float) -> list[flo
     return [value for power in powers for m in series if low < (value := float(f"{m}e{power}")) < high]
 
 
-def geometric_breaks(low: float, high: float, most: int = _MOST_BREAKS) -> list[float]:
+def geometric_breaks(low: float, high: float, most: int = _MAX_BREAKS) -> list[float]:
     """Return at *most* so many round breaks in steps such as 1, 2, 5 between *low* and *high*.
 
     >>> geometric_breaks(0.04, 1.4)

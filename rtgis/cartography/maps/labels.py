@@ -23,7 +23,7 @@ from rtgis.geo.places import Town
 Point = tuple[float, float]
 _SIZE = 6.5
 _LINE = _SIZE + 2
-_MOST_TOWNS = 22
+_MAX_TOWNS = 22
 _FIRST_TOWNS = 5  # So many of the largest, and of the largest where it matters, are named before the rest.
 _TOWN_GAP = 26  # Points between two named towns.
 _REACHES = (2.5, 9, 16, 24, 33)  # Points from a dot to its name. Beyond the first, a line joins them.
@@ -91,7 +91,7 @@ def place_labels(panel: Panel, towns: list[Town], size: Point, taken: list[Box],
     in_view = [(town, u, v) for town, (u, v) in zip(towns, shares.tolist(), strict=True) if 0 < u < 1 and 0 < v < 1]
     affected = [(town, u, v) for town, u, v in in_view if _hides((u, v, 1e-9, 1e-9), keep_off)]
     for town, u, v in dict.fromkeys([*in_view[:_FIRST_TOWNS], *affected[:_FIRST_TOWNS], *in_view]):
-        if len(labels) >= max(int(_MOST_TOWNS * min(max(size) / 480, 1) ** 1.5), 1):
+        if len(labels) >= max(int(_MAX_TOWNS * min(max(size) / 480, 1) ** 1.5), 1):
             break
         dot = (u - 3 * point[0], v - 3 * point[1], 6 * point[0], 6 * point[1])
         crowded = any(math.hypot((u - one.dot[0]) * size[0], (v - one.dot[1]) * size[1]) < _TOWN_GAP for one in labels)

@@ -26,9 +26,9 @@ from rtgis.study.run.results import Results
 
 OVERVIEW = 1200  # Cells along the longer side, at most, that a map is drawn from.
 Box = tuple[float, float, float, float]  # Left, bottom, width and height, as shares of the main panel.
-_CORNER_INSETS, _INSETS_PER_ROW, _MOST_INSETS = 3, 5, 10
+_CORNER_INSETS, _INSETS_PER_ROW, _MAX_INSETS = 3, 5, 10
 _SPECK = 2e-5  # An outlying part with less than this share of the main land gets no inset.
-MOST_REGIONS = 1500  # The outlines of more would hide the map.
+MAX_REGIONS = 1500  # The outlines of more would hide the map.
 _CORNERS = [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
@@ -80,7 +80,7 @@ class Panel:
         """The regions in view or, if they are too many to tell apart, the country's states."""
         area = self.results.area
         regions = area.regions
-        if len(regions.names) > MOST_REGIONS:
+        if len(regions.names) > MAX_REGIONS:
             regions = country_regions((area.border and area.border.code) or "")
         return shapely.simplify(self.project(regions.geometries), self.pixels.dx / 4, preserve_topology=False)
 
@@ -208,7 +208,7 @@ def frame(results: Results) -> tuple[list[Panel], int]:
     chosen = parse_crs(results.settings.crs) if results.settings.crs else None
     main = _panel(results, main_land, 0.07, chosen if chosen and chosen.is_projected else None)
     sizeable = [land for land in outlying if land.area > _SPECK * main_land.area]
-    insets = [_panel(results, land, 0.08) for land in sizeable[:_MOST_INSETS]]
+    insets = [_panel(results, land, 0.08) for land in sizeable[:_MAX_INSETS]]
     for inset in insets:  # Room above the land for its scale bar.
         inset.extent = (*inset.extent[:3], inset.extent[3] + 0.2 * inset.size[1])
     (_into_corners if len(insets) <= _CORNER_INSETS else _into_rows)(main, insets)

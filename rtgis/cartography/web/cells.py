@@ -11,7 +11,7 @@ from rtgis.core.numerics import Array, Ints
 from rtgis.study.run.store import Store
 
 # What a phone's browser holds with ease: values of all layers, cells of one, and cells along a side.
-_MOST_VALUES, _MOST_CELLS, _LONGEST = 12_000_000, 1_500_000, 4096
+_MAX_VALUES, _MAX_CELLS, _LONGEST = 12_000_000, 1_500_000, 4096
 _SHARE_FOR_PLACES = 0.25
 
 
@@ -35,11 +35,11 @@ def _read(store: Store, key: str, rows: Ints, cols: Ints, places: tuple[Ints, In
     return selection, at_places
 
 
-def cells(store: Store, keys: Sequence[str], places: tuple[Ints, Ints], most_bytes: float) -> dict[str, Any]:
+def cells(store: Store, keys: Sequence[str], places: tuple[Ints, Ints], max_bytes: float) -> dict[str, Any]:
     """Return the layers *keys*. One cell stands for a block of `stride` by `stride`, and the places keep their own."""
     grid = store.grid
-    most_cells = min(_MOST_CELLS, _MOST_VALUES / len(keys))
-    stride = math.ceil(max(math.sqrt(grid.size / most_cells), max(grid.width, grid.height) / _LONGEST))
+    max_cells = min(_MAX_CELLS, _MAX_VALUES / len(keys))
+    stride = math.ceil(max(math.sqrt(grid.size / max_cells), max(grid.width, grid.height) / _LONGEST))
     rows, cols = _middles(grid.height, stride), _middles(grid.width, stride)
     read = {key: _read(store, key, rows, cols, places) for key in keys}
     at_places: dict[str, str] | None = None
@@ -47,7 +47,7 @@ def cells(store: Store, keys: Sequence[str], places: tuple[Ints, Ints], most_byt
     while True:
         if at_places is None and stride * further > 1:
             at_places = {key: pack_values(values) for key, (_, values) in read.items()}
-            at_places = at_places if size_of(at_places) < _SHARE_FOR_PLACES * most_bytes else {}
+            at_places = at_places if size_of(at_places) < _SHARE_FOR_PLACES * max_bytes else {}
         down, across = _middles(len(rows), further), _middles(len(cols), further)
         packed = {
             "stride": stride * further,
@@ -57,6 +57,6 @@ def cells(store: Store, keys: Sequence[str], places: tuple[Ints, Ints], most_byt
             "atPlaces": at_places or None,
         }
         size = size_of(packed)
-        if size <= most_bytes or len(down) * len(across) == 1:
+        if size <= max_bytes or len(down) * len(across) == 1:
             return packed
-        further = max(further + 1, int(further * math.sqrt(size / max(most_bytes, 1))))
+        further = max(further + 1, int(further * math.sqrt(size / max(max_bytes, 1))))

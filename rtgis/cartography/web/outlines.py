@@ -29,14 +29,14 @@ def _packed(polygons: Geometry, owners: Any, step: float) -> dict[str, Any]:
     }
 
 
-def outlines(plane: Plane, geometries: Geometry, most_bytes: float) -> dict[str, Any] | None:
+def outlines(plane: Plane, geometries: Geometry, max_bytes: float) -> dict[str, Any] | None:
     """Return the rings of WGS 84 *geometries*, or None if there are none or even coarse ones take too much room."""
     polygons, owners = plane.shapes(geometries)
     step = max(plane.grid.width, plane.grid.height) / _FINEST
-    step *= 3 if shapely.get_num_coordinates(polygons).sum() * _BYTES_PER_POINT > most_bytes else 1
+    step *= 3 if shapely.get_num_coordinates(polygons).sum() * _BYTES_PER_POINT > max_bytes else 1
     for _ in range(_ATTEMPTS if len(polygons) else 0):
         packed = _packed(polygons, owners, step)
-        if (size := size_of(packed)) <= most_bytes:
+        if (size := size_of(packed)) <= max_bytes:
             return packed
-        step *= min(max(size / most_bytes, 1.5), 2.5)
+        step *= min(max(size / max_bytes, 1.5), 2.5)
     return None

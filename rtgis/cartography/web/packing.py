@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from rtgis.core.numerics import Array
 
 DIGITS = 4  # Significant digits of a value, as `rtgis site` prints it.
-_FIRST, _PER_DECADE, _LEAST_POWER = 10 ** (DIGITS - 1), 9 * 10 ** (DIGITS - 1), -50
+_FIRST, _PER_DECADE, _MIN_POWER = 10 ** (DIGITS - 1), 9 * 10 ** (DIGITS - 1), -50
 _NO_VALUE, _ZERO, _POSITIVE = 0, 1, 2
 
 
@@ -36,10 +36,10 @@ def pack_values(values: Array) -> str:
         return pack_integers(values)
     ranks = np.where(values == 0, _ZERO, _NO_VALUE).astype(np.int32)
     known = np.abs(values) > 0
-    size = np.abs(values[known]).astype(float).clip(10.0**_LEAST_POWER, np.finfo(np.float32).max)
+    size = np.abs(values[known]).astype(float).clip(10.0**_MIN_POWER, np.finfo(np.float32).max)
     power = np.floor(np.log10(size))
     digits = np.round(size / 10**power * _FIRST)
-    ranks[known] = np.sign(values[known]) * (_POSITIVE + (power - _LEAST_POWER) * _PER_DECADE + digits - _FIRST)
+    ranks[known] = np.sign(values[known]) * (_POSITIVE + (power - _MIN_POWER) * _PER_DECADE + digits - _FIRST)
     return pack_integers(ranks)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rtgis.analyses.regions import RegionTable
-from rtgis.cartography.maps.panels import MOST_REGIONS
+from rtgis.cartography.maps.panels import MAX_REGIONS
 from rtgis.cartography.web.cells import cells
 from rtgis.cartography.web.gazetteer import gazetteer
 from rtgis.cartography.web.layers import folders, shown_layers
@@ -29,7 +29,7 @@ _SCRIPTS = ("data", "words", "plane", "layers", "tiles", "names", "search", "ans
 # In bytes: the page of one case, of any study, and what its parts may take of that.
 ONE_CASE, ANY_STUDY = 4_900_000, 14_500_000
 _REGION_OUTLINES, _OTHER_OUTLINES, _REGION_FIGURES, _NOTES = 1_300_000, 250_000, 600_000, 5_000
-_MOST_LISTED_REGIONS = 60_000
+_MAX_LISTED_REGIONS = 60_000
 _SHARE_FOR_TOWNS = 0.4  # Of the room for values.
 
 
@@ -40,12 +40,12 @@ def _read(path: Path) -> str:
 def _shapes(plane: Plane) -> dict[str, Any]:
     area = plane.results.area
     count = len(area.regions.names)
-    states = country_regions((area.border and area.border.code) or "") if count > MOST_REGIONS else None
+    states = country_regions((area.border and area.border.code) or "") if count > MAX_REGIONS else None
     return {
         "countries": outlines(plane, bundled("countries").geometry.to_numpy(), _OTHER_OUTLINES),
         "border": area.border and outlines(plane, [area.border.geometry], _OTHER_OUTLINES),
         "states": states and outlines(plane, states.geometries, _OTHER_OUTLINES),
-        "regions": outlines(plane, area.regions.geometries, _REGION_OUTLINES) if count < _MOST_LISTED_REGIONS else None,
+        "regions": outlines(plane, area.regions.geometries, _REGION_OUTLINES) if count < _MAX_LISTED_REGIONS else None,
     }
 
 
@@ -72,7 +72,7 @@ def _region_figures(results: Results, tables: Sequence[RegionTable]) -> dict[str
         for layer in results.layers_in("regions", table.case):
             if layer.kind.is_shaking:
                 totals = table.layers[layer.kind.name]
-                ends = (np.where(totals.area > 0, end, np.nan) for end in (totals.least, totals.most))
+                ends = (np.where(totals.area > 0, end, np.nan) for end in (totals.min, totals.max))
                 figures["ranges"][layer.key] = [pack_values(end) for end in ends]
     return figures
 

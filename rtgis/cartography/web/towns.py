@@ -32,9 +32,9 @@ def _edges(results: Results, towns: TownResults) -> dict[str, list[int]]:
     return edges
 
 
-def town_values(results: Results, keys: Sequence[str], towns: list[Town], most_bytes: float) -> dict[str, Any]:
+def town_values(results: Results, keys: Sequence[str], towns: list[Town], max_bytes: float) -> dict[str, Any]:
     """Return the layers *keys* at as many of the first *towns* as there is room for. A damage map has only cells."""
-    count = min(int(most_bytes / _BYTES_PER_VALUE / len(keys)), len(towns)) if results.cases else 0
+    count = min(int(max_bytes / _BYTES_PER_VALUE / len(keys)), len(towns)) if results.cases else 0
     if count <= 0:
         return {"count": 0}
     solved = town_results(results, results.cases, towns[:count])

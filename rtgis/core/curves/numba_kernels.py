@@ -8,8 +8,8 @@ from rtgis.core.compiler import compiled, dot, exp, inlined
 from rtgis.core.curves.rules import (
     BELOW_FLOOR,
     INVALID,
-    LEAST_BEND,
-    MOST_BEND,
+    MAX_BEND,
+    MIN_BEND,
     NEGATIVE,
     NO_DATA,
     NOISE,
@@ -35,8 +35,8 @@ def _bend_tail(work: Floats, n: int) -> None:
     """Continue a curve of *n* knots along the parabola through the last three, if that bends down."""
     if n < 3 or not (work[K, n - 1] > 0 and work[K, n - 2] > 0):
         return
-    bend = min((work[K, n - 1] - work[K, n - 2]) / (work[U, n - 1] - work[U, n - 3]), MOST_BEND)
-    if bend > LEAST_BEND:
+    bend = min((work[K, n - 1] - work[K, n - 2]) / (work[U, n - 1] - work[U, n - 3]), MAX_BEND)
+    if bend > MIN_BEND:
         work[BEND, 0] = bend
         work[K, n] += bend * (work[U, n - 1] - work[U, n - 2])
 

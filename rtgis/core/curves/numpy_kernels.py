@@ -8,8 +8,8 @@ import numpy as np
 from rtgis.core.curves.rules import (
     BELOW_FLOOR,
     INVALID,
-    LEAST_BEND,
-    MOST_BEND,
+    MAX_BEND,
+    MIN_BEND,
     NEGATIVE,
     NO_DATA,
     NOISE,
@@ -104,8 +104,8 @@ class _Builder:
     def _bend(self, has_tail: Bools) -> Floats:
         """Return the curvature of the parabola through the last three knots, where that bends down."""
         last_k, earlier_k = pick(self.k, self.n - 1), pick(self.k, self.n - 2)
-        bend = np.minimum((last_k - earlier_k) / (self.previous_u - pick(self.u, self.n - 3)), MOST_BEND)
-        return np.where(has_tail & (self.n >= 3) & (last_k > 0) & (earlier_k > 0) & (bend > LEAST_BEND), bend, 0.0)
+        bend = np.minimum((last_k - earlier_k) / (self.previous_u - pick(self.u, self.n - 3)), MAX_BEND)
+        return np.where(has_tail & (self.n >= 3) & (last_k > 0) & (earlier_k > 0) & (bend > MIN_BEND), bend, 0.0)
 
     def finish(self, curved: bool) -> Knots:
         """Add both ends, and return the curves."""

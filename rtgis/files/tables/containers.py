@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables.cells import is_missing, is_number
 
-MOST_BYTES = 2**31
+MAX_BYTES = 2**31
 _CHUNK = 2**16
 _CHUNKS_PER_LOOK = 2**10  # The size of a gzip is projected after every 64 MB.
 HEAD = 300  # Rows that decide the layout.
@@ -30,7 +30,7 @@ _DAMAGED = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
 
 
 def _too_large(name: str) -> InputError:
-    return InputError(f"{name} unpacks to more than {MOST_BYTES // 2**20:,} MB. Use a raster for so much data.")
+    return InputError(f"{name} unpacks to more than {MAX_BYTES // 2**20:,} MB. Use a raster for so much data.")
 
 
 def _damaged(name: str, error: Exception) -> InputError:
@@ -46,8 +46,8 @@ def _is_projected_too_large(file: BinaryIO, unpacked: int) -> bool:
     packed = file.seek(-4, io.SEEK_END) + 4
     stated = int.from_bytes(file.read(4), "little")
     file.seek(position)
-    is_denied = max(unpacked, packed) <= stated <= MOST_BYTES
-    return unpacked * packed / position > MOST_BYTES and not is_denied
+    is_denied = max(unpacked, packed) <= stated <= MAX_BYTES
+    return unpacked * packed / position > MAX_BYTES and not is_denied
 
 
 def _measure_gzip(name: str, file: BinaryIO) -> int:
@@ -55,7 +55,7 @@ def _measure_gzip(name: str, file: BinaryIO) -> int:
     stream, size = gzip.GzipFile(fileobj=file), 0
     for count, chunk in enumerate(iter(partial(stream.read, _CHUNK), b""), 1):
         size += len(chunk)
-        if size > MOST_BYTES:
+        if size > MAX_BYTES:
             raise _too_large(name)
         if count % _CHUNKS_PER_LOOK == 0 and _is_projected_too_large(file, size):
             raise _too_large(f"{name}, to judge by its first {size // 2**20:,} MB,")
@@ -87,7 +87,7 @@ def is_workbook(name: str, file: BinaryIO) -> bool:
 
 def check_sizes(name: str, members: Iterable[zipfile.ZipInfo]) -> None:
     """Refuse a zip whose *members* together are declared to be too large. zipfile never returns more than that."""
-    if sum(member.file_size for member in members) > MOST_BYTES:
+    if sum(member.file_size for member in members) > MAX_BYTES:
         raise _too_large(name)
 
 

@@ -12,7 +12,7 @@ from rtgis.errors import InputError
 from rtgis.files.reading import decode, is_utf8, read_bytes, require_file, split_part
 from rtgis.files.tables.body import Body, no_rows
 from rtgis.files.tables.cells import trimmed
-from rtgis.files.tables.containers import HEAD, MOST_BYTES, Row, gunzip, is_workbook, open_sheet, unzip
+from rtgis.files.tables.containers import HEAD, MAX_BYTES, Row, gunzip, is_workbook, open_sheet, unzip
 from rtgis.files.tables.delimited import find_delimiter, text_rows
 from rtgis.files.tables.header import find_header
 from rtgis.files.tables.hemispheres import with_signed_degrees
@@ -21,7 +21,7 @@ from rtgis.files.tables.unnamed import enter_unnamed, full_columns, with_header_
 from rtgis.text import Note
 
 _ZIP, _GZIP, _OLD_EXCEL = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"  # How such files start.
-_MOST_REMARKS = 400
+_MAX_REMARKS = 400
 
 
 def _starts_with(file: BinaryIO, signature: bytes) -> bool:
@@ -70,7 +70,7 @@ def read_table(source: str | Path, *, header_has: Collection[str] = (), encoding
         elif part:
             raise InputError(f"{name} is one table, and has no part '{part}'. Drop '::{part}'.")
         else:
-            data = read_bytes(path, MOST_BYTES) if file is stored else file.read()
+            data = read_bytes(path, MAX_BYTES) if file is stored else file.read()
             is_overruled = encoding is not None and _overrules(data, encoding)
             text = decode(data, encoding)
             del data, file
@@ -115,6 +115,6 @@ def _assemble(
     remarks = list(map((delimiter or " ").join, layout.titles(head) + body.remarks))
     names = headers or [f"column {i + 1}" for i in range(body.width)]
     upper = layout.upper(head) if delimiter != " " else []  # Spaces cut a title into words.
-    table = Table(name, names, packed, lines, remarks[:_MOST_REMARKS], bool(headers), decimal, upper=upper)
+    table = Table(name, names, packed, lines, remarks[:_MAX_REMARKS], bool(headers), decimal, upper=upper)
     enter_unnamed(table, first_rows)
     return with_signed_degrees(table)

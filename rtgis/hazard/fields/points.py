@@ -13,10 +13,10 @@ from rtgis.geo.grid import Grid, round_step
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field, GriddedField, blend
 
-MOST_LATTICE_METRES = 300_000
-MOST_MESH_METRES = 120_000
+MAX_LATTICE_METRES = 300_000
+MAX_MESH_METRES = 120_000
 SAME_PLACE_METRES = 1000
-_LEAST_MESH_NODES = 8
+_MIN_MESH_NODES = 8
 _EMPTY_CELLS = 20_000_000  # A grid may be this large, or 200 cells for each point, before its points count as strays.
 
 
@@ -58,7 +58,7 @@ def find_lattice(points: Points) -> tuple[Grid, Ints] | None:
         return None
     (west, dx, cols), (north, dy, rows) = across, down
     dx, dy = dx or dy, dy or dx
-    if not 0 < max(dx, dy) < min(8 * min(dx, dy), MOST_LATTICE_METRES / metres):
+    if not 0 < max(dx, dy) < min(8 * min(dx, dy), MAX_LATTICE_METRES / metres):
         return None
     width = int(cols.max()) + 1
     # Any rounded coordinates lie on some fine lattice. On a real one, most nodes have neighbours along both axes.
@@ -128,11 +128,11 @@ class ScatteredField(Field):
         from scipy.spatial import Delaunay, QhullError
 
         try:
-            mesh = Delaunay(self._tree.data) if len(self.sites) >= _LEAST_MESH_NODES else None
+            mesh = Delaunay(self._tree.data) if len(self.sites) >= _MIN_MESH_NODES else None
         except QhullError:
             mesh = None
         spacing = float(np.median(_sides(mesh.points[mesh.simplices]))) if mesh else np.inf
-        if mesh is None or spacing > MOST_MESH_METRES:
+        if mesh is None or spacing > MAX_MESH_METRES:
             return None, SAME_PLACE_METRES
         mesh.find_simplex(mesh.points[:1])  # Builds its lookup tables now, before threads share it.
         return mesh, spacing
@@ -161,7 +161,7 @@ class ScatteredField(Field):
         distances, neighbours = self._tree.query(self._tree.data, 7)
         own = distances[:, 3]
         local = np.minimum(own, np.sort(own[neighbours[:, 1:]], axis=1)[:, 4])
-        return np.where(local > 1.5 * spacing, np.minimum(local, MOST_MESH_METRES), spacing)
+        return np.where(local > 1.5 * spacing, np.minimum(local, MAX_MESH_METRES), spacing)
 
     def _closest(self, plane: Floats) -> tuple[Floats, Ints]:
         distance, node = self._tree.query(plane, distance_upper_bound=self._reach.max())

@@ -13,7 +13,7 @@ CLASS_NUMBER = re.compile(r"i{1,3}|iv|vi{0,2}|s?[0-7]")
 EDITION = re.compile(r"199\d|20(0[1-9]|[1-6]\d)")
 SURFACE = re.compile("surface|superficie", re.IGNORECASE)
 FEET = re.compile(r"(?<![a-z])(ft|fps|feet)(?![a-z])", re.IGNORECASE)
-_LEAST_VS30, _MOST_VS30 = 100, 3000
+_MIN_VS30, _MAX_VS30 = 100, 3000
 _FOOT = 0.3048
 _ABBREVIATION = 4  # Letters.
 
@@ -55,7 +55,7 @@ def _named_grounds(label: Ledger) -> list[Token]:
 def vs30_of(number: float, unit: str) -> float | None:
     """Return a *number* in m/s, if it can be a Vs30. *unit* is the text that may say feet."""
     speed = float(round(number * _FOOT)) if FEET.search(unit) else number
-    return speed if _LEAST_VS30 <= speed <= _MOST_VS30 else None
+    return speed if _MIN_VS30 <= speed <= _MAX_VS30 else None
 
 
 def _is_versus(label: Ledger, number: Token) -> bool:

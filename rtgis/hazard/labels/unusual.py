@@ -10,7 +10,7 @@ _PERCENT = r"(?:%|pct|pc|percent)"
 _DAMPING = re.compile(
     rf"({NUMBER})\s*{_PERCENT}[\s-]*{_DAMPED}|{_DAMPED}(?: ratio)?\W{{0,6}}?({NUMBER})\s*%?", re.IGNORECASE
 )
-_MOST_DAMPING = 50  # In per cent. A larger number beside the word is something else, such as a return period.
+_MAX_DAMPING = 50  # In per cent. A larger number beside the word is something else, such as a return period.
 _COMPONENT = re.compile(
     r"RotD100|max(?:imum|\.)?[ -]direction|(?:larger|largest|vertical) (?:horizontal )?component|component\W+vertical"
     r"|\b(?:pg[av]|sa)\W+verti[ck]al|verti[ck]al\W+(?:pg[av]|sa|acceleration)\b",
@@ -24,7 +24,7 @@ def unusual_words(text: str) -> str | None:
     text = text.replace("_", " ")
     if damping := _DAMPING.search(text):
         number = to_float((damping[1] or damping[2]).rstrip(".,"))
-        if number not in (5, 0.05) and number <= _MOST_DAMPING:
+        if number not in (5, 0.05) and number <= _MAX_DAMPING:
             return damping[0].strip(" ,.")
     component = _COMPONENT.search(text)
     return component[0] if component else None

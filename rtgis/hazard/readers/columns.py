@@ -15,13 +15,13 @@ from rtgis.hazard.labels.numerals import below_one_percent
 from rtgis.hazard.readers.upper import with_groups
 from rtgis.text import Note
 
-_MOST_KINDS = 500
+_MAX_KINDS = 500
 
 
 def distinct_words(table: Table, column: int) -> list[str]:
     """Return the distinct cells at the top of a column of text; none for a column of numbers, or of names."""
     cells = dict.fromkeys(cell.strip() for cell in table.sample(column) if not is_missing(cell))
-    if len(cells) > _MOST_KINDS or all(map(is_number, cells)):
+    if len(cells) > _MAX_KINDS or all(map(is_number, cells)):
         return []
     return list(cells)
 

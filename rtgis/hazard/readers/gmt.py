@@ -19,7 +19,7 @@ from rtgis.hazard.source import NEEDS_CRS, Series, Source
 _HEADER = "3i10d80s80s80s80s320s160s"
 _SIZE = struct.calcsize("<" + _HEADER)
 _TYPES = {1: ("i1",), 2: ("i2",), 4: ("f4", "i4"), 8: ("f8",)}
-MOST_NODES = 20_000_000
+MAX_NODES = 20_000_000
 
 
 def _byte_order(path: Path) -> str | None:
@@ -77,10 +77,10 @@ def unit_of(path: Path) -> str:
 
 def read_native_grid(name: str, settings: HazardSettings) -> Source:
     """Read a grid as the points of a lattice."""
-    order, data = _byte_order(Path(name)) or "<", read_bytes(Path(name), _SIZE + 8 * MOST_NODES)
+    order, data = _byte_order(Path(name)) or "<", read_bytes(Path(name), _SIZE + 8 * MAX_NODES)
     width, height, registration, west, _, _, north, *rest = struct.unpack(order + _HEADER, data[:_SIZE])
-    if width * height > MOST_NODES:
-        raise InputError(f"{name} is a GMT grid of more than {MOST_NODES:,} nodes. Convert it with `gmt grdconvert`.")
+    if width * height > MAX_NODES:
+        raise InputError(f"{name} is a GMT grid of more than {MAX_NODES:,} nodes. Convert it with `gmt grdconvert`.")
     values = _values(name, data[_SIZE:], order, width * height, tuple(rest[:6]))
     x_unit, _, _, title, _, remark = (text.partition(b"\0")[0].decode("latin-1").strip() for text in rest[6:12])
     rows, cols = np.divmod(np.flatnonzero(np.isfinite(values)), width)

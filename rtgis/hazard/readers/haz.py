@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rtgis.errors import InputError, shortlist
 from rtgis.files.reading import decode, read_bytes
-from rtgis.files.tables.containers import MOST_BYTES
+from rtgis.files.tables.containers import MAX_BYTES
 from rtgis.hazard.readers.curves import SiteCurve, at_oscillator, series_of
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Source
@@ -80,7 +80,7 @@ def _check_one_per_period(name: str, curves: list[tuple[str, SiteCurve]]) -> Non
 
 def read_output(name: str, settings: HazardSettings) -> Source:
     """Read the total of all sources, for each site and period."""
-    text = decode(read_bytes(Path(name), MOST_BYTES))
+    text = decode(read_bytes(Path(name), MAX_BYTES))
     if _TOTAL not in text:
         raise InputError(f"{name} is output of HAZ without hazard curves, such as a deaggregation. Use the .out3 file.")
     try:

@@ -17,7 +17,7 @@ from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import Series
 from rtgis.text import Note
 
-MOST_POINTS = 20_000
+MAX_POINTS = 20_000
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ class _Curves:
             raise InputError(
                 f"{name}: the sites share neither their levels nor their return periods. Export all at the same ones."
             )
-        if len(values) > MOST_POINTS:
-            raise InputError(f"{name} has curves of more than {MOST_POINTS:,} points. Export fewer.")
+        if len(values) > MAX_POINTS:
+            raise InputError(f"{name} has curves of more than {MAX_POINTS:,} points. Export fewer.")
         return zip(values.tolist(), (self.rows[part] for part in split_by(number)), strict=True)
 
     def check_levels(self) -> None:

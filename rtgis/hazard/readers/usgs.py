@@ -12,7 +12,7 @@ import numpy as np
 from rtgis.errors import InputError
 from rtgis.files.reading import decode, read_bytes
 from rtgis.files.tables.cells import is_number
-from rtgis.files.tables.containers import MOST_BYTES
+from rtgis.files.tables.containers import MAX_BYTES
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import Statement, read_fields
 from rtgis.hazard.labels.variant import Variant
@@ -52,7 +52,7 @@ def _grid_meaning(titles: list[str]) -> Meaning:
 
 def read_grid_text(name: str, settings: HazardSettings) -> Source:
     """Read gridded curves, whose rows give the latitude first."""
-    lines = decode(read_bytes(Path(name), MOST_BYTES)).splitlines()
+    lines = decode(read_bytes(Path(name), MAX_BYTES)).splitlines()
     levels = _levels_of(lines[:200])
     try:
         rows = np.loadtxt(lines[_TITLES + len(levels) :], ndmin=2)
@@ -121,7 +121,7 @@ def _direction(reply: dict[str, Any]) -> list[Statement]:
 def read_reply(name: str, settings: HazardSettings) -> Source:
     """Read the total hazard curves in a saved reply."""
     try:
-        reply = json.loads(decode(read_bytes(Path(name), MOST_BYTES)))
+        reply = json.loads(decode(read_bytes(Path(name), MAX_BYTES)))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is truncated or not valid JSON ({error}). Save it again.") from error
     if isinstance(reply, dict) and reply.get("status") == "error":

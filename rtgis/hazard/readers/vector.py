@@ -12,7 +12,7 @@ from rtgis.errors import InputError
 from rtgis.files.documents import parse_json
 from rtgis.files.reading import decode, read_bytes, split_part
 from rtgis.files.tables import fold
-from rtgis.files.tables.containers import MOST_BYTES
+from rtgis.files.tables.containers import MAX_BYTES
 from rtgis.geo.crs import parse_crs, polygons_of
 from rtgis.geo.places import Points, name_column
 from rtgis.geo.vectors import Frame, fields_of, read_vector, readable, zipped_layers
@@ -67,7 +67,7 @@ def _layer_name(name: str) -> str | None:
 
 def _openquake_metadata(path: Path) -> dict[str, object]:
     """Return the member that OpenQuake adds to its GeoJSON, which GDAL passes over."""
-    data = read_bytes(path, MOST_BYTES) if path.suffix.casefold() in (".geojson", ".json") else b""
+    data = read_bytes(path, MAX_BYTES) if path.suffix.casefold() in (".geojson", ".json") else b""
     if b'"oqmetadata"' not in data:
         return {}
     try:

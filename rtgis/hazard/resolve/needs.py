@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from rtgis.errors import shortlist
 from rtgis.hazard.source import Series
 
-_MOST_FLAGS = 30
+_MAX_FLAGS = 30
 _USUAL = {
     "unit": "the unit of its motions: pass --unit g, m/s2, cm/s2, g/10 or %g",
     "values": (
@@ -97,4 +97,4 @@ def column_flags(series: Iterable[Series]) -> str:
         key = _key(one)
         flag = "--column " + quoted(f"{key}={flag_name(one)}")
         flags.setdefault(flag if key == "YEARS" else key, flag)
-    return " ".join(list(flags.values())[:_MOST_FLAGS]) + (" and so on" if len(flags) > _MOST_FLAGS else "")
+    return " ".join(list(flags.values())[:_MAX_FLAGS]) + (" and so on" if len(flags) > _MAX_FLAGS else "")

@@ -135,8 +135,8 @@ def _whole_numbers(bare: _Bare, settings: HazardSettings) -> str:
     are_motions = names_motion and not settings.values
     if are_motions and min(years) >= SHORTEST_PERIOD:
         return "periods"
-    least_balance = 1 if settings.values else 0  # In doubt, --values speaks for levels.
-    if len(years) == 1 or bare.balance >= least_balance:
+    min_balance = 1 if settings.values else 0  # In doubt, --values speaks for levels.
+    if len(years) == 1 or bare.balance >= min_balance:
         return "periods" if max(years) >= SHORTEST_PERIOD else "counts"
     return "counts" if are_motions else "levels"
 

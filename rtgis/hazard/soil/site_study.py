@@ -31,7 +31,7 @@ _REMARKS = re.compile(
 _SCALES = re.compile(r"unit|unidad|scale|escala|einheit")  # Such a column says what the numbers mean.
 _LAYOUTS = "Use the columns period, level [g], median and sigma, or OpenQuake's ampcode, level, PGA and sigma_PGA"
 _SIGMA_OF = re.compile(r"(?i)^sigma[_ ]")
-_MOST_FACTOR, _MOST_SIGMA = 20.0, 1.0
+_MAX_FACTOR, _MAX_SIGMA = 20.0, 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +93,9 @@ def _check_scale(table: Table, columns: dict[str, int]) -> None:
 
 
 def _checked(table: Table, column: int, values: Floats, is_sigma: bool) -> Floats:
-    wrong = (values < 0) | (values > _MOST_SIGMA) if is_sigma else (values <= 0) | (values > _MOST_FACTOR)
+    wrong = (values < 0) | (values > _MAX_SIGMA) if is_sigma else (values <= 0) | (values > _MAX_FACTOR)
     if wrong.any():
-        wanted = f"a deviation of ln A, from 0 to {_MOST_SIGMA:g}" if is_sigma else f"a factor up to {_MOST_FACTOR:g}"
+        wanted = f"a deviation of ln A, from 0 to {_MAX_SIGMA:g}" if is_sigma else f"a factor up to {_MAX_FACTOR:g}"
         row = int(np.argmax(wrong))
         raise InputError(f"{table.where(row, column)}: {values[row]:g} is not {wanted}. Correct it.")
     return values

@@ -13,7 +13,7 @@ from rtgis.core.curves import Curves
 from rtgis.core.numerics import Floats
 from rtgis.core.units import G
 
-LEAST_VS30, MOST_VS30 = 150.0, 1500.0  # The model's range, in m/s.
+MIN_VS30, MAX_VS30 = 150.0, 1500.0  # The model's range, in m/s.
 LONGEST_PERIOD = 10.0
 _REFERENCE_VS30 = 760.0
 _F3 = 0.1 * G  # The rock PGA around which the soil starts to soften.

@@ -8,11 +8,11 @@ from rtgis.core.spectra import period_of
 from rtgis.errors import InputError
 from rtgis.files.tables import Table
 from rtgis.hazard.curveset import CurveSet
-from rtgis.hazard.ground import LEAST_ROCK, Ground
+from rtgis.hazard.ground import MIN_ROCK, Ground
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.soil.convolution import Amplification
 from rtgis.hazard.soil.site_study import read_site_study
-from rtgis.hazard.soil.site_term import LONGEST_PERIOD, MOST_VS30, SiteTerm
+from rtgis.hazard.soil.site_term import LONGEST_PERIOD, MAX_VS30, SiteTerm
 from rtgis.hazard.soil.vs30 import Vs30, Vs30Value, read_vs30
 from rtgis.text import Note
 
@@ -74,7 +74,7 @@ def check_rock(hazard: CurveSet, ground: Ground, flag: str) -> None:
         which = f"ground of Vs30 {ground.vs30:g} m/s" if ground.vs30 else "soil"
         raise InputError(
             f"{hazard.name} is already for {which}, and {flag} would amplify it twice. Drop {flag}, or use hazard on "
-            f"rock, of {LEAST_ROCK:g} m/s or more. If it is on rock after all, say so with --rock-vs30."
+            f"rock, of {MIN_ROCK:g} m/s or more. If it is on rock after all, say so with --rock-vs30."
         )
 
 
@@ -118,9 +118,9 @@ class Soils:
         check_rock(hazard.selection, ground, "--vs30")
         if ground.vs30 is None:
             notes.append(Note("rock_assumed", vs30=USUAL_ROCK))
-        elif ground.vs30 > MOST_VS30:
+        elif ground.vs30 > MAX_VS30:
             raise InputError(
-                f"{hazard.name} is for hard rock of {ground.vs30:g} m/s, and the soil model ends at {MOST_VS30:g}. "
+                f"{hazard.name} is for hard rock of {ground.vs30:g} m/s, and the soil model ends at {MAX_VS30:g}. "
                 "Use hazard on softer rock, or give a site study with --amplification."
             )
         if given not in self._sources:

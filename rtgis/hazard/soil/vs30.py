@@ -17,15 +17,15 @@ from rtgis.files.tables.table import split_unit
 from rtgis.geo.grid import Grid
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field, GriddedField
-from rtgis.hazard.soil.site_term import LEAST_VS30, MOST_VS30
+from rtgis.hazard.soil.site_term import MAX_VS30, MIN_VS30
 from rtgis.hazard.soil.vs30_files import read_vs30_file, to_metres_per_second
 
-_RANGE = f"{LEAST_VS30:g} to {MOST_VS30:g} m/s"
+_RANGE = f"{MIN_VS30:g} to {MAX_VS30:g} m/s"
 
 
 def in_range(vs30: Floats) -> Bools:
     """Return where the model holds."""
-    return (vs30 >= LEAST_VS30 * (1 - 1e-6)) & (vs30 <= MOST_VS30 * (1 + 1e-6))
+    return (vs30 >= MIN_VS30 * (1 - 1e-6)) & (vs30 <= MAX_VS30 * (1 + 1e-6))
 
 
 def speed_in(text: str) -> float | None:
@@ -45,7 +45,7 @@ def checked_value(vs30: float) -> float:
     if in_range(np.array(vs30)):
         return vs30
     fix = "For softer ground, give a site study with --amplification."
-    if vs30 > MOST_VS30:
+    if vs30 > MAX_VS30:
         fix = "If it is in feet per second, add ft/s. For hard rock, drop --vs30."
     elif 0 < vs30 < 5:
         fix = f"If it is in km/s, write {1000 * vs30:g}."

@@ -7,7 +7,7 @@ import numpy as np
 from rtgis.core.curves import SOLVED
 from rtgis.core.curves.numpy_kernels import Knots, normalise, pick
 from rtgis.core.numerics import Bools, Codes, Floats, Ints
-from rtgis.risk.formulas import LAST_CAPACITY_STEP, MOST_CAPACITY_STEPS, capacity_steps
+from rtgis.risk.formulas import LAST_CAPACITY_STEP, MAX_CAPACITY_STEPS, capacity_steps
 from rtgis.risk.numpy_kernels.integral import Segments
 
 
@@ -32,7 +32,7 @@ def _first_guess(knots: Knots, beta: Floats, ln_target: float) -> Floats:
 def _roots(segments: Segments, columns: Ints, mu: Floats, beta: Floats, target: float) -> Floats:
     out, active = np.full(len(mu), np.inf), np.arange(len(mu))
     low, high = np.full(len(mu), -np.inf), np.full(len(mu), np.inf)
-    for attempt in range(1, MOST_CAPACITY_STEPS + 1):
+    for attempt in range(1, MAX_CAPACITY_STEPS + 1):
         if not len(active):
             break
         spread = beta[active]

@@ -9,8 +9,8 @@ import numpy as np
 from rtgis.core.curves import INHERENT, SOLVED, UNREACHABLE
 from rtgis.core.curves.numpy_kernels import normalise
 from rtgis.core.numerics import Bools, Codes, Floats, Ints
-from rtgis.fragility.models import LEAST_BETA
-from rtgis.risk.formulas import LAST_DESIGN_STEP, MOST_BETA, MOST_DESIGN, design_slopes
+from rtgis.fragility.models import MIN_BETA
+from rtgis.risk.formulas import LAST_DESIGN_STEP, MAX_SEARCHED_BETA, MAX_SEARCHED_DESIGN, design_slopes
 from rtgis.risk.numpy_kernels.capacity import never_reaches
 from rtgis.risk.numpy_kernels.integral import Segments
 
@@ -24,15 +24,15 @@ class _Model:
     pieces: Floats
 
     def end(self, piece: Ints) -> Floats:
-        return np.asarray(np.append(self.pieces[1:, 0], MOST_DESIGN)[piece])
+        return np.asarray(np.append(self.pieces[1:, 0], MAX_SEARCHED_DESIGN)[piece])
 
     def at(self, piece: Ints, a: Floats) -> tuple[Floats, Floats]:
         _, t0, t1, b0, b1, model = self.pieces[piece].T
-        return t0 + t1 * a, np.maximum(np.sqrt((b0 + b1 * a) ** 2 + model**2), LEAST_BETA)
+        return t0 + t1 * a, np.maximum(np.sqrt((b0 + b1 * a) ** 2 + model**2), MIN_BETA)
 
     def slopes(self, piece: Ints, a: Floats, beta: Floats, sums: Floats) -> tuple[Floats, Floats]:
         _, t0, t1, b0, b1, _ = self.pieces[piece].T
-        b1 = np.where(beta > LEAST_BETA, b1, 0.0)
+        b1 = np.where(beta > MIN_BETA, b1, 0.0)
         return design_slopes(sums[0], (sums[1], sums[2], sums[3], sums[4]), beta, t1 / (t0 + t1 * a), b0 + b1 * a, b1)
 
     def stride(self, piece: Ints, a: Floats, beta: Floats) -> Floats:
@@ -48,7 +48,7 @@ class _Search:
     """The searches on some curves. *low* is the largest a known to pass no root; *high* bounds a root, *dip* a dip."""
 
     column: Ints
-    least_theta: Floats
+    min_theta: Floats
     a: Floats
     piece: Ints
     low: Floats
@@ -57,9 +57,9 @@ class _Search:
     dip: Floats
 
     @classmethod
-    def start(cls, column: Ints, least_theta: Floats) -> Self:
+    def start(cls, column: Ints, min_theta: Floats) -> Self:
         (a, low), (high, dip) = np.zeros((2, len(column))), np.full((2, len(column)), np.inf)
-        return cls(column, least_theta, a, np.zeros(len(a), np.intp), low, np.zeros(len(a), bool), high, dip)
+        return cls(column, min_theta, a, np.zeros(len(a), np.intp), low, np.zeros(len(a), bool), high, dip)
 
     def __getitem__(self, kept: Bools) -> Self:
         return type(self)(**{name: values[kept] for name, values in vars(self).items()})
@@ -67,9 +67,9 @@ class _Search:
     def skip_weak(self, model: _Model, chosen: Bools) -> Bools:
         """Move the *chosen* past design motions whose θ is too small for any β. Return where none are left."""
         lost = np.zeros(len(chosen), bool)
-        while (weak := chosen & (model.at(self.piece, self.a)[0] < self.least_theta * (1 - 1e-12))).any():
+        while (weak := chosen & (model.at(self.piece, self.a)[0] < self.min_theta * (1 - 1e-12))).any():
             _, t0, t1, *_ = model.pieces[self.piece].T
-            enough, end = (self.least_theta - t0) / t1, model.end(self.piece)
+            enough, end = (self.min_theta - t0) / t1, model.end(self.piece)
             within = weak & (t1 > 0) & (enough < end)
             chosen = weak & ~within & (self.piece + 1 < len(model.pieces))
             lost |= weak & ~within & ~chosen
@@ -118,7 +118,7 @@ def _advance(search: _Search, model: _Model, segments: Segments, ln_target: floa
     converged &= (search.low <= proposal) & (proposal <= model.end(search.piece))
     closed = (search.high < np.inf) & (search.high - search.low <= 1e-11 * search.high)
     strides = search.move(model, beta, proposal, may_trust=step % 8 != 0)
-    gives_up = (strides & (beta > MOST_BETA)) | search.skip_weak(model, strides & ~(first < 0))
+    gives_up = (strides & (beta > MAX_SEARCHED_BETA)) | search.skip_weak(model, strides & ~(first < 0))
     outcomes = [(excess <= 0) & (a == 0), has_ended, converged, closed, gives_up]
     status = np.select(outcomes, [INHERENT, UNREACHABLE, SOLVED, SOLVED, UNREACHABLE], _GOING)
     return np.select(outcomes, [a, np.nan, proposal, search.high, np.nan], np.nan), status.astype(np.uint8)

@@ -98,7 +98,7 @@ class Case:
     @property
     def max_design(self) -> float | None:
         """The largest design motion that the model was fitted to."""
-        return self.model.max_design if isinstance(self.model, Fragility) else samplers.MOST_DESIGN
+        return self.model.max_design if isinstance(self.model, Fragility) else samplers.MAX_FITTED_DESIGN
 
     @property
     def source(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from rtgis.core.numerics import Array
 from rtgis.study.cases import COMPARISON, Case, measure_folder
 from rtgis.study.layers.entries import zones
-from rtgis.study.layers.entries.across import NONE_NEEDED, UNDER_FLOOR
+from rtgis.study.layers.entries.across import CLASS_BELOW_FLOOR, NONE_NEEDED
 from rtgis.study.layers.kinds import KINDS, Category, categories
 from rtgis.study.layers.layer import Layer
 from rtgis.text import Language, Note
@@ -93,15 +93,15 @@ class _Classes:
             text = "class_only" if one is self.cases[-1] else "class_and_stricter"
             label = Note(text, name=partial(_class_name, one)).say
             classes.append(Category(number, label, "#{:02x}{:02x}{:02x}".format(*shade)))
-        classes += categories((NONE_NEEDED, "no_class", "#dcefe1"), (UNDER_FLOOR, "below_floor", "#bfbbb0"))
+        classes += categories((NONE_NEEDED, "no_class", "#dcefe1"), (CLASS_BELOW_FLOOR, "below_floor", "#bfbbb0"))
         key = f"{self.folder}/strictest_class"
         return [_layer(key, "strictest_class", first, classes=tuple(classes), status=first.key("status"), case=first)]
 
     def compute(self, values: Mapping[str, Array]) -> list[Array]:
         zone = np.array([values[one.key("design_zone")] for one in self.cases])
         required = zone == zones.REQUIRED
-        conditions = [required.any(axis=0), zone[0] == zones.NOT_REQUIRED, zone[0] == zones.UNDER_FLOOR]
-        return [np.select(conditions, [required.argmax(axis=0) + 1, NONE_NEEDED, UNDER_FLOOR], 0)]
+        conditions = [required.any(axis=0), zone[0] == zones.NOT_REQUIRED, zone[0] == zones.ZONE_BELOW_FLOOR]
+        return [np.select(conditions, [required.argmax(axis=0) + 1, NONE_NEEDED, CLASS_BELOW_FLOOR], 0)]
 
 
 def _first_of_each_limit_state(cases: Sequence[Case]) -> tuple[Case, ...]:

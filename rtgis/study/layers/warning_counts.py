@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from rtgis.core.curves import INVALID, MOST_BEND, NO_DATA, SOLVED, UNREACHABLE
+from rtgis.core.curves import INVALID, MAX_BEND, NO_DATA, SOLVED, UNREACHABLE
 from rtgis.core.numerics import Bools
-from rtgis.hazard.soil.site_term import LEAST_VS30, MOST_VS30
+from rtgis.hazard.soil.site_term import MAX_VS30, MIN_VS30
 from rtgis.hazard.soil.vs30 import in_range
 from rtgis.study.cases import Case
 from rtgis.study.layers.cells import Cells
@@ -44,7 +44,7 @@ def _tail_troubles(cells: Cells) -> dict[str, Bools]:
     if cells.case.settings.tail != "curved":
         return {}
     bends = (cells.surface if cells.surface.curved else cells.given).bends()
-    return {"tail_stays_straight": bends == 0, "tail_bend_bounded": bends == MOST_BEND}
+    return {"tail_stays_straight": bends == 0, "tail_bend_bounded": bends == MAX_BEND}
 
 
 def count_soil_troubles(cells: Cells) -> Counter[str]:
@@ -72,7 +72,7 @@ def count_troubles(cells: Cells) -> Counter[str]:
 def counted_notes(counts: Mapping[str, int], case: Case) -> list[Note]:
     """Return the warnings that *counts* stand for."""
     about = {"model": case.model.name, "limit": (case.max_design or 0) / case.unit.factor, "unit": case.unit.label}
-    about |= {"k1": STEEP, "least": LEAST_VS30, "most": MOST_VS30, "bend": MOST_BEND}
+    about |= {"k1": STEEP, "least": MIN_VS30, "most": MAX_VS30, "bend": MAX_BEND}
     return [Note(key, count=count, **about) for key, count in counts.items() if count]
 
 

@@ -21,9 +21,9 @@ from rtgis.text import Lang
 Output = Literal["tif", "png", "qgis", "tables", "report", "web"]
 MapFormat = Literal["png", "pdf", "svg"]
 MAIN_LAYER = "main"  # Stands for the design motion, or for the probabilities of a damage map.
-_MOST_BREAKS = 12
+_MAX_BREAKS = 12
 _HOW_TO_BREAK = (
-    f"--breaks takes 1 to {_MOST_BREAKS} rising numbers, finite and greater than 0, as in 0.4,0.8,1.6. "
+    f"--breaks takes 1 to {_MAX_BREAKS} rising numbers, finite and greater than 0, as in 0.4,0.8,1.6. "
     "A comma parts them, so write decimal points and no decimal commas."
 )
 
@@ -48,7 +48,7 @@ def _rising(value: Any, as_numbers: ValidatorFunctionWrapHandler) -> dict[str, t
     except ValidationError:
         raise InputError(_HOW_TO_BREAK) from None
     for limits in tables.values():
-        if not 1 <= len(limits) <= _MOST_BREAKS or any(low >= high for low, high in pairwise(limits)):
+        if not 1 <= len(limits) <= _MAX_BREAKS or any(low >= high for low, high in pairwise(limits)):
             raise InputError(_HOW_TO_BREAK)
     return tables
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, setting
-from rtgis.hazard.ground import LEAST_ROCK
+from rtgis.hazard.ground import MIN_ROCK
 from rtgis.hazard.soil.vs30 import checked_value, speed_in
 from rtgis.study.settings.kinds import PATH
 
@@ -37,7 +37,7 @@ class SoilSettings(Settings):
         "Vs30 of the ground in m/s: a value, a raster, or a column of --sites.",
         accepts="float | str | Path",
     )
-    rock_vs30: Annotated[Positive, Field(ge=LEAST_ROCK, le=3500), BeforeValidator(_speed)] | None = setting(
+    rock_vs30: Annotated[Positive, Field(ge=MIN_ROCK, le=3500), BeforeValidator(_speed)] | None = setting(
         "VALUE", "Vs30 of the rock that the hazard is for. Default: what its files state, else 800."
     )
     amplification: PathText | None = setting(

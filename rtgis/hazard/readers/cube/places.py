@@ -20,7 +20,7 @@ from rtgis.hazard.readers.raster import within_180
 if TYPE_CHECKING:
     from xarray import DataArray, Variable
 
-MOST_POINTS = 20_000_000
+MAX_POINTS = 20_000_000
 _RARE_EAST, _RARE_NORTH = {"degreeeast", "degreese", "degreee"}, {"degreenorth", "degreesn", "degreen"}
 _DEGREES = {
     "x": {"lon", "long", "longitude", "degreeseast", *_RARE_EAST},
@@ -204,8 +204,8 @@ def first_plane(
 def points_of(variable: "DataArray", position: Position, crs: CRS, name: str) -> Points:
     """Return the places of a variable that has no regular grid, in the order of its values."""
     sizes = {dim: variable.sizes[dim] for dim in position.dims}
-    if np.prod([*sizes.values()]) > MOST_POINTS:
-        raise InputError(f"{name} has more than {MOST_POINTS:,} places and no regular grid. Resample it to one.")
+    if np.prod([*sizes.values()]) > MAX_POINTS:
+        raise InputError(f"{name} has more than {MAX_POINTS:,} places and no regular grid. Resample it to one.")
     x, y = (
         one.variable.to_base_variable().copy(data=_numbers(one, crs)).set_dims(sizes).to_numpy().ravel()
         for one in (position.x, position.y)

@@ -27,7 +27,7 @@ from rtgis.text import Note
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset, Variable
 
-MOST_SERIES = 20_000
+MAX_SERIES = 20_000
 
 
 def with_coordinates(dataset: "Dataset") -> "Dataset":
@@ -85,8 +85,8 @@ class _Reader:
         """Return what the coordinates say at each combination of *dims*, with the last changing fastest."""
         sizes = {dim: variable.sizes[dim] for dim in dims}
         count = int(np.prod([*sizes.values()]))
-        if not 0 < count <= MOST_SERIES:
-            raise InputError(f"{self.name} has {count:,} values for each place. Select from 1 to {MOST_SERIES:,}.")
+        if not 0 < count <= MAX_SERIES:
+            raise InputError(f"{self.name} has {count:,} values for each place. Select from 1 to {MAX_SERIES:,}.")
         meanings, open_dims = [Meaning()] * count, [dim for dim in dims if sizes[dim] > 1]
         for key, coordinate in variable.coords.items():
             said = read_coordinate(coordinate, self.name) if set(coordinate.dims) <= set(dims) else None

@@ -10,7 +10,7 @@ from rtgis.core.curves import SOLVED
 from rtgis.core.curves.numba_kernels import H, K, U, W, normalise, workspace
 from rtgis.core.numerics import Codes, Floats
 from rtgis.risk import formulas
-from rtgis.risk.formulas import LAST_CAPACITY_STEP, MOST_CAPACITY_STEPS
+from rtgis.risk.formulas import LAST_CAPACITY_STEP, MAX_CAPACITY_STEPS
 
 _capacity_steps = inlined(formulas.capacity_steps)
 
@@ -97,7 +97,7 @@ def required_capacity(
                 mu += step * spread
             elif high[lane] - low[lane] < 1e-11 * max(1.0, abs(mu)):
                 mu = high[lane]
-            elif steps[lane] == MOST_CAPACITY_STEPS:
+            elif steps[lane] == MAX_CAPACITY_STEPS:
                 mu = math.inf
             else:
                 reach = spread * 2.0 ** min(steps[lane] + 1, 60)

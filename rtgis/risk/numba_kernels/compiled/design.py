@@ -16,25 +16,25 @@ from rtgis.core.compiler import compiled, inlined
 from rtgis.core.curves import INHERENT, SOLVED, UNREACHABLE
 from rtgis.core.curves.numba_kernels import level_on, normalise, workspace
 from rtgis.core.numerics import Codes, Floats
-from rtgis.fragility.models import LEAST_BETA
+from rtgis.fragility.models import MIN_BETA
 from rtgis.risk import formulas
-from rtgis.risk.formulas import LAST_DESIGN_STEP, MOST_BETA, MOST_DESIGN
+from rtgis.risk.formulas import LAST_DESIGN_STEP, MAX_SEARCHED_BETA, MAX_SEARCHED_DESIGN
 
 _design_slopes = inlined(formulas.design_slopes)
 # Columns of a lane's search. LOW is the largest a known to pass no root; HIGH is a root's upper bound, DIP a dip's.
-_A, _PIECE, _LOW, _FALLING, _HIGH, _DIP, _LEAST_THETA, _STEPS = range(8)
+_A, _PIECE, _LOW, _FALLING, _HIGH, _DIP, _MIN_THETA, _STEPS = range(8)
 _GOING = -1
 
 
 @inlined
 def _end(pieces: Floats, piece: int) -> float:
-    return float(pieces[piece + 1, 0]) if piece + 1 < len(pieces) else MOST_DESIGN
+    return float(pieces[piece + 1, 0]) if piece + 1 < len(pieces) else MAX_SEARCHED_DESIGN
 
 
 @inlined
 def _skip_weak(pieces: Floats, search: Floats, lane: int) -> bool:
     """Move past design motions whose θ is too small for any β. Return whether any are left."""
-    a, piece, least = search[lane, _A], int(search[lane, _PIECE]), search[lane, _LEAST_THETA]
+    a, piece, least = search[lane, _A], int(search[lane, _PIECE]), search[lane, _MIN_THETA]
     while pieces[piece, 1] + pieces[piece, 2] * a < least * (1 - 1e-12):
         search[lane, _FALLING] = 0.0
         if pieces[piece, 2] > 0 and (least - pieces[piece, 1]) / pieces[piece, 2] < _end(pieces, piece):
@@ -52,14 +52,14 @@ def _skip_weak(pieces: Floats, search: Floats, lane: int) -> bool:
 def _model(pieces: Floats, piece: int, a: float) -> tuple[float, float]:
     linear = pieces[piece, 3] + pieces[piece, 4] * a
     beta = math.sqrt(linear * linear + pieces[piece, 5] ** 2)
-    return pieces[piece, 1] + pieces[piece, 2] * a, max(beta, LEAST_BETA)
+    return pieces[piece, 1] + pieces[piece, 2] * a, max(beta, MIN_BETA)
 
 
 @inlined
 def _slopes(pieces: Floats, piece: int, a: float, state: Floats, lane: int) -> tuple[float, float]:
     """Return F′(a) and F″(a)."""
     beta, t1 = state[BETA + lane], pieces[piece, 2]
-    b1 = pieces[piece, 4] if beta > LEAST_BETA else 0.0
+    b1 = pieces[piece, 4] if beta > MIN_BETA else 0.0
     derivatives = state[D1 + lane], state[D2 + lane], state[D3 + lane], state[D4 + lane]
     dmu = t1 / (pieces[piece, 1] + t1 * a)
     return _design_slopes(state[D0 + lane], derivatives, beta, dmu, pieces[piece, 3] + b1 * a, b1)
@@ -126,7 +126,7 @@ def _advance(pieces: Floats, search: Floats, state: Floats, lane: int, ln_target
     else:
         reach = _stride(pieces, piece, a, beta)
         search[lane, _A] = proposal if a < proposal < reach else reach
-        if beta > MOST_BETA or (not first < 0 and not _skip_weak(pieces, search, lane)):
+        if beta > MAX_SEARCHED_BETA or (not first < 0 and not _skip_weak(pieces, search, lane)):
             return UNREACHABLE
     return _GOING
 
@@ -152,7 +152,7 @@ def smallest_design(
                         search[lane, column] = 0.0
                     search[lane, _HIGH] = search[lane, _DIP] = math.inf
                     # Half of all buildings are weaker than θ, so λ ≥ H(θ)/2 whatever β is.
-                    search[lane, _LEAST_THETA] = max(math.exp(level_on(work, last, ln_target + math.log(2))), 1e-30)
+                    search[lane, _MIN_THETA] = max(math.exp(level_on(work, last, ln_target + math.log(2))), 1e-30)
                     if _skip_weak(pieces, search, lane):
                         load(table, lane, work, last)
                         sites[lane] = site

@@ -2,7 +2,7 @@
 
 from rtgis.study.layers.kinds import LayerKind, Shown, register
 
-NONE_NEEDED, UNDER_FLOOR = 254, 255
+NONE_NEEDED, CLASS_BELOW_FLOOR = 254, 255
 
 register(
     LayerKind(
@@ -40,7 +40,7 @@ register(
             "Bauwerksklassen, die eine Erdbebenbemessung erfordern",
             "Clases de edificio que requieren diseño sísmico",
         ),
-        rare_classes=(UNDER_FLOOR,),
+        rare_classes=(CLASS_BELOW_FLOOR,),
         basis="classes",
         shown=Shown(map="every case", polygons=True),
     )

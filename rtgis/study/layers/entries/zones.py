@@ -7,13 +7,15 @@ from rtgis.core.numerics import Codes
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import LayerKind, Shown, categories, register
 
-NOT_REQUIRED, REQUIRED, UNDER_FLOOR = 1, 2, 3
+NOT_REQUIRED, REQUIRED, ZONE_BELOW_FLOOR = 1, 2, 3
 NEITHER, BOTH, CODE_ONLY, RISK_ONLY, CODE_WITHOUT_RISK = 1, 2, 3, 4, 5
 
 
 def _design_zone(cells: Cells) -> Codes:
     verdict = np.where(cells.required, REQUIRED, NOT_REQUIRED)
-    return np.select([cells.state == SOLVED, cells.state == BELOW_FLOOR], [verdict, UNDER_FLOOR], 0).astype(np.uint8)
+    return np.select([cells.state == SOLVED, cells.state == BELOW_FLOOR], [verdict, ZONE_BELOW_FLOOR], 0).astype(
+        np.uint8
+    )
 
 
 def _zone_change(cells: Cells) -> Codes:
@@ -37,9 +39,9 @@ register(
         classes=categories(
             (REQUIRED, "required", "#c8501e"),
             (NOT_REQUIRED, "not_required", "#dcefe1"),
-            (UNDER_FLOOR, "below_floor", "#d3d0c8"),
+            (ZONE_BELOW_FLOOR, "below_floor", "#d3d0c8"),
         ),
-        rare_classes=(UNDER_FLOOR,),
+        rare_classes=(ZONE_BELOW_FLOOR,),
         notable_classes=(REQUIRED,),
         basis="zones",
         group="zones",
