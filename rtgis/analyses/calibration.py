@@ -21,13 +21,13 @@ from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
-from rtgis.study.layers.warning_counts import count_soil_troubles, counted_notes
+from rtgis.study.layers.warning_counts import count_soil_warnings, counted_notes
 from rtgis.study.run.area import Area, lay_out, read_border
 from rtgis.study.run.grids import Inputs
 from rtgis.study.run.slopes import one_slope_notes
 from rtgis.study.run.statistics import Statistics, WeightedTally
 from rtgis.study.run.store import Store
-from rtgis.study.run.tiles import GENERAL, Computed, Progress, Troubles, run_tiles
+from rtgis.study.run.tiles import GENERAL, Computed, Progress, WarningCounts, run_tiles
 from rtgis.study.settings.model import Study
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.text import Note
@@ -56,7 +56,7 @@ class _TodaysRisk:
             kinds |= {"p": "ratio", "z": "ratio"}
         return [Layer(key, KINDS[kind], self.case.hazard, self.case.unit) for key, kind in kinds.items()]
 
-    def __call__(self, sample: Sample) -> tuple[dict[str, Array], Troubles]:
+    def __call__(self, sample: Sample) -> tuple[dict[str, Array], WarningCounts]:
         from scipy.special import ndtr, ndtri
 
         case, model = self.case, self.case.model
@@ -71,10 +71,10 @@ class _TodaysRisk:
             values["p"] = ndtr(values["z"])
         has_hazard = (state != NO_DATA) | ~np.isnan(ag_ref)
         left_out = np.isnan(values["p" if self.period else "failure_rate"]) & has_hazard
-        troubles = Counter({(GENERAL, "left_out"): int(left_out.sum())})
+        warning_counts = Counter({(GENERAL, "left_out"): int(left_out.sum())})
         for cells in parts:
-            troubles.update({(case.folder, key): count for key, count in count_soil_troubles(cells).items()})
-        return values, troubles
+            warning_counts.update({(case.folder, key): count for key, count in count_soil_warnings(cells).items()})
+        return values, warning_counts
 
 
 def _parts(area: Area) -> tuple[list[Geometry], Floats]:
@@ -140,8 +140,8 @@ def _run(dataset: Hazard, settings: Study, period: float | None, progress: Progr
         raise InputError(
             f"No cell of {hazard.name} has a motion at the reference period. Check it with `rtgis inspect`."
         )
-    notes = [*hazard.cautions, *area.notes, *case.notes, *computed.general_notes()]
-    notes += counted_notes(computed.troubles_of(case.folder), case)
+    notes = [*hazard.all_notes, *area.notes, *case.notes, *computed.general_notes()]
+    notes += counted_notes(computed.counts_of(case.folder), case)
     if not period:
         notes += one_slope_notes(case, computed.statistics)
     if area.population_credit:

@@ -52,7 +52,7 @@ def chances_under(dataset: Hazard, inventory: Inventory, known: DamageSet, years
         status = curves.levels_at([])[1][which]
         _refuse_gaps(hazard, inventory, rows[~np.isin(status, (SOLVED, BELOW_FLOOR))])
         rates[rows, : len(damage.grades)] = np.where(status[:, None] == SOLVED, damage_rates(curves, damage)[which], 0)
-        notes += [*hazard.cautions, *([Note("rows_without_hazard")] if np.any(status == BELOW_FLOOR) else [])]
+        notes += [*hazard.all_notes, *([Note("rows_without_hazard")] if np.any(status == BELOW_FLOOR) else [])]
     return -np.expm1(-years * rates), distinct(notes)
 
 

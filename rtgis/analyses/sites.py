@@ -38,15 +38,15 @@ from rtgis.text import Note, distinct
 class SiteResults:
     """The layers of one case at some places, which are in WGS 84.
 
-    *troubles* count the places that deserve a warning, and *cautions* are the warnings about the inputs.
+    *warning_counts* count the places that deserve a warning, and *all_notes* are the warnings about the inputs.
     """
 
     case: Case
     points: Points
     sample: Sample
     values: dict[str, Array]
-    troubles: Counter[str]
-    cautions: list[Note]
+    warning_counts: Counter[str]
+    all_notes: list[Note]
 
     @cached_property
     def notes(self) -> list[Note]:
@@ -54,7 +54,7 @@ class SiteResults:
         case = self.case
         with compiling(_is_large(self.points, case)):
             tail_notes = notes_at_sites(self.sample, case)
-        return distinct([*self.cautions, *case.notes, *counted_notes(self.troubles, case), *tail_notes])
+        return distinct([*self.all_notes, *case.notes, *counted_notes(self.warning_counts, case), *tail_notes])
 
     @property
     def layers(self) -> list[Layer]:
@@ -78,7 +78,7 @@ class SiteResults:
             return self.notes
         case, sample = self.case, self.sample[site : site + 1]
         counts = compute(sample, case, at_sites=True)[1]
-        return [*case.hazard.cautions, *case.notes, *counted_notes(counts, case), *notes_at_sites(sample, case)]
+        return [*case.hazard.all_notes, *case.notes, *counted_notes(counts, case), *notes_at_sites(sample, case)]
 
     def histogram(self, site: int, bins: int = 12) -> tuple[Array, Array]:
         """Return the counts and the edges of an ensemble's design motions at one site."""
@@ -145,22 +145,22 @@ def _is_large(points: Points, case: Case) -> bool:
     return is_large(len(points) * case.hazard.points * case.effort)
 
 
-def solve_at(case: Case, places: Places, cautions: Sequence[Note] = ()) -> SiteResults:
+def solve_at(case: Case, places: Places, all_notes: Sequence[Note] = ()) -> SiteResults:
     """Return the layers of *case* at *places*. They depend on no map's grid, border or other scenario."""
     points, values = places.points, {hazard: places.values(hazard) for hazard in case.hazards}
     if places.is_chosen and _has_finer_soil(case):
         values = {hazard: _between_nodes(hazard, points, in_cells) for hazard, in_cells in values.items()}
     sample = Sample.of(values, points, soils_of([case]))
     with compiling(_is_large(points, case)):
-        layers, troubles = compute(sample, case, at_sites=True)
-    explained = sum(troubles[key] for key in ("no_shape", "vs30_missing", "soil_without_pga"))
-    troubles["sites_outside"] = int(np.sum(layers["status"] == NO_DATA)) - explained
-    troubles["no_reference"] = int(np.sum(np.isnan(layers["ag_ref"]) & ~np.isnan(layers["ag_risk"])))
-    troubles["partial_curves"] = case.hazard.unseen_gaps(values[case.hazard])
-    if troubles["some_invalid"]:
-        cautions = [*cautions, *flaw_notes(case.hazard, values[case.hazard], points)]
+        layers, warning_counts = compute(sample, case, at_sites=True)
+    explained = sum(warning_counts[key] for key in ("no_shape", "vs30_missing", "soil_without_pga"))
+    warning_counts["sites_outside"] = int(np.sum(layers["status"] == NO_DATA)) - explained
+    warning_counts["no_reference"] = int(np.sum(np.isnan(layers["ag_ref"]) & ~np.isnan(layers["ag_risk"])))
+    warning_counts["partial_curves"] = case.hazard.unseen_gaps(values[case.hazard])
+    if warning_counts["some_invalid"]:
+        all_notes = [*all_notes, *flaw_notes(case.hazard, values[case.hazard], points)]
     in_degrees = Points(*transform(points.x, points.y, points.crs, WGS84), names=points.names)
-    return SiteResults(replace(case, folder=""), in_degrees, sample, layers, troubles, list(cautions))
+    return SiteResults(replace(case, folder=""), in_degrees, sample, layers, warning_counts, list(all_notes))
 
 
 def _unused_vs30(table: Table | None) -> list[Note]:
@@ -171,7 +171,7 @@ def _unused_vs30(table: Table | None) -> list[Note]:
 def run_sites(hazard: Hazard, settings: RiskSettings, where: SiteSettings, out_unit: str | None) -> list[SiteResults]:
     """Compute one scenario at the chosen places, for each selected measure."""
     country = country_border(where.country).code if where.country else None
-    lead, notes = hazard.lead.selection, hazard.cautions
+    lead, notes = hazard.lead.selection, hazard.all_notes
     points, given = locate(lead, where, country, notes)
     table = read_table(where.sites, encoding=hazard.settings.encoding) if where.sites else None
     cases = cases_of([settings], hazard, country or country_of(points), out_unit, table)

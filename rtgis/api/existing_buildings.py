@@ -170,6 +170,6 @@ def expected_damage(
         "measures": {name: known.classes[name].imt for name in counts.by_class},
         "settings": {key: value for key, value in checked.given().items() if key != "span" or dataset},
         "inputs": _inputs(sources, dataset),
-        "warnings": [*warnings, *map(str, known.cautions(counts.by_class))],
+        "warnings": [*warnings, *map(str, known.all_notes(counts.by_class))],
     }
     return ExpectedDamage(counts, about, demo=bool(dataset and dataset.demo))

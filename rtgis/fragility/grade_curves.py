@@ -114,7 +114,7 @@ class DamageCurves(Settings):
             return self.levels[1]
         return None
 
-    def cautions(self) -> list[Note]:
+    def all_notes(self) -> list[Note]:
         """Return what a reader of any result from these curves should know."""
         notes, idle = [], "probabilities" if self.medians else "betas"
         if getattr(self, idle):

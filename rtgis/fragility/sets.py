@@ -83,11 +83,11 @@ class DamageSet:
         ]
         return [Note("grades_divided", name=name, grades=", ".join(divided))] if divided else []
 
-    def cautions(self, names: Iterable[str]) -> list[Note]:
+    def all_notes(self, names: Iterable[str]) -> list[Note]:
         """Return the warnings about the file, and one of each kind about the curves of these classes."""
         by_kind: dict[str, list[Note]] = {}
         for name in names:
-            for note in [*self.classes[name].cautions(), *self._divided_grades(name)]:
+            for note in [*self.classes[name].all_notes(), *self._divided_grades(name)]:
                 by_kind.setdefault(note.key, []).append(note)
         notes = list(self.notes)
         for first, *others in by_kind.values():

@@ -75,7 +75,7 @@ class CurveSet:
         return self.values.files + (self.shape.rasters if self.shape else [])
 
     @property
-    def cautions(self) -> list[Note]:
+    def all_notes(self) -> list[Note]:
         """All that a user of the dataset should know."""
         return [*([Note("demo")] if self.demo else []), *self.assumptions, *self.notes]
 

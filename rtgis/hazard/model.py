@@ -155,9 +155,9 @@ class Hazard:
         return self.lead
 
     @property
-    def cautions(self) -> list[Note]:
+    def all_notes(self) -> list[Note]:
         """All that a user of the selected measures and statistics should know."""
-        notes = [note for one in self._parts for note in one.selection.cautions]
+        notes = [note for one in self._parts for note in one.selection.all_notes]
         if self.lead is not self:
             notes += unused_files(self.contents, [series for one in self._parts for series in one.choice.series])
         return distinct(notes)
@@ -213,7 +213,7 @@ class Hazard:
     @property
     def warnings(self) -> list[str]:
         """What a user of the selection should know."""
-        return [str(note) for note in (distinct(self.choice.notes) if self.choice.undecided else self.cautions)]
+        return [str(note) for note in (distinct(self.choice.notes) if self.choice.undecided else self.all_notes)]
 
     def keep(self, folder: Path, out: Path) -> HazardSettings:
         """Return the settings that read this hazard again. What has no file is written to *folder*, later *out*."""

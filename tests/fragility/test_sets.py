@@ -104,7 +104,7 @@ def test_a_warning_about_the_curves_reaches_every_result(cli, tmp_path, table, a
 
 
 def test_sound_curves_get_no_warning(tmp_path):
-    assert get_damage_set(nrml(tmp_path, 'noDamageLimit="0.05"', DISCRETE)).cautions(["W"]) == []
+    assert get_damage_set(nrml(tmp_path, 'noDamageLimit="0.05"', DISCRETE)).all_notes(["W"]) == []
 
 
 def test_what_reaches_a_grade_has_reached_the_lower_ones(tmp_path):

@@ -263,7 +263,7 @@ def test_the_newer_reply_of_the_usgs_and_efehr_s_curves(write):
 
 
 def warnings_of(hazard):
-    return " ".join(map(str, hazard.cautions))
+    return " ".join(map(str, hazard.all_notes))
 
 
 @pytest.mark.parametrize(

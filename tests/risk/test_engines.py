@@ -62,7 +62,13 @@ def test_the_curves_have_every_status(curves):
 
 def test_levels_and_rates(curves):
     check(lambda: curves.levels_at([10, 475, 2475, 1e6]))
-    check(lambda: [curves.rates_at(np.geomspace(1e-3, 300, 40)), curves.bends(), curves.levels_of(curves.rates[::-1])])
+    check(
+        lambda: [
+            curves.rates_at(np.geomspace(1e-3, 300, 40)),
+            curves.curvatures(),
+            curves.levels_of(curves.rates[::-1]),
+        ]
+    )
 
 
 def test_weighted_sums_of_rates(curves):

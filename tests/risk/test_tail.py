@@ -9,7 +9,7 @@ import rasterio
 from scipy.integrate import quad
 
 import rtgis
-from rtgis.core.curves import MAX_BEND, Curves
+from rtgis.core.curves import MAX_CURVATURE, Curves
 from rtgis.hazard.datasets import DATASETS
 from rtgis.risk import solver
 from tests import support
@@ -75,11 +75,11 @@ def test_where_the_tail_stays_straight(levels, rates):
     assert curved == pytest.approx(straight, rel=1e-12)
 
 
-def test_a_wild_bend_is_bounded_and_counted(cli, tmp_path):
+def test_a_wild_curvature_is_bounded_and_counted(cli, tmp_path):
     header = support.wide_rows()[0]
     support.write_rows(tmp_path / "h.csv", [header, [8, 48, 1, 2, 2.3], [9, 48, 1, 1.3, 2.4], [9, 49, 1, 1.5, 2.4]])
-    bends = Curves(np.array([[1, 2, 2.3]]), RATES[None], curved=True).bends()
-    assert bends == [MAX_BEND]
+    curvatures = Curves(np.array([[1, 2, 2.3]]), RATES[None], curved=True).curvatures()
+    assert curvatures == [MAX_CURVATURE]
     warnings = cli("site", "h.csv", "--tail", "curved").err
     assert "At 1 place the tail stays straight" in warnings
     assert "At 1 place the last three points bend more" in warnings
@@ -131,10 +131,10 @@ def test_italy_predicts_its_rarest_maps_from_frequent_ones(reference):
     straight, curved = (
         rtgis.solve(levels, 1 / periods, "RC-MRF-M-RTO", tail=t).ag_risk for t in ("straight", "curved")
     )
-    bends = Curves(levels, 1 / periods[None], curved=True).bends()
+    curvatures = Curves(levels, 1 / periods[None], curved=True).curvatures()
     found += [
         round(100 * share, 1)
-        for share in (np.median(1 - curved / straight), np.mean(bends == 0), np.mean(bends == MAX_BEND))
+        for share in (np.median(1 - curved / straight), np.mean(curvatures == 0), np.mean(curvatures == MAX_CURVATURE))
     ]
     assert found == [8.1, 1.0, 2.8, 0.5, 3.7, 7.0, 1.3]
 
@@ -145,12 +145,12 @@ def test_a_power_law_has_no_curved_tail(cli, table):
         rtgis.solve([1, 2], RATES[:2], ASCE, tail="bent")
 
 
-def test_the_bends_of_the_german_grid(reference):
+def test_the_curvatures_of_the_german_grid(reference):
     """The figures of docs/tail.md."""
     table = pd.read_csv(reference / "germany/pga.csv")
     levels = table[[f"pga_{period}_median" for period in support.PERIODS]].to_numpy()
-    bends = Curves(levels, RATES[None], curved=True).bends()
-    assert [round(float(pick(bends)), 2) for pick in (np.nanmedian, np.nanmax)] == [0.13, 0.97]
+    curvatures = Curves(levels, RATES[None], curved=True).curvatures()
+    assert [round(float(pick(curvatures)), 2) for pick in (np.nanmedian, np.nanmax)] == [0.13, 0.97]
 
 
 @pytest.mark.parametrize("levels", [[1.0, 1.35, 1.85], [[1.0, 1.35, 1.85], [2.0, 2.6, 3.4]]])

@@ -68,11 +68,11 @@ class Curves:
             return self.data_end
         return np.asarray(np.fmax.reduce(np.where(self.rates > 0, self.levels, np.nan), axis=1))
 
-    def bends(self) -> Floats:
+    def curvatures(self) -> Floats:
         """Return each curved tail's k2, in ln H = … − k2·ln²x. It is 0 where the tail stays straight, NaN for none."""
-        bends = np.full(len(self), np.nan)
-        self._kernels().bends(*self.logs, bends)
-        return bends
+        curvatures = np.full(len(self), np.nan)
+        self._kernels().curvatures(*self.logs, curvatures)
+        return curvatures
 
     def levels_of(self, rates: Floats) -> Floats:
         """Return the levels at *rates* of (sites, points), extended both ways. They are 0 where a curve is lower."""

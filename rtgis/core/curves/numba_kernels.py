@@ -8,8 +8,8 @@ from rtgis.core.compiler import compiled, dot, exp, inlined
 from rtgis.core.curves.rules import (
     BELOW_FLOOR,
     INVALID,
-    MAX_BEND,
-    MIN_BEND,
+    MAX_CURVATURE,
+    MIN_CURVATURE,
     NEGATIVE,
     NO_DATA,
     NOISE,
@@ -21,7 +21,7 @@ from rtgis.core.numerics import Codes, Floats, Ints
 # Rows of a normalised curve. Knot j is (ln level U, ln rate H). Segment j ends at knot j, has the slope −K, and has
 # the weight W = 0 where it holds no hazard: on a vertical step, and beyond a zero rate. The tail is the segment
 # after the last knot: K is its slope at that knot, and BEND holds its k2.
-U, H, K, W, BEND = range(5)
+U, H, K, W, CURVATURE = range(5)
 
 
 @compiled
@@ -31,14 +31,14 @@ def workspace(points: int) -> Floats:
 
 
 @inlined
-def _bend_tail(work: Floats, n: int) -> None:
+def _curve_tail(work: Floats, n: int) -> None:
     """Continue a curve of *n* knots along the parabola through the last three, if that bends down."""
     if n < 3 or not (work[K, n - 1] > 0 and work[K, n - 2] > 0):
         return
-    bend = min((work[K, n - 1] - work[K, n - 2]) / (work[U, n - 1] - work[U, n - 3]), MAX_BEND)
-    if bend > MIN_BEND:
-        work[BEND, 0] = bend
-        work[K, n] += bend * (work[U, n - 1] - work[U, n - 2])
+    curvature = min((work[K, n - 1] - work[K, n - 2]) / (work[U, n - 1] - work[U, n - 3]), MAX_CURVATURE)
+    if curvature > MIN_CURVATURE:
+        work[CURVATURE, 0] = curvature
+        work[K, n] += curvature * (work[U, n - 1] - work[U, n - 2])
 
 
 @inlined
@@ -89,10 +89,10 @@ def normalise(
     if zero_from < previous_u or previous_u == work[U, 0] or (last_slope == 0 and zero_from == math.inf):
         return INVALID, -1, -1, floor
     work[K, 0], work[W, 0], work[K, n], work[W, n] = first_slope, 1.0, last_slope, 1.0
-    work[BEND, 0] = 0.0
+    work[CURVATURE, 0] = 0.0
     if zero_from == math.inf:
         if curved:
-            _bend_tail(work, n)
+            _curve_tail(work, n)
         return SOLVED, n - 1, n - 1, floor
     work[U, n], work[H, n] = zero_from, previous_h - last_slope * (zero_from - previous_u)
     work[K, n + 1], work[W, n + 1] = 0.0, 0.0
@@ -109,8 +109,8 @@ def level_on(work: Floats, last: int, ln_rate: float) -> float:
     if work[W, j] == 0:
         return float(work[U, knot])
     drop, slope = work[H, knot] - ln_rate, work[K, j]
-    if j > last and work[BEND, 0] > 0:
-        slope = 0.5 * (slope + math.sqrt(slope * slope + 4.0 * work[BEND, 0] * drop))
+    if j > last and work[CURVATURE, 0] > 0:
+        slope = 0.5 * (slope + math.sqrt(slope * slope + 4.0 * work[CURVATURE, 0] * drop))
     return float(work[U, knot] + drop / slope)
 
 
@@ -142,7 +142,7 @@ def _ln_rates_on(work: Floats, last: int, wanted: Floats, out: Floats) -> None:
         while j <= last and work[U, j] <= wanted[i]:
             j += 1
         run = wanted[i] - work[U, min(j, last)]
-        slope = work[K, j] + (work[BEND, 0] * run if j > last else 0.0)
+        slope = work[K, j] + (work[CURVATURE, 0] * run if j > last else 0.0)
         out[i] = work[H, min(j, last)] - slope * run if work[W, j] else -math.inf
 
 
@@ -199,10 +199,10 @@ def ln_levels_of(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floa
 
 
 @compiled
-def bends(ln_levels: Floats, ln_rates: Floats, curved: bool, out: Floats) -> None:
+def curvatures(ln_levels: Floats, ln_rates: Floats, curved: bool, out: Floats) -> None:
     """Write the curvature of each curve that has a tail."""
     work = workspace(ln_levels.shape[1])
     for site in range(len(out)):
         status, last, last_data, _ = normalise(ln_levels, ln_rates, curved, site, work)
         if status == SOLVED and last == last_data:
-            out[site] = work[BEND, 0]
+            out[site] = work[CURVATURE, 0]

@@ -8,8 +8,8 @@ import numpy as np
 from rtgis.core.curves.rules import (
     BELOW_FLOOR,
     INVALID,
-    MAX_BEND,
-    MIN_BEND,
+    MAX_CURVATURE,
+    MIN_CURVATURE,
     NEGATIVE,
     NO_DATA,
     NOISE,
@@ -29,7 +29,7 @@ class Knots:
     """Normalised curves, with one column each.
 
     Knot j is (ln level *u*, ln rate *h*). Segment j ends at knot j, has the slope −*k*, and has the weight *w* = 0
-    where it holds no hazard. The tail follows the *last* knot, and has the curvature *bend*. *floor* is the ln rate of
+    where it holds no hazard. The tail follows the *last* knot, and has the curvature *curvature*. *floor* is the ln rate of
     the rarest zero level: inf if there is none, and NaN if the curve starts at a probability of 1.
     """
 
@@ -37,7 +37,7 @@ class Knots:
     h: Floats
     k: Floats
     w: Floats
-    bend: Floats
+    curvature: Floats
     last: Ints
     last_data: Ints
     floor: Floats
@@ -52,8 +52,8 @@ class Knots:
         segment = np.sum(is_knot & (self.h >= ln_rate - 1e-12), axis=0)
         knot = np.maximum(segment - 1, 0)
         drop, slope = pick(self.h, knot) - ln_rate, pick(self.k, segment)
-        on_parabola = (segment > self.last) & (self.bend > 0)
-        slope = np.where(on_parabola, 0.5 * (slope + np.sqrt(slope * slope + 4 * self.bend * drop)), slope)
+        on_parabola = (segment > self.last) & (self.curvature > 0)
+        slope = np.where(on_parabola, 0.5 * (slope + np.sqrt(slope * slope + 4 * self.curvature * drop)), slope)
         return pick(self.u, knot) + np.where(pick(self.w, segment) == 0, 0.0, drop / slope)
 
 
@@ -101,25 +101,27 @@ class _Builder:
         ]
         return np.select(conditions, [INVALID, BELOW_FLOOR, NO_DATA, INVALID], SOLVED).astype(np.uint8)
 
-    def _bend(self, has_tail: Bools) -> Floats:
+    def _curvature(self, has_tail: Bools) -> Floats:
         """Return the curvature of the parabola through the last three knots, where that bends down."""
         last_k, earlier_k = pick(self.k, self.n - 1), pick(self.k, self.n - 2)
-        bend = np.minimum((last_k - earlier_k) / (self.previous_u - pick(self.u, self.n - 3)), MAX_BEND)
-        return np.where(has_tail & (self.n >= 3) & (last_k > 0) & (earlier_k > 0) & (bend > MIN_BEND), bend, 0.0)
+        curvature = np.minimum((last_k - earlier_k) / (self.previous_u - pick(self.u, self.n - 3)), MAX_CURVATURE)
+        return np.where(
+            has_tail & (self.n >= 3) & (last_k > 0) & (earlier_k > 0) & (curvature > MIN_CURVATURE), curvature, 0.0
+        )
 
     def finish(self, curved: bool) -> Knots:
         """Add both ends, and return the curves."""
         status = self._status()
         solved, ends_in_zero = status == SOLVED, self.zero_from < np.inf
-        bend = self._bend(solved & ~ends_in_zero) if curved else np.zeros(len(status))
+        curvature = self._curvature(solved & ~ends_in_zero) if curved else np.zeros(len(status))
         end_u = np.where(ends_in_zero, self.zero_from, self.previous_u)
         end_h = self.previous_h - self.last_slope * (end_u - self.previous_u)
-        slope = self.last_slope + bend * (self.previous_u - pick(self.u, self.n - 2))
+        slope = self.last_slope + curvature * (self.previous_u - pick(self.u, self.n - 2))
         self._write(solved, end_u, end_h, slope, np.ones(len(status)))
         self.k[0], self.w[0] = self.first_slope, 1.0
         last_data = np.where(self.invalid | ((status == INVALID) & (self.n > 1)), -1, self.n - 1)
         last = last_data + (solved & ends_in_zero)
-        return Knots(self.u, self.h, self.k, self.w, bend, last, last_data, self.floor, status)
+        return Knots(self.u, self.h, self.k, self.w, curvature, last, last_data, self.floor, status)
 
 
 @np.errstate(all="ignore")
@@ -162,7 +164,7 @@ def ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Float
     segment = passed.cumsum(axis=0)[:-1]
     knot = np.minimum(segment, knots.last)
     run = wanted[:, None] - pick(knots.u, knot)
-    slope = pick(knots.k, segment) + np.where(segment > knots.last, knots.bend * run, 0.0)
+    slope = pick(knots.k, segment) + np.where(segment > knots.last, knots.curvature * run, 0.0)
     out[solved] = np.where(pick(knots.w, segment) > 0, pick(knots.h, knot) - slope * run, -np.inf).T
 
 
@@ -183,8 +185,8 @@ def ln_levels_of(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floa
         column[:] = np.select(states, [knots.level_at(ln_rate), -np.inf], np.nan)
 
 
-def bends(ln_levels: Floats, ln_rates: Floats, curved: bool, out: Floats) -> None:
+def curvatures(ln_levels: Floats, ln_rates: Floats, curved: bool, out: Floats) -> None:
     """Write the curvature of each curve that has a tail."""
     knots = normalise(ln_levels, ln_rates, curved, len(out))
     has_tail = (knots.status == SOLVED) & (knots.last == knots.last_data)
-    out[has_tail] = knots.bend[has_tail]
+    out[has_tail] = knots.curvature[has_tail]

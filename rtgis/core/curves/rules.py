@@ -17,6 +17,6 @@ class Status(IntEnum):
 NO_DATA, SOLVED, INHERENT, UNREACHABLE, BELOW_FLOOR, INVALID = (int(status) for status in Status)
 NOISE = 1e-6  # Relative differences below this are single-precision noise.
 NEGATIVE = 1e300  # Stands for the logarithm of a negative number, since NaN means "missing".
-MAX_BEND = 2.0  # No mix of lognormal motions with a log deviation of 0.5 or more bends a curve further.
-MIN_BEND = 1e-4  # Rounding to single precision bends a power law by less.
+MAX_CURVATURE = 2.0  # No mix of lognormal motions with a log deviation of 0.5 or more bends a curve further.
+MIN_CURVATURE = 1e-4  # Rounding to single precision bends a power law by less.
 SAME_PERIOD = 2e-3  # 10 % in 50 years is 474.6 years, and is meant as 475.

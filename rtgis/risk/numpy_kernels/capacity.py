@@ -24,8 +24,8 @@ def _first_guess(knots: Knots, beta: Floats, ln_target: float) -> Floats:
     on_slope = pick(knots.u, knot) + (pick(knots.h, knot) - ln_target) / k + 0.5 * k * beta**2
     before, after = np.maximum(segment - 1, 0), np.minimum(segment + 1, knots.last)
     span = 0.5 * (pick(knots.u, after) + pick(knots.u, knot) - pick(knots.u, before) - pick(knots.u, before - 1))
-    bend = np.maximum(beta**2 * (pick(knots.k, after) - pick(knots.k, before)) / span, 0.0)
-    on_slope -= np.where((segment > 1) & (segment < knots.last), bend / (2 + bend) / k, 0.0)
+    curvature = np.maximum(beta**2 * (pick(knots.k, after) - pick(knots.k, before)) / span, 0.0)
+    on_slope -= np.where((segment > 1) & (segment < knots.last), curvature / (2 + curvature) / k, 0.0)
     return np.where(k == 0, pick(knots.u, before), on_slope)
 
 

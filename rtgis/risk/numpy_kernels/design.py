@@ -112,9 +112,9 @@ def _advance(search: _Search, model: _Model, segments: Segments, ln_target: floa
     has_ended = search.learn(model, sums, beta, excess)
     first, second = model.slopes(search.piece, a, beta, sums)
     newton = -excess / first
-    bend = 0.5 * newton * second / first
-    proposal = np.where(first < 0, a + np.where(bend > -0.75, newton / (1 + bend), 4 * newton), np.nan)
-    converged = (np.abs(proposal - a) <= LAST_DESIGN_STEP * a) & (np.abs(bend) < LAST_DESIGN_STEP)
+    curvature = 0.5 * newton * second / first
+    proposal = np.where(first < 0, a + np.where(curvature > -0.75, newton / (1 + curvature), 4 * newton), np.nan)
+    converged = (np.abs(proposal - a) <= LAST_DESIGN_STEP * a) & (np.abs(curvature) < LAST_DESIGN_STEP)
     converged &= (search.low <= proposal) & (proposal <= model.end(search.piece))
     closed = (search.high < np.inf) & (search.high - search.low <= 1e-11 * search.high)
     strides = search.move(model, beta, proposal, may_trust=step % 8 != 0)

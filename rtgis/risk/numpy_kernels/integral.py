@@ -42,8 +42,8 @@ class Segments:
         """Return the segments of *knots*."""
         rows = np.arange(knots.last.max(initial=0) + 2)[:, None]
         u, h, k, w = (table[: len(rows)] for table in (knots.u, knots.h, knots.k, knots.w))
-        tail = np.array([pick(u, knots.last), pick(h, knots.last), pick(k, knots.last + 1), knots.bend])
-        is_knot, is_straight_tail = rows <= knots.last, (rows == knots.last + 1) & (knots.bend == 0)
+        tail = np.array([pick(u, knots.last), pick(h, knots.last), pick(k, knots.last + 1), knots.curvature])
+        is_knot, is_straight_tail = rows <= knots.last, (rows == knots.last + 1) & (knots.curvature == 0)
         c = np.where(is_knot, h + k * u, tail[1] + tail[2] * tail[0])
         u, h = np.where(is_knot, u, FAR), np.where(is_knot, h, 0.0)
         return cls(u, h, k, c, w * (is_knot | is_straight_tail), tail, knots.last_data)
@@ -63,12 +63,12 @@ class Segments:
         return [d0, *segment_derivatives(d0, s, z0, g0, z1, g1)]
 
     def _curved(self, mu: Floats, beta: Floats) -> Floats:
-        u, h, k, bend = self.tail
-        z, s, q = (u - mu) / beta, k * beta, 2 * bend * beta * beta
+        u, h, k, curvature = self.tail
+        z, s, q = (u - mu) / beta, k * beta, 2 * curvature * beta * beta
         width, ln_start = 1 / np.sqrt(1 + q), h - 0.5 * z * z
         t, g = (z + s) * width, _exp(ln_start + LN_PHI0)
         d0 = width * (_signed(g, t) + np.where(t >= 0, 0.0, _exp(ln_start + 0.5 * t * t)))
-        return np.where(bend > 0, [d0, *tail_derivatives(d0, s, q, z, g)], 0.0)
+        return np.where(curvature > 0, [d0, *tail_derivatives(d0, s, q, z, g)], 0.0)
 
     def _evaluate(self, mu: Floats, beta: Floats) -> Floats:
         parts = self._straight(mu, beta)

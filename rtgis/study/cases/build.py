@@ -66,7 +66,9 @@ def _zone_model(settings: RiskSettings, model: Fragility | Ensemble, hazard: Haz
     return get_fragility(DEFAULT_ZONE_MODEL) if imt == "PGA" else None
 
 
-def _cautions(given: RiskSettings, full: RiskSettings, model: Fragility | Ensemble, hazard: CurveSet) -> list[Note]:
+def _scenario_notes(
+    given: RiskSettings, full: RiskSettings, model: Fragility | Ensemble, hazard: CurveSet
+) -> list[Note]:
     """Return the warnings about a scenario whose settings were *given*, and are *full* with their defaults."""
     notes, periods, reference = [], hazard.return_periods, full.reference_period or 0
     if len(periods) > 1 and not 0.99 * periods[0] <= reference <= 1.01 * periods[-1]:
@@ -78,7 +80,7 @@ def _cautions(given: RiskSettings, full: RiskSettings, model: Fragility | Ensemb
     return notes
 
 
-def _rule_cautions(settings: RiskSettings, rule: Rule, national: Rule, ground: Ground) -> list[Note]:
+def _rule_notes(settings: RiskSettings, rule: Rule, national: Rule, ground: Ground) -> list[Note]:
     """Return the warnings about a *rule*, which is the *national* one or the user's own."""
     notes = []
     if ground.is_soil and not rule.at_surface:
@@ -145,12 +147,12 @@ def prepare(
     notes = _why_no_zones(settings, model, dataset) if zones and zone_model is None else []
     ground = ground_of(hazard, settings.rock_vs30, notes)
     soil = _soil(settings, dataset, ground, soils or Soils(), notes)
-    notes += _cautions(settings, full, model, hazard)
+    notes += _scenario_notes(settings, full, model, hazard)
     rule = None
     if national:
         on_soil = soil is not None or ground.is_soil
         rule = rule_of(national, settings.code_threshold, settings.code_importance, on_soil=on_soil)
-        notes += _rule_cautions(settings, rule, national, ground)
+        notes += _rule_notes(settings, rule, national, ground)
     return Case(
         settings=full,
         hazard=hazard,

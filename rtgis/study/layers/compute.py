@@ -11,7 +11,7 @@ from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer, layer_of
 from rtgis.study.layers.sample import Sample
-from rtgis.study.layers.warning_counts import count_troubles
+from rtgis.study.layers.warning_counts import count_warnings
 
 Values = dict[str, Array]
 
@@ -33,8 +33,8 @@ def _in_its_unit(cells: Cells, layer: Layer) -> Array:
 
 
 def compute(sample: Sample, case: Case, *, at_sites: bool = False) -> tuple[Values, Counter[str]]:
-    """Return the layers of *case* by their names, with motions in its unit, and the counts of `count_troubles`."""
-    layers, troubles = layers_of(case, at_sites=at_sites), Counter[str]()
+    """Return the layers of *case* by their names, with motions in its unit, and the counts of `count_warnings`."""
+    layers, warning_counts = layers_of(case, at_sites=at_sites), Counter[str]()
     types = {layer: np.float64 if at_sites and not layer.categories else layer.dtype for layer in layers}
     values = {layer.kind.name: np.empty(len(sample), types[layer]) for layer in layers}
     with np.errstate(all="ignore"):
@@ -42,5 +42,5 @@ def compute(sample: Sample, case: Case, *, at_sites: bool = False) -> tuple[Valu
             cells = cells_of(sample[rows], case)
             for layer in layers:
                 values[layer.kind.name][rows] = _in_its_unit(cells, layer)
-            troubles.update(count_troubles(cells))
-    return values, troubles
+            warning_counts.update(count_warnings(cells))
+    return values, warning_counts

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from rtgis.core.curves import INVALID, MAX_BEND, NO_DATA, SOLVED, UNREACHABLE
+from rtgis.core.curves import INVALID, MAX_CURVATURE, NO_DATA, SOLVED, UNREACHABLE
 from rtgis.core.numerics import Bools
 from rtgis.hazard.soil.site_term import MAX_VS30, MIN_VS30
 from rtgis.hazard.soil.vs30 import in_range
@@ -17,8 +17,8 @@ from rtgis.text import Language, Note, distinct
 STEEP = 8.0
 
 
-def _counted(troubles: Mapping[str, Bools]) -> Counter[str]:
-    return Counter({key: int(np.count_nonzero(places)) for key, places in troubles.items()})
+def _counted(warning_counts: Mapping[str, Bools]) -> Counter[str]:
+    return Counter({key: int(np.count_nonzero(places)) for key, places in warning_counts.items()})
 
 
 def _lost_to_soil(cells: Cells) -> Bools:
@@ -26,53 +26,53 @@ def _lost_to_soil(cells: Cells) -> Bools:
     return np.asarray((cells.given_state == SOLVED) & (cells.surface_state != SOLVED))
 
 
-def _soil_troubles(cells: Cells) -> dict[str, Bools]:
+def _soil_warnings(cells: Cells) -> dict[str, Bools]:
     """Return the places that are lost to the soil, by the cause."""
     if cells.case.soil is None:
         return {}
-    lost, troubles = _lost_to_soil(cells), {}
+    lost, warning_counts = _lost_to_soil(cells), {}
     if cells.case.vs30:
-        troubles["vs30_missing"] = lost & np.isnan(cells.vs30)
-        troubles["vs30_outside"] = lost & ~np.isnan(cells.vs30) & ~in_range(cells.vs30)
+        warning_counts["vs30_missing"] = lost & np.isnan(cells.vs30)
+        warning_counts["vs30_outside"] = lost & ~np.isnan(cells.vs30) & ~in_range(cells.vs30)
         lost = lost & in_range(cells.vs30)
-    troubles["soil_not_rising"] = lost & (cells.surface_state == INVALID)
-    troubles["soil_without_pga"] = lost & (cells.surface_state != INVALID)
-    return troubles
+    warning_counts["soil_not_rising"] = lost & (cells.surface_state == INVALID)
+    warning_counts["soil_without_pga"] = lost & (cells.surface_state != INVALID)
+    return warning_counts
 
 
-def _tail_troubles(cells: Cells) -> dict[str, Bools]:
+def _tail_warnings(cells: Cells) -> dict[str, Bools]:
     if cells.case.settings.tail != "curved":
         return {}
-    bends = (cells.surface if cells.surface.curved else cells.given).bends()
-    return {"tail_stays_straight": bends == 0, "tail_bend_bounded": bends == MAX_BEND}
+    curvatures = (cells.surface if cells.surface.curved else cells.given).curvatures()
+    return {"tail_stays_straight": curvatures == 0, "tail_bend_bounded": curvatures == MAX_CURVATURE}
 
 
-def count_soil_troubles(cells: Cells) -> Counter[str]:
+def count_soil_warnings(cells: Cells) -> Counter[str]:
     """Count the places whose soil gives no curve, by the key of the warning's text."""
-    return _counted(_soil_troubles(cells))
+    return _counted(_soil_warnings(cells))
 
 
-def count_troubles(cells: Cells) -> Counter[str]:
+def count_warnings(cells: Cells) -> Counter[str]:
     """Count the places that deserve a warning, by the key of its text."""
     case, status = cells.case, cells["status"]
     steep = "steep_on_soil" if case.soil else "steep"
-    troubles = {
+    warning_counts = {
         "above_range": cells["ag_risk"] > (case.max_design or np.inf),
         "some_unreachable": status == UNREACHABLE,
         "some_invalid": (status == INVALID) & ~_lost_to_soil(cells),
         "no_shape": (cells.given_state == NO_DATA) & ~np.isnan(cells["ag_ref"]) & (case.hazard.shape is not None),
         steep: (cells["k1"] > STEEP) & (status == SOLVED),
         "mostly_extrapolated": (cells["tail_share"] > 0.5) & (status == SOLVED),
-        **_soil_troubles(cells),
-        **_tail_troubles(cells),
+        **_soil_warnings(cells),
+        **_tail_warnings(cells),
     }
-    return _counted(troubles)
+    return _counted(warning_counts)
 
 
 def counted_notes(counts: Mapping[str, int], case: Case) -> list[Note]:
     """Return the warnings that *counts* stand for."""
     about = {"model": case.model.name, "limit": (case.max_design or 0) / case.unit.factor, "unit": case.unit.label}
-    about |= {"k1": STEEP, "least": MIN_VS30, "most": MAX_VS30, "bend": MAX_BEND}
+    about |= {"k1": STEEP, "least": MIN_VS30, "most": MAX_VS30, "bend": MAX_CURVATURE}
     return [Note(key, count=count, **about) for key, count in counts.items() if count]
 
 

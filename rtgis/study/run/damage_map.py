@@ -25,7 +25,7 @@ from rtgis.study.run.area import lay_out, read_border
 from rtgis.study.run.coverage import check_coverage
 from rtgis.study.run.grids import Inputs
 from rtgis.study.run.results import Results
-from rtgis.study.run.tiles import GENERAL, Progress, Troubles, run_tiles
+from rtgis.study.run.tiles import GENERAL, Progress, WarningCounts, run_tiles
 from rtgis.study.settings.model import Study
 from rtgis.text import Language, Note
 
@@ -52,7 +52,7 @@ class _Damage:
                 layers.append(Layer(f"{what}_{key}", KINDS[f"damage_{what}"], self.hazard, unit, detail=detail))
         return [*layers, Layer("status", KINDS["status"], self.hazard, unit)]
 
-    def __call__(self, sample: Sample) -> tuple[dict[str, Array], Troubles]:
+    def __call__(self, sample: Sample) -> tuple[dict[str, Array], WarningCounts]:
         curves = sample.curves[self.hazard]
         rates, status = damage_rates(curves, self.damage), curves.levels_at([])[1]
         layers: dict[str, Array] = {"status": status}
@@ -99,7 +99,7 @@ def compute_damage(
         raise InputError(f"A damage map has no setting '{unused[0]}'. Drop it.")
     area = lay_out([Inputs(hazard)], settings, read_border(settings))
     computed = run_tiles(area, _Damage(hazard, damage), settings, progress, scratch)
-    notes = [*hazard.cautions, *known.cautions([damage.name]), *area.notes, *computed.general_notes()]
+    notes = [*hazard.all_notes, *known.all_notes([damage.name]), *area.notes, *computed.general_notes()]
     notes += check_coverage(area, Inputs(hazard), computed.store, "status")
     subject = [Note("caption_damage", name=", ".join(filter(None, (damage.name, damage.source))))]
     return Results(settings, dataset, area, [], computed.store, computed.statistics, notes, subject)

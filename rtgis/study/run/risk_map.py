@@ -22,7 +22,7 @@ from rtgis.study.run.coverage import check_coverage
 from rtgis.study.run.grids import Inputs
 from rtgis.study.run.results import Results
 from rtgis.study.run.slopes import one_slope_notes
-from rtgis.study.run.tiles import Computed, Progress, Troubles, run_tiles
+from rtgis.study.run.tiles import Computed, Progress, WarningCounts, run_tiles
 from rtgis.study.settings import Study
 from rtgis.text import Note, distinct
 
@@ -46,8 +46,8 @@ def compute_study(
         area = replace(area, notes=(*area.notes, Note("grid_borrowed", names=partial(labels, guests))))
     computed = run_tiles(area, RiskTargeting(cases, area.grid.size, stepped), settings, progress, scratch)
     _check_solved(cases[0], computed)
-    tails = {case.folder: TailEffect.of(computed.troubles_of(_tally_name(case))) for case in cases}
-    notes = [*hazard.cautions, *area.notes, *computed.general_notes(), *_case_notes(area, cases, computed, tails)]
+    tails = {case.folder: TailEffect.of(computed.counts_of(_tally_name(case))) for case in cases}
+    notes = [*hazard.all_notes, *area.notes, *computed.general_notes(), *_case_notes(area, cases, computed, tails)]
     return Results(settings, hazard, area, cases, computed.store, computed.statistics, distinct(notes), tails=tails)
 
 
@@ -96,22 +96,22 @@ class RiskTargeting:
         own = [layer for case in self.cases for layer in layers_of(case)]
         return own + [layer for comparison in comparisons(self.cases) for layer in comparison.layers()]
 
-    def __call__(self, sample: Sample) -> tuple[dict[str, Array], Troubles]:
+    def __call__(self, sample: Sample) -> tuple[dict[str, Array], WarningCounts]:
         layers: dict[str, Array] = {}
-        troubles: Troubles = Counter()
+        warning_counts: WarningCounts = Counter()
         for case in self.cases:
             curves = {hazard: sample.curves[sampled] for hazard, sampled in self._sampled(case).items()}
             of_case = replace(sample, curves=curves)
             values, counts = compute(of_case, case)
             layers |= {case.key(name): layer for name, layer in values.items()}
-            troubles.update({(case.folder, key): count for key, count in counts.items()})
+            warning_counts.update({(case.folder, key): count for key, count in counts.items()})
             if case.has_choice_of_tail:
                 tally = tally_of(*both_tails(of_case[:: self.cells * case.effort // _COMPARED + 1], case))
-                troubles.update({(_tally_name(case), key): count for key, count in tally.items()})
+                warning_counts.update({(_tally_name(case), key): count for key, count in tally.items()})
         for comparison in comparisons(self.cases):
             keys = [layer.key for layer in comparison.layers()]
             layers.update(zip(keys, comparison.compute(layers), strict=True))
-        return layers, troubles
+        return layers, warning_counts
 
 
 def _tally_name(case: Case) -> str:
@@ -120,7 +120,7 @@ def _tally_name(case: Case) -> str:
 
 
 def _check_solved(case: Case, computed: Computed) -> None:
-    counts = computed.troubles_of(case.folder)
+    counts = computed.counts_of(case.folder)
     if case.soil and not computed.statistics[case.key("ag_risk")].count and counts:
         raise InputError(" ".join(map(str, ["No cell has a result on this soil.", *counted_notes(counts, case)])))
     if not computed.statistics[case.key("status")].count:
@@ -131,7 +131,7 @@ def _check_solved(case: Case, computed: Computed) -> None:
 
 
 def _case_notes(area: Area, cases: list[Case], computed: Computed, tails: dict[str, TailEffect]) -> list[Note]:
-    notes = [[*case.notes, *counted_notes(computed.troubles_of(case.folder), case)] for case in cases]
+    notes = [[*case.notes, *counted_notes(computed.counts_of(case.folder), case)] for case in cases]
     for case, own in zip(cases, notes, strict=True):
         own += check_coverage(area, _inputs(case), computed.store, case.key("status"))
         own += tails[case.folder].warnings(case) + one_slope_notes(case, computed.statistics)

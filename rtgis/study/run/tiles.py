@@ -31,7 +31,7 @@ from rtgis.text import Note
 Progress = Callable[[str, int, int], None]
 """Called with the name of a step, how much of it is done, and how much there is."""
 
-Troubles = Counter[tuple[str, str]]
+WarningCounts = Counter[tuple[str, str]]
 GENERAL = "*"  # In place of a case's folder.
 _CELLS = (GENERAL, "cells")
 _LARGEST = np.finfo(np.float32).max
@@ -51,7 +51,7 @@ class Calculation(Protocol):
     def layers(self) -> list[Layer]:
         """Return the layers that a call gives."""
 
-    def __call__(self, sample: Sample) -> tuple[dict[str, Array], Troubles]:
+    def __call__(self, sample: Sample) -> tuple[dict[str, Array], WarningCounts]:
         """Return the layers of *sample*, and counts of places that deserve a warning, by case and text."""
 
 
@@ -61,15 +61,15 @@ class Computed:
 
     store: Store
     statistics: dict[str, Statistics]
-    troubles: Troubles
+    warning_counts: WarningCounts
 
-    def troubles_of(self, folder: str) -> dict[str, int]:
+    def counts_of(self, folder: str) -> dict[str, int]:
         """Return the counts of one case by their texts."""
-        return {key: count for (own, key), count in self.troubles.items() if own == folder and count}
+        return {key: count for (own, key), count in self.warning_counts.items() if own == folder and count}
 
     def general_notes(self) -> list[Note]:
         """Return the warnings that belong to no single case."""
-        return [Note(key, count=count) for key, count in self.troubles_of(GENERAL).items()]
+        return [Note(key, count=count) for key, count in self.counts_of(GENERAL).items()]
 
 
 def _storable(layer: Layer, values: Array) -> Array:
@@ -103,21 +103,21 @@ class TileJob:
             return inside, values
         return inside & ~np.all([np.isnan(own).all(axis=1) for own in values.values()], axis=0), values
 
-    def __call__(self, window: Window) -> tuple[Window, dict[str, Array], Troubles]:
+    def __call__(self, window: Window) -> tuple[Window, dict[str, Array], WarningCounts]:
         inside, values = self._read(window)
-        layers, troubles = self.calculation.layers(), Counter[tuple[str, str]]()
+        layers, warning_counts = self.calculation.layers(), Counter[tuple[str, str]]()
         out = {layer.key: np.full(len(inside), layer.empty, layer.dtype) for layer in layers}
         if inside.any():
             cells = slice(None) if inside.all() else inside
             values, (x, y) = {hazard: own[cells] for hazard, own in values.items()}, self.grid.centres(window)
             places = Points(x[cells], y[cells], self.grid.crs)
             with compiling(self.is_large):
-                computed, troubles = self.calculation(Sample.of(values, places, self.soils))
-            troubles[_CELLS] = int(inside.sum())
-            troubles[GENERAL, "partial_curves"] = max(hazard.unseen_gaps(own) for hazard, own in values.items())
+                computed, warning_counts = self.calculation(Sample.of(values, places, self.soils))
+            warning_counts[_CELLS] = int(inside.sum())
+            warning_counts[GENERAL, "partial_curves"] = max(hazard.unseen_gaps(own) for hazard, own in values.items())
             for layer in layers:
                 out[layer.key][cells] = _storable(layer, computed[layer.key])
-        return window, {key: layer.reshape(window[2:]) for key, layer in out.items()}, troubles
+        return window, {key: layer.reshape(window[2:]) for key, layer in out.items()}, warning_counts
 
 
 def tile_shape(hazard: CurveSet, grid: Grid, effort: int) -> tuple[int, int]:
@@ -132,7 +132,7 @@ def tile_shape(hazard: CurveSet, grid: Grid, effort: int) -> tuple[int, int]:
 @contextmanager
 def _tiles(
     job: TileJob, windows: list[Window], run: WorkerSettings
-) -> Iterator[Iterator[tuple[Window, dict[str, Array], Troubles]]]:
+) -> Iterator[Iterator[tuple[Window, dict[str, Array], WarningCounts]]]:
     if run.scheduler:
         rasters = [file for hazard in job.calculation.hazards for file in hazard.rasters]
         rasters += [file for soil in job.soils for file in soil.files]
@@ -155,16 +155,16 @@ def run_tiles(
     outline = grid.in_cells(grid.project(area.border.geometry)) if area.border else None
     job = TileJob(grid, outline, calculation, area.soils)
     store, shape = Store(grid, calculation.layers(), scratch), tile_shape(hazard, grid, calculation.effort)
-    windows, troubles = list(grid.tiles(*shape)), Counter[tuple[str, str]]()
+    windows, warning_counts = list(grid.tiles(*shape)), Counter[tuple[str, str]]()
     with _tiles(job, windows, run) as results, store.writer(shape) as write:
         for done, (window, values, found) in enumerate(results, 1):
             write(window, values)
-            troubles.update(found)
+            warning_counts.update(found)
             if progress:
                 progress("Solving", done, len(windows))
-    if not troubles.pop(_CELLS, 0):
+    if not warning_counts.pop(_CELLS, 0):
         if area.border:
             raise no_overlap(hazard, area.border)
         raise InputError(f"{hazard.name} has no value in any cell of the grid. Check the file, --crs and --resolution.")
     with on_threads(store.statistics, list(store.layers), run.workers) as statistics:
-        return Computed(store, dict(zip(store.layers, statistics, strict=True)), troubles)
+        return Computed(store, dict(zip(store.layers, statistics, strict=True)), warning_counts)

@@ -28,8 +28,8 @@ def first_guess(work: Floats, last: int, beta: float, ln_target: float) -> float
     mu = work[U, knot] + (work[H, knot] - ln_target) / k + 0.5 * k * variance
     if 1 < j < last:
         span = 0.5 * (work[U, j + 1] + work[U, j] - work[U, j - 1] - work[U, j - 2])
-        bend = max(variance * (work[K, j + 1] - work[K, j - 1]) / span, 0.0)
-        mu -= bend / (2.0 + bend) / k  # ½·ln(1 + bend)/k, without the logarithm
+        curvature = max(variance * (work[K, j + 1] - work[K, j - 1]) / span, 0.0)
+        mu -= curvature / (2.0 + curvature) / k  # ½·ln(1 + bend)/k, without the logarithm
     return float(mu)
 
 

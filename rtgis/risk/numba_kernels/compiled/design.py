@@ -102,12 +102,12 @@ def _advance(pieces: Floats, search: Floats, state: Floats, lane: int, ln_target
         search[lane, _FALLING] = 1.0 if first < 0 else 0.0
 
     newton = -excess / first
-    bend = 0.5 * newton * second / first
-    proposal = a + (newton / (1.0 + bend) if bend > -0.75 else 4.0 * newton) if first < 0 else math.nan
+    curvature = 0.5 * newton * second / first
+    proposal = a + (newton / (1.0 + curvature) if curvature > -0.75 else 4.0 * newton) if first < 0 else math.nan
     low, high, dip = search[lane, _LOW], search[lane, _HIGH], search[lane, _DIP]
     if (
         abs(proposal - a) <= LAST_DESIGN_STEP * a
-        and abs(bend) < LAST_DESIGN_STEP
+        and abs(curvature) < LAST_DESIGN_STEP
         and low <= proposal <= _end(pieces, piece)
     ):
         search[lane, _A] = proposal

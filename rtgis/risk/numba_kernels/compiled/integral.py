@@ -9,7 +9,7 @@ import numpy as np
 
 from rtgis.core.compiler import compiled, exp, inlined
 from rtgis.core.curves import SOLVED
-from rtgis.core.curves.numba_kernels import BEND, H, K, U, W, normalise, workspace
+from rtgis.core.curves.numba_kernels import CURVATURE, H, K, U, W, normalise, workspace
 from rtgis.core.numerics import Floats, Ints
 from rtgis.risk import formulas
 from rtgis.risk.formulas import FAR, LN_PHI0
@@ -38,13 +38,13 @@ def load(table: Floats, lane: int, work: Floats, last: int) -> None:
         u, h, k = work[U, j], work[H, j], work[K, j]
         table[j, _U + lane], table[j, _H + lane], table[j, _K + lane] = u, h, k
         table[j, _C + lane], table[j, _W + lane] = h + k * u, work[W, j]
-    k, bend, tail = work[K, last + 1], work[BEND, 0], len(table) - 1
+    k, curvature, tail = work[K, last + 1], work[CURVATURE, 0], len(table) - 1
     table[tail, _U + lane], table[tail, _H + lane], table[tail, _K + lane] = work[U, last], work[H, last], k
-    table[tail, _C + lane] = bend
+    table[tail, _C + lane] = curvature
     for j in range(last + 1, tail):
         table[j, _U + lane], table[j, _H + lane], table[j, _K + lane] = FAR, 0.0, k
         table[j, _C + lane] = work[H, last] + k * work[U, last]
-        table[j, _W + lane] = work[W, j] if j == last + 1 and bend == 0 else 0.0
+        table[j, _W + lane] = work[W, j] if j == last + 1 and curvature == 0 else 0.0
 
 
 @inlined
