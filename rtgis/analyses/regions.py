@@ -211,7 +211,7 @@ def region_tables(results: Results) -> list[RegionTable]:
     if results.store not in _MEASURED:
         _MEASURED[results.store] = _measure(results)
     measured, regions = _MEASURED[results.store], results.area.regions
-    name = results.place or results.say("whole_area")
+    name = results.place or results.translate("whole_area")
     code = (results.area.border and results.area.border.code) or ""
     names, codes = [*(regions.names or [name]), name], [*(regions.codes or [code]), code]
     tables = []

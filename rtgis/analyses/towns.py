@@ -65,7 +65,11 @@ class Edge:
     @property
     def note(self) -> Note:
         """The edge in words."""
-        return Note("on_edge", layer=self.layer.heading, verdict=lambda say: self.layer.class_label(self.in_cell, say))
+        return Note(
+            "on_edge",
+            layer=self.layer.heading,
+            verdict=lambda translate: self.layer.class_label(self.in_cell, translate),
+        )
 
 
 def edges_at(results: Results, case: Case, points: Points, values: dict[str, Array]) -> dict[int, Edge]:

@@ -71,7 +71,7 @@ def _word(text: str) -> str:
 
 
 def _attributes(results: Results, layer: Layer) -> dict[str, Any]:
-    about: dict[str, Any] = {"long_name": layer.title(results.say), "grid_mapping": _MAPPING}
+    about: dict[str, Any] = {"long_name": layer.title(results.translate), "grid_mapping": _MAPPING}
     if layer.categories:
         meanings = {0: "no_data"} | {one.value: _word(one.label(Language())).lower() for one in layer.categories}
         values = sorted(meanings)

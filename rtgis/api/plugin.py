@@ -63,13 +63,16 @@ def _described(flag: Flag) -> Flag:
 
 def description(commands: dict[str, list[Flag]]) -> dict[str, Any]:
     """Return what the plugin builds its parameters, and the styles of its tables, from."""
-    say = Language()
+    translate = Language()
     return {
         "version": __version__,
         "commands": {name: [*map(_described, flags)] for name, flags in commands.items()},
         "datasets": {name: dataset.about for name, dataset in DATASETS.items()},
         "layers": {
-            name: {"title": say.pick(kind.title), "classes": {one.label(say): one.value for one in kind.classes}}
+            name: {
+                "title": translate.pick(kind.title),
+                "classes": {one.label(translate): one.value for one in kind.classes},
+            }
             for name, kind in KINDS.items()
         },
     }

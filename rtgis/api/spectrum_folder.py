@@ -64,14 +64,14 @@ def _write_ordinates(spectra: Spectra, site: int, stem: Path) -> None:
         _write_columns(CODE_PERIODS, spectra.code.ordinates(site), [*about, str(spectra.code.note(site))], path)
 
 
-def _write_site(spectra: Spectra, site: int, say: Language, scratch: Path, stem: Path) -> None:
+def _write_site(spectra: Spectra, site: int, translate: Language, scratch: Path, stem: Path) -> None:
     from rtgis.cartography.charts.spectrum import spectrum_chart
     from rtgis.cartography.figure import write_figure
     from rtgis.report.site_sheet import write_site_sheet
 
     _write_ordinates(spectra, site, stem)
-    write_figure(spectrum_chart(spectra, site, say), stem.with_suffix(".png"))
-    write_site_sheet(spectra, site, say, scratch, stem.with_suffix(".pdf"))
+    write_figure(spectrum_chart(spectra, site, translate), stem.with_suffix(".png"))
+    write_site_sheet(spectra, site, translate, scratch, stem.with_suffix(".pdf"))
 
 
 def _summary(spectra: Spectra, notes: list[Note]) -> dict[str, object]:
@@ -90,7 +90,7 @@ def _summary(spectra: Spectra, notes: list[Note]) -> dict[str, object]:
 
 
 def save_spectra(
-    spectra: Spectra, out: Path, overwrite: bool, say: Language, progress: Progress | None = None
+    spectra: Spectra, out: Path, overwrite: bool, translate: Language, progress: Progress | None = None
 ) -> list[Note]:
     """Write the folder *out*, whole or not at all. Return warnings about what the files lack."""
     if len(spectra) > MAX_SITES:
@@ -106,7 +106,7 @@ def save_spectra(
     with staged_folder(out, overwrite) as folder, scratch_beside(folder.parent / "work") as scratch:
         for site, stem in enumerate(_stems(spectra)):
             if has_result[site]:
-                _write_site(spectra, site, say, scratch, folder / stem)
+                _write_site(spectra, site, translate, scratch, folder / stem)
                 notes += _gaps(spectra, site)
             else:
                 notes.append(Note("no_site_files", name=spectra.first.name(site)))

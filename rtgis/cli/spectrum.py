@@ -62,14 +62,17 @@ def spectrum(hazard: flags.Hazard, **options: Any) -> None:
     if "out" not in given and (unused := given.keys() & {"lang", "overwrite"}):
         raise InputError(f"--{unused.pop()} concerns the files of --out. Add --out DIR, or drop it.")
     as_json, out, overwrite = given.pop("json", False), given.pop("out", None), given.pop("overwrite", False)
-    say, out_unit = Language(StyleSettings.of({"lang": given.pop("lang", None)}).lang), given.pop("out_unit", None)
+    translate, out_unit = (
+        Language(StyleSettings.of({"lang": given.pop("lang", None)}).lang),
+        given.pop("out_unit", None),
+    )
     sites = SiteSettings.of(flags.take(given, flags.SITES))
     shape, risk = SpectrumSettings.of(flags.take(given, flags.SPECTRUM)), RiskSettings.of(given)
     spectra = run_spectra(open_hazard(HazardSettings.of(reading)), risk, sites, shape, out_unit)
     notes = spectra.notes
     if out:
         with progress_bar() as progress:
-            notes += save_spectra(spectra, Path(out), overwrite, say, progress)
+            notes += save_spectra(spectra, Path(out), overwrite, translate, progress)
         print(f"The files are in the folder {out}", file=sys.stderr)
     if as_json:
         print_json(spectra.records())

@@ -92,7 +92,9 @@ class DamageSet:
         notes = list(self.notes)
         for first, *others in by_kind.values():
             listed = shortlist((note.values["name"] for note in others), 5)
-            notes.append(Note("also_for_classes", note=first.say, count=len(others), names=listed) if others else first)
+            notes.append(
+                Note("also_for_classes", note=first.translate, count=len(others), names=listed) if others else first
+            )
         return notes
 
 

@@ -27,10 +27,10 @@ def _flaw(values: Floats, holds_rates: bool) -> tuple[str, int]:
     return "flaw_flat", int(np.argmax(~np.isnan(values)))
 
 
-def _point(hazard: CurveSet, position: int, say: Language) -> str:
+def _point(hazard: CurveSet, position: int, translate: Language) -> str:
     if hazard.values.holds_rates:
-        return f"{say.number(hazard.axis[position] / hazard.unit.factor, 6)} {hazard.unit.label}"
-    return say("flaw_period", period=hazard.return_periods[position])
+        return f"{translate.number(hazard.axis[position] / hazard.unit.factor, 6)} {hazard.unit.label}"
+    return translate("flaw_period", period=hazard.return_periods[position])
 
 
 def _place(hazard: CurveSet, points: Points | None, row: int) -> str:

@@ -40,82 +40,88 @@ def _listed(regions: RegionTable) -> tuple[list[int], int]:
 
 
 def _columns(results: Results, regions: RegionTable, rows: list[int]) -> dict[str, list[str]]:
-    say, case = results.say, regions.case
+    translate, case = results.translate, regions.case
     zones = {key: word for key, word in (("code", "today"), ("required", "target")) if key in regions.areas}
     columns = {}
     for key, word in zones.items():
         shares = regions.areas[key] / regions.area
-        columns[say(f"column_area_{word}")] = [wording.per_cent(say, shares[row]) for row in rows]
+        columns[translate(f"column_area_{word}")] = [wording.per_cent(translate, shares[row]) for row in rows]
     unknown = (regions.areas["no_data"] / regions.area)[rows]
     if unknown.max() > _UNKNOWN:
-        columns[say("column_no_data")] = [wording.per_cent(say, share) for share in unknown]
+        columns[translate("column_no_data")] = [wording.per_cent(translate, share) for share in unknown]
     for key, word in (zones or {"total": "all"}).items() if regions.people else ():
-        columns[say(f"column_people_{word}")] = [wording.rounded(say, regions.people[key][row]) for row in rows]
+        columns[translate(f"column_people_{word}")] = [
+            wording.rounded(translate, regions.people[key][row]) for row in rows
+        ]
     for name, word in (("ag_ref", "today"), ("ag_risk", "target")):
-        motions = [wording.motion(say, case, regions.layers[name].max[row]) for row in rows]
-        columns[say(f"column_motion_{word}", unit=case.unit.label)] = motions
+        motions = [wording.motion(translate, case, regions.layers[name].max[row]) for row in rows]
+        columns[translate(f"column_motion_{word}", unit=case.unit.label)] = motions
     return columns
 
 
 def regions_section(results: Results, regions: RegionTable) -> list[Block]:
     """Return the regions that change, and then the others that require design or, without zones, are shaken most."""
-    say, case, noun = results.say, regions.case, wording.region_noun(results)
+    translate, case, noun = results.translate, regions.case, wording.region_noun(results)
     if not results.area.regions.names:
         return []
-    (rows, more), title = _listed(regions), heading(say(f"title_{noun}"), 2)
+    (rows, more), title = _listed(regions), heading(translate(f"title_{noun}"), 2)
     if not rows:
-        return [title, text(say("regions_none"))]
-    words = [say("regions_by_change" if regions.differs.any() else "regions_by_motion")]
-    words += [say("regions_zone_columns")] if case.zone_model else []
-    words += [say("regions_motion_columns")]
-    words += [say("regions_cut")] if regions.areas["outside"][rows].any() else []
-    words += [say("regions_more", count=more)] if more else []
-    columns = {say(f"one_of_{noun}"): [*(wording.region_name(regions, row) for row in rows), say("whole_area")]}
+        return [title, text(translate("regions_none"))]
+    words = [translate("regions_by_change" if regions.differs.any() else "regions_by_motion")]
+    words += [translate("regions_zone_columns")] if case.zone_model else []
+    words += [translate("regions_motion_columns")]
+    words += [translate("regions_cut")] if regions.areas["outside"][rows].any() else []
+    words += [translate("regions_more", count=more)] if more else []
+    columns = {
+        translate(f"one_of_{noun}"): [*(wording.region_name(regions, row) for row in rows), translate("whole_area")]
+    }
     columns |= _columns(results, regions, [*rows, -1])
     *cells, whole = zip(*columns.values(), strict=True)
     if case.rule:
         changes = regions.changes()
-        cells = _grouped(cells, [say(f"region_{changes[row]}") for row in rows])
+        cells = _grouped(cells, [translate(f"region_{changes[row]}") for row in rows])
     widths = [3.2, *(1.45 if len(values[-1]) > 8 else 1.15 for values in list(columns.values())[1:])]
     return [title, text(" ".join(words), "lead"), table(list(columns), [whole, *cells], widths, total=True)]
 
 
-def _on_edge(say: Language, solved: TownResults) -> list[str]:
+def _on_edge(translate: Language, solved: TownResults) -> list[str]:
     """Return the sentence on the towns that lie on the zone's edge, if there are any."""
     if not solved.edges:
         return []
     names = [solved.towns[row].name for row in solved.edges][:_TOWNS_ON_EDGE]
     if more := len(solved.edges) - len(names):
-        names.append(say("towns_on_edge_more", count=more))
-    return [say("towns_on_edge", count=len(solved.edges), names=say.join(names))]
+        names.append(translate("towns_on_edge_more", count=more))
+    return [translate("towns_on_edge", count=len(solved.edges), names=translate.join(names))]
 
 
 def towns_section(results: Results, solved: TownResults) -> list[Block]:
     """Return the largest towns that either rule requires design in or, if there are none, those shaken most."""
-    say, case, groups = results.say, solved.case, solved.affected()
+    translate, case, groups = results.translate, solved.case, solved.affected()
     if groups:
         listed = [(row, key) for key, rows in groups.items() for row in rows[: _TOWNS // len(groups)]]
-        counts = [say(f"towns_{key}", count=len(rows)) for key, rows in groups.items()]
-        words = [say("towns_affected"), *counts]
+        counts = [translate(f"towns_{key}", count=len(rows)) for key, rows in groups.items()]
+        words = [translate("towns_affected"), *counts]
     else:
         listed = [(row, "") for row in solved.most_shaken()[: _TOWNS // 2]]
-        words = [*([say("towns_none")] if case.zone_model else []), say("towns_most_shaken")]
+        words = [*([translate("towns_none")] if case.zone_model else []), translate("towns_most_shaken")]
     if not listed:
         return []
-    words += _on_edge(say, solved)
+    words += _on_edge(translate, solved)
     towns = {row: solved.towns[row] for row, _ in listed}
-    names = [say("town_on_edge", name=town.name) if row in solved.edges else town.name for row, town in towns.items()]
-    columns = {say("town"): names}
-    columns[say("population")] = [wording.rounded(say, town.population) for town in towns.values()]
+    names = [
+        translate("town_on_edge", name=town.name) if row in solved.edges else town.name for row, town in towns.items()
+    ]
+    columns = {translate("town"): names}
+    columns[translate("population")] = [wording.rounded(translate, town.population) for town in towns.values()]
     layers = [layer for layer in results.layers_in("report_towns", case) if not layer.categories]
     for layer in layers:
         plain = _TOWN_COLUMNS.get(layer.kind.name)
-        columns[say(plain, unit=case.unit.label) if plain else layer.heading(say)] = [
-            wording.motion(say, case, value) if layer.kind.unit == "intensity" else say.fixed(value, 2)
+        columns[translate(plain, unit=case.unit.label) if plain else layer.heading(translate)] = [
+            wording.motion(translate, case, value) if layer.kind.unit == "intensity" else translate.fixed(value, 2)
             for value in solved.values[layer.kind.name][list(towns)].tolist()
         ]
     cells = list(zip(*columns.values(), strict=True))
     if groups:
-        cells = _grouped(cells, [say(f"town_{key}") for _, key in listed])
+        cells = _grouped(cells, [translate(f"town_{key}") for _, key in listed])
     widths = [3.2, *[1.3] * (len(columns) - 1)]
-    return [heading(say("towns"), 2), text(" ".join(words), "lead"), table(list(columns), cells, widths)]
+    return [heading(translate("towns"), 2), text(" ".join(words), "lead"), table(list(columns), cells, widths)]

@@ -20,89 +20,101 @@ _MAPPED = ("ag_ref", "ag_risk", "zone_change")  # The report's body shows these.
 
 
 def _warnings(results: Results, case: Case) -> list[Block]:
-    notes = [note.say(results.say) for note in further_warnings(results, case)]
-    return [heading(results.say("warnings"), 2), bullets(notes)] if notes else []
+    notes = [note.translate(results.translate) for note in further_warnings(results, case)]
+    return [heading(results.translate("warnings"), 2), bullets(notes)] if notes else []
 
 
-def _method(say: Language, case: Case) -> list[Block]:
-    words = [say("method_words"), *([say("method_zone_words")] if case.zone_model else [])]
-    return [heading(say("method"), 2), *map(text, words)]
+def _method(translate: Language, case: Case) -> list[Block]:
+    words = [translate("method_words"), *([translate("method_zone_words")] if case.zone_model else [])]
+    return [heading(translate("method"), 2), *map(text, words)]
 
 
-def _case_settings(say: Language, case: Case) -> dict[str, str]:
+def _case_settings(translate: Language, case: Case) -> dict[str, str]:
     return {
-        "hazard": hazard_text(say, case.hazard),
-        "setting_statistics": statistics_text(case, say) if case.others else "",
-        "setting_ground": case.ground_note.say(say).partition(": ")[2].rstrip("."),
-        "model": f"{case.model_name(say)} ({say.word('limit', case.limit_state)})",
-        "target": target_text(say, case),
-        "reference_period": say("n_years", n=case.reference_period),
-        "method": method_text(say, case),
+        "hazard": hazard_text(translate, case.hazard),
+        "setting_statistics": statistics_text(case, translate) if case.others else "",
+        "setting_ground": case.ground_note.translate(translate).partition(": ")[2].rstrip("."),
+        "model": f"{case.model_name(translate)} ({translate.word('limit', case.limit_state)})",
+        "target": target_text(translate, case),
+        "reference_period": translate("n_years", n=case.reference_period),
+        "method": method_text(translate, case),
         "zone_model": case.zone_name,
-        "code_rule": case.rule.text(say) if case.rule else "",
+        "code_rule": case.rule.text(translate) if case.rule else "",
     }
 
 
 def _settings(results: Results, lead: Case) -> list[Block]:
     """Return the settings of the *lead*, and how each other scenario differs from them."""
-    say, grid = results.say, results.area.grid
+    translate, grid = results.translate, results.area.grid
     scale, unit = (1.0, "°") if grid.crs.is_geographic else (metres_per_unit(grid.crs), " m")
-    size = f"{say.number(grid.dx * scale)} × {say.number(grid.dy * scale)}{unit}"
-    own = _case_settings(say, lead)
-    rows = [(say(key), value) for key, value in own.items() if value]
-    rows.append((say("grid"), f"{size}; {':'.join(grid.crs.to_authority() or ()) or grid.crs.name}"))
+    size = f"{translate.number(grid.dx * scale)} × {translate.number(grid.dy * scale)}{unit}"
+    own = _case_settings(translate, lead)
+    rows = [(translate(key), value) for key, value in own.items() if value]
+    rows.append((translate("grid"), f"{size}; {':'.join(grid.crs.to_authority() or ()) or grid.crs.name}"))
     for case in results.cases:
         if case is not lead and case.hazard is lead.hazard:
-            other = _case_settings(say, case)
+            other = _case_settings(translate, case)
             differences = [
-                f"{say(key)}: {value or wording.NO_VALUE}" for key, value in other.items() if value != own[key]
+                f"{translate(key)}: {value or wording.NO_VALUE}" for key, value in other.items() if value != own[key]
             ]
-            rows.append((f"{say('scenario')} {case.label(say)}", "\n".join(differences) or say("see_study_file")))
-    return [heading(say("settings"), 2), table([say("setting"), say("value")], rows, [1, 2.6], (0, 1))]
+            rows.append(
+                (
+                    f"{translate('scenario')} {case.label(translate)}",
+                    "\n".join(differences) or translate("see_study_file"),
+                )
+            )
+    return [
+        heading(translate("settings"), 2),
+        table([translate("setting"), translate("value")], rows, [1, 2.6], (0, 1)),
+    ]
 
 
 def _further_results(results: Results, case: Case) -> list[Block]:
-    say, lines = results.say, []
+    translate, lines = results.translate, []
     for layer in results.layers_in("report_map", case):
         if layer.kind.name not in _MAPPED and not layer.categories:
             about = f"about_{layer.kind.name}"
-            lines.append(f"{typical_values(results, layer)} {say(about) if about in texts() else ''}".strip())
-    return [heading(say("further_results"), 2), bullets(lines)]
+            lines.append(f"{typical_values(results, layer)} {translate(about) if about in texts() else ''}".strip())
+    return [heading(translate("further_results"), 2), bullets(lines)]
 
 
-def _limits(say: Language, case: Case) -> list[Block]:
+def _limits(translate: Language, case: Case) -> list[Block]:
     keys = ["hazard", "soil" if case.soil else "ground", "fragility", "target", "borders"]
-    return [heading(say("limits"), 2), bullets([say(f"limit_of_{key}") for key in keys])]
+    return [heading(translate("limits"), 2), bullets([translate(f"limit_of_{key}") for key in keys])]
 
 
 def _sources(results: Results, lead: Case) -> list[Block]:
-    say, area = results.say, results.area
+    translate, area = results.translate, results.area
     models = [case.source for case in results.cases] + [
         case.zone_model.source for case in results.cases if case.zone_model
     ]
-    papers = [f"{say('model')}: {source}" for source in dict.fromkeys(models) if source]
-    papers.append(f"{say('method')}: Luco et al. (2007); Clemett, Rapps and Gündel (2023)")
+    papers = [f"{translate('model')}: {source}" for source in dict.fromkeys(models) if source]
+    papers.append(f"{translate('method')}: Luco et al. (2007); Clemett, Rapps and Gündel (2023)")
     cited = [
-        f"{say('hazard')}: {hazard_text(say, lead.hazard)}",
-        *(line.replace(" and ", f" {say('and')} ") for line in papers),
-        f"{say('group_borders')}: {', '.join(dict.fromkeys(filter(None, (NATURAL_EARTH, area.regions.credit))))}",
-        *([say("population_source", source=area.population_credit).rstrip(".")] if area.population_credit else []),
-        f"{say('towns')}: {TOWNS_CREDIT}",
+        f"{translate('hazard')}: {hazard_text(translate, lead.hazard)}",
+        *(line.replace(" and ", f" {translate('and')} ") for line in papers),
+        f"{translate('group_borders')}: {', '.join(dict.fromkeys(filter(None, (NATURAL_EARTH, area.regions.credit))))}",
+        *(
+            [translate("population_source", source=area.population_credit).rstrip(".")]
+            if area.population_credit
+            else []
+        ),
+        f"{translate('towns')}: {TOWNS_CREDIT}",
     ]
     files = [(Path(file.path).name, file.sha256) for file in inputs_of(results)]
-    checksums = [table([say("file"), say("checksum")], files, [1, 2], (0, 1))] if files else []
-    return [heading(say("sources"), 2), bullets(cited), *checksums]
+    checksums = [table([translate("file"), translate("checksum")], files, [1, 2], (0, 1))] if files else []
+    return [heading(translate("sources"), 2), bullets(cited), *checksums]
 
 
 def annex(results: Results, case: Case) -> list[Block]:
     """Return the annex of a report whose first page is about *case*."""
-    say = results.say
+    translate = results.translate
     parts = [
         *_warnings(results, case),
-        *_method(say, case),
+        *_method(translate, case),
         *_settings(results, case),
         *_further_results(results, case),
-        *_limits(say, case),
+        *_limits(translate, case),
         *_sources(results, case),
     ]
-    return [PAGE_BREAK, heading(say("annex")), small_print(parts)]
+    return [PAGE_BREAK, heading(translate("annex")), small_print(parts)]

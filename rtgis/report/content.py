@@ -17,21 +17,21 @@ from rtgis.version import __version__
 
 
 def _affected(results: Results, regions: RegionTable, towns: TownResults, maps: Pictures) -> list[Block]:
-    say, case, blocks = results.say, regions.case, []
+    translate, case, blocks = results.translate, regions.case, []
     if case.zone_model:
         name = "zone_change" if case.rule else "design_zone"
-        blocks.append(map_or_sentence(results, results.layers[case.key(name)], maps, say(f"about_{name}")))
+        blocks.append(map_or_sentence(results, results.layers[case.key(name)], maps, translate(f"about_{name}")))
     blocks += regions_section(results, regions) + towns_section(results, towns)
-    return [heading(say("affected")), *blocks] if blocks else []
+    return [heading(translate("affected")), *blocks] if blocks else []
 
 
 def write_report(results: Results, tables: list[RegionTable], maps: Pictures, scratch: Path, path: Path) -> None:
     """Write the report."""
-    say, regions = results.say, leading(tables)
+    translate, regions = results.translate, leading(tables)
     case = regions.case
     (towns,) = town_results(results, [case], towns_of(results))
     body = [
-        heading(say("today_and_target")),
+        heading(translate("today_and_target")),
         *today_and_target(results, case, maps),
         *_affected(results, regions, towns, maps),
         together(worked_site(results, towns, scratch)),
@@ -43,5 +43,5 @@ def write_report(results: Results, tables: list[RegionTable], maps: Pictures, sc
     ]
     # The first page and the annex come last, since drawing the maps can add a warning.
     blocks = [one_page(results.title, first_page(results, tables)), *body, *annex(results, case)]
-    about = {"title": results.title, "lang": say.code, "notice": say("demo") if results.hazard.demo else ""}
-    typeset(about | {"footer": say("footer", version=__version__)}, blocks, scratch, path)
+    about = {"title": results.title, "lang": translate.code, "notice": translate("demo") if results.hazard.demo else ""}
+    typeset(about | {"footer": translate("footer", version=__version__)}, blocks, scratch, path)

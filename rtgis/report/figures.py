@@ -12,33 +12,37 @@ from rtgis.study.run.slopes import one_slope_notes
 
 def _amount(results: Results, layer: Layer, value: float) -> str:
     """Return a value of *layer* with its unit."""
-    say = results.say
-    return f"{say.number(value * (100 if layer.kind.percent else 1))}\u00a0{layer.shown_unit(say)}".strip()
+    translate = results.translate
+    return f"{translate.number(value * (100 if layer.kind.percent else 1))}\u00a0{layer.shown_unit(translate)}".strip()
 
 
 def sentence_for(results: Results, layer: Layer) -> str | None:
     """Return all that a map of *layer* would show, if it has no value or only one."""
-    say, stats = results.say, results.statistics[layer.key]
+    translate, stats = results.translate, results.statistics[layer.key]
     if not stats.count:
-        return say("layer_empty", title=layer.title(say))
+        return translate("layer_empty", title=layer.title(translate))
     if len(codes := [code for code, count in stats.counts.items() if code and count]) == 1:
-        return say("layer_one_class", title=layer.heading(say), label=layer.class_label(codes[0], say))
+        return translate(
+            "layer_one_class", title=layer.heading(translate), label=layer.class_label(codes[0], translate)
+        )
     if (value := constant_value(results, layer)) is not None:
-        return say("layer_constant", title=layer.title(say), value=_amount(results, layer, value))
+        return translate("layer_constant", title=layer.title(translate), value=_amount(results, layer, value))
     return None
 
 
 def typical_values(results: Results, layer: Layer) -> str:
     """Return a layer in a sentence: its median and range, or the shares of its classes."""
-    say, stats = results.say, results.statistics[layer.key]
+    translate, stats = results.translate, results.statistics[layer.key]
     if sentence := sentence_for(results, layer):
         return sentence
     if layer.categories:
-        counts = {one.label(say): stats.counts[one.value] for one in layer.categories if stats.counts[one.value]}
-        shares = [f"{label}, {wording.per_cent(say, count / stats.count)}" for label, count in counts.items()]
-        return say("class_shares", shares="; ".join(shares))
-    spread = wording.spread(say, stats, lambda value: _amount(results, layer, value))
-    return say("layer_typical", title=layer.title(say), value=_amount(results, layer, stats.median), spread=spread)
+        counts = {one.label(translate): stats.counts[one.value] for one in layer.categories if stats.counts[one.value]}
+        shares = [f"{label}, {wording.per_cent(translate, count / stats.count)}" for label, count in counts.items()]
+        return translate("class_shares", shares="; ".join(shares))
+    spread = wording.spread(translate, stats, lambda value: _amount(results, layer, value))
+    return translate(
+        "layer_typical", title=layer.title(translate), value=_amount(results, layer, stats.median), spread=spread
+    )
 
 
 def map_or_sentence(results: Results, layer: Layer, maps: Pictures, about: str) -> Block:
@@ -50,26 +54,26 @@ def map_or_sentence(results: Results, layer: Layer, maps: Pictures, about: str) 
 
 def today_and_target(results: Results, case: Case, maps: Pictures) -> list[Block]:
     """Return the reference motion and the risk-targeted motion side by side."""
-    say, pair = results.say, [results.layers[case.key(name)] for name in ("ag_ref", "ag_risk")]
-    about = say("about_pair", period=case.reference_period, measure=wording.measure(say, case))
-    about = " ".join([about, *wording.factor_left_out(say, case)])
+    translate, pair = results.translate, [results.layers[case.key(name)] for name in ("ag_ref", "ag_risk")]
+    about = translate("about_pair", period=case.reference_period, measure=wording.measure(translate, case))
+    about = " ".join([about, *wording.factor_left_out(translate, case)])
     sentences = [sentence_for(results, layer) for layer in pair]
     if not any(sentences):
-        names = [say("map_today", period=case.reference_period), say("map_target")]
-        blocks = [picture(maps.figure(*pair, names=names), f"{about} {say('same_colours')}")]
+        names = [translate("map_today", period=case.reference_period), translate("map_target")]
+        blocks = [picture(maps.figure(*pair, names=names), f"{about} {translate('same_colours')}")]
     else:
         blocks = [text(about), *(map_or_sentence(results, layer, maps, "") for layer in pair)]
     return blocks + _todays_risk(results, case)
 
 
 def _todays_risk(results: Results, case: Case) -> list[Block]:
-    say, layer = results.say, results.layers[case.key("failure_rate")]
-    rates, about = results.statistics[layer.key], {"risk": wording.risk(say, case)}
+    translate, layer = results.translate, results.layers[case.key("failure_rate")]
+    rates, about = results.statistics[layer.key], {"risk": wording.risk(translate, case)}
     if not rates.count or not rates.median > 0:
         return []
     if one_slope_notes(case, results.statistics):
-        return [text(say("todays_risk_of_one_slope", odds=wording.odds(say, rates.median), **about))]
+        return [text(translate("todays_risk_of_one_slope", odds=wording.odds(translate, rates.median), **about))]
     if constant_value(results, layer) is not None:
-        return [text(say("todays_risk_constant", odds=wording.odds(say, rates.median), **about))]
-    typical, worst = (wording.odds(say, rate) for rate in (rates.median, rates.max))
-    return [text(say("todays_risk", typical=typical, worst=worst, **about))]
+        return [text(translate("todays_risk_constant", odds=wording.odds(translate, rates.median), **about))]
+    typical, worst = (wording.odds(translate, rate) for rate in (rates.median, rates.max))
+    return [text(translate("todays_risk", typical=typical, worst=worst, **about))]

@@ -28,8 +28,10 @@ _FIGURES = {
 
 
 def _extent(results: Results, regions: RegionTable, key: str) -> str:
-    km2, say = float(regions.areas[key][-1]), results.say
-    return say("extent", area=wording.area(say, km2), share=wording.per_cent(say, km2 / regions.area[-1]))
+    km2, translate = float(regions.areas[key][-1]), results.translate
+    return translate(
+        "extent", area=wording.area(translate, km2), share=wording.per_cent(translate, km2 / regions.area[-1])
+    )
 
 
 def _counted_share(results: Results, regions: RegionTable, km2: Floats) -> float:
@@ -42,15 +44,15 @@ def _counted_share(results: Results, regions: RegionTable, km2: Floats) -> float
 def _residents(results: Results, regions: RegionTable, key: str) -> list[str]:
     if not regions.people:
         return []
-    say, people = results.say, round(float(f"{regions.people[key][-1]:.3g}"))
+    translate, people = results.translate, round(float(f"{regions.people[key][-1]:.3g}"))
     share = _counted_share(results, regions, regions.areas[key])
     if not share:
-        return [say("people_unknown_there")]
+        return [translate("people_unknown_there")]
     # Regions that fill the area still miss slivers along a coarse border.
     fill_the_area = _counted_share(results, regions, regions.area - regions.areas["no_data"]) >= _COUNTED
     if share < (_HALF if fill_the_area else _COUNTED):
-        return [say("people_in_part", share=wording.per_cent(say, share), count=people)]
-    return [say("people_there", count=people) if people else say("nobody_there")]
+        return [translate("people_in_part", share=wording.per_cent(translate, share), count=people)]
+    return [translate("people_there", count=people) if people else translate("nobody_there")]
 
 
 def _median_in_zone(results: Results, case: Case, name: str) -> float | None:
@@ -64,28 +66,33 @@ def _median_in_zone(results: Results, case: Case, name: str) -> float | None:
 
 
 def _zone(results: Results, regions: RegionTable) -> list[str]:
-    say, case = results.say, regions.case
+    translate, case = results.translate, regions.case
     if case.zone_model is None:
         return []
     if not regions.areas["required"][-1]:
-        return [say("required_nowhere")]
-    return [say("required_on", extent=_extent(results, regions, "required")), *_residents(results, regions, "required")]
+        return [translate("required_nowhere")]
+    return [
+        translate("required_on", extent=_extent(results, regions, "required")),
+        *_residents(results, regions, "required"),
+    ]
 
 
 def _motions(results: Results, regions: RegionTable) -> list[str]:
-    say, case, motion = results.say, regions.case, regions.layers["ag_risk"]
+    translate, case, motion = results.translate, regions.case, regions.layers["ag_risk"]
     if not motion.area[-1]:
-        return [say("motion_nowhere")]
-    about = {"buildings": wording.buildings(say, case.model), "measure": wording.measure(say, case)}
-    low, high = (wording.with_unit(say, case, values[-1]) for values in (motion.min, motion.max))
+        return [translate("motion_nowhere")]
+    about = {"buildings": wording.buildings(translate, case.model), "measure": wording.measure(translate, case)}
+    low, high = (wording.with_unit(translate, case, values[-1]) for values in (motion.min, motion.max))
     if not motion.max[-1]:
-        return [say("motion_none_needed", **about)]
+        return [translate("motion_none_needed", **about)]
     if low == high:
-        return [say("motion_constant", value=high, **about)]
-    found = [say("motion_range", low=low, high=high, **about)]
+        return [translate("motion_constant", value=high, **about)]
+    found = [translate("motion_range", low=low, high=high, **about)]
     highest = np.flatnonzero(motion.max[:-1] >= motion.max[-1]).tolist()
     if len(regions.names) > 2 and 0 < len(highest) <= _NAMED:
-        found.append(say("highest_in", regions=say.join([wording.region_name(regions, row) for row in highest])))
+        found.append(
+            translate("highest_in", regions=translate.join([wording.region_name(regions, row) for row in highest]))
+        )
     return found
 
 
@@ -101,36 +108,42 @@ def change_of_zone(results: Results, regions: RegionTable) -> list[str]:
     found = []
     for key in ("risk_only", "code_only"):
         if regions.areas[key][-1]:
-            change = results.say(f"change_{key}", extent=_extent(results, regions, key))
+            change = results.translate(f"change_{key}", extent=_extent(results, regions, key))
             found.append(" ".join([change, *_residents(results, regions, key)]))
         else:
-            found.append(results.say(f"no_change_{key}"))
+            found.append(results.translate(f"no_change_{key}"))
     return found
 
 
 def _key_figures(results: Results, regions: RegionTable) -> list[Block]:
     if not regions.case.rule:
         return []
-    say, header, rows = results.say, ["", results.say("area_km2"), results.say("share_of_area")], []
+    translate, header, rows = (
+        results.translate,
+        ["", results.translate("area_km2"), results.translate("share_of_area")],
+        [],
+    )
     for key, label in _FIGURES.items():
         km2 = regions.areas[key][-1]
         if key == "code_without_risk" and not km2:
             continue
-        rows.append([say(label), wording.area(say, km2), wording.per_cent(say, km2 / regions.area[-1])])
+        rows.append(
+            [translate(label), wording.area(translate, km2), wording.per_cent(translate, km2 / regions.area[-1])]
+        )
         if regions.people:
             people, total = regions.people[key][-1], regions.people["total"][-1] or np.nan
-            rows[-1] += [wording.rounded(say, people), wording.per_cent(say, people / total)]
-    header += [say("population"), say("share_of_people")] if regions.people else []
+            rows[-1] += [wording.rounded(translate, people), wording.per_cent(translate, people / total)]
+    header += [translate("population"), translate("share_of_people")] if regions.people else []
     blocks = [table(header, rows, [2.6, *[1.1] * (len(header) - 1)], kind="figures")]
     share = _counted_share(results, regions, regions.area - regions.areas["no_data"]) if regions.people else 1
     if share < _COUNTED:
-        blocks.append(text(say("people_of_regions_only", share=wording.per_cent(say, share)), "note"))
+        blocks.append(text(translate("people_of_regions_only", share=wording.per_cent(translate, share)), "note"))
     return blocks
 
 
 def _regions_that_change(results: Results, regions: RegionTable) -> list[str]:
     """Return a line for each kind of change, with the regions that it concerns most."""
-    say, count = results.say, int(regions.is_in_study.sum())
+    translate, count = results.translate, int(regions.is_in_study.sum())
     zones = regions.areas["required"] + regions.areas["code"]
     if regions.touches_study.sum() < 2 or zones[:-1].sum() < 0.5 * zones[-1]:  # The regions may cover only a corner.
         return []
@@ -139,101 +152,105 @@ def _regions_that_change(results: Results, regions: RegionTable) -> list[str]:
     for change in (*CHANGES, PARTIAL):
         if rows := [row for row in order if changes[row] == change and differs[row]]:
             named = rows if len(rows) <= _NAMED else rows[: _NAMED - 1]
-            names = wording.some_of(say, [wording.region_name(regions, row) for row in named], len(rows))
-            noun = say(f"{'one_in' if count == 1 else 'of'}_{wording.region_noun(results)}")
-            lines.append(say(f"regions_{change}", count=len(rows), total=count, noun=noun, names=names))
+            names = wording.some_of(translate, [wording.region_name(regions, row) for row in named], len(rows))
+            noun = translate(f"{'one_in' if count == 1 else 'of'}_{wording.region_noun(results)}")
+            lines.append(translate(f"regions_{change}", count=len(rows), total=count, noun=noun, names=names))
     return lines
 
 
 def _change_of_motion(results: Results, case: Case) -> list[str]:
-    say, layer = results.say, results.layers[case.key("risk_coefficient")]
+    translate, layer = results.translate, results.layers[case.key("risk_coefficient")]
     ratio, period = results.statistics[layer.key], case.reference_period
     if not ratio.count or not ratio.max:
         return []
     if (constant := constant_value(results, layer)) is not None:
-        return [say("ratio_constant", factor=say.fixed(constant, 2), period=period)]
-    low, middle, high = (say.fixed(ratio.quantiles[percent], 2) for percent in (5, 50, 95))
-    words = say("ratio_range", factor=middle, period=period, spread=say("spread", low=low, high=high) * (low != high))
+        return [translate("ratio_constant", factor=translate.fixed(constant, 2), period=period)]
+    low, middle, high = (translate.fixed(ratio.quantiles[percent], 2) for percent in (5, 50, 95))
+    words = translate(
+        "ratio_range", factor=middle, period=period, spread=translate("spread", low=low, high=high) * (low != high)
+    )
     inside = _median_in_zone(results, case, "risk_coefficient")
-    if inside is not None and say.fixed(inside, 2) != middle:
-        words += " " + say("ratio_in_zone", factor=say.fixed(inside, 2))
+    if inside is not None and translate.fixed(inside, 2) != middle:
+        words += " " + translate("ratio_in_zone", factor=translate.fixed(inside, 2))
     return [words]
 
 
-def _rule_in_words(say: Language, rule: Rule) -> str:
-    factor = "" if rule.importance == 1 else say("rule_factor", factor=rule.importance)
-    sentences = [say("rule_in_words", ground=rule.ground_text, threshold=rule.threshold_text, factor=factor)]
+def _rule_in_words(translate: Language, rule: Rule) -> str:
+    factor = "" if rule.importance == 1 else translate("rule_factor", factor=rule.importance)
+    sentences = [translate("rule_in_words", ground=rule.ground_text, threshold=rule.threshold_text, factor=factor)]
     if rule.is_fallback:
-        sentences.append(say("rule_stands_in"))
-    return " ".join(sentences + [f"{remark}." for remark in rule.remarks(say)])
+        sentences.append(translate("rule_stands_in"))
+    return " ".join(sentences + [f"{remark}." for remark in rule.remarks(translate)])
 
 
 def _changes(results: Results, regions: RegionTable) -> list[Block]:
-    say, rule, blocks = results.say, regions.case.rule, _key_figures(results, regions)
+    translate, rule, blocks = results.translate, regions.case.rule, _key_figures(results, regions)
     lines = [
-        " ".join([line, *wording.factor_left_out(say, regions.case)])
+        " ".join([line, *wording.factor_left_out(translate, regions.case)])
         for line in _change_of_motion(results, regions.case)
     ]
-    lines += [note.say(say) for note in one_slope_notes(regions.case, results.statistics)]
+    lines += [note.translate(translate) for note in one_slope_notes(regions.case, results.statistics)]
     if rule:
-        blocks.append(text(_rule_in_words(say, rule), "note"))
+        blocks.append(text(_rule_in_words(translate, rule), "note"))
         lines = _regions_that_change(results, regions) + lines
     if not blocks and not lines:
         return []
-    return [heading(say("what_changes")), *blocks, *([bullets(lines)] if lines else [])]
+    return [heading(translate("what_changes")), *blocks, *([bullets(lines)] if lines else [])]
 
 
 def _extrapolation(results: Results, case: Case) -> list[str]:
-    say, tail = results.say, results.statistics[case.key("tail_share")]
+    translate, tail = results.translate, results.statistics[case.key("tail_share")]
     if not tail.count:
         return []
     end = max(case.hazard.return_periods, default=0)
     if end and case.settings.method == "power-law" and not case.hazard.assumptions:
         end = min(end, case.slope_periods[1])
-    share = wording.per_cent(say, tail.median)
+    share = wording.per_cent(translate, tail.median)
     if case.hazard.shape:
-        beyond = [] if tail.median < wording.TRIFLE else [say("extrapolated_shape", share=share)]
-        return [say("risk_on_borrowed_curves"), *beyond]
+        beyond = [] if tail.median < wording.TRIFLE else [translate("extrapolated_shape", share=share)]
+        return [translate("risk_on_borrowed_curves"), *beyond]
     if tail.median < wording.TRIFLE:
-        words = say("extrapolated_hardly")
+        words = translate("extrapolated_hardly")
     else:
-        words = say("extrapolated_period" if end else "extrapolated_levels", share=share, period=end)
+        words = translate("extrapolated_period" if end else "extrapolated_levels", share=share, period=end)
     inside = _median_in_zone(results, case, "tail_share")
     if inside is not None and abs(inside - tail.median) > 0.03:
-        words += " " + say("extrapolated_in_zone", share=wording.per_cent(say, inside))
+        words += " " + translate("extrapolated_in_zone", share=wording.per_cent(translate, inside))
     return [words]
 
 
 def _gaps(results: Results, regions: RegionTable) -> list[str]:
-    say, found = results.say, []
+    translate, found = results.translate, []
     unknown = (
         regions.people["no_data"][-1] / regions.people["total"][-1]
         if regions.people and regions.people["total"][-1]
         else 0
     )
     if regions.areas["no_data"][-1] > 5e-4 * regions.area[-1]:
-        found.append(say("gap_no_data", extent=_extent(results, regions, "no_data")))
+        found.append(translate("gap_no_data", extent=_extent(results, regions, "no_data")))
     if unknown > 5e-4:
-        found.append(say("gap_people", count=round(float(f"{regions.people['no_data'][-1]:.3g}"))))
+        found.append(translate("gap_people", count=round(float(f"{regions.people['no_data'][-1]:.3g}"))))
     if regions.areas["below_floor"][-1] > 5e-4 * regions.area[-1]:
-        found.append(say("gap_below_floor", extent=_extent(results, regions, "below_floor")))
+        found.append(translate("gap_below_floor", extent=_extent(results, regions, "below_floor")))
     if unreachable := results.statistics[regions.case.key("status")].counts[UNREACHABLE]:
-        found.append(say("some_unreachable", count=unreachable))
+        found.append(translate("some_unreachable", count=unreachable))
     return found
 
 
 def _certainty(results: Results, regions: RegionTable) -> list[str]:
-    say, case = results.say, regions.case
+    translate, case = results.translate, regions.case
     notes = results.certainty(case)
-    tail = [note.say(say) for note in notes if not note.key.startswith("statistics")]
-    fractiles = [note.say(say) for note in notes if note.key.startswith("statistics")]
+    tail = [note.translate(translate) for note in notes if not note.key.startswith("statistics")]
+    fractiles = [note.translate(translate) for note in notes if note.key.startswith("statistics")]
     scatter = results.statistics.get(case.key("ag_risk_cov"))
     lines = [
-        [note.say(say) for note in case.hazard.assumptions] + _extrapolation(results, case),
+        [note.translate(translate) for note in case.hazard.assumptions] + _extrapolation(results, case),
         tail,
-        fractiles or [say("no_fractiles")],
-        [say("ensemble_scatter", share=wording.per_cent(say, scatter.median))] if scatter and scatter.count else [],
-        [case.ground_note.say(say)],
+        fractiles or [translate("no_fractiles")],
+        [translate("ensemble_scatter", share=wording.per_cent(translate, scatter.median))]
+        if scatter and scatter.count
+        else [],
+        [case.ground_note.translate(translate)],
         _gaps(results, regions),
     ]
     return [" ".join(sentences) for sentences in lines if sentences]
@@ -243,49 +260,54 @@ def further_warnings(results: Results, case: Case) -> list[Note]:
     """Return the warnings that the first page, which is about *case*, does not give in its own words."""
     findings = [*results.certainty(case), *one_slope_notes(case, results.statistics)]
     told = {str(note) for note in (*findings, *case.hazard.assumptions)}
-    told |= {str(Note("in_scenario", name=case.label, note=note.say)) for note in findings}
+    told |= {str(Note("in_scenario", name=case.label, note=note.translate)) for note in findings}
     keys = {"demo", "mostly_extrapolated"} if len(results.cases) == 1 else {"demo"}
     return [note for note in results.notes if str(note) not in told and note.key not in keys]
 
 
 def _other_cases(results: Results, tables: list[RegionTable]) -> list[str]:
     """Return which of several cases the page is about, and how far the other scenarios are from it."""
-    say, case = results.say, leading(tables).case
+    translate, case = results.translate, leading(tables).case
     scenarios = [one for one in tables if one.case.hazard is case.hazard]
     found = []
     if len(scenarios) < len(tables):
-        found.append(say("lead_measure", count=len(tables) // len(scenarios), measure=wording.measure(say, case)))
+        found.append(
+            translate("lead_measure", count=len(tables) // len(scenarios), measure=wording.measure(translate, case))
+        )
     if len(scenarios) > 1:
-        found.append(say("lead_scenario", name=case.label(say), count=len(scenarios)))
+        found.append(translate("lead_scenario", name=case.label(translate), count=len(scenarios)))
         shares = [one.areas["required"][-1] / one.area[-1] for one in scenarios if one.case.zone_model]
-        low, high = (wording.per_cent(say, pick(shares, default=0)) for pick in (min, max))
-        found += [say("scenarios_zones", low=low, high=high)] if low != high else []
+        low, high = (wording.per_cent(translate, pick(shares, default=0)) for pick in (min, max))
+        found += [translate("scenarios_zones", low=low, high=high)] if low != high else []
     return found
 
 
 def first_page(results: Results, tables: list[RegionTable]) -> list[Block]:
     """Return the first page below its title."""
-    say, regions = results.say, leading(tables)
+    translate, regions = results.translate, leading(tables)
     case = regions.case
-    opening = say("opening", risk=wording.risk(say, case), target=wording.odds(say, case.target))
+    opening = translate("opening", risk=wording.risk(translate, case), target=wording.odds(translate, case.target))
     if case.zone_model:
-        details = [say("zone_means", buildings=wording.buildings(say, case.zone_model)), *_motions(results, regions)]
+        details = [
+            translate("zone_means", buildings=wording.buildings(translate, case.zone_model)),
+            *_motions(results, regions),
+        ]
     else:
-        details = [say("no_zones")]
+        details = [translate("no_zones")]
     if regions.people:
         by_region = "people_by_cut_region" if regions.areas["outside"].any() else "people_by_region"
         where = "people_by_cell" if results.area.census else by_region
-        counted = say(where, count=round(regions.people["total"][-1]))
+        counted = translate(where, count=round(regions.people["total"][-1]))
     else:
-        counted = say("people_not_counted")
+        counted = translate("people_not_counted")
     warnings = len(further_warnings(results, case))
-    closing = [say("not_binding"), *([say("see_warnings", count=warnings)] if warnings else [])]
+    closing = [translate("not_binding"), *([translate("see_warnings", count=warnings)] if warnings else [])]
     return [
         text(" ".join([opening, *_other_cases(results, tables)])),
         text(" ".join(answer(results, regions)), "answer"),
         text(" ".join(details)),
         *_changes(results, regions),
-        heading(say("how_sure")),
+        heading(translate("how_sure")),
         bullets([*_certainty(results, regions), counted]),
         text(" ".join(closing), "box"),
     ]

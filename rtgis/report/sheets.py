@@ -58,29 +58,31 @@ class Sheet:
 
 def _shared(results: Results, table_scenario: str) -> tuple[dict[str, str], dict[str, str]]:
     """Return the columns that open and close every row."""
-    say = results.say
-    first = {say("scenario"): table_scenario} if len(results.cases) > 1 else {}
-    return first, {say("notice"): say("demo")} if results.hazard.demo else {}
+    translate = results.translate
+    first = {translate("scenario"): table_scenario} if len(results.cases) > 1 else {}
+    return first, {translate("notice"): translate("demo")} if results.hazard.demo else {}
 
 
 def _region_columns(results: Results, table: RegionTable) -> dict[str, list[Any]]:
-    say = results.say
+    translate = results.translate
     columns: dict[str, list[Any]] = {
-        say("region"): table.names,
-        say("code"): table.codes,
-        say("area_km2"): table.area.tolist(),
+        translate("region"): table.names,
+        translate("code"): table.codes,
+        translate("area_km2"): table.area.tolist(),
     }
     for layer in results.layers_in("regions", table.case):
         totals = table.layers[layer.kind.name]
         for word, values in (("min", totals.min), ("mean", totals.mean), ("max", totals.max)):
-            columns[f"{layer.heading(say)}: {say(word)}"] = (values * (100 if layer.kind.percent else 1)).tolist()
+            columns[f"{layer.heading(translate)}: {translate(word)}"] = (
+                values * (100 if layer.kind.percent else 1)
+            ).tolist()
     keys = {"total", *table.areas} - (set() if table.areas["outside"].any() else {"outside"})
     for key in (key for key in _AREAS if key in keys):
-        columns[f"{say(f'area_{key}')} (km²)"] = table.areas[key].tolist()
-        columns[f"{say(f'area_{key}')} (%)"] = (100 * (table.areas[key] / table.area).clip(max=1)).tolist()
+        columns[f"{translate(f'area_{key}')} (km²)"] = table.areas[key].tolist()
+        columns[f"{translate(f'area_{key}')} (%)"] = (100 * (table.areas[key] / table.area).clip(max=1)).tolist()
     if table.case.rule:
-        words = {change: say(f"region_{change}") for change in (UNCHANGED, UNKNOWN, PARTIAL, *CHANGES)}
-        columns[say("change")] = [words[change] for change in table.changes()]
+        words = {change: translate(f"region_{change}") for change in (UNCHANGED, UNKNOWN, PARTIAL, *CHANGES)}
+        columns[translate("change")] = [words[change] for change in table.changes()]
     for name, key in _PEOPLE.items():
         if table.people and key in keys:
             columns[name] = [headcount(people) for people in table.people[key]]
@@ -89,67 +91,71 @@ def _region_columns(results: Results, table: RegionTable) -> dict[str, list[Any]
 
 def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
     """Return one row per region and scenario."""
-    say, rows = results.say, []
+    translate, rows = results.translate, []
     for table in tables:
-        first, last = _shared(results, table.case.label(say))
+        first, last = _shared(results, table.case.label(translate))
         columns = _region_columns(results, table)
         for i in range(len(table.names) - 1):
             rows.append(first | {heading: values[i] for heading, values in columns.items()} | last)
-    return Sheet(say("regions"), rows, {name: say(name) for name in _PEOPLE})
+    return Sheet(translate("regions"), rows, {name: translate(name) for name in _PEOPLE})
 
 
 def town_sheet(results: Results) -> Sheet:
     """Return one row per scenario and town: the largest towns, and all in either rule's zone or on its edge."""
-    say, rows = results.say, []
+    translate, rows = results.translate, []
     solved = town_results(results, results.cases, towns_of(results))
     is_listed = np.any([towns.is_concerned for towns in solved], axis=0)
     is_listed[:_LARGEST_TOWNS] = True
     for towns in solved:
-        first, last = _shared(results, towns.case.label(say))
+        first, last = _shared(results, towns.case.label(translate))
         layers = results.layers_in("towns", towns.case)
         for i in np.flatnonzero(is_listed).tolist():
             row: dict[str, Any] = {
                 **first,
-                say("town"): towns.towns[i].name,
-                say("longitude"): float(towns.points.x[i]),
-                say("latitude"): float(towns.points.y[i]),
+                translate("town"): towns.towns[i].name,
+                translate("longitude"): float(towns.points.x[i]),
+                translate("latitude"): float(towns.points.y[i]),
             }
             for layer in layers:
                 value = float(towns.values[layer.kind.name][i])
-                label = layer.class_label(value, say)
-                row[layer.heading(say)] = label if layer.categories else value * (100 if layer.kind.percent else 1)
+                label = layer.class_label(value, translate)
+                row[layer.heading(translate)] = (
+                    label if layer.categories else value * (100 if layer.kind.percent else 1)
+                )
             row |= last
             if towns.case.zone_model:
-                row[say("edge_column")] = towns.edges[i].note.say(say) if i in towns.edges else None
+                row[translate("edge_column")] = towns.edges[i].note.translate(translate) if i in towns.edges else None
             rows.append(row)
-    return Sheet(say("towns"), rows or [{say("town"): say("no_towns")}])
+    return Sheet(translate("towns"), rows or [{translate("town"): translate("no_towns")}])
 
 
 def about_sheet(results: Results) -> Sheet:
     """Return the lines that say what the tables rest on."""
-    say, lines = results.say, [results.title]
+    translate, lines = results.translate, [results.title]
     for case in results.cases:
         lines.append(caption(results, case.hazard, basis(results, results.layers[case.key("ag_risk")])))
     for case in results.cases:
         if case.rule:
             lines += basis(results, results.layers[case.key("zone_change")])
-    lines += [case.ground_note.say(say) for case in results.cases]
+    lines += [case.ground_note.translate(translate) for case in results.cases]
     if results.area.population_credit:
-        lines.append(say("population_source", source=results.area.population_credit))
-    lines += [*(note.say(say) for note in results.notes), say("not_binding")]
-    return Sheet(say("about"), [{say("about"): line} for line in dict.fromkeys(lines)])
+        lines.append(translate("population_source", source=results.area.population_credit))
+    lines += [*(note.translate(translate) for note in results.notes), translate("not_binding")]
+    return Sheet(translate("about"), [{translate("about"): line} for line in dict.fromkeys(lines)])
 
 
-def write_csv(sheet: Sheet, say: Language, path: Path) -> None:
+def write_csv(sheet: Sheet, translate: Language, path: Path) -> None:
     """Write *sheet* as the reader's spreadsheet program expects it: with semicolons where the comma is decimal."""
 
     def text(cell: Any) -> str:
         if isinstance(cell, str):
             return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-        return "" if cell is None else f"{cell:.12g}".replace(".", "." if say.code == "en" else ",")
+        return "" if cell is None else f"{cell:.12g}".replace(".", "." if translate.code == "en" else ",")
 
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file, delimiter="," if say.code == "en" else ";").writerows(map(text, row) for row in sheet.cells)
+        csv.writer(file, delimiter="," if translate.code == "en" else ";").writerows(
+            map(text, row) for row in sheet.cells
+        )
 
 
 def _worksheet(sheet: Sheet) -> Worksheet:

@@ -21,80 +21,87 @@ def _short(text: str, most: int = 330) -> str:
     return text if len(text) <= most else textwrap.shorten(text, most, placeholder=" …")
 
 
-def _answer(spectra: Spectra, site: int, say: Language) -> list[str]:
+def _answer(spectra: Spectra, site: int, translate: Language) -> list[str]:
     case, values = spectra.case, spectra.first.values
     motions = {"risk": values["ag_risk"][site], "reference": values["ag_ref"][site], "period": case.reference_period}
-    first = [say("sheet_answer", imt=case.hazard.imt, unit=case.unit.label, **motions)]
+    first = [translate("sheet_answer", imt=case.hazard.imt, unit=case.unit.label, **motions)]
     if case.others:
-        first.append(say("sheet_range", low=values["ag_risk_low"][site], high=values["ag_risk_high"][site]))
+        first.append(translate("sheet_range", low=values["ag_risk_low"][site], high=values["ag_risk_high"][site]))
     anchors = [(name, anchor) for name, anchor in spectra.anchors(site).items() if anchor]
-    first += [f"{say(f'anchor_{name}', **anchor, unit=case.unit.label)}." for name, anchor in anchors]
+    first += [f"{translate(f'anchor_{name}', **anchor, unit=case.unit.label)}." for name, anchor in anchors]
     ground = [case.ground_note, *([spectra.code.note(site)] if spectra.code else [])]
-    return [" ".join(first), " ".join(note.say(say) for note in ground)]
+    return [" ".join(first), " ".join(note.translate(translate) for note in ground)]
 
 
-def _ordinates(spectra: Spectra, site: int, say: Language) -> list[list[str]]:
+def _ordinates(spectra: Spectra, site: int, translate: Language) -> list[list[str]]:
     """Return the table of the spectrum, with a column per period. The PGA alone gives way to the code's shape."""
     case = spectra.case
     if spectra.code and len(spectra.periods) == 1:
         shape = np.interp(TABLED_PERIODS, CODE_PERIODS, spectra.code.ordinates(site))
-        rows = {say("chart_period"): np.array(TABLED_PERIODS), say("sheet_code_shape"): shape}
+        rows = {translate("chart_period"): np.array(TABLED_PERIODS), translate("sheet_code_shape"): shape}
     else:
-        layers = {"ag_ref": say("chart_years", period=case.reference_period), "ag_risk": say("chart_risk_targeted")}
-        layers |= {layer.kind.name: say.pick(layer.kind.short or layer.kind.title) for layer in spectra.further_layers}
-        rows = {say("chart_period"): spectra.periods} | {
+        layers = {
+            "ag_ref": translate("chart_years", period=case.reference_period),
+            "ag_risk": translate("chart_risk_targeted"),
+        }
+        layers |= {
+            layer.kind.name: translate.pick(layer.kind.short or layer.kind.title) for layer in spectra.further_layers
+        }
+        rows = {translate("chart_period"): spectra.periods} | {
             name: spectra.values(key, site) for key, name in layers.items()
         }
-        rows[say("sheet_extrapolated")] = np.round(100 * spectra.values("tail_share", site))
-    count = len(rows[say("chart_period")])
+        rows[translate("sheet_extrapolated")] = np.round(100 * spectra.values("tail_share", site))
+    count = len(rows[translate("chart_period")])
     shown = np.unique(np.linspace(0, count - 1, min(count, _MAX_COLUMNS)).round().astype(int))
-    return [[name, *(_figure(value, say) for value in values[shown])] for name, values in rows.items()]
+    return [[name, *(_figure(value, translate) for value in values[shown])] for name, values in rows.items()]
 
 
-def _figure(value: float, say: Language) -> str:
-    return say.number(round(value, 3) if abs(value) < 1 else value)
+def _figure(value: float, translate: Language) -> str:
+    return translate.number(round(value, 3) if abs(value) < 1 else value)
 
 
-def _inputs(spectra: Spectra, site: int, say: Language) -> list[list[str]]:
+def _inputs(spectra: Spectra, site: int, translate: Language) -> list[list[str]]:
     case, points = spectra.case, spectra.first.points
-    place = say("sheet_position", lon=say.fixed(points.x[site], 4), lat=say.fixed(points.y[site], 4))
-    hazard = hazard_text(say, case.hazard, measure=len(spectra.periods) == 1)
-    model = "; ".join(filter(None, (f"{case.model_name(say)} ({say.word('limit', case.limit_state)})", case.source)))
-    method = method_text(say, case)
+    place = translate("sheet_position", lon=translate.fixed(points.x[site], 4), lat=translate.fixed(points.y[site], 4))
+    hazard = hazard_text(translate, case.hazard, measure=len(spectra.periods) == 1)
+    model = "; ".join(
+        filter(None, (f"{case.model_name(translate)} ({translate.word('limit', case.limit_state)})", case.source))
+    )
+    method = method_text(translate, case)
     rows = {
         "sheet_site": place if np.isfinite(points.x[site]) else "",
         "sheet_hazard": hazard if hazard.endswith(case.hazard.name) else f"{case.hazard.name}: {hazard}",
-        "sheet_statistics": statistics_text(case, say) if case.others else "",
+        "sheet_statistics": statistics_text(case, translate) if case.others else "",
         "sheet_model": model,
-        "sheet_target": target_text(say, case),
-        "sheet_method": say("sheet_method_is", method=method) if len(spectra.periods) > 1 else method,
+        "sheet_target": target_text(translate, case),
+        "sheet_method": translate("sheet_method_is", method=method) if len(spectra.periods) > 1 else method,
     }
-    return [[say(key), _short(text)] for key, text in rows.items() if text]
+    return [[translate(key), _short(text)] for key, text in rows.items() if text]
 
 
-def _notes(spectra: Spectra, site: int, say: Language) -> list[str]:
-    notes = [_short(note.say(say)) for note in spectra.notes_at(site) if note.key != "demo"]
+def _notes(spectra: Spectra, site: int, translate: Language) -> list[str]:
+    notes = [_short(note.translate(translate)) for note in spectra.notes_at(site) if note.key != "demo"]
     if len(notes) <= _MAX_NOTES:
         return notes
-    return [*notes[: _MAX_NOTES - 1], say("sheet_more_notes", count=len(notes) - _MAX_NOTES + 1)]
+    return [*notes[: _MAX_NOTES - 1], translate("sheet_more_notes", count=len(notes) - _MAX_NOTES + 1)]
 
 
-def write_site_sheet(spectra: Spectra, site: int, say: Language, scratch: Path, path: Path) -> None:
+def write_site_sheet(spectra: Spectra, site: int, translate: Language, scratch: Path, path: Path) -> None:
     """Write the sheet of one site."""
     chart = scratch / "sheet.png"
-    write_figure(sheet_chart(spectra, site, say), chart)
-    selection = f" ({say('sheet_selection')})" if len(spectra.periods) > _MAX_COLUMNS else ""
+    write_figure(sheet_chart(spectra, site, translate), chart)
+    selection = f" ({translate('sheet_selection')})" if len(spectra.periods) > _MAX_COLUMNS else ""
     data = {
-        "title": say("sheet_title", name=_short(spectra.first.name(site), 70)),
-        "lang": say.code,
-        "notice": say("demo") if spectra.case.hazard.demo else "",
+        "title": translate("sheet_title", name=_short(spectra.first.name(site), 70)),
+        "lang": translate.code,
+        "notice": translate("demo") if spectra.case.hazard.demo else "",
         "footer": f"rtgis {__version__}",
-        "answer": _answer(spectra, site, say),
+        "answer": _answer(spectra, site, translate),
         "ordinates": {
-            "title": say("sheet_ordinates", unit=spectra.case.unit.label) + selection,
-            "rows": _ordinates(spectra, site, say),
+            "title": translate("sheet_ordinates", unit=spectra.case.unit.label) + selection,
+            "rows": _ordinates(spectra, site, translate),
         },
-        "inputs": {"title": say("sheet_inputs"), "rows": _inputs(spectra, site, say)},
-        "notes": {"title": say("sheet_notes"), "items": _notes(spectra, site, say)},
+        "inputs": {"title": translate("sheet_inputs"), "rows": _inputs(spectra, site, translate)},
+        "notes": {"title": translate("sheet_notes"), "items": _notes(spectra, site, translate)},
     }
     compile_pdf(Path(__file__).with_name("site_sheet.typ"), data, {"chart.png": chart}, scratch / "sheet", path)

@@ -14,29 +14,31 @@ _MAX_MAPS = 9
 
 def _outcomes(results: Results, tables: list[RegionTable]) -> dict[str, list[str]]:
     """Return the columns that say what several cases come to."""
-    say, columns = results.say, {}
+    translate, columns = results.translate, {}
     units = {one.case.unit.label for one in tables}
     for word, name in (("today", "ag_ref"), ("target", "ag_risk")):
         written = wording.motion if len(units) == 1 else wording.with_unit
-        title = say(f"column_motion_{word}", unit=", ".join(sorted(units)))
-        columns[title] = [written(say, one.case, one.layers[name].max[-1]) for one in tables]
+        title = translate(f"column_motion_{word}", unit=", ".join(sorted(units)))
+        columns[title] = [written(translate, one.case, one.layers[name].max[-1]) for one in tables]
     if any(one.case.zone_model for one in tables):
-        columns[say("column_area_target")] = [
-            wording.per_cent(say, one.areas["required"][-1] / one.area[-1]) if one.case.zone_model else wording.NO_VALUE
+        columns[translate("column_area_target")] = [
+            wording.per_cent(translate, one.areas["required"][-1] / one.area[-1])
+            if one.case.zone_model
+            else wording.NO_VALUE
             for one in tables
         ]
         if tables[0].people:
-            columns[say("column_people_target")] = [
-                wording.rounded(say, one.people["required"][-1]) if one.case.zone_model else wording.NO_VALUE
+            columns[translate("column_people_target")] = [
+                wording.rounded(translate, one.people["required"][-1]) if one.case.zone_model else wording.NO_VALUE
                 for one in tables
             ]
     if any(one.case.rule for one in tables):
-        columns[say("column_area_new")] = [
-            wording.area(say, one.areas["risk_only"][-1]) if one.case.rule else wording.NO_VALUE for one in tables
+        columns[translate("column_area_new")] = [
+            wording.area(translate, one.areas["risk_only"][-1]) if one.case.rule else wording.NO_VALUE for one in tables
         ]
         if tables[0].people:
-            columns[say("column_people_new")] = [
-                wording.rounded(say, one.people["risk_only"][-1]) if one.case.rule else wording.NO_VALUE
+            columns[translate("column_people_new")] = [
+                wording.rounded(translate, one.people["risk_only"][-1]) if one.case.rule else wording.NO_VALUE
                 for one in tables
             ]
     return columns
@@ -50,37 +52,42 @@ def _table(results: Results, texts: dict[str, list[str]], tables: list[RegionTab
 
 def _compared(results: Results, cases: list[Case], maps: Pictures) -> list[Block]:
     """Return the design motions of some scenarios on one legend, and the layers that compare them."""
-    say, blocks = results.say, []
+    translate, blocks = results.translate, []
     layers = [results.layers[case.key("ag_risk")] for case in cases]
     if any(results.statistics[one.key].count and constant_value(results, one) is None for one in layers):
-        words = [say("scenarios_maps")]
-        words += [say("scenarios_maps_cut", shown=_MAX_MAPS, count=len(layers))] if len(layers) > _MAX_MAPS else []
+        words = [translate("scenarios_maps")]
+        words += (
+            [translate("scenarios_maps_cut", shown=_MAX_MAPS, count=len(layers))] if len(layers) > _MAX_MAPS else []
+        )
         blocks.append(picture(maps.figure(*layers[:_MAX_MAPS]), " ".join(words), most=190))
     across = {layer.kind.name: layer for layer in results.layers.values() if layer.hazard is cases[0].hazard}
     if layer := across.get("governing_scenario"):
-        blocks.append(text(f"{say('about_governing_scenario')} {typical_values(results, layer)}"))
+        blocks.append(text(f"{translate('about_governing_scenario')} {typical_values(results, layer)}"))
     if layer := across.get("strictest_class"):
-        blocks.append(map_or_sentence(results, layer, maps, say("about_strictest_class")))
+        blocks.append(map_or_sentence(results, layer, maps, translate("about_strictest_class")))
     return blocks
 
 
 def scenarios_section(results: Results, tables: list[RegionTable], lead: Case, maps: Pictures) -> list[Block]:
     """Return the scenarios side by side, on the measure of the *lead*."""
-    say, own = results.say, [one for one in tables if one.case.hazard is lead.hazard]
+    translate, own = results.translate, [one for one in tables if one.case.hazard is lead.hazard]
     if len(own) < 2:
         return []
     cases = [one.case for one in own]
     premises = [
-        f"{wording.buildings(say, case.model)}; {say.word('limit', case.limit_state)}: {wording.odds(say, case.target)}"
+        f"{wording.buildings(translate, case.model)}; "
+        f"{translate.word('limit', case.limit_state)}: {wording.odds(translate, case.target)}"
         for case in cases
     ]
     if len({str(case.ground_note) for case in cases}) > 1:
-        premises = [f"{words}. {case.ground_note.say(say)}" for words, case in zip(premises, cases, strict=True)]
-    texts = {say("scenario"): [case.label(say) for case in cases], say("column_premises"): premises}
-    words = [say("scenarios_intro")]
-    words += [say("factors_left_out")] if any(wording.factor_left_out(say, case) for case in cases) else []
+        premises = [
+            f"{words}. {case.ground_note.translate(translate)}" for words, case in zip(premises, cases, strict=True)
+        ]
+    texts = {translate("scenario"): [case.label(translate) for case in cases], translate("column_premises"): premises}
+    words = [translate("scenarios_intro")]
+    words += [translate("factors_left_out")] if any(wording.factor_left_out(translate, case) for case in cases) else []
     return [
-        heading(say("scenarios")),
+        heading(translate("scenarios")),
         text(" ".join(words), "lead"),
         _table(results, texts, own),
         *_compared(results, cases, maps),
@@ -89,46 +96,52 @@ def scenarios_section(results: Results, tables: list[RegionTable], lead: Case, m
 
 def measures_section(results: Results, tables: list[RegionTable]) -> list[Block]:
     """Return the first scenario on each measure."""
-    say, own = results.say, tables[: len({one.case.hazard for one in tables})]
+    translate, own = results.translate, tables[: len({one.case.hazard for one in tables})]
     if len(own) < 2:
         return []
-    texts = {say("column_measure"): [wording.measure(say, one.case) for one in own]}
-    return [heading(say("measures")), text(say("measures_intro"), "lead"), _table(results, texts, own)]
+    texts = {translate("column_measure"): [wording.measure(translate, one.case) for one in own]}
+    return [heading(translate("measures")), text(translate("measures_intro"), "lead"), _table(results, texts, own)]
 
 
 def soil_section(results: Results, case: Case, maps: Pictures) -> list[Block]:
     """Return how much the soil amplifies the shaking, with a map if the soil differs from place to place."""
     if not case.soil:
         return []
-    say, layer = results.say, results.layers[case.key("amplification")]
-    words = f"{case.ground_note.say(say)} {typical_values(results, layer)} {say('about_amplification')}"
+    translate, layer = results.translate, results.layers[case.key("amplification")]
+    words = (
+        f"{case.ground_note.translate(translate)} {typical_values(results, layer)} {translate('about_amplification')}"
+    )
     varies = case.vs30 and case.vs30.grid and not sentence_for(results, layer)
-    return [heading(say("soil_effect")), picture(maps.figure(layer), words) if varies else text(words)]
+    return [heading(translate("soil_effect")), picture(maps.figure(layer), words) if varies else text(words)]
 
 
 def fractiles_section(results: Results, case: Case, maps: Pictures) -> list[Block]:
     """Return where the statistics of the hazard agree on the zone or, without zones, their least and largest motion."""
     if not case.others:
         return []
-    say = results.say
+    translate = results.translate
     if case.zone_model:
-        shown = map_or_sentence(results, results.layers[case.key("zone_agreement")], maps, say("about_zone_agreement"))
+        shown = map_or_sentence(
+            results, results.layers[case.key("zone_agreement")], maps, translate("about_zone_agreement")
+        )
     else:
         pair = (results.layers[case.key(name)] for name in ("ag_risk_low", "ag_risk_high"))
-        shown = picture(maps.figure(*pair), say("about_fractile_pair"))
-    return [heading(say("hazard_uncertainty")), shown]
+        shown = picture(maps.figure(*pair), translate("about_fractile_pair"))
+    return [heading(translate("hazard_uncertainty")), shown]
 
 
 def ensemble_section(results: Results, lead: Case) -> list[Block]:
     """Return the scatter of each ensemble's design motions."""
-    say, blocks = results.say, list[Block]()
+    translate, blocks = results.translate, list[Block]()
     for case in results.cases:
         if not case.settings.ensemble or case.hazard is not lead.hazard:
             continue
         cov, low, high = (results.statistics[case.key(f"ag_risk_{name}")] for name in ("cov", "p16", "p84"))
         if not cov.count:
             continue
-        ends = {key: wording.with_unit(say, case, stats.max) for key, stats in (("low", low), ("high", high))}
-        words = say("uncertainty_text", model=case.model_name(say), share=wording.per_cent(say, cov.median), **ends)
-        blocks.append(text(say("in_scenario", name=case.label, note=words) if case.folder else words))
-    return [heading(say("uncertainty")), *blocks] if blocks else []
+        ends = {key: wording.with_unit(translate, case, stats.max) for key, stats in (("low", low), ("high", high))}
+        words = translate(
+            "uncertainty_text", model=case.model_name(translate), share=wording.per_cent(translate, cov.median), **ends
+        )
+        blocks.append(text(translate("in_scenario", name=case.label, note=words) if case.folder else words))
+    return [heading(translate("uncertainty")), *blocks] if blocks else []

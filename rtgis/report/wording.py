@@ -35,16 +35,16 @@ _REGION_NOUNS = {
 }
 
 
-def rounded(say: Language, value: float) -> str:
+def rounded(translate: Language, value: float) -> str:
     """Return an estimate, such as a number of people, as a whole number with three digits that count.
 
     >>> [rounded(Language("de"), value) for value in (1_984_586, 68_872, 12.4, 0)]
     ['1.980.000', '68.900', '12', '0']
     """
-    return say.fixed(float(f"{value:.3g}"), 0)
+    return translate.fixed(float(f"{value:.3g}"), 0)
 
 
-def per_cent(say: Language, share: float) -> str:
+def per_cent(translate: Language, share: float) -> str:
     """Return a share in per cent. It is 0 only if it is none.
 
     >>> [per_cent(Language(), share).replace("\\xa0", " ") for share in (0, 0.0002, 0.0148, 0.947, 0.998, 1)]
@@ -53,71 +53,71 @@ def per_cent(say: Language, share: float) -> str:
     if not math.isfinite(share):
         return NO_VALUE
     if 0 < share < TRIFLE:
-        return f"<\u00a0{say.fixed(0.1, 1)}\u00a0%"
-    return f"{say.fixed(100 * share, 1 if 0 < share < 0.0995 or 0.9905 <= share < 0.9995 else 0)}\u00a0%"
+        return f"<\u00a0{translate.fixed(0.1, 1)}\u00a0%"
+    return f"{translate.fixed(100 * share, 1 if 0 < share < 0.0995 or 0.9905 <= share < 0.9995 else 0)}\u00a0%"
 
 
-def area(say: Language, km2: float) -> str:
+def area(translate: Language, km2: float) -> str:
     """Return an area without its unit."""
-    return say.fixed(km2, 0 if km2 >= 10 or km2 == 0 else 1)
+    return translate.fixed(km2, 0 if km2 >= 10 or km2 == 0 else 1)
 
 
-def motion(say: Language, case: Case, value: float) -> str:
+def motion(translate: Language, case: Case, value: float) -> str:
     """Return a motion without its unit, to about a hundredth of a m/s²."""
-    return say.fixed(float(value), 3 if case.unit.factor > 5 else 2 if case.unit.factor > 0.05 else 0)
+    return translate.fixed(float(value), 3 if case.unit.factor > 5 else 2 if case.unit.factor > 0.05 else 0)
 
 
-def with_unit(say: Language, case: Case, value: float) -> str:
+def with_unit(translate: Language, case: Case, value: float) -> str:
     """Return a motion for a sentence, in which a small one keeps its digits."""
-    shown = motion(say, case, value)
+    shown = motion(translate, case, value)
     if len(re.sub(r"\D", "", shown).lstrip("0")) < 2:
-        shown = say.number(float(value), 2)
+        shown = translate.number(float(value), 2)
     return f"{shown}\u00a0{case.unit.label}"
 
 
-def odds(say: Language, rate: float) -> str:
+def odds(translate: Language, rate: float) -> str:
     """Return an annual rate as one in so many, and as a probability in 50 years.
 
     >>> odds(Language(), 5e-5).replace("\\xa0", " ")
     '1 in 20,000 a year (0.25 % in 50 years)'
     """
-    percent = say.number(100 * float(fifty_year_probability(rate)), 2)
-    return say("odds", n=say.number(float(f"{1 / rate:.3g}")), percent=percent)
+    percent = translate.number(100 * float(fifty_year_probability(rate)), 2)
+    return translate("odds", n=translate.number(float(f"{1 / rate:.3g}")), percent=percent)
 
 
-def risk(say: Language, case: Case) -> str:
+def risk(translate: Language, case: Case) -> str:
     """Return "risk of collapse", or that of the case's other limit state."""
     if case.limit_state == "collapse":
-        return say("risk_of_collapse")
-    return say("risk_of_state", state=say.word("limit", case.limit_state))
+        return translate("risk_of_collapse")
+    return translate("risk_of_state", state=translate.word("limit", case.limit_state))
 
 
-def spread(say: Language, stats: Statistics, written: Callable[[float], str]) -> str:
+def spread(translate: Language, stats: Statistics, written: Callable[[float], str]) -> str:
     """Return the range of the middle 90 % of the cells, unless they are all alike."""
     low, high = (written(float(stats.quantiles[percent])) for percent in (5, 95))
-    return say("spread", low=low, high=high) if low != high else ""
+    return translate("spread", low=low, high=high) if low != high else ""
 
 
-def measure(say: Language, case: Case) -> str:
+def measure(translate: Language, case: Case) -> str:
     """Return the measure of shaking in words."""
     imt = case.hazard.imt
     if imt and (period := re.fullmatch(r"SA\(([\d.]+)\)", imt)):
-        return say("measure_sa", period=float(period[1]))
-    return say.word("measure", imt) if imt else say("measure_unknown")
+        return translate("measure_sa", period=float(period[1]))
+    return translate.word("measure", imt) if imt else translate("measure_unknown")
 
 
-def buildings(say: Language, model: Fragility | Ensemble) -> str:
+def buildings(translate: Language, model: Fragility | Ensemble) -> str:
     """Return the kind of building that a model stands for, in the plural."""
     if isinstance(model, Ensemble | Generic):
-        return say("buildings_typical")
+        return translate("buildings_typical")
     known = [key for start, key in _BUILDINGS.items() if model.source and model.name.startswith(start)]
-    return say(known[0]) if known else say("buildings_own", name=model.name)
+    return translate(known[0]) if known else translate("buildings_own", name=model.name)
 
 
-def factor_left_out(say: Language, case: Case) -> list[str]:
+def factor_left_out(translate: Language, case: Case) -> list[str]:
     """Return the sentence that today's design values lack the case's importance factor, if it has one."""
     factor = case.settings.code_importance or 1
-    return [say("factor_left_out", factor=factor)] if factor != 1 else []
+    return [translate("factor_left_out", factor=factor)] if factor != 1 else []
 
 
 def region_noun(results: Results) -> str:
@@ -133,6 +133,6 @@ def region_name(table: RegionTable, row: int) -> str:
     return f"{name} ({table.codes[row]})" if table.names[:-1].count(name) > 1 else name
 
 
-def some_of(say: Language, names: Sequence[str], count: int) -> str:
+def some_of(translate: Language, names: Sequence[str], count: int) -> str:
     """Return *names*, which are the first of so many, as "a, b and 3 more"."""
-    return say.join([*names, *([say("n_more", count=count - len(names))] if count > len(names) else [])])
+    return translate.join([*names, *([translate("n_more", count=count - len(names))] if count > len(names) else [])])

@@ -26,14 +26,14 @@ _TRIED = 5
 
 def _point_in(results: Results, row: int, col: int) -> Points:
     """Return a point of a cell that is named by its coordinates. It has no more decimals than its name shows."""
-    grid, say = results.area.grid, results.say
+    grid, translate = results.area.grid, results.translate
     x, y = transform(*grid.centres(Window(row, col, 1, 1)), grid.crs, WGS84)
     for decimals in range(2, 8):
         lon, lat = near_longitude(x, 0).round(decimals), y.round(decimals)
         if np.array_equal(grid.cells_at(lon, lat, WGS84), [[row], [col]]):
             break
-    north = f"{say.fixed(abs(lat.item()), decimals)}° {say('north' if lat >= 0 else 'south')}"
-    east = f"{say.fixed(abs(lon.item()), decimals)}° {say('east' if lon >= 0 else 'west')}"
+    north = f"{translate.fixed(abs(lat.item()), decimals)}° {translate('north' if lat >= 0 else 'south')}"
+    east = f"{translate.fixed(abs(lon.item()), decimals)}° {translate('east' if lon >= 0 else 'west')}"
     return Points(lon, lat, names=(f"{north}, {east}",))
 
 
@@ -57,43 +57,50 @@ def _site(results: Results, towns: TownResults) -> SiteResults | None:
     return None
 
 
-def _basis(case: Case, beyond: float, say: Language) -> str:
+def _basis(case: Case, beyond: float, translate: Language) -> str:
     """Return how far the risk rests on data, when the share *beyond* of it lies past the curve's end."""
     if case.hazard.shape:
-        return say("step_borrowed")
+        return translate("step_borrowed")
     if case.hazard.assumptions:
-        return say("step_assumed")
-    return say(
-        "step_within_data" if beyond < wording.TRIFLE else "step_extrapolated", share=wording.per_cent(say, beyond)
+        return translate("step_assumed")
+    return translate(
+        "step_within_data" if beyond < wording.TRIFLE else "step_extrapolated",
+        share=wording.per_cent(translate, beyond),
     )
 
 
-def _steps(site: SiteResults, edge: Edge | None, say: Language) -> list[str]:
+def _steps(site: SiteResults, edge: Edge | None, translate: Language) -> list[str]:
     case, row = site.case, {key: float(values[0]) for key, values in site.values.items()}
     steps = []
     if row["ag_ref"] > 0:
-        today = say("step_hazard", value=wording.with_unit(say, case, row["ag_ref"]), period=case.reference_period)
-        steps.append(" ".join([today, *wording.factor_left_out(say, case)]))
+        today = translate(
+            "step_hazard", value=wording.with_unit(translate, case, row["ag_ref"]), period=case.reference_period
+        )
+        steps.append(" ".join([today, *wording.factor_left_out(translate, case)]))
     if row["failure_rate"] > 0:
-        steps.append(say("step_today", risk=wording.risk(say, case), odds=wording.odds(say, row["failure_rate"])))
-    target = wording.odds(say, case.target)
+        steps.append(
+            translate(
+                "step_today", risk=wording.risk(translate, case), odds=wording.odds(translate, row["failure_rate"])
+            )
+        )
+    target = wording.odds(translate, case.target)
     if row["status"] == INHERENT:
-        steps.append(say("step_inherent", target=target))
+        steps.append(translate("step_inherent", target=target))
     else:
-        steps.append(say("step_design", target=target, value=wording.with_unit(say, case, row["ag_risk"])))
+        steps.append(translate("step_design", target=target, value=wording.with_unit(translate, case, row["ag_risk"])))
     if case.zone_model:
-        verdict = say("step_required" if row["design_zone"] == REQUIRED else "step_not_required")
-        steps.append(f"{verdict} {edge.note.say(say)}" if edge else verdict)
-    doubts = [_basis(case, row["tail_share"], say)]
-    doubts += [note.say(say) for note in site.notes if note.key.startswith("site_tail")]
+        verdict = translate("step_required" if row["design_zone"] == REQUIRED else "step_not_required")
+        steps.append(f"{verdict} {edge.note.translate(translate)}" if edge else verdict)
+    doubts = [_basis(case, row["tail_share"], translate)]
+    doubts += [note.translate(translate) for note in site.notes if note.key.startswith("site_tail")]
     if row.get("ag_risk_high", 0) > 0:
-        low, high = (wording.with_unit(say, case, row[key]) for key in ("ag_risk_low", "ag_risk_high"))
-        doubts.append(say("step_fractiles", low=low, high=high))
+        low, high = (wording.with_unit(translate, case, row[key]) for key in ("ag_risk_low", "ag_risk_high"))
+        doubts.append(translate("step_fractiles", low=low, high=high))
     return [*steps, " ".join(doubts)]
 
 
-def _draw(site: SiteResults, say: Language, path: Path) -> None:
-    panels, has_samples = SitePanels(site, 0, say), bool(site.case.settings.ensemble)
+def _draw(site: SiteResults, translate: Language, path: Path) -> None:
+    panels, has_samples = SitePanels(site, 0, translate), bool(site.case.settings.ensemble)
     with house_style():
         figure = Page(figsize=(7.1, 5.4), layout="constrained")
         mosaic = figure.subplot_mosaic("ab;cd" if has_samples else "ab;cc", height_ratios=(1, 1))
@@ -107,15 +114,17 @@ def _draw(site: SiteResults, say: Language, path: Path) -> None:
 
 def worked_site(results: Results, towns: TownResults, scratch: Path) -> list[Block]:
     """Return the section on one place, if any has a result. Its chart goes into *scratch*."""
-    say, case, site = results.say, towns.case, _site(results, towns)
+    translate, case, site = results.translate, towns.case, _site(results, towns)
     if site is None:
         return []
     edge = edges_at(results, case, site.points, site.values).get(0)
-    _draw(site, say, scratch / "site.png")
-    chart = say("worked_chart", state=say.word("limit", case.limit_state))
+    _draw(site, translate, scratch / "site.png")
+    chart = translate("worked_chart", state=translate.word("limit", case.limit_state))
     return [
-        heading(say("worked_site", name=site.name(0))),
-        text(say("worked_intro", buildings=wording.buildings(say, case.model)), "lead"),
-        bullets(_steps(site, edge, say), "steps"),
-        picture(scratch / "site.png", f"{chart} {say('worked_samples' if case.settings.ensemble else 'worked_theta')}"),
+        heading(translate("worked_site", name=site.name(0))),
+        text(translate("worked_intro", buildings=wording.buildings(translate, case.model)), "lead"),
+        bullets(_steps(site, edge, translate), "steps"),
+        picture(
+            scratch / "site.png", f"{chart} {translate('worked_samples' if case.settings.ensemble else 'worked_theta')}"
+        ),
     ]

@@ -53,32 +53,32 @@ class Rule:
         """Return where design is required."""
         return pga * self.importance >= self.threshold * (1 - NOISE)
 
-    def threshold_text(self, say: Language) -> str:
+    def threshold_text(self, translate: Language) -> str:
         """Return the threshold, in g if it is round in g."""
         thousandths = self.threshold / G * 1000
         if abs(thousandths - round(thousandths)) < 1e-6:
-            return f"{say.number(self.threshold / G)}\u00a0g"
-        return f"{say.number(self.threshold)}\u00a0m/s²"
+            return f"{translate.number(self.threshold / G)}\u00a0g"
+        return f"{translate.number(self.threshold)}\u00a0m/s²"
 
-    def ground_text(self, say: Language) -> str:
+    def ground_text(self, translate: Language) -> str:
         """Return where the PGA is taken."""
-        return say("rule_at_surface" if self.uses_surface else "rule_on_rock")
+        return translate("rule_at_surface" if self.uses_surface else "rule_on_rock")
 
-    def remarks(self, say: Language) -> list[str]:
+    def remarks(self, translate: Language) -> list[str]:
         """Return how the rule differs from its code, in sentences without their full stops."""
         keys = [self.exemption] if self.exemption else []
         if self.at_surface:
             keys.append("rule_lower_bound" if self.is_lower_bound else "rule_surface_stands_in")
-        return [say(key) for key in keys]
+        return [translate(key) for key in keys]
 
-    def text(self, say: Language) -> str:
+    def text(self, translate: Language) -> str:
         """Return the whole rule, with its name, its source and its remarks."""
-        origin = say.pick(self.names)
+        origin = translate.pick(self.names)
         if self.source:
-            origin += f"; {self.source}, {say(self.confirmed)}"
-        factor = "" if self.importance == 1 else f" × {say.number(self.importance)}"
+            origin += f"; {self.source}, {translate(self.confirmed)}"
+        factor = "" if self.importance == 1 else f" × {translate.number(self.importance)}"
         about = {"ground": self.ground_text, "factor": factor, "threshold": self.threshold_text, "origin": origin}
-        return ". ".join([say("rule_value", **about), *self.remarks(say)])
+        return ". ".join([translate("rule_value", **about), *self.remarks(translate)])
 
 
 @cache

@@ -80,7 +80,7 @@ class Language:
 
     def _written(self, value: object) -> Any:
         if isinstance(value, Note):
-            return value.say(self)
+            return value.translate(self)
         if isinstance(value, list | tuple):
             return _Items(str(self._written(item)) for item in value)
         if callable(value):
@@ -141,7 +141,7 @@ class Note:
     def __init__(self, key: str, topic: Topic = "general", /, **values: Any) -> None:
         self.key, self.topic, self.values = key, topic, values
 
-    def say(self, language: Language) -> str:
+    def translate(self, language: Language) -> str:
         """Return the note in *language*."""
         return language(self.key, **self.values)
 
@@ -162,7 +162,7 @@ class Note:
         return cls(data["key"], data["topic"], **values)
 
     def __str__(self) -> str:
-        return self.say(Language())
+        return self.translate(Language())
 
     def __repr__(self) -> str:
         return f"Note({str(self)!r})"

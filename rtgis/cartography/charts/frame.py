@@ -23,7 +23,7 @@ def _footnote(figure: Page, text: str, alert: str) -> None:
 
 
 def chart(
-    title: str, columns: int, rows: int = 1, *, demo: bool = False, say: Language = _SAY, note: str = ""
+    title: str, columns: int, rows: int = 1, *, demo: bool = False, translate: Language = _SAY, note: str = ""
 ) -> tuple[Page, list[Axes]]:
     """Return a figure with a title and a grid of empty charts, above a *note*. Call it within `house_style`."""
     width = max(3.5 * columns, 6.2)
@@ -31,7 +31,7 @@ def chart(
     if title:
         figure.suptitle(wrap(title, width * 70, 10, "bold"), fontsize=10, fontweight="bold")
     if demo or note:
-        _footnote(figure, wrap(note, width * 69, 7.5), say("demo") if demo else "")
+        _footnote(figure, wrap(note, width * 69, 7.5), translate("demo") if demo else "")
     axes = list(figure.subplots(rows, columns, squeeze=False).ravel())
     for one in axes:
         one.grid(linewidth=0.5)
@@ -49,18 +49,20 @@ def si_label(*measures: str | None) -> str:
     return " or ".join(UNITS[unit].label for unit in dict.fromkeys(units))
 
 
-def logarithmic(axes: Axes, which: str, say: Language = _SAY) -> None:
+def logarithmic(axes: Axes, which: str, translate: Language = _SAY) -> None:
     """Make the x axis, the y axis or both logarithmic, with plain labels."""
     for name in which:
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
         low, high = axis.get_view_interval()
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: say.number(value)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: translate.number(value)))
         axis.set_minor_formatter(NullFormatter())
 
 
-def local_numbers(axes: Axes, which: str, say: Language) -> None:
+def local_numbers(axes: Axes, which: str, translate: Language) -> None:
     """Label the linear x axis, y axis or both in the number format of a language."""
     for name in which:
-        getattr(axes, f"{name}axis").set_major_formatter(FuncFormatter(lambda value, _: say.number(round(value, 9))))
+        getattr(axes, f"{name}axis").set_major_formatter(
+            FuncFormatter(lambda value, _: translate.number(round(value, 9)))
+        )

@@ -22,8 +22,8 @@ _ROCK = "#8a8a8a"
 class SitePanels:
     """The panels of one site's chart, which share their axis of motions."""
 
-    def __init__(self, sites: SiteResults, index: int, say: Language) -> None:
-        self.say = say
+    def __init__(self, sites: SiteResults, index: int, translate: Language) -> None:
+        self.translate = translate
         self.sites, self.index, self.case, self.cells = sites, index, sites.case, sites.cells(index)
         self.row = {key: values[index] for key, values in sites.values.items()}
         self.name = sites.name(index)
@@ -34,7 +34,7 @@ class SitePanels:
             )
         with np.errstate(all="ignore"):
             self.theta, self.beta = (np.ravel(values) for values in self.cells.design.fragility)
-        self.label = f"{self.case.hazard.imt or say('chart_motion')} ({self.case.unit.label})"
+        self.label = f"{self.case.hazard.imt or translate('chart_motion')} ({self.case.unit.label})"
 
     @cached_property
     def motions(self) -> Floats:
@@ -54,7 +54,7 @@ class SitePanels:
     def _data_points(self, axes: Axes) -> None:
         levels, rates = self.cells.given.levels[0] * self.cells.factor, self.cells.given.rates[0]
         visible = (levels >= self.motions[0]) & (levels <= self.motions[-1]) & (rates > 0) & np.isfinite(rates)
-        label = self.say("chart_data_on_rock" if self.case.soil else "chart_data")
+        label = self.translate("chart_data_on_rock" if self.case.soil else "chart_data")
         axes.plot(levels[visible] / self.case.unit.factor, rates[visible], "o", ms=3, color="black", label=label)
 
     def _curve(self, axes: Axes, curves: Curves, **style: Any) -> None:
@@ -63,61 +63,67 @@ class SitePanels:
 
     def hazard(self, axes: Axes) -> None:
         """Draw the curve that is used, the data, and the two design motions."""
-        say, is_assumed = self.say, bool(self.case.hazard.assumptions)
-        self._curve(axes, self.cells.used, label=say("chart_on_soil" if self.case.soil else "chart_curve"))
+        translate, is_assumed = self.translate, bool(self.case.hazard.assumptions)
+        self._curve(axes, self.cells.used, label=translate("chart_on_soil" if self.case.soil else "chart_curve"))
         if self.case.soil:
             self._curve(axes, self.cells.given.scaled(self.cells.factor), color=_ROCK, linewidth=0.8)
         if not is_assumed:
             self._data_points(axes)
         marks = (
-            ("ag_ref", "#777777", say("chart_years", period=self.case.reference_period)),
-            ("ag_risk", SERIES[1], say("chart_risk_targeted")),
+            ("ag_ref", "#777777", translate("chart_years", period=self.case.reference_period)),
+            ("ag_risk", SERIES[1], translate("chart_risk_targeted")),
         )
         for key, colour, words in marks:
             if (value := self.row[key]) > 0:
-                axes.axvline(value, color=colour, linestyle="--", linewidth=1, label=f"{words}: {say.number(value)}")
-        title = say("chart_hazard_assumed" if is_assumed else "chart_hazard")
-        axes.set(title=title, xlabel=self.label, ylabel=say("chart_rate"))
-        logarithmic(axes, "xy", say)
+                axes.axvline(
+                    value, color=colour, linestyle="--", linewidth=1, label=f"{words}: {translate.number(value)}"
+                )
+        title = translate("chart_hazard_assumed" if is_assumed else "chart_hazard")
+        axes.set(title=title, xlabel=self.label, ylabel=translate("chart_rate"))
+        logarithmic(axes, "xy", translate)
 
     def fragility(self, axes: Axes) -> None:
         """Draw the fragility at the risk-targeted design."""
-        say = self.say
-        label = f"θ = {say.number(self.theta[0] / self.case.unit.factor)}; β = {say.fixed(self.beta[0], 2)}"
+        translate = self.translate
+        label = f"θ = {translate.number(self.theta[0] / self.case.unit.factor)}; β = {translate.fixed(self.beta[0], 2)}"
         if self.case.settings.ensemble:
             axes.plot(self._shown, ndtr(self._z[:, :40]), color="#bbbbbb", linewidth=0.4)
-            label = say("chart_mean_of_samples")
+            label = translate("chart_mean_of_samples")
         axes.plot(self._shown, ndtr(self._z).mean(axis=1), color=SERIES[1], label=label)
-        probability = say("chart_probability", state=say.word("limit", self.case.limit_state))
-        axes.set(title=say("chart_fragility"), xlabel=self.label, ylabel=probability)
-        logarithmic(axes, "x", say)
-        local_numbers(axes, "y", say)
+        probability = translate("chart_probability", state=translate.word("limit", self.case.limit_state))
+        axes.set(title=translate("chart_fragility"), xlabel=self.label, ylabel=probability)
+        logarithmic(axes, "x", translate)
+        local_numbers(axes, "y", translate)
 
     def risk(self, axes: Axes) -> None:
         """Draw how much of the risk each motion brings, within the data and beyond it."""
-        say, used = self.say, self.cells.used
+        translate, used = self.translate, self.cells.used
         capacity = np.mean(np.exp(-(self._z**2) / 2) / self.beta, axis=1) / np.sqrt(2 * np.pi)
         share, end = used.rates_at(self.motions)[0] * capacity / self.case.target, used.last_levels()[0]
-        within = say("chart_within_assumed" if self.case.hazard.assumptions else "chart_within")
+        within = translate("chart_within_assumed" if self.case.hazard.assumptions else "chart_within")
         parts = (
             (self.motions <= end * 1.01, SERIES[0], within),
-            (self.motions >= end * 0.99, SERIES[4], say("chart_beyond", share=say.percent(self.row["tail_share"]))),
+            (
+                self.motions >= end * 0.99,
+                SERIES[4],
+                translate("chart_beyond", share=translate.percent(self.row["tail_share"])),
+            ),
         )
         for where, colour, label in parts:
             axes.fill_between(self._shown, share, where=where.tolist(), color=colour, linewidth=0, label=label)
-        axes.set(title=say("chart_source"), xlabel=self.label, ylabel=say("chart_share"))
+        axes.set(title=translate("chart_source"), xlabel=self.label, ylabel=translate("chart_share"))
         axes.set_ylim(0, 1.3 * share.max())
-        logarithmic(axes, "x", say)
-        local_numbers(axes, "y", say)
+        logarithmic(axes, "x", translate)
+        local_numbers(axes, "y", translate)
 
     def samples(self, axes: Axes) -> None:
         """Draw the histogram of an ensemble's design motions."""
-        say, row = self.say, self.row
-        axes.stairs(*self.sites.histogram(self.index, 30), fill=True, color=SERIES[5], label=say("chart_samples"))
-        axes.axvline(row["ag_risk"], color=SERIES[1], linestyle="--", label=say("chart_meets_in_mean"))
-        title = say("chart_histogram", mean=row["ag_risk_mean"], cov=say.fixed(row["ag_risk_cov"], 2))
-        axes.set(title=title, xlabel=self.label, ylabel=say("chart_samples"), ylim=(0, 1.3 * axes.get_ylim()[1]))
-        local_numbers(axes, "x", say)
+        translate, row = self.translate, self.row
+        axes.stairs(*self.sites.histogram(self.index, 30), fill=True, color=SERIES[5], label=translate("chart_samples"))
+        axes.axvline(row["ag_risk"], color=SERIES[1], linestyle="--", label=translate("chart_meets_in_mean"))
+        title = translate("chart_histogram", mean=row["ag_risk_mean"], cov=translate.fixed(row["ag_risk_cov"], 2))
+        axes.set(title=title, xlabel=self.label, ylabel=translate("chart_samples"), ylim=(0, 1.3 * axes.get_ylim()[1]))
+        local_numbers(axes, "x", translate)
 
 
 def fill(panels: Sequence[Callable[[Axes], None]], all_axes: Sequence[Axes]) -> None:
@@ -127,20 +133,22 @@ def fill(panels: Sequence[Callable[[Axes], None]], all_axes: Sequence[Axes]) -> 
         axes.legend(fontsize=7, frameon=True, edgecolor="none")
 
 
-def site_title(sites: SiteResults, index: int, say: Language) -> str:
+def site_title(sites: SiteResults, index: int, translate: Language) -> str:
     """Return the site with its model and target."""
-    return say("chart_site", name=sites.name(index), model=sites.case.model_name(say), target=sites.case.target)
+    return translate(
+        "chart_site", name=sites.name(index), model=sites.case.model_name(translate), target=sites.case.target
+    )
 
 
 def site_chart(sites: SiteResults, index: int, lang: Lang = "en") -> Page:
     """Return one site's hazard curve, its fragility, where its risk comes from and, for an ensemble, the histogram."""
-    case, say = sites.case, Language(lang)
-    site = SitePanels(sites, index, say)
+    case, translate = sites.case, Language(lang)
+    site = SitePanels(sites, index, translate)
     panels, layout = [site.hazard, site.fragility, site.risk], (3, 1)
     if case.settings.ensemble:
         panels, layout = [*panels, site.samples], (2, 2)
     with house_style():
-        title, ground = site_title(sites, index, say), case.ground_note.say(say)
-        figure, all_axes = chart(title, *layout, demo=case.hazard.demo, say=say, note=ground)
+        title, ground = site_title(sites, index, translate), case.ground_note.translate(translate)
+        figure, all_axes = chart(title, *layout, demo=case.hazard.demo, translate=translate, note=ground)
         fill(panels, all_axes)
     return figure

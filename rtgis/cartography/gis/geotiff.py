@@ -21,7 +21,7 @@ def _tags(results: Results, layer: Layer) -> dict[str, str]:
     hazard, case = layer.hazard, layer.case
     tags: dict[str, object] = {
         "TIFFTAG_SOFTWARE": f"rtgis {__version__}",
-        "TIFFTAG_IMAGEDESCRIPTION": " ".join([f"{layer.title(results.say)}.", *basis(results, layer)]),
+        "TIFFTAG_IMAGEDESCRIPTION": " ".join([f"{layer.title(results.translate)}.", *basis(results, layer)]),
         "layer": layer.kind.name,
         "unit": layer.stored_unit,
         "classes": "; ".join(f"{c.value} {c.label(Language())}" for c in layer.categories),
@@ -60,7 +60,7 @@ def write_geotiff(results: Results, layer: Layer, path: Path) -> None:
     with writing(path):
         with rasterio.open(store.paths[layer.key], "r+") as raster:
             raster.update_tags(**_tags(results, layer))
-            raster.descriptions, raster.units = (layer.title(results.say),), (layer.stored_unit,)
+            raster.descriptions, raster.units = (layer.title(results.translate),), (layer.stored_unit,)
             if layer.categories:
                 raster.write_colormap(1, {c.value: (*bytes.fromhex(c.colour[1:]), 255) for c in layer.categories})
         rasterio.shutil.copy(

@@ -160,14 +160,16 @@ class _Project:
         )
 
     def outline(self, table: str, width: float) -> Element:
-        name = self.results.say(f"layer_{table}")
+        name = self.results.translate(f"layer_{table}")
         return self._add(name, f"./zones.gpkg|layername={table}", WGS84, _vector_renderer([], width), "", True)
 
     def layer(self, layer: Layer, *, polygons: bool = False, shown: bool = False) -> Element:
-        results, say = self.results, self.results.say
-        unit, about = layer.shown_unit(say), caption(results, layer.hazard, basis(results, layer))
+        results, translate = self.results, self.results.translate
+        unit, about = layer.shown_unit(translate), caption(results, layer.hazard, basis(results, layer))
         # Shares are stored from 0 to 1, and only their legend is in per cent.
-        name = layer.title(say) + (f" ({unit})" if layer.kind.unit else f" ({say('polygons')})" if polygons else "")
+        name = layer.title(translate) + (
+            f" ({unit})" if layer.kind.unit else f" ({translate('polygons')})" if polygons else ""
+        )
         if polygons:
             style = _vector_renderer(legend_of(results, [layer]).entries, 0.1)
             return self._add(
@@ -183,7 +185,7 @@ class _Project:
             # The status lies under the lead layer, where it shows why a cell has no value.
             nodes = [self.layer(layer, shown=layer.key in (lead.key, lead.status)) for layer in members]
             nodes += [self.layer(layer, polygons=True) for layer in members if layer in zones]
-            groups += _group(self.results.say(f"group_{group}"), nodes)
+            groups += _group(self.results.translate(f"group_{group}"), nodes)
         return groups
 
 
@@ -197,20 +199,22 @@ def _group(name: str, children: list[Element], expanded: bool = True) -> list[El
 
 def write_project(results: Results, zones: list[Layer], path: Path) -> None:
     """Write a project of all rasters and of the GeoPackage beside it, by relative paths."""
-    say, project = results.say, _Project(results)
+    translate, project = results.translate, _Project(results)
     lead = results.lead
     outlines = [
         project.outline("border", 0.4),
         *([project.outline("regions", 0.12)] if results.area.regions.names else []),
     ]
-    tree = _group(say("group_borders"), outlines)
+    tree = _group(translate("group_borders"), outlines)
     for folder in dict.fromkeys(key.rpartition("/")[0] for key in results.layers):
         own = [layer for key, layer in results.layers.items() if key.rpartition("/")[0] == folder]
         groups = project.groups(sorted(own, key=lambda layer: layer is not lead), zones)
-        name = next((case.label(say) for case in results.cases if case.folder == folder), say("group_comparison"))
+        name = next(
+            (case.label(translate) for case in results.cases if case.folder == folder), translate("group_comparison")
+        )
         tree += _group(name, groups, lead in own) if folder else groups
     crs, bounds = _view(results)
-    title = results.title + (f" – {say('demo')}" if results.hazard.demo else "")
+    title = results.title + (f" – {translate('demo')}" if results.hazard.demo else "")
     extent = _node(
         "extent", *(_node(key, str(value)) for key, value in zip(("xmin", "ymin", "xmax", "ymax"), bounds, strict=True))
     )
@@ -218,7 +222,7 @@ def write_project(results: Results, zones: list[Layer], path: Path) -> None:
         "qgis",
         _node("title", title),
         _node("projectCrs", _srs(crs)),
-        _node("layer-tree-group", *(_group(say("demo"), tree) if results.hazard.demo else tree)),
+        _node("layer-tree-group", *(_group(translate("demo"), tree) if results.hazard.demo else tree)),
         _node("mapcanvas", extent, _node("destinationsrs", _srs(crs)), name="theMapCanvas"),
         _node("projectlayers", *project.layers),
         _node(

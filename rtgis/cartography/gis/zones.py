@@ -59,7 +59,7 @@ def _write(path: Path, name: str, columns: dict[str, list[object]], geometries: 
 
 
 def _write_tables(results: Results, path: Path) -> list[Layer]:
-    say, area = results.say, results.area
+    translate, area = results.translate, results.area
     layers = [layer for layer in results.layers.values() if layer.kind.shown.polygons]
     for layer in layers:
         polygons, case = _polygons(results, layer), layer.case
@@ -68,13 +68,19 @@ def _write_tables(results: Results, path: Path) -> list[Layer]:
         shared = {"fragility": case.zone_model.name, "notice": DEMO_NOTICE if results.hazard.demo else ""}
         columns: dict[str, list[object]] = {
             "code": [c.value for c in classes],
-            "label": [c.label(say) for c in classes],
+            "label": [c.label(translate) for c in classes],
             "area_km2": [area_km2(to_wgs84(polygons[c.value], area.grid.crs)) for c in classes],
             **({} if layer.kind.basis == "classes" else {"target": [case.target] * len(classes)}),
             **{key: [value] * len(classes) for key, value in shared.items()},
         }
         _write(path, table_name(layer), columns, [polygons[c.value] for c in classes], area.grid.crs)
-    _write(path, "border", {"name": [results.place or say("whole_area")]}, [in_frame(area.outline, area.frame)], WGS84)
+    _write(
+        path,
+        "border",
+        {"name": [results.place or translate("whole_area")]},
+        [in_frame(area.outline, area.frame)],
+        WGS84,
+    )
     if area.regions.names:
         _write(
             path,

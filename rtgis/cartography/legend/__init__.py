@@ -90,49 +90,49 @@ def _classes(results: Results, layer: Layer, alike: Sequence[Layer]) -> tuple[li
     return breaks, classes.plain_colours(kind.colours, breaks)
 
 
-def _labels(breaks: list[float], say: Language) -> list[str]:
+def _labels(breaks: list[float], translate: Language) -> list[str]:
     if breaks[0] >= 1e-3 and breaks[-1] < 1e9:
         decimals = next((d for d in range(8) if all(math.isclose(round(b, d), b, rel_tol=1e-9) for b in breaks)), 8)
-        words = [say.fixed(value, decimals) for value in breaks]
+        words = [translate.fixed(value, decimals) for value in breaks]
     else:
-        words = [say.number(value, 6) for value in breaks]
+        words = [translate.number(value, 6) for value in breaks]
     return [f"≤ {words[0]}", *(f"{a} – {b}" for a, b in pairwise(words)), f"> {words[-1]}"]
 
 
 def _entries(results: Results, layer: Layer) -> list[Entry]:
-    say, alike = results.say, [one for one in results.layers.values() if one.quantity == layer.quantity]
+    translate, alike = results.translate, [one for one in results.layers.values() if one.quantity == layer.quantity]
     breaks, colours = _classes(results, layer, alike)
     scale, sign = (100, "\u00a0%") if layer.kind.percent else (1, "")
     stats = [results.statistics[one.key] for one in alike]
     ends = (np.fmin.reduce([one.min for one in stats]), np.fmax.reduce([one.max for one in stats]))
-    whole_range = " – ".join(dict.fromkeys(say.number(end * scale) for end in ends))
-    labels = _labels([value * scale for value in breaks], say) if breaks else [whole_range]
+    whole_range = " – ".join(dict.fromkeys(translate.number(end * scale) for end in ends))
+    labels = _labels([value * scale for value in breaks], translate) if breaks else [whole_range]
     return [
         Entry(top, colour, label + sign, "---" if layer.kind.scale == "ratio" and top <= 1 else "")
         for top, colour, label in zip([*breaks, math.inf], colours, labels, strict=True)
     ]
 
 
-def _heading(say: Language, layers: Sequence[Layer]) -> str:
-    layer, unit = layers[0], layers[0].shown_unit(say)
+def _heading(translate: Language, layers: Sequence[Layer]) -> str:
+    layer, unit = layers[0], layers[0].shown_unit(translate)
     if any(one.kind is not layer.kind for one in layers):
-        return f"{layer.hazard.imt or say('ground_motion')} ({unit})"
-    return layer.heading(say)
+        return f"{layer.hazard.imt or translate('ground_motion')} ({unit})"
+    return layer.heading(translate)
 
 
 def legend_of(results: Results, layers: Sequence[Layer]) -> Legend:
     """Return one legend for *layers*, which are of one quantity. All of that quantity get the same classes."""
-    layer, say = layers[0], results.say
+    layer, translate = layers[0], results.translate
     assert all(one.quantity == layer.quantity for one in layers), "These layers share no legend."
-    heading = _heading(say, layers)
+    heading = _heading(translate, layers)
     if layer.categories:
         occurring = {value for one in layers for value in results.statistics[one.key].counts}
         listed = [c for c in layer.categories if c.value in occurring or c.value not in layer.kind.rare_classes]
-        return Legend(heading, [Entry(c.value, c.colour, c.label(say)) for c in listed])
+        return Legend(heading, [Entry(c.value, c.colour, c.label(translate)) for c in listed])
     entries = _entries(results, layer)
     meaning = next((one.kind.zero for one in layers if one.kind.zero and results.statistics[one.key].min == 0), None)
     if meaning is None:
         return Legend(heading, entries)
     colour = next(c.colour for c in KINDS["status"].classes if c.value == INHERENT)
     has_positive = any(results.statistics[one.key].max > 0 for one in layers)
-    return Legend(heading, entries if has_positive else [], Entry(0, colour, f"0: {say(meaning)}", "..."))
+    return Legend(heading, entries if has_positive else [], Entry(0, colour, f"0: {translate(meaning)}", "..."))

@@ -9,14 +9,16 @@ from rtgis.text import Language
 _HATCHES = {UNREACHABLE: "++++", BELOW_FLOOR: "\\\\\\\\", INVALID: "xxxx"}
 
 
-def gap_classes(layer: Layer, say: Language) -> dict[int, Entry]:
+def gap_classes(layer: Layer, translate: Language) -> dict[int, Entry]:
     """Return the class of a cell without a value, by the cell's status. With any other status it has no data."""
     gaps = {
-        c.value: Entry(c.value, c.colour, c.label(say), _HATCHES[c.value])
+        c.value: Entry(c.value, c.colour, c.label(translate), _HATCHES[c.value])
         for c in KINDS["status"].classes
         if c.value in _HATCHES
     }
     # Where the place has a curve, it is a divisor or the reference motion that is missing.
-    missing = Entry(0, "#f1e9f5", say("undefined"), "||||") if layer.kind.rests_on == "quotient" else gaps[BELOW_FLOOR]
+    missing = (
+        Entry(0, "#f1e9f5", translate("undefined"), "||||") if layer.kind.rests_on == "quotient" else gaps[BELOW_FLOOR]
+    )
     gaps |= {SOLVED: missing, INHERENT: missing}
     return gaps | {UNREACHABLE: gaps[BELOW_FLOOR]} if layer.kind.rests_on == "reference" else gaps

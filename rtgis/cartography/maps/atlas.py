@@ -93,14 +93,14 @@ class Atlas:
         if subtitle := " · ".join(filter(None, (results.settings.title or results.place, case))):
             sheet.write(subtitle, 9)
         if results.hazard.demo:
-            sheet.write(results.say("demo"), 8.5, "bold", ALERT)
+            sheet.write(results.translate("demo"), 8.5, "bold", ALERT)
         sheet.y += 2
         return sheet
 
     def _heading_of(self, layer: Layer) -> Sheet:
-        say = self.results.say
-        named = layer.case.label(say) if layer.case and layer.kind.basis != "classes" else ""
-        return self._heading(layer.title(say), named)
+        translate = self.results.translate
+        named = layer.case.label(translate) if layer.case and layer.kind.basis != "classes" else ""
+        return self._heading(layer.title(translate), named)
 
     def _draw(self, main: Axes, layer: Layer, legend: Legend, seen: _Seen, size: tuple[float, float] | None) -> None:
         """Draw the panels. With their *size* in points, they get the names of towns and scale bars."""
@@ -120,13 +120,15 @@ class Atlas:
             listed = legend.entries[::-1] if any(self.results.statistics[one.key].count for one in layers) else []
         entries = {entry.label: entry for entry in [*listed, *seen.entries]}
         rows = [(Patch(linewidth=0.5, **style_of(entry)), label) for label, entry in entries.items()]
-        return rows + ([(Patch(linewidth=0.3, **NO_DATA_STYLE), self.results.say("no_data"))] if seen.gaps else [])
+        return rows + (
+            [(Patch(linewidth=0.3, **NO_DATA_STYLE), self.results.translate("no_data"))] if seen.gaps else []
+        )
 
     def _caption(self, sheet: Sheet, layer: Layer, sentences: list[str] | None) -> Page:
         """End a page with *sentences* and the credits or, without any, with only what the picture itself owes."""
-        say, source = self.results.say, self.results.settings.basemap
-        own = [say("caption_left_out", count=self._left_out)] if self._left_out else []
-        own += [say("caption_basemap", credit=attribution(source))] if source and self.has_basemap else []
+        translate, source = self.results.translate, self.results.settings.basemap
+        own = [translate("caption_left_out", count=self._left_out)] if self._left_out else []
+        own += [translate("caption_basemap", credit=attribution(source))] if source and self.has_basemap else []
         words = " ".join(own) if sentences is None else caption(self.results, layer.hazard, sentences, " ".join(own))
         if words:
             sheet.write(words, 6.5, colour="#444444")
@@ -139,7 +141,7 @@ class Atlas:
             sheet = Sheet() if bare else self._heading_of(layer)
             axes = sheet.axes(MARGIN + _TICKS, sheet.y, width, height)
             self._draw(axes, layer, legend, seen, self._size)
-            furniture.graticule(axes, self.panels[0], self.results.say)
+            furniture.graticule(axes, self.panels[0], self.results.translate)
             furniture.north_arrow(axes, self.panels[0], self._arrow)
             rows = self._legend_rows([layer], legend, seen)
             if self._beside:
@@ -152,18 +154,18 @@ class Atlas:
 
     def constant(self, layer: Layer, value: float) -> Page:
         """Return the page that stands for the map of a layer with the same *value* everywhere."""
-        say = self.results.say
-        amount = f"{say.number(value * (100 if layer.kind.percent else 1))} {layer.shown_unit(say)}".strip()
+        translate = self.results.translate
+        amount = f"{translate.number(value * (100 if layer.kind.percent else 1))} {layer.shown_unit(translate)}".strip()
         with house_style():
             sheet = self._heading_of(layer)
-            sheet.write(say("same_everywhere", value=amount), 9)
+            sheet.write(translate("same_everywhere", value=amount), 9)
             return self._caption(sheet, layer, basis(self.results, layer))
 
     def _names(self, layers: Sequence[Layer]) -> list[str]:
         """Return what sets each of *layers* apart: its scenario, its kind, or both."""
-        say = self.results.say
-        cases = [layer.case.label(say) if layer.case else "" for layer in layers]
-        kinds = [say.pick(layer.kind.short) if layer.kind.short else layer.title(say) for layer in layers]
+        translate = self.results.translate
+        cases = [layer.case.label(translate) if layer.case else "" for layer in layers]
+        kinds = [translate.pick(layer.kind.short) if layer.kind.short else layer.title(translate) for layer in layers]
         differing = [names for names in (kinds, cases) if len(set(names)) > 1] or [kinds]
         return [", ".join(parts) for parts in zip(*differing, strict=True)]
 
@@ -189,12 +191,12 @@ class Atlas:
 
     def side_by_side(self, layers: Sequence[Layer]) -> Page:
         """Return a page of one kind of layer in several cases of one measure."""
-        say, first = self.results.say, layers[0]
+        translate, first = self.results.translate, layers[0]
         cases = [layer.case for layer in layers if layer.case]
         with house_style():
-            sheet = self._heading(first.title(say))
+            sheet = self._heading(first.title(translate))
             self._grid(sheet, layers, None)
-            return self._caption(sheet, first, [comparison_text(say, cases, zones=first.kind.basis == "zones")])
+            return self._caption(sheet, first, [comparison_text(translate, cases, zones=first.kind.basis == "zones")])
 
     def bare_row(self, layers: Sequence[Layer], names: Sequence[str] | None = None) -> Page:
         """Return *layers* of one quantity side by side under their *names*, on one legend, without title or caption."""

@@ -15,7 +15,7 @@ from rtgis.text import Language
 _LOCATIONS = {(0, 0): "lower left", (1, 0): "lower right", (1, 1): "upper right", (0, 1): "upper left"}
 
 
-def graticule(axes: Axes, panel: Panel, say: Language) -> None:
+def graticule(axes: Axes, panel: Panel, translate: Language) -> None:
     """Draw meridians and parallels, and label them where they meet the bottom and the left edge."""
     west, south, east, north = panel.lon_lat_bounds
     left, bottom, right, top = panel.extent
@@ -35,8 +35,8 @@ def graticule(axes: Axes, panel: Panel, say: Language) -> None:
             axes.plot(*line.T, color="#7d8b96", linewidth=0.25, alpha=0.55, zorder=6)
             if len(line) > 1 and len(hits := shapely.get_coordinates(edges[i].intersection(shapely.LineString(line)))):
                 angle = (value + 180) % 360 - 180
-                side = f" {say(sides[int(angle < 0)])}" if 1e-9 < abs(angle) < 180 else ""
-                ticks[hits[0, i]] = f"{say.number(round(abs(angle), 6), 5)}°{side}"
+                side = f" {translate(sides[int(angle < 0)])}" if 1e-9 < abs(angle) < 180 else ""
+                ticks[hits[0, i]] = f"{translate.number(round(abs(angle), 6), 5)}°{side}"
         axis.set_ticks(list(ticks), list(ticks.values()), fontsize=6, color="#555555")
     axes.tick_params(length=2, width=0.4, pad=1.5)
     axes.tick_params(axis="y", labelrotation=90)

@@ -56,7 +56,7 @@ def _cell_classes(panel: Panel, layer: Layer, legend: Legend, values: Array) -> 
     else:
         empty, painted = np.isnan(values), {legend.zero: values == 0} if legend.zero and layer.kind.zero else {}
     status = np.where(empty, panel.read(layer.status), 0)
-    for code, entry in gap_classes(layer, panel.results.say).items():
+    for code, entry in gap_classes(layer, panel.results.translate).items():
         painted[entry] = painted.get(entry, False) | (status == code)
     numbers = list(range(_FIRST_CLASS, _FIRST_CLASS + len(painted)))
     which = np.select([*painted.values(), ~empty], [*numbers, _CONTINUOUS], _NO_DATA).astype(np.uint8)

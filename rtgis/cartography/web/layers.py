@@ -23,14 +23,14 @@ def _entry(entry: Entry, factor: float = 1) -> dict[str, Any]:
 
 
 def _described(results: Results, layer: Layer, credit: str) -> dict[str, Any]:
-    say, kind, legend = results.say, layer.kind, legend_of(results, [layer])
+    translate, kind, legend = results.translate, layer.kind, legend_of(results, [layer])
     described = {
         "key": layer.key,
         "kind": kind.name,
-        "group": say(f"group_{kind.group}"),
-        "title": layer.title(say),
-        "short": say.pick(kind.short) if kind.short else layer.title(say),
-        "unit": layer.shown_unit(say),
+        "group": translate(f"group_{kind.group}"),
+        "title": layer.title(translate),
+        "short": translate.pick(kind.short) if kind.short else layer.title(translate),
+        "unit": layer.shown_unit(translate),
         "percent": kind.percent,
         "categorical": bool(layer.categories),
         "notable": kind.notable_classes,
@@ -38,7 +38,7 @@ def _described(results: Results, layer: Layer, credit: str) -> dict[str, Any]:
         "heading": legend.heading,
         "classes": [_entry(entry, 1 if layer.categories else INCLUSIVE) for entry in legend.entries],
         "zero": legend.zero and _entry(legend.zero),
-        "gaps": {code: _entry(entry) for code, entry in gap_classes(layer, say).items()},
+        "gaps": {code: _entry(entry) for code, entry in gap_classes(layer, translate).items()},
     }
     if kind.shown.web == "map":
         described["caption"] = caption(results, layer.hazard, basis(results, layer), credit)
@@ -46,17 +46,17 @@ def _described(results: Results, layer: Layer, credit: str) -> dict[str, Any]:
 
 
 def _folder(results: Results, folder: str, layers: list[Layer], credit: str) -> dict[str, Any]:
-    say = results.say
+    translate = results.translate
     case = next((case for case in results.cases if case.folder == folder), None)
     measure = layers[0].hazard.imt
     factor = (case and case.settings.code_importance) or 1
-    compared = ", ".join(filter(None, (say("group_comparison"), measure if "/" in folder else "")))
+    compared = ", ".join(filter(None, (translate("group_comparison"), measure if "/" in folder else "")))
     return {
-        "name": case.label(say) if case else compared,
+        "name": case.label(translate) if case else compared,
         "measure": measure,
         "design": case and case.key("ag_risk"),
         "reference": case and case.key("ag_ref"),
-        "factor": say("factor_left_out", factor=factor) if factor != 1 else "",
+        "factor": translate("factor_left_out", factor=factor) if factor != 1 else "",
         "layers": [_described(results, layer, credit) for layer in layers],
     }
 

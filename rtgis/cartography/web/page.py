@@ -83,23 +83,23 @@ def _items(sentences: Sequence[str]) -> str:
 
 def _page(results: Results, data: dict[str, Any], limits: Sequence[str]) -> str:
     """Return the HTML. *limits* say what the page had no room for."""
-    say = results.say
-    warnings = [note.say(say) for note in distinct(results.notes) if note.key != "demo"]
-    words = {key: say.pick(versions) for key, versions in texts().items() if key.startswith("web_")}
+    translate = results.translate
+    warnings = [note.translate(translate) for note in distinct(results.notes) if note.key != "demo"]
+    words = {key: translate.pick(versions) for key, versions in texts().items() if key.startswith("web_")}
     plain = {
         **words,
-        "lang": say.code,
+        "lang": translate.code,
         "title": results.title,
-        "demo": say("demo") if results.hazard.demo else "",
-        "warnings_heading": f"{say('web_warnings')} ({len(warnings)})",
-        "footer": say("web_footer", version=__version__),
+        "demo": translate("demo") if results.hazard.demo else "",
+        "warnings_heading": f"{translate('web_warnings')} ({len(warnings)})",
+        "footer": translate("web_footer", version=__version__),
     }
     return Template(_read(_ASSETS / "page.html")).substitute(
         {key: html.escape(text) for key, text in plain.items()},
         limits=_items(limits),
         warnings=_items(warnings),
         warnings_state="open" if warnings else "hidden",
-        data=as_script(data | {"words": words | {"no_data": say("no_data")}}),
+        data=as_script(data | {"words": words | {"no_data": translate("no_data")}}),
         style=_read(data_path("leaflet/leaflet.css")) + _read(_ASSETS / "page.css"),
         leaflet=f"/*\n{_read(data_path('leaflet/LICENSE'))}*/\n{_read(data_path('leaflet/leaflet.js'))}",
         script="\n".join(_read(_ASSETS / f"{name}.js") for name in _SCRIPTS),
@@ -108,12 +108,12 @@ def _page(results: Results, data: dict[str, Any], limits: Sequence[str]) -> str:
 
 def write_page(results: Results, tables: Sequence[RegionTable], path: Path) -> None:
     """Write map.html. *tables* are the statistics by region, if the study has regions and cases."""
-    say, plane, regions = results.say, Plane(results), results.area.regions
+    translate, plane, regions = results.translate, Plane(results), results.area.regions
     shapes = _shapes(plane)
     has_regions = shapes["regions"] is not None
     places = gazetteer(results, with_regions=has_regions)
-    credits = [say("web_credit_gemeinden", credit=BKG)] if places.has_gemeinden else []
-    credits += [say("web_credit_people", credit=people)] if (people := results.area.population_credit) else []
+    credits = [translate("web_credit_gemeinden", credit=BKG)] if places.has_gemeinden else []
+    credits += [translate("web_credit_people", credit=people)] if (people := results.area.population_credit) else []
     data = {
         "digits": DIGITS,
         "plane": plane.described(),
@@ -122,7 +122,7 @@ def write_page(results: Results, tables: Sequence[RegionTable], path: Path) -> N
         "regions": _region_figures(results, tables) if has_regions else None,
         "folders": list(folders(results, " ".join(credits)).values()),
     }
-    limits = [say("web_no_regions")] if regions.names and not has_regions else []
+    limits = [translate("web_no_regions")] if regions.names and not has_regions else []
     room = min(ONE_CASE * max(len(results.cases), 1), ANY_STUDY) - len(_page(results, data, limits).encode()) - _NOTES
     keys = list(dict.fromkeys(key for layer in shown_layers(results) for key in (layer.key, layer.status)))
     data["towns"] = towns = town_values(results, keys, places.towns, _SHARE_FOR_TOWNS * room)
@@ -130,9 +130,9 @@ def write_page(results: Results, tables: Sequence[RegionTable], path: Path) -> N
     others = places.rows[count:], places.cols[count:]
     data["cells"] = packed = cells(results.store, keys, others, room - size_of(towns))
     if packed["stride"] > 1:
-        limits.append(say("web_thinned", stride=packed["stride"]))
+        limits.append(translate("web_thinned", stride=packed["stride"]))
     if results.cases and count < len(places.towns):
-        limits.append(say("web_some_towns", count=count))
+        limits.append(translate("web_some_towns", count=count))
     elif packed["stride"] > 1 and packed["atPlaces"]:
-        limits.append(say("web_places_exact"))
+        limits.append(translate("web_places_exact"))
     path.write_text(_page(results, data, limits), encoding="utf-8", newline="\n")

@@ -28,7 +28,7 @@ def _edges(results: Results, towns: TownResults) -> dict[str, list[int]]:
     """Return the numbers of the towns on the zone's edge, by the sentence that says so."""
     edges: dict[str, list[int]] = {}
     for number, edge in towns.edges.items():
-        edges.setdefault(edge.note.say(results.say), []).append(number)
+        edges.setdefault(edge.note.translate(results.translate), []).append(number)
     return edges
 
 

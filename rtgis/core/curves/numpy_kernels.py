@@ -1,4 +1,4 @@
-"""The rules of hazard curves as array operations. This is the twin of `compiled`, and has its functions."""
+"""The rules of hazard curves as array operations. This is the twin of `numba_kernels`, and has its functions."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -29,7 +29,7 @@ class Knots:
     """Normalised curves, with one column each.
 
     Knot j is (ln level *u*, ln rate *h*). Segment j ends at knot j, has the slope −*k*, and has the weight *w* = 0
-    where it holds no hazard. The tail follows the *last* knot, and has the curvature *curvature*. *floor* is the ln rate of
+    where it holds no hazard. The tail follows the *last* knot, and has this *curvature*. *floor* is the ln rate of
     the rarest zero level: inf if there is none, and NaN if the curve starts at a probability of 1.
     """
 

@@ -105,19 +105,19 @@ class Case:
         """Where the model comes from."""
         return self.model.source if isinstance(self.model, Fragility) else samplers.SOURCES[self.model.name]
 
-    def model_name(self, say: Language) -> str:
+    def model_name(self, translate: Language) -> str:
         """Return the model's name for a caption."""
         if isinstance(self.model, Ensemble):
-            return say(
+            return translate(
                 "ensemble_name", name=self.model.name, samples=len(self.model.beta), seed=str(self.settings.seed)
             )
         if self.settings.p_design and self.settings.beta:
-            return f"P = {say.number(self.settings.p_design, 6)}; β = {say.number(self.settings.beta, 6)}"
+            return f"P = {translate.number(self.settings.p_design, 6)}; β = {translate.number(self.settings.beta, 6)}"
         return self.model.name
 
-    def label(self, say: Language) -> str:
+    def label(self, translate: Language) -> str:
         """Return the scenario's name for a legend, with a target in it in the local number format."""
-        return self.name.replace(f", {self.target:.3g}", f", {say.number(self.target)}")
+        return self.name.replace(f", {self.target:.3g}", f", {translate.number(self.target)}")
 
 
 def soils_of(cases: Sequence[Case]) -> list[Vs30]:

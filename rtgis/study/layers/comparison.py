@@ -41,7 +41,7 @@ class _Ratio:
     first: Case
 
     def layers(self) -> list[Layer]:
-        one, detail = self.one, Note("over", one=self.one.label, other=self.first.label).say
+        one, detail = self.one, Note("over", one=self.one.label, other=self.first.label).translate
         key = f"{COMPARISON}/ratio_{one.folder}"
         return [_layer(key, "ratio", one, status=one.key("status"), compared=(one, self.first), detail=detail)]
 
@@ -75,8 +75,8 @@ class _Governing:
         return [largest, which, np.take_along_axis(status, governs[None], axis=0)[0]]
 
 
-def _class_name(case: Case, say: Language) -> str:
-    return case.settings.importance_class or say("target_of", target=case.target)
+def _class_name(case: Case, translate: Language) -> str:
+    return case.settings.importance_class or translate("target_of", target=case.target)
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class _Classes:
         shades = np.linspace(_DARKEST, _PALEST, len(self.cases)).astype(int)
         for number, (one, shade) in enumerate(zip(self.cases, shades, strict=True), 1):
             text = "class_only" if one is self.cases[-1] else "class_and_stricter"
-            label = Note(text, name=partial(_class_name, one)).say
+            label = Note(text, name=partial(_class_name, one)).translate
             classes.append(Category(number, label, "#{:02x}{:02x}{:02x}".format(*shade)))
         classes += categories((NONE_NEEDED, "no_class", "#dcefe1"), (CLASS_BELOW_FLOOR, "below_floor", "#bfbbb0"))
         key = f"{self.folder}/strictest_class"

@@ -24,7 +24,7 @@ class Category:
 
 def categories(*rows: tuple[int, str, str]) -> tuple[Category, ...]:
     """Return the classes of rows of a value, the key of its text, and its colour."""
-    return tuple(Category(value, Note(text).say, colour) for value, text, colour in rows)
+    return tuple(Category(value, Note(text).translate, colour) for value, text, colour in rows)
 
 
 @dataclass(frozen=True)

@@ -57,27 +57,27 @@ class Layer:
         special = {"intensity": self.motion.name, "k0": f"1/year*({self.motion.name})^k1", "": "1"}
         return special.get(self.kind.unit, self.kind.unit)
 
-    def title(self, say: Language) -> str:
+    def title(self, translate: Language) -> str:
         """Return the layer's title, with what sets it apart from others of its kind."""
-        title = say.pick(self.kind.title)
-        return f"{title}: {self.detail(say)}" if self.detail else title
+        title = translate.pick(self.kind.title)
+        return f"{title}: {self.detail(translate)}" if self.detail else title
 
-    def heading(self, say: Language) -> str:
+    def heading(self, translate: Language) -> str:
         """Return a short title with the unit, for a legend or a column."""
-        title, unit = say.pick(self.kind.short or self.kind.title), self.shown_unit(say)
+        title, unit = translate.pick(self.kind.short or self.kind.title), self.shown_unit(translate)
         return f"{title} ({unit})" if unit else title
 
-    def shown_unit(self, say: Language) -> str:
+    def shown_unit(self, translate: Language) -> str:
         """Return the unit as legends print it."""
         if self.kind.unit in _UNIT_TEXTS:
-            return say(_UNIT_TEXTS[self.kind.unit], unit=self.motion.label)
+            return translate(_UNIT_TEXTS[self.kind.unit], unit=self.motion.label)
         if self.kind.percent:
             return "%"
         return self.motion.label if self.kind.unit == "intensity" else self.kind.unit
 
-    def class_label(self, value: float, say: Language) -> str:
+    def class_label(self, value: float, translate: Language) -> str:
         """Return the name of the class that *value* stands for."""
-        return next((one.label(say) for one in self.categories if one.value == value), say("no_data"))
+        return next((one.label(translate) for one in self.categories if one.value == value), translate("no_data"))
 
 
 def layer_of(case: Case, kind: LayerKind) -> Layer:

@@ -58,8 +58,8 @@ def tally_of(straight: Answer, curved: Answer) -> Counter[str]:
     return tally
 
 
-def _percent(share: float, say: Language) -> str:
-    return f"{say.fixed(100 * share, 0)}\u00a0%"
+def _percent(share: float, translate: Language) -> str:
+    return f"{translate.fixed(100 * share, 0)}\u00a0%"
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ class ZoneShift:
         other = "straight" if case.settings.tail == "curved" else "curved"
         before, after = (self.curved, self.straight) if other == "straight" else (self.straight, self.curved)
         key = ("tail_zone_shrinks", "tail_zone_shifts", "tail_zone_grows")[np.sign(after - before) + 1]
-        tail = Note(f"with_{other}_tail").say
+        tail = Note(f"with_{other}_tail").translate
         return Note(key, tail=tail, before=before, after=after, places=self.places, moved=self.moved)
 
 
@@ -153,5 +153,5 @@ def notes_at_sites(sample: Sample, case: Case) -> list[Note]:
     if effect.zone:
         other, answer = ("straight", straight) if case.settings.tail == "curved" else ("curved", curved)
         key = "site_tail_needs_design" if answer.in_zone[0] else "site_tail_needs_none"
-        notes.append(Note(key, tail=Note(f"with_{other}_tail").say))
+        notes.append(Note(key, tail=Note(f"with_{other}_tail").translate))
     return notes

@@ -76,9 +76,9 @@ def counted_notes(counts: Mapping[str, int], case: Case) -> list[Note]:
     return [Note(key, count=count, **about) for key, count in counts.items() if count]
 
 
-def labels(cases: list[Case], say: Language) -> str:
+def labels(cases: list[Case], translate: Language) -> str:
     """Return the names of *cases* as a list in words."""
-    return "; ".join(case.label(say) for case in cases)
+    return "; ".join(case.label(translate) for case in cases)
 
 
 def notes_of_cases(cases: list[Case], notes: list[list[Note]]) -> list[Note]:
@@ -88,6 +88,6 @@ def notes_of_cases(cases: list[Case], notes: list[list[Note]]) -> list[Note]:
         for note in distinct(own):
             owners.setdefault(str(note), (note, []))[1].append(case)
     return [
-        note if len(some) == len(cases) else Note("in_scenario", name=partial(labels, some), note=note.say)
+        note if len(some) == len(cases) else Note("in_scenario", name=partial(labels, some), note=note.translate)
         for note, some in owners.values()
     ]

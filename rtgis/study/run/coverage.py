@@ -62,10 +62,10 @@ def _lost_shares(area: Area, inputs: Inputs, store: Store, status_key: str) -> d
     return {cause: float(count / total) for cause, count in counts.items()}
 
 
-def _listed(shares: dict[str, float], inputs: Inputs, say: Language) -> str:
+def _listed(shares: dict[str, float], inputs: Inputs, translate: Language) -> str:
     names = {"hazard": inputs.hazard.name, "vs30": inputs.vs30.name if inputs.vs30 else ""}
     notable = sorted((cause for cause in shares if shares[cause] >= _NOTABLE_CAUSE), key=lambda cause: -shares[cause])
-    return "; ".join(say(cause, share=max(round(100 * shares[cause]), 1), **names) for cause in notable)
+    return "; ".join(translate(cause, share=max(round(100 * shares[cause]), 1), **names) for cause in notable)
 
 
 def check_coverage(area: Area, inputs: Inputs, store: Store, status_key: str) -> list[Note]:

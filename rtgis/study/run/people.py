@@ -61,7 +61,7 @@ def census_of(raster: PopulationRaster, outline: Geometry, is_country: bool) -> 
         )
     notes = [Note("population_density", file=name)] if raster.is_named_density else []
     if gap > _GAP:
-        notes.append(Note("population_gap", file=name, share=lambda say: say.percent(gap)))
+        notes.append(Note("population_gap", file=name, share=lambda translate: translate.percent(gap)))
     total = raster.total() if raster.grid.size <= _SUMMED else None
     if total is None:
         return Census(raster, outline, people), notes

@@ -35,7 +35,7 @@ class Results:
     tails: dict[str, TailEffect] = field(default_factory=dict)
 
     @property
-    def say(self) -> Language:
+    def translate(self) -> Language:
         """The study's language."""
         return Language(self.settings.lang)
 
@@ -47,12 +47,12 @@ class Results:
     @property
     def place(self) -> str:
         """The name of the country or boundary, if there is one."""
-        return self.say.pick(self.area.border.names) if self.area.border else ""
+        return self.translate.pick(self.area.border.names) if self.area.border else ""
 
     @property
     def title(self) -> str:
         """The study's title."""
-        usual = self.say("usual_title" if self.cases else "damage_title")
+        usual = self.translate("usual_title" if self.cases else "damage_title")
         return self.settings.title or usual + (f": {self.place}" if self.place else "")
 
     @property

@@ -24,23 +24,25 @@ def _zone_agreement(cells: Cells) -> Codes:
     return np.select(conditions, [0, UNDER_ALL, UNDER_SOME], UNDER_NONE).astype(np.uint8)
 
 
-def statistic_name(statistic: str, say: Language) -> str:
+def statistic_name(statistic: str, translate: Language) -> str:
     """Return a statistic in words.
 
     >>> statistic_name("p84", Language("de"))
     '84-%-Fraktil'
     """
     fractile = re.fullmatch(r"p(\d+(?:\.\d+)?)", statistic)
-    return say("fractile_of", percent=float(fractile[1])) if fractile else say.word("statistic", statistic)
+    return translate("fractile_of", percent=float(fractile[1])) if fractile else translate.word("statistic", statistic)
 
 
-def statistics_text(case: Case, say: Language) -> str:
+def statistics_text(case: Case, translate: Language) -> str:
     """Return the statistics of a case as "a, b and c"."""
-    return say.join([statistic_name(one.hazard.statistic or "central", say) for one in (case, *case.others)])
+    return translate.join(
+        [statistic_name(one.hazard.statistic or "central", translate) for one in (case, *case.others)]
+    )
 
 
-def _remark(case: Case, say: Language) -> str:
-    return say("caption_statistics", names=statistics_text(case, say))
+def _remark(case: Case, translate: Language) -> str:
+    return translate("caption_statistics", names=statistics_text(case, translate))
 
 
 register(

@@ -39,7 +39,7 @@ register(
         scale="linear",
         colours="davos_r",
         rests_on="reference",
-        remark=lambda case, say: say("caption_period", period=case.settings.importance_period),
+        remark=lambda case, translate: translate("caption_period", period=case.settings.importance_period),
     )
 )
 register(
@@ -55,7 +55,7 @@ register(
         unit="years",
         colours="davos_r",
         rests_on="reference",
-        remark=lambda case, say: f"γ = {say.number(case.settings.importance_factor or 0)}.",
+        remark=lambda case, translate: f"γ = {translate.number(case.settings.importance_factor or 0)}.",
     )
 )
 register(
@@ -69,7 +69,7 @@ register(
         formula=_dispersion_correction,
         needs=lambda case: case.settings.other_beta,
         scale="ratio",
-        remark=lambda case, say: f"β′ = {say.number(case.settings.other_beta or 0)}.",
+        remark=lambda case, translate: f"β′ = {translate.number(case.settings.other_beta or 0)}.",
     )
 )
 register(

@@ -40,7 +40,9 @@ register(
         scale="linear",
         colours="davos_r",
         rests_on="reference",
-        remark=lambda case, say: say("caption_slope", first=case.slope_periods[0], second=case.slope_periods[1]),
+        remark=lambda case, translate: translate(
+            "caption_slope", first=case.slope_periods[0], second=case.slope_periods[1]
+        ),
         group="hazard",
         shown=Shown(regions=5, towns=5, report_map=6, site_table=2, overview="one case"),
     )
@@ -81,7 +83,7 @@ register(
         formula=lambda cells: cells["ag_risk"] / cells["ag_ref"],
         scale="ratio",
         zero="inherent",
-        remark=lambda _, say: say("caption_coefficient"),
+        remark=lambda _, translate: translate("caption_coefficient"),
         shown=Shown(regions=3, towns=3, report_map=3, report_towns=3, site_table=4, overview="one case"),
     )
 )
