@@ -12,6 +12,7 @@ from rtgis.geo.grid import Grid
 
 _AREA_TOLERANCE, _PEOPLE_TOLERANCE = 0.01, 0.001
 _MAX_LATITUDE = 85.0
+_BEND_KM = 0.005  # A projected edge is drawn in straight steps, which lie up to so far from the true one.
 _ADVICE = "Nothing was written. Give a --crs that is made for this area, or none, and check the CRS of each input."
 
 
@@ -31,6 +32,7 @@ def check_areas(grid: Grid, shapes: Array, covered: Floats, names: list[str]) ->
     expected = area_km2(on_grid)
     # The grid's edge is drawn in straight steps, which can move a sliver of a cell.
     slack = _tolerance(grid) * expected + reaches_beyond * 0.01 * np.sqrt(area_km2(shapes)) + 1e-6
+    slack += _BEND_KM * shapely.length(shapes) * METRES_PER_DEGREE / 1000
     is_off = covered > expected + slack
     if grid.is_on_globe:  # The footprint of any other is too wide.
         is_off |= covered < expected - slack

@@ -4,6 +4,7 @@ import re
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from rasterio.transform import from_origin
@@ -123,3 +124,14 @@ def test_a_site_model_that_thins_out_towards_its_edge_is_mapped(table, tmp_path)
     sites = support.write_rows(tmp_path / "sites.csv", [["lon", "lat", "vs30"], *rows])
     (loss,) = losses(rtgis.risk_map(table, vs30=sites))
     assert "sites.csv gives no Vs30 on" in loss
+
+
+@pytest.mark.parametrize("crs", ["EPSG:25832", "EPSG:3035"])
+def test_a_sliver_of_a_neighbour_within_the_boundary_is_no_wrong_total(cli, table, crs):
+    south, north = shapely.box(8, 48, 8.5, 48.2), shapely.box(8, 48.2, 8.5, 48.4).segmentize(0.01)
+    gpd.GeoDataFrame({"name": ["South", "North"]}, geometry=[south, north], crs=4326).to_file("regions.gpkg")
+    gpd.GeoDataFrame(geometry=[shapely.box(8, 48, 8.5, 48.20001)], crs=4326).to_file("boundary.gpkg")
+    place = ["--boundary", "boundary.gpkg", "--regions", "regions.gpkg", "--crs", crs]
+    cli("map", table, *place, "--only", "tables", "--out", "out")
+    rows = pd.read_csv("out/regions.csv", encoding="utf-8-sig", index_col="Region")
+    assert rows["Area (km²)"]["South"] == pytest.approx(37.24 * 22.24, rel=0.002)
