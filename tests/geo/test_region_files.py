@@ -47,8 +47,8 @@ def test_a_region_keeps_its_official_key(cli, table, fields, key):
 
 
 @pytest.mark.parametrize(("name", "key"), [("LAU_NAME", "LAU_CODE"), ("NUTS3_NAME", "NUTS3_CODE"), ("nom_ine", "ine")])
-def test_a_name_from_an_office_is_not_its_key(name, key):
-    regions = read_regions(write({name: NAMES, key: ["11", "12", "13"]}))
+def test_a_name_from_an_office_is_not_its_key(tmp_path, name, key):
+    regions = read_regions(write({name: NAMES, key: ["11", "12", "13"]}, name=str(tmp_path / "regions.geojson")))
     assert (regions.names, regions.codes) == (tuple(NAMES), ("11", "12", "13"))
 
 
@@ -66,15 +66,16 @@ def test_a_name_from_an_office_is_not_its_key(name, key):
         ({"region": ["Alfa", "Alfa", "Bravo"]}, {"zone": ["Z01", "Z02", "Z03"]}),
     ],
 )
-def test_a_key_is_known_by_its_form(fields, keys):
-    regions = read_regions(write(fields | keys))
+def test_a_key_is_known_by_its_form(tmp_path, fields, keys):
+    regions = read_regions(write(fields | keys, name=str(tmp_path / "regions.geojson")))
     assert [list(regions.codes)] == list(keys.values())
     assert set(regions.names) <= set(NAMES)
 
 
 @pytest.mark.parametrize("field", ["num_households", "no_of_buildings", "pop_pro_km2", "NumberOfFlats"])
-def test_a_count_is_no_key(field):
-    assert read_regions(write({"name": NAMES, field: [120, 5000, 310]})).codes == ("1", "2", "3")
+def test_a_count_is_no_key(tmp_path, field):
+    file = write({"name": NAMES, field: [120, 5000, 310]}, name=str(tmp_path / "regions.geojson"))
+    assert read_regions(file).codes == ("1", "2", "3")
 
 
 def test_italys_comuni_keep_their_keys(reference):
