@@ -12,10 +12,9 @@ import rasterio
 
 from rtgis.analyses.regions import RegionTable, headcount, is_by_region, leading, region_tables
 from rtgis.core.curves import Status
+from rtgis.files.checksums import InputFile, input_files
 from rtgis.files.documents import jsonable
 from rtgis.files.staging import MANIFEST, files_in
-from rtgis.hazard.curveset import InputFile
-from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results

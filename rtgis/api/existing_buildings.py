@@ -8,13 +8,13 @@ from rtgis.analyses.inventory_damage import chances_under, ground_under
 from rtgis.analyses.summary import write_summary
 from rtgis.api import keywords
 from rtgis.api.maps import RiskMap, as_hazard, study_of
+from rtgis.files.checksums import input_files
 from rtgis.files.ledger import inputs_so_far, keeping_ledger
 from rtgis.files.staging import staged_folder
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.sets import get_damage_set
 from rtgis.geo.borders import read_regions
 from rtgis.hazard.model import Hazard
-from rtgis.hazard.read import input_files
 from rtgis.report.sheets import Sheet, write_csv, write_xlsx
 from rtgis.structures.inventory import read_inventory
 from rtgis.structures.scenario_damage import (

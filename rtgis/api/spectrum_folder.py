@@ -11,10 +11,10 @@ from rtgis.analyses.summary import write_summary
 from rtgis.cartography.caption import method_text
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.checksums import input_files
 from rtgis.files.guard import check_folder
 from rtgis.files.manifest import SPECTRUM
 from rtgis.files.staging import scratch_beside, staged_folder
-from rtgis.hazard.read import input_files
 from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.cases import folder_name
 from rtgis.study.run.tiles import Progress

@@ -17,7 +17,7 @@ def _sidecars(path: Path) -> list[Path]:
     return [path.parent / name for name in (*names, *(path.name + ending for ending in _APPENDED))]
 
 
-def _virtual_sources(path: Path) -> list[Path]:
+def virtual_sources(path: Path) -> list[Path]:
     """Return the files that *path* names, if it is a virtual raster or a virtual layer."""
     try:
         with path.open("rb") as file:
@@ -45,5 +45,5 @@ def with_companions(paths: Iterable[Path]) -> list[Path]:
         path = pending.pop()
         if os.path.isfile(path) and path.resolve() not in found:  # noqa: PTH113  It takes names that are too long.
             found[path.resolve()] = path
-            pending += _virtual_sources(path) + _sidecars(path)
+            pending += virtual_sources(path) + _sidecars(path)
     return list(found.values())

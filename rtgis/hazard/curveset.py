@@ -8,6 +8,7 @@ from pyproj import CRS
 from rtgis.core.curves import Curves
 from rtgis.core.numerics import Floats
 from rtgis.core.units import Unit
+from rtgis.files.checksums import InputFile
 from rtgis.geo.grid import Grid
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Field
@@ -17,14 +18,6 @@ from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
 
 SHAPE_CREDIT = "shape of the curves"  # In a credit, what follows these words is about the lender of the shape.
-
-
-@dataclass(frozen=True)
-class InputFile:
-    """A file that results rest on."""
-
-    path: str
-    sha256: str
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -1,6 +1,5 @@
 """The hazard datasets that have a name: bundled ones, and ones that are fetched into the user's cache."""
 
-import hashlib
 import os
 import shutil
 from dataclasses import dataclass, field
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from rtgis.errors import InputError, RtgisError, suggest
 from rtgis.files.bundled import data_path
+from rtgis.files.checksums import checksum
 from rtgis.files.reading import require_file
 from rtgis.files.staging import staged_file
 
@@ -68,12 +68,6 @@ def cache_folder() -> Path:
     import pooch
 
     return Path(os.environ.get("RTGIS_CACHE_DIR") or pooch.os_cache("rtgis"))
-
-
-def checksum(path: Path) -> str:
-    """Return the SHA-256 of a file."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def installed_path(dataset: Dataset) -> Path:

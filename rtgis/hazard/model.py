@@ -8,10 +8,11 @@ import numpy as np
 
 from rtgis.core.units import UNITS
 from rtgis.errors import InputError
+from rtgis.files.checksums import InputFile
 from rtgis.geo.grid import Grid
 from rtgis.hazard.assemble import field_of
 from rtgis.hazard.checks import review
-from rtgis.hazard.curveset import CurveSet, InputFile
+from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.datasets import DATASETS
 from rtgis.hazard.ground import Ground, stated_ground
 from rtgis.hazard.labels.meaning import CENTRAL, Meaning

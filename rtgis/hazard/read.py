@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from rtgis.errors import InputError, suggest
+from rtgis.files.checksums import InputFile, input_files
 from rtgis.files.reading import split_part
 from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.hazard.arrays import ArrayHazard, Arrays, is_array, is_array_name, name_arrays
-from rtgis.hazard.curveset import SHAPE_CREDIT, InputFile
-from rtgis.hazard.datasets import DATASETS, checksum, installed_path
+from rtgis.hazard.curveset import SHAPE_CREDIT
+from rtgis.hazard.datasets import DATASETS, installed_path
 from rtgis.hazard.labels.names import telling_folders
 from rtgis.hazard.model import Hazard, shape_error
 from rtgis.hazard.readers import read_source
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
     Given = str | Path | DataArray | Dataset
-
-_SIDECARS = {".shp": (".dbf", ".prj"), ".asc": (".prj",)}
 
 
 def _join_file(settings: HazardSettings) -> str | None:
@@ -86,13 +85,6 @@ def _rereadable(settings: HazardSettings, sources: list[Source], lender: Hazard 
     if not all(split_period(name)[1].casefold() in DATASETS for name in settings.source):
         kept["folders"] = tuple(source.folder for source in sources)
     return with_paths(settings.model_copy(update=kept), lambda file: Path(file).absolute())
-
-
-def input_files(name: str) -> list[InputFile]:
-    """Return the file *name*, and those that belong to it, with their checksums."""
-    path = split_part(name)[0].absolute()
-    paths = [path, *(path.with_suffix(suffix) for suffix in _SIDECARS.get(path.suffix.casefold(), ()))]
-    return [InputFile(str(one), checksum(one)) for one in paths if one.is_file()]
 
 
 def _lender(settings: HazardSettings) -> Hazard | None:

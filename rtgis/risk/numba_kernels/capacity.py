@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from rtgis.risk.numba_kernels.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 
 from rtgis.core.compiler import compiled, inlined
 from rtgis.core.curves import SOLVED
@@ -11,6 +10,7 @@ from rtgis.core.curves.numba_kernels import H, K, U, W, normalise, workspace
 from rtgis.core.numerics import Codes, Floats
 from rtgis.risk import formulas
 from rtgis.risk.formulas import LAST_CAPACITY_STEP, MAX_CAPACITY_STEPS
+from rtgis.risk.numba_kernels.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 
 _capacity_steps = inlined(formulas.capacity_steps)
 

@@ -9,8 +9,6 @@ root, or shows by its end slopes that F dips within it, in which case the dip is
 import math
 
 import numpy as np
-from rtgis.risk.numba_kernels.capacity import never_reaches
-from rtgis.risk.numba_kernels.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 
 from rtgis.core.compiler import compiled, inlined
 from rtgis.core.curves import INHERENT, SOLVED, UNREACHABLE
@@ -19,6 +17,8 @@ from rtgis.core.numerics import Codes, Floats
 from rtgis.fragility.models import MIN_BETA
 from rtgis.risk import formulas
 from rtgis.risk.formulas import LAST_DESIGN_STEP, MAX_SEARCHED_BETA, MAX_SEARCHED_DESIGN
+from rtgis.risk.numba_kernels.capacity import never_reaches
+from rtgis.risk.numba_kernels.integral import BETA, D0, D1, D2, D3, D4, LANES, MU, evaluate, load, new_lanes
 
 _design_slopes = inlined(formulas.design_slopes)
 # Columns of a lane's search. LOW is the largest a known to pass no root; HIGH is a root's upper bound, DIP a dip's.
