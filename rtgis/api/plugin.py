@@ -70,7 +70,7 @@ def description(commands: dict[str, list[Flag]]) -> dict[str, Any]:
         "datasets": {name: dataset.about for name, dataset in DATASETS.items()},
         "layers": {
             name: {
-                "title": translate.pick(kind.title),
+                "title": translate(kind.title),
                 "classes": {one.label(translate): one.value for one in kind.classes},
             }
             for name, kind in KINDS.items()

@@ -15,7 +15,7 @@ _SAY = Language()
 
 
 def _row(layer: Layer, stats: Statistics) -> list[str]:
-    title = _SAY.pick(layer.kind.short or layer.kind.title)
+    title = _SAY(layer.kind.short or layer.kind.title)
     if layer.detail or title == layer.kind.name:
         title = layer.title(_SAY)
     if layer.categories:

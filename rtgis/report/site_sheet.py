@@ -44,9 +44,7 @@ def _ordinates(spectra: Spectra, site: int, translate: Language) -> list[list[st
             "ag_ref": translate("chart_years", period=case.reference_period),
             "ag_risk": translate("chart_risk_targeted"),
         }
-        layers |= {
-            layer.kind.name: translate.pick(layer.kind.short or layer.kind.title) for layer in spectra.further_layers
-        }
+        layers |= {layer.kind.name: translate(layer.kind.short or layer.kind.title) for layer in spectra.further_layers}
         rows = {translate("chart_period"): spectra.periods} | {
             name: spectra.values(key, site) for key, name in layers.items()
         }

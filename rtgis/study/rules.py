@@ -16,7 +16,7 @@ from rtgis.core.units import G, parse_quantity
 from rtgis.files.bundled import data_path
 from rtgis.geo.crs import WGS84, transform
 from rtgis.geo.places import Points
-from rtgis.text import Language, texts
+from rtgis.text import Language
 
 DEFAULT = "default"
 
@@ -29,7 +29,7 @@ class Rule:
     """
 
     threshold: float
-    names: tuple[str, ...]
+    name: str
     source: str = ""
     confirmed: str = ""
     exemption: str = ""
@@ -73,7 +73,7 @@ class Rule:
 
     def text(self, translate: Language) -> str:
         """Return the whole rule, with its name, its source and its remarks."""
-        origin = translate.pick(self.names)
+        origin = translate(self.name)
         if self.source:
             origin += f"; {self.source}, {translate(self.confirmed)}"
         factor = "" if self.importance == 1 else f" × {translate.number(self.importance)}"
@@ -88,7 +88,7 @@ def rules() -> dict[str, Rule]:
     known = {}
     for code, table in tables.items():
         threshold = parse_quantity(table.pop("threshold"), "m/s2")
-        known[code] = Rule(threshold, tuple(table.pop("name")), is_fallback=code == DEFAULT, **table)
+        known[code] = Rule(threshold, is_fallback=code == DEFAULT, **table)
     return known
 
 
@@ -108,7 +108,7 @@ def rule_of(national: Rule, threshold: float | None, importance: float | None, *
         return rule
     if math.isclose(threshold, rule.threshold) and rule.importance == importance and not rule.uses_surface:
         return rule
-    return Rule(threshold, tuple(texts()["own_rule"]), importance=importance, on_soil=on_soil)
+    return Rule(threshold, "own_rule", importance=importance, on_soil=on_soil)
 
 
 def country_of(places: Points) -> str | None:

@@ -70,13 +70,17 @@ class Language:
         """Return this language's entry of a text that is given in all."""
         return words[LANGUAGES.index(self.code)]
 
+    def template(self, key: str) -> str:
+        """Return the text *key* with its blanks unfilled."""
+        return self.pick(texts()[key])
+
     def __call__(self, key: str, /, **values: object) -> str:
         """Return the text *key*. Numbers among *values* get the local format, and functions get this language.
 
         >>> [Language("de")("sites_outside", count=count) for count in (1, 2)]
         ['1 Standort hat keine Gefährdungsdaten.', '2 Standorte haben keine Gefährdungsdaten.']
         """
-        return self.pick(texts()[key]).format(**{name: self._written(value) for name, value in values.items()})
+        return self.template(key).format(**{name: self._written(value) for name, value in values.items()})
 
     def _written(self, value: object) -> Any:
         if isinstance(value, Note):

@@ -149,7 +149,7 @@ def test_many_outlying_parts_leave_the_frame_tight(tmp_path):
 
 
 def test_every_text_is_in_three_languages_with_the_same_blanks():
-    for key, versions in [*texts().items(), *((name, kind.title) for name, kind in KINDS.items())]:
+    for key, versions in texts().items():
         blanks = {frozenset(name for _, name, _, _ in string.Formatter().parse(text) if name) for text in versions}
         assert (len(versions), len(blanks)) == (3, 1), key
 

@@ -165,7 +165,7 @@ class Atlas:
         """Return what sets each of *layers* apart: its scenario, its kind, or both."""
         translate = self.results.translate
         cases = [layer.case.label(translate) if layer.case else "" for layer in layers]
-        kinds = [translate.pick(layer.kind.short) if layer.kind.short else layer.title(translate) for layer in layers]
+        kinds = [translate(layer.kind.short) if layer.kind.short else layer.title(translate) for layer in layers]
         differing = [names for names in (kinds, cases) if len(set(names)) > 1] or [kinds]
         return [", ".join(parts) for parts in zip(*differing, strict=True)]
 

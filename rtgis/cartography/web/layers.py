@@ -29,7 +29,7 @@ def _described(results: Results, layer: Layer, credit: str) -> dict[str, Any]:
         "kind": kind.name,
         "group": translate(f"group_{kind.group}"),
         "title": layer.title(translate),
-        "short": translate.pick(kind.short) if kind.short else layer.title(translate),
+        "short": translate(kind.short) if kind.short else layer.title(translate),
         "unit": layer.shown_unit(translate),
         "percent": kind.percent,
         "categorical": bool(layer.categories),

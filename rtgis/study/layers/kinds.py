@@ -9,7 +9,6 @@ from rtgis.study.cases import Case
 from rtgis.study.layers.cells import Cells
 from rtgis.text import Language, Note
 
-Words = tuple[str, str, str]  # In English, German and Spanish.
 Group = Literal["results", "zones", "hazard", "uncertainty", "checks"]
 
 
@@ -56,10 +55,10 @@ class LayerKind:
     """
 
     name: str
-    title: Words
+    title: str  # The key of its text.
     formula: Callable[[Cells], Array] | None = None
     needs: Callable[[Case], object] = bool
-    short: Words | None = None
+    short: str | None = None  # The key of a shorter title, for legends and columns.
     unit: Literal["", "intensity", "k0", "1/year", "years", "m/s"] = ""  # "intensity" is the case's unit of motion.
     percent: bool = False  # Whether legends and tables show it in per cent.
     scale: Literal["auto", "linear", "ratio"] = "auto"  # auto has 1-2-5 steps for a wide range; ratio diverges at 1.

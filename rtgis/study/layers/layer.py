@@ -59,12 +59,12 @@ class Layer:
 
     def title(self, translate: Language) -> str:
         """Return the layer's title, with what sets it apart from others of its kind."""
-        title = translate.pick(self.kind.title)
+        title = translate(self.kind.title)
         return f"{title}: {self.detail(translate)}" if self.detail else title
 
     def heading(self, translate: Language) -> str:
         """Return a short title with the unit, for a legend or a column."""
-        title, unit = translate.pick(self.kind.short or self.kind.title), self.shown_unit(translate)
+        title, unit = translate(self.kind.short or self.kind.title), self.shown_unit(translate)
         return f"{title} ({unit})" if unit else title
 
     def shown_unit(self, translate: Language) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 import zipfile
 from pathlib import Path
 from typing import get_args
@@ -13,14 +14,19 @@ import pytest
 import rtgis
 from rtgis.api.outputs import OUTPUTS
 from rtgis.study.layers.kinds import KINDS
+from rtgis.study.rules import rules
 from rtgis.study.settings.output import Output
+from rtgis.text import texts
 from tests import support
 
 
 @pytest.fixture
-def margin():
+def margin(monkeypatch):
     """The layer of the recipe in CONTRIBUTING.md."""
-    (recipe,) = re.findall(r"```python\n(.*?)```", (support.ROOT / "CONTRIBUTING.md").read_text("utf-8"), re.DOTALL)
+    section = (support.ROOT / "CONTRIBUTING.md").read_text("utf-8").partition("## Add a layer")[2]
+    recipe, title = re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)[:2]
+    for key, words in tomllib.loads(title).items():
+        monkeypatch.setitem(texts(), key, words)
     exec(recipe, {})
     yield
     del KINDS["design_margin"]
@@ -36,6 +42,11 @@ def test_a_new_layer_reaches_every_output(cli, table, margin):
     assert pd.read_csv("o/regions.csv")["Change of the design motion (g): max"][0] == pytest.approx(wanted.max())
     sites = json.loads(cli("site", table, "--fragility", "silva-2016", "--out-unit", "g", "--json").out)
     assert [site["design_margin"] for site in sites] == pytest.approx(wanted.ravel())
+
+
+def test_every_title_of_a_layer_and_name_of_a_rule_has_its_text():
+    keys = {key for kind in KINDS.values() for key in (kind.title, kind.short) if key}
+    assert keys | {rule.name for rule in rules().values()} <= texts().keys()
 
 
 def test_every_word_of_only_is_an_output():

@@ -7,7 +7,7 @@ NONE_NEEDED, CLASS_BELOW_FLOOR = 254, 255
 register(
     LayerKind(
         "ratio",
-        title=("Ratio of design motions", "Verhältnis der Bemessungswerte", "Cociente de los valores de diseño"),
+        title="title_ratio",
         scale="ratio",
         zero="inherent",
         rests_on="quotient",
@@ -16,11 +16,7 @@ register(
 register(
     LayerKind(
         "ag_governing",
-        title=(
-            "Governing design motion over the limit states",
-            "Maßgebender Bemessungswert über die Grenzzustände",
-            "Valor de diseño determinante entre los estados límite",
-        ),
+        title="title_ag_governing",
         unit="intensity",
         zero="inherent",
         shown=Shown(overview="several cases"),
@@ -29,17 +25,13 @@ register(
 register(
     LayerKind(
         "governing_scenario",
-        title=("Limit state that governs the design", "Maßgebender Grenzzustand", "Estado límite determinante"),
+        title="title_governing_scenario",
     )
 )
 register(
     LayerKind(
         "strictest_class",
-        title=(
-            "Classes of building that require seismic design",
-            "Bauwerksklassen, die eine Erdbebenbemessung erfordern",
-            "Clases de edificio que requieren diseño sísmico",
-        ),
+        title="title_strictest_class",
         rare_classes=(CLASS_BELOW_FLOOR,),
         basis="classes",
         shown=Shown(map="every case", polygons=True),
@@ -48,11 +40,7 @@ register(
 register(
     LayerKind(
         "damage_rate",
-        title=(
-            "Annual rate of reaching a damage grade",
-            "Jährliche Rate, einen Schadensgrad zu erreichen",
-            "Tasa anual de alcanzar un grado de daño",
-        ),
+        title="title_damage_rate",
         unit="1/year",
         colours="acton_r",
         shown=Shown(map="no", web="value"),
@@ -61,11 +49,7 @@ register(
 register(
     LayerKind(
         "damage_probability",
-        title=(
-            "Probability of reaching a damage grade in 50 years",
-            "Wahrscheinlichkeit, in 50 Jahren einen Schadensgrad zu erreichen",
-            "Probabilidad de alcanzar un grado de daño en 50 años",
-        ),
+        title="title_damage_probability",
         percent=True,
         colours="acton_r",
         shown=Shown(overview="one case"),

@@ -48,12 +48,8 @@ def _remark(case: Case, translate: Language) -> str:
 register(
     LayerKind(
         "ag_risk_low",
-        title=(
-            "Smallest design motion among the statistics of the hazard",
-            "Kleinster Bemessungswert unter den Statistiken der Gefährdung",
-            "Menor valor de diseño entre los estadísticos de la peligrosidad",
-        ),
-        short=("Smallest value", "Kleinster Wert", "Valor menor"),
+        title="title_ag_risk_low",
+        short="short_ag_risk_low",
         formula=lambda cells: _by_statistic(cells, "ag_risk").min(axis=0),
         needs=lambda case: case.others,
         unit="intensity",
@@ -66,12 +62,8 @@ register(
 register(
     LayerKind(
         "ag_risk_high",
-        title=(
-            "Largest design motion among the statistics of the hazard",
-            "Größter Bemessungswert unter den Statistiken der Gefährdung",
-            "Mayor valor de diseño entre los estadísticos de la peligrosidad",
-        ),
-        short=("Largest value", "Größter Wert", "Valor mayor"),
+        title="title_ag_risk_high",
+        short="short_ag_risk_high",
         formula=lambda cells: _by_statistic(cells, "ag_risk").max(axis=0),
         needs=lambda case: case.others,
         unit="intensity",
@@ -84,12 +76,8 @@ register(
 register(
     LayerKind(
         "zone_agreement",
-        title=(
-            "Where the statistics of the hazard agree that design is required",
-            "Wo die Statistiken der Gefährdung übereinstimmend eine Bemessung erfordern",
-            "Dónde coinciden los estadísticos de la peligrosidad en exigir diseño",
-        ),
-        short=("Design required under", "Bemessung nötig nach", "Diseño exigido según"),
+        title="title_zone_agreement",
+        short="short_zone_agreement",
         formula=_zone_agreement,
         needs=lambda case: case.others and case.zone_model,
         classes=categories(

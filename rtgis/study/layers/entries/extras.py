@@ -29,11 +29,7 @@ def _reduction_factor(cells: Cells) -> Array:
 register(
     LayerKind(
         "importance_factor",
-        title=(
-            "Importance factor that reaches the chosen return period",
-            "Bedeutungsbeiwert für die gewählte Wiederkehrperiode",
-            "Factor de importancia que alcanza el periodo de retorno elegido",
-        ),
+        title="title_importance_factor",
         formula=_importance_factor,
         needs=lambda case: case.settings.importance_period,
         scale="linear",
@@ -45,11 +41,7 @@ register(
 register(
     LayerKind(
         "implied_return_period",
-        title=(
-            "Return period that the chosen importance factor reaches",
-            "Wiederkehrperiode, die der gewählte Bedeutungsbeiwert erreicht",
-            "Periodo de retorno que alcanza el factor de importancia elegido",
-        ),
+        title="title_implied_return_period",
         formula=_implied_return_period,
         needs=lambda case: case.settings.importance_factor,
         unit="years",
@@ -61,11 +53,7 @@ register(
 register(
     LayerKind(
         "dispersion_correction",
-        title=(
-            "Factor on the median capacity for another dispersion",
-            "Faktor auf den Median der Tragfähigkeit für eine andere Streuung",
-            "Factor sobre la capacidad mediana para otra dispersión",
-        ),
+        title="title_dispersion_correction",
         formula=_dispersion_correction,
         needs=lambda case: case.settings.other_beta,
         scale="ratio",
@@ -75,11 +63,7 @@ register(
 register(
     LayerKind(
         "reduction_factor",
-        title=(
-            "Reduction factor: median capacity over design motion",
-            "Abminderungsfaktor: Median der Tragfähigkeit zu Bemessungswert",
-            "Factor de reducción: capacidad mediana entre valor de diseño",
-        ),
+        title="title_reduction_factor",
         formula=_reduction_factor,
         needs=lambda case: case.settings.reduction_factor,
         colours="davos_r",

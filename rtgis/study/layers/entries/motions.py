@@ -6,12 +6,8 @@ from rtgis.study.layers.kinds import LayerKind, Shown, categories, register
 register(
     LayerKind(
         "ag_ref",
-        title=(
-            "Ground motion at the reference return period",
-            "Bodenbewegung bei der Referenz-Wiederkehrperiode",
-            "Movimiento del suelo en el periodo de retorno de referencia",
-        ),
-        short=("Reference motion", "Referenzwert", "Valor de referencia"),
+        title="title_ag_ref",
+        short="short_ag_ref",
         formula=lambda cells: cells.ag_ref,
         unit="intensity",
         rests_on="reference",
@@ -22,7 +18,7 @@ register(
 register(
     LayerKind(
         "k0",
-        title=("Hazard curve scale k0", "Niveau k0 der Gefährdungskurve", "Escala k0 de la curva de peligrosidad"),
+        title="title_k0",
         formula=lambda cells: cells.power_law[0],
         unit="k0",
         colours="devon_r",
@@ -34,8 +30,8 @@ register(
 register(
     LayerKind(
         "k1",
-        title=("Hazard curve slope k1", "Steigung k1 der Gefährdungskurve", "Pendiente k1 de la curva de peligrosidad"),
-        short=("k1", "k1", "k1"),
+        title="title_k1",
+        short="short_k1",
         formula=lambda cells: cells.power_law[1],
         scale="linear",
         colours="davos_r",
@@ -50,12 +46,8 @@ register(
 register(
     LayerKind(
         "ag_risk",
-        title=(
-            "Risk-targeted design ground motion",
-            "Risikobasierter Bemessungswert der Bodenbewegung",
-            "Movimiento de diseño basado en el riesgo",
-        ),
-        short=("Risk-targeted motion", "Risikobasierter Wert", "Valor basado en el riesgo"),
+        title="title_ag_risk",
+        short="short_ag_risk",
         formula=lambda cells: cells.design.solution.ag_risk,
         unit="intensity",
         zero="inherent",
@@ -74,12 +66,8 @@ register(
 register(
     LayerKind(
         "risk_coefficient",
-        title=(
-            "Risk coefficient: risk-targeted over reference motion",
-            "Risikokoeffizient: risikobasierter Wert zu Referenzwert",
-            "Coeficiente de riesgo: valor basado en el riesgo entre el de referencia",
-        ),
-        short=("Risk coefficient", "Risikokoeffizient", "Coeficiente de riesgo"),
+        title="title_risk_coefficient",
+        short="short_risk_coefficient",
         formula=lambda cells: cells["ag_risk"] / cells["ag_ref"],
         scale="ratio",
         zero="inherent",
@@ -90,11 +78,7 @@ register(
 register(
     LayerKind(
         "failure_rate",
-        title=(
-            "Annual failure rate with design for the reference motion",
-            "Jährliche Versagensrate bei Bemessung für den Referenzwert",
-            "Tasa anual de fallo con el diseño de referencia",
-        ),
+        title="title_failure_rate",
         formula=lambda cells: cells.design.todays_rate(),
         unit="1/year",
         colours="acton_r",
@@ -105,12 +89,8 @@ register(
 register(
     LayerKind(
         "failure_probability",
-        title=(
-            "Failure probability in 50 years with design for the reference motion",
-            "Versagenswahrscheinlichkeit in 50 Jahren bei Bemessung für den Referenzwert",
-            "Probabilidad de fallo en 50 años con el diseño de referencia",
-        ),
-        short=("Failure in 50 years", "Versagen in 50 Jahren", "Fallo en 50 años"),
+        title="title_failure_probability",
+        short="short_failure_probability",
         formula=lambda cells: fifty_year_probability(cells["failure_rate"]),
         percent=True,
         colours="acton_r",
@@ -121,11 +101,7 @@ register(
 register(
     LayerKind(
         "median_capacity",
-        title=(
-            "Median capacity that meets the target",
-            "Median der Tragfähigkeit, der das Ziel erfüllt",
-            "Capacidad mediana que cumple el objetivo",
-        ),
+        title="title_median_capacity",
         formula=lambda cells: cells.design.median_capacity(),
         unit="intensity",
         capacity=True,
@@ -136,12 +112,8 @@ register(
 register(
     LayerKind(
         "tail_share",
-        title=(
-            "Share of the risk from beyond the hazard data",
-            "Anteil des Risikos jenseits der Gefährdungsdaten",
-            "Parte del riesgo más allá de los datos de peligrosidad",
-        ),
-        short=("Extrapolated share", "Extrapolierter Anteil", "Parte extrapolada"),
+        title="title_tail_share",
+        short="short_tail_share",
         formula=lambda cells: cells.design.tail_share(),
         percent=True,
         scale="linear",
@@ -153,7 +125,7 @@ register(
 register(
     LayerKind(
         "status",
-        title=("Status of the solution", "Status der Lösung", "Estado de la solución"),
+        title="title_status",
         formula=lambda cells: cells.status,
         classes=categories(
             (1, "solved", "#6aa181"),

@@ -5,12 +5,8 @@ from rtgis.study.layers.kinds import LayerKind, Shown, register
 register(
     LayerKind(
         "vs30",
-        title=(
-            "Shear-wave velocity of the top 30 m, Vs30",
-            "Scherwellengeschwindigkeit der obersten 30 m, Vs30",
-            "Velocidad de onda de corte en los 30 m superiores, Vs30",
-        ),
-        short=("Vs30", "Vs30", "Vs30"),
+        title="title_vs30",
+        short="short_vs30",
         formula=lambda cells: cells.vs30,
         needs=lambda case: case.vs30,
         unit="m/s",
@@ -24,12 +20,8 @@ register(
 register(
     LayerKind(
         "amplification",
-        title=(
-            "Amplification by the soil at the reference return period",
-            "Verstärkung durch den Boden bei der Referenz-Wiederkehrperiode",
-            "Amplificación del suelo en el periodo de retorno de referencia",
-        ),
-        short=("Amplification", "Verstärkung", "Amplificación"),
+        title="title_amplification",
+        short="short_amplification",
         formula=lambda cells: cells.amplification,
         needs=lambda case: case.soil,
         scale="ratio",

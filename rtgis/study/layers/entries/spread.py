@@ -11,11 +11,7 @@ def _has_ensemble(case: Case) -> bool:
 register(
     LayerKind(
         "ag_risk_mean",
-        title=(
-            "Mean of the samples' design motions",
-            "Mittel der Bemessungswerte der Stichproben",
-            "Media de los valores de diseño de las muestras",
-        ),
+        title="title_ag_risk_mean",
         formula=lambda cells: cells.samples.motions.mean(axis=1),
         needs=_has_ensemble,
         unit="intensity",
@@ -26,11 +22,7 @@ register(
 register(
     LayerKind(
         "ag_risk_cov",
-        title=(
-            "Coefficient of variation of the samples' design motions",
-            "Variationskoeffizient der Bemessungswerte der Stichproben",
-            "Coeficiente de variación de los valores de diseño de las muestras",
-        ),
+        title="title_ag_risk_cov",
         formula=lambda cells: cells.samples.motions.std(axis=1) / cells["ag_risk_mean"],
         needs=_has_ensemble,
         scale="linear",
@@ -42,11 +34,7 @@ register(
 register(
     LayerKind(
         "ag_risk_p16",
-        title=(
-            "16th percentile of the samples' design motions",
-            "16-%-Fraktil der Bemessungswerte der Stichproben",
-            "Percentil 16 de los valores de diseño de las muestras",
-        ),
+        title="title_ag_risk_p16",
         formula=lambda cells: cells.samples.percentiles[0],
         needs=_has_ensemble,
         unit="intensity",
@@ -57,11 +45,7 @@ register(
 register(
     LayerKind(
         "ag_risk_p84",
-        title=(
-            "84th percentile of the samples' design motions",
-            "84-%-Fraktil der Bemessungswerte der Stichproben",
-            "Percentil 84 de los valores de diseño de las muestras",
-        ),
+        title="title_ag_risk_p84",
         formula=lambda cells: cells.samples.percentiles[1],
         needs=_has_ensemble,
         unit="intensity",
@@ -72,11 +56,7 @@ register(
 register(
     LayerKind(
         "ag_risk_min",
-        title=(
-            "Smallest of the samples' design motions",
-            "Kleinster Bemessungswert der Stichproben",
-            "Menor valor de diseño de las muestras",
-        ),
+        title="title_ag_risk_min",
         formula=lambda cells: cells.samples.motions.min(axis=1),
         needs=_has_ensemble,
         unit="intensity",
@@ -86,11 +66,7 @@ register(
 register(
     LayerKind(
         "ag_risk_max",
-        title=(
-            "Largest of the samples' design motions",
-            "Größter Bemessungswert der Stichproben",
-            "Mayor valor de diseño de las muestras",
-        ),
+        title="title_ag_risk_max",
         formula=lambda cells: cells.samples.motions.max(axis=1),
         needs=_has_ensemble,
         unit="intensity",

@@ -28,12 +28,8 @@ def _zone_change(cells: Cells) -> Codes:
 register(
     LayerKind(
         "design_zone",
-        title=(
-            "Where seismic design is required",
-            "Wo eine Erdbebenbemessung erforderlich ist",
-            "Dónde se requiere diseño sísmico",
-        ),
-        short=("Seismic design", "Erdbebenbemessung", "Diseño sísmico"),
+        title="title_design_zone",
+        short="short_design_zone",
         formula=_design_zone,
         needs=lambda case: case.zone_model,
         classes=categories(
@@ -51,12 +47,8 @@ register(
 register(
     LayerKind(
         "zone_change",
-        title=(
-            "Design zones: the risk rule against the present rule",
-            "Bemessungszonen: Risikoregel und geltende Regel",
-            "Zonas de diseño: la regla de riesgo frente a la vigente",
-        ),
-        short=("Design required by", "Bemessung nötig nach", "Diseño exigido por"),
+        title="title_zone_change",
+        short="short_zone_change",
         formula=_zone_change,
         needs=lambda case: case.rule,
         classes=categories(
