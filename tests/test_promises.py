@@ -17,31 +17,11 @@ from rtgis.hazard.settings import HazardSettings
 from rtgis.structures.scenario_damage import InventorySettings
 from rtgis.study.settings import Study
 from scripts.build_command_reference import commands
+from scripts.public_names import CONSTRUCTED, LISTED
 from tests import support
 from tests.support import G
 
 FROZEN = Path(__file__).with_name("frozen")
-# Users make these themselves. The other classes are results, of which only the attributes are public.
-CONSTRUCTED = ("CapacityCurve", "Record", "Spectrum")
-
-
-# These classes also serve the engine. Only the attributes that the manual lists are public.
-LISTED = {
-    "Hazard": (
-        "name",
-        "imt",
-        "statistic",
-        "return_periods",
-        "credit",
-        "demo",
-        "warnings",
-        "measures",
-        "statistics",
-        "select",
-    ),
-    "Fragility": ("at", "name", "source", "limit_state", "imt", "reference_period", "target", "max_design"),
-    "DamageCurves": ("exceedance", "name", "source", "imt", "grades", "medians", "betas", "design"),
-}
 
 
 def parameters(name, function):

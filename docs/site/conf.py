@@ -3,7 +3,7 @@
 import re
 
 import rtgis
-from tests.test_promises import CONSTRUCTED, LISTED
+from scripts.public_names import CONSTRUCTED, LISTED
 
 project, release, copyright = "rtgis", rtgis.__version__, "The rtgis project"
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
