@@ -29,14 +29,14 @@ from rtgis.fragility.models import Fragility
 '''
 # Each dict: the functions that take it, the settings in it, and those that the functions name themselves.
 DICTS = {
-    "RiskMap": ("`risk_map`", [model.Study], ["fragility", "target", "country", "out", "overwrite"]),
-    "RunStudy": ("`run_study`", [model.Study], []),
-    "Risk": ("`site_risk` and `risk_spectrum`", [risk.RiskSettings], []),
-    "Calibration": ("`calibrate`", [risk.ModelSettings, place.PlaceSettings, workers.WorkerSettings], []),
-    "DamageMap": ("`damage_map`", [place.PlaceSettings, output.StyleSettings, workers.WorkerSettings], []),
-    "Style": ("`RiskMap.save`", [output.StyleSettings], []),
-    "Inventory": ("`expected_damage`", [InventorySettings], []),
-    "Typology": ("`fit_typology`", [TypologySettings], []),
+    "RiskMapOptions": ("`risk_map`", [model.Study], ["fragility", "target", "country", "out", "overwrite"]),
+    "RunStudyOptions": ("`run_study`", [model.Study], []),
+    "SiteRiskOptions": ("`site_risk` and `risk_spectrum`", [risk.RiskSettings], []),
+    "CalibrationOptions": ("`calibrate`", [risk.ModelSettings, place.PlaceSettings, workers.WorkerSettings], []),
+    "DamageMapOptions": ("`damage_map`", [place.PlaceSettings, output.StyleSettings, workers.WorkerSettings], []),
+    "SaveOptions": ("`RiskMap.save`", [output.StyleSettings], []),
+    "InventoryOptions": ("`expected_damage`", [InventorySettings], []),
+    "TypologyOptions": ("`fit_typology`", [TypologySettings], []),
 }
 
 

@@ -44,7 +44,7 @@ class Calibration:
 
 
 def calibrate(
-    hazard: Hazard | str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.Calibration]
+    hazard: Hazard | str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.CalibrationOptions]
 ) -> Calibration:
     """Return the risk of buildings that are designed for the reference motion. The keywords are those of `risk_map`."""
     hazard = as_hazard(hazard, settings)
@@ -55,7 +55,7 @@ def calibrate(
 
 
 def convert_probability(
-    hazard: Hazard | str | Path, *, to: float, **settings: Unpack[keywords.Calibration]
+    hazard: Hazard | str | Path, *, to: float, **settings: Unpack[keywords.CalibrationOptions]
 ) -> dict[str, float]:
     """Return the P that a generic model has for design at the return period *to*, with its median capacity held.
 

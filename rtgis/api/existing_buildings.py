@@ -42,7 +42,7 @@ def damage_map(
     building_class: str | None = None,
     fragility_unit: str | None = None,
     progress: Progress | None = None,
-    **settings: Unpack[keywords.DamageMap],
+    **settings: Unpack[keywords.DamageMapOptions],
 ) -> RiskMap:
     """Compute the layers ``rate_<grade>`` and ``probability_<grade>`` (in 50 years) of one class of building.
 
@@ -135,7 +135,7 @@ def expected_damage(
     *,
     fragility: DamageCurves | str | Path,
     hazard: Hazard | str | Path | None = None,
-    **settings: Unpack[keywords.Inventory],
+    **settings: Unpack[keywords.InventoryOptions],
 ) -> ExpectedDamage:
     """Count the expected damage to the buildings in *inventory*: a table, a vector layer or an exposure model.
 

@@ -55,7 +55,9 @@ class TypologyFit:
 
 
 @keeping_ledger()
-def fit_typology(source: str | Path | Sequence[str | Path], **settings: Unpack[keywords.Typology]) -> TypologyFit:
+def fit_typology(
+    source: str | Path | Sequence[str | Path], **settings: Unpack[keywords.TypologyOptions]
+) -> TypologyFit:
     """Fit θ(a) and β(a) to the buildings in a table, or in several derived fragility files.
 
     The keywords are the flags of ``rtgis fragility fit typology``, with underscores.

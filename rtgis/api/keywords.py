@@ -12,7 +12,7 @@ from pyproj import CRS
 from rtgis.fragility.models import Fragility
 
 
-class RiskMap(TypedDict, total=False):
+class RiskMapOptions(TypedDict, total=False):
     """The further keywords of `risk_map`."""
 
     workers: int | None
@@ -100,7 +100,7 @@ class RiskMap(TypedDict, total=False):
     """Scenarios with risk settings of their own."""
 
 
-class RunStudy(TypedDict, total=False):
+class RunStudyOptions(TypedDict, total=False):
     """The further keywords of `run_study`."""
 
     out: str | Path | None
@@ -198,7 +198,7 @@ class RunStudy(TypedDict, total=False):
     """Scenarios with risk settings of their own."""
 
 
-class Risk(TypedDict, total=False):
+class SiteRiskOptions(TypedDict, total=False):
     """The further keywords of `site_risk` and `risk_spectrum`."""
 
     vs30: float | str | Path | None
@@ -253,7 +253,7 @@ class Risk(TypedDict, total=False):
     """Importance factor by which today's code multiplies that PGA; Spain's has none. Default: 1."""
 
 
-class Calibration(TypedDict, total=False):
+class CalibrationOptions(TypedDict, total=False):
     """The further keywords of `calibrate`."""
 
     vs30: float | str | Path | None
@@ -309,7 +309,7 @@ class Calibration(TypedDict, total=False):
     """Run the tiles on this Dask cluster."""
 
 
-class DamageMap(TypedDict, total=False):
+class DamageMapOptions(TypedDict, total=False):
     """The further keywords of `damage_map`."""
 
     country: str | None
@@ -347,7 +347,7 @@ class DamageMap(TypedDict, total=False):
     """Run the tiles on this Dask cluster."""
 
 
-class Style(TypedDict, total=False):
+class SaveOptions(TypedDict, total=False):
     """The further keywords of `RiskMap.save`."""
 
     only: str | Sequence[str] | None
@@ -364,7 +364,7 @@ class Style(TypedDict, total=False):
     """Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable."""
 
 
-class Inventory(TypedDict, total=False):
+class InventoryOptions(TypedDict, total=False):
     """The further keywords of `expected_damage`."""
 
     fragility_unit: str | None
@@ -389,7 +389,7 @@ class Inventory(TypedDict, total=False):
     """Coordinate system of the inventory."""
 
 
-class Typology(TypedDict, total=False):
+class TypologyOptions(TypedDict, total=False):
     """The further keywords of `fit_typology`."""
 
     unit: str | None

@@ -137,7 +137,7 @@ class RiskMap:
         *,
         overwrite: bool = False,
         progress: Progress | None = None,
-        **output: Unpack[keywords.Style],
+        **output: Unpack[keywords.SaveOptions],
     ) -> Path:
         """Write the folder of results, and return it.
 
@@ -176,7 +176,7 @@ def risk_map(
     target: float | str | list[Any] | None = None,
     country: str | None = None,
     progress: Progress | None = None,
-    **settings: Unpack[keywords.RiskMap],
+    **settings: Unpack[keywords.RiskMapOptions],
 ) -> RiskMap:
     """Compute the risk-targeted layers of *hazard*.
 
@@ -189,7 +189,9 @@ def risk_map(
 
 
 @keeping_ledger()
-def run_study(path: str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.RunStudy]) -> RiskMap:
+def run_study(
+    path: str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.RunStudyOptions]
+) -> RiskMap:
     """Compute the study in the TOML file *path*. Keywords overrule its keys. Only `RiskMap.save` writes files."""
     study = read_study(path, **settings)
     return RiskMap(compute_study(open_hazard(study.hazard), study, progress))

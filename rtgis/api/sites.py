@@ -74,7 +74,7 @@ def site_risk(
     sites_crs: str | None = None,
     country: str | None = None,
     out_unit: str | None = None,
-    **settings: Unpack[keywords.Risk],
+    **settings: Unpack[keywords.SiteRiskOptions],
 ) -> SiteRisk:
     """Compute the layers *at* (lon, lat), at the town *place*, at the *sites* of a table, or at all of the hazard's.
 

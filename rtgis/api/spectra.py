@@ -113,7 +113,7 @@ def risk_spectrum(
     code_spectrum: CodeSpectrum | None = None,
     ground: GroundType | None = None,
     out_unit: str | None = None,
-    **settings: Unpack[keywords.Risk],
+    **settings: Unpack[keywords.SiteRiskOptions],
 ) -> RiskSpectra:
     """Compute the spectrum at each period of *hazard*, at the sites that the keywords of `site_risk` choose.
 
