@@ -8,4 +8,12 @@ import lazy_loader
 
 from rtgis.version import __version__ as __version__
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    public = _load(name)
+    from rtgis.api.docstrings import list_settings
+
+    list_settings(public)
+    return public

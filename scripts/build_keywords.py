@@ -1,11 +1,13 @@
 """Write rtgis/api/keywords.py, and the table of keys in docs/study-file.md, from the fields of the settings."""
 
+import inspect
 import subprocess
 import sys
 import textwrap
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
+from rtgis.api.docstrings import for_python
 from rtgis.fragility.typology import TypologySettings
 from rtgis.hazard.settings import HazardSettings
 from rtgis.structures.scenario_damage import InventorySettings
@@ -47,15 +49,45 @@ def type_text(settings, key):
     return f"Literal{list(get_args(kind))}" if get_origin(kind) is Literal else kind.__name__
 
 
+def fields_of(classes, named):
+    """Return the keys of a dict, each with the class of settings that declares it."""
+    return [
+        (next(base for base in settings.__mro__ if key in inspect.get_annotations(base)), key)
+        for settings in classes
+        for key in settings.described()
+        if key not in named
+    ]
+
+
+def shared_groups(dicts):
+    """Return, for each class of settings that several *dicts* draw on, the fields that all of those take."""
+    groups = {}
+    for home in dict.fromkeys(home for fields in dicts for home, _ in fields):
+        users = [fields for fields in dicts if home in dict(fields)]
+        common = [field for field in users[0] if field[0] is home and all(field in fields for fields in users)]
+        if len(users) > 1 and common:
+            groups[f"_{home.__name__.removesuffix('Settings')}Keys"] = common
+    return groups
+
+
+def typed_dict(name, bases, summary, fields):
+    lines = [f'class {name}({", ".join(bases or ["TypedDict"])}, total=False):\n    """{summary}"""\n']
+    for home, key in fields:
+        text = "\n    ".join(textwrap.wrap(for_python(home.described()[key].text), 110, break_on_hyphens=False))
+        lines.append(f'    {key}: {type_text(home, key)} | None\n    """{text}"""')
+    return "\n".join(lines)
+
+
 def module():
+    dicts = {name: fields_of(classes, named) for name, (_, classes, named) in DICTS.items()}
+    groups = shared_groups(dicts.values())
     lines = [HEAD]
-    for name, (users, classes, named) in DICTS.items():
-        lines.append(f'class {name}(TypedDict, total=False):\n    """The further keywords of {users}."""\n')
-        for settings in classes:
-            for key, about in settings.described().items():
-                if key not in named:
-                    text = "\n    ".join(textwrap.wrap(about.text, 110))
-                    lines.append(f'    {key}: {type_text(settings, key)} | None\n    """{text}"""')
+    for name, fields in groups.items():
+        lines.append(typed_dict(name, [], f"Fields of `{fields[0][0].__name__}`.", fields))
+    for name, fields in dicts.items():
+        bases = [group for group, shared in groups.items() if shared[0] in fields]
+        remaining = [field for field in fields if not any(field in groups[base] for base in bases)]
+        lines.append(typed_dict(name, bases, f"The further keywords of {DICTS[name][0]}.", remaining))
     formatter = [sys.executable, "-m", "ruff", "format", "--stdin-filename", str(MODULE)]
     return subprocess.run(formatter, input="\n".join(lines), capture_output=True, encoding="utf-8", check=True).stdout
 

@@ -12,17 +12,22 @@ from pyproj import CRS
 from rtgis.fragility.models import Fragility
 
 
-class RiskMapOptions(TypedDict, total=False):
-    """The further keywords of `risk_map`."""
+class _WorkerKeys(TypedDict, total=False):
+    """Fields of `WorkerSettings`."""
 
     workers: int | None
     """Threads. Default: one per core, up to 8."""
     scheduler: str | None
     """Run the tiles on this Dask cluster."""
+
+
+class _StyleKeys(TypedDict, total=False):
+    """Fields of `StyleSettings`."""
+
     only: str | Sequence[str] | None
     """Write only some of tif,png,qgis,tables,report,web."""
     lang: Literal["en", "de", "es"] | None
-    """en (default), de or es."""
+    """``en`` (default), de or es."""
     title: str | None
     """Title of the maps and the report."""
     basemap: str | Path | None
@@ -30,38 +35,63 @@ class RiskMapOptions(TypedDict, total=False):
     map_format: str | Sequence[str] | None
     """Formats of the maps besides PNG: pdf,svg."""
     breaks: str | Sequence[float] | Sequence[str] | Mapping[str, Any] | None
-    """Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable."""
+    """Class limits of the motions, in `out_unit`, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. May be several."""
+
+
+class _OutputKeys(TypedDict, total=False):
+    """Fields of `OutputSettings`."""
+
     out_unit: str | None
     """Unit of the resulting motions. Default: m/s2."""
+
+
+class _AreaKeys(TypedDict, total=False):
+    """Fields of `AreaSettings`."""
+
     boundary: str | Path | None
     """Clip to the polygons of a vector file (FILE::LAYER chooses a layer)."""
     crs: str | int | CRS | None
     """Coordinate system of the results. Default: the input's."""
     resolution: float | None
     """Cell size, in the units of that system. Default: the input's own grid."""
+
+
+class _PlaceKeys(TypedDict, total=False):
+    """Fields of `PlaceSettings`."""
+
     regions: str | Path | None
-    """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
-    municipios."""
+    """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias,
+    es-municipios."""
     region_name: str | None
-    """The field of --regions that names them. Default: the likeliest."""
+    """The field of `regions` that names them. Default: the likeliest."""
     region_key: str | None
     """The field with their official key. Default: the likeliest."""
     population: str | Path | None
-    """A raster of people per cell, or a column of --regions. de-kreise has its own."""
+    """A raster of people per cell, or a column of `regions`. de-kreise has its own."""
+
+
+class _SoilKeys(TypedDict, total=False):
+    """Fields of `SoilSettings`."""
+
     vs30: float | str | Path | None
-    """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
+    """Vs30 of the ground in m/s: a value, a raster, or a column of `sites`."""
     rock_vs30: float | None
     """Vs30 of the rock that the hazard is for. Default: what its files state, else 800."""
     amplification: str | Path | None
     """A site study's table of amplification (FILE::CODE chooses an ampcode)."""
+
+
+class _ModelKeys(TypedDict, total=False):
+    """Fields of `ModelSettings`."""
+
     p_design: float | None
-    """With --beta, a generic model: its failure probability at the design motion."""
+    """With `beta`, a generic model: its failure probability at the design motion."""
     beta: float | None
-    """With --p-design: the dispersion."""
+    """With `p_design`: the dispersion."""
     reference_period: float | None
     """Return period of today's design motion. Default: the model's."""
     method: Literal["exact", "power-law"] | None
-    """exact (default) or power-law."""
+    """``exact`` (default) or power-law."""
     tail: Literal["straight", "curved"] | None
     """How curves go on beyond their data: straight (default) or curved."""
     slope_periods: str | Sequence[float] | None
@@ -76,6 +106,11 @@ class RiskMapOptions(TypedDict, total=False):
     """Size of the ensemble. Default: 1000."""
     seed: int | None
     """Seed of the ensemble. Default: 0."""
+
+
+class _ExtraKeys(TypedDict, total=False):
+    """Fields of `ExtraSettings`."""
+
     importance_period: float | None
     """Add the importance factor that reaches this return period."""
     importance_factor: float | None
@@ -84,6 +119,11 @@ class RiskMapOptions(TypedDict, total=False):
     """Add the factor that moves the median capacity to this dispersion."""
     reduction_factor: bool | None
     """Add median capacity over design motion."""
+
+
+class _RiskKeys(TypedDict, total=False):
+    """Fields of `RiskSettings`."""
+
     name: str | None
     """The scenario's name, in legends and for its folder."""
     importance_class: str | None
@@ -94,274 +134,87 @@ class RiskMapOptions(TypedDict, total=False):
     """475-year PGA on rock from which design is required today. Default: the country's rule, else 0.04g."""
     code_importance: float | None
     """Importance factor by which today's code multiplies that PGA; Spain's has none. Default: 1."""
+
+
+class _StudyKeys(TypedDict, total=False):
+    """Fields of `Study`."""
+
     classes: Mapping[str, Any] | None
     """Importance classes, each with its target or a table of risk keys."""
     scenario: Sequence[Mapping[str, Any]] | None
     """Scenarios with risk settings of their own."""
 
 
-class RunStudyOptions(TypedDict, total=False):
+class RiskMapOptions(
+    _WorkerKeys,
+    _StyleKeys,
+    _OutputKeys,
+    _AreaKeys,
+    _PlaceKeys,
+    _SoilKeys,
+    _ModelKeys,
+    _ExtraKeys,
+    _RiskKeys,
+    _StudyKeys,
+    total=False,
+):
+    """The further keywords of `risk_map`."""
+
+
+class RunStudyOptions(
+    _WorkerKeys,
+    _StyleKeys,
+    _OutputKeys,
+    _AreaKeys,
+    _PlaceKeys,
+    _SoilKeys,
+    _ModelKeys,
+    _ExtraKeys,
+    _RiskKeys,
+    _StudyKeys,
+    total=False,
+):
     """The further keywords of `run_study`."""
 
     out: str | Path | None
     """Folder for the results."""
     overwrite: bool | None
     """Replace earlier results. Other files are never touched."""
-    workers: int | None
-    """Threads. Default: one per core, up to 8."""
-    scheduler: str | None
-    """Run the tiles on this Dask cluster."""
-    only: str | Sequence[str] | None
-    """Write only some of tif,png,qgis,tables,report,web."""
-    lang: Literal["en", "de", "es"] | None
-    """en (default), de or es."""
-    title: str | None
-    """Title of the maps and the report."""
-    basemap: str | Path | None
-    """A contextily provider, a tile URL or a raster to draw underneath."""
-    map_format: str | Sequence[str] | None
-    """Formats of the maps besides PNG: pdf,svg."""
-    breaks: str | Sequence[float] | Sequence[str] | Mapping[str, Any] | None
-    """Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable."""
-    out_unit: str | None
-    """Unit of the resulting motions. Default: m/s2."""
     country: str | None
     """Clip to this country, such as DE."""
-    boundary: str | Path | None
-    """Clip to the polygons of a vector file (FILE::LAYER chooses a layer)."""
-    crs: str | int | CRS | None
-    """Coordinate system of the results. Default: the input's."""
-    resolution: float | None
-    """Cell size, in the units of that system. Default: the input's own grid."""
-    regions: str | Path | None
-    """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
-    municipios."""
-    region_name: str | None
-    """The field of --regions that names them. Default: the likeliest."""
-    region_key: str | None
-    """The field with their official key. Default: the likeliest."""
-    population: str | Path | None
-    """A raster of people per cell, or a column of --regions. de-kreise has its own."""
-    vs30: float | str | Path | None
-    """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
-    rock_vs30: float | None
-    """Vs30 of the rock that the hazard is for. Default: what its files state, else 800."""
-    amplification: str | Path | None
-    """A site study's table of amplification (FILE::CODE chooses an ampcode)."""
     fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO."""
-    p_design: float | None
-    """With --beta, a generic model: its failure probability at the design motion."""
-    beta: float | None
-    """With --p-design: the dispersion."""
-    reference_period: float | None
-    """Return period of today's design motion. Default: the model's."""
-    method: Literal["exact", "power-law"] | None
-    """exact (default) or power-law."""
-    tail: Literal["straight", "curved"] | None
-    """How curves go on beyond their data: straight (default) or curved."""
-    slope_periods: str | Sequence[float] | None
-    """Return periods of k0, k1 and the power law. Default: 475,2475."""
-    hold_at_reference: bool | None
-    """Hold P and beta at their values for the reference motion. Default: the model's choice."""
-    max_direction_factor: float | None
-    """Scale all motions, as ASCE 7 does for the maximum direction."""
-    ensemble: Literal["martins", "kharazian"] | None
-    """Uncertain fragility: martins or kharazian."""
-    samples: int | None
-    """Size of the ensemble. Default: 1000."""
-    seed: int | None
-    """Seed of the ensemble. Default: 0."""
-    importance_period: float | None
-    """Add the importance factor that reaches this return period."""
-    importance_factor: float | None
-    """Add the return period that this importance factor reaches."""
-    other_beta: float | None
-    """Add the factor that moves the median capacity to this dispersion."""
-    reduction_factor: bool | None
-    """Add median capacity over design motion."""
-    name: str | None
-    """The scenario's name, in legends and for its folder."""
-    importance_class: str | None
-    """The class of building that the scenario's target is for."""
     target: float | str | None
     """Annual failure rate, such as 5e-5 or 1%/50y. Default: the model's."""
-    zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
-    """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
-    code_threshold: float | str | None
-    """475-year PGA on rock from which design is required today. Default: the country's rule, else 0.04g."""
-    code_importance: float | None
-    """Importance factor by which today's code multiplies that PGA; Spain's has none. Default: 1."""
-    classes: Mapping[str, Any] | None
-    """Importance classes, each with its target or a table of risk keys."""
-    scenario: Sequence[Mapping[str, Any]] | None
-    """Scenarios with risk settings of their own."""
 
 
-class SiteRiskOptions(TypedDict, total=False):
+class SiteRiskOptions(_SoilKeys, _ModelKeys, _ExtraKeys, _RiskKeys, total=False):
     """The further keywords of `site_risk` and `risk_spectrum`."""
 
-    vs30: float | str | Path | None
-    """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
-    rock_vs30: float | None
-    """Vs30 of the rock that the hazard is for. Default: what its files state, else 800."""
-    amplification: str | Path | None
-    """A site study's table of amplification (FILE::CODE chooses an ampcode)."""
     fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO."""
-    p_design: float | None
-    """With --beta, a generic model: its failure probability at the design motion."""
-    beta: float | None
-    """With --p-design: the dispersion."""
-    reference_period: float | None
-    """Return period of today's design motion. Default: the model's."""
-    method: Literal["exact", "power-law"] | None
-    """exact (default) or power-law."""
-    tail: Literal["straight", "curved"] | None
-    """How curves go on beyond their data: straight (default) or curved."""
-    slope_periods: str | Sequence[float] | None
-    """Return periods of k0, k1 and the power law. Default: 475,2475."""
-    hold_at_reference: bool | None
-    """Hold P and beta at their values for the reference motion. Default: the model's choice."""
-    max_direction_factor: float | None
-    """Scale all motions, as ASCE 7 does for the maximum direction."""
-    ensemble: Literal["martins", "kharazian"] | None
-    """Uncertain fragility: martins or kharazian."""
-    samples: int | None
-    """Size of the ensemble. Default: 1000."""
-    seed: int | None
-    """Seed of the ensemble. Default: 0."""
-    importance_period: float | None
-    """Add the importance factor that reaches this return period."""
-    importance_factor: float | None
-    """Add the return period that this importance factor reaches."""
-    other_beta: float | None
-    """Add the factor that moves the median capacity to this dispersion."""
-    reduction_factor: bool | None
-    """Add median capacity over design motion."""
-    name: str | None
-    """The scenario's name, in legends and for its folder."""
-    importance_class: str | None
-    """The class of building that the scenario's target is for."""
     target: float | str | None
     """Annual failure rate, such as 5e-5 or 1%/50y. Default: the model's."""
-    zone_fragility: Fragility | str | Path | Mapping[str, Any] | None
-    """Model of a building without seismic design. Default: the main one if it qualifies, else RC-MRF-M-PW."""
-    code_threshold: float | str | None
-    """475-year PGA on rock from which design is required today. Default: the country's rule, else 0.04g."""
-    code_importance: float | None
-    """Importance factor by which today's code multiplies that PGA; Spain's has none. Default: 1."""
 
 
-class CalibrationOptions(TypedDict, total=False):
+class CalibrationOptions(_WorkerKeys, _AreaKeys, _PlaceKeys, _SoilKeys, _ModelKeys, total=False):
     """The further keywords of `calibrate`."""
 
-    vs30: float | str | Path | None
-    """Vs30 of the ground in m/s: a value, a raster, or a column of --sites."""
-    rock_vs30: float | None
-    """Vs30 of the rock that the hazard is for. Default: what its files state, else 800."""
-    amplification: str | Path | None
-    """A site study's table of amplification (FILE::CODE chooses an ampcode)."""
     fragility: Fragility | str | Path | Mapping[str, Any] | None
     """Fragility model; see rtgis fragility list. Default: RC-MRF-M-RTO."""
-    p_design: float | None
-    """With --beta, a generic model: its failure probability at the design motion."""
-    beta: float | None
-    """With --p-design: the dispersion."""
-    reference_period: float | None
-    """Return period of today's design motion. Default: the model's."""
-    method: Literal["exact", "power-law"] | None
-    """exact (default) or power-law."""
-    tail: Literal["straight", "curved"] | None
-    """How curves go on beyond their data: straight (default) or curved."""
-    slope_periods: str | Sequence[float] | None
-    """Return periods of k0, k1 and the power law. Default: 475,2475."""
-    hold_at_reference: bool | None
-    """Hold P and beta at their values for the reference motion. Default: the model's choice."""
-    max_direction_factor: float | None
-    """Scale all motions, as ASCE 7 does for the maximum direction."""
-    ensemble: Literal["martins", "kharazian"] | None
-    """Uncertain fragility: martins or kharazian."""
-    samples: int | None
-    """Size of the ensemble. Default: 1000."""
-    seed: int | None
-    """Seed of the ensemble. Default: 0."""
     country: str | None
     """Clip to this country, such as DE."""
-    boundary: str | Path | None
-    """Clip to the polygons of a vector file (FILE::LAYER chooses a layer)."""
-    crs: str | int | CRS | None
-    """Coordinate system of the results. Default: the input's."""
-    resolution: float | None
-    """Cell size, in the units of that system. Default: the input's own grid."""
-    regions: str | Path | None
-    """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
-    municipios."""
-    region_name: str | None
-    """The field of --regions that names them. Default: the likeliest."""
-    region_key: str | None
-    """The field with their official key. Default: the likeliest."""
-    population: str | Path | None
-    """A raster of people per cell, or a column of --regions. de-kreise has its own."""
-    workers: int | None
-    """Threads. Default: one per core, up to 8."""
-    scheduler: str | None
-    """Run the tiles on this Dask cluster."""
 
 
-class DamageMapOptions(TypedDict, total=False):
+class DamageMapOptions(_WorkerKeys, _StyleKeys, _AreaKeys, _PlaceKeys, total=False):
     """The further keywords of `damage_map`."""
 
     country: str | None
     """Clip to this country, such as DE."""
-    boundary: str | Path | None
-    """Clip to the polygons of a vector file (FILE::LAYER chooses a layer)."""
-    crs: str | int | CRS | None
-    """Coordinate system of the results. Default: the input's."""
-    resolution: float | None
-    """Cell size, in the units of that system. Default: the input's own grid."""
-    regions: str | Path | None
-    """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias, es-
-    municipios."""
-    region_name: str | None
-    """The field of --regions that names them. Default: the likeliest."""
-    region_key: str | None
-    """The field with their official key. Default: the likeliest."""
-    population: str | Path | None
-    """A raster of people per cell, or a column of --regions. de-kreise has its own."""
-    only: str | Sequence[str] | None
-    """Write only some of tif,png,qgis,tables,report,web."""
-    lang: Literal["en", "de", "es"] | None
-    """en (default), de or es."""
-    title: str | None
-    """Title of the maps and the report."""
-    basemap: str | Path | None
-    """A contextily provider, a tile URL or a raster to draw underneath."""
-    map_format: str | Sequence[str] | None
-    """Formats of the maps besides PNG: pdf,svg."""
-    breaks: str | Sequence[float] | Sequence[str] | Mapping[str, Any] | None
-    """Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable."""
-    workers: int | None
-    """Threads. Default: one per core, up to 8."""
-    scheduler: str | None
-    """Run the tiles on this Dask cluster."""
 
 
-class SaveOptions(TypedDict, total=False):
+class SaveOptions(_StyleKeys, total=False):
     """The further keywords of `RiskMap.save`."""
-
-    only: str | Sequence[str] | None
-    """Write only some of tif,png,qgis,tables,report,web."""
-    lang: Literal["en", "de", "es"] | None
-    """en (default), de or es."""
-    title: str | None
-    """Title of the maps and the report."""
-    basemap: str | Path | None
-    """A contextily provider, a tile URL or a raster to draw underneath."""
-    map_format: str | Sequence[str] | None
-    """Formats of the maps besides PNG: pdf,svg."""
-    breaks: str | Sequence[float] | Sequence[str] | Mapping[str, Any] | None
-    """Class limits of the motions, in --out-unit, such as 0.4,0.8,1.6; or of a layer, as k1=2,3. Repeatable."""
 
 
 class InventoryOptions(TypedDict, total=False):
@@ -376,9 +229,9 @@ class InventoryOptions(TypedDict, total=False):
     spectrum: str | None
     """The demand as ec8:TYPE:GROUND:AG, such as ec8:1:B:0.2g, or as atc40:CA:CV."""
     capacity: str | Path | None
-    """With --spectrum and curves in SD: a table of class, Sd and Sa."""
+    """With `spectrum` and curves in SD: a table of class, Sd and Sa."""
     procedure: Literal["n2", "atc40"] | None
-    """n2 (default) or atc40."""
+    """``n2`` (default) or atc40."""
     behaviour: Literal["A", "B", "C"] | None
     """ATC-40's structural behaviour type. Default: B."""
     span: float | None
@@ -397,9 +250,9 @@ class TypologyOptions(TypedDict, total=False):
     imt: str | None
     """Intensity measure of the capacities, if the header lacks it."""
     where: str | Sequence[str] | None
-    """Keep some rows: Author~Martins, Typology=MRF|W, Floors<=5. Repeatable."""
+    """Keep some rows: Author~Martins, Typology=MRF|W, Floors<=5. May be several."""
     column: Mapping[str, str] | Sequence[str] | None
-    """The column of design, median, beta, period or ground. Repeatable."""
+    """The column of design, median, beta, period or ground. May be several."""
     spectrum_type: int | None
     """Convert Sa(T1) to PGA by this type of Eurocode 8 spectrum."""
     ground: str | None
@@ -417,9 +270,9 @@ class TypologyOptions(TypedDict, total=False):
     beta: float | None
     """Use this dispersion instead of fitting one."""
     name: str | None
-    """Name of the model. Default: the name of --out."""
+    """Name of the model. Default: the name of `out`."""
     limit_state: str | None
-    """What failure means. Default: --grade, else collapse."""
+    """What failure means. Default: `grade`, else collapse."""
     target: float | str | None
     """The model's default target. Default: 5e-5 for collapse."""
     bootstrap: int | None
