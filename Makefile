@@ -24,6 +24,7 @@ lint: .venv/develops
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+	$(BIN)/python scripts/check_docstrings.py
 
 docs: .venv/develops
 	$(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet --conf-dir docs/site --doctree-dir out/doctrees . out/site
