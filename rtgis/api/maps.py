@@ -13,6 +13,7 @@ from pyproj import CRS
 from rtgis.analyses.summary import summarise
 from rtgis.api import keywords
 from rtgis.api.folder import check_study_folder, save_results
+from rtgis.api.reruns import check_inputs
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
 from rtgis.files.ledger import inputs_so_far, keeping_ledger, note_input
@@ -28,6 +29,7 @@ from rtgis.study.run.tiles import Progress
 from rtgis.study.settings.model import Study
 from rtgis.study.settings.output import StyleSettings
 from rtgis.study.settings.study_file import read_study
+from rtgis.text import Note, distinct
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -190,11 +192,25 @@ def risk_map(
 
 @keeping_ledger()
 def run_study(
-    path: str | Path, *, progress: Progress | None = None, **settings: Unpack[keywords.RunStudyOptions]
+    path: str | Path,
+    *,
+    strict: bool = False,
+    progress: Progress | None = None,
+    **settings: Unpack[keywords.RunStudyOptions],
 ) -> RiskMap:
-    """Compute the study in the TOML file *path*. Keywords overrule its keys. Only `RiskMap.save` writes files."""
+    """Compute the study in the TOML file *path*. Keywords overrule its keys. Only `RiskMap.save` writes files.
+
+    An input that has changed since a result's study file was written is warned of or, if *strict*, refused.
+    """
     study = read_study(path, **settings)
-    return RiskMap(compute_study(open_hazard(study.hazard), study, progress))
+    hazard = open_hazard(study.hazard)
+    changes = check_inputs(Path(path), study, strict, hazard)
+    return RiskMap(_with_first(changes, compute_study(hazard, study, progress)))
+
+
+def _with_first(notes: list[Note], results: Results) -> Results:
+    results.notes[:] = distinct([*notes, *results.notes])
+    return results
 
 
 def write_study(
@@ -202,6 +218,7 @@ def write_study(
     out: Path,
     progress: Progress | None = None,
     compute: Callable[[Hazard, Study, Progress | None, Path], Results] = compute_study,
+    changes_in: Callable[[Hazard], list[Note]] = lambda _: [],
 ) -> Results:
     """Compute *study* and write its folder. The working rasters lie on the same disk as the results."""
     check = partial(check_study_folder, study, out, study.overwrite, MAP if compute is compute_study else DAMAGE_MAP)
@@ -209,5 +226,7 @@ def write_study(
         check()  # No input can be lost then, so the answer need not wait for the hazard to be read.
     hazard = open_hazard(study.hazard)
     check()
+    changes = changes_in(hazard)
     with scratch_beside(out) as scratch:
-        return save_results(compute(hazard, study, progress, scratch), out, study.overwrite, progress)
+        results = _with_first(changes, compute(hazard, study, progress, scratch))
+        return save_results(results, out, study.overwrite, progress)

@@ -1,5 +1,6 @@
 """rtgis map, and rtgis run."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -30,11 +31,11 @@ def print_results(results: "Results", out: Path) -> None:
     warn(results.notes)
 
 
-def _write(study: "Study", out: Path) -> None:
+def _write(study: "Study", out: Path, **checks: Any) -> None:
     from rtgis.api.maps import write_study
 
     with progress_bar() as progress:
-        results = write_study(study, out, progress)
+        results = write_study(study, out, progress, **checks)
     print_results(results, out)
 
 
@@ -60,6 +61,7 @@ def map_(hazard: flags.Hazard, out: Out, **options: Any) -> None:
 
 @flags.command(
     flags.own("Output", out=(str, "DIR", "Folder for the results. Default: the file's key out, else STUDY-results.")),
+    flags.own("Checks", strict=(bool, "", "Refuse inputs that have changed since the result was written.")),
     flags.OUTPUT,
     flags.FOLDER.some("overwrite"),
     flags.WORKERS,
@@ -70,7 +72,10 @@ def run(
     **options: Any,
 ) -> None:
     """Do the same from a study file, which may hold several scenarios."""
+    from rtgis.api.reruns import check_inputs
     from rtgis.study.settings.study_file import read_study
 
+    strict = bool(options.pop("strict", False))
     settings = read_study(study, **options)
-    _write(settings, Path(settings.out or f"{study.stem}-results"))
+    out = Path(settings.out or f"{study.stem}-results")
+    _write(settings, out, changes_in=partial(check_inputs, study, settings, strict))

@@ -22,7 +22,7 @@ from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.secrets import without_keys
 from rtgis.study.settings.soil import SoilSettings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Version 2 added the hazard's layout. A file of version 1 is read as it is.
 
 
 def _model_file(name: Any, document: Document) -> Any:
@@ -62,6 +62,13 @@ def _file_keys(study: Study, locate: Any) -> dict[str, str]:
     if study.basemap and "://" not in study.basemap and Path(locate(study.basemap)).is_file():
         names["basemap"] = study.basemap
     return {key: str(locate(name)) for key, name in names.items() if name}
+
+
+def other_inputs(study: Study) -> list[str]:
+    """Return the files beside the hazard's that the numbers of *study* rest on."""
+    places = [name for key, name in _file_keys(study, str).items() if key not in ("out", "basemap")]
+    soils = [name for scenario in study.scenario_settings() for name in scenario.soil_files.values()]
+    return list(dict.fromkeys([*places, *soils]))
 
 
 def _input(document: Document, name: str) -> str:
