@@ -8,9 +8,9 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import Fit, read_header, role
 from rtgis.files.tables import Table, read_table
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import Fit, read_header, role
 
 _COLLAPSE = re.compile(r"\+?(inf|infinity|∞|1\.#inf\d*)|collapsed?|kollaps|einsturz|colapso|collasso", re.IGNORECASE)
 

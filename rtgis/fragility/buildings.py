@@ -11,12 +11,12 @@ from rtgis.core.numerics import Bools, Floats
 from rtgis.core.spectra import Spectrum
 from rtgis.core.units import NUMBER, parse_imt, si_unit_of, split_imt
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import Role, role, words_of
 from rtgis.files.tables import fold, read_table
 from rtgis.files.validation import MAX_BETA
 from rtgis.fragility.catalogue import is_file_name
-from rtgis.fragility.columns import Columns
 from rtgis.fragility.conditions import rows_meeting
-from rtgis.fragility.headers import Role, role, words_of
 from rtgis.fragility.sets import read_grades_file
 from rtgis.fragility.typology import Buildings, TypologySettings
 from rtgis.text import counted

@@ -9,10 +9,10 @@ import numpy as np
 from rtgis.core.numerics import Floats
 from rtgis.core.units import find_unit, parse_imt, si_unit_of
 from rtgis.errors import InputError, shortlist
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import Role, role, words_of
 from rtgis.files.tables import Table, fold
-from rtgis.fragility.columns import Columns
 from rtgis.fragility.grade_curves import DamageCurves
-from rtgis.fragility.headers import Role, role, words_of
 from rtgis.text import Note
 
 _MEDIAN, _BETA = "median|theta|θ", "beta|β|dispersion"

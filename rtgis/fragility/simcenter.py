@@ -8,8 +8,8 @@ import numpy as np
 
 from rtgis.core.units import parse_imt, to_float
 from rtgis.errors import InputError
+from rtgis.files.headers.columns import Columns
 from rtgis.files.tables import Table, fold
-from rtgis.fragility.columns import Columns
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.text import Note
 

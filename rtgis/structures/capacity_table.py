@@ -6,8 +6,8 @@ import numpy as np
 
 from rtgis.core.numerics import Bools
 from rtgis.errors import InputError
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import role
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import role
 from rtgis.structures.capacity import CapacityCurve
 from rtgis.structures.exports import quantity
 from rtgis.structures.pushover import Pushover, tidied

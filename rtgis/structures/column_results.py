@@ -8,9 +8,9 @@ import numpy as np
 
 from rtgis.core.numerics import Bools
 from rtgis.errors import InputError
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import role
 from rtgis.files.tables import Table, fold, read_table
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import role
 from rtgis.structures.grades import CRITERIA, ColumnResults, Material
 
 _TRUE = ("1", "10", "true", "yes", "ja", "si", "x", "wahr", "verdadero")

@@ -10,9 +10,9 @@ from rtgis.core.numerics import Floats
 from rtgis.core.spectra import Spectrum
 from rtgis.core.units import NUMBER, find_unit, parse_imt, parse_quantity, si_unit_of, split_imt, to_float
 from rtgis.errors import InputError, shortlist
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import role, words_of
 from rtgis.files.tables import fold, read_table, split_unit
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import role, words_of
 from rtgis.fragility.sets import DamageSet
 from rtgis.structures.capacity import CapacityCurve
 from rtgis.structures.capacity_table import capacity_in

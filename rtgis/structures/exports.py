@@ -10,11 +10,11 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import Role, role
 from rtgis.files.reading import decode, require_file, split_part
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.files.tables.cells import is_number
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import Role, role
 from rtgis.text import Note
 
 _FIX = 'Name it under [structure] by its header or its position, as in column = {{ {key} = "2" }}.'

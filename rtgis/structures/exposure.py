@@ -6,11 +6,11 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from rtgis.errors import InputError, shortlist
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import Fit, read_header, role
 from rtgis.files.tables import Table, read_table
 from rtgis.files.tables.table import SEPARATOR
 from rtgis.files.xml import read_xml
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import Fit, read_header, role
 from rtgis.text import Note
 
 SUFFIXES = (".xml", ".nrml")

@@ -9,10 +9,10 @@ from pyproj import CRS
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import Fit, role
 from rtgis.files.reading import split_part
 from rtgis.files.tables import Table, fold, read_table
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import Fit, role
 from rtgis.fragility.sets import DamageSet
 from rtgis.geo.borders import Regions
 from rtgis.geo.crs import WGS84, parse_crs, transform

@@ -8,9 +8,9 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import role
 from rtgis.files.tables import Table
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import role
 from rtgis.structures.capacity import ULTIMATE_DROP
 from rtgis.structures.exports import quantity, read_export
 from rtgis.structures.steps import sound_steps

@@ -7,9 +7,9 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import role
 from rtgis.files.tables import Table, read_table
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import role
 from rtgis.structures.exports import quantity
 from rtgis.structures.pushover import Pushover, tidied
 

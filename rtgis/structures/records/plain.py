@@ -10,10 +10,10 @@ import numpy as np
 from rtgis.core.numerics import Floats
 from rtgis.core.units import parse_unit
 from rtgis.errors import InputError, shortlist
+from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.roles import Fit, role
 from rtgis.files.tables import Table, read_table
 from rtgis.files.tables.cells import is_key_line
-from rtgis.fragility.columns import Columns
-from rtgis.fragility.headers import Fit, role
 from rtgis.structures.records.preamble import Preamble, read_preamble
 from rtgis.structures.records.samples import Component, check_count, split_numbers
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rtgis.core.units import find_unit, to_float
 from rtgis.errors import InputError
-from rtgis.fragility.headers import role
+from rtgis.files.headers.roles import role
 from rtgis.structures.records.samples import vertical_at_end
 
 _SECONDS = {**role("time").units, "second": 1.0, "millisecond": 0.001, "milliseconds": 0.001}

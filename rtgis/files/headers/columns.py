@@ -6,8 +6,8 @@ from pathlib import Path
 from rtgis.core.numerics import Floats
 from rtgis.core.units import parse_unit
 from rtgis.errors import InputError, shortlist
+from rtgis.files.headers.roles import Fit, Header, Role, read_header
 from rtgis.files.tables import Table
-from rtgis.fragility.headers import Fit, Header, Role, read_header
 from rtgis.text import Note, distinct
 
 

@@ -1,6 +1,6 @@
 """What the header of a column says, for the tables of buildings, records, inventories and fragility curves.
 
-Each word of a header is the name of a role, its unit, a filler, or unknown. ``columns.toml`` has the words.
+Each word of a header is the name of a role, its unit, a filler, or unknown. ``roles.toml`` has the words.
 """
 
 import re
@@ -27,7 +27,7 @@ _SCALE = re.compile(
 
 @dataclass(frozen=True)
 class Role:
-    """What a column can hold, and what it is then called. The head of ``columns.toml`` explains the fields."""
+    """What a column can hold, and what it is then called. The head of ``roles.toml`` explains the fields."""
 
     title: str
     names: tuple[str, ...] = ()
@@ -49,8 +49,8 @@ class Role:
 
 @cache
 def role(key: str) -> Role:
-    """Return a role of ``columns.toml``."""
-    entry = tomllib.loads(Path(__file__).with_name("columns.toml").read_text(encoding="utf-8"))[key]
+    """Return a role of ``roles.toml``."""
+    entry = tomllib.loads(Path(__file__).with_name("roles.toml").read_text(encoding="utf-8"))[key]
     names, weak, fillers = (tuple(entry.get(kind, "").split()) for kind in ("names", "weak", "fillers"))
     return Role(key.replace("_", " "), names, weak, fillers, entry.get("si"), entry.get("units", {}))
 
