@@ -8,8 +8,8 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.files.headers.columns import Columns
-from rtgis.files.headers.roles import Fit, read_header, role
+from rtgis.files.headers.columns import ColumnFinder
+from rtgis.files.headers.roles import HeaderFit, read_header, role
 from rtgis.files.tables import Table, read_table
 
 _COLLAPSE = re.compile(r"\+?(inf|infinity|∞|1\.#inf\d*)|collapsed?|kollaps|einsturz|colapso|collasso", re.IGNORECASE)
@@ -44,7 +44,7 @@ def read_cloud(path: str | Path, im: str, edp: str) -> Analyses:
     intensity, response = table.index(im), table.index(edp)
     warnings = list(map(str, table.notes))
     for column, header in enumerate(table.headers):
-        if column != response and read_header(header, role("collapse")).fit != Fit.NONE:
+        if column != response and read_header(header, role("collapse")).fit != HeaderFit.NONE:
             warnings.append(f"The column '{header}' is not used. To count a run as a collapse, write inf as its {edp}.")
     values = [table.numbers(intensity, complete=True), _responses(table, response)]
     return Analyses(values, table.headers[intensity], warnings)
@@ -52,11 +52,11 @@ def read_cloud(path: str | Path, im: str, edp: str) -> Analyses:
 
 def read_stripes(path: str | Path) -> Analyses:
     """Read each stripe's intensity, number of analyses and number of failures."""
-    columns = Columns(table := read_table(path))
+    columns = ColumnFinder(table := read_table(path))
     counts = [columns.require(role(key)) for key in ("n", "failures")]
     # What the header of the intensities says is read as a label of hazard.
     fits = {column: columns.header(column, role("im")).fit for column in columns.unused()}
-    named = [column for column, fit in fits.items() if fit == min(fits.values()) != Fit.NONE]
+    named = [column for column, fit in fits.items() if fit == min(fits.values()) != HeaderFit.NONE]
     if len(named) != 1:
         raise InputError(f"{table.name} needs one column of intensities. Call it 'im', or like 'PGA [g]'.")
     values = [table.numbers(column, complete=True) for column in (columns.accept(named[0]), *counts)]

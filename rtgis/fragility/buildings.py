@@ -11,7 +11,7 @@ from rtgis.core.numerics import Bools, Floats
 from rtgis.core.spectra import Spectrum
 from rtgis.core.units import NUMBER, parse_imt, si_unit_of, split_imt
 from rtgis.errors import InputError, shortlist, suggest
-from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import Role, role, words_of
 from rtgis.files.tables import fold, read_table
 from rtgis.files.validation import MAX_BETA
@@ -29,7 +29,7 @@ _SPECTRAL = re.compile(
 )
 
 
-def _find_columns(columns: Columns, settings: TypologySettings) -> dict[str, int]:
+def _find_columns(columns: ColumnFinder, settings: TypologySettings) -> dict[str, int]:
     """Return the column of each role that the fit has a use for."""
     for key in settings.column.keys() - _ROLES:
         raise InputError(f"--column {key}=… is no role. {suggest(key, _ROLES)}")
@@ -50,7 +50,7 @@ def _role(key: str, settings: TypologySettings) -> Role:
     return replace(role(key), si=si_unit_of(settings.imt) or "m/s2", fillers=role(key).fillers + measure)
 
 
-def _spectral_shapes(reader: Columns, columns: dict[str, int], rows: Bools, settings: TypologySettings) -> Floats:
+def _spectral_shapes(reader: ColumnFinder, columns: dict[str, int], rows: Bools, settings: TypologySettings) -> Floats:
     """Return Sa(T1)/PGA of each row by the Eurocode 8 spectrum. The soil factor is in both, and so drops out."""
     table = reader.table
     if not settings.ground and "ground" not in columns:
@@ -112,7 +112,7 @@ def _design_in_pga(imt: str) -> list[str]:
 
 
 def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
-    reader = Columns(table := read_table(path), settings.column, "Pass --column {key}=NAME.")
+    reader = ColumnFinder(table := read_table(path), settings.column, "Pass --column {key}=NAME.")
     columns = _find_columns(reader, settings)
     imt = _measure(table.name, table.headers[columns["median"]], settings)
     design, median = (

@@ -9,7 +9,7 @@ import numpy as np
 from rtgis.core.numerics import Floats
 from rtgis.core.units import find_unit, parse_imt, si_unit_of
 from rtgis.errors import InputError, shortlist
-from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import Role, role, words_of
 from rtgis.files.tables import Table, fold
 from rtgis.fragility.grade_curves import DamageCurves
@@ -36,7 +36,7 @@ def _of_grade(key: str, grade: str) -> Role:
     return replace(role(key), fillers=(*role(key).fillers, *words))
 
 
-def _measures(columns: Columns, imt: str | None) -> list[str]:
+def _measures(columns: ColumnFinder, imt: str | None) -> list[str]:
     if (column := columns.find(role("imt"))) is not None:
         cells = columns.table.texts(column)
         if "" in cells:
@@ -47,7 +47,7 @@ def _measures(columns: Columns, imt: str | None) -> list[str]:
     return [parse_imt(imt)] * len(columns.table)
 
 
-def _motions(columns: Columns, column: int, kind: Role, measures: list[str], unit: str | None) -> Floats:
+def _motions(columns: ColumnFinder, column: int, kind: Role, measures: list[str], unit: str | None) -> Floats:
     """Return a column of motions in SI. The unit is that of the header, of the row or of the flag."""
     table, flag = columns.table, "--fragility-unit"
     units = [unit] * len(table)
@@ -64,7 +64,7 @@ def _motions(columns: Columns, column: int, kind: Role, measures: list[str], uni
     return np.asarray(table.numbers(column) * [factors[row] for row in rows])
 
 
-def _betas(columns: Columns, grade: str) -> Floats:
+def _betas(columns: ColumnFinder, grade: str) -> Floats:
     """Return the dispersions of a grade: from its own column, or from the one for all grades."""
     name, _, last = grade.rpartition("_")
     spellings = {fold(grade), fold(name if find_unit(last) else grade)}
@@ -76,7 +76,7 @@ def _betas(columns: Columns, grade: str) -> Floats:
 
 def _rows_to_read(table: Table, imt: str | None) -> Table:
     """Return the table without the rows in other measures of those classes that are given in *imt* too."""
-    columns = Columns(table)
+    columns = ColumnFinder(table)
     rows = list(zip(table.texts(columns.require(role("class"))), _measures(columns, imt), strict=True))
     wanted = imt and parse_imt(imt)
     has_it = {name for name, measure in rows if measure == wanted}
@@ -100,7 +100,7 @@ def _check_measure(table: Table, found: dict[str, int], measures: list[str]) -> 
 def read_class_table(whole: Table, unit: str | None, imt: str | None) -> tuple[list[DamageCurves], list[Note]]:
     """Read rows like ESRM20's: Typology, Median_DS1, Median_DS2 and so on, Beta or Beta_DS1 and so on, and IMT."""
     table = _rows_to_read(whole, imt)
-    columns = Columns(table)
+    columns = ColumnFinder(table)
     names, measures = table.texts(columns.require(role("class"))), _measures(columns, imt)
     if not (found := _by_grade(table, _MEDIAN)):
         raise InputError(

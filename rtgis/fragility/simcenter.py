@@ -8,7 +8,7 @@ import numpy as np
 
 from rtgis.core.units import parse_imt, to_float
 from rtgis.errors import InputError
-from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.tables import Table, fold
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.text import Note
@@ -117,7 +117,7 @@ def _curves(row: dict[str, str], source: str) -> DamageCurves:
 
 def read_simcenter(table: Table) -> Library:
     """Read a library. It may mix classes that respond to ground motion with others, which are refused when used."""
-    keys, columns, library = [fold(header) for header in table.headers], Columns(table), Library()
+    keys, columns, library = [fold(header) for header in table.headers], ColumnFinder(table), Library()
     for header in ("ID", "Demand-Type", "Demand-Unit"):
         if fold(header) not in keys:
             raise InputError(f"{table.name} has the SimCenter's limit states, but no column '{header}'. Add it.")

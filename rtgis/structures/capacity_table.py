@@ -6,7 +6,7 @@ import numpy as np
 
 from rtgis.core.numerics import Bools
 from rtgis.errors import InputError
-from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import role
 from rtgis.structures.capacity import CapacityCurve
 from rtgis.structures.exports import quantity
@@ -14,7 +14,7 @@ from rtgis.structures.pushover import Pushover, tidied
 
 
 def capacity_in(
-    columns: Columns, units: Mapping[str, str] | None = None, rows: Bools | slice = slice(None)
+    columns: ColumnFinder, units: Mapping[str, str] | None = None, rows: Bools | slice = slice(None)
 ) -> tuple[CapacityCurve, Pushover]:
     """Return the curve in the columns Sd and Sa of some *rows* of a table, and those as the steps of an analysis."""
     table = columns.table.part(np.arange(len(columns.table))[rows])

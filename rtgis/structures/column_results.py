@@ -8,7 +8,7 @@ import numpy as np
 
 from rtgis.core.numerics import Bools
 from rtgis.errors import InputError
-from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import role
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.structures.grades import CRITERIA, ColumnResults, Material
@@ -28,7 +28,7 @@ def _flags(table: Table, column: int) -> Bools:
     return np.isin(words, _TRUE)
 
 
-def _exceeded(columns: Columns, criterion: str, material: Material | None) -> Bools | None:
+def _exceeded(columns: ColumnFinder, criterion: str, material: Material | None) -> Bools | None:
     """Return the rows that meet *criterion*: by a flag column of its letter, or by the quantity that tells it."""
     table, name, kind = columns.table, CRITERIA[criterion][1], _KINDS[criterion]
     if (flag := columns.find(replace(role("flag"), title=criterion, weak=(criterion,)))) is not None:
@@ -56,7 +56,7 @@ def _exceeded(columns: Columns, criterion: str, material: Material | None) -> Bo
 
 def read_columns(path: str | Path, material: Material | None) -> ColumnResults:
     """Read a table with a row per column and step: step, column, floor, and the results."""
-    columns = Columns(table := read_table(path))
+    columns = ColumnFinder(table := read_table(path))
     steps = table.numbers(columns.require(role("step")), complete=True)
     floors, names = (table.texts(columns.require(role(key))) for key in ("floor", "column"))
     members: dict[tuple[str, str], int] = {}

@@ -10,7 +10,7 @@ from rtgis.core.numerics import Floats
 from rtgis.core.spectra import Spectrum
 from rtgis.core.units import NUMBER, find_unit, parse_imt, parse_quantity, si_unit_of, split_imt, to_float
 from rtgis.errors import InputError, shortlist
-from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import role, words_of
 from rtgis.files.tables import fold, read_table, split_unit
 from rtgis.fragility.sets import DamageSet
@@ -40,7 +40,7 @@ def _measure_in(header: str) -> set[str]:
     return {parse_imt(text) for text in (header, split_unit(header)[0], name if find_unit(last) else header)}
 
 
-def _demand_column(columns: Columns, imt: str) -> Floats:
+def _demand_column(columns: ColumnFinder, imt: str) -> Floats:
     """Return the demands in one measure, in SI. Beyond capacity is inf, and an empty cell NaN."""
     table, demand = columns.table, replace(role("demand"), si=si_unit_of(imt))
     own = [column for column, header in enumerate(table.headers) if imt in _measure_in(header)]
@@ -59,7 +59,7 @@ def _demand_column(columns: Columns, imt: str) -> Floats:
 
 
 def _from_table(path: str, known: DamageSet, names: list[str], warnings: list[str]) -> dict[str, float]:
-    columns = Columns(table := read_table(path, header_has=role("class").names))
+    columns = ColumnFinder(table := read_table(path, header_has=role("class").names))
     listed = class_names(table, columns.require(role("class")), known)
     by_measure = {imt: _demand_column(columns, imt) for imt in known.measures(names)}
     demands = {}
@@ -90,7 +90,7 @@ def spectral_ordinate(spectrum: Spectrum, imt: str) -> float | None:
 
 def capacity_curves(path: str, known: DamageSet, warnings: list[str]) -> dict[str, CapacityCurve]:
     """Return each class's curve, from a table of class, Sd and Sa."""
-    columns = Columns(read_table(path))
+    columns = ColumnFinder(read_table(path))
     names = np.array(class_names(columns.table, columns.require(role("class")), known))
     curves = {}
     for name in np.unique(names).tolist():

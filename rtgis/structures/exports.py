@@ -10,7 +10,7 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist, suggest
-from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import Role, role
 from rtgis.files.reading import decode, require_file, split_part
 from rtgis.files.tables import Table, fold, read_table
@@ -85,21 +85,21 @@ def _table(source: str, case: str | None) -> tuple[Table, bool]:
     return _with_row_of_units(table), False
 
 
-def read_export(source: str | Path, chosen: Mapping[str, str] | None = None, case: str | None = None) -> Columns:
+def read_export(source: str | Path, chosen: Mapping[str, str] | None = None, case: str | None = None) -> ColumnFinder:
     """Return the columns of one curve. *case* chooses among the load cases or the curves of a file."""
     table, is_one_case = _table(str(source), case)
-    if not is_one_case and (column := Columns(table, chosen, _FIX).find(role("case"))) is not None:
+    if not is_one_case and (column := ColumnFinder(table, chosen, _FIX).find(role("case"))) is not None:
         cases = np.array(table.texts(column))
         wanted = _one_case(table.name, list(dict.fromkeys(cases.tolist())), case)
         table = table.part(np.flatnonzero(cases == wanted))
     elif case and not is_one_case:
         raise InputError(f"{table.name} has no column of load cases. Remove 'case' from [structure].")
-    columns = Columns(table, chosen, _FIX)
+    columns = ColumnFinder(table, chosen, _FIX)
     columns.find(role("case"))
     return columns
 
 
-def quantity(columns: Columns, kind: Role, units: Mapping[str, str] | None) -> Floats:
+def quantity(columns: ColumnFinder, kind: Role, units: Mapping[str, str] | None) -> Floats:
     """Return the column of a role in SI. *units* are those of the building file, where there is one."""
     flag = "" if units is None else f"units.{kind.key} under [structure]"
     return columns.values(columns.require(kind), kind, (units or {}).get(kind.key), flag)

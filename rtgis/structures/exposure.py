@@ -6,8 +6,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from rtgis.errors import InputError, shortlist
-from rtgis.files.headers.columns import Columns
-from rtgis.files.headers.roles import Fit, read_header, role
+from rtgis.files.headers.columns import ColumnFinder
+from rtgis.files.headers.roles import HeaderFit, read_header, role
 from rtgis.files.tables import Table, read_table
 from rtgis.files.tables.table import SEPARATOR
 from rtgis.files.xml import read_xml
@@ -47,27 +47,27 @@ def division_tag(headers: list[str]) -> str | None:
 def _region_tag(headers: list[str]) -> str | None:
     """Return the division, or else the first tag that is called like a region."""
     kinds = (role("region"), role("division"))
-    alike = (name for name in headers if any(read_header(name, kind).fit <= Fit.WITH_FILLERS for kind in kinds))
+    alike = (name for name in headers if any(read_header(name, kind).fit <= HeaderFit.WITH_FILLERS for kind in kinds))
     return division_tag(headers) or next(alike, None)
 
 
-def _columns(table: Table, renamed: dict[str, str]) -> Columns:
+def _columns(table: Table, renamed: dict[str, str]) -> ColumnFinder:
     """Return a table of assets with its columns chosen. *renamed* gives the headers of some of OpenQuake's fields."""
     own = {header.strip().casefold(): header for header in table.headers}
     chosen = {key: own[field] for field, key in _ROLES.items() if field in own}
     chosen |= {key: renamed[field] for field, key in _ROLES.items() if field in renamed}
     if "region" not in chosen and (tag := _region_tag(table.headers)):
         chosen["region"] = tag
-    if "count" not in chosen and Columns(table).find(role("count")) is None:
+    if "count" not in chosen and ColumnFinder(table).find(role("count")) is None:
         note = Note("assets_without_number", file=Path(table.name).name, count=len(table))
         ones = SEPARATOR.join("1" * len(table))
         table = replace(
             table, headers=[*table.headers, "count"], packed=[*table.packed, ones], notes=[*table.notes, note]
         )
-    return Columns(table, chosen, fix="Name the column under <exposureFields>.")
+    return ColumnFinder(table, chosen, fix="Name the column under <exposureFields>.")
 
 
-def _listed_assets(path: Path, assets: list[Element]) -> Columns:
+def _listed_assets(path: Path, assets: list[Element]) -> ColumnFinder:
     rows = []
     for asset in assets:
         location, tags = (next((one.attrib for one in asset.iter(tag)), {}) for tag in ("location", "tags"))
@@ -79,7 +79,7 @@ def _listed_assets(path: Path, assets: list[Element]) -> Columns:
     return _columns(table, {})
 
 
-def _assets_in(file: Path, model: Path, renamed: dict[str, str]) -> Columns:
+def _assets_in(file: Path, model: Path, renamed: dict[str, str]) -> ColumnFinder:
     if not file.exists():
         raise InputError(f"{model} has its assets in {file}, which does not exist. Put it there, or correct <assets>.")
     table = read_table(file)
@@ -92,7 +92,7 @@ def _assets_in(file: Path, model: Path, renamed: dict[str, str]) -> Columns:
     return _columns(table, renamed)
 
 
-def read_exposure(path: Path) -> tuple[list[Columns], list[Path]]:
+def read_exposure(path: Path) -> tuple[list[ColumnFinder], list[Path]]:
     """Return the tables of assets of an exposure model, and the further files that they were read from."""
     root = read_xml(path)
     assets, names = list(root.iter("asset")), (root.findtext(".//assets") or "").split()

@@ -9,8 +9,8 @@ from pyproj import CRS
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist
-from rtgis.files.headers.columns import Columns
-from rtgis.files.headers.roles import Fit, role
+from rtgis.files.headers.columns import ColumnFinder
+from rtgis.files.headers.roles import HeaderFit, role
 from rtgis.files.reading import split_part
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.fragility.sets import DamageSet
@@ -50,7 +50,7 @@ class Inventory:
         return table.where(row)
 
 
-def _by_year_and_storeys(columns: Columns) -> list[str]:
+def _by_year_and_storeys(columns: ColumnFinder) -> list[str]:
     table = columns.table
     years, storeys = (table.numbers(columns.require(role(key))) for key in ("year", "storeys"))
     is_year = (years >= 1000) & (years <= 2200) & (years % 1 == 0)
@@ -77,7 +77,7 @@ def class_names(table: Table, column: int, known: DamageSet) -> list[str]:
     return [spellings[name] for name in names]
 
 
-def _classes(columns: Columns, known: DamageSet) -> list[str]:
+def _classes(columns: ColumnFinder, known: DamageSet) -> list[str]:
     table = columns.table
     if (column := columns.find(role("class"))) is not None:
         return class_names(table, column, known)
@@ -90,21 +90,21 @@ def _classes(columns: Columns, known: DamageSet) -> list[str]:
     return [known.spelling(known.only_class)] * len(table)
 
 
-def _other_meaning(columns: Columns, column: int) -> str | None:
+def _other_meaning(columns: ColumnFinder, column: int) -> str | None:
     """Return what a column that is called no more than "number" seems to be, if not a count."""
     table = columns.table
     for other, header in enumerate(table.headers):
-        if columns.header(other, role("address")).fit != Fit.NONE:
+        if columns.header(other, role("address")).fit != HeaderFit.NONE:
             return f"the house number of '{header}'"
     is_running = len(table) > 3 and table.is_numeric(column) and np.all(np.diff(table.numbers(column)) == 1)
     return "a running number" if is_running else None
 
 
-def _counts(columns: Columns, is_layer: bool, warnings: list[str]) -> Floats:
+def _counts(columns: ColumnFinder, is_layer: bool, warnings: list[str]) -> Floats:
     """Return the buildings in each row. In a layer without counts, each feature is one."""
     table, count = columns.table, role("count")
     column = columns.find(count) if is_layer else columns.require(count)
-    if column is not None and count.key not in columns.chosen and columns.header(column, count).fit == Fit.WEAK:
+    if column is not None and count.key not in columns.chosen and columns.header(column, count).fit == HeaderFit.WEAK:
         header, meaning = table.headers[column], _other_meaning(columns, column)
         if meaning and not is_layer:
             raise InputError(f"{table.name}: '{header}' may be {meaning}. Call the number of buildings 'count'.")
@@ -125,7 +125,7 @@ def _counts(columns: Columns, is_layer: bool, warnings: list[str]) -> Floats:
     return counts
 
 
-def _places(columns: Columns, layer: Frame | None, crs: CRS | None) -> Points | None:
+def _places(columns: ColumnFinder, layer: Frame | None, crs: CRS | None) -> Points | None:
     if layer is not None:
         inside = layer.representative_point().to_crs(WGS84)
         return Points(inside.x.to_numpy(), inside.y.to_numpy())
@@ -160,7 +160,7 @@ def _located(table: Table, places: Points | None, regions: Regions, warnings: li
     return [f"{name} ({regions.codes[i]})" if (name := regions.names[i]) in twice else name for i in region]
 
 
-def _named_regions(columns: Columns) -> list[str]:
+def _named_regions(columns: ColumnFinder) -> list[str]:
     table, column = columns.table, columns.find(role("region"))
     if column is None and (tag := exposure.division_tag(table.headers)):
         column = columns.accept(table.headers.index(tag))
@@ -169,27 +169,27 @@ def _named_regions(columns: Columns) -> list[str]:
     return [name or NO_REGION for name in table.texts(column)]
 
 
-def _unused_soil(columns: Columns) -> list[Note]:
+def _unused_soil(columns: ColumnFinder) -> list[Note]:
     """Account for the columns that tell the soil, with a warning that the damage leaves them out."""
     table = columns.table
     headers = [
         repr(table.headers[columns.accept(column)])
         for column in columns.unused()
-        if columns.header(column, role("soil")).fit != Fit.NONE or "vs30" in fold(table.headers[column])
+        if columns.header(column, role("soil")).fit != HeaderFit.NONE or "vs30" in fold(table.headers[column])
     ]
     return [Note("soil_unused", file=Path(table.name).name, headers=shortlist(headers))] if headers else []
 
 
-def _open(name: str, crs: CRS | None) -> tuple[list[Columns], Frame | None, list[Path]]:
+def _open(name: str, crs: CRS | None) -> tuple[list[ColumnFinder], Frame | None, list[Path]]:
     """Return the tables of an inventory, the vector layer if it is one, and the further files that it names."""
     path = split_part(name)[0]
     if path.suffix.casefold() in exposure.SUFFIXES:
         tables, files = exposure.read_exposure(path)
         return tables, None, files
     if path.suffix.casefold() not in SUFFIXES:
-        return [Columns(read_table(name))], None, []
+        return [ColumnFinder(read_table(name))], None, []
     layer = read_vector(name, crs, fix="Pass --inventory-crs")
-    return [Columns(fields_of(name, layer))], layer, []
+    return [ColumnFinder(fields_of(name, layer))], layer, []
 
 
 def _joined(places: list[Points | None], tables: list[Table]) -> Points | None:

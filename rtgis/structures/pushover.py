@@ -8,7 +8,7 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import role
 from rtgis.files.tables import Table
 from rtgis.structures.capacity import ULTIMATE_DROP
@@ -62,7 +62,7 @@ class Pushover:
         return [f"{doubt}, which may decide the grades. Remove steps that did not converge." for doubt in doubts]
 
 
-def _drifts(columns: Columns) -> Floats | None:
+def _drifts(columns: ColumnFinder) -> Floats | None:
     if (column := columns.find(role("drift"))) is None:
         return None
     drifts = np.abs(columns.values(column, role("drift")))

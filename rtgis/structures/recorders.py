@@ -7,7 +7,7 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
-from rtgis.files.headers.columns import Columns
+from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import role
 from rtgis.files.tables import Table, read_table
 from rtgis.structures.exports import quantity
@@ -82,6 +82,6 @@ def read_recorders(
     if len(nodes) > 1 and "displacement" not in column:
         warnings.append(f"{moved.name} has {len(nodes)} nodes that move alike, and their mean is used. {_CHOOSE_NODE}")
     curve = {"displacement": nodes.mean(axis=0).tolist(), "base shear": forces.sum(axis=0).tolist()}
-    columns = Columns(Table.of(moved.name, curve))
+    columns = ColumnFinder(Table.of(moved.name, curve))
     displacement, shear = (quantity(columns, role(key), units) for key in ("displacement", "base_shear"))
     return tidied(moved, Pushover(np.arange(1.0, len(moved) + 1), displacement, shear, None, warnings))

@@ -6,12 +6,12 @@ from pathlib import Path
 from rtgis.core.numerics import Floats
 from rtgis.core.units import parse_unit
 from rtgis.errors import InputError, shortlist
-from rtgis.files.headers.roles import Fit, Header, Role, read_header
+from rtgis.files.headers.roles import Header, HeaderFit, Role, read_header
 from rtgis.files.tables import Table
 from rtgis.text import Note, distinct
 
 
-class Columns:
+class ColumnFinder:
     """A table, with an account of the columns that were taken from it.
 
     *chosen* gives columns outright, by the key of their role. *fix* tells the user how to do that, for a ``{key}``.
@@ -36,10 +36,10 @@ class Columns:
         for column in range(len(self.table.headers)):
             header = self.header(column, role)
             has_unit = bool(header.unit and role.factor(header.unit))
-            if header.fit != Fit.NONE and (header.fit != Fit.WEAK or has_unit):
+            if header.fit != HeaderFit.NONE and (header.fit != HeaderFit.WEAK or has_unit):
                 self._look_alikes[column] = role
             # Beside unknown words, only the unit of a quantity is proof enough.
-            if header.fit < Fit.WITH_UNKNOWN or (header.fit == Fit.WITH_UNKNOWN and role.si and has_unit):
+            if header.fit < HeaderFit.WITH_UNKNOWN or (header.fit == HeaderFit.WITH_UNKNOWN and role.si and has_unit):
                 ranks[column] = (header.fit, not has_unit)
         best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
         if len(best) > 1:

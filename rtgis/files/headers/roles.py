@@ -55,7 +55,7 @@ def role(key: str) -> Role:
     return Role(key.replace("_", " "), names, weak, fillers, entry.get("si"), entry.get("units", {}))
 
 
-class Fit(IntEnum):
+class HeaderFit(IntEnum):
     """How well a header names a role, from the best down."""
 
     NAME = 0
@@ -69,7 +69,7 @@ class Fit(IntEnum):
 class Header:
     """A header as read for one role: how well it fits, its unit, and the words that nothing accounts for."""
 
-    fit: Fit
+    fit: HeaderFit
     unit: str | None
     unknown: tuple[str, ...]
 
@@ -97,33 +97,15 @@ def _without_unit(name: str, role: Role) -> tuple[str, str | None]:
     return name, None
 
 
-def _fit(words: list[str], role: Role) -> tuple[Fit, list[str]]:
+def _fit(words: list[str], role: Role) -> tuple[HeaderFit, list[str]]:
     """Return the best fit of any run of *words* as the role's name, and the unknown words beside that run."""
-    fits = [(Fit.NONE, [word for word in words if fold(word) not in role.fillers])]
+    fits = [(HeaderFit.NONE, [word for word in words if fold(word) not in role.fillers])]
     for start, end in combinations(range(len(words) + 1), 2):
         if not (fold(words[start]) and fold(words[end - 1])):
             continue  # A sign such as % is no part of a name.
         name, others = fold("".join(words[start:end])), words[:start] + words[end:]
         unknown = [word for word in others if fold(word) not in role.fillers]
-        if name in role.names:
-            fits.append((Fit.WITH_UNKNOWN if unknown else Fit.WITH_FILLERS if others else Fit.NAME, unknown))
-        elif name in role.weak and not others:
-            fits.append((Fit.WEAK, []))
-    return min(fits, key=lambda fit: (fit[0], len(fit[1])))
-
-
-def read_header(text: str, role: Role) -> Header:
-    """Account for each word of a header.
-
-    >>> read_header("Roof displacement (N12) [mm]", role("displacement"))
-    Header(fit=<Fit.WITH_FILLERS: 1>, unit='mm', unknown=('N12',))
-    """
-    name, unit = _without_unit(" ".join(_BRACKETS.sub(" ", text).split()), role)
-    fit, unknown = _fit(words_of(name)[:20], role)
-    for inside in map(str.strip, _BRACKETS.findall(text)):
-        is_unit = role.factor(inside) or (role.si and find_unit(inside))
-        if is_unit and (unit is None or role.factor(unit) == role.factor(inside)):
-            unit = inside
-        elif inside.casefold() not in NO_UNIT:
-            unknown += [word for word in words_of(inside) if fold(word) not in (*role.fillers, *role.names)]
-    return Header(fit, unit, tuple(unknown))
+        if name in role.names and unknown:
+            fits.append((HeaderFit.WITH_UNKNOWN, unknown))
+        elif name in role.names:
+            fits.append((HeaderFit.WITH_FILLERS if others else HeaderFit.NAME, []))

@@ -10,8 +10,8 @@ import numpy as np
 from rtgis.core.numerics import Floats
 from rtgis.core.units import parse_unit
 from rtgis.errors import InputError, shortlist
-from rtgis.files.headers.columns import Columns
-from rtgis.files.headers.roles import Fit, role
+from rtgis.files.headers.columns import ColumnFinder
+from rtgis.files.headers.roles import HeaderFit, role
 from rtgis.files.tables import Table, read_table
 from rtgis.files.tables.cells import is_key_line
 from rtgis.structures.records.preamble import Preamble, read_preamble
@@ -84,7 +84,7 @@ def _even_step(table: Table, times: Floats, dt: float | None) -> float:
     return step
 
 
-def _time_step(columns: Columns, time: int | None, dt: float | None) -> float:
+def _time_step(columns: ColumnFinder, time: int | None, dt: float | None) -> float:
     table = columns.table
     if time is not None:
         times = columns.values(time, role("time"))
@@ -106,7 +106,7 @@ def _with_header(table: Table) -> Table:
     return replace(table, headers=names, has_header=True, remarks=table.remarks[:-1])
 
 
-def _accelerations(columns: Columns) -> dict[int, str]:
+def _accelerations(columns: ColumnFinder) -> dict[int, str]:
     """Return the columns of acceleration among those that are left, each with its direction."""
     table, kind = columns.table, role("acceleration")
     left = [column for column in columns.unused() if not _NO_ACCELERATION.search(table.headers[column])]
@@ -114,7 +114,7 @@ def _accelerations(columns: Columns) -> dict[int, str]:
     for column in left:
         direction = _DIRECTION.search(table.headers[column].casefold())
         header = columns.header(column, kind)
-        if len(left) == 1 or direction or header.fit != Fit.NONE or (header.unit and kind.factor(header.unit)):
+        if len(left) == 1 or direction or header.fit != HeaderFit.NONE or (header.unit and kind.factor(header.unit)):
             found[column] = direction[0].upper() if direction else table.headers[column] * (len(left) > 1)
             known = tuple(re.split("-", direction[0])) if direction else ()
             columns.take(column, replace(kind, fillers=kind.fillers + known))
@@ -136,7 +136,7 @@ def _refuse_repeats(table: Table, directions: dict[int, str]) -> None:
             )
 
 
-def _time_column(columns: Columns) -> int | None:
+def _time_column(columns: ColumnFinder) -> int | None:
     """Return the column that is called time, or else the first of several, unless it is something else."""
     table, first = columns.table, columns.table.headers[0]
     if (named := columns.find(role("time"))) is not None or len(table.headers) == 1:
@@ -150,7 +150,7 @@ def _time_column(columns: Columns) -> int | None:
 
 
 def _in_columns(table: Table, said: Preamble) -> list[Component]:
-    columns = Columns(table)
+    columns = ColumnFinder(table)
     time = _time_column(columns)
     directions = _accelerations(columns)
     _refuse_repeats(table, directions)
