@@ -153,14 +153,14 @@ def expected_damage(
         known = damage_set_for(dataset, fragility, checked.fragility_unit)
     regions = read_regions(checked.regions) if checked.regions else None
     buildings = read_inventory(inventory, known, regions, checked.input_crs, with_places=dataset is not None)
-    warnings, about = list(buildings.warnings), dict[str, Any]()
+    notes, about = list(buildings.notes), dict[str, Any]()
     if dataset is None:
-        counts = count_damage(buildings, known, demands_on(set(buildings.classes), known, checked, warnings))
+        counts = count_damage(buildings, known, demands_on(set(buildings.classes), known, checked, notes))
     else:
-        reached, notes = chances_under(dataset, buildings, known, checked.span)
+        reached, hazard_notes = chances_under(dataset, buildings, known, checked.span)
         counts = count_reached(buildings, known, reached, {})
         about = {"hazard": dataset.name, "span": checked.span, "ground": ground_under(dataset, buildings, known)}
-        warnings += map(str, notes)
+        notes += hazard_notes
     if states := in_damage_states(counts, known):
         about["by_damage_state"] = states
     sources = [inventory, *buildings.further_files, fragility, checked.performance, checked.capacity, checked.regions]
@@ -170,6 +170,6 @@ def expected_damage(
         "measures": {name: known.classes[name].imt for name in counts.by_class},
         "settings": {key: value for key, value in checked.given().items() if key != "span" or dataset},
         "inputs": _inputs(sources, dataset),
-        "warnings": [*warnings, *map(str, known.all_notes(counts.by_class))],
+        "warnings": [str(note) for note in (*notes, *known.all_notes(counts.by_class))],
     }
     return ExpectedDamage(counts, about, demo=bool(dataset and dataset.demo))

@@ -36,7 +36,7 @@ class Inventory:
     classes: list[str]
     regions: list[str]
     counts: Floats
-    warnings: list[str]
+    notes: list[str]
     places: Points | None
     tables: list[Table]
     further_files: list[Path]
