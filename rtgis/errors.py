@@ -80,7 +80,7 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     return f"Choose from: {shortlist(by_key.values(), 25)}."
 
 
-def shortlist(items: Iterable[object], most: int = 12) -> str:
-    """Join the first *most* of *items* for a message."""
+def shortlist(items: Iterable[object], limit: int = 12) -> str:
+    """Join the first *limit* of *items* for a message."""
     names = [str(item) for item in items]
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+    return ", ".join(names[:limit]) + (f" and {len(names) - limit} more" if len(names) > limit else "")

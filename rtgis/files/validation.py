@@ -86,7 +86,7 @@ class Settings(BaseModel):
         found = {}
         for name, field in cls.model_fields.items():
             home = next(base for base in cls.__mro__ if name in inspect.get_annotations(base))
-            for about in (one for one in field.metadata if isinstance(one, Described)):
+            for about in (item for item in field.metadata if isinstance(item, Described)):
                 found[name] = replace(about, panel=about.panel or getattr(home, "panel", cls.panel))
         return found
 
@@ -105,7 +105,7 @@ class Settings(BaseModel):
         if not isinstance(value, str):
             return value
         kind = cls.model_fields[info.field_name or ""].annotation
-        choices = [word for one in (kind, *get_args(kind)) if get_origin(one) is Literal for word in get_args(one)]
+        choices = [word for part in (kind, *get_args(kind)) if get_origin(part) is Literal for word in get_args(part)]
         return next((word for word in choices if str(word).casefold() == value.casefold().replace("_", "-")), value)
 
     @classmethod

@@ -175,8 +175,10 @@ def _bundled_regions(name: str, column: str | None) -> Regions:
     frame = frame[~frame["name"].str.startswith("Gibraltar")]  # IGN lists it, but as part of no Spanish region.
     names, codes = list(frame["name"]), list(frame.code)
     if column is not None and (fold(column) != "population" or "population" not in frame):
-        own = "brings its own: drop --population" if "population" in frame else "has no people: use de-kreise or a file"
-        raise InputError(f"--population {column} names no raster file, and {name} {own}, or give a GeoTIFF.")
+        advice = (
+            "brings its own: drop --population" if "population" in frame else "has no people: use de-kreise or a file"
+        )
+        raise InputError(f"--population {column} names no raster file, and {name} {advice}, or give a GeoTIFF.")
     if "population" in frame:
         return _regions(names, codes, frame, BUNDLED_REGIONS[name], frame.population.to_numpy(float), DESTATIS)
     return _regions(names, codes, frame, BUNDLED_REGIONS[name])

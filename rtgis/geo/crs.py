@@ -36,8 +36,8 @@ def parse_crs(text: object) -> CRS:
 
 
 @lru_cache(maxsize=64)
-def _are_same(one: str, other: str) -> bool:
-    return bool(CRS(one).equals(CRS(other), ignore_axis_order=True))
+def _are_same(crs: str, other: str) -> bool:
+    return bool(CRS(crs).equals(CRS(other), ignore_axis_order=True))
 
 
 @lru_cache(maxsize=64)
@@ -45,9 +45,9 @@ def _transformer(source: str, target: str) -> Transformer | None:
     return None if _are_same(source, target) else Transformer.from_crs(source, target, always_xy=True)
 
 
-def same_crs(one: CRS, other: CRS) -> bool:
+def same_crs(crs: CRS, other: CRS) -> bool:
     """Whether coordinates mean the same in both."""
-    return _are_same(one.srs, other.srs)
+    return _are_same(crs.srs, other.srs)
 
 
 def _datum(crs: CRS) -> tuple[object, ...]:

@@ -127,9 +127,9 @@ class Grid:
             for col in range(0, self.width, width):
                 yield Window(row, col, min(height, self.height - row), min(width, self.width - col))
 
-    def thinned(self, most: int) -> "Grid":
+    def thinned(self, max_side: int) -> "Grid":
         """Return a grid over the same area with at most so many cells along each side."""
-        width, height = min(self.width, most), min(self.height, most)
+        width, height = min(self.width, max_side), min(self.height, max_side)
         dx, dy = self.dx * self.width / width, self.dy * self.height / height
         return Grid(self.crs, self.west, self.north, dx, dy, width, height)
 
@@ -308,8 +308,10 @@ def round_step(step: float) -> float:
 def by_block(rows: Ints, cols: Ints, chosen: Bools) -> Iterator[tuple[Window, Ints]]:
     """Group the *chosen* cells by tile. Yield the window around each group, and the group's indexes."""
     index = np.flatnonzero(chosen)
+    if not len(index):
+        return
     key = rows[index] // TILE * 2**32 + cols[index] // TILE
     order = np.argsort(key, kind="stable")
-    for group in np.split(index[order], np.flatnonzero(np.diff(key[order])) + 1) if len(index) else ():
+    for group in np.split(index[order], np.flatnonzero(np.diff(key[order])) + 1):
         top, left = int(rows[group].min()), int(cols[group].min())
         yield Window(top, left, int(rows[group].max()) - top + 1, int(cols[group].max()) - left + 1), group

@@ -156,15 +156,15 @@ def _find_gemeinden(name: str) -> list[Town]:
     """Return the Gemeinden that are called *name*, which may end in a comma and their Kreis."""
     if found := _gemeinde_index().find(fold(name)):
         return found
-    own, _, kreis = name.rpartition(",")
-    found = _gemeinde_index().find(fold(own)) if fold(kreis) else []
+    gemeinde, _, kreis = name.rpartition(",")
+    found = _gemeinde_index().find(fold(gemeinde)) if fold(kreis) else []
     return [town for town in found if any(fold(kreis) in spelling for spelling in spellings(town.district))]
 
 
-def _is_same(one: Town, other: Town) -> bool:
+def _is_same(town: Town, other: Town) -> bool:
     """Whether two namesakes are near enough to be the centre of a town and the middle of its land."""
-    metres = ELLIPSOID.inv(one.lon, one.lat, other.lon, other.lat)[2]
-    return one.country == other.country and bool(metres < SAME_TOWN_METRES)
+    metres = ELLIPSOID.inv(town.lon, town.lat, other.lon, other.lat)[2]
+    return town.country == other.country and bool(metres < SAME_TOWN_METRES)
 
 
 def _towns_by_key(key: str, country: str | None) -> tuple[list[Town], list[Town]]:
@@ -176,8 +176,8 @@ def _towns_by_key(key: str, country: str | None) -> tuple[list[Town], list[Town]
 
 def centre_of(gemeinde: Town) -> Town:
     """Return the town that a Gemeinde is, under any of its names. A smaller one stands for itself."""
-    own, other = _towns_by_key(fold(gemeinde.name), gemeinde.country)
-    return next((town for town in own + other if _is_same(town, gemeinde)), gemeinde)
+    named, aliased = _towns_by_key(fold(gemeinde.name), gemeinde.country)
+    return next((town for town in named + aliased if _is_same(town, gemeinde)), gemeinde)
 
 
 def find_towns(name: str, country: str | None = None) -> list[Town]:
@@ -193,10 +193,10 @@ def find_towns(name: str, country: str | None = None) -> list[Town]:
     if gemeinden and fold(name) not in spellings(gemeinden[0].name):  # The name ends in a Kreis.
         return [centre_of(gemeinde) for gemeinde in gemeinden]
     key = fold(name)
-    own, other = _towns_by_key(key, country)
-    gemeinden = [one for one in gemeinden if not any(_is_same(town, one) for town in own + other)]
-    longer = [town for town in other if not gemeinden or key in spellings(re.split(r"\W", town.name)[0])]
-    found = own + longer + gemeinden + [town for town in other if town not in longer]
+    named, aliased = _towns_by_key(key, country)
+    gemeinden = [small for small in gemeinden if not any(_is_same(town, small) for town in named + aliased)]
+    longer = [town for town in aliased if not gemeinden or key in spellings(re.split(r"\W", town.name)[0])]
+    found = named + longer + gemeinden + [town for town in aliased if town not in longer]
     if not found:
         raise _unknown(name, country)
     return found

@@ -30,8 +30,8 @@ def ensure_database() -> None:
     from rasterio.env import PROJDataFinder, set_proj_data_search_path
 
     foreign = os.environ[named[0]]
-    if own := PROJDataFinder().search():
-        os.environ.update(dict.fromkeys(named, own))  # rasterio reads them again whenever it starts work.
-        set_proj_data_search_path(own)
+    if found := PROJDataFinder().search():
+        os.environ.update(dict.fromkeys(named, found))  # rasterio reads them again whenever it starts work.
+        set_proj_data_search_path(found)
     if not _knows_its_codes():
         raise InputError(f"{named[0]} names {foreign}, where GDAL finds no PROJ database that it can use. Unset it.")

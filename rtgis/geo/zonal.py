@@ -76,11 +76,11 @@ class Outlines:
         if not real.any():
             return Cover(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
         found = _coverage(pieces[real], window)
-        polygons = np.repeat(near[real], [len(one["cell_id"]) for one in found])
-        rows, cols = np.divmod(np.concatenate([one["cell_id"] for one in found]).astype(np.intp), window.width)
-        shares = np.concatenate([one["coverage"] for one in found]).astype(float)
-        least = 1e-6 * np.minimum(shapely.area(self.shapes), 1)  # Less is a neighbour touched by rounding.
-        kept = shares > least[polygons]
+        polygons = np.repeat(near[real], [len(piece["cell_id"]) for piece in found])
+        rows, cols = np.divmod(np.concatenate([piece["cell_id"] for piece in found]).astype(np.intp), window.width)
+        shares = np.concatenate([piece["coverage"] for piece in found]).astype(float)
+        min_share = 1e-6 * np.minimum(shapely.area(self.shapes), 1)  # Less is a neighbour touched by rounding.
+        kept = shares > min_share[polygons]
         return Cover(polygons[kept], rows[kept], cols[kept], shares[kept])
 
 
@@ -115,12 +115,12 @@ class Zonal:
             return
         weights = shares * self.grid.cell_areas(window)[rows, cols]
         starts = np.flatnonzero(np.diff(polygons, prepend=-1))
-        own = polygons[starts]
-        self.covered[own] += np.add.reduceat(weights, starts)
+        present = polygons[starts]
+        self.covered[present] += np.add.reduceat(weights, starts)
         for name, layer in layers.items():
             values, totals = layer[rows, cols].astype(float), self.totals[name]
             known = ~np.isnan(values)
-            totals.min[own] = np.fmin(totals.min[own], np.fmin.reduceat(values, starts))
-            totals.max[own] = np.fmax(totals.max[own], np.fmax.reduceat(values, starts))
-            totals.area[own] += np.add.reduceat(weights * known, starts)
-            totals.weighted[own] += np.add.reduceat(np.where(known, weights * values, 0), starts)
+            totals.min[present] = np.fmin(totals.min[present], np.fmin.reduceat(values, starts))
+            totals.max[present] = np.fmax(totals.max[present], np.fmax.reduceat(values, starts))
+            totals.area[present] += np.add.reduceat(weights * known, starts)
+            totals.weighted[present] += np.add.reduceat(np.where(known, weights * values, 0), starts)

@@ -110,20 +110,20 @@ class Study(RiskSettings, PlaceSettings, OutputSettings, WorkerSettings, FolderS
             if "target" in lists or "target" in values:
                 raise InputError(_TARGET_BESIDE_CLASSES)
             axes.append([_importance_class(name, about) for name, about in values.pop("classes").items()])
-        own = values.get("scenario") or [{}]
-        if isinstance(own, list | tuple):
-            _check_count(math.prod(map(len, [own, *axes])))
+        tables = values.get("scenario") or [{}]
+        if isinstance(tables, list | tuple):
+            _check_count(math.prod(map(len, [tables, *axes])))
         if not axes:
             return values
-        if not all(axes) or not isinstance(own, list | tuple) or not all(isinstance(one, dict) for one in own):
+        if not all(axes) or not isinstance(tables, list | tuple) or not all(isinstance(row, dict) for row in tables):
             raise InputError(
                 "A list of models, targets or classes is empty, or a scenario is not a [[scenario]] table."
             )
-        if shared := {key for one in own for key in one} & {key for axis in axes for key in axis[0]}:
+        if shared := {key for row in tables for key in row} & {key for axis in axes for key in axis[0]}:
             raise InputError(f"'{shared.pop()}' is set both by a list and in a scenario. Keep one of them.")
-        rows = [{key: value for part in parts for key, value in part.items()} for parts in product(own, *axes)]
+        rows = [{key: value for part in parts for key, value in part.items()} for parts in product(tables, *axes)]
         return values | {"scenario": rows}
 
     def scenario_settings(self) -> list[RiskSettings]:
         """Return each scenario's settings, with those of the study filled in."""
-        return [RiskSettings.of(override(self.chosen(), own.chosen())) for own in self.scenario or [RiskSettings()]]
+        return [RiskSettings.of(override(self.chosen(), row.chosen())) for row in self.scenario or [RiskSettings()]]
