@@ -109,3 +109,23 @@ def _fit(words: list[str], role: Role) -> tuple[HeaderFit, list[str]]:
             fits.append((HeaderFit.WITH_UNKNOWN, unknown))
         elif name in role.names:
             fits.append((HeaderFit.WITH_FILLERS if others else HeaderFit.NAME, []))
+        elif name in role.weak and not others:
+            fits.append((HeaderFit.WEAK, []))
+    return min(fits, key=lambda fit: (fit[0], len(fit[1])))
+
+
+def read_header(text: str, role: Role) -> Header:
+    """Account for each word of a header.
+
+    >>> read_header("Roof displacement (N12) [mm]", role("displacement"))
+    Header(fit=<HeaderFit.WITH_FILLERS: 1>, unit='mm', unknown=('N12',))
+    """
+    name, unit = _without_unit(" ".join(_BRACKETS.sub(" ", text).split()), role)
+    fit, unknown = _fit(words_of(name)[:20], role)
+    for inside in map(str.strip, _BRACKETS.findall(text)):
+        is_unit = role.factor(inside) or (role.si and find_unit(inside))
+        if is_unit and (unit is None or role.factor(unit) == role.factor(inside)):
+            unit = inside
+        elif inside.casefold() not in NO_UNIT:
+            unknown += [word for word in words_of(inside) if fold(word) not in (*role.fillers, *role.names)]
+    return Header(fit, unit, tuple(unknown))
