@@ -24,7 +24,7 @@ from rtgis.study.settings.spectrum import CodeSpectrum, SpectrumSettings
 from rtgis.text import Note
 
 _LONGEST_OF_A_PLATEAU = 0.8  # Eurocode 8's largest T_C, in seconds.
-_ABOUT_ZONES = ("no_zones", "rule_")
+_ABOUT_ZONES = ("no zones", "zones")
 CODE_PERIODS = np.arange(81) / 20  # Eurocode 8's shape ends at 4 s. These hold all its corner periods.
 TABLED_PERIODS = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.5, 2, 3, 4)  # So do these few.
 
@@ -137,14 +137,12 @@ class Spectra:
     @property
     def notes(self) -> list[Note]:
         """What a reader of the spectra should know."""
-        of_measures = [note for note in notes_of(self.measures) if not note.key.startswith("no_zones")]
+        of_measures = [note for note in notes_of(self.measures) if note.topic != "no zones"]
         return [*self.own_notes, *(self.code.warnings if self.code else ()), *of_measures]
 
     def notes_at(self, site: int) -> list[Note]:
         """Return the warnings that concern one site's spectrum, which shows no zones."""
-        notes = [
-            [note for note in one.notes_at(site) if not note.key.startswith(_ABOUT_ZONES)] for one in self.measures
-        ]
+        notes = [[note for note in one.notes_at(site) if note.topic not in _ABOUT_ZONES] for one in self.measures]
         return self.own_notes + notes_of_cases([one.case for one in self.measures], notes)
 
     @property

@@ -101,7 +101,7 @@ def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str,
                     "ground": str(one.ground_note),
                     "curved_tail_lowers": asdict(results.tails[one.folder])["motion"],
                     "curved_tail_zone": asdict(results.tails[one.folder])["zone"],
-                    "present_rule": one.rule and one.rule.text(Language()),
+                    "present_rule": one.rule and one.rule.note.translate(Language()),
                     **of_cases.get(one.folder, {}),
                 }
                 for one in results.cases

@@ -43,7 +43,7 @@ def _print(results: Any) -> None:
         columns = ["name", "lon", "lat", *(kind.name for kind in kinds_in("site_table") if kind.name in results.values)]
         print_table(columns, ([record[key] for key in columns] for record in records))
     if results.case.rule:
-        print("\n" + Language()("caption_rule", rule=results.case.rule.text).replace("\u00a0", " "))
+        print("\n" + Language()("caption_rule", rule=results.case.rule.note).replace("\u00a0", " "))
     if results.case.settings.ensemble and len(records) == 1 and results.values["status"][0] == 1:
         _print_histogram(results)
 

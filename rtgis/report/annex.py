@@ -39,7 +39,7 @@ def _case_settings(translate: Language, case: Case) -> dict[str, str]:
         "reference_period": translate("n_years", n=case.reference_period),
         "method": method_text(translate, case),
         "zone_model": case.zone_name,
-        "code_rule": case.rule.text(translate) if case.rule else "",
+        "code_rule": case.rule.note.translate(translate) if case.rule else "",
     }
 
 

@@ -177,10 +177,10 @@ def _change_of_motion(results: Results, case: Case) -> list[str]:
 
 def _rule_in_words(translate: Language, rule: Rule) -> str:
     factor = "" if rule.importance == 1 else translate("rule_factor", factor=rule.importance)
-    sentences = [translate("rule_in_words", ground=rule.ground_text, threshold=rule.threshold_text, factor=factor)]
+    sentences = [translate("rule_in_words", ground=rule.ground_note, threshold=rule.threshold_note, factor=factor)]
     if rule.is_fallback:
         sentences.append(translate("rule_stands_in"))
-    return " ".join(sentences + [f"{remark}." for remark in rule.remarks(translate)])
+    return " ".join(sentences + [f"{remark.translate(translate)}." for remark in rule.remarks])
 
 
 def _changes(results: Results, regions: RegionTable) -> list[Block]:

@@ -36,7 +36,7 @@ def overview(results: Results) -> tuple[list[str], list[list[str]]]:
 
 def premises(results: Results) -> list[str]:
     """Return the lines that say what a study of one case rests on, or the present rules of several."""
-    rules = dict.fromkeys(_plain(_SAY("caption_rule", rule=case.rule.text)) for case in results.cases if case.rule)
+    rules = dict.fromkeys(_plain(_SAY("caption_rule", rule=case.rule.note)) for case in results.cases if case.rule)
     if len(results.cases) != 1:
         return list(rules)
     case = results.cases[0]

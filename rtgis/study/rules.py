@@ -16,7 +16,7 @@ from rtgis.core.units import G, parse_quantity
 from rtgis.files.bundled import data_path
 from rtgis.geo.crs import WGS84, transform
 from rtgis.geo.places import Points
-from rtgis.text import Language
+from rtgis.text import Note, listed
 
 DEFAULT = "default"
 
@@ -53,32 +53,36 @@ class Rule:
         """Return where design is required."""
         return pga * self.importance >= self.threshold * (1 - NOISE)
 
-    def threshold_text(self, translate: Language) -> str:
-        """Return the threshold, in g if it is round in g."""
+    @property
+    def threshold_note(self) -> Note:
+        """The threshold, in g if it is round in g."""
         thousandths = self.threshold / G * 1000
         if abs(thousandths - round(thousandths)) < 1e-6:
-            return f"{translate.number(self.threshold / G)}\u00a0g"
-        return f"{translate.number(self.threshold)}\u00a0m/s²"
+            return Note("with_unit", value=self.threshold / G, unit="g")
+        return Note("with_unit", value=self.threshold, unit="m/s²")
 
-    def ground_text(self, translate: Language) -> str:
-        """Return where the PGA is taken."""
-        return translate("rule_at_surface" if self.uses_surface else "rule_on_rock")
+    @property
+    def ground_note(self) -> Note:
+        """Where the PGA is taken."""
+        return Note("rule_at_surface" if self.uses_surface else "rule_on_rock")
 
-    def remarks(self, translate: Language) -> list[str]:
-        """Return how the rule differs from its code, in sentences without their full stops."""
+    @property
+    def remarks(self) -> list[Note]:
+        """How the rule differs from its code, in sentences without their full stops."""
         keys = [self.exemption] if self.exemption else []
         if self.at_surface:
             keys.append("rule_lower_bound" if self.is_lower_bound else "rule_surface_stands_in")
-        return [translate(key) for key in keys]
+        return [Note(key) for key in keys]
 
-    def text(self, translate: Language) -> str:
-        """Return the whole rule, with its name, its source and its remarks."""
-        origin = translate(self.name)
+    @property
+    def note(self) -> Note:
+        """The whole rule, with its name, its source and its remarks."""
+        origin = Note(self.name)
         if self.source:
-            origin += f"; {self.source}, {translate(self.confirmed)}"
-        factor = "" if self.importance == 1 else f" × {translate.number(self.importance)}"
-        about = {"ground": self.ground_text, "factor": factor, "threshold": self.threshold_text, "origin": origin}
-        return ". ".join([translate("rule_value", **about), *self.remarks(translate)])
+            origin = Note("rule_origin", name=origin, source=self.source, confirmed=Note(self.confirmed))
+        factor = "" if self.importance == 1 else Note("rule_times", factor=self.importance)
+        rule = Note("rule_value", ground=self.ground_note, factor=factor, threshold=self.threshold_note, origin=origin)
+        return listed([rule, *self.remarks], "full_stop")
 
 
 @cache

@@ -31,10 +31,13 @@ class _Number(str):
     """A number as a language writes it, which can also choose between a singular and a plural, or be a share."""
 
     percent: str
+    precise: str
 
     def __format__(self, form: str) -> str:
         if form == "%":
             return self.percent
+        if form == "precise":
+            return self.precise
         if "|" not in form:
             return super().__format__(form)
         singular, plural = form.split("|")
@@ -93,6 +96,7 @@ class Language:
             return value
         number = _Number(self.number(float(value)))
         number.percent = self.percent(float(value))
+        number.precise = self.number(float(value), 6)
         return number
 
     def word(self, prefix: str, word: str) -> str:
@@ -201,7 +205,9 @@ def percent(share: float) -> Note:
     return Note("as_percent", share=share)
 
 
-def listed(items: Iterable[Note | str | float], joint: Literal["and", "comma", "semicolon", "space"] = "and") -> Note:
+def listed(
+    items: Iterable[Note | str | float], joint: Literal["and", "comma", "semicolon", "full_stop", "space"] = "and"
+) -> Note:
     """Return *items*, to be written as a list.
 
     >>> listed([percent(0.5), 0.25, "x"]).say(Language("de")).replace("\\xa0", " ")

@@ -36,7 +36,9 @@ def _tags(results: Results, layer: Layer) -> dict[str, str]:
     if case:
         model = case.zone_name if layer.kind.basis == "zones" else case.model.name
         tags |= {"fragility": model, "target": case.target, "method": case.settings.method}
-        tags["present_rule"] = case.rule.text(Language()) if case.rule and layer.kind.basis == "zones" else None
+        tags["present_rule"] = (
+            case.rule.note.translate(Language()) if case.rule and layer.kind.basis == "zones" else None
+        )
         tags |= {"reference_period": case.reference_period, "tail": case.settings.tail}
         tags |= {"site_conditions": case.ground_note, "ground": "soil" if case.soil else None}
     return {key: str(value) for key, value in tags.items() if value}

@@ -64,7 +64,7 @@ def ground_of(hazard: CurveSet, rock_vs30: float | None, notes: list[Note]) -> G
     if rock_vs30 is None:
         return hazard.ground
     if hazard.ground.is_soil or hazard.ground.vs30 not in (None, rock_vs30):
-        notes.append(Note("ground_overruled", stated=ground_note(hazard.ground).translate, vs30=rock_vs30))
+        notes.append(Note("ground_overruled", stated=ground_note(hazard.ground), vs30=rock_vs30))
     return Ground(rock_vs30, "rock")
 
 

@@ -84,25 +84,25 @@ def _rule_notes(settings: RiskSettings, rule: Rule, national: Rule, ground: Grou
     """Return the warnings about a *rule*, which is the *national* one or the user's own."""
     notes = []
     if ground.is_soil and not rule.at_surface:
-        notes.append(Note("rule_not_on_rock"))
+        notes.append(Note("rule_not_on_rock", "zones"))
     elif rule.on_soil and national.at_surface and not rule.at_surface:
-        notes.append(Note("rule_own_on_rock", source=national.source))
+        notes.append(Note("rule_own_on_rock", "zones", source=national.source))
     if rule.is_fallback and settings.code_threshold is None:
-        notes.append(Note("rule_unknown", rule=rule.text))
+        notes.append(Note("rule_unknown", "zones", rule=rule.note))
     if settings.code_importance not in (None, 1) and not national.takes_importance:
         key = "rule_own_with_importance" if rule.takes_importance else "rule_takes_no_importance"
-        notes.append(Note(key, source=national.source, factor=settings.code_importance))
+        notes.append(Note(key, "zones", source=national.source, factor=settings.code_importance))
     is_important = settings.importance_class or settings.importance_factor
     if is_important and settings.code_importance is None and national.takes_importance:
-        notes.append(Note("rule_of_ordinary_buildings"))
+        notes.append(Note("rule_of_ordinary_buildings", "zones"))
     return notes
 
 
 def _why_no_zones(settings: RiskSettings, model: Fragility | Ensemble, hazard: Hazard) -> list[Note]:
     """Return why a case has no zones, unless another measure of the study has them."""
     if isinstance(model, Fragility) and model.limit_state != "collapse" and not settings.zone_fragility:
-        return [Note("no_zones_limit_state")]
-    return [] if settings.zone_fragility or "PGA" in _measures_beside(hazard) else [Note("no_zones_imt")]
+        return [Note("no_zones_limit_state", "no zones")]
+    return [] if settings.zone_fragility or "PGA" in _measures_beside(hazard) else [Note("no_zones_imt", "no zones")]
 
 
 def _soil(settings: RiskSettings, hazard: Hazard, ground: Ground, soils: Soils, notes: list[Note]) -> Soil | None:
@@ -170,7 +170,7 @@ def prepare(
 
 
 def _with_others(first: Case, *others: Case) -> Case:
-    notes = (Note("fractile_is_no_risk"),) if others else ()
+    notes = (Note("fractile_is_no_risk", "statistics"),) if others else ()
     return replace(first, others=others, notes=first.notes + notes)
 
 

@@ -14,9 +14,10 @@ from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.risk.solver import Tail
 from rtgis.study.rules import Rule
 from rtgis.study.settings.risk import RiskSettings
-from rtgis.text import Language, Note
+from rtgis.text import Language, Note, listed, verbatim
 
 CODE_PERIOD = 475.0
+NameParts = tuple[str | float, ...]
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Case:
     ground: Ground
     soil: Soil | None = None
     others: "tuple[Case, ...]" = ()
-    name: str = ""
+    name_parts: NameParts = ()
     folder: str = ""
 
     def key(self, layer: str) -> str:
@@ -105,19 +106,38 @@ class Case:
         """Where the model comes from."""
         return self.model.source if isinstance(self.model, Fragility) else samplers.SOURCES[self.model.name]
 
-    def model_name(self, translate: Language) -> str:
-        """Return the model's name for a caption."""
+    @property
+    def model_note(self) -> Note:
+        """The model's name for a caption."""
         if isinstance(self.model, Ensemble):
-            return translate(
-                "ensemble_name", name=self.model.name, samples=len(self.model.beta), seed=str(self.settings.seed)
-            )
+            samples = len(self.model.beta)
+            return Note("ensemble_name", name=self.model.name, samples=samples, seed=str(self.settings.seed))
         if self.settings.p_design and self.settings.beta:
-            return f"P = {translate.number(self.settings.p_design, 6)}; β = {translate.number(self.settings.beta, 6)}"
-        return self.model.name
+            return Note("generic_name", p=self.settings.p_design, beta=self.settings.beta)
+        return verbatim(self.model.name)
+
+    @property
+    def name(self) -> str:
+        """The scenario's name."""
+        return join_name(self.name_parts)
+
+    @property
+    def label_note(self) -> Note:
+        """The scenario's name for a legend, with a target in it in the local number format."""
+        return listed(self.name_parts, "comma")
+
+    def model_name(self, translate: Language) -> str:
+        """Return `model_note` in a language."""
+        return self.model_note.translate(translate)
 
     def label(self, translate: Language) -> str:
-        """Return the scenario's name for a legend, with a target in it in the local number format."""
-        return self.name.replace(f", {self.target:.3g}", f", {translate.number(self.target)}")
+        """Return `label_note` in a language."""
+        return self.label_note.translate(translate)
+
+
+def join_name(parts: NameParts) -> str:
+    """Return the name of a case from its words and its target."""
+    return ", ".join(part if isinstance(part, str) else format(part, ".3g") for part in parts)
 
 
 def soils_of(cases: Sequence[Case]) -> list[Vs30]:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from rtgis.risk.solver import Tail, blocks
 from rtgis.study.cases import Case
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.sample import Sample
-from rtgis.text import Language, Note
+from rtgis.text import Note
 
 NOTABLE = 0.05
 _ZONE_KEYS = ("places", "straight", "curved", "moved")  # In a tally, every other key is a drop in thousandths.
@@ -58,8 +57,8 @@ def tally_of(straight: Answer, curved: Answer) -> Counter[str]:
     return tally
 
 
-def _percent(share: float, translate: Language) -> str:
-    return f"{translate.fixed(100 * share, 0)}\u00a0%"
+def _percent(share: float) -> Note:
+    return Note("as_whole_percent", percent=round(100 * float(share)))
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class MotionDrop:
 
     places: int
     median: float
-    most: float
+    most: float  # summary.json has this name.
     share: float
 
     @classmethod
@@ -89,9 +88,9 @@ class MotionDrop:
     def note(self, case: Case) -> Note:
         """Return the drop in words."""
         if not self.share:
-            return Note("tails_agree")
-        shares = {key: partial(_percent, getattr(self, key)) for key in ("median", "most")}
-        return Note(f"tail_is_{case.settings.tail}", share=partial(_percent, max(self.share, 0.01)), **shares)
+            return Note("tails_agree", "tail")
+        shares = {"median": _percent(self.median), "max": _percent(self.most), "share": _percent(max(self.share, 0.01))}
+        return Note(f"tail_is_{case.settings.tail}", "tail", **shares)
 
 
 @dataclass(frozen=True)
@@ -108,8 +107,8 @@ class ZoneShift:
         other = "straight" if case.settings.tail == "curved" else "curved"
         before, after = (self.curved, self.straight) if other == "straight" else (self.straight, self.curved)
         key = ("tail_zone_shrinks", "tail_zone_shifts", "tail_zone_grows")[np.sign(after - before) + 1]
-        tail = Note(f"with_{other}_tail").translate
-        return Note(key, tail=tail, before=before, after=after, places=self.places, moved=self.moved)
+        tail = Note(f"with_{other}_tail")
+        return Note(key, "tail", tail=tail, before=before, after=after, places=self.places, moved=self.moved)
 
 
 @dataclass(frozen=True)
@@ -148,10 +147,10 @@ def notes_at_sites(sample: Sample, case: Case) -> list[Note]:
     if (effect.motion and effect.motion.share) or (drop == 1 and not effect.zone):
         motions = {"straight": straight.motion[0] / case.unit.factor, "curved": curved.motion[0] / case.unit.factor}
         notes.append(
-            Note(f"site_tail_is_{case.settings.tail}", drop=partial(_percent, drop), unit=case.unit.label, **motions)
+            Note(f"site_tail_is_{case.settings.tail}", "tail", drop=_percent(drop), unit=case.unit.label, **motions)
         )
     if effect.zone:
         other, answer = ("straight", straight) if case.settings.tail == "curved" else ("curved", curved)
         key = "site_tail_needs_design" if answer.in_zone[0] else "site_tail_needs_none"
-        notes.append(Note(key, tail=Note(f"with_{other}_tail").translate))
+        notes.append(Note(key, "tail", tail=Note(f"with_{other}_tail")))
     return notes

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from rtgis.hazard.soil.site_term import MAX_VS30, MIN_VS30
 from rtgis.hazard.soil.vs30 import in_range
 from rtgis.study.cases import Case
 from rtgis.study.layers.cells import Cells
-from rtgis.text import Language, Note, distinct
+from rtgis.text import Note, distinct, listed
 
 STEEP = 8.0
 
@@ -72,22 +71,22 @@ def count_warnings(cells: Cells) -> Counter[str]:
 def counted_notes(counts: Mapping[str, int], case: Case) -> list[Note]:
     """Return the warnings that *counts* stand for."""
     about = {"model": case.model.name, "limit": (case.max_design or 0) / case.unit.factor, "unit": case.unit.label}
-    about |= {"k1": STEEP, "least": MIN_VS30, "most": MAX_VS30, "bend": MAX_CURVATURE}
+    about |= {"k1": STEEP, "min": MIN_VS30, "max": MAX_VS30, "bend": MAX_CURVATURE}
     return [Note(key, count=count, **about) for key, count in counts.items() if count]
 
 
-def labels(cases: list[Case], translate: Language) -> str:
+def labels(cases: list[Case]) -> Note:
     """Return the names of *cases* as a list in words."""
-    return "; ".join(case.label(translate) for case in cases)
+    return listed([case.label_note for case in cases], "semicolon")
 
 
 def notes_of_cases(cases: list[Case], notes: list[list[Note]]) -> list[Note]:
     """Return the *notes* of each of *cases*. Each is said once and names its cases, unless all the cases have it."""
     owners: dict[str, tuple[Note, list[Case]]] = {}
-    for case, own in zip(cases, notes, strict=True):
-        for note in distinct(own):
+    for case, case_notes in zip(cases, notes, strict=True):
+        for note in distinct(case_notes):
             owners.setdefault(str(note), (note, []))[1].append(case)
     return [
-        note if len(some) == len(cases) else Note("in_scenario", name=partial(labels, some), note=note.translate)
+        note if len(some) == len(cases) else Note("in_scenario", name=labels(some), note=note)
         for note, some in owners.values()
     ]

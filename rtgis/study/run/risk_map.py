@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from rtgis.core.numerics import Array
@@ -43,7 +42,7 @@ def compute_study(
     is_partial = bool(guests) and _has_partial_soil(cases, area)
     stepped = {curves: curves.stepped() for case in guests for curves in case.hazards} if is_partial else {}
     if guests and not is_partial:
-        area = replace(area, notes=(*area.notes, Note("grid_borrowed", names=partial(labels, guests))))
+        area = replace(area, notes=(*area.notes, Note("grid_borrowed", names=labels(guests))))
     computed = run_tiles(area, RiskTargeting(cases, area.grid.size, stepped), settings, progress, scratch)
     _check_solved(cases[0], computed)
     tails = {case.folder: TailEffect.of(computed.counts_of(_tally_name(case))) for case in cases}

@@ -61,7 +61,7 @@ register(
         rare_classes=(CODE_WITHOUT_RISK,),
         notable_classes=(BOTH, RISK_ONLY, CODE_ONLY),
         basis="zones",
-        remark=lambda case, translate: translate("caption_rule", rule=case.rule and case.rule.text),
+        remark=lambda case, translate: translate("caption_rule", rule=case.rule and case.rule.note),
         group="zones",
         shown=Shown(polygons=True, towns=7, report_map=1, report_towns=4),
     )
