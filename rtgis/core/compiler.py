@@ -3,24 +3,38 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import intrinsic
 
+from rtgis.core.fingerprint import fingerprint
 from rtgis.core.numerics import Floats
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def _watch_imports(kernel: Any, file: Path) -> None:
+    """Make the cache of *kernel* expire with any file that its module imports. numba itself watches only *file*.
+
+    numba has no public way to do so. tests/risk/test_kernel_cache.py fails if this one stops working.
+    """
+    index = kernel._cache._cache_file
+    index._source_stamp = (index._source_stamp, fingerprint(file))
 
 
 def compiled(function: _F) -> _F:
     """Compile *function* on first use, cache it on disk, and let threads run it in parallel."""
     compiler = partial(numba.njit, nogil=True, error_model="numpy", fastmath={"contract"})
     try:
-        return cast(_F, compiler(cache=True)(function))
-    except RuntimeError:  # Neither the package nor the home folder can be written, as in many containers.
-        return cast(_F, compiler()(function))
+        kernel = compiler(cache=True)(function)
+        _watch_imports(kernel, Path(function.__code__.co_filename))
+    except (RuntimeError, OSError, AttributeError):
+        # No folder can be written, as in many containers, or a stale cache could not be told from a fresh one.
+        kernel = compiler()(function)
+    return cast(_F, kernel)
 
 
 def inlined(function: _F) -> _F:
