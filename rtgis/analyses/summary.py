@@ -15,7 +15,7 @@ from rtgis.core.curves import Status
 from rtgis.files.checksums import InputFile, input_files
 from rtgis.files.documents import jsonable
 from rtgis.files.staging import MANIFEST, files_in
-from rtgis.hazard.readers.raster import DEMO_NOTICE
+from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
 from rtgis.text import Language

@@ -12,8 +12,8 @@ from rtgis.core.numerics import Array
 from rtgis.core.units import Unit
 from rtgis.errors import InputError
 from rtgis.geo.grid import Grid, Window
+from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.hazard.readers.cube.netcdf import INSTALL
-from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.study.cases import Case
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results

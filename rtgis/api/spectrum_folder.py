@@ -15,7 +15,7 @@ from rtgis.files.checksums import input_files
 from rtgis.files.guard import check_folder
 from rtgis.files.manifest import SPECTRUM
 from rtgis.files.staging import scratch_beside, staged_folder
-from rtgis.hazard.readers.raster import DEMO_NOTICE
+from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.study.cases import folder_name
 from rtgis.study.run.tiles import Progress
 from rtgis.text import Language, Note

@@ -17,6 +17,7 @@ from rtgis.hazard.ground import Ground
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
 
+DEMO_NOTICE = "demonstration data, not for design"
 SHAPE_CREDIT = "shape of the curves"  # In a credit, what follows these words is about the lender of the shape.
 
 

@@ -9,7 +9,7 @@ import rasterio.shutil
 from rtgis.cartography.caption import basis
 from rtgis.files.failures import unwritten
 from rtgis.geo.crs import is_written_as
-from rtgis.hazard.readers.raster import DEMO_NOTICE
+from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results
 from rtgis.study.run.store import fingerprint, writing

@@ -14,6 +14,7 @@ from rtgis.errors import InputError, suggest
 from rtgis.files.tables import spelling
 from rtgis.geo.crs import WGS84, check_reach, parse_crs
 from rtgis.geo.grid import Grid, Window
+from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.hazard.fields.raster import Band, open_raster
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.meaning import SHORTEST_PERIOD
@@ -21,7 +22,6 @@ from rtgis.hazard.labels.metadata import described_ground, read_descriptions, re
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import ANY_PLANE, NEEDS_CRS, Series, Source, crs_overruled
 
-DEMO_NOTICE = "demonstration data, not for design"
 _BAND = "band|banda|bande|kanal|layer"
 
 

@@ -12,6 +12,7 @@ from rtgis.core.numerics import Floats
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables import fold, have_value, spelling
 from rtgis.geo.crs import parse_crs
+from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.hazard.labels import Meaning, read_label
 from rtgis.hazard.labels.metadata import Statement, read_descriptions, read_value
 from rtgis.hazard.labels.variant import SOIL
@@ -19,7 +20,6 @@ from rtgis.hazard.readers.cube import places
 from rtgis.hazard.readers.cube.access import IN_MEMORY, Origin
 from rtgis.hazard.readers.cube.meanings import read_coordinate, read_variable
 from rtgis.hazard.readers.cube.places import Position, texts_of
-from rtgis.hazard.readers.raster import DEMO_NOTICE
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.source import ANY_PLANE, NEEDS_CRS, Series, Source, crs_overruled
 from rtgis.text import Note
