@@ -27,10 +27,11 @@ def test_the_name_model_and_rule_of_a_case_are_stored():
     )
 
 
-def test_the_warnings_of_a_site_are_stored_with_their_topics():
-    where = SiteSettings.of({"at": (6.1, 50.75), "country": "BE"})
+def test_the_warnings_of_a_site_are_stored_with_their_topics(tmp_path):
+    file = tmp_path / "bent.csv"
+    file.write_text("lon,lat,PGA 100y [g],PGA 475y [g],PGA 2475y [g]\n2,47,0.03,0.1,0.2\n", encoding="utf-8")
     settings = RiskSettings.of({"fragility": "silva-2016"})
-    (site,) = run_sites(rtgis.read_hazard("demo-germany"), settings, where, None)
+    (site,) = run_sites(rtgis.read_hazard(file), settings, SiteSettings(), None)
     by_topic = {note.topic: in_german(note) for note in site.notes}
     assert "0,04 g (Empfehlung des Eurocode 8" in by_topic["zones"]
     assert "gekrümmt" in by_topic["tail"]
