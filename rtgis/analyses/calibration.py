@@ -64,9 +64,11 @@ class _TodaysRisk:
         ag_ref = np.concatenate([cells.ag_ref for cells in parts])
         values = {"ag_ref": ag_ref, "failure_rate": np.concatenate([cells.design.todays_rate() for cells in parts])}
         values["k1"] = np.concatenate([cells.power_law[1] for cells in parts])
-        state = np.concatenate([cells.given_state for cells in parts])
+        state = np.concatenate([cells.site.given_state for cells in parts])
         if self.period and isinstance(model, Generic):
-            levels = np.hstack([cells.surface.levels_at([case.reference_period, self.period])[0] for cells in parts])
+            levels = np.hstack(
+                [cells.site.surface.levels_at([case.reference_period, self.period])[0] for cells in parts]
+            )
             values["z"] = ndtri(model.p_design) + np.log(levels[1] / levels[0]) / model.beta
             values["p"] = ndtr(values["z"])
         has_hazard = (state != NO_DATA) | ~np.isnan(ag_ref)

@@ -54,7 +54,8 @@ class CodeShape:
     @cached_property
     def _on_rock(self) -> Array:
         """The risk-targeted PGA of each site without the study's soil."""
-        without_soil = replace(self.sites.case, soil=None, others=())
+        case = self.sites.case
+        without_soil = replace(case, site=replace(case.site, soil=None), others=())
         return compute(self.sites.sample, without_soil, at_sites=True)[0]["ag_risk"]
 
     def _by_soil_factor(self, site: int) -> float:

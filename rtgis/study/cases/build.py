@@ -15,10 +15,11 @@ from rtgis.fragility.samplers import Ensemble
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.ground import Ground
 from rtgis.hazard.model import Hazard
-from rtgis.hazard.soil.surface import Soil, Soils, ground_of
+from rtgis.hazard.soil.surface import Soils
 from rtgis.risk.solver import POWER_LAW_PERIODS
 from rtgis.study.cases.case import Case
 from rtgis.study.cases.names import name_all, with_measure
+from rtgis.study.cases.site_hazard import DEFAULT_TAIL, make_site_hazard
 from rtgis.study.rules import Rule, national_rule, rule_of
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.text import Note
@@ -105,12 +106,6 @@ def _why_no_zones(settings: RiskSettings, model: Fragility | Ensemble, hazard: H
     return [] if settings.zone_fragility or "PGA" in _measures_beside(hazard) else [Note("no_zones_imt", "no zones")]
 
 
-def _soil(settings: RiskSettings, hazard: Hazard, ground: Ground, soils: Soils, notes: list[Note]) -> Soil | None:
-    if settings.vs30 is not None:
-        return soils.by_vs30(settings.vs30, hazard, ground, notes)
-    return soils.by_study(settings.amplification, hazard, ground, notes) if settings.amplification else None
-
-
 def output_unit(hazard: CurveSet, name: str | None) -> Unit:
     """Return the unit of the results: the one asked for, or SI."""
     return parse_unit(name or hazard.unit.si, hazard.unit.si)
@@ -134,7 +129,7 @@ def prepare(
     national = national_rule(country) if zone_model and hazard.imt == "PGA" else None
     defaults |= {
         "method": "exact",
-        "tail": "straight",
+        "tail": DEFAULT_TAIL,
         "slope_periods": POWER_LAW_PERIODS,
         "zone_fragility": zone_model,
     }
@@ -143,29 +138,29 @@ def prepare(
     full = RiskSettings.of(defaults | settings.chosen())
     if full.target is None:
         raise InputError(f"The model '{model.name}' has no target of its own. Pass --target, such as 5e-5 or 1%/50y.")
-    assert full.reference_period and full.slope_periods
+    assert full.method and full.reference_period and full.slope_periods
     notes = _why_no_zones(settings, model, dataset) if zones and zone_model is None else []
-    ground = ground_of(hazard, settings.rock_vs30, notes)
-    soil = _soil(settings, dataset, ground, soils or Soils(), notes)
+    site = make_site_hazard(dataset, settings, soils or Soils(), full.tail, full.max_direction_factor)
+    notes += site.notes
     notes += _scenario_notes(settings, full, model, hazard)
     rule = None
     if national:
-        on_soil = soil is not None or ground.is_soil
+        on_soil = site.soil is not None or site.ground.is_soil
         rule = rule_of(national, settings.code_threshold, settings.code_importance, on_soil=on_soil)
-        notes += _rule_notes(settings, rule, national, ground)
+        notes += _rule_notes(settings, rule, national, site.ground)
     return Case(
         settings=full,
-        hazard=hazard,
+        site=site,
         unit=unit,
         model=model,
         target=full.target,
+        method=full.method,
+        hold_at_reference=bool(full.hold_at_reference),
         reference_period=full.reference_period,
         slope_periods=full.slope_periods,
         zone_model=zone_model,
         rule=rule,
         notes=tuple(notes),
-        ground=ground,
-        soil=soil,
     )
 
 

@@ -9,9 +9,10 @@ from rtgis.fragility.models import Fragility
 from rtgis.fragility.samplers import Ensemble
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.ground import Ground
-from rtgis.hazard.soil.surface import Soil, StudiedSoil, Vs30Soil, ground_note
+from rtgis.hazard.soil.surface import Soil
 from rtgis.hazard.soil.vs30 import Vs30
-from rtgis.risk.solver import Tail
+from rtgis.risk.solver import Method, Tail
+from rtgis.study.cases.site_hazard import SiteHazard
 from rtgis.study.rules import Rule
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.text import Language, Note, listed, verbatim
@@ -22,24 +23,24 @@ NameParts = tuple[str | float, ...]
 
 @dataclass(frozen=True)
 class Case:
-    """One model with one target on one *hazard*, with results in *unit*.
+    """One model with one target under the hazard of a *site*, with results in *unit*.
 
-    *settings* reproduce it, and *folder* holds its layers in a study of several. The hazard is for *ground*, and
-    *soil* lies on that. *others* are the same case on the further statistics of the hazard.
+    *settings* reproduce it, and *folder* holds its layers in a study of several. *others* are the same case on the
+    further statistics of the hazard.
     """
 
     settings: RiskSettings
-    hazard: CurveSet
+    site: SiteHazard
     unit: Unit
     model: Fragility | Ensemble
     target: float
+    method: Method
+    hold_at_reference: bool
     reference_period: float
     slope_periods: tuple[float, float]
     zone_model: Fragility | None
     rule: Rule | None
     notes: tuple[Note, ...]
-    ground: Ground
-    soil: Soil | None = None
     others: "tuple[Case, ...]" = ()
     name_parts: NameParts = ()
     folder: str = ""
@@ -49,36 +50,51 @@ class Case:
         return f"{self.folder}/{layer}" if self.folder else layer
 
     @property
+    def hazard(self) -> CurveSet:
+        """The curves of the case's measure and statistic."""
+        return self.site.curves
+
+    @property
     def hazards(self) -> list[CurveSet]:
         """All the curves that the case draws on; its own come first."""
-        pga = [self.soil.pga] if isinstance(self.soil, Vs30Soil) and self.soil.pga else []
-        return [self.hazard, *pga, *(hazard for other in self.others for hazard in other.hazards)]
+        return [*self.site.hazards, *(hazard for other in self.others for hazard in other.hazards)]
+
+    @property
+    def ground(self) -> Ground:
+        """The ground that the hazard is for."""
+        return self.site.ground
+
+    @property
+    def soil(self) -> Soil | None:
+        """The soil that lies on that ground."""
+        return self.site.soil
 
     @property
     def vs30(self) -> Vs30 | None:
         """Where the Vs30 of the soil comes from, if the soil is given so."""
-        return self.soil.vs30 if isinstance(self.soil, Vs30Soil) else None
+        return self.site.vs30
 
     @property
     def ground_note(self) -> Note:
         """Which ground the results are for."""
-        return self.soil.note if self.soil else ground_note(self.ground)
+        return self.site.ground_note
 
     @property
     def has_choice_of_tail(self) -> bool:
         """Whether a curved tail can differ from a straight one."""
-        return self.settings.method == "exact" and (len(self.hazard.axis) > 2 or self.hazard.shape is not None)
+        return self.method == "exact" and (len(self.hazard.axis) > 2 or self.hazard.shape is not None)
 
     def with_tail(self, tail: Tail) -> "Case":
         """Return the case with this tail."""
-        return replace(self, settings=self.settings.model_copy(update={"tail": tail}))
+        settings = self.settings.model_copy(update={"tail": tail})
+        return replace(self, settings=settings, site=replace(self.site, tail=tail))
 
     @property
     def zone_basis(self) -> tuple[object, ...]:
         """All but the target that decides the zones."""
-        law = self.slope_periods if self.settings.method == "power-law" else None
+        law = self.slope_periods if self.method == "power-law" else None
         soil = self.settings.vs30, self.settings.amplification, self.ground
-        return self.zone_model, law, self.settings.max_direction_factor or 1, self.settings.tail, soil
+        return self.zone_model, law, self.site.direction_factor, self.site.tail, soil
 
     @property
     def zone_name(self) -> str:
@@ -88,8 +104,8 @@ class Case:
     @property
     def effort(self) -> int:
         """The work and memory per cell, relative to a single model."""
-        own = len(self.model.beta) // 4 + 1 if isinstance(self.model, Ensemble) else 1
-        return (own + (16 if isinstance(self.soil, StudiedSoil) else 0)) * (1 + len(self.others))
+        of_model = len(self.model.beta) // 4 + 1 if isinstance(self.model, Ensemble) else 1
+        return (of_model + self.site.effort) * (1 + len(self.others))
 
     @property
     def limit_state(self) -> str:

@@ -90,7 +90,7 @@ class MotionDrop:
         if not self.share:
             return Note("tails_agree", "tail")
         shares = {"median": _percent(self.median), "max": _percent(self.most), "share": _percent(max(self.share, 0.01))}
-        return Note(f"tail_is_{case.settings.tail}", "tail", **shares)
+        return Note(f"tail_is_{case.site.tail}", "tail", **shares)
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ class ZoneShift:
 
     def note(self, case: Case) -> Note:
         """Return the shift in words, as what the other tail would do."""
-        other = "straight" if case.settings.tail == "curved" else "curved"
+        other = "straight" if case.site.tail == "curved" else "curved"
         before, after = (self.curved, self.straight) if other == "straight" else (self.straight, self.curved)
         key = ("tail_zone_shrinks", "tail_zone_shifts", "tail_zone_grows")[np.sign(after - before) + 1]
         tail = Note(f"with_{other}_tail")
@@ -147,10 +147,10 @@ def notes_at_sites(sample: Sample, case: Case) -> list[Note]:
     if (effect.motion and effect.motion.share) or (drop == 1 and not effect.zone):
         motions = {"straight": straight.motion[0] / case.unit.factor, "curved": curved.motion[0] / case.unit.factor}
         notes.append(
-            Note(f"site_tail_is_{case.settings.tail}", "tail", drop=_percent(drop), unit=case.unit.label, **motions)
+            Note(f"site_tail_is_{case.site.tail}", "tail", drop=_percent(drop), unit=case.unit.label, **motions)
         )
     if effect.zone:
-        other, answer = ("straight", straight) if case.settings.tail == "curved" else ("curved", curved)
+        other, answer = ("straight", straight) if case.site.tail == "curved" else ("curved", curved)
         key = "site_tail_needs_design" if answer.in_zone[0] else "site_tail_needs_none"
         notes.append(Note(key, "tail", tail=Note(f"with_{other}_tail")))
     return notes

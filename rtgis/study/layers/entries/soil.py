@@ -7,7 +7,7 @@ register(
         "vs30",
         title="title_vs30",
         short="short_vs30",
-        formula=lambda cells: cells.vs30,
+        formula=lambda cells: cells.site.vs30,
         needs=lambda case: case.vs30,
         unit="m/s",
         scale="linear",
