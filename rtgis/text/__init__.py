@@ -15,7 +15,7 @@ from typing import Any, Literal, get_args
 Lang = Literal["en", "de", "es"]
 LANGUAGES: tuple[Lang, ...] = get_args(Lang)
 # What a note is about, where that decides which outputs show it.
-Topic = Literal["general", "demo", "changed input", "zones", "no zones", "tail", "statistics"]
+Topic = Literal["general", "demo", "changed input", "zones", "no zones", "tail", "statistics", "extrapolation"]
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CONTINENTAL = str.maketrans(".,", ",.")
 

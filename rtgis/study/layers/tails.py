@@ -85,12 +85,12 @@ class MotionDrop:
         notable = counts[drops / 1000 > NOTABLE / (1 + NOTABLE)].sum()
         return cls(int(counts.sum()), middle.item() / 1000, drops[-1].item() / 1000, float(notable / counts.sum()))
 
-    def note(self, case: Case) -> Note:
+    def note(self, tail: Tail) -> Note:
         """Return the drop in words."""
         if not self.share:
             return Note("tails_agree", "tail")
         shares = {"median": _percent(self.median), "max": _percent(self.most), "share": _percent(max(self.share, 0.01))}
-        return Note(f"tail_is_{case.site.tail}", "tail", **shares)
+        return Note(f"tail_is_{tail}", "tail", **shares)
 
 
 @dataclass(frozen=True)
@@ -102,13 +102,13 @@ class ZoneShift:
     curved: int
     moved: int
 
-    def note(self, case: Case) -> Note:
+    def note(self, tail: Tail) -> Note:
         """Return the shift in words, as what the other tail would do."""
-        other = "straight" if case.site.tail == "curved" else "curved"
+        other = "straight" if tail == "curved" else "curved"
         before, after = (self.curved, self.straight) if other == "straight" else (self.straight, self.curved)
         key = ("tail_zone_shrinks", "tail_zone_shifts", "tail_zone_grows")[np.sign(after - before) + 1]
-        tail = Note(f"with_{other}_tail")
-        return Note(key, "tail", tail=tail, before=before, after=after, places=self.places, moved=self.moved)
+        counts = {"before": before, "after": after, "places": self.places, "moved": self.moved}
+        return Note(key, "tail", tail=Note(f"with_{other}_tail"), **counts)
 
 
 @dataclass(frozen=True)
@@ -124,14 +124,14 @@ class TailEffect:
         zone = ZoneShift(*(tally.get(key, 0) for key in _ZONE_KEYS))
         return cls(MotionDrop.of(tally), zone if zone.moved else None)
 
-    def notes(self, case: Case) -> list[Note]:
-        """Return the effect in words."""
-        return [part.note(case) for part in (self.motion, self.zone) if part]
+    def notes(self, tail: Tail) -> list[Note]:
+        """Return the effect in words, for a case that has this *tail*."""
+        return [part.note(tail) for part in (self.motion, self.zone) if part]
 
     def warnings(self, case: Case) -> list[Note]:
         """Return those of the `notes` that tell of a notable difference."""
         motion = self.motion if self.motion and self.motion.share else None
-        return replace(self, motion=motion).notes(case)
+        return replace(self, motion=motion).notes(case.site.tail)
 
 
 def notes_at_sites(sample: Sample, case: Case) -> list[Note]:

@@ -10,9 +10,10 @@ from rtgis.core.numerics import Bools
 from rtgis.study.cases import Case
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.sample import LIMITS
-from rtgis.text import Note, distinct, listed
+from rtgis.text import Note, Topic, distinct, listed
 
 STEEP = 8.0
+_TOPICS: dict[str, Topic] = {"mostly_extrapolated": "extrapolation"}
 
 
 def count_places(places: Mapping[str, Bools]) -> Counter[str]:
@@ -46,7 +47,7 @@ def counted_notes(counts: Mapping[str, int], case: Case) -> list[Note]:
     """Return the warnings that *counts* stand for."""
     about = {"model": case.model.name, "limit": (case.max_design or 0) / case.unit.factor, "unit": case.unit.label}
     about |= {"k1": STEEP, **LIMITS}
-    return [Note(key, count=count, **about) for key, count in counts.items() if count]
+    return [Note(key, _TOPICS.get(key, "general"), count=count, **about) for key, count in counts.items() if count]
 
 
 def labels(cases: list[Case]) -> Note:
@@ -61,6 +62,6 @@ def notes_of_cases(cases: list[Case], notes: list[list[Note]]) -> list[Note]:
         for note in distinct(case_notes):
             owners.setdefault(str(note), (note, []))[1].append(case)
     return [
-        note if len(some) == len(cases) else Note("in_scenario", name=labels(some), note=note)
+        note if len(some) == len(cases) else Note("in_scenario", note.topic, name=labels(some), note=note)
         for note, some in owners.values()
     ]

@@ -67,7 +67,7 @@ class Results:
 
     def certainty(self, case: Case) -> list[Note]:
         """Return sentences on how much the tail, and the statistic of the hazard, change the answer of *case*."""
-        notes = self.tails[case.folder].notes(case)
+        notes = self.tails[case.folder].notes(case.site.tail)
         if case.others:
             low, high = (self.statistics[case.key(name)].max for name in ("ag_risk_low", "ag_risk_high"))
             names = partial(statistics_text, case)
