@@ -76,9 +76,27 @@ def surface_shape(spectrum_type: int, vs30: float | None) -> "Spectrum":
 
 @dataclass(frozen=True)
 class Spectrum:
-    """A spectrum that rises from *pga* in m/s² to a plateau of 2.5 times that from *tb* to *tc*, in seconds.
+    """An elastic response spectrum of accelerations, at 5 % damping.
 
-    It then falls as 1/T, and from *td* as 1/T².
+    Parameters
+    ----------
+    pga : float
+        The acceleration at a period of 0, in m/s², with any soil factor in it.
+    tb : float
+        The period at which the plateau begins, in s.
+    tc : float
+        The period at which it ends, in s.
+    td : float, default inf
+        The period from which the displacement is constant, in s.
+
+    Notes
+    -----
+    The shape is that of EN 1998-1, 3.2.2.2::
+
+        Sa = pga · (1 + 1.5·T/tb)      for T ≤ tb
+        Sa = pga · 2.5                 for tb ≤ T ≤ tc
+        Sa = pga · 2.5 · tc/T          for tc ≤ T ≤ td
+        Sa = pga · 2.5 · tc·td/T²      for td ≤ T
     """
 
     pga: float
@@ -94,8 +112,24 @@ class Spectrum:
 
     @classmethod
     def eurocode8(cls, ag: float, *, ground: str = "A", spectrum_type: int = 1) -> Self:
-        """Return the spectrum for the rock acceleration *ag* in m/s².
+        """Return the spectrum of Eurocode 8, with the recommended values of EN 1998-1, Tables 3.2 and 3.3.
 
+        Parameters
+        ----------
+        ag : float
+            The design ground acceleration on rock, in m/s².
+        ground : {'A', 'B', 'C', 'D', 'E'}, default 'A'
+            The ground type.
+        spectrum_type : {1, 2}, default 1
+            The type of spectrum: 1 for large earthquakes, 2 for small ones.
+
+        Returns
+        -------
+        Spectrum
+            Its `pga` is `ag` times the soil factor S.
+
+        Examples
+        --------
         >>> float(Spectrum.eurocode8(2.0, ground="B")(1.0))
         3.0
         """
@@ -109,12 +143,40 @@ class Spectrum:
 
     @classmethod
     def atc40(cls, ca: float, cv: float) -> Self:
-        """Return the spectrum of the seismic coefficients *ca* and *cv*, which are in g."""
+        """Return the spectrum of ATC-40's seismic coefficients.
+
+        Parameters
+        ----------
+        ca : float
+            The acceleration at a period of 0, in g.
+        cv : float
+            The acceleration of the falling branch at 1 s, in g.
+
+        Returns
+        -------
+        Spectrum
+            With tc = cv/(2.5·ca), tb = 0.2·tc, and no range of constant displacement.
+        """
         corner = cv / (2.5 * ca) if ca > 0 else 0.0
         return cls(ca * G, 0.2 * corner, corner)
 
     def __call__(self, period: ArrayLike, *, plateau: ArrayLike = 1.0, falling: ArrayLike = 1.0) -> Floats:
-        """Return Sa in m/s². *plateau* and *falling* reduce those two ranges for higher damping."""
+        """Return the spectral acceleration.
+
+        Parameters
+        ----------
+        period : array_like
+            Periods of vibration, in s.
+        plateau : array_like, default 1
+            A factor on the plateau, for damping other than 5 %.
+        falling : array_like, default 1
+            The same for the falling branches.
+
+        Returns
+        -------
+        ndarray of float
+            Sa in m/s², in the shape to which the arguments broadcast.
+        """
         t = np.maximum(np.asarray(period, float), 1e-12)
         short = 1 + (2.5 * np.asarray(plateau) - 1) * np.minimum(t / self.tb, 1)
         return np.asarray(

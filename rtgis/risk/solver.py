@@ -25,7 +25,16 @@ _BLOCK_VALUES = 2**17  # Small enough for the processor's cache, large enough th
 
 @dataclass(frozen=True)
 class Solution:
-    """The risk-targeted design motion of each site in SI, and its `Status` code."""
+    """The result of `solve`.
+
+    Attributes
+    ----------
+    ag_risk : ndarray of float, shape (sites,)
+        The risk-targeted design motion, in the unit of the levels: m/s² for accelerations. It is 0 where a building
+        without seismic design meets the target, and NaN where there is no solution.
+    status : ndarray of uint8, shape (sites,)
+        What became of each site, as a value of `Status`.
+    """
 
     ag_risk: Floats
     status: Codes
@@ -176,13 +185,54 @@ def solve(
     fixed_levels: bool = False,
     tail: Tail = "straight",
 ) -> Solution:
-    """Return the smallest design motion at each site whose annual failure rate does not exceed *target*.
+    """Return the smallest design motion at each site whose annual failure rate does not exceed a target.
 
-    *levels* in m/s² and *rates* in 1/year broadcast to (sites, points), with levels rising along a row; NaN pads a
-    shorter curve. *target* and *hold_at_reference* default to the model's. With *fixed_levels*, a return period
-    more frequent than a curve's first point is below the dataset's floor instead of extrapolated. A "curved" *tail*
-    continues each curve along the parabola through its last three points.
+    Parameters
+    ----------
+    levels : array_like, shape (sites, points) or (points,)
+        Ground motions in m/s², rising along a row. NaN pads a shorter curve.
+    rates : array_like, shape (sites, points) or (points,)
+        The rates at which they are exceeded, in 1/year.
+    model : Fragility or str
+        A fragility model, or a name that `get_fragility` takes.
+    target : float or str, optional
+        The failure rate in 1/year, such as 5e-5, or a probability such as ``"1%/50y"``. Default: the model's.
+    method : {'exact', 'power-law'}, default 'exact'
+        Whether to integrate the whole curve, or the power law through its levels at 475 and 2,475 years.
+    hold_at_reference : bool, optional
+        Hold P and β at their values for the reference motion while the design motion varies. Default: the model's
+        choice.
+    fixed_levels : bool, default False
+        Whether the source gave rates at set levels. A return period more frequent than a curve's first point is then
+        below the dataset's floor, and is not extrapolated.
+    tail : {'straight', 'curved'}, default 'straight'
+        How a curve goes on beyond its data in log-log space: with its last slope, or along the parabola through its
+        last three points (Vamvatsikos 2013).
 
+    Returns
+    -------
+    Solution
+        The design motion in m/s² and the status of each site.
+
+    See Also
+    --------
+    failure_rate : The rate for a given design motion.
+    risk_map : The same solution on a grid, from files.
+
+    Notes
+    -----
+    The result is the smallest a ≥ 0 with λ(a) ≤ target, where λ is the integral of `failure_rate`. On a power law
+    H = k0·x^−k1, with a median capacity θ = m·a and a constant dispersion β, that is (Clemett et al. 2023, eq. 8)::
+
+        a = (k0 / target)^(1/k1) · exp(k1·β²/2) / m
+
+    References
+    ----------
+    Clemett, Rapps and Gündel (2023). Evaluation of typology-specific fragility curves used for risk-targeted seismic
+    demand maps in regions of low seismicity: a German case-study. https://doi.org/10.1002/eqe.3911
+
+    Examples
+    --------
     >>> solve([4, 8], [1 / 475, 1 / 2475], "RC-MRF-M-RTO", target=2e-4).ag_risk.round(5)
     array([2.109])
     """
@@ -211,10 +261,46 @@ def solve(
 def failure_rate(
     levels: ArrayLike, rates: ArrayLike, model: Fragility | str, design: ArrayLike, *, tail: Tail = "straight"
 ) -> Floats:
-    """Return the annual failure rate at each site of a building designed for the motion *design*, in m/s².
+    """Return the annual failure rate at each site of a building that is designed for a given motion.
 
-    The curves and their *tail* are as for `solve`. One curve takes any number of design motions.
+    Parameters
+    ----------
+    levels : array_like, shape (sites, points) or (points,)
+        Ground motions in m/s², rising along a row. NaN pads a shorter curve.
+    rates : array_like, shape (sites, points) or (points,)
+        The rates at which they are exceeded, in 1/year.
+    model : Fragility or str
+        A fragility model, or a name that `get_fragility` takes.
+    design : float or array_like, shape (sites,)
+        The design motion in m/s², 0 or more. A single curve takes any number of them.
+    tail : {'straight', 'curved'}, default 'straight'
+        How a curve goes on beyond its data, as for `solve`.
 
+    Returns
+    -------
+    ndarray of float, shape (sites,)
+        The failure rate in 1/year.
+
+    See Also
+    --------
+    solve : The design motion for a given rate.
+
+    Notes
+    -----
+    With H the hazard curve, and f the density of a lognormal capacity whose median θ and dispersion β the model gives
+    for the design motion, λ = ∫ H(x)·f(x) dx. The points of H are joined by straight lines in log-log space. A segment
+    H = c·x^−k from zᵢ to zᵢ₊₁, where z = ln(x/θ)/β, adds::
+
+        c · θ^−k · exp(k²β²/2) · [Φ(zᵢ₊₁ + kβ) − Φ(zᵢ + kβ)]
+
+    For a single power law that is λ = k0·θ^−k1·exp(k1²β²/2), which Clemett et al. (2023) use.
+
+    References
+    ----------
+    Clemett, Rapps and Gündel (2023). https://doi.org/10.1002/eqe.3911
+
+    Examples
+    --------
     >>> failure_rate([4, 8], [1 / 475, 1 / 2475], "RC-MRF-M-RTO", 2.109).round(7)
     array([0.0002])
     """

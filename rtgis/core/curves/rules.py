@@ -4,7 +4,23 @@ from enum import IntEnum
 
 
 class Status(IntEnum):
-    """What became of a cell or site."""
+    """What became of a cell or site.
+
+    Attributes
+    ----------
+    NO_DATA : int
+        0: there is no hazard here, or the cell is outside the border.
+    SOLVED : int
+        1: a design motion above 0 meets the target.
+    INHERENT : int
+        2: a building without seismic design meets the target, so the design motion is 0.
+    UNREACHABLE : int
+        3: no design motion meets the target.
+    BELOW_FLOOR : int
+        4: the hazard is too low for the dataset to give the points that are needed.
+    INVALID : int
+        5: the hazard curve rises, is negative, or has one level throughout.
+    """
 
     NO_DATA = 0
     SOLVED = 1
