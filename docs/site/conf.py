@@ -6,7 +6,7 @@ import rtgis
 from scripts.public_names import CONSTRUCTED, LISTED
 
 project, release, copyright = "rtgis", rtgis.__version__, "The rtgis project"
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
 root_doc = "docs/index"
 include_patterns = ["docs/*.md", "docs/site/*.rst", "CHANGELOG.md", "CONTRIBUTING.md", "examples/*/README.md"]
 myst_enable_extensions = ["html_image"]
@@ -15,8 +15,10 @@ smartquotes = False  # It would turn the two hyphens of a flag into a dash.
 highlight_language = "none"
 default_role = "py:obj"
 autodoc_member_order = "bysource"
+numpydoc_show_class_members = numpydoc_class_members_toctree = False  # The members follow in full.
+autodoc_typehints = "none"  # Each docstring gives its types in words.
+autodoc_default_options = {"special-members": "__call__, __getitem__"}
 python_maximum_signature_line_length = 90
-python_use_unqualified_type_names = True
 html_theme, html_title = "furo", f"rtgis {release}"
 html_extra_path = ["index.html"]
 html_copy_source = html_show_sphinx = False
