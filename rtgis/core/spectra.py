@@ -47,7 +47,7 @@ def ground_type(vs30: float) -> str:
     >>> ground_type(300)
     'C'
     """
-    return next(name for name, least in _MIN_VS30.items() if vs30 >= least)
+    return next(name for name, min_vs30 in _MIN_VS30.items() if vs30 >= min_vs30)
 
 
 def _parameters(spectrum_type: int, vs30: float | None) -> Floats:

@@ -39,14 +39,14 @@ def _highest_given_rate(curves: Curves) -> Floats:
 
 def _summed(curves: Curves, damage: DamageCurves, nodes: Floats) -> Floats:
     """Return Σ H·ΔF."""
-    middles, chances = np.sqrt(nodes[1:] * nodes[:-1]), damage.exceedance(nodes)
-    rates, steps = curves.rates_at(middles), np.diff(chances, axis=0)
+    middles, exceedance = np.sqrt(nodes[1:] * nodes[:-1]), damage.exceedance(nodes)
+    rates, steps = curves.rates_at(middles), np.diff(exceedance, axis=0)
     if first_level := damage.open_below:
         # Extrapolated hazard has no end of weak motions, and by these curves each does damage. So below their first
         # level, only the motions count that the hazard itself gives.
-        most = np.maximum(_highest_given_rate(curves), curves.rates_at(np.array([first_level]))[:, 0])
-        rates = np.column_stack([most, np.minimum(rates, most[:, None])])
-        steps = np.vstack([chances[0], steps])
+        max_rate = np.maximum(_highest_given_rate(curves), curves.rates_at(np.array([first_level]))[:, 0])
+        rates = np.column_stack([max_rate, np.minimum(rates, max_rate[:, None])])
+        steps = np.vstack([exceedance[0], steps])
     # einsum, unlike a matrix product, adds in the same order whatever the size of the block.
     return np.asarray(np.einsum("ij,kj->ik", rates, steps.T.copy()))
 

@@ -11,12 +11,12 @@ from rtgis.core.numerics import Codes, Floats
 from rtgis.risk import numpy_kernels
 
 
-def _form(curves: Curves, cases: int) -> ModuleType:
-    return importlib.import_module("rtgis.risk.numba_kernels") if compiles(curves.size * cases) else numpy_kernels
+def _form(curves: Curves, samples: int) -> ModuleType:
+    return importlib.import_module("rtgis.risk.numba_kernels") if compiles(curves.size * samples) else numpy_kernels
 
 
 def integrate(curves: Curves, mu: Floats, beta: Floats) -> Floats:
-    """Return λ and ∂λ/∂μ as (2, curves, cases), for μ and β of (curves, cases)."""
+    """Return λ and ∂λ/∂μ as (2, curves, samples), for μ and β of (curves, samples)."""
     return np.asarray(_form(curves, mu.shape[1]).integrate(*curves.logs, mu, beta)[:2])
 
 
@@ -28,7 +28,7 @@ def _logs_up_to(curves: Curves, end: Floats) -> tuple[Floats, Floats, bool]:
 
 
 def integrate_with_tail(curves: Curves, mu: Floats, beta: Floats) -> Floats:
-    """Return λ and the part of it from beyond the data as (2, curves, cases), for μ and β of (curves, cases)."""
+    """Return λ and the part of it from beyond the data as (2, curves, samples), for μ and β of (curves, samples)."""
     form = _form(curves, mu.shape[1])
     rate, _, tail = form.integrate(*curves.logs, mu, beta)
     if curves.data_end is not None:
@@ -38,7 +38,7 @@ def integrate_with_tail(curves: Curves, mu: Floats, beta: Floats) -> Floats:
 
 
 def required_capacity(curves: Curves, beta: Floats, target: float) -> tuple[Floats, Codes]:
-    """Return ln θ for each *beta* of (curves, cases), and each curve's status. It is −inf where any θ would do."""
+    """Return ln θ for each *beta* of (curves, samples), and each curve's status. It is −inf where any θ would do."""
     mu, status = _form(curves, beta.shape[1]).required_capacity(*curves.logs, beta, target)
     return mu, status
 

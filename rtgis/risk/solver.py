@@ -46,14 +46,14 @@ def blocks(count: int, width: int) -> Iterator[slice]:
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
-def _cases(curves: Curves, values: ArrayLike) -> Floats:
+def _as_samples(curves: Curves, values: ArrayLike) -> Floats:
     column = np.empty((len(curves), 1))
     column[:, 0] = values
     return column
 
 
 def _mu_and_beta(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
-    return np.log(np.maximum(_cases(curves, theta), 1e-300)), _cases(curves, beta)
+    return np.log(np.maximum(_as_samples(curves, theta), 1e-300)), _as_samples(curves, beta)
 
 
 def rate_on(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> Floats:
@@ -71,7 +71,7 @@ def rate_and_tail(curves: Curves, theta: ArrayLike, beta: ArrayLike) -> tuple[Fl
 
 def median_capacity(curves: Curves, beta: ArrayLike, target: float) -> tuple[Floats, Codes]:
     """Return the θ that meets *target* with the dispersion *beta* on each curve, and the curve's status."""
-    mu, status = required_capacity(curves, _cases(curves, beta), target)
+    mu, status = required_capacity(curves, _as_samples(curves, beta), target)
     with np.errstate(over="ignore"):
         return np.exp(mu[:, 0]), status
 

@@ -20,7 +20,7 @@ from rtgis.core.numerics import Array, Bools, Codes, Floats, Ints
 
 
 def pick(table: Floats, rows: Array) -> Floats:
-    """Return from each column of *table* the entry in its own one of *rows*."""
+    """Return from each column of *table* the entry in its row one of *rows*."""
     return np.asarray(table[rows, np.arange(table.shape[1])])
 
 
@@ -87,8 +87,8 @@ class _Builder:
 
     def _write(self, chosen: Bools, *values: Array) -> None:
         columns = np.flatnonzero(chosen)
-        for table, own in zip((self.u, self.h, self.k, self.w), values, strict=True):
-            table[self.n[columns], columns] = own[columns]
+        for table, row in zip((self.u, self.h, self.k, self.w), values, strict=True):
+            table[self.n[columns], columns] = row[columns]
 
     def _status(self) -> Codes:
         ends_in_zero, too_few = self.zero_from < np.inf, self.n < 2

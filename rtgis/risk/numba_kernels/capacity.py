@@ -53,38 +53,44 @@ def _series_step(state: Floats, lane: int, excess: float) -> tuple[float, float]
 def required_capacity(
     ln_levels: Floats, ln_rates: Floats, curved: bool, beta: Floats, target: float
 ) -> tuple[Floats, Codes]:
-    """Return ln θ for each *beta* of (sites, cases), and each curve's status. It is −inf where any θ would do."""
+    """Return ln θ for each *beta* of (sites, samples), and each curve's status. It is −inf where any θ would do."""
     count, per_site = beta.shape
     out, status = np.full((count, per_site), np.nan), np.zeros(count, np.uint8)
     work = workspace(ln_levels.shape[1])
     table, state = new_lanes(ln_levels.shape[1])
-    sites, cases, steps = np.full(LANES, -1), np.full(LANES, -1), np.full(LANES, 0)
+    sites, samples, steps = np.full(LANES, -1), np.full(LANES, -1), np.full(LANES, 0)
     low, high = np.zeros(LANES), np.zeros(LANES)
-    ln_target, site, case, last, busy = math.log(target), -1, per_site, 0, 0
+    ln_target, site, sample, last, busy = math.log(target), -1, per_site, 0, 0
     while True:
         for lane in range(LANES):
-            while cases[lane] < 0 and site < count:
-                if case == per_site:
+            while samples[lane] < 0 and site < count:
+                if sample == per_site:
                     site += 1
                     if site < count:
                         found, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
-                        status[site], case = found, 0 if found == SOLVED else per_site
+                        status[site], sample = found, 0 if found == SOLVED else per_site
                     continue
                 if never_reaches(work, ln_target):
-                    out[site, case] = -math.inf
-                elif beta[site, case] > 0:
+                    out[site, sample] = -math.inf
+                elif beta[site, sample] > 0:
                     if sites[lane] != site:
                         load(table, lane, work, last)
-                    sites[lane], cases[lane], steps[lane], low[lane], high[lane] = site, case, 0, -math.inf, math.inf
-                    state[BETA + lane] = beta[site, case]
-                    state[MU + lane] = first_guess(work, last, beta[site, case], ln_target)
+                    sites[lane], samples[lane], steps[lane], low[lane], high[lane] = (
+                        site,
+                        sample,
+                        0,
+                        -math.inf,
+                        math.inf,
+                    )
+                    state[BETA + lane] = beta[site, sample]
+                    state[MU + lane] = first_guess(work, last, beta[site, sample], ln_target)
                     busy += 1
-                case += 1
+                sample += 1
         if busy == 0:
             return out, status
         evaluate(table, state, curved)
         for lane in range(LANES):
-            if cases[lane] < 0:
+            if samples[lane] < 0:
                 continue
             mu, spread, rate = state[MU + lane], state[BETA + lane], state[D0 + lane]
             if rate > target:
@@ -107,5 +113,5 @@ def required_capacity(
                     proposal = 0.5 * (low[lane] + high[lane]) if bracketed else mu + math.copysign(reach, rate - target)
                 state[MU + lane] = proposal
                 continue
-            out[sites[lane], cases[lane]], cases[lane] = mu, -1
+            out[sites[lane], samples[lane]], samples[lane] = mu, -1
             busy -= 1

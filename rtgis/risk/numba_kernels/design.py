@@ -34,11 +34,11 @@ def _end(pieces: Floats, piece: int) -> float:
 @inlined
 def _skip_weak(pieces: Floats, search: Floats, lane: int) -> bool:
     """Move past design motions whose θ is too small for any β. Return whether any are left."""
-    a, piece, least = search[lane, _A], int(search[lane, _PIECE]), search[lane, _MIN_THETA]
-    while pieces[piece, 1] + pieces[piece, 2] * a < least * (1 - 1e-12):
+    a, piece, min_theta = search[lane, _A], int(search[lane, _PIECE]), search[lane, _MIN_THETA]
+    while pieces[piece, 1] + pieces[piece, 2] * a < min_theta * (1 - 1e-12):
         search[lane, _FALLING] = 0.0
-        if pieces[piece, 2] > 0 and (least - pieces[piece, 1]) / pieces[piece, 2] < _end(pieces, piece):
-            a = search[lane, _LOW] = (least - pieces[piece, 1]) / pieces[piece, 2]
+        if pieces[piece, 2] > 0 and (min_theta - pieces[piece, 1]) / pieces[piece, 2] < _end(pieces, piece):
+            a = search[lane, _LOW] = (min_theta - pieces[piece, 1]) / pieces[piece, 2]
             break
         if piece + 1 == len(pieces):
             return False

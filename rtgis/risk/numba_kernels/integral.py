@@ -104,33 +104,33 @@ def evaluate(table: Floats, state: Floats, curved: bool) -> None:
 
 
 @compiled
-def _flush(table: Floats, state: Floats, curved: bool, sites: Ints, cases: Ints, filled: int, out: Floats) -> None:
+def _flush(table: Floats, state: Floats, curved: bool, sites: Ints, samples: Ints, filled: int, out: Floats) -> None:
     evaluate(table, state, curved)
     for lane in range(filled):
-        out[0, sites[lane], cases[lane]] = max(state[D0 + lane], 0.0)
-        out[1, sites[lane], cases[lane]] = state[D1 + lane] / state[BETA + lane]
-        out[2, sites[lane], cases[lane]] = max(state[_BEYOND + lane], 0.0)
+        out[0, sites[lane], samples[lane]] = max(state[D0 + lane], 0.0)
+        out[1, sites[lane], samples[lane]] = state[D1 + lane] / state[BETA + lane]
+        out[2, sites[lane], samples[lane]] = max(state[_BEYOND + lane], 0.0)
 
 
 @compiled
 def integrate(ln_levels: Floats, ln_rates: Floats, curved: bool, mu: Floats, beta: Floats) -> Floats:
-    """Return λ, ∂λ/∂μ and the extrapolated part of λ as (3, sites, cases), for *mu* and *beta* of (sites, cases)."""
+    """Return λ, ∂λ/∂μ and the extrapolated part of λ as (3, sites, samples), for μ and β of (sites, samples)."""
     out = np.full((3, mu.shape[0], mu.shape[1]), np.nan)
     work = workspace(ln_levels.shape[1])
     table, state = new_lanes(ln_levels.shape[1])
-    sites, cases, lane = np.full(LANES, -1), np.full(LANES, 0), 0
+    sites, samples, lane = np.full(LANES, -1), np.full(LANES, 0), 0
     for site in range(mu.shape[0]):
         status, last, last_data, _ = normalise(ln_levels, ln_rates, curved, site, work)
-        for case in range(mu.shape[1] if status == SOLVED else 0):
-            if not math.isfinite(mu[site, case] + beta[site, case]):
+        for sample in range(mu.shape[1] if status == SOLVED else 0):
+            if not math.isfinite(mu[site, sample] + beta[site, sample]):
                 continue
             if sites[lane] != site:
                 load(table, lane, work, last)
-            sites[lane], cases[lane] = site, case
-            state[MU + lane], state[BETA + lane] = mu[site, case], beta[site, case]
+            sites[lane], samples[lane] = site, sample
+            state[MU + lane], state[BETA + lane] = mu[site, sample], beta[site, sample]
             state[_LAST_DATA + lane] = last_data
             lane = (lane + 1) % LANES
             if lane == 0:
-                _flush(table, state, curved, sites, cases, LANES, out)
-    _flush(table, state, curved, sites, cases, lane, out)
+                _flush(table, state, curved, sites, samples, LANES, out)
+    _flush(table, state, curved, sites, samples, lane, out)
     return out

@@ -56,7 +56,7 @@ def _roots(segments: Segments, columns: Ints, mu: Floats, beta: Floats, target: 
 def required_capacity(
     ln_levels: Floats, ln_rates: Floats, curved: bool, beta: Floats, target: float
 ) -> tuple[Floats, Codes]:
-    """Return ln θ for each *beta* of (sites, cases), and each curve's status. It is −inf where any θ would do."""
+    """Return ln θ for each *beta* of (sites, samples), and each curve's status. It is −inf where any θ would do."""
     knots, out = normalise(ln_levels, ln_rates, curved, len(beta)), np.full(beta.shape, np.nan)
     solved, harmless = knots.status == SOLVED, never_reaches(knots, math.log(target))
     out[solved & harmless] = -np.inf

@@ -87,7 +87,7 @@ class Segments:
 
 @np.errstate(all="ignore")
 def integrate(ln_levels: Floats, ln_rates: Floats, curved: bool, mu: Floats, beta: Floats) -> Floats:
-    """Return λ, ∂λ/∂μ and the extrapolated part of λ as (3, sites, cases), for *mu* and *beta* of (sites, cases)."""
+    """Return λ, ∂λ/∂μ and the extrapolated part of λ as (3, sites, samples), for μ and β of (sites, samples)."""
     knots, out = normalise(ln_levels, ln_rates, curved, len(mu)), np.full((3, *mu.shape), np.nan)
     wanted = (knots.status == SOLVED)[:, None] & np.isfinite(mu + beta)
     rate, slope, *_, beyond = Segments.of(knots).evaluate(np.nonzero(wanted)[0], mu[wanted], beta[wanted])
