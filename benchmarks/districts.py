@@ -35,12 +35,12 @@ def run(scratch):
     germany += ("--out", out, "--overwrite")
     plain = cost(*germany)[0]
     show("The whole folder for Germany", plain, "s")
-    show("  its report", (out / "report.pdf").stat().st_size / 1e6, "MB", most=3)
+    show("  its report", (out / "report.pdf").stat().st_size / 1e6, "MB", maximum=3)
     for regions in ("de-kreise", "de-gemeinden"):
         seconds = cost(*germany, "--regions", regions)[0]
         show(f"With {regions}", seconds, "s")
-        show("  against the folder without", seconds / plain, "x", most=2)
-        show("  its report", (out / "report.pdf").stat().st_size / 1e6, "MB", most=3)
+        show("  against the folder without", seconds / plain, "x", maximum=2)
+        show("  its report", (out / "report.pdf").stat().st_size / 1e6, "MB", maximum=3)
     people = ("--regions", "de-kreise", "--population", write_people(scratch / "people.tif"), "--only", "tables")
     seconds, peak = cost(*germany, *people, repeats=1)
     show("The tables of de-kreise with 57 million cells of people", seconds, "s")

@@ -53,5 +53,5 @@ def run(scratch):
     gaps = rtgis.peak_displacements(curve, some) / [opensees_peak(curve, record) for record in some] - 1
     show("openseespy", peer, "steps/s")
     show("rtgis, per core", ours, "steps/s")
-    show("  over openseespy", ours / peer, "x", least=50)
+    show("  over openseespy", ours / peer, "x", minimum=50)
     show("Median difference in peak displacement", 100 * np.median(np.abs(gaps)), "%")

@@ -52,10 +52,10 @@ def command(*arguments, env=None):
     return python("-m", "rtgis", *arguments, env=env)
 
 
-def show(what, value, unit="", *, least=None, most=None):
+def show(what, value, unit="", *, minimum=None, maximum=None):
     """Print a figure, and how it stands against its target."""
     verdict = ""
-    if least is not None or most is not None:
-        met = value >= least if most is None else value <= most
-        verdict = f"target {'>=' if most is None else '<='} {least or most:g}: {'met' if met else 'MISSED'}"
+    if minimum is not None or maximum is not None:
+        met = value >= minimum if maximum is None else value <= maximum
+        verdict = f"target {'>=' if maximum is None else '<='} {minimum or maximum:g}: {'met' if met else 'MISSED'}"
     print(f"  {what:<62}{value:>14{',.0f' if value >= 1000 else '.3g'}} {unit:<9}{verdict}", flush=True)

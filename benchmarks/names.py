@@ -14,7 +14,7 @@ def write_table(path, header, rows):
     return path
 
 
-def least(*arguments, repeats=5):
+def fastest(*arguments, repeats=5):
     return min(command("site", "demo-germany", *arguments).processor for _ in range(repeats))
 
 
@@ -23,6 +23,6 @@ def run(scratch):
     names = write_table(scratch / "names.csv", ["name"], [[town.name] for town in towns])
     points = write_table(scratch / "points.csv", ["lon", "lat"], [[town.lon, town.lat] for town in towns])
     for flags in ((), ("--country", "DE")):
-        by_coordinates = least("--sites", points, *flags)
+        by_coordinates = fastest("--sites", points, *flags)
         show(" ".join([f"rtgis site for {len(towns):,} coordinates", *flags]), by_coordinates, "s")
-        show("  as many names of towns over that", least("--sites", names, *flags) / by_coordinates, "x", most=2)
+        show("  as many names of towns over that", fastest("--sites", names, *flags) / by_coordinates, "x", maximum=2)

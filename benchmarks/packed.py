@@ -55,5 +55,5 @@ def run(scratch):
         ("an xlsx that understates its size", "understated.xlsx"),
     ):
         cost = min(python("-c", REFUSE, "inspect", scratch / name) for _ in range(3))
-        show(f"Time to refuse {what}", cost.wall, "s", most=2)
-        show(f"Memory to refuse {what}", cost.memory, "MB", most=400)
+        show(f"Time to refuse {what}", cost.wall, "s", maximum=2)
+        show(f"Memory to refuse {what}", cost.memory, "MB", maximum=400)

@@ -20,7 +20,7 @@ def run(scratch):
     done = subprocess.run([*call, scratch / "out"], env=env, cwd=ROOT, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
-    own, added, processor = map(float, done.stdout.split()[-3:])
-    show("The command, run by the plugin", own, "s")
-    show("What the plugin adds, with loading the layers", added, "s", most=2)
-    show("  processor time of QGIS in all", processor, "s", most=2)
+    command_time, added, processor = map(float, done.stdout.split()[-3:])
+    show("The command, run by the plugin", command_time, "s")
+    show("What the plugin adds, with loading the layers", added, "s", maximum=2)
+    show("  processor time of QGIS in all", processor, "s", maximum=2)

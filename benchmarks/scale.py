@@ -37,10 +37,12 @@ def run(scratch):
     write_hazard(scratch / "hazard.tif", 10_000)
     large, memory = cost("--only", "tif", "--workers", 2)
     show("100 million cells to GeoTIFFs", large, "s")
-    show("  peak memory", memory, "MB", most=1500)
-    show("  time over 10 million cells", large / small, "x", most=12)
-    show("  two workers over one, 10 million cells", alone / small, "x", least=1.7)
-    show("  two workers over one, 100 million cells", cost("--only", "tif", "--workers", 1)[0] / large, "x", least=1.7)
+    show("  peak memory", memory, "MB", maximum=1500)
+    show("  time over 10 million cells", large / small, "x", maximum=12)
+    show("  two workers over one, 10 million cells", alone / small, "x", minimum=1.7)
+    show(
+        "  two workers over one, 100 million cells", cost("--only", "tif", "--workers", 1)[0] / large, "x", minimum=1.7
+    )
     seconds, memory = cost("--workers", 2)
     show("100 million cells to the whole folder", seconds, "s")
-    show("  peak memory", memory, "MB", most=1500)
+    show("  peak memory", memory, "MB", maximum=1500)

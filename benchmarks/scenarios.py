@@ -16,6 +16,6 @@ def run(scratch):
     tables = "".join(f'[[scenario]]\nname = "{number}"\nvs30 = 300\n' for number in range(COUNT))
     study.write_text(f'hazard = "demo-germany"\ntarget = {targets}\n{tables}', encoding="utf-8")
     cost = min(python("-c", REFUSED, study, "--out", scratch / "out") for _ in range(3))
-    show(f"Refusing {COUNT:,} targets times {COUNT:,} scenarios", cost.wall, "s", most=2)
+    show(f"Refusing {COUNT:,} targets times {COUNT:,} scenarios", cost.wall, "s", maximum=2)
     show("  its processor time", cost.processor, "s")
-    show("  its peak memory", cost.memory, "MB", most=400)
+    show("  its peak memory", cost.memory, "MB", maximum=400)

@@ -35,15 +35,15 @@ def run(scratch):
     (scratch / "study.csv").write_text("level [g],median,sigma\n0.01,2.2,0.2\n0.4,1.2,0.3\n", encoding="utf-8")
     plain = min(cost(files[0]).processor for _ in range(3))
     show("2.25 million cells of one measure, processor time", plain, "s")
-    for what, flags, most in (
+    for what, flags, maximum in (
         ("seven periods", (*files[1:], "--imt", "all"), 7),
         ("one Vs30", ("--vs30", 300), 2.5),
         ("a Vs30 raster", ("--vs30", scratch / "vs30.tif"), 2.5),
         ("a site study with scatter", ("--amplification", scratch / "study.csv"), 2.5),
         ("the curved tail", ("--tail", "curved"), 2.5),
     ):
-        show(f"  {what} over that", cost(files[0], *flags).processor / plain, "x", most=most)
+        show(f"  {what} over that", cost(files[0], *flags).processor / plain, "x", maximum=maximum)
     write_vs30(scratch / "vs30.tif", 10_000)
     large = cost(files[0], "--vs30", scratch / "vs30.tif", "--workers", 2)
     show("100 million cells of a Vs30 raster", large.wall, "s")
-    show("  peak memory", large.memory, "MB", most=1500)
+    show("  peak memory", large.memory, "MB", maximum=1500)

@@ -79,13 +79,13 @@ def run(scratch):
         brentq(lambda a, h=h: quadrature(levels, h, a * MODEL.margin, BETA) / TARGET - 1, 0.5, 20, xtol=1e-13)
         for h in rates
     ]
-    show("Largest relative error against quadrature", np.abs(ours / truth - 1).max(), most=1e-6)
+    show("Largest relative error against quadrature", np.abs(ours / truth - 1).max(), maximum=1e-6)
     show("OpenQuake's median error", 100 * np.median(openquake_loop(scientific, levels, rates) / truth - 1), "%")
     peer = len(rates) / best_time(lambda: openquake_loop(scientific, levels, rates))
     generic = len(many) / best_time(lambda: rtgis.solve(levels, many, MODEL, TARGET))
     show("OpenQuake in brentq", peer, "sites/s")
     show("rtgis.solve, generic model, 242,000 curves a call", generic, "sites/s")
-    show("  over OpenQuake", generic / peer, "x", least=1500)
+    show("  over OpenQuake", generic / peer, "x", minimum=1500)
     positive = np.tile(without_zeros(levels, rates), (200, 1))
     np.testing.assert_allclose(
         numpy_newton(levels, positive), rtgis.solve(levels, positive, MODEL, TARGET).ag_risk, 1e-6
@@ -95,24 +95,24 @@ def run(scratch):
         "  over Newton's steps in plain NumPy",
         best_time(lambda: numpy_newton(levels, positive)) / seconds,
         "x",
-        least=8,
+        minimum=8,
     )
     small = 100 * len(rates) / best_time(lambda: [rtgis.solve(levels, rates, MODEL, TARGET) for _ in range(100)])
     show("rtgis.solve, generic model, 121 curves a call", small, "sites/s")
-    show("  over OpenQuake", small / peer, "x", least=1500)
+    show("  over OpenQuake", small / peer, "x", minimum=1500)
     for name in ("RC-MRF-M-RTO", "RC-MRF-M-PW", "ulrich-2014-collapse"):
         seconds = best_time(lambda name=name: rtgis.solve(levels, many, name, TARGET))
-        show(f"{name}, time over the generic model's", seconds * generic / len(many), "x", most=3)
+        show(f"{name}, time over the generic model's", seconds * generic / len(many), "x", maximum=3)
 
     pairs = np.random.default_rng(0).uniform((0.1, 1.5), (3, 3), (1_000_000, 2)).cumprod(axis=1)
     np.testing.assert_allclose(rtgis.solve(pairs, [1 / 475, 1 / 2475], MODEL, TARGET).ag_risk, closed_form(pairs))
     seconds = best_time(lambda: rtgis.solve(pairs, [1 / 475, 1 / 2475], MODEL, TARGET))
     show("Two-point curves", len(pairs) / seconds, "sites/s")
-    show("  time over the bare NumPy expression's", seconds / best_time(lambda: closed_form(pairs)), "x", most=3)
+    show("  time over the bare NumPy expression's", seconds / best_time(lambda: closed_form(pairs)), "x", maximum=3)
 
     def on_threads(count):
         with ThreadPoolExecutor(count) as pool:
             list(pool.map(lambda part: rtgis.solve(levels, part, MODEL, TARGET), [many] * 8))
 
-    one, two = (best_time(lambda n=n: on_threads(n), clock=time.perf_counter) for n in (1, 2))
-    show("Two threads over one", one / two, "x", least=1.7)
+    one_thread, two_threads = (best_time(lambda n=n: on_threads(n), clock=time.perf_counter) for n in (1, 2))
+    show("Two threads over one", one_thread / two_threads, "x", minimum=1.7)

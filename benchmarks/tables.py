@@ -30,8 +30,8 @@ def run(scratch):
     start_up = cost(wide, 2000)[1]
     show("Memory at start-up", start_up, "MB")
     for layout in (wide, long):
-        for rows, most_seconds, most_memory in ((100_000, None, None), (1_000_000, 8, 400)):
+        for rows, max_seconds, max_memory in ((100_000, None, None), (1_000_000, 8, 400)):
             seconds, memory = cost(layout, rows)
             what = f"{layout.__name__} table, {rows:,} rows"
-            show(f"Processor time of read_hazard, {what}", seconds, "s", most=most_seconds)
-            show(f"Memory beyond start-up, {what}", memory - start_up, "MB", most=most_memory)
+            show(f"Processor time of read_hazard, {what}", seconds, "s", maximum=max_seconds)
+            show(f"Memory beyond start-up, {what}", memory - start_up, "MB", maximum=max_memory)

@@ -36,7 +36,7 @@ def write_rasters(folder):
         yield path
 
 
-def least(measure, repeats):
+def fastest(measure, repeats):
     return min(measure().processor for _ in range(repeats))
 
 
@@ -49,19 +49,19 @@ def first_time(scratch, *arguments):
 
 def run(scratch):
     site = ("site", "demo-germany", "--at", "6.1,50.8")
-    importing = least(lambda: python("-c", "import numpy, rasterio"), 9)
+    importing = fastest(lambda: python("-c", "import numpy, rasterio"), 9)
     show("Importing numpy and rasterio", importing, "s")
-    show("  the first rtgis site over that", least(lambda: first_time(scratch, *site), 3) / importing, "x", most=8)
-    show("  a later one", least(lambda: command(*site), 9) / importing, "x", most=3.5)
+    show("  the first rtgis site over that", fastest(lambda: first_time(scratch, *site), 3) / importing, "x", maximum=8)
+    show("  a later one", fastest(lambda: command(*site), 9) / importing, "x", maximum=3.5)
 
     files, out = list(write_rasters(scratch)), ("--out", scratch / "out", "--overwrite")
-    gdal = least(lambda: python("-c", GDAL_ALONE, *files, scratch / "gdal"), 3)
-    ours = least(lambda: command("map", *files, "--unit", "m/s2", "--only", "tif", *out), 3)
+    gdal = fastest(lambda: python("-c", GDAL_ALONE, *files, scratch / "gdal"), 3)
+    ours = fastest(lambda: command("map", *files, "--unit", "m/s2", "--only", "tif", *out), 3)
     show("GDAL reading 3 rasters of 2500 x 2500 and writing 12", gdal, "s")
-    show("  rtgis map --only tif over that", ours / gdal, "x", most=2)
+    show("  rtgis map --only tif over that", ours / gdal, "x", maximum=2)
 
     demo = ("map", "demo-germany", "--country", "DE", *out)
     later = min((command(*demo) for _ in range(3)), key=lambda cost: cost.processor)
     show("The demonstration's whole folder", later.processor, "s")
     show("  on the clock", later.wall, "s")
-    show("  its first run over that", first_time(scratch, *demo).processor / later.processor, "x", most=1.5)
+    show("  its first run over that", first_time(scratch, *demo).processor / later.processor, "x", maximum=1.5)

@@ -28,12 +28,12 @@ def run(scratch):
     for only in ("png", "web"):
         seconds = best_time(lambda only=only: germany.save(scratch / "out", only=only, overwrite=True), repeats=3)
         show(f"--only {only} for demo-germany, processor time", seconds, "s")
-    show("map.html for Germany", size(germany, scratch), "MB", most=5)
+    show("map.html for Germany", size(germany, scratch), "MB", maximum=5)
     gemeinden = {"country": "DE", "regions": "de-gemeinden"}
-    show("  with its Gemeinden", size(rtgis.risk_map("demo-germany", **gemeinden), scratch), "MB", most=5)
+    show("  with its Gemeinden", size(rtgis.risk_map("demo-germany", **gemeinden), scratch), "MB", maximum=5)
     fine = rtgis.risk_map("demo-germany", crs="EPSG:25832", resolution=1000, **gemeinden)
-    show("  and cells of 1 km", size(fine, scratch), "MB", most=5)
+    show("  and cells of 1 km", size(fine, scratch), "MB", maximum=5)
     large = rtgis.risk_map(noise(scratch / "large.tif", 3000))
-    show("map.html for 9 million cells of noise over Europe", size(large, scratch), "MB", most=15)
+    show("map.html for 9 million cells of noise over Europe", size(large, scratch), "MB", maximum=15)
     several = rtgis.risk_map(noise(scratch / "small.tif", 700), target=[1e-5, 2e-5, 5e-5, 1e-4, 2e-4, 5e-4])
-    show("  for 490,000 cells in six scenarios", size(several, scratch), "MB", most=15)
+    show("  for 490,000 cells in six scenarios", size(several, scratch), "MB", maximum=15)

@@ -25,7 +25,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .command import Cancelled
 from .description import DESCRIPTION, FOLDER
-from .inputs import Inputs, assigned_crs
+from .inputs import ProcessingInputs, assigned_crs
 from .parameters import Flag, explained, flags_of
 
 Values = dict[str, Any]
@@ -57,9 +57,11 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.about.partition(". ")[0].rstrip(".") + "."
 
     def shortHelpString(self) -> str:
-        usual = sorted(self.parameterDefinitions(), key=lambda one: bool(one.flags() & Definition.Flag.FlagAdvanced))
-        by_help = {one.help(): one.description() for one in reversed(usual)}
-        texts = dict.fromkeys(one.help() for one in usual)
+        usual = sorted(
+            self.parameterDefinitions(), key=lambda parameter: bool(parameter.flags() & Definition.Flag.FlagAdvanced)
+        )
+        by_help = {parameter.help(): parameter.description() for parameter in reversed(usual)}
+        texts = dict.fromkeys(parameter.help() for parameter in usual)
         entries = (f"<b>{html.escape(by_help[text])}</b><br>{html.escape(text)}" for text in texts)
         return "\n".join([html.escape(self.about), *entries])
 
@@ -93,8 +95,8 @@ class HazardAlgorithm(Algorithm):
     def command_flags(self) -> list[Flag]:
         """Return the flags that are parameters, in their order."""
         rank = {flag: number for number, flag in enumerate(self.usual)}
-        offered = [one for one in flags_of(self.command) if one.flag not in self.taken]
-        return sorted(offered, key=lambda one: rank.get(one.flag, len(rank)))
+        offered = [flag for flag in flags_of(self.command) if flag.flag not in self.taken]
+        return sorted(offered, key=lambda flag: rank.get(flag.flag, len(rank)))
 
     def add(self, definition: Definition, text: str, advanced: bool = False) -> None:
         """Add a parameter with its help."""
@@ -134,7 +136,7 @@ class HazardAlgorithm(Algorithm):
                 return False, f"{name} is missing, or is not what '{definition.description()}' takes."
         return True, ""
 
-    def _sources(self, values: Values, inputs: Inputs) -> list[str]:
+    def _sources(self, values: Values, inputs: ProcessingInputs) -> list[str]:
         period, more = (inputs.plain(values.get(name)) for name in ("RETURN_PERIOD", "MORE_HAZARD"))
         first = inputs.file(inputs.plain(values["HAZARD"]), takes_crs=True)
         sources = [f"{period}={first}" if period else first]
@@ -145,14 +147,14 @@ class HazardAlgorithm(Algorithm):
             sources.append(f"{years.strip()}={inputs.file(name.strip())}" if is_dated else inputs.file(line))
         return sources
 
-    def call(self, values: Values, inputs: Inputs, *own: str) -> list[str]:
-        """Return the arguments of the command, with the algorithm's *own*."""
+    def call(self, values: Values, inputs: ProcessingInputs, *extra: str) -> list[str]:
+        """Return the arguments of the command, with the algorithm's *extra* ones."""
         arguments = [word for flag in self.command_flags() for word in flag.arguments(values, inputs)]
         layer = inputs.layer(inputs.plain(values["HAZARD"]))
         crs = assigned_crs(layer) if isinstance(layer, QgsRasterLayer) else None
         if crs and not any(word.startswith("--input-crs=") for word in arguments):
             arguments.append(f"--input-crs={crs}")
-        return [self.command, *arguments, *own, "--", *self._sources(values, inputs)]
+        return [self.command, *arguments, *extra, "--", *self._sources(values, inputs)]
 
 
 @contextmanager

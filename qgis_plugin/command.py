@@ -66,8 +66,8 @@ def find_command() -> list[str]:
 def _environment(scratch: Path) -> dict[str, str]:
     kept = {name: value for name, value in os.environ.items() if name not in _OF_QGIS}
     temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch))
-    own = {"RTGIS_PROGRESS": "json", "RTGIS_STOP_FILE": str(scratch / "stop"), "PYTHONIOENCODING": "utf-8"}
-    return {**kept, **temporary, **own}
+    for_rtgis = {"RTGIS_PROGRESS": "json", "RTGIS_STOP_FILE": str(scratch / "stop"), "PYTHONIOENCODING": "utf-8"}
+    return {**kept, **temporary, **for_rtgis}
 
 
 class _Log:

@@ -89,7 +89,7 @@ def _vector_file(layer: QgsVectorLayer) -> str | None:
 
 
 @dataclass
-class Inputs:
+class ProcessingInputs:
     """The inputs of one run. Layers that have no file of their own are copied into the folder *copies*."""
 
     context: QgsProcessingContext

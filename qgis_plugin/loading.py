@@ -116,9 +116,9 @@ def _read_rasters(out: Path, files: list[str], context: QgsProcessingContext) ->
 def _remove_earlier(project: QgsProject, out: Path) -> None:
     """Remove the layers of an earlier run into *out*, whose files are gone. The user's own layers stay."""
     root = project.layerTreeRoot()
-    for group in [one for one in root.findGroups() if one.customProperty(_FOLDER_PROPERTY) == str(out)]:
+    for group in [node for node in root.findGroups() if node.customProperty(_FOLDER_PROPERTY) == str(out)]:
         layers = [node.layer() for node in group.findLayers() if node.layer()]
-        project.removeMapLayers([one.id() for one in layers if one.customProperty(_FOLDER_PROPERTY) == str(out)])
+        project.removeMapLayers([layer.id() for layer in layers if layer.customProperty(_FOLDER_PROPERTY) == str(out)])
         for node in group.findLayers():
             if node.layer() is None:
                 node.parent().removeChildNode(node)

@@ -18,7 +18,7 @@ from qgis.core import (
 from .algorithm import HazardAlgorithm, Values, result_folder
 from .command import run
 from .description import DESCRIPTION
-from .inputs import Inputs
+from .inputs import ProcessingInputs
 from .loading import load_results
 
 _RASTERS = ("ag_risk", "ag_ref", "risk_coefficient", "failure_probability", "design_zone", "status")
@@ -66,7 +66,7 @@ class MapAlgorithm(HazardAlgorithm):
     def compute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
         out = Path(self.parameterAsFileOutput(values, "OUTPUT", context)).absolute()
         with result_folder(out) as copies:
-            table = run(self.call(values, Inputs(context, feedback, copies), f"--out={out}"), feedback)
+            table = run(self.call(values, ProcessingInputs(context, feedback, copies), f"--out={out}"), feedback)
         feedback.pushConsoleInfo(table)
         files = json.loads((out / "summary.json").read_text(encoding="utf-8"))["files"]
         if context.project() and self.parameterAsBoolean(values, "LOAD", context):

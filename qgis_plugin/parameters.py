@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from .description import DESCRIPTION
-from .inputs import Inputs, crs_text
+from .inputs import ProcessingInputs, crs_text
 
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 # A parameter is otherwise labelled with the words of its flag.
@@ -115,7 +115,9 @@ class Flag:
     def definitions(self, advanced: bool) -> list[Definition]:
         """Return its parameters."""
         found = [*([self._for_text()] if self.text else []), *([self._for_file()] if self.file else [])]
-        return [explained(one, self.help.replace("Repeatable.", "One on each line."), advanced) for one in found]
+        return [
+            explained(parameter, self.help.replace("Repeatable.", "One on each line."), advanced) for parameter in found
+        ]
 
     def _switch(self, value: Any) -> list[str]:
         word = str(value).casefold()
@@ -125,7 +127,7 @@ class Flag:
             return [self.flag]
         return [f"--no-{self.flag[2:]}"] if self.either_way else []
 
-    def _texts(self, value: Any, inputs: Inputs) -> list[str]:
+    def _texts(self, value: Any, inputs: ProcessingInputs) -> list[str]:
         if self.placeholder == "CRS":
             if isinstance(value, QgsCoordinateReferenceSystem) and not value.isValid():
                 return []
@@ -137,7 +139,7 @@ class Flag:
         items = [item.strip() for item in items if item.strip()]
         return items if self.repeatable else [",".join(items)]
 
-    def arguments(self, values: Mapping[str, Any], inputs: Inputs) -> list[str]:
+    def arguments(self, values: Mapping[str, Any], inputs: ProcessingInputs) -> list[str]:
         """Return its arguments. A value is joined to the flag, so that it may start with a dash."""
         text = inputs.plain(values.get(self.name)) if self.text else None
         file = inputs.plain(values.get(self.file_name)) if self.file else None

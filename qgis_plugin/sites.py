@@ -28,7 +28,7 @@ from qgis.PyQt.QtGui import QColor
 
 from .algorithm import HazardAlgorithm, Values, temporary_folder
 from .command import run
-from .inputs import Inputs
+from .inputs import ProcessingInputs
 from .loading import when_loaded
 from .points import Record, describe_fields, fields_of, keys_of, write_sites
 
@@ -91,7 +91,7 @@ class SitesAlgorithm(HazardAlgorithm):
                 source, folder / "sites.csv", context, self.parameterAsString(values, "VS30", context)
             )
             call = self.call(
-                values, Inputs(context, feedback, folder / "copies"), f"--sites={folder}/sites.csv", "--json"
+                values, ProcessingInputs(context, feedback, folder / "copies"), f"--sites={folder}/sites.csv", "--json"
             )
             records: list[Record] = json.loads(run(call, feedback))
         keys = [key for key in keys_of(records) if key not in ("name", "lon", "lat")]

@@ -27,7 +27,7 @@ from qgis.core import (
 
 from .algorithm import HazardAlgorithm, Values, result_folder, temporary_folder
 from .command import run
-from .inputs import Inputs
+from .inputs import ProcessingInputs
 from .loading import when_loaded
 from .points import WGS84, Record, describe_fields, fields_of, keys_of, write_sites
 
@@ -40,7 +40,9 @@ _TABLES = {
 
 def _rows(sites: list[Record], key: str) -> list[Record]:
     return [
-        {**{one: site[one] for one in ("name", "lon", "lat")}, **row} for site in sites for row in site.get(key, ())
+        {**{column: site[column] for column in ("name", "lon", "lat")}, **row}
+        for site in sites
+        for row in site.get(key, ())
     ]
 
 
@@ -90,7 +92,7 @@ class SpectrumAlgorithm(HazardAlgorithm):
             self.add(QgsProcessingParameterFeatureSink(name, label, table, None, True, name == "TABLE"), text)
         self.addOutput(QgsProcessingOutputHtml("CHARTS", "Charts of the spectra"))
 
-    def _sites(self, values: Values, inputs: Inputs, folder: Path) -> list[str]:
+    def _sites(self, values: Values, inputs: ProcessingInputs, folder: Path) -> list[str]:
         """Return the arguments that choose the sites. The command refuses more than one way."""
         context, arguments = inputs.context, []
         if inputs.plain(values.get("POINT")) is not None:
@@ -123,7 +125,7 @@ class SpectrumAlgorithm(HazardAlgorithm):
     def compute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
         out = Path(self.parameterAsFileOutput(values, "OUTPUT", context)).absolute()
         with result_folder(out) as copies, temporary_folder() as folder:
-            inputs = Inputs(context, feedback, copies)
+            inputs = ProcessingInputs(context, feedback, copies)
             call = self.call(values, inputs, *self._sites(values, inputs, folder), f"--out={out}", "--json")
             sites: list[Record] = json.loads(run(call, feedback))
         outputs = {"OUTPUT": str(out), "CHARTS": _page(out)}

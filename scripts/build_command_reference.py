@@ -28,18 +28,23 @@ def commands(command=None, name="rtgis"):
 def page():
     parts, explained = [HEAD], set()
     for name, command in commands():
-        options = [one for one in command.params if one.param_type_name == "option"]
-        words = [one.metavar or one.name.upper() for one in command.params if one not in options]
-        words += [f"{one.opts[0]} {one.metavar}" for one in options if one.required]
+        options = [parameter for parameter in command.params if parameter.param_type_name == "option"]
+        words = [
+            parameter.metavar or parameter.name.upper() for parameter in command.params if parameter not in options
+        ]
+        words += [f"{option.opts[0]} {option.metavar}" for option in options if option.required]
         parts.append(f"## {name}\n\n`{' '.join([name, *words])}`\n\n{command.help}\n")
         rows = {
-            one: (" ".join(filter(None, ["/".join(one.opts + one.secondary_opts), one.metavar])), one.help)
-            for one in options
+            option: (
+                " ".join(filter(None, ["/".join(option.opts + option.secondary_opts), option.metavar])),
+                option.help,
+            )
+            for option in options
         }
         if new := [row for row in rows.values() if row not in explained]:
             lines = [f"| `{flag.replace('|', ' or ')}` | {about.replace('|', '&#124;')} |\n" for flag, about in new]
             parts.append("| Flag | Meaning |\n|---|---|\n" + "".join(lines))
-        if known := [f"`{one.opts[0]}`" for one, row in rows.items() if row in explained]:
+        if known := [f"`{option.opts[0]}`" for option, row in rows.items() if row in explained]:
             parts.append(f"As above: {', '.join(known)}.\n")
         explained.update(rows.values())
     return "\n".join(parts)

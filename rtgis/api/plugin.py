@@ -71,7 +71,7 @@ def description(commands: dict[str, list[Flag]]) -> dict[str, Any]:
         "layers": {
             name: {
                 "title": translate(kind.title),
-                "classes": {one.label(translate): one.value for one in kind.classes},
+                "classes": {category.label(translate): category.value for category in kind.classes},
             }
             for name, kind in KINDS.items()
         },
