@@ -121,7 +121,9 @@ def integrate(ln_levels: Floats, ln_rates: Floats, curved: bool, mu: Floats, bet
     sites, samples, lane = np.full(LANES, -1), np.full(LANES, 0), 0
     for site in range(mu.shape[0]):
         status, last, last_data, _ = normalise(ln_levels, ln_rates, curved, site, work)
-        for sample in range(mu.shape[1] if status == SOLVED else 0):
+        if status != SOLVED:
+            continue
+        for sample in range(mu.shape[1]):
             if not math.isfinite(mu[site, sample] + beta[site, sample]):
                 continue
             if sites[lane] != site:
