@@ -8,7 +8,7 @@ PAGE = Path(__file__).parents[1] / "docs" / "labels.md"
 HEADING = "## Spellings\n"
 INTRO = """
 `scripts/build_label_reference.py` writes this table from `rtgis/hazard/labels/vocabulary.toml`. Letter case and accents
-do not count. Words may be run together, or set apart by a space, `_`, `-` or `.`. The translations are model-made.
+do not count. Words may be run together, or set apart by a space, `_`, `-` or `.`. Those in other languages are machine-translated.
 
 | Meaning | Any language | English | German | Spanish | Italian | French |
 |---|---|---|---|---|---|---|
