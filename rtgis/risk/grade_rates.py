@@ -37,24 +37,29 @@ def _highest_given_rate(curves: Curves) -> Floats:
     return np.asarray(np.where(is_point, curves.rates, 0).max(axis=1))
 
 
-def _summed(curves: Curves, damage: DamageCurves, nodes: Floats) -> Floats:
+def _summed(curves: Curves, given: Curves, damage: DamageCurves, nodes: Floats) -> Floats:
     """Return Σ H·ΔF."""
     middles, exceedance = np.sqrt(nodes[1:] * nodes[:-1]), damage.exceedance(nodes)
     rates, steps = curves.rates_at(middles), np.diff(exceedance, axis=0)
     if first_level := damage.open_below:
         # Extrapolated hazard has no end of weak motions, and by these curves each does damage. So below their first
         # level, only the motions count that the hazard itself gives.
-        max_rate = np.maximum(_highest_given_rate(curves), curves.rates_at(np.array([first_level]))[:, 0])
+        max_rate = np.maximum(_highest_given_rate(given), curves.rates_at(np.array([first_level]))[:, 0])
         rates = np.column_stack([max_rate, np.minimum(rates, max_rate[:, None])])
         steps = np.vstack([exceedance[0], steps])
     # einsum, unlike a matrix product, adds in the same order whatever the size of the block.
     return np.asarray(np.einsum("ij,kj->ik", rates, steps.T.copy()))
 
 
-def damage_rates(curves: Curves, damage: DamageCurves) -> Floats:
-    """Return the rates as (sites, grades): in closed form for parallel lognormal curves, and otherwise as a sum."""
+def damage_rates(curves: Curves, damage: DamageCurves, rock: Curves | None = None) -> Floats:
+    """Return the rates as (sites, grades): in closed form for parallel lognormal curves, and otherwise as a sum.
+
+    For *curves* on soil, those of the *rock* say where the data begins.
+    """
     is_bounded = damage.no_damage_limit or damage.min_level or damage.max_level
     if damage.medians and damage.betas and len(set(damage.betas)) == 1 and not is_bounded:
         return np.column_stack([rate_on(curves, median, damage.betas[0]) for median in damage.medians])
     nodes = _nodes(damage)
-    return np.concatenate([_summed(curves[rows], damage, nodes) for rows in blocks(len(curves), len(nodes) // 8)])
+    given = curves if rock is None else rock
+    parts = blocks(len(curves), len(nodes) // 8)
+    return np.concatenate([_summed(curves[rows], given[rows], damage, nodes) for rows in parts])
