@@ -8,7 +8,8 @@ PAGE = Path(__file__).parents[1] / "docs" / "labels.md"
 HEADING = "## Spellings\n"
 INTRO = """
 `scripts/build_label_reference.py` writes this table from `rtgis/hazard/labels/vocabulary.toml`. Letter case and accents
-do not count. Words may be run together, or set apart by a space, `_`, `-` or `.`. Those in other languages are machine-translated.
+do not count. Words may be run together, or set apart by a space, `_`, `-` or `.`.
+Words that are not English are machine-translated.
 
 | Meaning | Any language | English | German | Spanish | Italian | French |
 |---|---|---|---|---|---|---|
