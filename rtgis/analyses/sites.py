@@ -12,7 +12,6 @@ from rtgis.analyses.places import locate, locate_towns
 from rtgis.core.curves import NO_DATA
 from rtgis.core.engine import compiling, is_large
 from rtgis.core.numerics import Array, Floats
-from rtgis.errors import InputError
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.geo.borders import country_border
 from rtgis.geo.crs import WGS84, transform
@@ -25,7 +24,7 @@ from rtgis.study.cases import Case, cases_of, soils_of
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.compute import cells_of, compute, layers_of
 from rtgis.study.layers.layer import Layer
-from rtgis.study.layers.sample import Sample
+from rtgis.study.layers.sample import Sample, between_nodes
 from rtgis.study.layers.tails import notes_at_sites
 from rtgis.study.layers.warning_counts import counted_notes, notes_of_cases
 from rtgis.study.rules import country_of
@@ -127,20 +126,6 @@ class Places:
         return self.known[hazard]
 
 
-def _has_finer_soil(case: Case) -> bool:
-    """Whether a map of *case* would lie on the grid of its Vs30 raster, and so interpolate the hazard."""
-    try:
-        return bool(case.vs30 and case.vs30.is_finer_than(case.hazard.grid))
-    except InputError:  # Single sites make no map.
-        return False
-
-
-def _between_nodes(hazard: CurveSet, points: Points, in_cells: Floats) -> Floats:
-    """Return the interpolated values at *points*. Where there are none, those *in_cells* stand."""
-    values = hazard.values.interpolate(points.x, points.y, points.crs)
-    return np.where(np.isnan(values).all(axis=1, keepdims=True), in_cells, values)
-
-
 def _is_large(points: Points, case: Case) -> bool:
     return is_large(len(points) * case.hazard.points * case.effort)
 
@@ -148,8 +133,8 @@ def _is_large(points: Points, case: Case) -> bool:
 def solve_at(case: Case, places: Places, all_notes: Sequence[Note] = ()) -> SiteResults:
     """Return the layers of *case* at *places*. They depend on no map's grid, border or other scenario."""
     points, values = places.points, {hazard: places.values(hazard) for hazard in case.hazards}
-    if places.is_chosen and _has_finer_soil(case):
-        values = {hazard: _between_nodes(hazard, points, in_cells) for hazard, in_cells in values.items()}
+    if places.is_chosen and case.site.has_finer_soil:
+        values = between_nodes(values, points)
     sample = Sample.of(values, points, soils_of([case]))
     with compiling(_is_large(points, case)):
         layers, warning_counts = compute(sample, case, at_sites=True)

@@ -41,6 +41,15 @@ class Sample:
         return Sample(curves, {source: vs30[rows] for source, vs30 in self.vs30.items()})
 
 
+def between_nodes(in_cells: Mapping[CurveSet, Floats], places: Points) -> dict[CurveSet, Floats]:
+    """Return each hazard's interpolated values at *places*. Where there are none, those *in_cells* stand."""
+    values = {}
+    for hazard, in_cell in in_cells.items():
+        between = hazard.values.interpolate(places.x, places.y, places.crs)
+        values[hazard] = np.where(np.isnan(between).all(axis=1, keepdims=True), in_cell, between)
+    return values
+
+
 @dataclass(frozen=True)
 class SiteCurves:
     """*site* at the places of *sample*, in SI. Motions are found at the *return_periods*, with each place's state."""
