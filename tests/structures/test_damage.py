@@ -107,7 +107,7 @@ def test_a_table_of_curves(tmp_path):
         ],
     )
     assert get_damage_set(file, unit="g", imt="SA(0.3)").pick("w").medians == pytest.approx([0.4 * G, 0.9 * G])
-    for settings, words in (({"imt": "PGA"}, "--fragility-unit"), ({"unit": "g"}, "--imt")):
+    for settings, words in (({"imt": "PGA"}, "fragility_unit="), ({"unit": "g"}, "imt=")):
         with pytest.raises(rtgis.InputError, match=words):
             get_damage_set(file, **settings)
 
