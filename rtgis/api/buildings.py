@@ -72,4 +72,5 @@ class Derivation:
 def derive_fragility(path: str | Path) -> Derivation:
     """Run the building file *path*: capacity curve, damage grades, time histories and the fit."""
     chain = derive(path)
-    return Derivation(chain.curves, chain.capacity, chain.idealised, chain.performance, chain.warnings, chain)
+    warnings = [str(note) for note in chain.notes]
+    return Derivation(chain.curves, chain.capacity, chain.idealised, chain.performance, warnings, chain)

@@ -18,6 +18,7 @@ from rtgis.fragility.cloud import CloudRegression, Dispersion, regress_cloud
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.models import Fragility
 from rtgis.fragility.stripes import StripeRegression, regress_stripes
+from rtgis.text import Note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,10 +66,10 @@ def fit_typology(
     checked = typology.TypologySettings.of(settings)
     fit = typology.fit(read_buildings([source] if isinstance(source, str | Path) else source, checked), checked)
     count = len(fit.buildings.design)
-    warnings = list(fit.buildings.warnings)
+    notes = list(fit.buildings.notes)
     if count < 10:
-        warnings.append(f"With only {count} buildings, the bootstrap intervals are far too narrow.")
-    return TypologyFit(fit.model, fit.intervals, count, warnings, fit)
+        notes.append(Note("typology_few_buildings", count=count))
+    return TypologyFit(fit.model, fit.intervals, count, [str(note) for note in notes], fit)
 
 
 def _grades_file(medians: Sequence[float], beta: float, imt: str | None, unit: str | None, name: str) -> dict[str, Any]:

@@ -8,7 +8,9 @@ import typer
 
 from rtgis.cli import options as flags
 from rtgis.cli.show import draw, print_json, print_table, warn
-from rtgis.errors import InputError, shortlist
+from rtgis.errors import InputError
+from rtgis.text import Note
+from rtgis.text.values import shortlisted
 
 FILE = flags.own(
     "Output",
@@ -24,14 +26,14 @@ _MEASURE = flags.own(
 Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV or xlsx table.", show_default=False)]
 
 
-def _measure(header: str, options: dict[str, Any], warnings: list[str]) -> dict[str, str | None]:
+def _measure(header: str, options: dict[str, Any], notes: list[Note]) -> dict[str, str | None]:
     """Return the intensity measure and its unit, from the column's header and from flags that agree with it."""
     from rtgis.core.units import parse_imt, parse_unit
     from rtgis.hazard.labels import read_label
 
     own = read_label(header)
     if words := [word for word in (*own.unknown, own.scale) if word and word.casefold() not in ("im", "iml")]:
-        warnings.append(f"{shortlist(map(repr, words))} in the header '{header}' is not understood, and has no effect.")
+        notes.append(Note("intensity_header_unknown", words=shortlisted(map(repr, words)), header=header))
     stated = {"imt": own.imt if own.imt != "SA" else None, "unit": own.unit}
     given = {
         "imt": options["imt"] and parse_imt(options["imt"]),
@@ -44,10 +46,10 @@ def _measure(header: str, options: dict[str, Any], warnings: list[str]) -> dict[
 
 
 def _report(
-    fit: Any, numbers: dict[str, Any], warnings: list[str], options: dict[str, Any], axes: dict[str, str], **about: Any
+    fit: Any, numbers: dict[str, Any], notes: list[Note], options: dict[str, Any], axes: dict[str, str], **about: Any
 ) -> None:
     """Save, plot and print a fit as the output flags say. *about* is what its file needs besides."""
-    warnings = [*warnings, *fit.warnings]
+    warnings = [*map(str, notes), *fit.warnings]
     warn(warnings)
     if options["out"]:
         print(f"Wrote {fit.save(options['out'], overwrite=bool(options['overwrite']), **about)}", file=sys.stderr)
@@ -131,10 +133,10 @@ def cloud(
             f"--thresholds takes numbers with decimal points, as in 0.02,0.05; not {thresholds}."
         ) from None
     runs = read_cloud(table, im, edp)
-    measure = _measure(runs.im_header, options, runs.warnings)
+    measure = _measure(runs.im_header, options, runs.notes)
     fit = fit_cloud(*runs.columns, thresholds=limits, **flags.given_only({key: options[key] for key in _CLOUD}))
     numbers = {key: getattr(fit, key) for key in ("b0", "b1", "sigma", "medians", "beta")}
-    _report(fit, numbers, runs.warnings, options, {"im": im, "edp": edp}, **measure)
+    _report(fit, numbers, runs.notes, options, {"im": im, "edp": edp}, **measure)
 
 
 @flags.command(FILE, _MEASURE, flags.JSON, flags.PLOT, examples=("rtgis fragility fit stripes examples/stripes.csv",))
@@ -144,9 +146,9 @@ def stripes(table: Table, **options: Any) -> None:
     from rtgis.fragility.analyses import read_stripes
 
     runs = read_stripes(table)
-    measure = _measure(runs.im_header, options, runs.warnings)
+    measure = _measure(runs.im_header, options, runs.notes)
     fit = fit_stripes(*runs.columns)
-    _report(fit, {"median": fit.median, "beta": fit.beta}, runs.warnings, options, {"im": runs.im_header}, **measure)
+    _report(fit, {"median": fit.median, "beta": fit.beta}, runs.notes, options, {"im": runs.im_header}, **measure)
 
 
 FAMILY = flags.Family("fit", "Fit fragility to tables of results.", (typology, cloud, stripes))

@@ -11,6 +11,7 @@ from rtgis.errors import InputError
 from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import HeaderFit, read_header, role
 from rtgis.files.tables import Table, read_table
+from rtgis.text import Note
 
 _COLLAPSE = re.compile(r"\+?(inf|infinity|∞|1\.#inf\d*)|collapsed?|kollaps|einsturz|colapso|collasso", re.IGNORECASE)
 
@@ -21,7 +22,7 @@ class Analyses:
 
     columns: list[Floats]
     im_header: str
-    warnings: list[str]
+    notes: list[Note]
 
 
 def _responses(table: Table, column: int) -> Floats:
@@ -42,12 +43,12 @@ def read_cloud(path: str | Path, im: str, edp: str) -> Analyses:
     """Read the intensities and the responses from the columns of these names."""
     table = read_table(path)
     intensity, response = table.index(im), table.index(edp)
-    warnings = list(map(str, table.notes))
+    notes = list(table.notes)
     for column, header in enumerate(table.headers):
         if column != response and read_header(header, role("collapse")).fit != HeaderFit.NONE:
-            warnings.append(f"The column '{header}' is not used. To count a run as a collapse, write inf as its {edp}.")
+            notes.append(Note("collapse_column_unused", header=header, edp=edp))
     values = [table.numbers(intensity, complete=True), _responses(table, response)]
-    return Analyses(values, table.headers[intensity], warnings)
+    return Analyses(values, table.headers[intensity], notes)
 
 
 def read_stripes(path: str | Path) -> Analyses:
@@ -60,4 +61,4 @@ def read_stripes(path: str | Path) -> Analyses:
     if len(named) != 1:
         raise InputError(f"{table.name} needs one column of intensities. Call it 'im', or like 'PGA [g]'.")
     values = [table.numbers(column, complete=True) for column in (columns.accept(named[0]), *counts)]
-    return Analyses(values, table.headers[named[0]], list(map(str, columns.notes(all_numbers=True))))
+    return Analyses(values, table.headers[named[0]], columns.notes(all_numbers=True))

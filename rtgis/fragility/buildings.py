@@ -18,8 +18,9 @@ from rtgis.files.validation import MAX_BETA
 from rtgis.fragility.catalogue import is_file_name
 from rtgis.fragility.conditions import rows_meeting
 from rtgis.fragility.sets import read_grades_file
+from rtgis.fragility.table_rows import row_note
 from rtgis.fragility.typology import Buildings, TypologySettings
-from rtgis.text import counted
+from rtgis.text import Note, distinct
 
 _ROLES = ("design", "median", "beta", "period", "ground")
 _COLLAPSE = ("collapse", "destruction", "complete")
@@ -104,11 +105,11 @@ def _measure(name: str, header: str, settings: TypologySettings) -> str:
     )
 
 
-def _design_in_pga(imt: str) -> list[str]:
+def _design_in_pga(imt: str) -> list[Note]:
     """Return the warning for design motions that may be in PGA, where the medians are in *imt*."""
     if imt == "PGA":
         return []
-    return [f"A map takes the design motions as {imt}, like the medians. If they are in PGA, convert them first."]
+    return [Note("typology_design_measure", imt=imt)]
 
 
 def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
@@ -120,14 +121,14 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
         for key in ("design", "median")
     )
     beta = table.numbers(columns["beta"]) if "beta" in columns else np.full(len(table), np.nan)
-    rows, warnings = np.ones(len(table), bool), list(map(str, reader.notes()))
+    rows, notes = np.ones(len(table), bool), reader.notes()
     if _stated_measure(table.headers[columns["design"]]) == "PGA":
-        warnings += _design_in_pga(imt)
+        notes += _design_in_pga(imt)
     for condition in settings.where:
-        rows &= rows_meeting(table, condition, warnings)
+        rows &= rows_meeting(table, condition, notes)
     if np.any(empty := rows & np.isnan(design + median)):
-        left_out = counted(int(empty.sum()), "such row is", "such rows are")
-        warnings.append(f"{table.where(int(np.argmax(empty)))} lacks a design motion or a median; {left_out} left out.")
+        where = row_note(table, int(np.argmax(empty)))
+        notes.append(Note("typology_rows_incomplete", where=where, count=int(empty.sum())))
     rows &= ~empty
     if np.any(wrong := rows & ((design < 0) | (median <= 0) | (beta <= 0) | (beta > MAX_BETA))):
         raise InputError(
@@ -136,7 +137,7 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
         )
     if settings.spectrum_type:
         median = median / _spectral_shapes(reader, columns, rows, settings)
-    return Buildings(design[rows], median[rows], beta[rows], imt, [path], warnings)
+    return Buildings(design[rows], median[rows], beta[rows], imt, [path], notes)
 
 
 def _from_file(path: str | Path, settings: TypologySettings) -> Buildings:
@@ -153,26 +154,26 @@ def _from_file(path: str | Path, settings: TypologySettings) -> Buildings:
         raise InputError(f"--where and --spectrum-type are for tables, and {path} is a fragility file. Drop them.")
     at = curves.grades.index(grade)
     design, median, beta = np.array([[curves.design], [curves.medians[at]], [curves.betas[at]]])
-    warnings = _design_in_pga(curves.imt)
+    notes = _design_in_pga(curves.imt)
     if not (settings.grade or settings.limit_state or grade.casefold() in _COLLAPSE):
-        warnings.append(f"The last grade '{grade}' is taken as collapse. If it is not, pass --grade or --limit-state.")
-    return Buildings(design, median, beta, curves.imt, [path], warnings)
+        notes.append(Note("typology_last_grade", grade=grade))
+    return Buildings(design, median, beta, curves.imt, [path], notes)
 
 
-def _idle_settings(sources: Sequence[str | Path], settings: TypologySettings) -> list[str]:
+def _idle_settings(sources: Sequence[str | Path], settings: TypologySettings) -> list[Note]:
     """Return warnings about settings that none of the *sources* has a use for."""
     is_file = [is_file_name(source) for source in sources]
     if all(is_file):
         given = {"--unit": settings.unit, "--column": settings.column, "--ground": settings.ground}
-        return [f"{flag} has no effect on fragility files." for flag, value in given.items() if value]
-    warnings = []
+        return [Note("typology_idle_for_files", flag=flag) for flag, value in given.items() if value]
+    notes = []
     if not settings.spectrum_type:
         flags = [f"--column {key}" for key in ("period", "ground") if key in settings.column]
         flags += ["--ground"] if settings.ground else []
-        warnings += [f"{flag} has no effect without --spectrum-type." for flag in flags]
+        notes += [Note("typology_idle_without_spectrum", flag=flag) for flag in flags]
     if settings.grade and not any(is_file):
-        warnings.append("--grade chooses nothing in a table. Choose its medians with --column or --where.")
-    return warnings
+        notes.append(Note("typology_idle_grade"))
+    return notes
 
 
 def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) -> Buildings:
@@ -186,5 +187,5 @@ def read_buildings(sources: Sequence[str | Path], settings: TypologySettings) ->
     design, median, beta = (
         np.concatenate([getattr(part, key) for part in parts]) for key in ("design", "median", "beta")
     )
-    warnings = _idle_settings(sources, settings) + [one for part in parts for one in part.warnings]
-    return Buildings(design, median, beta, parts[0].imt, sources, list(dict.fromkeys(warnings)))
+    notes = _idle_settings(sources, settings) + [note for part in parts for note in part.notes]
+    return Buildings(design, median, beta, parts[0].imt, sources, distinct(notes))

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.fragility.likelihood import Slopes, intervals, maximise, probit_terms
-from rtgis.text import counted
+from rtgis.text import Note, counted
+from rtgis.text.values import formatted
 
 Dispersion = Literal["esrm20", "vmtk"]
 CENSORING = 1.5
@@ -32,18 +33,29 @@ class CloudRegression:
     edp: Floats = field(repr=False)
 
     @property
-    def warnings(self) -> list[str]:
-        """What a reader of the curves should know."""
-        warnings = []
+    def notes(self) -> list[Note]:
+        """The warnings, to be put into any language."""
+        notes = []
         for threshold, median in zip(self.thresholds, self.medians, strict=True):
             reached = int(np.sum(self.edp >= threshold))
             if reached < FEW or not self.im.min() <= median <= self.im.max():
-                warnings.append(
-                    f"The curve of the threshold {threshold:g} is extrapolated: {reached} of {len(self.edp)} analyses "
-                    f"reach it, and its median is {median:.3g} for intensities from {self.im.min():.3g} to "
-                    f"{self.im.max():.3g}. Add analyses around that median."
+                notes.append(
+                    Note(
+                        "cloud_extrapolated",
+                        threshold=formatted(threshold),
+                        reached=str(reached),
+                        count=str(len(self.edp)),
+                        median=formatted(median, ".3g"),
+                        low=formatted(self.im.min(), ".3g"),
+                        high=formatted(self.im.max(), ".3g"),
+                    )
                 )
-        return warnings
+        return notes
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of the curves should know."""
+        return [str(note) for note in self.notes]
 
 
 def _checked(im: ArrayLike, edp: ArrayLike, thresholds: Sequence[float], min_edp: float) -> tuple[Floats, Floats]:

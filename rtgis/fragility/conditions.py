@@ -7,8 +7,10 @@ import numpy as np
 
 from rtgis.core.numerics import Bools
 from rtgis.core.units import to_float
-from rtgis.errors import InputError, suggest
+from rtgis.errors import InputError
 from rtgis.files.tables import Table, fold, have_value
+from rtgis.text import Note
+from rtgis.text.values import suggestion
 
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 
@@ -24,12 +26,12 @@ def _texts_meeting(cells: list[str], sign: str, value: str) -> Bools:
     return np.array([fold(value) in fold(cell) for cell in cells]) if sign == "~" else have_value(cells, value)
 
 
-def _absent(table: Table, column: int, value: str) -> str:
-    hint = suggest(value, dict.fromkeys(table.texts(column)))
-    return f"No row of {table.name} has '{value}' in {table.headers[column]}. {hint}"
+def _absent(table: Table, column: int, value: str) -> Note:
+    hint = suggestion(value, dict.fromkeys(table.texts(column)))
+    return Note("typology_value_absent", file=table.name, value=value, header=table.headers[column], hint=hint)
 
 
-def rows_meeting(table: Table, condition: str, warnings: list[str]) -> Bools:
+def rows_meeting(table: Table, condition: str, notes: list[Note]) -> Bools:
     """Return the rows that meet a condition such as ``Floors>3``, ``Typology=MRF|W`` or ``Author~Martins``."""
     if not (match := re.fullmatch(r"(.+?)(<=|>=|!=|[<>=~])(.*)", condition)):
         raise InputError(
@@ -46,6 +48,6 @@ def rows_meeting(table: Table, condition: str, warnings: list[str]) -> Bools:
         by_value = {one: _texts_meeting(table.texts(column), sign, one) for one in values}
     hits = np.asarray(np.any(list(by_value.values()), axis=0))
     if not hits.any():
-        raise InputError(_absent(table, column, match[3]))
-    warnings += [_absent(table, column, value) for value, rows in by_value.items() if not rows.any()]
+        raise InputError(str(_absent(table, column, match[3])))
+    notes += [_absent(table, column, value) for value, rows in by_value.items() if not rows.any()]
     return ~hits if sign == "!=" else hits

@@ -10,6 +10,7 @@ from rtgis.errors import InputError, shortlist
 from rtgis.files.xml import numbers, read_xml
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.text import Note
+from rtgis.text.values import shortlisted
 
 _OTHER_MODELS = {
     "vulnerabilityModel": "a vulnerability model, of loss ratios",
@@ -112,4 +113,4 @@ def read_nrml(path: Path, unit: str | None, other_unit: str) -> tuple[list[Damag
                 f"{path} is not a complete NRML fragility model: see class {name} ({error!r}). Export it again."
             ) from error
     unknown = {key for function in functions for element in function.iter() for key in element.attrib} - _ATTRIBUTES
-    return classes, [Note("attributes_unknown", file=path.name, names=shortlist(sorted(unknown)))] if unknown else []
+    return classes, [Note("attributes_unknown", file=path.name, names=shortlisted(sorted(unknown)))] if unknown else []

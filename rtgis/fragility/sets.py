@@ -16,6 +16,7 @@ from rtgis.fragility.grade_curves import FORM, DamageCurves
 from rtgis.fragility.nrml import read_nrml
 from rtgis.fragility.simcenter import Weights, is_simcenter, read_simcenter
 from rtgis.text import Note
+from rtgis.text.values import shortlisted
 
 
 @dataclass(frozen=True)
@@ -91,10 +92,8 @@ class DamageSet:
                 by_kind.setdefault(note.key, []).append(note)
         notes = list(self.notes)
         for first, *others in by_kind.values():
-            listed = shortlist((note.values["name"] for note in others), 5)
-            notes.append(
-                Note("also_for_classes", note=first.translate, count=len(others), names=listed) if others else first
-            )
+            listed = shortlisted((note.values["name"] for note in others), 5)
+            notes.append(Note("also_for_classes", note=first, count=len(others), names=listed) if others else first)
         return notes
 
 

@@ -9,6 +9,8 @@ from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.files.validation import MAX_BETA
 from rtgis.fragility.likelihood import intervals, maximise, probit_terms
+from rtgis.text import Note
+from rtgis.text.values import formatted
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +25,17 @@ class StripeRegression:
     failures: Floats = field(repr=False)
 
     @property
-    def warnings(self) -> list[str]:
-        """What a reader of the curve should know."""
+    def notes(self) -> list[Note]:
+        """The warnings, to be put into any language."""
         if self.im.min() <= self.median <= self.im.max():
             return []
-        return [
-            f"The median of {self.median:.3g} is extrapolated from stripes between {self.im.min():.3g} and "
-            f"{self.im.max():.3g}. Add stripes around it."
-        ]
+        low, high = formatted(self.im.min(), ".3g"), formatted(self.im.max(), ".3g")
+        return [Note("stripes_extrapolated", median=formatted(self.median, ".3g"), low=low, high=high)]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of the curve should know."""
+        return [str(note) for note in self.notes]
 
 
 def _check(im: Floats, n: Floats, failures: Floats) -> None:

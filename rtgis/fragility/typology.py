@@ -13,6 +13,7 @@ from rtgis.errors import InputError
 from rtgis.files.validation import Beta, Imt, NonNegative, Positive, Rate, Settings, UnitName, setting
 from rtgis.fragility.likelihood import CONFIDENCE
 from rtgis.fragility.models import Typology
+from rtgis.text import Note
 
 COEFFICIENTS = ("m", "c", "floor", "m_beta", "c_beta", "beta_model")
 _COLLAPSE_TARGET = 5e-5
@@ -81,7 +82,7 @@ class Buildings:
     beta: Floats
     imt: str
     files: Sequence[str | Path]
-    warnings: Sequence[str] = ()
+    notes: Sequence[Note] = ()
 
 
 @dataclass(frozen=True, eq=False)

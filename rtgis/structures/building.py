@@ -4,11 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from rtgis.errors import InputError, shortlist, suggest
+from rtgis.errors import InputError, suggest
 from rtgis.files.validation import Acceleration, Imt, NonNegative, Number, Positive, Probability, Settings, UnitName
 from rtgis.fragility.cloud import Dispersion
 from rtgis.structures.grades import GlobalCriteria, Material
 from rtgis.structures.performance import Behaviour, Procedure
+from rtgis.text import Note
+from rtgis.text.values import shortlisted
 
 FORMAT_VERSION = 1
 _RULE_KEYS = {
@@ -143,17 +145,17 @@ class Building(Settings):
     analysis: Analysis
     performance: Demand | None = None
 
-    def idle_keys(self) -> list[str]:
+    def idle_keys(self) -> list[Note]:
         """Return warnings about keys that are given and change nothing."""
         structure, material, demand = self.structure, self.grades.material, self.performance
         idle: dict[str, set[str]] = {}
         if structure.capacity:
-            idle["A capacity curve is used as it is"] = structure.model_fields_set & _FOR_PUSHOVERS
+            idle["keys_idle_for_capacity"] = structure.model_fields_set & _FOR_PUSHOVERS
         if material:
             flags = material.limits.keys() - material.thresholds().keys()
-            idle["The criteria (h) to (j) are flags from your analysis"] = {f"limits.{key}" for key in flags}
+            idle["keys_idle_for_flags"] = {f"limits.{key}" for key in flags}
         if demand and demand.procedure != "atc40":
-            idle['It is for procedure = "atc40"'] = demand.model_fields_set & {"behaviour"}
+            idle["keys_idle_without_atc40"] = demand.model_fields_set & {"behaviour"}
         if self.analysis.stripes == ():
-            idle["It is empty, so a cloud is fitted"] = {"stripes"}
-        return [f"No effect: {shortlist(map(repr, sorted(keys)))}. {why}." for why, keys in idle.items() if keys]
+            idle["keys_idle_when_empty"] = {"stripes"}
+        return [Note(reason, keys=shortlisted(map(repr, sorted(keys)))) for reason, keys in idle.items() if keys]

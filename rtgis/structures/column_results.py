@@ -69,5 +69,5 @@ def read_columns(path: str | Path, material: Material | None) -> ColumnResults:
     if not first:
         known = ", ".join(dict.fromkeys(name for _, name in CRITERIA.values()))
         raise InputError(f"{path} has none of the columns {known}, or a to j. Add some.")
-    warnings = list(map(str, columns.notes(all_numbers=True)))
-    return ColumnResults(first, [floor for floor, _ in members], float(steps.max()), warnings)
+    notes = columns.notes(all_numbers=True)
+    return ColumnResults(first, [floor for floor, _ in members], float(steps.max()), notes)

@@ -17,6 +17,7 @@ from rtgis.fragility.sets import DamageSet
 from rtgis.structures.capacity import CapacityCurve
 from rtgis.structures.capacity_table import capacity_in
 from rtgis.structures.inventory import class_names
+from rtgis.text import Note
 
 BEYOND = "beyond capacity"
 
@@ -58,7 +59,7 @@ def _demand_column(columns: ColumnFinder, imt: str) -> Floats:
     return np.where(np.array(cells) != table.texts(column), np.inf, values)
 
 
-def _from_table(path: str, known: DamageSet, names: list[str], warnings: list[str]) -> dict[str, float]:
+def _from_table(path: str, known: DamageSet, names: list[str], notes: list[Note]) -> dict[str, float]:
     columns = ColumnFinder(table := read_table(path, header_has=role("class").names))
     listed = class_names(table, columns.require(role("class")), known)
     by_measure = {imt: _demand_column(columns, imt) for imt in known.measures(names)}
@@ -70,16 +71,16 @@ def _from_table(path: str, known: DamageSet, names: list[str], warnings: list[st
         if name in demands or not (value := float(by_measure[imt][row])) >= 0:
             raise InputError(f"{table.where(row)}: {name} needs one demand in {imt}, of 0 or more. Correct it.")
         demands[name] = math.nan if math.isinf(value) else value
-    warnings += map(str, columns.notes())
+    notes += columns.notes()
     return demands
 
 
-def given_demands(text: str, known: DamageSet, names: list[str], warnings: list[str]) -> dict[str, float]:
+def given_demands(text: str, known: DamageSet, names: list[str], notes: list[Note]) -> dict[str, float]:
     """Return the demands of a table of classes, or one demand such as ``5cm`` for all. NaN is beyond capacity."""
     unit = re.fullmatch(rf"\s*-?{NUMBER}(.*)", text)
     if unit and (not unit[1].strip() or find_unit(unit[1])):
         return _one_for_all(text, known, names)
-    return _from_table(text, known, names, warnings)
+    return _from_table(text, known, names, notes)
 
 
 def spectral_ordinate(spectrum: Spectrum, imt: str) -> float | None:
@@ -88,13 +89,13 @@ def spectral_ordinate(spectrum: Spectrum, imt: str) -> float | None:
     return float(spectrum(period or 0.0)) if family == "PGA" or (family == "SA" and period) else None
 
 
-def capacity_curves(path: str, known: DamageSet, warnings: list[str]) -> dict[str, CapacityCurve]:
+def capacity_curves(path: str, known: DamageSet, notes: list[Note]) -> dict[str, CapacityCurve]:
     """Return each class's curve, from a table of class, Sd and Sa."""
     columns = ColumnFinder(read_table(path))
     names = np.array(class_names(columns.table, columns.require(role("class")), known))
     curves = {}
     for name in np.unique(names).tolist():
         curves[name], steps = capacity_in(columns, rows=names == name)
-        warnings += (f"{name}: {warning}" for warning in steps.warnings)
-    warnings += map(str, columns.notes())
+        notes += [Note("in_building_class", name=name, note=note) for note in steps.notes]
+    notes += columns.notes()
     return curves

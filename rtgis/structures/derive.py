@@ -8,7 +8,7 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.core.spectra import parse_spectrum
-from rtgis.errors import InputError, shortlist
+from rtgis.errors import InputError
 from rtgis.files.documents import Document, read_document
 from rtgis.fragility.cloud import FEW, CloudRegression, regress_cloud
 from rtgis.fragility.grade_curves import DamageCurves
@@ -23,7 +23,9 @@ from rtgis.structures.history import peak_displacements
 from rtgis.structures.performance import PerformancePoint, performance_point
 from rtgis.structures.pushover import Pushover, read_pushover
 from rtgis.structures.recorders import read_recorders
-from rtgis.structures.records import FEMA, Record, fema_records, read_records
+from rtgis.structures.records import FEMA, Record, fema_records, notes_about, read_records
+from rtgis.text import Note
+from rtgis.text.values import formatted, shortlisted
 
 Fits = CloudRegression | list[StripeRegression]
 
@@ -40,14 +42,14 @@ class Chain:
     fits: Fits
     curves: DamageCurves
     performance: PerformancePoint | None
-    warnings: list[str]
+    notes: list[Note]
 
 
 def _given_capacity(structure: Structure, document: Document) -> tuple[CapacityCurve, Pushover]:
     """Return a capacity curve, and its rows as the steps of an analysis."""
     columns = read_export(document.resolve(structure.capacity or ""), structure.chosen_column, structure.case)
     curve, steps = capacity_in(columns, structure.units)
-    return curve, replace(steps, warnings=[*map(str, columns.notes()), *steps.warnings])
+    return curve, replace(steps, notes=[*columns.notes(), *steps.notes])
 
 
 def _capacity(structure: Structure, document: Document) -> tuple[CapacityCurve, Pushover]:
@@ -91,29 +93,26 @@ def martins_grades(curve: CapacityCurve, drift: Floats | None, cap: float | None
     ]
 
 
-def _doubts_about_columns(columns: ColumnResults | None, pushover: Pushover) -> list[str]:
-    doubts = list(columns.warnings) if columns else []
+def _column_notes(columns: ColumnResults | None, pushover: Pushover) -> list[Note]:
+    notes = list(columns.notes) if columns else []
     if missing := [f"({key})" for key in CRITERIA if not columns or key not in columns.first]:
-        doubts.append(
-            f"The criteria {shortlist(missing)} have no results and are left out, so grades may come too late."
-        )
+        notes.append(Note("criteria_without_results", criteria=shortlisted(missing)))
     if columns and columns.last_step != pushover.steps[-1]:
-        doubts.append(
-            f"The results of the columns end at step {columns.last_step:g}, and the pushover at step "
-            f"{pushover.steps[-1]:g}. Check that both count alike: without a column 'step', a pushover counts from 1."
+        notes.append(
+            Note("column_steps_differ", columns=formatted(columns.last_step), pushover=formatted(pushover.steps[-1]))
         )
-    return doubts
+    return notes
 
 
 def _grades(
-    building: Building, document: Document, curve: CapacityCurve, pushover: Pushover, warnings: list[str]
+    building: Building, document: Document, curve: CapacityCurve, pushover: Pushover, notes: list[Note]
 ) -> list[Grade]:
     rule, heights = building.grades, building.structure.storey_heights_m
     if rule.rule == "martins":
         return martins_grades(curve, pushover.drift, rule.drift_cap)
     if rule.rule == "kohns":
         columns = read_columns(document.resolve(rule.columns), rule.material) if rule.columns else None
-        warnings += _doubts_about_columns(columns, pushover)
+        notes += _column_notes(columns, pushover)
         return kohns_grades(pushover, curve.sd[-len(pushover.steps) :], columns, rule.criteria)
     if rule.drifts and not heights:
         raise InputError(f"{document.locate('drifts')}: the rule hazus needs the height. Give storey_heights_m.")
@@ -155,7 +154,7 @@ def _matching(pattern: str, document: Document) -> list[Path]:
     return paths
 
 
-def _records(analysis: Analysis, document: Document, warnings: list[str]) -> list[Record]:
+def _records(analysis: Analysis, document: Document, notes: list[Note]) -> list[Record]:
     """Return the records of all patterns. A file that matches several counts once."""
     records, any_plain = fema_records() if FEMA in analysis.records else [], False
     paths = [path for pattern in analysis.records if pattern != FEMA for path in _matching(pattern, document)]
@@ -164,8 +163,8 @@ def _records(analysis: Analysis, document: Document, warnings: list[str]) -> lis
         records += components
         any_plain |= is_plain
     if (analysis.unit or analysis.dt) and not any_plain:
-        warnings.append("'unit' and 'dt' are not used, since every record states its own.")
-    warnings += dict.fromkeys(warning for record in records for warning in record.warnings)
+        notes.append(Note("records_state_units"))
+    notes += notes_about(records)
     return records
 
 
@@ -209,34 +208,25 @@ def _fit(analysis: Analysis, grades: list[Grade], im: Floats, sd: Floats) -> tup
     return cloud, list(cloud.medians), [cloud.beta] * len(grades)
 
 
-def _doubts_about(worst: Grade, idealised: CapacityCurve, sd: Floats) -> list[str]:
-    doubts = []
+def _last_grade_notes(worst: Grade, idealised: CapacityCurve, sd: Floats) -> list[Note]:
+    notes = []
     if worst.sd > idealised.sd[-1] * (1 + 1e-9):
-        doubts.append(
-            f"The grade '{worst.name}' lies beyond the end of the idealised curve, where the building has "
-            "already failed."
-        )
+        notes.append(Note("last_grade_beyond_curve", grade=worst.name))
     if (reached := int(np.sum(sd >= worst.sd))) < FEW:
-        doubts.append(
-            f"Only {reached} of {len(sd)} analyses reach '{worst.name}', so its curve is extrapolated. "
-            "Add larger scales."
-        )
-    return doubts
+        notes.append(Note("last_grade_seldom_reached", reached=reached, count=str(len(sd)), grade=worst.name))
+    return notes
 
 
-def _soft_start(curve: CapacityCurve) -> list[str]:
+def _soft_start(curve: CapacityCurve) -> list[Note]:
     if not (count := len(curve.sd) - len(without_soft_start(curve).sd)):
         return []
-    return [
-        f"The capacity curve starts softer than it goes on, up to Sd = {curve.sd[count]:.3g} m. The elastic stiffness "
-        "is taken from beyond that. Check the curve for an offset under gravity."
-    ]
+    return [Note("capacity_soft_start", sd=formatted(curve.sd[count], ".3g"))]
 
 
-def _outside_the_analyses(grades: list[Grade], medians: list[float], im: Floats) -> list[str]:
+def _outside_the_analyses(grades: list[Grade], medians: list[float], im: Floats) -> list[Note]:
+    low, high = formatted(im.min(), ".3g"), formatted(im.max(), ".3g")
     return [
-        f"The median of '{grade.name}', {median:.3g} m/s², is extrapolated from analyses between {im.min():.3g} and "
-        f"{im.max():.3g} m/s². Add scales or stripes around it."
+        Note("derived_median_extrapolated", grade=grade.name, median=formatted(median, ".3g"), low=low, high=high)
         for grade, median in zip(grades, medians, strict=True)
         if not im.min() <= median <= im.max()
     ]
@@ -249,16 +239,16 @@ def derive(path: str | Path) -> Chain:
     analysis = building.analysis
 
     curve, pushover = _capacity(building.structure, document)
-    warnings = [*building.idle_keys(), *pushover.warnings, *pushover.doubts()]
-    grades = _grades(building, document, curve, pushover, warnings)
+    notes = [*building.idle_keys(), *pushover.notes, *pushover.convergence_notes()]
+    grades = _grades(building, document, curve, pushover, notes)
     idealised = curve.idealise(building.structure.parts)
-    warnings += _soft_start(curve) if building.structure.parts > 2 else []
+    notes += _soft_start(curve) if building.structure.parts > 2 else []
     _check_building(idealised, grades, document)
     point = _performance(curve, building.performance)
 
-    im, sd = _time_histories(idealised, _records(analysis, document, warnings), analysis)
+    im, sd = _time_histories(idealised, _records(analysis, document, notes), analysis)
     fits, medians, betas = _fit(analysis, grades, im, sd)
-    warnings += _doubts_about(grades[-1], idealised, sd) + _outside_the_analyses(grades, medians, im)
+    notes += _last_grade_notes(grades[-1], idealised, sd) + _outside_the_analyses(grades, medians, im)
     values = {
         "name": building.name,
         "source": f"Derived from {Path(path).name} with {len(sd)} analyses",
@@ -268,4 +258,4 @@ def derive(path: str | Path) -> Chain:
         "medians": medians,
         "betas": betas,
     }
-    return Chain(curve, idealised, grades, im, sd, fits, DamageCurves.of(values), point, warnings)
+    return Chain(curve, idealised, grades, im, sd, fits, DamageCurves.of(values), point, notes)

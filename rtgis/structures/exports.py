@@ -16,6 +16,7 @@ from rtgis.files.reading import decode, require_file, split_part
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.files.tables.cells import is_number
 from rtgis.text import Note
+from rtgis.text.values import shortlisted
 
 _FIX = 'Name it under [structure] by its header or its position, as in column = {{ {key} = "2" }}.'
 _CURVE_LABEL = r"(Sd|Sa|Vb|droof)\s*(\d*)(\s*[\[(][^,;\t\n]*[\])])?"
@@ -44,7 +45,7 @@ def _rmtk(name: str, text: str, delimiter: str, case: str | None) -> Table:
     if len({len(values) for values in curves[number].values()}) > 1:
         raise InputError(f"{name}, line {lines[number]}: the rows of curve {number} differ in length. Export it again.")
     table = Table.of(name, dict(curves[number]))
-    notes = [Note("rows_unknown", file=Path(name).name, names=shortlist(unknown))] if unknown else []
+    notes = [Note("rows_unknown", file=Path(name).name, names=shortlisted(unknown))] if unknown else []
     return replace(table, lines=np.full(len(table), lines[number]), notes=notes)
 
 

@@ -11,6 +11,7 @@ from rtgis.files.headers.roles import HeaderFit, read_header, role
 from rtgis.files.tables import Table, read_table
 from rtgis.files.tables.table import SEPARATOR
 from rtgis.files.xml import read_xml
+from rtgis.fragility.table_rows import row_note
 from rtgis.text import Note
 
 SUFFIXES = (".xml", ".nrml")
@@ -29,8 +30,15 @@ class _Assets(Table):
     """The assets in the XML itself. They have ids in the first column, and no lines."""
 
     def where(self, row: int, column: int | None = None) -> str:
-        asset = self.texts(0)[row] or row + 1
-        return f"{self.name}, asset {asset}" + ("" if column is None else f", '{self.headers[column]}'")
+        return str(locate(self, row, column))
+
+
+def locate(table: Table, row: int, column: int | None = None) -> Note:
+    """Say where a row or a cell of an inventory is: by its asset in an exposure model, or else by its line."""
+    if not isinstance(table, _Assets):
+        return row_note(table, row, column)
+    asset = Note("exposure_asset", file=table.name, asset=table.texts(0)[row] or str(row + 1))
+    return asset if column is None else Note("exposure_field", asset=asset, header=table.headers[column])
 
 
 def division_tag(headers: list[str]) -> str | None:

@@ -12,6 +12,7 @@ from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.files.validation import Number, Positive, Probability, Settings
 from rtgis.structures.pushover import Pushover
+from rtgis.text import Note
 
 GLOBAL = "global"
 Criterion = Literal["a", "b", "c", "d", "e", "f", "g", "h", "i", "j"]
@@ -130,7 +131,7 @@ class ColumnResults:
     first: dict[str, Floats]
     floors: list[str]
     last_step: float
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def step(self, criterion: str, share: float) -> float:
         """Return the first step at which *share* of the columns of any one floor meet *criterion*."""

@@ -8,7 +8,7 @@ import shapely
 from pyproj import CRS
 
 from rtgis.core.numerics import Floats
-from rtgis.errors import InputError, shortlist
+from rtgis.errors import InputError
 from rtgis.files.headers.columns import ColumnFinder
 from rtgis.files.headers.roles import HeaderFit, role
 from rtgis.files.reading import split_part
@@ -20,6 +20,7 @@ from rtgis.geo.places import Points, place_columns, read_points
 from rtgis.geo.vectors import SUFFIXES, Frame, fields_of, read_vector
 from rtgis.structures import exposure
 from rtgis.text import Note, counted
+from rtgis.text.values import shortlisted
 
 # Cherifi et al.: the first year of each design level after the lowest, and the fewest storeys of mid- and high-rise.
 _DESIGN_YEARS, _HEIGHTS = (1981, 1999, 2004), (4, 8)
@@ -36,7 +37,7 @@ class Inventory:
     classes: list[str]
     regions: list[str]
     counts: Floats
-    notes: list[str]
+    notes: list[Note]
     places: Points | None
     tables: list[Table]
     further_files: list[Path]
@@ -90,17 +91,17 @@ def _classes(columns: ColumnFinder, known: DamageSet) -> list[str]:
     return [known.spelling(known.only_class)] * len(table)
 
 
-def _other_meaning(columns: ColumnFinder, column: int) -> str | None:
+def _other_meaning(columns: ColumnFinder, column: int) -> Note | None:
     """Return what a column that is called no more than "number" seems to be, if not a count."""
     table = columns.table
     for other, header in enumerate(table.headers):
         if columns.header(other, role("address")).fit != HeaderFit.NONE:
-            return f"the house number of '{header}'"
+            return Note("house_number", header=header)
     is_running = len(table) > 3 and table.is_numeric(column) and np.all(np.diff(table.numbers(column)) == 1)
-    return "a running number" if is_running else None
+    return Note("running_number") if is_running else None
 
 
-def _counts(columns: ColumnFinder, is_layer: bool, warnings: list[str]) -> Floats:
+def _counts(columns: ColumnFinder, is_layer: bool, notes: list[Note]) -> Floats:
     """Return the buildings in each row. In a layer without counts, each feature is one."""
     table, count = columns.table, role("count")
     column = columns.find(count) if is_layer else columns.require(count)
@@ -109,19 +110,19 @@ def _counts(columns: ColumnFinder, is_layer: bool, warnings: list[str]) -> Float
         if meaning and not is_layer:
             raise InputError(f"{table.name}: '{header}' may be {meaning}. Call the number of buildings 'count'.")
         if meaning:
-            warnings.append(f"{table.name}: '{header}' is taken as {meaning}. If it counts buildings, call it 'count'.")
+            notes.append(Note("number_is_no_count", file=table.name, header=header, meaning=meaning))
             column = None
         elif is_layer:
-            warnings.append(f"{table.name}: '{header}' is taken as each feature's number of buildings.")
+            notes.append(Note("number_is_count", file=table.name, header=header))
     if column is None:
-        warnings.append(f"{table.name} has no field 'count', so each of its {len(table)} features is one building.")
+        notes.append(Note("features_without_count", file=table.name, count=str(len(table))))
         return np.ones(len(table))
     counts = table.numbers(column, complete=True)
     if np.any(counts < 0):
         raise InputError(f"{table.where(int(np.argmin(counts)), column)}: the count is negative. Correct it.")
     if np.any(counts % 1):
-        where = table.where(int(np.argmax(counts % 1 > 0)), column)
-        warnings.append(f"{where}: the count is no whole number. Check that its mark is not one for thousands.")
+        where = exposure.locate(table, int(np.argmax(counts % 1 > 0)), column)
+        notes.append(Note("count_not_whole", where=where))
     return counts
 
 
@@ -136,7 +137,7 @@ def _places(columns: ColumnFinder, layer: Frame | None, crs: CRS | None) -> Poin
     return Points(*transform(points.x, points.y, points.crs, WGS84))
 
 
-def _located(table: Table, places: Points | None, regions: Regions, warnings: list[str]) -> list[str]:
+def _located(table: Table, places: Points | None, regions: Regions, notes: list[Note]) -> list[str]:
     if places is None:
         raise InputError(
             f"{table.name} has no coordinates to find the --regions by. "
@@ -147,10 +148,7 @@ def _located(table: Table, places: Points | None, regions: Regions, warnings: li
     largest_first = np.argsort(-shapely.area(regions.geometries)[found], kind="stable")
     region[rows[largest_first]] = found[largest_first]
     if len(shared := np.flatnonzero(np.bincount(rows) > 1)):
-        warnings.append(
-            f"{table.where(int(shared[0]))}: this row lies in several of the --regions, and counts for the smallest "
-            f"of them ({counted(len(shared), 'such row')})."
-        )
+        notes.append(Note("row_in_several_regions", where=exposure.locate(table, int(shared[0])), count=len(shared)))
     if np.any(region < 0):
         raise InputError(
             f"{table.where(int(np.argmin(region)))}: this row lies in none of the --regions "
@@ -177,7 +175,7 @@ def _unused_soil(columns: ColumnFinder) -> list[Note]:
         for column in columns.unused()
         if columns.header(column, role("soil")).fit != HeaderFit.NONE or "vs30" in fold(table.headers[column])
     ]
-    return [Note("soil_unused", file=Path(table.name).name, headers=shortlist(headers))] if headers else []
+    return [Note("soil_unused", file=Path(table.name).name, headers=shortlisted(headers))] if headers else []
 
 
 def _open(name: str, crs: CRS | None) -> tuple[list[ColumnFinder], Frame | None, list[Path]]:
@@ -209,14 +207,14 @@ def read_inventory(
     """Read a table, a vector layer or an exposure model."""
     given_crs = parse_crs(crs) if crs else None
     parts, layer, files = _open(str(source), given_crs)
-    classes, names, counts, places, warnings = [], [], [], [], list[str]()
+    classes, names, counts, places, notes = [], [], [], [], list[Note]()
     for columns in parts:
-        counts.append(_counts(columns, layer is not None, warnings))
+        counts.append(_counts(columns, layer is not None, notes))
         classes += _classes(columns, known)
         places.append(_places(columns, layer, given_crs) if with_places or regions is not None else None)
-        names += _named_regions(columns) if regions is None else _located(columns.table, places[-1], regions, warnings)
-        warnings += map(str, [*_unused_soil(columns), *columns.notes()])
+        names += _named_regions(columns) if regions is None else _located(columns.table, places[-1], regions, notes)
+        notes += [*_unused_soil(columns), *columns.notes()]
     if set(names) == {NO_REGION}:
         names = [ALL] * len(names)
     tables = [columns.table for columns in parts]
-    return Inventory(classes, names, np.concatenate(counts), warnings, _joined(places, tables), tables, files)
+    return Inventory(classes, names, np.concatenate(counts), notes, _joined(places, tables), tables, files)

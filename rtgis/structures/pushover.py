@@ -14,6 +14,8 @@ from rtgis.files.tables import Table
 from rtgis.structures.capacity import ULTIMATE_DROP
 from rtgis.structures.exports import quantity, read_export
 from rtgis.structures.steps import sound_steps
+from rtgis.text import Note
+from rtgis.text.values import formatted
 
 _LEAP = 10  # A step that is this many times longer than any before it stands out.
 _SETTLED = 5  # The steps that it takes to know how long they usually are.
@@ -28,38 +30,39 @@ class Pushover:
     displacement: Floats
     base_shear: Floats
     drift: Floats | None
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
-    def _spike(self) -> str | None:
+    def _spike(self) -> Note | None:
         share = self.base_shear / self.base_shear.max()
         before, after = share[1:-1] - share[:-2], share[1:-1] - share[2:]
         spikes = (before * after > 0) & (np.minimum(np.abs(before), np.abs(after)) > 0.05)
         if len(share) <= 20 or not spikes.any():
             return None
-        return f"The base shear jumps at step {self.steps[1 + np.argmax(spikes)]:g} and comes back"
+        return Note("pushover_spike", step=formatted(self.steps[1 + np.argmax(spikes)]))
 
-    def _recovery(self) -> str | None:
+    def _recovery(self) -> Note | None:
         falling = self.base_shear[np.argmax(self.base_shear) :] / self.base_shear.max()
         has_dropped = np.minimum.accumulate(falling) <= 1 - ULTIMATE_DROP
         recovers = np.any(has_dropped & (falling > 1 - ULTIMATE_DROP / 2))
-        return "The base shear recovers after it has dropped by 20 %" if recovers else None
+        return Note("pushover_recovery") if recovers else None
 
-    def _leap(self) -> str | None:
+    def _leap(self) -> Note | None:
         """Name a step that is far longer than all before it. Refuse one that can only be a solver's divergence."""
         x, lengths = self.displacement, np.diff(self.displacement)
         leaps = lengths[_SETTLED:] > _LEAP * np.maximum.accumulate(lengths)[_SETTLED - 1 : -1]
         if not leaps.any():
             return None
         at = _SETTLED + 1 + int(np.argmax(leaps))
-        leap = f"The displacement leaps from {x[at - 1]:.3g} m to {x[at]:.3g} m at step {self.steps[at]:g}"
+        before, after = formatted(x[at - 1], ".3g"), formatted(x[at], ".3g")
+        leap = Note("pushover_leap", before=before, after=after, step=formatted(self.steps[at]))
         if x[at] > _LEAP * x[at - 1] and self.base_shear[at] < self.base_shear[at - 1]:
             raise InputError(f"{leap}, where the analysis has diverged. End the table before that step.")
         return leap
 
-    def doubts(self) -> list[str]:
+    def convergence_notes(self) -> list[Note]:
         """Return warnings about steps that look unconverged, since one such step can decide the peak or the drop."""
-        doubts = filter(None, (self._spike(), self._recovery(), self._leap()))
-        return [f"{doubt}, which may decide the grades. Remove steps that did not converge." for doubt in doubts]
+        signs = filter(None, (self._spike(), self._recovery(), self._leap()))
+        return [Note("pushover_unconverged", sign=sign) for sign in signs]
 
 
 def _drifts(columns: ColumnFinder) -> Floats | None:
@@ -77,7 +80,7 @@ def tidied(table: Table, raw: Pushover) -> Pushover:
     """Return the analysis as a curve that starts at rest and advances with each step. *table* has its rows."""
     sound = sound_steps(table, raw.steps, raw.displacement, raw.base_shear)
     drift = None if raw.drift is None else raw.drift[sound.rows]
-    return Pushover(raw.steps[sound.rows], sound.displacement, sound.force, drift, raw.warnings + sound.warnings)
+    return Pushover(raw.steps[sound.rows], sound.displacement, sound.force, drift, raw.notes + sound.notes)
 
 
 def read_pushover(
@@ -93,4 +96,4 @@ def read_pushover(
     x, force = (quantity(columns, role(key), units) for key in ("displacement", "base_shear"))
     step, drifts = columns.find(role("step")), _drifts(columns)
     steps = np.arange(1.0, len(table) + 1) if step is None else table.numbers(step, complete=True)
-    return tidied(table, Pushover(steps, x, force, drifts, list(map(str, columns.notes()))))
+    return tidied(table, Pushover(steps, x, force, drifts, columns.notes()))

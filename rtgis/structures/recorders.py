@@ -12,6 +12,7 @@ from rtgis.files.headers.roles import role
 from rtgis.files.tables import Table, read_table
 from rtgis.structures.exports import quantity
 from rtgis.structures.pushover import Pushover, tidied
+from rtgis.text import Note
 
 _ALIKE = 0.02  # The nodes of one floor differ by no more than this share of the largest displacement.
 _AT_REST = 0.05  # A first force below this share of the largest is no weight.
@@ -78,10 +79,10 @@ def read_recorders(
     if "base_shear" not in column and _has_foreign_column(nodes[0], forces, may_have_other_dofs):
         raise InputError(f"{reactions} seems to hold more than reactions against the push. {_CHOOSE_REACTIONS}")
 
-    warnings = [str(note) for note in (*moved.notes, *held.notes)]
+    notes = [*moved.notes, *held.notes]
     if len(nodes) > 1 and "displacement" not in column:
-        warnings.append(f"{moved.name} has {len(nodes)} nodes that move alike, and their mean is used. {_CHOOSE_NODE}")
+        notes.append(Note("pushover_mean_of_nodes", file=moved.name, count=len(nodes)))
     curve = {"displacement": nodes.mean(axis=0).tolist(), "base shear": forces.sum(axis=0).tolist()}
     columns = ColumnFinder(Table.of(moved.name, curve))
     displacement, shear = (quantity(columns, role(key), units) for key in ("displacement", "base_shear"))
-    return tidied(moved, Pushover(np.arange(1.0, len(moved) + 1), displacement, shear, None, warnings))
+    return tidied(moved, Pushover(np.arange(1.0, len(moved) + 1), displacement, shear, None, notes))

@@ -18,6 +18,8 @@ from rtgis.fragility.sets import DamageSet
 from rtgis.structures.demands import BEYOND, capacity_curves, given_demands, spectral_ordinate
 from rtgis.structures.inventory import Inventory
 from rtgis.structures.performance import Behaviour, Procedure, performance_point
+from rtgis.text import Note
+from rtgis.text.values import shortlisted
 
 NO_DAMAGE = "none"
 _FOR_CAPACITY = {"capacity", "procedure", "behaviour"}
@@ -75,7 +77,7 @@ class DamageCounts:
 
 
 def _under_spectrum(
-    names: list[str], known: DamageSet, settings: InventorySettings, warnings: list[str]
+    names: list[str], known: DamageSet, settings: InventorySettings, notes: list[Note]
 ) -> dict[str, float]:
     """Return each class's own ordinate of the spectrum or, for curves in SD, its performance point."""
     spectrum, demands, in_sd = parse_spectrum(settings.spectrum or ""), {}, []
@@ -94,24 +96,24 @@ def _under_spectrum(
         _refuse_capacity_settings(settings)
         return demands
     if "behaviour" in settings.model_fields_set and settings.procedure != "atc40":
-        warnings.append("--behaviour has no effect on N2. It is for --procedure atc40.")
-    for name, curve in capacity_curves(settings.capacity, known, warnings).items():
+        notes.append(Note("behaviour_idle_for_n2"))
+    for name, curve in capacity_curves(settings.capacity, known, notes).items():
         if name in in_sd:
             point = performance_point(curve, spectrum, procedure=settings.procedure, behaviour=settings.behaviour)
             demands[name] = point.sd
     return demands
 
 
-def _held_demands(demands: dict[str, float], known: DamageSet) -> list[str]:
+def _held_demands(demands: dict[str, float], known: DamageSet) -> list[Note]:
     """Return a warning about demands above the range of their curves."""
     above = [name for name, demand in demands.items() if demand > (known.classes[name].max_level or math.inf)]
     if not above:
         return []
-    return [f"The demand on {shortlist(above)} is above the curves' highest level (maxIML), and counts as that level."]
+    return [Note("demand_above_curves", names=shortlisted(above))]
 
 
 def demands_on(
-    classes: Collection[str], known: DamageSet, settings: InventorySettings, warnings: list[str]
+    classes: Collection[str], known: DamageSet, settings: InventorySettings, notes: list[Note]
 ) -> dict[str, float]:
     """Return the demand on each of *classes*, in the SI unit of its own intensity measure."""
     names = [name for name in known.classes if name in classes]
@@ -120,15 +122,15 @@ def demands_on(
             f"The curves of {known.name} are in {shortlist(known.measures(names))}, not {settings.imt}. Drop --imt."
         )
     if settings.performance is not None:
-        found = given_demands(settings.performance, known, names, warnings)
+        found = given_demands(settings.performance, known, names, notes)
     else:
-        found = _under_spectrum(names, known, settings, warnings)
+        found = _under_spectrum(names, known, settings, notes)
     if missing := sorted(set(names) - found.keys()):
         raise InputError(
             f"The inventory has buildings of {shortlist(missing)}, which "
             f"{settings.performance or settings.capacity} lacks. Add them."
         )
-    warnings += _held_demands(found, known)
+    notes += _held_demands(found, known)
     return {name: found[name] for name in names}
 
 

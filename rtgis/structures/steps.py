@@ -7,7 +7,8 @@ import numpy as np
 from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError
 from rtgis.files.tables import Table
-from rtgis.text import counted
+from rtgis.fragility.table_rows import row_note
+from rtgis.text import Note
 
 _NOISE = 1e-3  # A displacement or force below this share of the usual size is none.
 _MAX_IDLE_RISE = 0.01  # The share by which the force may rise in a step that does not advance.
@@ -21,7 +22,7 @@ class SoundSteps:
     rows: Ints
     displacement: Floats
     force: Floats
-    warnings: list[str]
+    notes: list[Note]
 
 
 def _forwards(values: Floats) -> Floats:
@@ -89,10 +90,9 @@ def sound_steps(table: Table, steps: Floats, displacement: Floats, force: Floats
     x = x[kept]
     x += 1e-9 * x[-1] * np.cumsum(np.r_[False, np.diff(x) == 0])  # A hinge that fails sheds its load on the spot.
 
-    warnings = []
+    notes = []
     if start:
-        idle = counted(start, "earlier step without lateral force is", "earlier steps without lateral force are")
-        warnings.append(f"{table.where(start)}: the push and its displacements count from here. {idle} left out.")
+        notes.append(Note("pushover_starts_late", where=row_note(table, start), count=start))
     if repeats := len(table) - start - len(kept):
-        warnings.append(f"{table.name}: {counted(repeats, 'repeated step is', 'repeated steps are')} left out.")
-    return SoundSteps(rows[kept], x, force[kept], warnings)
+        notes.append(Note("pushover_repeats", file=table.name, count=repeats))
+    return SoundSteps(rows[kept], x, force[kept], notes)

@@ -74,7 +74,7 @@ def test_each_export_gives_the_same_curve(tmp_path, name, form):
         file = write_rows(tmp_path / "p.txt", table, form)
     pushover = read_pushover(file, **settings)
     np.testing.assert_allclose([pushover.displacement, pushover.base_shear], [X, V], rtol=1e-6, atol=1e-12)
-    assert pushover.warnings + pushover.doubts() == []
+    assert pushover.notes + pushover.convergence_notes() == []
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_each_export_gives_the_same_curve(tmp_path, name, form):
 def test_unknown_words_are_named(tmp_path, headers, words):
     pushover = read_pushover(write_rows(tmp_path / "p.csv", [headers, *rows(X, V, X / 9)]))
     np.testing.assert_allclose(pushover.displacement, X)
-    assert words in " ".join(pushover.warnings)
+    assert words in " ".join(map(str, pushover.notes))
 
 
 @pytest.mark.parametrize(("header", "factor"), [("drift", 1), ("Max drift [%]", 100), ("drift (‰)", 1000)])
@@ -123,17 +123,17 @@ def test_a_repeated_step_and_a_drop_on_the_spot(tmp_path):
     table = [["d [m]", "V [N]"], [0, 0], [0.02, 9], [0.02, 9], [0.1, 10], [0.1, 4], [0.2, 4]]
     pushover = read_pushover(write_rows(tmp_path / "p.csv", table))
     assert rtgis.CapacityCurve(pushover.displacement, pushover.base_shear).after_drop(0.2) == pytest.approx(0.1)
-    assert "1 repeated step is left out" in pushover.warnings[0]
+    assert "1 repeated step is left out" in str(pushover.notes[0])
 
 
 def test_a_leap_is_warned_of_and_a_divergence_refused(tmp_path):
     def ending_at(end):
         return read_pushover(write_rows(tmp_path / "p.csv", [["d [m]", "V [N]"], *rows(X, V), [end, 1e5]]))
 
-    assert ending_at(0.25).doubts() == []
-    assert "from 0.2 m to 0.5 m at step 22" in ending_at(0.5).doubts()[0]
+    assert ending_at(0.25).convergence_notes() == []
+    assert "from 0.2 m to 0.5 m at step 22" in str(ending_at(0.5).convergence_notes()[0])
     with pytest.raises(rtgis.InputError, match="step 22, where the analysis has diverged"):
-        ending_at(30).doubts()
+        ending_at(30).convergence_notes()
 
 
 def derive(folder, structure):
@@ -178,4 +178,4 @@ def test_column_results_in_their_units(tmp_path):
     file = write_rows(tmp_path / "c.csv", [headers, *([s, "A", 1, 0.9 * s, 5e-6 * s, s] for s in range(5))])
     results = read_columns(file, Material(fctm_mpa=3.3, ec_mpa=33_000, fyk_mpa=500, strain_uk=0.05, depth_m=0.3))
     assert {key: steps[0] for key, steps in results.first.items()} == {"d": 3, "e": np.inf, "f": 1, "g": 3}
-    assert results.warnings == ["c.csv: the column 'rotation' is not understood, and is not used."]
+    assert list(map(str, results.notes)) == ["c.csv: the column 'rotation' is not understood, and is not used."]

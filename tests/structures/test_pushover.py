@@ -267,4 +267,4 @@ def test_global_criteria_lie_between_the_points_of_a_coarse_curve():
 def test_a_step_that_did_not_converge_is_warned_about(factor, doubted):
     steps = np.arange(100.0)
     force = np.interp(steps, [0, 10, 60, 61, 99], [0, 90, 100, 60, 50]) * np.where(steps == 30, factor, 1)
-    assert any("step 30" in doubt for doubt in Pushover(steps, steps, force, None).doubts()) == doubted
+    assert any("step 30" in str(note) for note in Pushover(steps, steps, force, None).convergence_notes()) == doubted

@@ -121,7 +121,7 @@ def test_a_failing_hinge_may_snap_back_a_little(tmp_path, writer):
 def test_a_diverged_force_does_not_make_the_push_look_like_gravity(tmp_path):
     pushover = read_pushover(write_rows(tmp_path / "p.csv", [["d [m]", "V [N]"], *CLEAN.tolist(), [3, 1e9]]))
     np.testing.assert_allclose(pushover.displacement[:-1], X)
-    assert "leaps" in " ".join(pushover.doubts())
+    assert "leaps" in " ".join(map(str, pushover.convergence_notes()))
 
 
 def test_fine_first_steps_are_not_taken_for_rest(tmp_path):

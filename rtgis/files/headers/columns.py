@@ -9,6 +9,7 @@ from rtgis.errors import InputError, shortlist
 from rtgis.files.headers.roles import Header, HeaderFit, Role, read_header
 from rtgis.files.tables import Table
 from rtgis.text import Note, distinct
+from rtgis.text.values import shortlisted
 
 
 class ColumnFinder:
@@ -86,7 +87,7 @@ class ColumnFinder:
 
     def _note_unknown(self, column: int, role: Role, words: list[str]) -> None:
         if words:
-            header, listed = self.table.headers[column], shortlist(map(repr, words))
+            header, listed = self.table.headers[column], shortlisted(map(repr, words))
             self._notes.append(Note("words_unknown", file=self._file, header=header, words=listed, role=role.title))
 
     def factor(self, column: int, role: Role, unit: str | None = None, flag: str = "") -> float:

@@ -2,6 +2,6 @@
 
 from rtgis.structures.records.fema import FEMA, fema_records
 from rtgis.structures.records.reading import read_record, read_records
-from rtgis.structures.records.record import NO_HISTORY, Record
+from rtgis.structures.records.record import NO_HISTORY, Record, notes_about
 
-__all__ = ["FEMA", "NO_HISTORY", "Record", "fema_records", "read_record", "read_records"]
+__all__ = ["FEMA", "NO_HISTORY", "Record", "fema_records", "notes_about", "read_record", "read_records"]

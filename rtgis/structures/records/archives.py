@@ -15,6 +15,8 @@ from rtgis.core.units import parse_unit, to_float
 from rtgis.errors import InputError
 from rtgis.structures.records.formats import FORMATS, Format
 from rtgis.structures.records.samples import Component, block_at, check_count, fields, numbers_in
+from rtgis.text import Note
+from rtgis.text.values import formatted
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _OPENING = re.compile(r"(?:.*\n){0,120}")
@@ -104,7 +106,7 @@ class _Block:
             check_count(self.path, found, self._count)
         return values[: found * width].reshape(found, width)
 
-    def _on_even_steps(self, times: Floats, samples: Floats) -> tuple[Floats, float, list[str]]:
+    def _on_even_steps(self, times: Floats, samples: Floats) -> tuple[Floats, float, list[Note]]:
         """Return the samples at an even step, that step, and any warning. Film was digitised at uneven times."""
         step = float(times[-1] - times[0]) / (len(times) - 1)
         if step <= 0 or np.any(np.diff(times) < 0):
@@ -115,49 +117,51 @@ class _Block:
             return samples, step, []
         step /= _REFINEMENT
         even = np.linspace(times[0], times[-1], _REFINEMENT * (len(times) - 1) + 1)
-        warning = f"has uneven times, and is interpolated to steps of {step:.2g} s. Prefer the corrected file (V2)."
-        return np.column_stack([np.interp(even, times, column) for column in samples.T]), step, [warning]
+        note = Note("record_uneven_times", file=self.path.name, step=formatted(step, ".2g"))
+        return np.column_stack([np.interp(even, times, column) for column in samples.T]), step, [note]
 
-    def _doubts(self, samples: Floats, step: float) -> list[str]:
+    def _header_notes(self, samples: Floats, step: float) -> list[Note]:
         """Return warnings where the samples, in the file's unit, are not what the header says."""
-        doubts = _said(self.form.warnings, self.header)
+        file = self.path.name
+        notes = [Note(key, file=file) for key in _said(self.form.note_keys, self.header)]
         peak, duration = float(np.abs(samples).max()), len(samples) * step
         stated_peak, stated_duration = self._number("peak"), self._number("duration")
         if stated_peak and not math.isclose(peak, stated_peak, rel_tol=0.02, abs_tol=0.002):
-            unit = self.facts["unit"]
-            doubts.append(f"has a peak of {peak:.4g} {unit}, but its header says {stated_peak:g}. Check it.")
+            found, stated = formatted(peak, ".4g"), formatted(stated_peak)
+            notes.append(Note("record_peak_differs", file=file, peak=found, unit=self.facts["unit"], stated=stated))
         if stated_duration and not math.isclose(duration, stated_duration, rel_tol=0.02):
-            doubts.append(f"lasts {duration:.4g} s, but its header says {stated_duration:g}. Check its time step.")
+            found, stated = formatted(duration, ".4g"), formatted(stated_duration)
+            notes.append(Note("record_duration_differs", file=file, duration=found, stated=stated))
         if not self.facts.keys() & {"direction", "directions"}:
-            doubts.append("does not state its direction. Check that it is horizontal.")
-        return doubts
+            notes.append(Note("record_without_direction", file=file))
+        return notes
 
     def components(self) -> list[Component]:
         """Return the acceleration of each direction."""
         factor, samples = self._factor, self._rows()
-        doubts = []
+        notes = []
         if len(samples) > self._count:
-            doubts.append(f"has {len(samples)} samples, but its header says {self._count}. All are used.")
+            notes.append(Note("record_runs_on", file=self.path.name, count=str(len(samples)), stated=str(self._count)))
         if self.form.has_times:
             samples, step, resampled = self._on_even_steps(samples[:, 0], samples[:, 1:])
-            doubts += resampled
+            notes += resampled
         else:
             step = self._step
         samples = samples * (self._number("scale") or 1) / (self._number("divisor") or 1)
         if self.form.has_offset and re.search(self.form.has_offset, self.header, _FLAGS):
             samples -= samples.mean(axis=0)
-        warnings = tuple(f"{self.path.name} {doubt}" for doubt in doubts + self._doubts(samples, step))
+        notes += self._header_notes(samples, step)
         columns = zip(self._directions, samples.T, strict=True)
-        return [Component(factor * column, step, direction, warnings) for direction, column in columns]
+        return [Component(factor * column, step, direction, tuple(notes)) for direction, column in columns]
 
 
-def _cut_off(form: Format, text: str, end: int, count: int) -> list[str]:
+def _cut_off(path: Path, form: Format, text: str, end: int, count: int) -> list[Note]:
     """Return a warning if a file seems to lack later channels. The samples of its *count* whole ones reach to *end*."""
     title = re.compile(r"^ *" + r" +".join(map(re.escape, text.split(maxsplit=2)[:2])), re.MULTILINE)
     if len(title.findall(text, 0, end)) == count and title.search(text, end):
-        return ["seems to be cut off in the header of a further channel. Download it again."]
+        return [Note("record_cut_off", file=path.name)]
     if count < form.channels:
-        return [f"has {count} of the {form.channels} channels of its format. If it is cut off, download it again."]
+        return [Note("record_lacks_channels", file=path.name, count=count, channels=form.channels)]
     return []
 
 
@@ -181,5 +185,5 @@ def read_archive(path: Path, text: str) -> list[Component] | None:
             f"{path} begins as the format {form.name}, but has no evenly spaced accelerations where that has them. "
             f"{_WAY_OUT}"
         )
-    doubts = [f"{path.name} {doubt}" for doubt in _cut_off(form, text, start, len(components))]
-    return [replace(component, warnings=(*component.warnings, *doubts)) for component in components]
+    notes = _cut_off(path, form, text, start, len(components))
+    return [replace(component, notes=(*component.notes, *notes)) for component in components]

@@ -18,7 +18,7 @@ class Format:
     fact decides it. The facts are `count`; `step`, `rate` or `duration`; `unit`, with any `scale` and `divisor`; a
     `peak` to check against; and `direction`, or `directions` where each row holds a sample of several.
 
-    *refusals* and *warnings* give, for a pattern, what is said after the file's name.
+    For a pattern, *refusals* give what is said after the file's name, and *note_keys* the key of a warning.
     """
 
     name: str
@@ -31,7 +31,7 @@ class Format:
     may_run_on: bool = False  # Real files may have more rows than they announce.
     has_offset: str = ""  # The pattern of a header whose samples still hold the sensor's offset.
     refusals: Mapping[str, str] = field(default_factory=dict)
-    warnings: Mapping[str, str] = field(default_factory=dict)
+    note_keys: Mapping[str, str] = field(default_factory=dict)
 
 
 _LINE = r"(?:.*\n)"
@@ -95,7 +95,7 @@ FORMATS = (
             r"^Max\. Acc\..*?(?P<peak>\d+\.?\d*)",
         ),
         has_offset=r"^Scale Factor",
-        warnings={r"^Dir\.\s+[123]\s": "is from KiK-net's borehole, not from the surface. Use the .NS2 or .EW2 file."},
+        note_keys={r"^Dir\.\s+[123]\s": "record_from_borehole"},
     ),
     Format(
         "AFAD",
@@ -169,7 +169,7 @@ FORMATS = (
         facts=(smc_facts, _CHANNEL_CODE),
         has_offset=_SMC_UNCORRECTED,
         refusals={r"\A *\d (?!.*ACCELEROGRAM)(.*)": "holds {}, not acceleration. Use the file _a.smc."},
-        warnings={_SMC_UNCORRECTED: "is uncorrected, so its mean is taken off as an offset. Prefer the file _a.smc."},
+        note_keys={_SMC_UNCORRECTED: "record_uncorrected"},
     ),
     Format(
         "COSMOS",

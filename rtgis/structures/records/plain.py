@@ -16,6 +16,7 @@ from rtgis.files.tables import Table, read_table
 from rtgis.files.tables.cells import is_key_line
 from rtgis.structures.records.preamble import Preamble, read_preamble
 from rtgis.structures.records.samples import Component, check_count, split_numbers
+from rtgis.text import Note
 
 _UNIT_SETTING = "the records' unit"
 _DIRECTION = re.compile(r"(?<![a-z\d])(n-?s|e-?w|u-?d|[hb][nhgl][enz12]|h[12]|[xyz]|north|east|up|vert\w*)(?![a-z\d])")
@@ -162,8 +163,8 @@ def _in_columns(table: Table, said: Preamble) -> list[Component]:
     for column in columns.unused():
         if _NO_ACCELERATION.search(table.headers[column]):
             columns.accept(column)
-    warnings = tuple(map(str, columns.notes(all_numbers=True)))
-    return [Component(samples, dt, direction, warnings) for direction, samples in values.items()]
+    notes = tuple(columns.notes(all_numbers=True))
+    return [Component(samples, dt, direction, notes) for direction, samples in values.items()]
 
 
 def read_plain(path: Path, lines: list[str], unit: str | None, dt: float | None) -> list[Component]:
@@ -181,7 +182,5 @@ def read_plain(path: Path, lines: list[str], unit: str | None, dt: float | None)
         components = _in_columns(table, said)
     if said.count is not None:
         check_count(path, len(components[0].acceleration), said.count)
-    doubts = tuple(f"{path.name}: the line '{line}' is not understood, and has no effect." for line in said.doubtful)
-    return [
-        replace(one, direction=one.direction or said.vertical, warnings=one.warnings + doubts) for one in components
-    ]
+    notes = tuple(Note("record_line_unknown", file=path.name, line=line) for line in said.doubtful)
+    return [replace(one, direction=one.direction or said.vertical, notes=one.notes + notes) for one in components]

@@ -1,7 +1,6 @@
 """From a file to its records: which format it has, and which of its components shake a building."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +12,10 @@ from rtgis.files.reading import decode, read_bytes
 from rtgis.files.tables import fold
 from rtgis.structures.records.archives import read_archive
 from rtgis.structures.records.plain import read_plain
-from rtgis.structures.records.record import Record
+from rtgis.structures.records.record import Record, with_notes
 from rtgis.structures.records.samples import Component
+from rtgis.text import Note
+from rtgis.text.values import formatted
 
 _MAX_BYTES = 2**28
 _MAX_PEAK, _MAX_STEP = 5 * G, 0.1  # The strongest motions on record reach about 4 g.
@@ -44,32 +45,25 @@ def _offset(acceleration: Floats) -> float:
     return offset if offset > _SIGNIFICANT * standard_error else 0.0
 
 
-def _implausible(record: Record) -> list[str]:
-    doubts, peak = [], record.intensity("PGA")
+def _implausible(record: Record) -> list[Note]:
+    notes, peak = [], record.intensity("PGA")
     if peak > _MAX_PEAK:
-        doubts.append(
-            f"{record.name} has a peak of {peak / G:.3g} g, more than any earthquake's. "
-            "Check its unit, and that all its numbers are samples."
-        )
+        notes.append(Note("record_too_strong", name=record.name, peak=formatted(peak / G, ".3g")))
     if (offset := _offset(record.acceleration)) > _MAX_OFFSET * peak:
-        doubts.append(
-            f"{record.name} has a mean of {offset / peak:.0%} of its peak. Such an offset is a steady side load, "
-            "and raises Sa at long periods. Use the corrected record, or take off the mean."
-        )
+        notes.append(Note("record_offset", name=record.name, percent=round(offset / peak * 100)))
     if record.dt > _MAX_STEP:
-        doubts.append(f"{record.name} has a time step of {record.dt:g} s, too long for a ground motion. Check it.")
-    return doubts
+        notes.append(Note("record_coarse_step", name=record.name, step=formatted(record.dt)))
+    return notes
 
 
-def _record(path: Path, component: Component, is_alone: bool, warnings: list[str]) -> Record:
+def _record(path: Path, component: Component, is_alone: bool, notes: list[Note]) -> Record:
     name = path.name if is_alone else f"{path.name} {component.direction}"
     record = Record(component.acceleration, component.dt, name)
-    return replace(record, warnings=(*component.warnings, *warnings, *_implausible(record)))
+    return with_notes(record, [*component.notes, *notes, *_implausible(record)])
 
 
-def _vertical(path: Path, component: Component) -> list[str]:
-    warning = f"{path.name} is a vertical component ({component.direction}), and buildings are shaken horizontally."
-    return [f"{warning} Leave it out."] if component.is_vertical else []
+def _vertical(path: Path, component: Component) -> list[Note]:
+    return [Note("record_vertical", file=path.name, direction=component.direction)] if component.is_vertical else []
 
 
 def read_records(path: Path, unit: str | None, dt: float | None) -> tuple[list[Record], bool]:
@@ -80,10 +74,10 @@ def read_records(path: Path, unit: str | None, dt: float | None) -> tuple[list[R
     horizontal = [one for one in components if not one.is_vertical]
     if not horizontal:
         raise InputError(f"{path} has only vertical components. Leave it out.")
-    warnings = []
+    notes = []
     if len(horizontal) > 2:
-        warnings.append(f"{path.name} has {len(horizontal)} horizontal channels. Check that all are of the ground.")
-    return [_record(path, one, False, warnings) for one in horizontal], not is_archived
+        notes.append(Note("record_many_channels", file=path.name, count=len(horizontal)))
+    return [_record(path, one, False, notes) for one in horizontal], not is_archived
 
 
 def _chosen(path: Path, components: list[Component], wanted: str | None) -> Component:
@@ -107,7 +101,7 @@ def read_record(
     path = Path(path)
     components, is_archived = _components(path, unit, dt)
     chosen = _chosen(path, components, component)
-    warnings = [] if component else _vertical(path, chosen)
+    notes = [] if component else _vertical(path, chosen)
     if is_archived and (unit or not math.isclose(dt or chosen.dt, chosen.dt)):
-        warnings.append(f"{path.name} states its own unit and time step, so those that were given are not used.")
-    return _record(path, chosen, len(components) == 1, warnings)
+        notes.append(Note("record_states_unit", file=path.name))
+    return _record(path, chosen, len(components) == 1, notes)

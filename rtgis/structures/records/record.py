@@ -1,7 +1,7 @@
 """A ground-motion record and its intensity measures."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from rtgis.core.numerics import Floats
 from rtgis.core.units import parse_imt, split_imt
 from rtgis.errors import InputError
 from rtgis.structures.oscillator import respond
+from rtgis.text import Note, distinct
 
 _AVERAGED = np.geomspace(0.2, 1.5, 10)  # AvgSA(T) is the geometric mean at these multiples of T.
 NO_HISTORY = np.empty((0, 6))
@@ -22,6 +23,7 @@ class Record:
     dt: float
     name: str = ""
     warnings: tuple[str, ...] = ()
+    _notes: tuple[Note, ...] = field(default=(), init=False, repr=False)
 
     def __post_init__(self) -> None:
         values = self.__dict__["acceleration"] = np.ascontiguousarray(self.acceleration, float)
@@ -47,3 +49,15 @@ class Record:
             raise InputError(f"A record has no intensity measure '{imt}'. Use PGA, SA(0.5) or AvgSA(0.5).")
         periods = period * (_AVERAGED if family == "AvgSA" else np.ones(1))
         return float(np.prod([self.sa(one) ** (1 / len(periods)) for one in periods]))
+
+
+def with_notes(record: Record, notes: list[Note]) -> Record:
+    """Return *record* with the *notes* about its file, which are its warnings in English."""
+    noted = replace(record, warnings=tuple(map(str, notes)))
+    noted.__dict__["_notes"] = tuple(notes)
+    return noted
+
+
+def notes_about(records: list[Record]) -> list[Note]:
+    """Return what the reader noted about the files of *records*, each note once."""
+    return distinct(note for record in records for note in record._notes)

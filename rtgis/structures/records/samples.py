@@ -8,6 +8,7 @@ import numpy as np
 
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
+from rtgis.text import Note
 
 _VERTICAL = re.compile(r"[-+]?(?:u-?d\d?|u\(\+\)|up|down|dwn|dn|v|vert\w*|vrt|z|[a-z]{2}z|[36])", re.IGNORECASE)
 _NUMBERS = re.compile(r"[-+.\d\sEeDd]*")
@@ -20,7 +21,7 @@ class Component:
     acceleration: Floats
     dt: float
     direction: str = ""
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def is_vertical(self) -> bool:
