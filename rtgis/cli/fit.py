@@ -31,10 +31,10 @@ def _measure(header: str, options: dict[str, Any], notes: list[Note]) -> dict[st
     from rtgis.core.units import parse_imt, parse_unit
     from rtgis.hazard.labels import read_label
 
-    own = read_label(header)
-    if words := [word for word in (*own.unknown, own.scale) if word and word.casefold() not in ("im", "iml")]:
+    label = read_label(header)
+    if words := [word for word in (*label.unknown, label.scale) if word and word.casefold() not in ("im", "iml")]:
         notes.append(Note("intensity_header_unknown", words=shortlisted(map(repr, words)), header=header))
-    stated = {"imt": own.imt if own.imt != "SA" else None, "unit": own.unit}
+    stated = {"imt": label.imt if label.imt != "SA" else None, "unit": label.unit}
     given = {
         "imt": options["imt"] and parse_imt(options["imt"]),
         "unit": options["unit"] and parse_unit(options["unit"]).name,

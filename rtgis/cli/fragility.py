@@ -25,7 +25,7 @@ def list_() -> None:
     ]
     print_table(["Name", "Form", "Limit state", "Measure", "Reference (years)", "Target (1/year)"], rows, words=4)
     print("\nFixed curves, for rtgis damage\n")
-    sets = [(name, one.imt, ", ".join(one.grades), len(one.classes)) for name, one in built_in_sets().items()]
+    sets = [(name, known.imt, ", ".join(known.grades), len(known.classes)) for name, known in built_in_sets().items()]
     print_table(["Name", "Measure", "Grades", "Classes"], sets, words=3)
 
 

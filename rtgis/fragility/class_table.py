@@ -51,11 +51,13 @@ def _motions(columns: ColumnFinder, column: int, kind: Role, measures: list[str]
     """Return a column of motions in SI. The unit is that of the header, of the row or of the flag."""
     table, flag = columns.table, "--fragility-unit"
     units = [unit] * len(table)
-    if (own := columns.find(role("unit"))) is not None:
-        units = [cell or unit for cell in table.texts(own)]
-        if unit and any(find_unit(one or unit) != find_unit(unit) for one in units):
-            raise InputError(f"{table.name} has other units than {unit} in '{table.headers[own]}'. Drop {flag}.")
-        flag = f"the column '{table.headers[own]}'"
+    if (unit_column := columns.find(role("unit"))) is not None:
+        units = [cell or unit for cell in table.texts(unit_column)]
+        if unit and any(find_unit(row_unit or unit) != find_unit(unit) for row_unit in units):
+            raise InputError(
+                f"{table.name} has other units than {unit} in '{table.headers[unit_column]}'. Drop {flag}."
+            )
+        flag = f"the column '{table.headers[unit_column]}'"
     rows = [(si_unit_of(imt) or "m/s2", row_unit) for imt, row_unit in zip(measures, units, strict=True)]
     factors = {}
     for si, row_unit in dict.fromkeys(rows):
@@ -109,7 +111,9 @@ def read_class_table(whole: Table, unit: str | None, imt: str | None) -> tuple[l
         )
     _check_measure(table, found, measures)
     grades = _in_order(table, found)
-    medians = np.array([_motions(columns, found[one], _of_grade("median", one), measures, unit) for one in grades])
+    medians = np.array(
+        [_motions(columns, found[grade], _of_grade("median", grade), measures, unit) for grade in grades]
+    )
     betas = np.array([_betas(columns, grade) for grade in grades])
     limit_role, limits = role("no_damage_limit"), np.zeros(len(table))
     if (limit := columns.find(replace(limit_role, si=si_unit_of(measures[0])))) is not None:

@@ -43,9 +43,9 @@ def rows_meeting(table: Table, condition: str, notes: list[Note]) -> Bools:
             raise InputError(f"--where '{condition}' compares with one number only. Give a --where for each.")
         return np.asarray(_COMPARISONS[sign](table.numbers(column), _number(values[0], condition)))
     if sign != "~" and table.is_numeric(column):
-        by_value = {one: np.isclose(table.numbers(column), _number(one, condition), rtol=1e-9) for one in values}
+        by_value = {value: np.isclose(table.numbers(column), _number(value, condition), rtol=1e-9) for value in values}
     else:
-        by_value = {one: _texts_meeting(table.texts(column), sign, one) for one in values}
+        by_value = {value: _texts_meeting(table.texts(column), sign, value) for value in values}
     hits = np.asarray(np.any(list(by_value.values()), axis=0))
     if not hits.any():
         raise InputError(str(_absent(table, column, match[3])))

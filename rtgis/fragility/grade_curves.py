@@ -77,7 +77,7 @@ class DamageCurves(Settings):
         for key in _SIZED:
             value = getattr(curves, key)
             if isinstance(value, tuple):
-                scaled[key] = tuple(one * factor for one in value)
+                scaled[key] = tuple(motion * factor for motion in value)
             elif value is not None:
                 scaled[key] = value * factor
         return curves.model_copy(update=scaled)
@@ -96,14 +96,14 @@ class DamageCurves(Settings):
         motion = np.atleast_1d(np.asarray(intensity, float))
         held = np.clip(motion, self.min_level or 1e-300, self.max_level)
         if self.medians and self.betas:
-            chances = ndtr(np.log(held[:, None] / self.medians) / self.betas)
+            poes = ndtr(np.log(held[:, None] / self.medians) / self.betas)
         else:
             rows = self.probabilities or ()
-            chances = np.column_stack([np.interp(held, self.levels or (), row, left=0) for row in rows])
+            poes = np.column_stack([np.interp(held, self.levels or (), row, left=0) for row in rows])
         if not self.may_cross:
-            chances = np.minimum.accumulate(chances, axis=1)
+            poes = np.minimum.accumulate(poes, axis=1)
         does_damage = (motion > 0) & (held > (self.no_damage_limit or 0))
-        return np.asarray(chances * does_damage[:, None])
+        return np.asarray(poes * does_damage[:, None])
 
     @property
     def open_below(self) -> float | None:
@@ -119,12 +119,12 @@ class DamageCurves(Settings):
         notes, idle = [], "probabilities" if self.medians else "betas"
         if getattr(self, idle):
             notes.append(Note("curves_idle_key", name=self.name, key=idle))
-        if self.open_below and (chance := float(self.exceedance(self.open_below).max())) > _NEGLIGIBLE:
+        if self.open_below and (poe := float(self.exceedance(self.open_below).max())) > _NEGLIGIBLE:
             key = "curves_held_low" if self.open_below == self.min_level else "curves_without_limit"
-            notes.append(Note(key, name=self.name, chance=chance))
+            notes.append(Note(key, name=self.name, poe=poe))
         medians = self.medians or (1.0,)
-        chances = self.exceedance(self.levels or np.geomspace(min(medians) / 30, max(medians) * 30, 300))
-        if (excess := float(np.max(chances - np.minimum.accumulate(chances, axis=1)))) > _SLIGHT_CROSSING:
+        poes = self.exceedance(self.levels or np.geomspace(min(medians) / 30, max(medians) * 30, 300))
+        if (excess := float(np.max(poes - np.minimum.accumulate(poes, axis=1)))) > _SLIGHT_CROSSING:
             notes.append(Note("curves_cross", name=self.name, excess=excess))
         return notes
 

@@ -88,7 +88,7 @@ def _curves(function: Element, about: dict[str, Any], unit: str | None, other_un
 
 
 def _functions(path: Path, root: Element) -> list[Element]:
-    if functions := [one for one in root.iter() if one.tag in ("fragilityFunction", "ffs")]:
+    if functions := [element for element in root.iter() if element.tag in ("fragilityFunction", "ffs")]:
         return functions
     for element in root.iter():
         if kind := _OTHER_MODELS.get(element.tag):

@@ -109,7 +109,7 @@ def built_in_sets() -> dict[str, DamageSet]:
         classes, unit, by_rule = about.pop("classes"), about.pop("unit"), about.pop("by_year_and_storeys", False)
         sets[name] = DamageSet(
             name,
-            {key: DamageCurves.in_unit({"name": key, **about, **own}, unit) for key, own in classes.items()},
+            {key: DamageCurves.in_unit({"name": key, **about, **values}, unit) for key, values in classes.items()},
             by_rule,
         )
     return sets
@@ -142,7 +142,7 @@ def _set_of(path: Path, rows: list[DamageCurves], imt: str | None, notes: list[N
     return DamageSet(path.name, classes, chosen=imt, undecided=undecided, notes=notes)
 
 
-def _with_own_unit(name: str | Path | DamageCurves) -> DamageSet | None:
+def _set_with_stated_unit(name: str | Path | DamageCurves) -> DamageSet | None:
     """Return the set of given curves, of a built-in name or of a fragility file; None for other files."""
     if isinstance(name, DamageCurves):
         return DamageSet(name.name, {name.name: name})
@@ -153,7 +153,7 @@ def _with_own_unit(name: str | Path | DamageCurves) -> DamageSet | None:
         is_for_design = str(name).casefold() in map(str.casefold, catalogue())
         design = "That is a model for design, for `rtgis map`. " if is_for_design else ""
         raise InputError(f"There is no set of fixed fragility curves '{name}'. {design}{suggest(str(name), known)}")
-    return _with_own_unit(read_grades_file(name)) if is_file_name(name) else None
+    return _set_with_stated_unit(read_grades_file(name)) if is_file_name(name) else None
 
 
 def get_damage_set(
@@ -163,7 +163,7 @@ def get_damage_set(
 
     *unit* is for files that state none. NRML's levels in a measure that rtgis does not know are in *other_unit*.
     """
-    if known := _with_own_unit(name):
+    if known := _set_with_stated_unit(name):
         return replace(known, notes=[Note("fragility_unit_unused", name=known.name)]) if unit else known
     path, imt = Path(str(name)), imt and parse_imt(imt)
     if path.suffix.casefold() in (".xml", ".nrml"):

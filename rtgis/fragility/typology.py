@@ -23,7 +23,7 @@ def _pairs(value: Any) -> Any:
     return dict(item.partition("=")[::2] for item in value) if isinstance(value, list | tuple) else value
 
 
-def _one_or_more(value: Any) -> Any:
+def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
@@ -34,7 +34,7 @@ class TypologySettings(Settings):
 
     unit: UnitName | None = setting("UNIT", "Unit of the table's motions, if its headers lack it.", panel="Rows")
     imt: Imt | None = setting("NAME", "Intensity measure of the capacities, if the header lacks it.", panel="Rows")
-    where: Annotated[list[str], BeforeValidator(_one_or_more)] = setting(
+    where: Annotated[list[str], BeforeValidator(_as_list)] = setting(
         "CONDITION",
         "Keep some rows: Author~Martins, Typology=MRF|W, Floors<=5. Repeatable.",
         default=[],

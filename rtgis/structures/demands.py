@@ -22,7 +22,7 @@ from rtgis.text import Note
 BEYOND = "beyond capacity"
 
 
-def _one_for_all(text: str, known: DamageSet, names: list[str]) -> dict[str, float]:
+def _uniform_demand(text: str, known: DamageSet, names: list[str]) -> dict[str, float]:
     measures = known.measures(names)
     if len(measures) > 1:
         raise InputError(
@@ -44,12 +44,12 @@ def _measure_in(header: str) -> set[str]:
 def _demand_column(columns: ColumnFinder, imt: str) -> Floats:
     """Return the demands in one measure, in SI. Beyond capacity is inf, and an empty cell NaN."""
     table, demand = columns.table, replace(role("demand"), si=si_unit_of(imt))
-    own = [column for column, header in enumerate(table.headers) if imt in _measure_in(header)]
-    if len(own) > 1:
-        raise InputError(f"{table.name} has {len(own)} columns of {imt}. Keep one.")
-    if own:
-        name = tuple(map(fold, words_of(table.headers[own[0]].partition("[")[0])))
-        column = columns.take(own[0], replace(demand, fillers=name))
+    named = [column for column, header in enumerate(table.headers) if imt in _measure_in(header)]
+    if len(named) > 1:
+        raise InputError(f"{table.name} has {len(named)} columns of {imt}. Keep one.")
+    if named:
+        name = tuple(map(fold, words_of(table.headers[named[0]].partition("[")[0])))
+        column = columns.take(named[0], replace(demand, fillers=name))
     elif (found := columns.find(demand)) is not None:
         column = found
     else:
@@ -79,7 +79,7 @@ def given_demands(text: str, known: DamageSet, names: list[str], notes: list[Not
     """Return the demands of a table of classes, or one demand such as ``5cm`` for all. NaN is beyond capacity."""
     unit = re.fullmatch(rf"\s*-?{NUMBER}(.*)", text)
     if unit and (not unit[1].strip() or find_unit(unit[1])):
-        return _one_for_all(text, known, names)
+        return _uniform_demand(text, known, names)
     return _from_table(text, known, names, notes)
 
 

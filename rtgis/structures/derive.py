@@ -170,10 +170,14 @@ def _records(analysis: Analysis, document: Document, notes: list[Note]) -> list[
 
 def _time_histories(curve: CapacityCurve, records: list[Record], analysis: Analysis) -> tuple[Floats, Floats]:
     """Return the intensity and the peak displacement of each record at each scale or stripe."""
-    own = np.array([record.intensity(analysis.imt) for record in records])
-    if not own.all():
-        raise InputError(f"The record {records[int(np.argmin(own))].name} is zero throughout. Remove it.")
-    scales = np.outer(analysis.stripes, 1 / own) if analysis.stripes else np.outer(analysis.scales, np.ones(len(own)))
+    unscaled = np.array([record.intensity(analysis.imt) for record in records])
+    if not unscaled.all():
+        raise InputError(f"The record {records[int(np.argmin(unscaled))].name} is zero throughout. Remove it.")
+    scales = (
+        np.outer(analysis.stripes, 1 / unscaled)
+        if analysis.stripes
+        else np.outer(analysis.scales, np.ones(len(unscaled)))
+    )
     peaks = peak_displacements(
         curve,
         records * len(scales),
@@ -181,7 +185,7 @@ def _time_histories(curve: CapacityCurve, records: list[Record], analysis: Analy
         damping=analysis.damping,
         degradation=analysis.degradation,
     )
-    return (scales * own).ravel(), peaks
+    return (scales * unscaled).ravel(), peaks
 
 
 def _stripe_fit(stripes: tuple[float, ...], grade: Grade, sd: Floats) -> StripeRegression:

@@ -41,7 +41,7 @@ def _rmtk(name: str, text: str, delimiter: str, case: str | None) -> Table:
             unknown.append(label)
     if not curves:
         raise InputError(f"{name} has no rows such as Sd1 and Sa1, or droof1 and Vb1. Export one of those pairs.")
-    number = _one_case(name, list(curves), case)
+    number = _chosen_case(name, list(curves), case)
     if len({len(values) for values in curves[number].values()}) > 1:
         raise InputError(f"{name}, line {lines[number]}: the rows of curve {number} differ in length. Export it again.")
     table = Table.of(name, dict(curves[number]))
@@ -49,7 +49,7 @@ def _rmtk(name: str, text: str, delimiter: str, case: str | None) -> Table:
     return replace(table, lines=np.full(len(table), lines[number]), notes=notes)
 
 
-def _one_case(name: str, cases: list[str], wanted: str | None) -> str:
+def _chosen_case(name: str, cases: list[str], wanted: str | None) -> str:
     if wanted is None and len(cases) > 1:
         raise InputError(
             f'{name} holds the curves {shortlist(cases)}. Choose one under [structure], as in case = "{cases[0]}".'
@@ -91,7 +91,7 @@ def read_export(source: str | Path, chosen: Mapping[str, str] | None = None, cas
     table, is_one_case = _table(str(source), case)
     if not is_one_case and (column := ColumnFinder(table, chosen, _FIX).find(role("case"))) is not None:
         cases = np.array(table.texts(column))
-        wanted = _one_case(table.name, list(dict.fromkeys(cases.tolist())), case)
+        wanted = _chosen_case(table.name, list(dict.fromkeys(cases.tolist())), case)
         table = table.part(np.flatnonzero(cases == wanted))
     elif case and not is_one_case:
         raise InputError(f"{table.name} has no column of load cases. Remove 'case' from [structure].")

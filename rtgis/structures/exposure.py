@@ -61,8 +61,8 @@ def _region_tag(headers: list[str]) -> str | None:
 
 def _columns(table: Table, renamed: dict[str, str]) -> ColumnFinder:
     """Return a table of assets with its columns chosen. *renamed* gives the headers of some of OpenQuake's fields."""
-    own = {header.strip().casefold(): header for header in table.headers}
-    chosen = {key: own[field] for field, key in _ROLES.items() if field in own}
+    headers = {header.strip().casefold(): header for header in table.headers}
+    chosen = {key: headers[field] for field, key in _ROLES.items() if field in headers}
     chosen |= {key: renamed[field] for field, key in _ROLES.items() if field in renamed}
     if "region" not in chosen and (tag := _region_tag(table.headers)):
         chosen["region"] = tag
@@ -78,7 +78,7 @@ def _columns(table: Table, renamed: dict[str, str]) -> ColumnFinder:
 def _listed_assets(path: Path, assets: list[Element]) -> ColumnFinder:
     rows = []
     for asset in assets:
-        location, tags = (next((one.attrib for one in asset.iter(tag)), {}) for tag in ("location", "tags"))
+        location, tags = (next((element.attrib for element in asset.iter(tag)), {}) for tag in ("location", "tags"))
         rows.append(tags | {"number": "1"} | asset.attrib | location)
     fields = dict.fromkeys(["id", "taxonomy", "number", "lon", "lat", *(key for row in rows for key in row)])
     table = _Assets.of(str(path), {field: [row.get(field) for row in rows] for field in fields})

@@ -92,10 +92,10 @@ class ColumnFinder:
 
     def factor(self, column: int, role: Role, unit: str | None = None, flag: str = "") -> float:
         """Return the size in SI of a column's unit. It stands in the header, or else is *unit*, which *flag* sets."""
-        title, own = self.table.headers[column], self.header(column, role).unit
+        title, header_unit = self.table.headers[column], self.header(column, role).unit
         if role.si is None and not unit:
-            return (own and role.factor(own)) or 1.0
-        if not (name := own or unit):
+            return (header_unit and role.factor(header_unit)) or 1.0
+        if not (name := header_unit or unit):
             raise InputError(
                 f"{self.table.name} does not say the unit of '{title}' in a way that is understood. End the header "
                 f"in the unit that its numbers have, in brackets{flag and f', or give {flag}'}."
@@ -104,8 +104,10 @@ class ColumnFinder:
             factor = parse_unit(name, role.si).factor
         except InputError as error:
             raise InputError(f"{self.table.name}, column '{title}': {error}") from None
-        if unit and role.factor(unit) != factor and own:
-            raise InputError(f"{self.table.name} gives '{title}' in {own}, but {flag} says {unit}. Drop {flag}.")
+        if unit and role.factor(unit) != factor and header_unit:
+            raise InputError(
+                f"{self.table.name} gives '{title}' in {header_unit}, but {flag} says {unit}. Drop {flag}."
+            )
         return factor
 
     def values(self, column: int, role: Role, unit: str | None = None, flag: str = "") -> Floats:

@@ -182,5 +182,8 @@ def read_plain(path: Path, lines: list[str], unit: str | None, dt: float | None)
         components = _in_columns(table, said)
     if said.count is not None:
         check_count(path, len(components[0].acceleration), said.count)
-    notes = tuple(Note("record_line_unknown", file=path.name, line=line) for line in said.doubtful)
-    return [replace(one, direction=one.direction or said.vertical, notes=one.notes + notes) for one in components]
+    notes = tuple(Note("record_line_unknown", file=path.name, line=line) for line in said.unexplained)
+    return [
+        replace(component, direction=component.direction or said.vertical, notes=component.notes + notes)
+        for component in components
+    ]

@@ -29,13 +29,13 @@ _SCALING = re.compile(r"scale|factor|(?:\bx|[×*])\s*(?:10|1e)", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Preamble:
-    """The *unit*, time step, *count* of samples and name of the *vertical* that lines state, and *doubtful* lines."""
+    """The *unit*, time step, *count* of samples and *vertical* that lines state, and the *unexplained* lines."""
 
     unit: str | None
     dt: float | None
     count: int | None
     vertical: str
-    doubtful: list[str]
+    unexplained: list[str]
 
 
 def _seconds(match: re.Match[str], usual_unit: str) -> float:
@@ -66,12 +66,14 @@ def _unit(line: str) -> str | None:
 def read_preamble(path: Path, lines: list[str], unit: str | None, dt: float | None) -> Preamble:
     """Return what *lines* state, with the user's *unit* and *dt* where they state none. The two have to agree."""
     steps, count = _steps(lines), _COUNT.search("\n".join(lines))
-    own_unit, own_dt = next(filter(None, map(_unit, lines)), None), steps[0][1] if steps else None
-    if own_unit and unit and find_unit(unit) != find_unit(own_unit):
-        raise InputError(f"{path} says that it is in {own_unit}, but the records' unit is {unit}. Drop the unit.")
-    if own_dt and dt and not math.isclose(own_dt, dt, rel_tol=0.01):
-        raise InputError(f"{path} states a time step of {own_dt:g} s, but dt is {dt:g}. Drop dt.")
-    doubtful = [line.strip() for line in lines if _SCALING.search(line) or (_TELLING.search(line) and not _unit(line))]
-    doubtful += [line.strip() for line, step in steps if not math.isclose(step, steps[0][1], rel_tol=0.01)]
+    stated_unit, stated_dt = next(filter(None, map(_unit, lines)), None), steps[0][1] if steps else None
+    if stated_unit and unit and find_unit(unit) != find_unit(stated_unit):
+        raise InputError(f"{path} says that it is in {stated_unit}, but the records' unit is {unit}. Drop the unit.")
+    if stated_dt and dt and not math.isclose(stated_dt, dt, rel_tol=0.01):
+        raise InputError(f"{path} states a time step of {stated_dt:g} s, but dt is {dt:g}. Drop dt.")
+    unexplained = [
+        line.strip() for line in lines if _SCALING.search(line) or (_TELLING.search(line) and not _unit(line))
+    ]
+    unexplained += [line.strip() for line, step in steps if not math.isclose(step, steps[0][1], rel_tol=0.01)]
     vertical = next((vertical_at_end(line) for line in lines if _COMPONENT.search(line)), "")
-    return Preamble(unit or own_unit, dt or own_dt, int(count[1]) if count else None, vertical, doubtful)
+    return Preamble(unit or stated_unit, dt or stated_dt, int(count[1]) if count else None, vertical, unexplained)

@@ -71,20 +71,20 @@ def read_records(path: Path, unit: str | None, dt: float | None) -> tuple[list[R
     components, is_archived = _components(path, unit, dt)
     if len(components) == 1:
         return [_record(path, components[0], True, _vertical(path, components[0]))], not is_archived
-    horizontal = [one for one in components if not one.is_vertical]
+    horizontal = [component for component in components if not component.is_vertical]
     if not horizontal:
         raise InputError(f"{path} has only vertical components. Leave it out.")
     notes = []
     if len(horizontal) > 2:
         notes.append(Note("record_many_channels", file=path.name, count=len(horizontal)))
-    return [_record(path, one, False, notes) for one in horizontal], not is_archived
+    return [_record(path, component, False, notes) for component in horizontal], not is_archived
 
 
 def _chosen(path: Path, components: list[Component], wanted: str | None) -> Component:
-    directions = [one.direction for one in components]
+    directions = [component.direction for component in components]
     if wanted is None and len(components) > 1:
         raise InputError(f"{path} has the components {shortlist(directions)}. Choose one with component=.")
-    alike = [one for one in components if wanted is None or fold(one.direction) == fold(wanted)]
+    alike = [component for component in components if wanted is None or fold(component.direction) == fold(wanted)]
     if len(alike) != 1:
         hint = suggest(wanted or "", directions) if any(directions) else "Drop component=."
         raise InputError(f"{path} has not exactly one component '{wanted}'. {hint}")

@@ -48,7 +48,7 @@ class Record:
         if family not in ("SA", "AvgSA") or period is None:
             raise InputError(f"A record has no intensity measure '{imt}'. Use PGA, SA(0.5) or AvgSA(0.5).")
         periods = period * (_AVERAGED if family == "AvgSA" else np.ones(1))
-        return float(np.prod([self.sa(one) ** (1 / len(periods)) for one in periods]))
+        return float(np.prod([self.sa(period) ** (1 / len(periods)) for period in periods]))
 
 
 def with_notes(record: Record, notes: list[Note]) -> Record:

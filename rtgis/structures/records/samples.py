@@ -16,7 +16,7 @@ _NUMBERS = re.compile(r"[-+.\d\sEeDd]*")
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """The *acceleration* in m/s² of one direction, as the file calls it, with what is in doubt about it."""
+    """The *acceleration* in m/s² of one direction, as the file calls it, with the warnings about it."""
 
     acceleration: Floats
     dt: float
