@@ -18,7 +18,21 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Derivation:
-    """A building's fragility *curves*, with its *capacity* curve, the *idealised* one, and any *performance* point."""
+    """A building's fragility curves, with the steps that led to them.
+
+    Attributes
+    ----------
+    curves : DamageCurves
+        A lognormal curve for each damage grade, with medians in m/s².
+    capacity : CapacityCurve
+        The capacity curve of the pushover analysis.
+    idealised : CapacityCurve
+        That curve in straight parts: the backbone of the time histories.
+    performance : PerformancePoint or None
+        The performance point, if the building file gives a spectrum.
+    warnings : list of str
+        What a reader of the result should know, in English.
+    """
 
     curves: DamageCurves
     capacity: CapacityCurve = field(repr=False)
@@ -49,19 +63,45 @@ class Derivation:
         ]
 
     def table(self) -> "pd.DataFrame":
-        """Return a row per grade: what decided it, its Sd in m, and its median in m/s² with a 95 % interval."""
+        """Return a row for each damage grade.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``grade``, what it was ``decided_by``, its ``step`` and its ``sd`` in m; its ``median`` in m/s² with
+            the 95 % interval ``median_from`` and ``median_to``; ``beta``; and the ``steps`` of all criteria.
+        """
         import pandas as pd
 
         return pd.DataFrame(self._rows())
 
     def plot(self) -> "Figure":
-        """Return the capacity curve with its grades, the analyses, and the fragility curves."""
+        """Return a chart of the derivation.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The capacity curve with its grades, the analyses, and the fragility curves.
+        """
         from rtgis.cartography.charts.buildings import derivation_chart
 
         return derivation_chart(self._chain)
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the curves as a fragility file."""
+        """Write the curves as a fragility file.
+
+        Parameters
+        ----------
+        path : str or pathlib.Path
+            The file to write. Its name ends in ``.toml``.
+        overwrite : bool, default False
+            Whether to replace a file that exists.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         return write_fragility(self.curves.file_values(), path, overwrite, self._inputs)
 
     def _repr_html_(self) -> str:
@@ -70,7 +110,32 @@ class Derivation:
 
 @keeping_ledger()
 def derive_fragility(path: str | Path) -> Derivation:
-    """Run the building file *path*: capacity curve, damage grades, time histories and the fit."""
+    """Derive a building's fragility curves from its pushover analysis.
+
+    The pushover becomes a capacity curve, on which a rule places the damage grades. An oscillator with the
+    idealised curve is shaken by the records, and lognormal curves are fitted to its peak displacements.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A building file, in TOML. The names of files in it start at its folder.
+
+    Returns
+    -------
+    Derivation
+        The curves, and each step towards them.
+
+    See Also
+    --------
+    CapacityCurve.from_pushover : The equivalent oscillator.
+    time_history : Its equation of motion.
+    fit_cloud : The fit to scaled records.
+    fit_stripes : The fit to records at fixed intensities.
+
+    References
+    ----------
+    Kohns, Stempniewski and Stark (2022), https://doi.org/10.3390/buildings12081253.
+    """
     chain = derive(path)
     warnings = [str(note) for note in chain.notes]
     return Derivation(chain.curves, chain.capacity, chain.idealised, chain.performance, warnings, chain)

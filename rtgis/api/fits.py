@@ -35,7 +35,19 @@ def write_fragility(values: dict[str, Any], path: str | Path, overwrite: bool, i
 
 @dataclass(frozen=True, eq=False)
 class TypologyFit:
-    """A fitted *model*, which `risk_map` takes, with the 95 % bootstrap *intervals* of its coefficients."""
+    """A design-dependent fragility model, fitted to a set of buildings.
+
+    Attributes
+    ----------
+    model : Fragility
+        The fitted model, which `risk_map` takes.
+    intervals : dict of str to tuple of float
+        The 95 % bootstrap interval of ``m``, ``c``, ``floor``, ``m_beta``, ``c_beta`` and ``beta_model``, in SI.
+    buildings : int
+        The number of buildings in the fit.
+    warnings : list of str
+        What a reader of the result should know, in English.
+    """
 
     model: Fragility
     intervals: dict[str, tuple[float, float]]
@@ -45,13 +57,32 @@ class TypologyFit:
     _inputs: frozenset[Path] = field(default_factory=inputs_so_far, repr=False)
 
     def plot(self) -> "Figure":
-        """Return the fit with its buildings."""
+        """Return a chart of the fit.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The fitted model with its buildings.
+        """
         from rtgis.cartography.charts.fits import typology_chart
 
         return typology_chart(self._fit)
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the model as a fragility file."""
+        """Write the model as a fragility file.
+
+        Parameters
+        ----------
+        path : str or pathlib.Path
+            The file to write. Its name ends in ``.toml``.
+        overwrite : bool, default False
+            Whether to replace a file that exists.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         return write_fragility(to_values(self.model), path, overwrite, self._inputs)
 
 
@@ -59,9 +90,31 @@ class TypologyFit:
 def fit_typology(
     source: str | Path | Sequence[str | Path], **settings: Unpack[keywords.TypologyOptions]
 ) -> TypologyFit:
-    """Fit θ(a) and β(a) to the buildings in a table, or in several derived fragility files.
+    """Fit a design-dependent fragility model to buildings that were designed for different motions.
 
-    The keywords are the flags of ``rtgis fragility fit typology``, with underscores.
+    Parameters
+    ----------
+    source : str or pathlib.Path, or a sequence of them
+        Tables with each building's design motion, median capacity and dispersion, or derived fragility files.
+
+    Returns
+    -------
+    TypologyFit
+        The model in SI, with the intervals of its coefficients.
+
+    Notes
+    -----
+    The median θ and the dispersion β are fitted to the design motion a by least squares::
+
+        θ = max(floor, m·a + c)
+        β² = (m_beta·a + c_beta)² + beta_model²
+
+    ``beta_model`` is the standard deviation of the buildings' β about its line, and ``floor`` is the mean θ below
+    `plateau_below`. The intervals come from resampling the buildings.
+
+    References
+    ----------
+    Section 2.5 of Clemett, Rapps and Gündel (2023), https://doi.org/10.1002/eqe.3911.
     """
     checked = typology.TypologySettings.of(settings)
     fit = typology.fit(read_buildings([source] if isinstance(source, str | Path) else source, checked), checked)
@@ -82,16 +135,66 @@ def _grades_file(medians: Sequence[float], beta: float, imt: str | None, unit: s
 
 @dataclass(frozen=True, eq=False)
 class CloudFit(CloudRegression):
-    """ln EDP = b0 + b1·ln IM with the scatter *sigma*; the thresholds' *medians*, in IM's unit; 95 % *intervals*."""
+    """Fragility curves from a censored regression, ln EDP = b0 + b1·ln IM + ε.
+
+    Attributes
+    ----------
+    b0, b1 : float
+        The intercept and the slope, for the units of `im` and `edp`.
+    sigma : float
+        The standard deviation of ε.
+    medians : tuple of float
+        Each threshold's median, in the unit of `im`.
+    beta : float
+        The dispersion of all curves.
+    intervals : dict
+        The 95 % interval of ``b0``, ``b1``, ``sigma``, ``beta`` and each of the ``medians``.
+    thresholds : tuple of float
+        The response at each damage grade, in the unit of `edp`.
+    im, edp : numpy.ndarray
+        The intensities and the responses that were used.
+    warnings : list of str
+        What a reader of the result should know, in English.
+    """
 
     def plot(self, *, im: str = "Intensity", edp: str = "Response") -> "Figure":
-        """Return the cloud and its fragility curves, with these names on the axes."""
+        """Return a chart of the fit.
+
+        Parameters
+        ----------
+        im : str, default "Intensity"
+            Label of the axis of intensities.
+        edp : str, default "Response"
+            Label of the axis of responses.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The cloud and its fragility curves.
+        """
         from rtgis.cartography.charts.fits import cloud_chart
 
         return cloud_chart(self, im, edp)
 
     def save(self, path: str | Path, *, imt: str | None, unit: str | None, overwrite: bool = False) -> Path:
-        """Write the curves as a fragility file, given the intensity measure and its unit."""
+        """Write the curves as a fragility file, with the grades DS1, DS2 and so on.
+
+        Parameters
+        ----------
+        path : str or pathlib.Path
+            The file to write. Its name ends in ``.toml``.
+        imt : str
+            The intensity measure, such as ``"PGA"`` or ``"SA(0.3)"``.
+        unit : str
+            The unit of the fitted intensities, such as ``"g"``. The file holds them in SI.
+        overwrite : bool, default False
+            Whether to replace a file that exists.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         return write_fragility(_grades_file(self.medians, self.beta, imt, unit, Path(path).stem), path, overwrite)
 
 
@@ -104,10 +207,44 @@ def fit_cloud(
     beta_building: float = 0.3,
     dispersion: Dispersion = "esrm20",
 ) -> CloudFit:
-    """Fit responses *edp* to intensities *im*. Those of 1.5 times the last threshold or more count only as exceedances.
+    """Fit fragility curves to a cloud of dynamic analyses, by censored regression.
 
-    A collapse is ``inf``. Responses below *min_edp* are dropped.
-    β is √((σ/b1)² + β_building²), or for "vmtk" √(σ² + β_building²)/b1.
+    Parameters
+    ----------
+    im : array_like, shape (n,)
+        The intensity of each analysis, in any one unit.
+    edp : array_like, shape (n,)
+        Its response (engineering demand parameter), in any one unit. A collapse is ``inf``.
+    thresholds : sequence of float
+        The response at each damage grade, ascending, in the unit of `edp`.
+    min_edp : float, default 0
+        Responses below this are dropped.
+    beta_building : float, default 0.3
+        The building-to-building dispersion.
+    dispersion : {"esrm20", "vmtk"}, default "esrm20"
+        How that enters β.
+
+    Returns
+    -------
+    CloudFit
+        The regression, and each threshold's median in the unit of `im`.
+
+    Notes
+    -----
+    The fit is by maximum likelihood, in which responses of 1.5 times the last threshold or more count only as
+    exceedances::
+
+        ln EDP = b0 + b1·ln IM + ε,   ε ~ N(0, σ²)
+        θ = exp((ln threshold − b0) / b1)
+        β = √((σ / b1)² + β_building²)      for "esrm20"
+        β = √(σ² + β_building²) / b1        for "vmtk"
+
+    The intervals are by the delta method. They are too narrow where one record is used at several scales.
+
+    References
+    ----------
+    "esrm20" is the form of the European Seismic Risk Model 2020. "vmtk" is that of the toolkit used by Kohns,
+    Stempniewski and Stark (2022), https://doi.org/10.3390/buildings12081253.
     """
     fit = regress_cloud(im, edp, thresholds, min_edp=min_edp, beta_building=beta_building, dispersion=dispersion)
     return CloudFit(**vars(fit))
@@ -115,22 +252,88 @@ def fit_cloud(
 
 @dataclass(frozen=True, eq=False)
 class StripeFit(StripeRegression):
-    """The *median*, in the unit of the intensities, and the dispersion *beta*, with their 95 % *intervals*."""
+    """A lognormal fragility curve from a multiple-stripe analysis.
+
+    Attributes
+    ----------
+    median : float
+        The median θ, in the unit of `im`.
+    beta : float
+        The dispersion β.
+    intervals : dict of str to tuple of float
+        The 95 % interval of ``median`` and ``beta``.
+    im, n, failures : numpy.ndarray
+        Each stripe's intensity, number of analyses and number of failures.
+    warnings : list of str
+        What a reader of the result should know, in English.
+    """
 
     def plot(self, *, im: str = "Intensity") -> "Figure":
-        """Return the stripes and their curve, with this name on the axis."""
+        """Return a chart of the fit.
+
+        Parameters
+        ----------
+        im : str, default "Intensity"
+            Label of the axis of intensities.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The stripes and their curve.
+        """
         from rtgis.cartography.charts.fits import stripes_chart
 
         return stripes_chart(self, im)
 
     def save(self, path: str | Path, *, imt: str | None, unit: str | None, overwrite: bool = False) -> Path:
-        """Write the curve as a fragility file, given the intensity measure and its unit."""
+        """Write the curve as a fragility file, with the grade DS1.
+
+        Parameters
+        ----------
+        path : str or pathlib.Path
+            The file to write. Its name ends in ``.toml``.
+        imt : str
+            The intensity measure, such as ``"PGA"`` or ``"SA(0.3)"``.
+        unit : str
+            The unit of the fitted intensities, such as ``"g"``. The file holds them in SI.
+        overwrite : bool, default False
+            Whether to replace a file that exists.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         return write_fragility(_grades_file([self.median], self.beta, imt, unit, Path(path).stem), path, overwrite)
 
 
 def fit_stripes(im: ArrayLike, n: ArrayLike, failures: ArrayLike) -> StripeFit:
-    """Fit a lognormal curve to *failures* out of *n* analyses at each intensity *im*.
+    """Fit a lognormal fragility curve to the failures of a multiple-stripe analysis.
 
+    Parameters
+    ----------
+    im : array_like, shape (n_stripes,)
+        The intensity of each stripe, in any one unit.
+    n : array_like, shape (n_stripes,)
+        Its number of analyses.
+    failures : array_like, shape (n_stripes,)
+        The number of those that fail.
+
+    Returns
+    -------
+    StripeFit
+        The median in the unit of `im`, and the dispersion.
+
+    Notes
+    -----
+    The median θ and the dispersion β maximise the binomial likelihood, as in Baker's method::
+
+        ln L = Σ failures·ln p + (n − failures)·ln(1 − p),   p = Φ(ln(im / θ) / β)
+
+    The intervals are by the delta method.
+
+    Examples
+    --------
     >>> round(fit_stripes([1, 2, 4], [50, 50, 50], [5, 25, 45]).median, 6)
     2.0
     """

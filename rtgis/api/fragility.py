@@ -13,7 +13,20 @@ if TYPE_CHECKING:
 
 
 def plot_fragility(*models: Fragility | str | Path, design: float = 2.0) -> "Figure":
-    """Return a chart of θ(a) and β(a) of *models*, and of their curves at the design motion *design* in SI."""
+    """Return a chart that compares fragility models.
+
+    Parameters
+    ----------
+    *models : Fragility or str or pathlib.Path
+        Models, built-in names or fragility files.
+    design : float, default 2
+        The design motion at which their curves are drawn, in SI: m/s², m/s or m.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The median θ(a), the dispersion β(a), and the fragility curves.
+    """
     from rtgis.cartography.charts.risk import model_chart
 
     if not models or not 0 < design < math.inf:

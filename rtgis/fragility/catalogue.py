@@ -31,8 +31,20 @@ def catalogue() -> dict[str, Fragility]:
 
 
 def get_fragility(name: str | Path) -> Fragility:
-    """Return the built-in model *name*, in any letter case, or the model in the TOML file *name*.
+    """Return a built-in fragility model, or the one in a fragility file.
 
+    Parameters
+    ----------
+    name : str or pathlib.Path
+        A name that ``rtgis fragility list`` shows, in any letter case, or a TOML file.
+
+    Returns
+    -------
+    Fragility
+        The model, with its motions in SI.
+
+    Examples
+    --------
     >>> get_fragility("rc-mrf-m-pw").floor
     7.84
     """

@@ -19,10 +19,27 @@ _NEGLIGIBLE, _SLIGHT_CROSSING = 1e-6, 1e-3  # Probabilities that are not worth a
 
 
 class DamageCurves(Settings):
-    """Lognormal curves by *medians* and *betas*, or tabulated ones by *levels* and *probabilities*, all in SI.
+    """The fixed fragility curves of an existing building, one for each damage grade.
 
-    A motion is first held between *min_level* and *max_level*; up to *no_damage_limit* it then does no damage. Curves
-    that *may_cross* stay as they are given. *design* is the motion that the building was designed for, if known.
+    They are lognormal, by `medians` and `betas`, or tabulated, by ``levels`` and ``probabilities``. A motion is
+    first held between ``min_level`` and ``max_level``; up to ``no_damage_limit`` it then does no damage.
+
+    Attributes
+    ----------
+    name : str
+        The building or its class.
+    source : str
+        Where the curves come from.
+    imt : str
+        The intensity measure. Motions are in its SI unit: m/s², m/s or m.
+    grades : tuple of str
+        The damage grades, from the slightest up.
+    medians : tuple of float or None
+        Each grade's median θ in SI. None for tabulated curves.
+    betas : tuple of float or None
+        Each grade's dispersion β, the standard deviation of the logarithm.
+    design : float or None
+        The motion in SI that the building was designed for, if known.
     """
 
     name: str = "custom"
@@ -87,9 +104,29 @@ class DamageCurves(Settings):
         return {"form": FORM, "unit": si_unit_of(self.imt) or "m/s2", **self.given()}
 
     def exceedance(self, intensity: ArrayLike) -> Floats:
-        """Return the probability of reaching each grade, as (intensities, grades).
+        """Return the probability of reaching or exceeding each damage grade.
 
-        Unless the curves `may_cross`, a grade is no more likely than the one below it.
+        Parameters
+        ----------
+        intensity : array_like
+            Motions in the SI unit of `imt`.
+
+        Returns
+        -------
+        numpy.ndarray, shape (n_intensities, n_grades)
+            The probabilities.
+
+        Notes
+        -----
+        For lognormal curves, with the standard normal distribution Φ::
+
+            P(≥ grade; x) = Φ(ln(x / θ) / β)
+
+        Unless the curves have ``may_cross``, a grade is no more likely than the one below it.
+
+        References
+        ----------
+        Cherifi, Farsi and Kaci, Fragility curves – seismic damage of reinforced concrete frame buildings.
         """
         from scipy.special import ndtr
 

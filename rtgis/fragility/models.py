@@ -17,7 +17,27 @@ MIN_BETA = 0.01  # Keeps a fitted β(a) that falls with a from reaching zero far
 
 
 class Fragility(Settings):
-    """A fragility model. Motions and capacities are in SI; *imt* is None for a model that takes any measure."""
+    """A lognormal fragility model whose median θ and dispersion β follow the design motion.
+
+    `get_fragility`, `generic_fragility` and `fit_typology` give such models. Motions are in SI: m/s², m/s or m.
+
+    Attributes
+    ----------
+    name : str
+        What results call the model.
+    source : str
+        Where it comes from.
+    limit_state : str
+        What failure means, such as ``"collapse"``.
+    imt : str or None
+        The intensity measure, or None for a model that takes any.
+    reference_period : float
+        Return period in years of the motion that the risk-targeted one is compared with.
+    target : float or None
+        The default target, as an annual failure rate.
+    max_design : float or None
+        The largest design motion in SI that the model's data cover.
+    """
 
     name: str = "custom"
     source: str = ""
@@ -43,7 +63,32 @@ class Fragility(Settings):
         return isinstance(self, Generic)
 
     def at(self, design: ArrayLike) -> tuple[Floats, Floats]:
-        """Return θ and β of a building designed for the motion *design*."""
+        """Return the median and the dispersion of a building that is designed for a motion.
+
+        Parameters
+        ----------
+        design : array_like
+            Design motions a, in SI.
+
+        Returns
+        -------
+        median : numpy.ndarray
+            The median capacity θ, in SI.
+        beta : numpy.ndarray
+            The dispersion β, the standard deviation of the capacity's logarithm.
+
+        Notes
+        -----
+        Under the motion x, the building fails with the probability Φ(ln(x/θ)/β). A tabulated model is linear
+        between its points, and the others are::
+
+            generic:    θ = a·exp(−Φ⁻¹(P)·β)
+            typology:   θ = max(floor, m·a + c),   β² = (m_beta·a + c_beta)² + beta_model²
+
+        References
+        ----------
+        Clemett, Rapps and Gündel (2023), https://doi.org/10.1002/eqe.3911.
+        """
         a, pieces = np.asarray(design, float), self.pieces()
         row = np.searchsorted(pieces[1:, 0], a, side="right") if len(pieces) > 1 else 0
         _, t0, t1, b0, b1, model = (column[row] for column in pieces.T)
@@ -141,20 +186,50 @@ class About(TypedDict, total=False):
     """What can be said of any model."""
 
     name: str
+    """What results call the model. Default: its P and β."""
     source: str
+    """Where the model comes from."""
     limit_state: str
+    """What failure means. Default: collapse."""
     imt: str | None
+    """The only intensity measure that the model takes. Default: any."""
     reference_period: float
+    """Return period in years of the reference motion. Default: 475."""
     target: float | str | None
+    """The default target: an annual failure rate, such as 5e-5 or "1%/50y"."""
     max_design: float | None
+    """The largest design motion in SI that the model's data cover."""
     hold_at_reference: bool
+    """Whether P and β are held at their values for the reference motion. Those of a generic model never vary."""
 
 
 def generic_fragility(*, p_design: float, beta: float, **about: Unpack[About]) -> Generic:
-    """Return the model that fails with the probability *p_design* at its design motion, with dispersion *beta*.
+    """Return the model of a building that fails with a fixed probability at its design motion.
 
-    *about* may set `name`, `reference_period`, `target` and the other keys of a fragility file.
+    Parameters
+    ----------
+    p_design : float
+        The probability P of failure under the design motion, between 0 and 1.
+    beta : float
+        The dispersion β, the standard deviation of the capacity's logarithm.
 
+    Returns
+    -------
+    Fragility
+        A model that serves every intensity measure, unless `imt` names one.
+
+    Notes
+    -----
+    With the design motion a and the standard normal distribution Φ, the median capacity is::
+
+        θ = a·exp(−Φ⁻¹(P)·β)
+
+    References
+    ----------
+    The form of Luco et al. (2007), as given by Clemett, Rapps and Gündel (2023), https://doi.org/10.1002/eqe.3911.
+
+    Examples
+    --------
     >>> round(generic_fragility(p_design=0.1, beta=0.6).margin, 4)
     2.1575
     """

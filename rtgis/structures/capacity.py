@@ -19,7 +19,17 @@ ULTIMATE_DROP = 0.2
 
 @dataclass(frozen=True, eq=False, init=False)
 class CapacityCurve:
-    """Spectral acceleration *sa* in m/s² against spectral displacement *sd* in m. A missing origin is added."""
+    """A building's pushover curve as that of an equivalent single-degree-of-freedom oscillator.
+
+    A missing origin is added. Between its points, the curve is straight.
+
+    Parameters
+    ----------
+    sd : array_like, shape (n,)
+        Spectral displacements in m, strictly ascending.
+    sa : array_like, shape (n,)
+        Spectral accelerations in m/s², 0 or more.
+    """
 
     sd: Floats
     sa: Floats
@@ -53,7 +63,36 @@ class CapacityCurve:
         mode_shape: Sequence[float],
         control: int = -1,
     ) -> Self:
-        """Return the curve of a pushover in m and N, with storey *masses* in kg. *control* is the monitored storey."""
+        """Return the capacity curve of a pushover analysis.
+
+        Parameters
+        ----------
+        displacement : array_like
+            Displacement of the control storey at each step, in m.
+        base_shear : array_like
+            Base shear at each step, in N.
+        masses : sequence of float
+            Mass of each storey in kg, from the bottom up.
+        mode_shape : sequence of float
+            The first mode's displacement of each storey, from the bottom up, at any scale.
+        control : int, default -1
+            Index of the control storey. The default is the roof.
+
+        Returns
+        -------
+        CapacityCurve
+            The curve of the equivalent oscillator.
+
+        Notes
+        -----
+        With the masses m, the mode shape φ, the base shear F and the displacement x::
+
+            Γ = Σmφ / Σmφ²,   m* = Σmφ,   Sa = F / (Γ·m*),   Sd = x / (Γ·φ_control)
+
+        References
+        ----------
+        Equations 1 to 3 of Kohns, Stempniewski and Stark (2022), https://doi.org/10.3390/buildings12081253.
+        """
         gamma, mass = participation(masses, mode_shape)
         return cls(
             np.asarray(displacement, float) / (gamma * mode_shape[control]),
@@ -61,7 +100,18 @@ class CapacityCurve:
         )
 
     def __call__(self, sd: ArrayLike) -> Floats:
-        """Return Sa at *sd*."""
+        """Return the spectral acceleration at a displacement.
+
+        Parameters
+        ----------
+        sd : array_like
+            Spectral displacements in m.
+
+        Returns
+        -------
+        numpy.ndarray
+            Spectral accelerations in m/s². Beyond the curve's end, its last value.
+        """
         return np.asarray(np.interp(np.asarray(sd, float), self.sd, self.sa))
 
     @property
@@ -75,12 +125,34 @@ class CapacityCurve:
         return int(np.argmax(self.sa))
 
     def energy(self, sd: float) -> float:
-        """Return the area under the curve up to *sd*."""
+        """Return the area under the curve up to a displacement.
+
+        Parameters
+        ----------
+        sd : float
+            Spectral displacement in m.
+
+        Returns
+        -------
+        float
+            Deformation energy per unit mass, in m²/s².
+        """
         points = np.r_[self.sd[self.sd < sd], sd]
         return float(np.trapezoid(self(points), points))
 
     def after_drop(self, share: float) -> float | None:
-        """Return the displacement at which the force has fallen by *share* of its peak, if it does."""
+        """Return the displacement at which the force has fallen from its peak by a given share.
+
+        Parameters
+        ----------
+        share : float
+            The drop as a ratio of the peak force, such as 0.2.
+
+        Returns
+        -------
+        float or None
+            Spectral displacement in m, or None if the force never falls that far.
+        """
         level = (1 - share) * self.sa[self.peak]
         fallen = self.peak + np.flatnonzero(self.sa[self.peak :] <= level)
         if not len(fallen):
@@ -89,15 +161,49 @@ class CapacityCurve:
         return float(np.interp(level, self.sa[step], self.sd[step]))
 
     def yield_point(self, sd: float) -> tuple[float, float]:
-        """Return the corner of the elastic, perfectly plastic line of equal energy up to *sd* (EN 1998-1, B.6)."""
+        """Return the corner of the elastic, perfectly plastic line of equal energy.
+
+        Parameters
+        ----------
+        sd : float
+            Spectral displacement in m up to which the energies are equal.
+
+        Returns
+        -------
+        yield_sd : float
+            Yield displacement in m, at most `sd`.
+        yield_sa : float
+            Yield acceleration in m/s²: the largest of the curve up to `sd`.
+
+        Notes
+        -----
+        With the area E under the curve up to Sd::
+
+            Sd_y = 2·(Sd − E / Sa_y)
+
+        References
+        ----------
+        EN 1998-1, Annex B, equation B.6.
+        """
         strength = float(max(self.sa[self.sd <= sd].max(), self(sd)))
         return min(2 * (sd - self.energy(sd) / strength), sd), strength
 
     def idealise(self, parts: int = 4) -> "CapacityCurve":
         """Return the curve in two, three or four straight parts.
 
-        Two parts are elastic and perfectly plastic, with equal energy up to a 20 % drop in force. Three or four keep
-        the peak and the end, and put the other corners where they follow the curve best, but not in a soft start.
+        Two parts are elastic and perfectly plastic, with equal energy up to a 20 % drop in force. Three or four
+        keep the peak and the end, and put the other corners where they follow the curve best, but not in a soft
+        start.
+
+        Parameters
+        ----------
+        parts : {2, 3, 4}, default 4
+            The largest number of straight parts.
+
+        Returns
+        -------
+        CapacityCurve
+            The idealised curve.
         """
         if parts not in (2, 3, 4):
             raise InputError(f"A curve is idealised with 2, 3 or 4 parts, not {parts}. Choose one of those.")

@@ -35,9 +35,20 @@ _BEHAVIOURS = {
 
 @dataclass(frozen=True)
 class PerformancePoint:
-    """Spectral displacement in m and acceleration in m/s², with the procedure's own figures in *details*.
+    """The point at which a capacity curve meets the demand of a spectrum.
 
     Where the demand is beyond the capacity, `sd` and `sa` are NaN. That is a result: read it as collapse.
+
+    Attributes
+    ----------
+    sd : float
+        Spectral displacement in m.
+    sa : float
+        Spectral acceleration in m/s².
+    details : dict of str to float
+        The procedure's figures, if there is a point. N2 gives ``period`` in s, ``yield_sd`` in m, ``yield_sa`` in
+        m/s² and the strength ratio ``q``. ATC-40 gives the secant ``period`` in s, ``beta_eff`` in per cent,
+        ``sr_a`` and ``sr_v``.
     """
 
     sd: float
@@ -89,9 +100,46 @@ def _first_crossing(curve: CapacityCurve, demand: Callable[[float], float]) -> f
 def performance_point(
     curve: CapacityCurve, spectrum: Spectrum, *, procedure: Procedure = "n2", behaviour: Behaviour = "B"
 ) -> PerformancePoint:
-    """Return the first point of *curve* that meets the demand of *spectrum*.
+    """Return the first point of a capacity curve that meets the demand of a spectrum.
 
-    N2 is iterated until the idealisation ends at the target displacement. *behaviour* is ATC-40's structural type.
+    Parameters
+    ----------
+    curve : CapacityCurve
+        The building's capacity.
+    spectrum : Spectrum
+        The elastic response spectrum at 5 % damping.
+    procedure : {"n2", "atc40"}, default "n2"
+        The N2 method, or ATC-40's capacity spectrum method.
+    behaviour : {"A", "B", "C"}, default "B"
+        ATC-40's structural behaviour type. N2 does not use it.
+
+    Returns
+    -------
+    PerformancePoint
+        The point in m and m/s², or NaN if the demand is beyond the capacity.
+
+    Notes
+    -----
+    N2 is iterated until the idealisation, with the yield point (Sd_y, Sa_y) and the period T, ends at the target
+    displacement::
+
+        q = Se(T) / Sa_y
+        Sd = q·Sd_y                                    if T ≥ T_C or q ≤ 1
+        Sd = Sd_y·min(1 + (q − 1)·T_C / T, 3·q)        otherwise
+
+    ATC-40 reduces the spectrum for the damping at a trial point (d_p, a_p). The behaviour type gives κ and the
+    lower limits of both factors::
+
+        β_eff = 5 + κ·63.7·(a_y·d_p − d_y·a_p) / (a_p·d_p)
+        SR_A = (3.21 − 0.68·ln β_eff) / 2.12
+        SR_V = (2.31 − 0.41·ln β_eff) / 1.65
+
+    References
+    ----------
+    EN 1998-1, Annex B.
+
+    ATC-40, as applied by Cherifi, Farsi and Kaci, Fragility curves – seismic damage of reinforced concrete frame
+    buildings.
     """
     if procedure not in ("n2", "atc40") or behaviour not in _BEHAVIOURS:
         raise InputError(

@@ -96,7 +96,21 @@ def read_record(
 ) -> Record:
     """Read a file of a strong-motion archive, such as PEER, ESM, K-NET or COSMOS, or plain numbers.
 
-    Plain numbers need a *unit* and a *dt* where they state none. *component* chooses among several, such as "N-S".
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        The file, in a text format.
+    unit : str, optional
+        Unit of plain numbers that state none, such as ``"g"`` or ``"cm/s2"``.
+    dt : float, optional
+        Time step in s of plain numbers that state none.
+    component : str, optional
+        The direction as the file calls it, such as ``"N-S"``. A file of several needs it.
+
+    Returns
+    -------
+    Record
+        The acceleration in m/s², with any warnings about the file.
     """
     path = Path(path)
     components, is_archived = _components(path, unit, dt)

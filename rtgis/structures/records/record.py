@@ -17,7 +17,19 @@ NO_HISTORY = np.empty((0, 6))
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Ground *acceleration* in m/s², sampled every *dt* seconds, with any *warnings* about its file."""
+    """One component of a ground motion, sampled at even steps.
+
+    Parameters
+    ----------
+    acceleration : array_like, shape (n,)
+        Ground acceleration in m/s².
+    dt : float
+        Time step in s, at most 1.
+    name : str, optional
+        What messages call the record.
+    warnings : tuple of str, optional
+        What a user should know about its file, in English.
+    """
 
     acceleration: Floats
     dt: float
@@ -33,7 +45,26 @@ class Record:
             )
 
     def sa(self, period: float, damping: float = 0.05) -> float:
-        """Return the pseudo-spectral acceleration in m/s². Below 0.01 s it is the peak ground acceleration."""
+        """Return the pseudo-spectral acceleration.
+
+        Parameters
+        ----------
+        period : float
+            The oscillator's period in s. Below 0.01 s, the result is the peak ground acceleration.
+        damping : float, default 0.05
+            Viscous damping as a ratio of the critical one.
+
+        Returns
+        -------
+        float
+            The acceleration in m/s².
+
+        Notes
+        -----
+        With the displacement u of the elastic oscillator::
+
+            Sa(T) = (2π / T)²·max |u(t)|
+        """
         if period < 0.01:
             return float(np.abs(self.acceleration).max())
         stiffness, far = (2 * math.pi / period) ** 2, np.array([0.0, 1e9])
@@ -41,7 +72,22 @@ class Record:
         return stiffness * peak
 
     def intensity(self, imt: str) -> float:
-        """Return PGA, SA(T) or AvgSA(T) in m/s²."""
+        """Return an intensity measure of the record, at 5 % damping.
+
+        Parameters
+        ----------
+        imt : str
+            ``"PGA"``, or like ``"SA(0.5)"`` or ``"AvgSA(0.5)"`` with the period in s.
+
+        Returns
+        -------
+        float
+            The intensity in m/s².
+
+        Notes
+        -----
+        AvgSA(T) is the geometric mean of Sa at ten periods from 0.2·T to 1.5·T, evenly spaced in the logarithm.
+        """
         family, period = split_imt(parse_imt(imt))
         if family == "PGA":
             return self.sa(0)
