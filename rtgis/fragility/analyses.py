@@ -53,7 +53,8 @@ def read_cloud(path: str | Path, im: str, edp: str) -> Analyses:
 
 def read_stripes(path: str | Path) -> Analyses:
     """Read each stripe's intensity, number of analyses and number of failures."""
-    columns = ColumnFinder(table := read_table(path))
+    table = read_table(path)
+    columns = ColumnFinder(table)
     counts = [columns.require(role(key)) for key in ("n", "failures")]
     # What the header of the intensities says is read as a label of hazard.
     fits = {column: columns.header(column, role("im")).fit for column in columns.unused()}

@@ -32,10 +32,11 @@ _SPECTRAL = re.compile(
 
 def _find_columns(columns: ColumnFinder, settings: TypologySettings) -> dict[str, int]:
     """Return the column of each role that the fit has a use for."""
-    for key in settings.column.keys() - _ROLES:
-        raise InputError(f"--column {key}=… is no role. {suggest(key, _ROLES)}")
-    for key in (key for key, name in settings.column.items() if not name):
-        raise InputError(f"--column {key} names no column. Write it like --column {key}=NAME.")
+    if unknown := sorted(settings.column.keys() - _ROLES):
+        raise InputError(f"--column {unknown[0]}=… is no role. {suggest(unknown[0], _ROLES)}")
+    for key, name in settings.column.items():
+        if not name:
+            raise InputError(f"--column {key} names no column. Write it like --column {key}=NAME.")
     needed, optional = ["design", "median"], ["beta"]
     if settings.spectrum_type:
         needed, optional = [*needed, "period"], [*optional, "ground"]
@@ -113,7 +114,8 @@ def _design_in_pga(imt: str) -> list[Note]:
 
 
 def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
-    reader = ColumnFinder(table := read_table(path), settings.column, "Pass --column {key}=NAME.")
+    table = read_table(path)
+    reader = ColumnFinder(table, settings.column, "Pass --column {key}=NAME.")
     columns = _find_columns(reader, settings)
     imt = _measure(table.name, table.headers[columns["median"]], settings)
     design, median = (
@@ -169,7 +171,8 @@ def _idle_settings(sources: Sequence[str | Path], settings: TypologySettings) ->
     notes = []
     if not settings.spectrum_type:
         flags = [f"--column {key}" for key in ("period", "ground") if key in settings.column]
-        flags += ["--ground"] if settings.ground else []
+        if settings.ground:
+            flags.append("--ground")
         notes += [Note("typology_idle_without_spectrum", flag=flag) for flag in flags]
     if settings.grade and not any(is_file):
         notes.append(Note("typology_idle_grade"))

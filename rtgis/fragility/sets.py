@@ -174,5 +174,7 @@ def get_damage_set(
         rows, notes = read_class_table(table, unit, imt)
         return _set_of(path, rows, imt, notes)
     library = read_simcenter(table)
-    notes = [*library.notes, *([Note("fragility_unit_unused", name=path.name)] if unit else [])]
+    notes = list(library.notes)
+    if unit:
+        notes.append(Note("fragility_unit_unused", name=path.name))
     return replace(_set_of(path, library.curves, imt, notes), unusable=library.unusable, weights=library.weights)

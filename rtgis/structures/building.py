@@ -94,8 +94,8 @@ class Grades(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key in sorted(self.model_fields_set - _RULE_KEYS[self.rule] - {"rule"}):
-            raise InputError(f"the rule {self.rule} does not use '{key}'. Remove it.")
+        if unused := sorted(self.model_fields_set - _RULE_KEYS[self.rule] - {"rule"}):
+            raise InputError(f"the rule {self.rule} does not use '{unused[0]}'. Remove it.")
         if (needed := {"hazus": "drifts", "given": "sd_m"}.get(self.rule)) and not getattr(self, needed):
             raise InputError(f"the rule {self.rule} needs '{needed}', such as {{ slight = 0.005, complete = 0.08 }}.")
         return self
@@ -122,8 +122,9 @@ class Analysis(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key in sorted(self.model_fields_set & {"scales", "min_sd_m", "dispersion"}) if self.stripes else ():
-            raise InputError(f"'{key}' belongs to a cloud, and not to stripes. Remove one of them.")
+        cloud_keys = sorted(self.model_fields_set & {"scales", "min_sd_m", "dispersion"})
+        if self.stripes and cloud_keys:
+            raise InputError(f"'{cloud_keys[0]}' belongs to a cloud, and not to stripes. Remove one of them.")
         return self
 
 

@@ -56,7 +56,8 @@ def _exceeded(columns: ColumnFinder, criterion: str, material: Material | None) 
 
 def read_columns(path: str | Path, material: Material | None) -> ColumnResults:
     """Read a table with a row per column and step: step, column, floor, and the results."""
-    columns = ColumnFinder(table := read_table(path))
+    table = read_table(path)
+    columns = ColumnFinder(table)
     steps = table.numbers(columns.require(role("step")), complete=True)
     floors, names = (table.texts(columns.require(role(key))) for key in ("floor", "column"))
     members: dict[tuple[str, str], int] = {}

@@ -60,7 +60,8 @@ def _demand_column(columns: ColumnFinder, imt: str) -> Floats:
 
 
 def _from_table(path: str, known: DamageSet, names: list[str], notes: list[Note]) -> dict[str, float]:
-    columns = ColumnFinder(table := read_table(path, header_has=role("class").names))
+    table = read_table(path, header_has=role("class").names)
+    columns = ColumnFinder(table)
     listed = class_names(table, columns.require(role("class")), known)
     by_measure = {imt: _demand_column(columns, imt) for imt in known.measures(names)}
     demands = {}

@@ -246,7 +246,8 @@ def derive(path: str | Path) -> Chain:
     notes = [*building.idle_keys(), *pushover.notes, *pushover.convergence_notes()]
     grades = _grades(building, document, curve, pushover, notes)
     idealised = curve.idealise(building.structure.parts)
-    notes += _soft_start(curve) if building.structure.parts > 2 else []
+    if building.structure.parts > 2:
+        notes += _soft_start(curve)
     _check_building(idealised, grades, document)
     point = _performance(curve, building.performance)
 

@@ -116,7 +116,8 @@ def _accelerations(columns: ColumnFinder) -> dict[int, str]:
         direction = _DIRECTION.search(table.headers[column].casefold())
         header = columns.header(column, kind)
         if len(left) == 1 or direction or header.fit != HeaderFit.NONE or (header.unit and kind.factor(header.unit)):
-            found[column] = direction[0].upper() if direction else table.headers[column] * (len(left) > 1)
+            name = table.headers[column] if len(left) > 1 else ""
+            found[column] = direction[0].upper() if direction else name
             known = tuple(re.split("-", direction[0])) if direction else ()
             columns.take(column, replace(kind, fillers=kind.fillers + known))
     if not found:
