@@ -202,9 +202,15 @@ def _joined(places: list[Points | None], tables: list[Table]) -> Points | None:
 
 
 def read_inventory(
-    source: str | Path, known: DamageSet, regions: Regions | None, crs: str | None, *, with_places: bool = False
+    source: str | Path,
+    known: DamageSet,
+    regions: Regions | None,
+    crs: str | None,
+    *,
+    with_places: bool = False,
+    vs30_column: str | None = None,
 ) -> Inventory:
-    """Read a table, a vector layer or an exposure model."""
+    """Read a table, a vector layer or an exposure model. *vs30_column* is one that the caller reads for the soil."""
     given_crs = parse_crs(crs) if crs else None
     parts, layer, files = _open(str(source), given_crs)
     classes, names, counts, places, notes = [], [], [], [], list[Note]()
@@ -213,6 +219,8 @@ def read_inventory(
         classes += _classes(columns, known)
         places.append(_places(columns, layer, given_crs) if with_places or regions is not None else None)
         names += _named_regions(columns) if regions is None else _located(columns.table, places[-1], regions, notes)
+        if vs30_column is not None:
+            columns.accept(columns.table.index(vs30_column))
         notes += [*_unused_soil(columns), *columns.notes()]
     if set(names) == {NO_REGION}:
         names = [ALL] * len(names)

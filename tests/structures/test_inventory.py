@@ -10,6 +10,8 @@ from pyproj import Transformer
 from scipy.stats import norm
 
 import rtgis
+from rtgis.fragility.sets import get_damage_set
+from rtgis.structures.inventory import read_inventory
 from tests import support
 from tests.support import G, level, slope, write_rows
 
@@ -127,3 +129,9 @@ def test_a_building_in_two_regions_counts_once_and_is_warned_of(files, tmp_path)
     result = rtgis.expected_damage(stock, fragility="kohns-2022", performance="0.2g", regions=tmp_path / "r.gpkg")
     assert result.by_region().buildings.to_dict() == pytest.approx({"Town": 2, "County": 7})
     assert "several of the --regions" in " ".join(result.warnings)
+
+
+def test_only_the_soil_that_is_not_read_is_warned_of(files):
+    (stock,) = files(stock=[["class", "count", "vs30", "vs30_proxy"], ["RCF0L", 3, 250, 300]])
+    (note,) = read_inventory(stock, get_damage_set("cherifi"), None, None, vs30_column="vs30").notes
+    assert "the soil in 'vs30_proxy' is not used" in str(note)
