@@ -11,7 +11,7 @@ from rtgis.api.docstrings import for_python
 from rtgis.fragility.typology import TypologySettings
 from rtgis.hazard.settings import HazardSettings
 from rtgis.structures.scenario_damage import InventorySettings
-from rtgis.study.settings import model, output, place, risk, workers
+from rtgis.study.settings import model, output, place, risk, soil, workers
 
 ROOT = Path(__file__).parents[1]
 MODULE, PAGE = ROOT / "rtgis" / "api" / "keywords.py", ROOT / "docs" / "study-file.md"
@@ -35,9 +35,13 @@ DICTS = {
     "RunStudyOptions": ("`run_study`", [model.Study], []),
     "SiteRiskOptions": ("`site_risk` and `risk_spectrum`", [risk.RiskSettings], []),
     "CalibrationOptions": ("`calibrate`", [risk.ModelSettings, place.PlaceSettings, workers.WorkerSettings], []),
-    "DamageMapOptions": ("`damage_map`", [place.PlaceSettings, output.StyleSettings, workers.WorkerSettings], []),
+    "DamageMapOptions": (
+        "`damage_map`",
+        [soil.SiteHazardSettings, place.PlaceSettings, output.StyleSettings, workers.WorkerSettings],
+        [],
+    ),
     "SaveOptions": ("`RiskMap.save`", [output.StyleSettings], []),
-    "InventoryOptions": ("`expected_damage`", [InventorySettings], []),
+    "InventoryOptions": ("`expected_damage`", [InventorySettings, soil.SiteHazardSettings], []),
     "TypologyOptions": ("`fit_typology`", [TypologySettings], []),
 }
 

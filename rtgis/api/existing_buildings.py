@@ -1,13 +1,14 @@
 """Damage to existing buildings: over a hazard map, or to an inventory."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from rtgis.analyses.inventory_damage import chances_under, ground_under
+from rtgis.analyses.inventory_damage import rates_under
 from rtgis.analyses.summary import write_summary
 from rtgis.api import keywords
 from rtgis.api.maps import RiskMap, as_hazard, study_of
+from rtgis.errors import InputError
 from rtgis.files.checksums import input_files
 from rtgis.files.ledger import inputs_so_far, keeping_ledger
 from rtgis.files.staging import staged_folder
@@ -27,7 +28,8 @@ from rtgis.structures.scenario_damage import (
 )
 from rtgis.study.run.damage_map import compute_damage, damage_set_for
 from rtgis.study.run.tiles import Progress
-from rtgis.text import Language
+from rtgis.study.settings.soil import SiteHazardSettings
+from rtgis.text import Language, Note
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,6 +54,12 @@ def damage_map(
     hazard = as_hazard(hazard)
     known = damage_set_for(hazard, fragility, fragility_unit)
     return RiskMap(compute_damage(hazard, known, building_class, study_of(hazard, settings), progress))
+
+
+def premises(summary: Mapping[str, Any]) -> str:
+    """Return which ground the damage in a *summary* is for, and its tail if that is curved."""
+    ground = str(summary.get("ground", ""))
+    return f"{ground} {Note('damage_tail_curved')}" if summary["settings"].get("tail") == "curved" else ground
 
 
 class ExpectedDamage:
@@ -98,16 +106,19 @@ class ExpectedDamage:
         """Return the buildings per state as stacked bars."""
         from rtgis.cartography.charts.buildings import damage_chart
 
-        name, years, ground = self._about["fragility"], self._about.get("span"), self._about.get("ground", "")
-        return damage_chart(self._counts, name, years, ground, demo=self._demo)
+        name = self._about["fragility"]
+        return damage_chart(self._counts, name, self._about.get("span"), premises(self._about), demo=self._demo)
 
     def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
         """Write both tables as CSV and xlsx, the chart and summary.json into the folder *out*."""
         from rtgis.cartography.figure import write_figure
 
-        sheets = [Sheet(f"by_{key}", self._rows(key)) for key in ("class", "region")]
+        tables = {f"by_{key}": self._rows(key) for key in ("class", "region")}
         if states := self._about.get("by_damage_state"):
-            sheets.append(Sheet("by_damage_state", states))
+            tables["by_damage_state"] = states
+        is_chosen = self._about["settings"].keys() & SiteHazardSettings.model_fields.keys()
+        ground = {"ground": premises(self._about)} if is_chosen else {}
+        sheets = [Sheet(name, [row | ground for row in rows]) for name, rows in tables.items()]
         with keeping_ledger(self._inputs), staged_folder(Path(out), overwrite) as folder:
             for sheet in sheets:
                 write_csv(sheet, Language(), folder / f"damage_{sheet.name}.csv")
@@ -143,8 +154,12 @@ def expected_damage(
     ``"ec8:1:B:0.2g"``. Under a *hazard*, each building counts in the worst grade that it reaches within *span* years.
     The keywords are the flags of ``rtgis damage --inventory``, with underscores.
     """
-    checked = InventorySettings.of(settings)
+    of_site = SiteHazardSettings.model_fields.keys()
+    site = SiteHazardSettings.of({key: value for key, value in settings.items() if key in of_site})
+    checked = InventorySettings.of({key: value for key, value in settings.items() if key not in of_site})
     checked.check_earthquake(has_hazard=hazard is not None)
+    if hazard is None and (unused := next(iter(site.given()), None)):
+        raise InputError(f"--{unused.replace('_', '-')} applies only to a HAZARD, not to one earthquake. Drop it.")
     dataset = None if hazard is None else as_hazard(hazard)
     if dataset is None:
         known = get_damage_set(fragility, unit=checked.fragility_unit, imt=checked.imt)
@@ -152,15 +167,17 @@ def expected_damage(
         dataset = dataset.select(imt=checked.imt) if checked.imt else dataset
         known = damage_set_for(dataset, fragility, checked.fragility_unit)
     regions = read_regions(checked.regions) if checked.regions else None
-    buildings = read_inventory(inventory, known, regions, checked.input_crs, with_places=dataset is not None)
+    buildings = read_inventory(
+        inventory, known, regions, checked.input_crs, with_places=dataset is not None, vs30_column=site.vs30_column
+    )
     notes, about = list(buildings.notes), dict[str, Any]()
     if dataset is None:
         counts = count_damage(buildings, known, demands_on(set(buildings.classes), known, checked, notes))
     else:
-        reached, hazard_notes = chances_under(dataset, buildings, known, checked.span)
-        counts = count_reached(buildings, known, reached, {})
-        about = {"hazard": dataset.name, "span": checked.span, "ground": ground_under(dataset, buildings, known)}
-        notes += hazard_notes
+        found = rates_under(dataset, buildings, known, site)
+        counts = count_reached(buildings, known, found.probabilities(checked.span), {})
+        about = {"hazard": dataset.name, "span": checked.span, "ground": " ".join(map(str, found.ground_notes))}
+        notes += found.notes
     if states := in_damage_states(counts, known):
         about["by_damage_state"] = states
     sources = [inventory, *buildings.further_files, fragility, checked.performance, checked.capacity, checked.regions]
@@ -168,8 +185,8 @@ def expected_damage(
         "fragility": known.name,
         "imt": ", ".join(known.measures(counts.by_class)),
         "measures": {name: known.classes[name].imt for name in counts.by_class},
-        "settings": {key: value for key, value in checked.given().items() if key != "span" or dataset},
-        "inputs": _inputs(sources, dataset),
+        "settings": {key: value for key, value in checked.given().items() if key != "span" or dataset} | site.given(),
+        "inputs": _inputs([*sources, *site.soil_files.values()], dataset),
         "warnings": [str(note) for note in (*notes, *known.all_notes(counts.by_class))],
     }
     return ExpectedDamage(counts, about, demo=bool(dataset and dataset.demo))

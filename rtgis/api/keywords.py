@@ -74,7 +74,7 @@ class _SoilKeys(TypedDict, total=False):
     """Fields of `SoilSettings`."""
 
     vs30: float | str | Path | None
-    """Vs30 of the ground in m/s: a value, a raster, or a column of `sites`."""
+    """Vs30 of the ground in m/s: a value, a raster, or a column of `sites` or `inventory`."""
     rock_vs30: float | None
     """Vs30 of the rock that the hazard is for. Default: what its files state, else 800."""
     amplification: str | Path | None
@@ -145,6 +145,13 @@ class _StudyKeys(TypedDict, total=False):
     """Scenarios with risk settings of their own."""
 
 
+class _SiteHazardKeys(TypedDict, total=False):
+    """Fields of `SiteHazardSettings`."""
+
+    tail: Literal["straight", "curved"] | None
+    """How curves go on beyond their data: straight (default) or curved."""
+
+
 class RiskMapOptions(
     _WorkerKeys,
     _StyleKeys,
@@ -206,7 +213,7 @@ class CalibrationOptions(_WorkerKeys, _AreaKeys, _PlaceKeys, _SoilKeys, _ModelKe
     """Clip to this country, such as DE."""
 
 
-class DamageMapOptions(_WorkerKeys, _StyleKeys, _AreaKeys, _PlaceKeys, total=False):
+class DamageMapOptions(_WorkerKeys, _StyleKeys, _AreaKeys, _PlaceKeys, _SoilKeys, _SiteHazardKeys, total=False):
     """The further keywords of `damage_map`."""
 
     country: str | None
@@ -217,7 +224,7 @@ class SaveOptions(_StyleKeys, total=False):
     """The further keywords of `RiskMap.save`."""
 
 
-class InventoryOptions(TypedDict, total=False):
+class InventoryOptions(_SoilKeys, _SiteHazardKeys, total=False):
     """The further keywords of `expected_damage`."""
 
     fragility_unit: str | None

@@ -17,6 +17,7 @@ _BUILDINGS = flags.own(
     inventory_crs=(str, "CRS", "Coordinate system of the inventory. Beside a HAZARD, --input-crs is the hazard's."),
 )
 _INVENTORY = flags.of("rtgis.structures.scenario_damage", "InventorySettings")
+_SITE = flags.of("rtgis.study.settings.soil", "SiteHazardSettings")
 
 
 def _refuse(given: dict[str, Any], allowed: set[str], kind: str) -> None:
@@ -31,7 +32,7 @@ def _print_counts(rows: list[dict[str, Any]], decimals: int) -> None:
 
 
 def _count(hazard: list[str] | None, fragility: str, options: dict[str, Any]) -> None:
-    from rtgis.api.existing_buildings import expected_damage
+    from rtgis.api.existing_buildings import expected_damage, premises
     from rtgis.hazard.read import open_hazard
     from rtgis.hazard.settings import HazardSettings
     from rtgis.structures.scenario_damage import InventorySettings
@@ -42,7 +43,7 @@ def _count(hazard: list[str] | None, fragility: str, options: dict[str, Any]) ->
         if "input_crs" in given:
             raise InputError("Without a HAZARD, --input-crs and --inventory-crs are the same. Give one of them.")
         given["input_crs"] = crs
-    _refuse(given, set(InventorySettings.model_fields), "an --inventory")
+    _refuse(given, {*InventorySettings.model_fields, *_SITE}, "an --inventory")
     dataset = open_hazard(HazardSettings.of(reading)) if hazard else None
     result = expected_damage(inventory, fragility=fragility, hazard=dataset, **given)
     warn(result.warnings)
@@ -53,7 +54,7 @@ def _count(hazard: list[str] | None, fragility: str, options: dict[str, Any]) ->
         return
     if hazard:
         print(f"Expected buildings by the worst grade that they reach in {result.summary['span']:g} years")
-        print(f"{result.summary['ground']}\n")
+        print(f"{premises(result.summary)}\n")
     for key in ("by_class", "by_region"):
         _print_counts(result.summary[key], decimals=3 if hazard else 1)
 
@@ -81,6 +82,7 @@ def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
     _CLASS,
     _BUILDINGS,
     _INVENTORY,
+    _SITE,
     flags.READING,
     flags.PLACE,
     flags.FOLDER,

@@ -1,6 +1,7 @@
 """The soil that a study puts on a hazard, and the rock that it starts from."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -108,10 +109,11 @@ def _rock_pga(hazard: Hazard) -> CurveSet | None:
 
 @dataclass
 class Soils:
-    """Makes the soil of each case, and reads each source of Vs30 once. A column is one of the table of *sites*."""
+    """Makes the soil of each case, and reads each source of Vs30 once. A column is one of the places' *tables*."""
 
-    sites: Table | None = None
+    tables: Sequence[Table] = ()
     _sources: dict[float | str, Vs30] = field(default_factory=dict)
+    _studied_measures: set[str | None] = field(default_factory=set)
 
     def by_vs30(self, given: float | str, hazard: Hazard, ground: Ground, notes: list[Note]) -> Vs30Soil:
         """Return the soil that --vs30 gives, on *ground*."""
@@ -124,7 +126,7 @@ class Soils:
                 "Use hazard on softer rock, or give a site study with --amplification."
             )
         if given not in self._sources:
-            self._sources[given] = read_vs30(given, self.sites, hazard.settings.input_crs)
+            self._sources[given] = read_vs30(given, self.tables, hazard.settings.input_crs)
         term = SiteTerm.at(_period_of(hazard.selection))
         return Vs30Soil(self._sources[given], ground.vs30 or USUAL_ROCK, term, _rock_pga(hazard))
 
@@ -132,7 +134,8 @@ class Soils:
         """Return the soil that --amplification gives, on *ground*."""
         check_rock(hazard.selection, ground, "--amplification")
         study, rock = read_site_study(source), ground.vs30 or USUAL_ROCK
-        if None in study.measures and len((hazard.whole or hazard).by_measure) > 1:
+        self._studied_measures.add(hazard.selection.imt)
+        if None in study.measures and len(self._studied_measures) > 1:
             raise InputError(
                 f"{Path(source).name} does not say which measure it amplifies. "
                 "Add a column 'period', or choose one measure with --imt."

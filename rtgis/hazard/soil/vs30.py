@@ -2,6 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 
 from rtgis.core.numerics import Bools, Floats
 from rtgis.core.units import NUMBER, to_float
-from rtgis.errors import InputError
+from rtgis.errors import InputError, shortlist
 from rtgis.files.reading import split_part
 from rtgis.files.tables import Table
 from rtgis.files.tables.table import split_unit
@@ -120,15 +121,21 @@ class Vs30Field(Vs30):
         return self.field.files
 
 
-class Vs30Column(Vs30):
-    """A column of the table whose rows are the places."""
+def _speeds_in(table: Table, column: int) -> Floats:
+    header = table.headers[column]
+    origin = f"the column '{header}' of {table.name}"
+    speeds = table.numbers(column) * to_metres_per_second(split_unit(header)[1], origin)
+    _check_magnitude(speeds, origin)
+    return speeds
 
-    def __init__(self, table: Table, column: int) -> None:
-        header = table.headers[column]
-        origin = f"the column '{header}' of {table.name}"
-        self.name = f"{Path(table.name).name}, {header}"
-        self.values = table.numbers(column) * to_metres_per_second(split_unit(header)[1], origin)
-        _check_magnitude(self.values, origin)
+
+class Vs30Column(Vs30):
+    """The column *name* of some *tables*, whose rows, one table after the other, are the places."""
+
+    def __init__(self, tables: Sequence[Table], name: str) -> None:
+        files = shortlist(Path(table.name).name for table in tables)
+        self.name = f"{files}, {tables[0].headers[tables[0].index(name)]}"
+        self.values = np.concatenate([_speeds_in(table, table.index(name)) for table in tables])
 
     def at(self, places: Points) -> Floats:
         if len(places) != len(self.values):
@@ -136,16 +143,19 @@ class Vs30Column(Vs30):
         return self.values
 
 
-def read_vs30(given: float | str, sites: Table | None, input_crs: str | None = None) -> Vs30:
-    """Return the Vs30 that --vs30 gives: a value, a file, or a column of the table of *sites*.
+def read_vs30(given: float | str, tables: Sequence[Table], input_crs: str | None = None) -> Vs30:
+    """Return the Vs30 that --vs30 gives: a value, a file, or a column of the *tables* of the places.
 
     *input_crs* stands in where a file does not state its own.
     """
     if not isinstance(given, str):
         return Vs30Value(given)
     path = split_part(given)[0]
-    if path.is_file() or (path.suffix and not (sites and given in sites.headers)):
+    if path.is_file() or (path.suffix and not any(given in table.headers for table in tables)):
         return Vs30Field(path, read_vs30_file(given, input_crs))
-    if sites is None:
-        raise InputError(f"--vs30 {given} is neither a value in m/s nor a raster. A column needs a table in --sites.")
-    return Vs30Column(sites, sites.index(given))
+    if not tables:
+        raise InputError(
+            f"--vs30 {given} is neither a value in m/s nor a raster. A column needs a table in --sites, "
+            "or an --inventory."
+        )
+    return Vs30Column(tables, given)

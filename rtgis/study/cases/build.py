@@ -177,7 +177,7 @@ def cases_of(
     sites: Table | None = None,
 ) -> list[Case]:
     """Return a named case for each scenario on each selected measure of *hazard*. *sites* may have a column of Vs30."""
-    make = partial(prepare, country=country, out_unit=out_unit, soils=Soils(sites))
+    make = partial(prepare, country=country, out_unit=out_unit, soils=Soils([] if sites is None else [sites]))
     by_measure = [
         name_all([_with_others(*(make(one, part) for part in measure.by_statistic)) for one in scenarios])
         for measure in hazard.by_measure

@@ -1,44 +1,95 @@
 """Maps of damage to existing buildings of one class."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from rtgis.core.curves import INVALID
-from rtgis.core.numerics import Array
+from rtgis.core.curves import INVALID, SOLVED
+from rtgis.core.numerics import Array, Bools, Codes, Floats
 from rtgis.core.units import si_unit_of
 from rtgis.errors import InputError, shortlist
 from rtgis.fragility.grade_curves import DamageCurves
 from rtgis.fragility.sets import DamageSet, get_damage_set
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
+from rtgis.hazard.soil.surface import Soils
 from rtgis.risk.grade_rates import damage_rates
-from rtgis.risk.solver import fifty_year_probability
-from rtgis.study.cases import folder_name, output_unit
+from rtgis.risk.solver import blocks, fifty_year_probability
+from rtgis.study.cases import SiteHazard, folder_name, make_site_hazard, output_unit
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer
-from rtgis.study.layers.sample import Sample
+from rtgis.study.layers.sample import LIMITS, Sample, SiteCurves
+from rtgis.study.layers.warning_counts import count_places
 from rtgis.study.run.area import lay_out, read_border
 from rtgis.study.run.coverage import check_coverage
 from rtgis.study.run.grids import Inputs
 from rtgis.study.run.results import Results
 from rtgis.study.run.tiles import GENERAL, Progress, WarningCounts, run_tiles
 from rtgis.study.settings.model import Study
+from rtgis.study.settings.soil import SiteHazardSettings
 from rtgis.text import Language, Note
+
+_SITE = ""  # The name under which the tiles count the warnings about soil and tail.
+
+
+class SiteDamage(NamedTuple):
+    """The annual *rates* of some places as (places, grades), and their *status*.
+
+    *lost* marks the places that are without rates for their soil, and *flagged* those that deserve a warning about
+    the tail, each by the key of its text.
+    """
+
+    rates: Floats
+    status: Codes
+    lost: dict[str, Bools]
+    flagged: dict[str, Bools]
+
+
+def _joined(parts: list[dict[str, Bools]]) -> dict[str, Bools]:
+    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+
+
+def damage_at(sample: Sample, site: SiteHazard, damage: DamageCurves) -> SiteDamage:
+    """Return how often the places of *sample* reach each grade. Maps and inventories both come through here."""
+    rates, states, lost, flagged = [], [], [], []
+    with np.errstate(all="ignore"):
+        for rows in blocks(len(sample), 4 * (1 + site.effort)):
+            curves = SiteCurves(sample[rows], site)
+            rates.append(damage_rates(curves.on_building, damage, curves.given))
+            states.append(curves.surface_state)
+            lost.append(curves.soil_warnings())
+            flagged.append(curves.tail_warnings())
+    status = np.concatenate(states)
+    solved_rates = np.where(status[:, None] == SOLVED, np.concatenate(rates), np.nan)
+    return SiteDamage(solved_rates, status, _joined(lost), _joined(flagged))
+
+
+def site_notes(counts: Mapping[str, int]) -> list[Note]:
+    """Return the warnings about the soil and the tail that *counts* of places stand for."""
+    return [Note(key, count=count, **LIMITS) for key, count in counts.items() if count]
 
 
 @dataclass(frozen=True)
 class _Damage:
-    hazard: CurveSet
+    site: SiteHazard
     damage: DamageCurves
-    effort = 1
+
+    @property
+    def hazard(self) -> CurveSet:
+        return self.site.curves
 
     @property
     def hazards(self) -> list[CurveSet]:
-        return [self.hazard]
+        return self.site.hazards
+
+    @property
+    def effort(self) -> int:
+        return 1 + self.site.effort
 
     def _keys(self) -> list[str]:
         names = [folder_name(grade) for grade in self.damage.grades]
@@ -53,12 +104,16 @@ class _Damage:
         return [*layers, Layer("status", KINDS["status"], self.hazard, unit)]
 
     def __call__(self, sample: Sample) -> tuple[dict[str, Array], WarningCounts]:
-        curves = sample.curves[self.hazard]
-        rates, status = damage_rates(curves, self.damage), curves.levels_at([])[1]
-        layers: dict[str, Array] = {"status": status}
-        for key, rate in zip(self._keys(), rates.T, strict=True):
+        found = damage_at(sample, self.site, self.damage)
+        layers: dict[str, Array] = {"status": found.status}
+        for key, rate in zip(self._keys(), found.rates.T, strict=True):
             layers |= {f"rate_{key}": rate, f"probability_{key}": fifty_year_probability(rate)}
-        return layers, Counter({(GENERAL, "some_invalid"): int(np.sum(status == INVALID))})
+        invalid = found.status == INVALID
+        for lost in found.lost.values():
+            invalid &= ~lost
+        counts = Counter({(GENERAL, "some_invalid"): int(invalid.sum())})
+        counts.update({(_SITE, key): count for key, count in count_places(found.lost | found.flagged).items()})
+        return layers, counts
 
 
 def damage_set_for(dataset: Hazard, fragility: str | Path | DamageCurves, unit: str | None) -> DamageSet:
@@ -94,12 +149,17 @@ def compute_damage(
     if dataset.settings.imt not in (None, damage.imt) and damage.imt in dataset.measures:
         raise InputError(f"The curves of {damage.name} are in {damage.imt}, not {dataset.settings.imt}. Correct --imt.")
     dataset = in_measure_of(damage, dataset)
-    hazard = dataset.selection
-    if unused := [*settings.chosen(), *(key for key in ("scenario", "population") if getattr(settings, key))]:
+    design_keys = [key for key in settings.chosen() if key not in SiteHazardSettings.model_fields]
+    if unused := [*design_keys, *(key for key in ("scenario", "population") if getattr(settings, key))]:
         raise InputError(f"A damage map has no setting '{unused[0]}'. Drop it.")
-    area = lay_out([Inputs(hazard)], settings, read_border(settings))
-    computed = run_tiles(area, _Damage(hazard, damage), settings, progress, scratch)
-    notes = [*hazard.all_notes, *known.all_notes([damage.name]), *area.notes, *computed.general_notes()]
-    notes += check_coverage(area, Inputs(hazard), computed.store, "status")
+    site = make_site_hazard(dataset, settings, Soils(), settings.tail)
+    inputs = Inputs(site.curves, site.vs30)
+    area = lay_out([inputs], settings, read_border(settings))
+    computed = run_tiles(area, _Damage(site, damage), settings, progress, scratch)
+    of_site = site_notes(computed.counts_of(_SITE))
+    if site.soil and of_site and not computed.statistics["status"].counts[SOLVED]:
+        raise InputError(" ".join(map(str, ["No cell has a result on this soil.", *of_site])))
+    notes = [*site.curves.all_notes, *known.all_notes([damage.name]), *area.notes, *computed.general_notes()]
+    notes += [*site.notes, *of_site, *check_coverage(area, inputs, computed.store, "status")]
     subject = [Note("caption_damage", name=", ".join(filter(None, (damage.name, damage.source))))]
     return Results(settings, dataset, area, [], computed.store, computed.statistics, notes, subject)

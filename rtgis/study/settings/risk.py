@@ -19,7 +19,7 @@ from rtgis.fragility.models import Fragility
 from rtgis.fragility.samplers import Sampler
 from rtgis.risk.solver import Method, Tail, check_tail
 from rtgis.study.settings.kinds import Line, listed
-from rtgis.study.settings.soil import SoilSettings
+from rtgis.study.settings.soil import TAIL_HELP, SoilSettings
 
 
 def _model(value: Any) -> Fragility:
@@ -63,7 +63,7 @@ class ModelSettings(SoilSettings):
     beta: Beta | None = setting("B", "With --p-design: the dispersion.")
     reference_period: Period | None = setting("YEARS", "Return period of today's design motion. Default: the model's.")
     method: Method | None = setting("NAME", "exact (default) or power-law.")
-    tail: Tail | None = setting("NAME", "How curves go on beyond their data: straight (default) or curved.")
+    tail: Tail | None = setting("NAME", TAIL_HELP)
     slope_periods: Annotated[tuple[Period, Period], BeforeValidator(listed)] | None = setting(
         "T1,T2", "Return periods of k0, k1 and the power law. Default: 475,2475.", accepts="str | Sequence[float]"
     )

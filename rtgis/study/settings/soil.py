@@ -7,10 +7,14 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from rtgis.errors import InputError
+from rtgis.files.reading import split_part
 from rtgis.files.validation import PathText, Positive, Settings, setting
 from rtgis.hazard.ground import MIN_ROCK
 from rtgis.hazard.soil.vs30 import checked_value, speed_in
+from rtgis.risk.solver import Tail
 from rtgis.study.settings.kinds import PATH
+
+TAIL_HELP = "How curves go on beyond their data: straight (default) or curved."
 
 
 def _vs30(value: Any) -> float | str:
@@ -34,7 +38,7 @@ class SoilSettings(Settings):
 
     vs30: Annotated[str | float, PlainValidator(_vs30)] | None = setting(
         "VALUE|RASTER",
-        "Vs30 of the ground in m/s: a value, a raster, or a column of --sites.",
+        "Vs30 of the ground in m/s: a value, a raster, or a column of --sites or --inventory.",
         accepts="float | str | Path",
     )
     rock_vs30: Annotated[Positive, Field(ge=MIN_ROCK, le=3500), BeforeValidator(_speed)] | None = setting(
@@ -55,3 +59,17 @@ class SoilSettings(Settings):
         """The settings that name a file. The name of a column has no ending."""
         raster = self.vs30 if isinstance(self.vs30, str) and Path(self.vs30).suffix else None
         return {key: name for key, name in (("vs30", raster), ("amplification", self.amplification)) if name}
+
+    @property
+    def vs30_column(self) -> str | None:
+        """The column that holds the Vs30, if the setting is neither a value nor a file."""
+        if not isinstance(self.vs30, str):
+            return None
+        path = split_part(self.vs30)[0]
+        return None if path.is_file() or path.suffix[1:].isalnum() else self.vs30
+
+
+class SiteHazardSettings(SoilSettings):
+    """The soil and the tail of the hazard that existing buildings meet."""
+
+    tail: Tail | None = setting("NAME", TAIL_HELP, panel="Risk")
