@@ -94,7 +94,7 @@ class CodeShape:
         )
 
     @property
-    def warnings(self) -> list[Note]:
+    def notes(self) -> list[Note]:
         """That the soil factor governs at some sites. Each of those has it in its own `note` too."""
         count = sum(map(self._soil_factor_governs, range(len(self.sites.points))))
         return [Note("soil_factor_governs", count=count)] if count else []
@@ -115,7 +115,7 @@ class Spectra:
     hazard: Hazard
     measures: list[SiteResults]
     code: CodeShape | None
-    own_notes: list[Note]
+    general_notes: list[Note]
 
     def __len__(self) -> int:
         return len(self.first.points)
@@ -133,18 +133,20 @@ class Spectra:
     @cached_property
     def periods(self) -> Floats:
         """The periods in seconds; 0 is PGA."""
-        return np.array([period_of(one.case.hazard.imt) for one in self.measures])
+        return np.array([period_of(measure.case.hazard.imt) for measure in self.measures])
 
     @property
     def notes(self) -> list[Note]:
         """What a reader of the spectra should know."""
         of_measures = [note for note in notes_of(self.measures) if note.topic != "no zones"]
-        return [*self.own_notes, *(self.code.warnings if self.code else ()), *of_measures]
+        return [*self.general_notes, *(self.code.notes if self.code else ()), *of_measures]
 
     def notes_at(self, site: int) -> list[Note]:
         """Return the warnings that concern one site's spectrum, which shows no zones."""
-        notes = [[note for note in one.notes_at(site) if note.topic not in _ABOUT_ZONES] for one in self.measures]
-        return self.own_notes + notes_of_cases([one.case for one in self.measures], notes)
+        notes = [
+            [note for note in measure.notes_at(site) if note.topic not in _ABOUT_ZONES] for measure in self.measures
+        ]
+        return self.general_notes + notes_of_cases([measure.case for measure in self.measures], notes)
 
     @property
     def further_layers(self) -> list[Layer]:
@@ -155,7 +157,7 @@ class Spectra:
     def values(self, layer: str, site: int | slice = slice(None)) -> Array:
         """Return a layer as (sites, periods), or that of one site. It is NaN at a period that does not have it."""
         lacking = np.full(len(self), np.nan)
-        return np.stack([one.values.get(layer, lacking)[site] for one in self.measures], axis=-1)
+        return np.stack([measure.values.get(layer, lacking)[site] for measure in self.measures], axis=-1)
 
     def anchors(self, site: int) -> dict[str, dict[str, float] | None]:
         """Return the largest risk-targeted ordinate, and that at 1 s, where the data has them (Clemett et al., §5)."""
@@ -175,7 +177,7 @@ class Spectra:
     def records(self) -> list[dict[str, Any]]:
         """Return one dict per site, with its spectrum, its anchors and any code shape."""
         records = []
-        for site, rows in enumerate(zip(*(one.records() for one in self.measures), strict=True)):
+        for site, rows in enumerate(zip(*(measure.records() for measure in self.measures), strict=True)):
             record = {key: rows[0][key] for key in ("name", "lon", "lat")} | {"ground": str(self.case.ground_note)}
             record["spectrum"] = [{"period": t, **row} for t, row in zip(self.periods.tolist(), rows, strict=True)]
             record["anchors"] = self.anchors(site)
@@ -190,7 +192,7 @@ class Spectra:
 def _spectral(hazard: Hazard, notes: list[Note]) -> Hazard:
     """Return *hazard* with the measures selected that make a spectrum: those asked for, or else all."""
     is_chosen = hazard.settings.imt not in (None, ALL) or len(hazard.measures) < 2
-    names = [one.imt for one in hazard.by_measure] if is_chosen else list(hazard.measures)
+    names = [part.imt for part in hazard.by_measure] if is_chosen else list(hazard.measures)
     spectral = sorted((name for name in names if name and period_of(name) is not None), key=lambda n: period_of(n) or 0)
     others = [name for name in names if name not in spectral]
     if others and (is_chosen or not spectral):
@@ -198,14 +200,14 @@ def _spectral(hazard: Hazard, notes: list[Note]) -> Hazard:
         raise InputError(f"A spectrum is made of PGA and SA, and not of {held}. Choose or state those with --imt.")
     if others:
         notes.append(Note("not_spectral", names=shortlist(others)))
-    return hazard if spectral == [one.imt for one in hazard.by_measure] else hazard.select(imt=",".join(spectral))
+    return hazard if spectral == [part.imt for part in hazard.by_measure] else hazard.select(imt=",".join(spectral))
 
 
 def _code_shape(
     wanted: SpectrumSettings, hazard: Hazard, measures: list[SiteResults], notes: list[Note]
 ) -> CodeShape | None:
     case = measures[0].case
-    has_only_pga = [one.case.hazard.imt for one in measures] == ["PGA"]
+    has_only_pga = [measure.case.hazard.imt for measure in measures] == ["PGA"]
     if not (wanted.code_spectrum or wanted.ground or has_only_pga):
         return None
     if case.hazard.imt != "PGA":
@@ -213,9 +215,12 @@ def _code_shape(
         raise InputError(f"The code's shape is anchored at the PGA, which is not among the measures. {fix}")
     if wanted.ground:
         check_rock(case.hazard, case.ground, "--ground")
-    notes += [Note("only_pga")] if has_only_pga else []
-    notes += [] if wanted.code_spectrum else [Note("shape_not_chosen")]
-    notes += [Note("shape_without_rock")] if case.ground.is_soil else []
+    if has_only_pga:
+        notes.append(Note("only_pga"))
+    if not wanted.code_spectrum:
+        notes.append(Note("shape_not_chosen"))
+    if case.ground.is_soil:
+        notes.append(Note("shape_without_rock"))
     return CodeShape(wanted.code_spectrum or "ec8-1", wanted.ground or "A", measures[0])
 
 

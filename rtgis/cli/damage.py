@@ -21,8 +21,8 @@ _SITE = flags.of("rtgis.study.settings.soil", "SiteHazardSettings")
 
 
 def _refuse(given: dict[str, Any], allowed: set[str], kind: str) -> None:
-    for key in sorted(given.keys() - allowed):
-        raise InputError(f"--{key.replace('_', '-')} does not apply to {kind}. Drop it.")
+    if unused := sorted(given.keys() - allowed):
+        raise InputError(f"--{unused[0].replace('_', '-')} does not apply to {kind}. Drop it.")
 
 
 def _print_counts(rows: list[dict[str, Any]], decimals: int) -> None:

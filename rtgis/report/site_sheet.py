@@ -17,8 +17,8 @@ from rtgis.version import __version__
 _MAX_COLUMNS, _MAX_NOTES = 18, 7
 
 
-def _short(text: str, most: int = 330) -> str:
-    return text if len(text) <= most else textwrap.shorten(text, most, placeholder=" …")
+def _short(text: str, max_length: int = 330) -> str:
+    return text if len(text) <= max_length else textwrap.shorten(text, max_length, placeholder=" …")
 
 
 def _answer(spectra: Spectra, site: int, translate: Language) -> list[str]:

@@ -15,7 +15,7 @@ from rtgis.core.numerics import Floats
 _SOIL_LEVELS = np.exp(np.arange(-8.0, 5.1, 0.125))  # In SI. A parabola's chords are then off by 0.1 % of the rate.
 _ROCK_STEP = 0.025  # In ln x.
 _FINER = 8  # P is differenced on this much finer a grid, so that little or no scatter is resolved too.
-_REACH = 10.0  # Deviations. A larger factor, which has a chance of 1e-23, does not count.
+_REACH = 10.0  # Deviations. A larger factor, which has a probability of 1e-23, does not count.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +58,14 @@ class Amplification:
 
     def _shifted(self, rock: Curves) -> Curves:
         """Return the curves without scatter: each rock level moves, and keeps its rate."""
-        own_levels, own_rates = np.broadcast_arrays(rock.levels, rock.rates)
+        rock_levels, rock_rates = np.broadcast_arrays(rock.levels, rock.rates)
         between = np.union1d(_SOIL_LEVELS, self.levels[self.levels > 0])
-        is_new = between > np.fmin.reduce(np.where(own_levels > 0, own_levels, np.nan), axis=1, keepdims=True)
-        is_new &= (np.abs(between[:, None] / own_levels[:, None] - 1) < 1e-3).sum(axis=2) == 0
-        levels = np.hstack([own_levels, np.where(is_new, between, np.nan)])
+        is_new = between > np.fmin.reduce(np.where(rock_levels > 0, rock_levels, np.nan), axis=1, keepdims=True)
+        is_new &= (np.abs(between[:, None] / rock_levels[:, None] - 1) < 1e-3).sum(axis=2) == 0
+        levels = np.hstack([rock_levels, np.where(is_new, between, np.nan)])
         order = np.argsort(levels, axis=1, kind="stable")
         levels, rates = (
-            np.take_along_axis(a, order, 1) for a in (levels, np.hstack([own_rates, rock.rates_at(between)]))
+            np.take_along_axis(a, order, 1) for a in (levels, np.hstack([rock_rates, rock.rates_at(between)]))
         )
         return Curves(levels * self.factor(levels), rates, rock.fixed_levels)
 

@@ -143,8 +143,8 @@ def _by_rows(table: Table, columns: dict[str, int], others: list[int]) -> dict[s
     _check_scale(table, columns)
     measures, found = _measure_of_rows(table, columns), {}
     for imt in dict.fromkeys(measures):
-        own = table.part(np.flatnonzero([one == imt for one in measures]))
-        found[imt] = _amplification(own, imt, columns.get("level"), columns["median"], columns.get("sigma"), None)
+        rows = table.part(np.flatnonzero([measure == imt for measure in measures]))
+        found[imt] = _amplification(rows, imt, columns.get("level"), columns["median"], columns.get("sigma"), None)
     return found
 
 

@@ -45,7 +45,7 @@ def _model(settings: RiskSettings) -> tuple[Fragility | Ensemble, dict[str, Any]
 
 def _measures_beside(hazard: Hazard) -> list[str | None]:
     """Return the measures of the study that *hazard* is a part of."""
-    return [one.imt for one in (hazard.whole or hazard).by_measure]
+    return [part.imt for part in (hazard.whole or hazard).by_measure]
 
 
 def _zone_model(settings: RiskSettings, model: Fragility | Ensemble, hazard: Hazard) -> Fragility | None:
@@ -178,10 +178,10 @@ def cases_of(
 ) -> list[Case]:
     """Return a named case for each scenario on each selected measure of *hazard*. *sites* may have a column of Vs30."""
     make = partial(prepare, country=country, out_unit=out_unit, soils=Soils([] if sites is None else [sites]))
-    by_measure = [
-        name_all([_with_others(*(make(one, part) for part in measure.by_statistic)) for one in scenarios])
-        for measure in hazard.by_measure
-    ]
+    by_measure = []
+    for measure in hazard.by_measure:
+        cases = [_with_others(*(make(scenario, part) for part in measure.by_statistic)) for scenario in scenarios]
+        by_measure.append(name_all(cases))
     if len(by_measure) == 1:
         return by_measure[0]
     return [with_measure(case) for of_scenario in zip(*by_measure, strict=True) for case in of_scenario]

@@ -15,7 +15,7 @@ UNDER_NONE, UNDER_SOME, UNDER_ALL = 1, 2, 3
 
 
 def _by_statistic(cells: Cells, layer: str) -> Array:
-    return np.array([one[layer] for one in (cells, *cells.others)])
+    return np.array([statistic[layer] for statistic in (cells, *cells.others)])
 
 
 def _zone_agreement(cells: Cells) -> Codes:
