@@ -46,10 +46,43 @@ def damage_map(
     progress: Progress | None = None,
     **settings: Unpack[keywords.DamageMapOptions],
 ) -> RiskMap:
-    """Compute the layers ``rate_<grade>`` and ``probability_<grade>`` (in 50 years) of one class of building.
+    """Map how often one class of existing building reaches each damage grade.
 
-    *fragility* is a built-in set, a fragility file of grades, an NRML model or a table like ESRM20's. The other
-    keywords are the settings of `risk_map` for place and output.
+    Parameters
+    ----------
+    hazard : Hazard, str or Path
+        What `read_hazard` returns, or the name of a dataset or a file. It has to hold the class's measure.
+    fragility : DamageCurves, str or Path
+        Curves by grade: a built-in set such as ``"kohns-2022"``, a fragility file of grades, an NRML model, or a table
+        like ESRM20's or the SimCenter's.
+    building_class : str, optional
+        Which class, of a set that has several.
+    fragility_unit : str, optional
+        The unit of a table's medians, if its headers lack it.
+    progress : callable, optional
+        Called with a step's name, the work done and the total.
+
+    Returns
+    -------
+    RiskMap
+        The layers ``rate_<grade>`` in 1/year, ``probability_<grade>`` in 50 years, and ``status``.
+
+    See Also
+    --------
+    expected_damage : The same rates, counted over an inventory.
+
+    Notes
+    -----
+    With the hazard curve H on the site's ground, and the probability F of reaching a grade or a worse one::
+
+        rate = ∫ H(x) dF(x),    probability = 1 − exp(−50 · rate)
+
+    Soil changes H as it does for a design: by Seyhan and Stewart (2014) for ``vs30``, and by Bazzurro and Cornell
+    (2004) for ``amplification``.
+
+    References
+    ----------
+    Seyhan and Stewart (2014). Earthquake Spectra 30(3).
     """
     hazard = as_hazard(hazard)
     known = damage_set_for(hazard, fragility, fragility_unit)
@@ -77,13 +110,25 @@ class ExpectedDamage:
         ]
 
     def by_class(self) -> "pd.DataFrame":
-        """Return a row per class of building."""
+        """Return a row per class of building.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The column ``buildings``, and the expected number of them in each state.
+        """
         import pandas as pd
 
         return pd.DataFrame(self._rows("class")).set_index("class")
 
     def by_region(self) -> "pd.DataFrame":
-        """Return a row per region."""
+        """Return a row per region.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The column ``buildings``, and the expected number of them in each state.
+        """
         import pandas as pd
 
         return pd.DataFrame(self._rows("region")).set_index("region")
@@ -103,14 +148,33 @@ class ExpectedDamage:
         }
 
     def plot(self) -> "Figure":
-        """Return the buildings per state as stacked bars."""
+        """Draw the buildings in each state.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Stacked bars, by class and by region.
+        """
         from rtgis.cartography.charts.buildings import damage_chart
 
         name = self._about["fragility"]
         return damage_chart(self._counts, name, self._about.get("span"), premises(self._about), demo=self._demo)
 
     def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
-        """Write both tables as CSV and xlsx, the chart and summary.json into the folder *out*."""
+        """Write both tables as CSV and xlsx, the chart and summary.json.
+
+        Parameters
+        ----------
+        out : str or Path
+            The folder, which is written whole or not at all.
+        overwrite : bool, default False
+            Whether to replace earlier results there.
+
+        Returns
+        -------
+        Path
+            The folder.
+        """
         from rtgis.cartography.figure import write_figure
 
         tables = {f"by_{key}": self._rows(key) for key in ("class", "region")}
@@ -148,11 +212,38 @@ def expected_damage(
     hazard: Hazard | str | Path | None = None,
     **settings: Unpack[keywords.InventoryOptions],
 ) -> ExpectedDamage:
-    """Count the expected damage to the buildings in *inventory*: a table, a vector layer or an exposure model.
+    """Count the expected damage to an inventory, in one earthquake or over the years.
 
-    One earthquake is a *performance* point, such as ``"5cm"`` or a table by class, or a *spectrum*, such as
-    ``"ec8:1:B:0.2g"``. Under a *hazard*, each building counts in the worst grade that it reaches within *span* years.
-    The keywords are the flags of ``rtgis damage --inventory``, with underscores.
+    One earthquake is a ``performance`` point, such as ``"5cm"`` or a table by class, or a ``spectrum``, such as
+    ``"ec8:1:B:0.2g"``. Under a `hazard`, each building counts in the worst grade that it reaches within ``span`` years.
+
+    Parameters
+    ----------
+    inventory : str or Path
+        A table, a vector layer or OpenQuake's exposure model, with each row's class and number of buildings.
+    fragility : DamageCurves, str or Path
+        Curves by grade: a built-in set such as ``"kohns-2022"``, a fragility file of grades, an NRML model, or a table
+        like ESRM20's or the SimCenter's.
+    hazard : Hazard, str or Path, optional
+        The hazard at the rows' coordinates, in the measure of each class. Only a hazard takes a soil and a tail.
+
+    Returns
+    -------
+    ExpectedDamage
+        The expected number of buildings in each state, by class and by region.
+
+    Notes
+    -----
+    Of n buildings that reach the grade i with the probability P_i, this many are expected to be in it::
+
+        n · (P_i − P_(i+1))
+
+    In one earthquake, P_i is the fragility at the demand (Cherifi et al.). Under a hazard it is 1 − exp(−span · rate),
+    with the rate of `damage_map`.
+
+    References
+    ----------
+    Cherifi, Farsi and Kaci. Fragility curves – seismic damage of reinforced concrete frame buildings.
     """
     of_site = SiteHazardSettings.model_fields.keys()
     site = SiteHazardSettings.of({key: value for key, value in settings.items() if key in of_site})
