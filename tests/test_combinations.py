@@ -19,6 +19,7 @@ import shapely
 from rasterio.transform import from_origin
 
 import rtgis
+from rtgis.fragility.grade_curves import DamageCurves
 from tests import support
 
 SIDE = 16  # Cells of the hazard, each way.
@@ -215,6 +216,32 @@ def rasters_match_the_sites(setup, summary):
             assert values[rows, cols] == pytest.approx(expected, rel=1e-4)
 
 
+def damage_meets_the_hazard_of_design(setup, summary):
+    """A design with P = 0.5 at the reference motion is a fixed curve with that median, on a map as in an inventory."""
+    site = {key: value for key, value in setup.risk.items() if key in ("vs30", "tail")}
+    place = {key: value for key, value in setup.place.items() if key != "population"}
+    imt = setup.measures[-1]
+    hazard = rtgis.read_hazard("hazard.csv", **setup.reading | {"imt": imt, "statistic": "mean"})
+    curves = DamageCurves(imt=imt, grades=("heavy",), medians=(1.0,), betas=(0.6,))
+    damage = rtgis.damage_map(hazard, fragility=curves, **site, **place)
+    rates = damage["rate_heavy"]
+    cell = tuple(np.argwhere(np.isfinite(rates))[np.isfinite(rates).sum() // 2])
+    to_degrees = pyproj.Transformer.from_crs(damage.crs, 4326, always_xy=True)
+    lon, lat = to_degrees.transform(*(axis[cell] for axis in support.centres(damage)))
+    lon = (lon + 180) % 360 - 180
+    support.write_rows(Path("stock.csv"), [["lon", "lat", "count"], [lon, lat, 1]])
+
+    def counted_rate(curves):
+        counted = rtgis.expected_damage("stock.csv", fragility=curves, hazard=hazard, **site)
+        return -np.log1p(-counted.by_class()["heavy"].item()) / 50
+
+    # An interpolated motion is up to 8 % off, and the rate goes with its power of 2.2.
+    assert rates[cell] == pytest.approx(counted_rate(curves), rel=0.19 if "crs" in place else 1e-5)
+    design = rtgis.site_risk(hazard, at=(lon, lat), p_design=0.5, beta=0.6, target=1e-4, **site)
+    as_designed = curves.model_copy(update={"medians": tuple(design["ag_ref"])})
+    assert counted_rate(as_designed) == pytest.approx(design["failure_rate"].item(), rel=1e-9)
+
+
 def a_rerun_is_the_same(setup, summary):
     again = rtgis.run_study("out/study.toml")
     assert again.warnings == summary["warnings"]
@@ -228,6 +255,7 @@ CHECKS = [
     polygons_match_the_table,
     towns_match_the_sites,
     rasters_match_the_sites,
+    damage_meets_the_hazard_of_design,
     a_rerun_is_the_same,
 ]
 
