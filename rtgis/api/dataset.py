@@ -13,7 +13,7 @@ from rtgis.core.units import Unit
 from rtgis.errors import InputError
 from rtgis.geo.grid import Grid, Window
 from rtgis.hazard.curveset import DEMO_NOTICE
-from rtgis.hazard.readers.cube.netcdf import INSTALL
+from rtgis.hazard.load.cube.netcdf import INSTALL
 from rtgis.study.cases import Case
 from rtgis.study.layers.layer import Layer
 from rtgis.study.run.results import Results

@@ -13,9 +13,9 @@ from rtgis.hazard.fields.base import Conversion, Field, StackedField
 from rtgis.hazard.fields.raster import Band, RasterField
 from rtgis.hazard.fields.sites import site_field
 from rtgis.hazard.fields.zones import ZoneField
-from rtgis.hazard.labels import Meaning
-from rtgis.hazard.resolve.choice import si_level
-from rtgis.hazard.source import Series, Zones
+from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.select.choice import si_level
+from rtgis.hazard.series import Series, Zones
 from rtgis.text import Note
 
 _MAX_ROUNDING = 0.1

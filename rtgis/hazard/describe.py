@@ -10,8 +10,8 @@ from rtgis.geo.longitudes import together
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.fields.points import ScatteredField
 from rtgis.hazard.model import Hazard
-from rtgis.hazard.resolve.contents import unknown_words
-from rtgis.hazard.source import Series
+from rtgis.hazard.select.contents import unknown_words
+from rtgis.hazard.series import Series
 
 
 def _cause(one: Series) -> str:

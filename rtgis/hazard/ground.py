@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 
-from rtgis.hazard.labels.variant import Variant
+from rtgis.hazard.variant import Variant
 
 MIN_ROCK = 500.0  # In m/s. On softer ground the motion is no longer in proportion to that on rock.
 

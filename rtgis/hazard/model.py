@@ -15,13 +15,13 @@ from rtgis.hazard.checks import review
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.datasets import DATASETS
 from rtgis.hazard.ground import Ground, stated_ground
-from rtgis.hazard.labels.meaning import CENTRAL, Meaning
-from rtgis.hazard.resolve.choice import CHOICES, Choice, choose, si_level, unused_files
-from rtgis.hazard.resolve.contents import Contents
-from rtgis.hazard.resolve.narrow import Kind, kinds_of, stated
-from rtgis.hazard.resolve.needs import quoted
+from rtgis.hazard.metadata import CENTRAL, Meaning
+from rtgis.hazard.select.choice import CHOICES, Choice, choose, si_level, unused_files
+from rtgis.hazard.select.contents import Contents
+from rtgis.hazard.select.narrow import Kind, kinds_of, stated
+from rtgis.hazard.select.needs import quoted
+from rtgis.hazard.series import Series
 from rtgis.hazard.settings import ALL, HazardSettings, meant_statistic, names_in
-from rtgis.hazard.source import Series
 from rtgis.text import Note, distinct
 
 

@@ -12,13 +12,13 @@ from rtgis.geo.borders import BUNDLED_REGIONS
 from rtgis.hazard.arrays import ArrayHazard, Arrays, is_array, is_array_name, name_arrays
 from rtgis.hazard.curveset import SHAPE_CREDIT
 from rtgis.hazard.datasets import DATASETS, installed_path
-from rtgis.hazard.labels.names import telling_folders
+from rtgis.hazard.infer.labels.names import telling_folders
+from rtgis.hazard.infer.readers import read_source
+from rtgis.hazard.infer.readers.cube.variables import read_dataset
+from rtgis.hazard.infer.resolve.contents import gather
+from rtgis.hazard.infer.source import Source
 from rtgis.hazard.model import Hazard, shape_error
-from rtgis.hazard.readers import read_source
-from rtgis.hazard.readers.cube.variables import read_dataset
-from rtgis.hazard.resolve.contents import gather
 from rtgis.hazard.settings import HazardSettings, split_period
-from rtgis.hazard.source import Source
 from rtgis.text import Note
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, UnitName, setting
 from rtgis.geo.crs import parse_crs
-from rtgis.hazard.labels import Meaning, read_label, read_measure, read_period, read_statistic
-from rtgis.hazard.labels.meaning import SPREAD
+from rtgis.hazard.infer.labels import read_label, read_measure, read_period, read_statistic
+from rtgis.hazard.metadata import SPREAD, Meaning
 
 ALL = "all"
 _FRACTION_OR_PERCENT = re.compile(r"p0\.\d+")

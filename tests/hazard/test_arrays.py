@@ -8,7 +8,7 @@ import xarray as xr
 from pyproj import CRS, Transformer
 
 import rtgis
-from rtgis.hazard.readers.cube import netcdf
+from rtgis.hazard.infer.readers.cube import netcdf
 from tests import support
 from tests.support import GENERIC, LAT, LON, PERIODS, TRANSFORM, G, expected, level, slope
 

@@ -7,9 +7,9 @@ import string
 import pytest
 
 from rtgis.core.units import UNITS
-from rtgis.hazard.labels import read_label
-from rtgis.hazard.labels.names import read_file_name
-from rtgis.hazard.labels.tokens import LANGUAGES, tokenise, vocabulary
+from rtgis.hazard.infer.labels import read_label
+from rtgis.hazard.infer.labels.names import read_file_name
+from rtgis.hazard.infer.labels.tokens import LANGUAGES, tokenise, vocabulary
 from scripts import build_label_reference
 from tests.support import ROOT
 

@@ -13,7 +13,7 @@ import pytest
 
 import rtgis
 from rtgis.hazard.read import examine
-from rtgis.hazard.resolve.needs import column_flags
+from rtgis.hazard.select.needs import column_flags
 from rtgis.hazard.settings import HazardSettings
 from tests.support import write_rows
 

@@ -20,8 +20,9 @@ from rtgis.geo.places import Points, place_columns, read_points
 from rtgis.hazard.fields.base import Conversion, Field
 from rtgis.hazard.fields.raster import RasterField, open_raster
 from rtgis.hazard.fields.sites import site_field
-from rtgis.hazard.readers.gmt import check_layout, is_native_grid, read_native_grid, unit_of
-from rtgis.hazard.readers.raster import first_band
+from rtgis.hazard.infer.readers.gmt import read_native_grid
+from rtgis.hazard.load.gmt import check_layout, is_native_grid, unit_of
+from rtgis.hazard.load.raster import first_band
 from rtgis.hazard.settings import HazardSettings
 
 _SPEEDS = {"m/s": 1.0, "ms-1": 1.0, "km/s": 1000.0, "cm/s": 0.01, "ft/s": 0.3048, "fps": 0.3048}

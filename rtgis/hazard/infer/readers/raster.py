@@ -1,0 +1,117 @@
+"""Hazard in rasters: GeoTIFF, ESRI ASCII, NetCDF and whatever else GDAL reads."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pyproj import CRS
+from rasterio.errors import NotGeoreferencedWarning
+
+from rtgis.errors import InputError, suggest
+from rtgis.files.tables import spelling
+from rtgis.geo.crs import WGS84, parse_crs
+from rtgis.hazard.curveset import DEMO_NOTICE
+from rtgis.hazard.fields.raster import open_raster
+from rtgis.hazard.infer.labels import read_label
+from rtgis.hazard.infer.labels.metadata import (
+    described_ground,
+    read_descriptions,
+    read_fields,
+    read_unusual,
+    read_value,
+)
+from rtgis.hazard.infer.source import NEEDS_CRS, Source
+from rtgis.hazard.load.crs import ANY_PLANE, crs_overruled
+from rtgis.hazard.load.raster import first_band
+from rtgis.hazard.metadata import SHORTEST_PERIOD, Meaning
+from rtgis.hazard.series import Series
+from rtgis.hazard.settings import HazardSettings
+
+_BAND = "band|banda|bande|kanal|layer"
+
+
+def _crs(raster: Any, settings: HazardSettings) -> CRS | None:
+    if settings.input_crs:
+        return parse_crs(settings.input_crs)
+    if raster.crs:
+        return parse_crs(raster.crs.to_string())
+    return WGS84 if any(value.startswith("degrees_east") for value in raster.tags().values()) else None
+
+
+def _band_name(label: str, index: int) -> str:
+    """Return a band's description without the counter that a GIS puts first, as in "Band 1: pga_475"."""
+    return re.sub(rf"(?i)^(?:{_BAND})[ _]?(?:\d+ ?:|0*{index}(?:$|[ _–-]))\s*", "", label)
+
+
+def _tagged(raster: Any, index: int) -> Meaning:
+    """Return what a band's tags say. The file's tags count where the band has none of that name."""
+    own = {key.removeprefix("NETCDF_DIM_"): value for key, value in raster.tags(index).items()}
+    of_file = {key: value for key, value in _file_tags(raster).items() if key not in own}
+    tagged = read_fields(own).over(described_ground(own)).over(read_fields(of_file))
+    unit = raster.units[index - 1]
+    if not unit:
+        return tagged
+    stated = read_value("unit", unit)
+    has_units_by_band = len(set(raster.units)) > 1  # Then the file's tag is not for all of them.
+    return stated.over(tagged) if has_units_by_band else stated.joined(tagged, f"{raster.name}: band {index}", "a tag")
+
+
+def _file_tags(raster: Any) -> dict[str, str]:
+    """Return the tags of a file, without those of a NetCDF's variables."""
+    return {key.rpartition("#")[2]: value for key, value in raster.tags().items() if "#" not in key or "GLOBAL" in key}
+
+
+def _meaning(raster: Any, index: int, label: str, path: Path) -> Meaning:
+    """Return what a band's name and its tags say."""
+    tagged, named = _tagged(raster, index), read_label(_band_name(label, index))
+    if (named.unknown and not named.looks_like_hazard) or re.fullmatch(r"band\W?_?\d*", label, re.IGNORECASE):
+        named = Meaning(variant=named.variant)
+    if named.bare and named.bare < SHORTEST_PERIOD and tagged.on_axis:  # "PGA 2" only counts the bands.
+        named = replace(named, bare=None)
+    if named.bare and tagged.period:
+        named = replace(named, period=named.bare, bare=None)
+    return tagged.joined(named, f"{path}: a tag of band {index}", f"its name '{label}'")
+
+
+def _series(name: str, path: Path, settings: HazardSettings, needs: dict[str, str]) -> Iterator[Series]:
+    with open_raster(name) as raster:
+        if not raster.count:
+            for variable in raster.subdatasets:
+                yield from _series(variable, path, settings, needs)
+            return
+        crs = _crs(raster, settings)
+        needs |= {} if crs else NEEDS_CRS
+        first = first_band(raster, path, crs or ANY_PLANE)
+        for index in raster.indexes:
+            label = raster.descriptions[index - 1] or raster.tags(index).get("NETCDF_VARNAME", "")
+            band = replace(first, index=index)
+            unique = label and (raster.count == 1 or raster.descriptions[index - 1])
+            yield Series(label if unique else f"band {index}", _meaning(raster, index, label, path), band, band.sample)
+
+
+def read_raster(name: str, settings: HazardSettings) -> Source:
+    """List the bands of a raster. Their values are read later, by windows."""
+    path, needs = Path(name), dict[str, str]()
+    with warnings.catch_warnings(
+        action="ignore", category=NotGeoreferencedWarning
+    ):  # `first_band` refuses such a file.
+        series = list(_series(str(path.absolute()), path, settings, needs))
+        with open_raster(name) as raster:
+            tags, stated = raster.tags(), CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
+            statements = read_descriptions(_file_tags(raster) | (raster.tags(1) if raster.count == 1 else {}))
+            statements += read_unusual(tag for index in raster.indexes for tag in raster.tags(index).items())
+
+    def lookup(wanted: str) -> list[Series]:
+        for number, one in enumerate(series, 1):
+            if spelling(wanted) in map(
+                spelling, (one.column, _band_name(one.column, number), str(number), f"band{number}")
+            ):
+                return [one]
+        raise InputError(f"{path} has no band '{wanted}'. {suggest(wanted, [one.column for one in series])}")
+
+    is_demo, credit = tags.get("notice") == DEMO_NOTICE, tags.get("credit")
+    notes = crs_overruled(path, stated, settings.input_crs)
+    return Source(str(path), series, lookup, statements, needs=needs, notes=notes, demo=is_demo, credit=credit)

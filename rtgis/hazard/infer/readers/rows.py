@@ -1,0 +1,72 @@
+"""The rows of a hazard table: which are wanted, which site each is for, and which measure or statistic."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rtgis.core.numerics import Ints
+from rtgis.errors import InputError
+from rtgis.files.tables import Table
+from rtgis.hazard.infer.labels import read_label
+from rtgis.hazard.infer.labels.metadata import read_value
+from rtgis.hazard.infer.labels.numerals import below_one_percent
+from rtgis.hazard.load.rows import (
+    numbered,
+    split_by,
+    where_advice,
+)
+from rtgis.hazard.metadata import Meaning
+
+
+@dataclass(frozen=True)
+class Group:
+    """The *rows* that are of one measure, statistic and unit. Its *label* is what its cells say."""
+
+    meaning: Meaning
+    label: str
+    rows: Ints
+
+
+def _cell_meanings(table: Table, column: int, lists: str) -> dict[str, Meaning]:
+    """Return what each distinct cell says in a column that *lists* measures, statistics or units."""
+    cells, meanings = table.texts(column), {}
+    for cell in dict.fromkeys(cells):
+        try:
+            meanings[cell] = read_value(lists, cell) if cell else Meaning()
+        except InputError as error:
+            place = table.where(cells.index(cell), column)
+            raise InputError(f"{place}: '{cell}' is not understood. Correct it.") from error
+    for cell, name in below_one_percent({cell: meaning.statistic for cell, meaning in meanings.items()}).items():
+        meanings[cell] = replace(meanings[cell], statistic=name)
+    return meanings
+
+
+def groups_of(table: Table, keys: Mapping[int, str]) -> list[Group]:
+    """Return the rows of each measure, statistic and unit. *keys* gives what each such column lists."""
+    if not keys:
+        return [Group(Meaning(), "", np.arange(len(table)))]
+    cells = {column: np.array(table.texts(column), object) for column in keys}
+    said = {column: _cell_meanings(table, column, lists) for column, lists in keys.items()}
+    groups: dict[Meaning, Group] = {}
+    for rows in split_by(numbered(*cells.values())):
+        meaning = Meaning()
+        for column in keys:
+            place = table.where(int(rows[0]), column)
+            meaning = said[column][cells[column][rows[0]]].joined(meaning, place, "another column")
+        group = Group(meaning, " ".join(texts[rows[0]] for texts in cells.values()), rows)
+        twin = groups.setdefault(meaning, group)
+        if twin is not group:  # Such as SA(1) and SA(1.0).
+            groups[meaning] = replace(twin, rows=np.sort(np.concatenate([twin.rows, rows])))
+    return list(groups.values())
+
+
+def check_repeats(table: Table, of_row: Ints, groups: list[Group], others: tuple[int, ...], values: list[int]) -> None:
+    """Refuse a wide table that has a row for each site and, say, soil class, and name the flag that chooses one."""
+    rows = groups[0].rows
+    counts = np.bincount(of_row[rows])
+    has_hazard = any(column not in others and read_label(table.headers[column]).on_axis for column in values)
+    if has_hazard and np.median(counts[counts > 0]) > 1:
+        twins = rows[of_row[rows] == np.argmax(counts)]
+        if advice := where_advice(table, others, twins):
+            raise InputError(f"{table.name} has several rows for each site. {advice}")

@@ -1,0 +1,176 @@
+"""Which series of a file are hazard, which only look like it, and which the user named."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import filterfalse
+
+from rtgis.errors import InputError
+from rtgis.hazard.infer.labels.numerals import usual_fractile
+from rtgis.hazard.infer.source import Source
+from rtgis.hazard.metadata import SPREAD, Meaning
+from rtgis.hazard.series import Series, parted
+from rtgis.hazard.settings import HazardSettings
+from rtgis.hazard.variant import Variant
+from rtgis.text import Note
+
+
+def _in_order(one: Series, pair: tuple[float, float], period_first: bool) -> Series:
+    """Return a series whose label has a return period and a fractile, once their order is known."""
+    period, fractile = pair if period_first else pair[::-1]
+    if name := usual_fractile(fractile):
+        words = tuple(word for word in one.meaning.unknown if not word[0].isdigit())
+        return one.but(period=period, statistic=name, pair=None, unknown=words)
+    return one
+
+
+@dataclass(frozen=True)
+class _Neighbours:
+    """What the labels that are sure of their statistic show. They settle those that can be read in two ways."""
+
+    statistics: set[str | None]
+    period_first: set[bool | None]
+    are_placed: bool
+
+    @classmethod
+    def of(cls, series: list[Series]) -> "_Neighbours":
+        sure = [one.meaning for one in series if one.meaning.statistic and not one.meaning.maybe_statistic]
+        return cls(
+            statistics={meaning.statistic for meaning in sure},
+            period_first={meaning.period_first for meaning in sure if not meaning.unknown} - {None},
+            are_placed=any(meaning.on_axis for meaning in sure),
+        )
+
+    def _with_statistic(self, one: Series, maybe: str) -> Series:
+        meaning = one.meaning
+        if meaning.unknown == (maybe,) and maybe in self.statistics:  # P10_50y beside P10_475y.
+            return one.but(period=meaning.years, probability=None, years=None, statistic=maybe, unknown=())
+        keeps_its_place = meaning.period or maybe == "mean"
+        return one.but(statistic=maybe) if keeps_its_place and self.are_placed else one
+
+    def settled(self, one: Series) -> Series:
+        meaning = one.meaning
+        if meaning.pair and len(self.period_first) == 1:  # PGA_72_84 beside PGA_475_84.
+            return _in_order(one, meaning.pair, True in self.period_first)
+        if meaning.maybe_statistic and not meaning.statistic:
+            return self._with_statistic(one, meaning.maybe_statistic)
+        return one
+
+
+def _without_other_variants(series: list[Series]) -> list[Series]:
+    """Mark a ground or an edition as unknown where the series of one measure differ in it."""
+    _, understood = parted(series, lambda meaning: meaning.unknown)
+    kinds = {(one.meaning.imt, one.meaning.variant) for one in understood}
+    variants_of = Counter(imt for imt, _ in kinds)
+
+    def marked(one: Series) -> Series:
+        if one.meaning.variant and variants_of[one.meaning.imt] > 1:
+            return one.but(unknown=(*one.meaning.unknown, one.meaning.variant))
+        return one
+
+    return list(map(marked, series))
+
+
+def _may_be_hazard(one: Series) -> bool:
+    return one.meaning.looks_like_hazard or one.meaning.on_axis
+
+
+def _without_spreads(series: list[Series], name: str) -> list[Series]:
+    """Drop standard deviations. Beside other measures, SD without a period may be one, and is no use otherwise."""
+    spreads, kept = parted(series, lambda meaning: meaning.statistic == SPREAD)
+    if spreads and not any(map(_may_be_hazard, kept)):
+        raise spread_refused(name)
+    _, others = parted(kept, lambda meaning: meaning.imt == "SD")
+    return others if any(one.meaning.motion for one in others) else kept
+
+
+def _point(one: Series) -> tuple[object, ...]:
+    return one.meaning.imt, one.meaning.statistic, one.meaning.level
+
+
+def _in_one_form(series: list[Series], values: str) -> list[Series]:
+    """Where the same curves are given as rates and as probabilities, keep those of these *values*."""
+    at_levels, _ = parted(series, lambda meaning: meaning.level is not None and meaning.values)
+    wanted, others = parted(at_levels, lambda meaning: meaning.values == values)
+    points = set(map(_point, wanted))
+    repeats = {one for one in others if _point(one) in points}
+    return list(filterfalse(repeats.__contains__, series))
+
+
+def _usable(series: list[Series]) -> list[Series]:
+    """Return the understood series that have a place on the curve, or else those that are motions."""
+    _, understood = parted(series, lambda meaning: meaning.unknown)
+    placed, _ = parted(understood, lambda meaning: meaning.on_axis)
+    motions, _ = parted(understood, lambda meaning: meaning.motion or meaning.looks_like_hazard)
+    return placed or motions
+
+
+def _as_unlabelled(one: Series) -> Series:
+    """Return a column whose name, such as "z" or "layer 1", says nothing about hazard."""
+    return one.but(unknown=(), bare=None, probability=None) if one.meaning.unknown else one
+
+
+def sort_out(source: Source, settings: HazardSettings) -> tuple[list[Series], list[Series]]:
+    """Return the series that are hazard, and those that look like it but cannot be used."""
+    _, series = parted(source.series, lambda meaning: meaning.other)
+    series = _without_spreads(series, source.name)
+    series = _without_other_variants(list(map(_Neighbours.of(series).settled, series)))
+    used = _usable(series)
+    left_out, _ = parted(filterfalse(set(used).__contains__, series), lambda meaning: meaning.looks_like_hazard)
+    if used or left_out:
+        return _in_one_form(used, settings.values or "rate"), left_out
+    return list(map(_as_unlabelled, series)), []
+
+
+def spread_refused(name: str) -> InputError:
+    """Return the error for a file of standard deviations."""
+    return InputError(f"{name} holds standard deviations (std), which are no hazard. Use the mean or a fractile.")
+
+
+def _is_probability_of(statistic: str | None, period: float | None) -> bool:
+    """Whether the P10 that was taken for a fractile is the probability of this return period in 50 years."""
+    percent = (statistic or "").removeprefix("p")
+    return period is not None and percent.isdigit() and Meaning(probability=int(percent) / 100, years=50).fits(period)
+
+
+def _what_still_counts(own: Meaning, place: Meaning) -> Meaning:
+    """Return the part of a label that stands once the user has named its *place*. The edition is the user's choice."""
+    statistic = None if _is_probability_of(own.statistic, place.period) else own.statistic
+    ground = Variant.of(own.variant).site.text
+    if own.unknown:  # The unknown words may change all else that the label says.
+        kept = Meaning(own.measure, own.oscillator, True, statistic, ground, usual_unit=own.unit or own.usual_unit)
+        are_probabilities = place.level is not None and own.values == "probability"
+        return replace(kept, percent=own.percent, years=own.years) if are_probabilities else kept
+    return replace(own, statistic=statistic, variant=ground)
+
+
+def _as_named(one: Series, place: Meaning, notes: list[Note]) -> Series:
+    """Return a series as the user describes it. That overrules what was inferred, and not what the file states."""
+    if one.meaning.statistic == SPREAD:
+        raise spread_refused(f"{one.file}: '{one.column}'")
+    own = _what_still_counts(one.meaning, place)
+    suggested = one.meaning.return_period or one.meaning.bare_period
+    if place.period and not Meaning(period=suggested).fits(place.period):
+        notes.append(Note("named_otherwise", column=one.column, own=suggested, period=place.period))
+    meaning = place.joined(own, f"--column for '{one.column}'", "the column's name")
+    named = replace(one, meaning=replace(meaning, bare=None, bare_form=None), requested=True)
+    if place.period:
+        return named.at_period(place.period)
+    return named.but(period=None, probability=place.probability, level=place.level)
+
+
+def _named_columns(source: Source, period: float | None, settings: HazardSettings) -> dict[str, tuple[Meaning, str]]:
+    """Return the place and the column of each --column that is for a file, by its left side."""
+    if period and "value" in settings.roles and source.lookup:
+        return {"value": (Meaning(period=period), settings.roles["value"])}
+    return settings.at_period(period).placed_by_key
+
+
+def named_by_user(source: Source, period: float | None, settings: HazardSettings) -> list[Series]:
+    """Return the series that --column names in a file, which may have come as ``period=FILE``."""
+    named = _named_columns(source, period, settings)
+    source.heeded |= set(named)
+    return [
+        _as_named(replace(one, file=source.name), place, source.notes)
+        for place, column in named.values()
+        for one in source.find(column)
+    ]

@@ -1,0 +1,194 @@
+"""All that some files hold: each series with its meaning, as far as the files themselves settle it."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from rtgis.errors import InputError, shortlist
+from rtgis.files.reading import split_part
+from rtgis.hazard.infer.labels import read_label
+from rtgis.hazard.infer.labels.names import read_file_name, read_name
+from rtgis.hazard.infer.labels.unusual import unusual_words
+from rtgis.hazard.infer.resolve import candidates, numbers, statements
+from rtgis.hazard.infer.source import Source
+from rtgis.hazard.metadata import Meaning, Statement
+from rtgis.hazard.select.contents import Contents, unknown_words
+from rtgis.hazard.select.needs import column_flags, columns_of, flag_name, quoted
+from rtgis.hazard.series import Series, grouped, origin_of, parted
+from rtgis.hazard.settings import HazardSettings
+from rtgis.text import Note
+
+_LONG_TABLE = "; if a column lists them, pass --column return_period=NAME, rate=NAME or probability=NAME instead"
+_TABLE_SETTINGS = {
+    "join": "a table",
+    "where": "a table or a vector layer",
+    "encoding": "a table in text or a Shapefile",
+}
+
+
+def _by_kind(series: list[Series]) -> list[list[Series]]:
+    return grouped(series, lambda one: (one.meaning.imt, one.meaning.statistic))
+
+
+def _column_names(series: list[Series]) -> list[str]:
+    return list(dict.fromkeys(one.column for one in series))
+
+
+def _is_at(meaning: Meaning, period: float, years: float | None) -> bool:
+    meaning = meaning.over(Meaning(years=years))
+    if meaning.return_period:
+        return math.isclose(meaning.return_period, period, rel_tol=0.02)
+    return meaning.probability is not None and meaning.fits(period)
+
+
+def _stated_at(series: list[Series], period: float, settings: HazardSettings, name: str) -> list[Series]:
+    """Return the series that the file itself puts at a return period; all, if it puts none anywhere."""
+    stated, _ = parted(series, lambda meaning: meaning.on_axis)
+    if not stated:
+        return series
+    matching, _ = parted(stated, lambda meaning: _is_at(meaning, period, settings.years))
+    origin = origin_of(stated, "period")
+    if origin and not matching:  # A name may round it, as pga_500y does.
+        matching, _ = parted(stated, lambda meaning: meaning.fits(period))
+    if not matching:
+        raise InputError(
+            f"{name} holds the {stated[0].meaning}{origin or origin_of(stated, 'probability')}, "
+            f"and none at {period:g} years. Correct or drop '{period:g}='."
+        )
+    return matching
+
+
+def _at_one_period(series: list[Series], period: float, settings: HazardSettings, name: str) -> list[Series]:
+    """Return the series that ``475=FILE`` means: one of each measure and statistic."""
+    matching = _stated_at(series, period, settings, name)
+    if not matching or len(_by_kind(matching)) < len(matching):
+        labels = shortlist(_column_names(matching)) or "no numbers"
+        raise InputError(f"{name} has {labels}. Say which holds the hazard with --column {period:g}=NAME.")
+    return [replace(one.at_period(period), requested=True) for one in matching]
+
+
+def _only_column(one: Series, into: Contents) -> Series:
+    """Use the only column of ``475=FILE``, which that names as surely as --column does. Its unit stays open."""
+    into.notes.append(Note("unknown_but_named", file=one.file, column=one.column, words=unknown_words([one])))
+    if one.meaning.scale:
+        one = one.but(unit=None)
+    elif read_label(one.column).unit:
+        one = one.but(unit=None, scale=one.meaning.unknown[0])
+    return one.but(unknown=(), bare=None)
+
+
+def _like_the_first(series: list[Series]) -> list[Series]:
+    """Return the series that would make one curve with the first."""
+    first = series[0].meaning
+    alike, _ = parted(series, lambda meaning: meaning.imt == first.imt)
+    if first.on_axis:
+        alike, _ = parted(alike, lambda meaning: meaning.unknown == first.unknown)
+    return alike
+
+
+def _stand_in(left_out: list[Series], period: float | None, into: Contents) -> list[Series]:
+    """Ask for the columns of a file in which none is understood. Return some, so that their other needs are listed."""
+    if period and len(left_out) == 1:
+        return [_only_column(left_out[0], into)]
+    if period:
+        named = [one.at_period(period) for one in left_out if one.column == left_out[0].column]
+    else:
+        columns = _column_names(_like_the_first(left_out))
+        named = [one for one in left_out if one.column in columns]
+    question = f"what is meant by {unknown_words(left_out)} in {columns_of(left_out)}"
+    into.needs.add(named[0].file, "period", f"{question}: name the columns to use, as in {column_flags(named)}")
+    return [one.but(unknown=()) for one in named]
+
+
+def _example(series: list[Series], source: Source) -> str:
+    """Return the flags that give *series* their return periods."""
+    if len(_column_names(series)) != 1:
+        return "--column 475=NAME --column 2475=NAME"
+    if source.lookup is None:
+        return f"475={source.name}"
+    return f"--column {quoted('475=' + flag_name(series[0]))} or 475={source.name}"
+
+
+def _ask_for_periods(series: list[Series], source: Source, into: Contents) -> None:
+    labels = shortlist(_column_names(series)) or "its values"
+    example = _example(series, source) + (_LONG_TABLE if source.sites_repeat else "")
+    into.needs.add(source.name, "period", f"the return period of {labels}: pass, for example, {example}")
+
+
+def _names(source: Source) -> list[Statement]:
+    """Return what the names of a file, of its zip, and of its sheet or layer say."""
+    path, member = split_part(source.name)
+    said = read_file_name(f"{source.folder}/{path.name}")
+    if member and path.suffix.casefold() == ".zip":
+        said = read_file_name(member) + [replace(statement, firm=False) for statement in said]
+    if source.part and source.part != path.stem:
+        said += read_name(source.part, f"the name '{source.part}' of its sheet or layer")
+    return said
+
+
+def _candidates(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> list[Series]:
+    """Return the series that the user named, or else those that are understood."""
+    if named := candidates.named_by_user(source, period, settings):
+        return named
+    series, left_out = candidates.sort_out(source, settings)
+    if left_out and not series:
+        return _stand_in(left_out, period, into)
+    into.left_out += left_out
+    return series
+
+
+def _placed(series: list[Series], source: Source, into: Contents) -> list[Series]:
+    """Return the series that have their place on the curve. If none has, ask for it."""
+    placed, unplaced = parted(series, lambda meaning: meaning.on_axis)
+    if not placed:
+        _ask_for_periods(series, source, into)
+        return series
+    into.left_out += unplaced
+    return placed
+
+
+def _unusual(source: Source, series: list[Series]) -> list[Note]:
+    """Warn of another damping or component, in what is said of a file or in the names of the file and its series."""
+    names = [Path(source.name).name, source.part or "", *_column_names(series)]
+    found = [one.unusual for one in source.statements] + list(map(unusual_words, names))
+    return [Note("unusual_motion", file=source.name, words=words) for words in dict.fromkeys(found) if words]
+
+
+def _add_file(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> None:
+    source.series = [replace(one, file=source.name) for one in source.series]
+    series = statements.apply(_candidates(source, period, settings, into), source.statements + _names(source))
+    settled, has_periods = [], "oscillator period" in source.roles.values()
+    for kind in _by_kind(series):
+        placed = numbers.settle_poe(kind, has_periods, settings.years, source.notes)
+        settled += numbers.settle(placed, settings, into.needs, source.notes)
+    if period is None:
+        into.series += _placed(settled, source, into)
+    else:
+        into.series += _at_one_period(settled, period, settings, source.name)
+    for key, text in source.needs.items():
+        into.needs.add(source.name, key, text)
+    into.notes += source.notes
+    into.notes += _unusual(source, series)
+    into.roles[source.name] = source.roles or dict.fromkeys(_column_names(source.series), "not used")
+
+
+def _unheeded(sources: list[Source], settings: HazardSettings) -> list[Note]:
+    """Return a warning for each --column, and for an --input-crs, that no file had a use for."""
+    heeded = {key for source in sources for key in source.heeded}
+    flags = [f"column {key}={name}" for key, name in (settings.column or {}).items() if key not in heeded]
+    if settings.input_crs and not any(source.takes_crs for source in sources):
+        flags.append("input-crs")
+    return [Note("flag_unused", flag=flag) for flag in flags]
+
+
+def gather(sources: list[tuple[float | None, Source]], settings: HazardSettings) -> Contents:
+    """Return what *sources* hold. Each may come with the return period that the user gave it."""
+    contents = Contents(shortlist(source.name for _, source in sources))
+    for key, fitting in _TABLE_SETTINGS.items():
+        if getattr(settings, key) and not any(key in source.uses for _, source in sources):
+            raise InputError(f"--{key} is for {fitting}, which {contents.name} is not. Drop it.")
+    for period, source in sources:
+        _add_file(source, period, settings, contents)
+    contents.notes += _unheeded([source for _, source in sources], settings)
+    contents.series = statements.with_shared_variants(contents.series)
+    return contents

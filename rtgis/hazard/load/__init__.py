@@ -1,0 +1,1 @@
+"""From a layout to the series that it lists. Nothing here reads a label."""

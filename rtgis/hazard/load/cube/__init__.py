@@ -1,0 +1,1 @@
+"""Labelled arrays: xarray's own, and NetCDF files with more dimensions than y and x."""

@@ -1,0 +1,86 @@
+"""Giving places to a table that has only the codes or the names of municipalities, from a layer of shapes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from rtgis.core.numerics import Floats, Ints
+from rtgis.errors import InputError, shortlist, suggest
+from rtgis.files.tables import Table, fold
+from rtgis.geo.borders import BUNDLED_REGIONS, bundled
+from rtgis.geo.crs import polygons_of
+from rtgis.geo.places import Points
+from rtgis.geo.vectors import Frame, fields_of, read_vector
+from rtgis.hazard.load.matching import CODES, Fit, Match
+from rtgis.hazard.series import Zones
+from rtgis.text import Note
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """The layer that --join names."""
+
+    name: str
+    frame: Frame
+    fields: Table
+
+    @classmethod
+    def read(cls, name: str) -> "Shapes":
+        if name.casefold() in BUNDLED_REGIONS:
+            frame = bundled(name.casefold())
+        elif not Path(name).suffix and not Path(name).exists():
+            raise InputError(f"--join '{name}' is neither a file nor bundled. {suggest(name, BUNDLED_REGIONS)}")
+        else:
+            frame = read_vector(name)
+        return cls(name, frame, fields_of(name, frame))
+
+    def check_names(self, names: tuple[str, ...], match: Match, table: Table) -> None:
+        """Refuse a name that several shapes have, unless they share a code and so are parts of one."""
+        coded = [i for i, header in enumerate(self.fields.headers) if fold(header) in CODES]
+        codes = self.fields.texts(coded[0]) if coded else [str(i) for i in range(len(self.frame))]
+        if doubtful := [name for name, shapes in zip(names, match, strict=True) if len({codes[i] for i in shapes}) > 1]:
+            raise InputError(
+                f"{self.name} has more than one {shortlist(map(repr, doubtful))}. Join by code instead: pass "
+                f"--column code=NAME, with one of {shortlist(table.headers)} of {table.name}."
+            )
+
+    def places(self, shapes: list[tuple[int, ...]], names: tuple[str, ...]) -> Points | Zones:
+        """Return the place of each row that has *shapes*."""
+        geometries = self.frame.geometry.to_numpy()
+        if np.all(shapely.get_type_id(geometries) == shapely.GeometryType.POINT):
+            x, y = shapely.get_coordinates(geometries[[own[0] for own in shapes]]).T
+            return Points(x, y, self.frame.crs, names)
+        areas = np.array([shapely.union_all(polygons_of(geometries[list(own)])) for own in shapes], object)
+        if shapely.is_empty(areas).any():
+            empty = names[int(np.argmax(shapely.is_empty(areas)))]
+            raise InputError(f"The shape of {empty} in {self.name} has no area. Use polygons or points.")
+        return Zones(areas, self.frame.crs, names)
+
+
+def matched_values(load: Callable[[], Floats], rows: Ints, first: Ints, names: tuple[str, ...], file: str) -> Floats:
+    """Return the values of the *rows* that have a shape. Those whose shape came *first* in another row must agree."""
+    values = load()
+    clash = ~np.isclose(values[rows], values[first], rtol=1e-9, atol=0, equal_nan=True)
+    if clash.any():
+        raise InputError(
+            f"{file}: '{names[rows[np.argmax(clash)]]}' comes twice with different values. Remove the duplicate, "
+            "choose rows with --where, or join by --column code=NAME."
+        )
+    return values[np.unique(first)]
+
+
+def join_notes(shapes: Shapes, fit: Fit) -> Iterator[Note]:
+    """Yield what a user should know about a join."""
+    keys = fit.keys
+    labels = map(" ".join, zip(keys.values, keys.names, strict=True)) if keys.names else keys.values
+    if unmatched := [label for label, own in zip(labels, fit.match, strict=True) if not own]:
+        yield Note("rows_unjoined", count=len(unmatched), shapes=shapes.name, rows=shortlist(unmatched))
+    if without := len(shapes.frame) - len({shape for own in fit.match for shape in own}):
+        yield Note("shapes_unjoined", count=without, shapes=shapes.name)
+    if differing := fit.differing_names:
+        yield Note("names_disagree", count=len(differing), shapes=shapes.name, pairs=shortlist(differing))
+    if fit.is_counter and not fit.has_same_name:
+        yield Note("joined_to_counter", column=keys.header, field=fit.field, shapes=shapes.name)

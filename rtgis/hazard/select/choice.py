@@ -1,0 +1,206 @@
+"""Choosing one measure and statistic from all that the files hold, and making sure that they make one curve."""
+
+import math
+from dataclasses import dataclass, field
+
+from rtgis.core.units import UNITS, si_unit_of
+from rtgis.errors import InputError, shortlist
+from rtgis.hazard.metadata import CENTRAL
+from rtgis.hazard.select.completion import complete
+from rtgis.hazard.select.contents import Contents, unknown_words
+from rtgis.hazard.select.hints import doubts
+from rtgis.hazard.select.narrow import Narrowing, stated
+from rtgis.hazard.select.needs import Needs, column_flags, columns_of, quoted
+from rtgis.hazard.series import Series, origin_of
+from rtgis.hazard.settings import HazardSettings, meant_statistic
+from rtgis.text import Note
+
+CHOICES = {"imt": "intensity measure", "statistic": "statistic"}
+
+
+@dataclass
+class Choice:
+    """The series of one curve, in its order. *undecided* names the choices that the user has yet to make."""
+
+    series: list[Series]
+    needs: Needs
+    notes: list[Note]
+    undecided: list[str] = field(default_factory=list)
+    by_flag: list[str] = field(default_factory=list)  # The choices that no label bears out.
+
+
+def _not_held(narrowing: Narrowing, wanted: str, contents: Contents) -> InputError:
+    key, origin = narrowing.key, origin_of(narrowing.series, narrowing.key)
+    held = shortlist(narrowing.offered, 30) or f"columns that state no {CHOICES[key]}, beside others that do"
+    message = f"{contents.name} holds no {wanted}, only {held}{origin}. Pass one of those to --{key}."
+    if unread := [one for one in contents.left_out if one.meaning.unknown]:
+        message += f" It may be in {columns_of(unread)}, which are not understood: name them with --column."
+    return InputError(message)
+
+
+def _narrow(choice: Choice, key: str, wanted: str | None, contents: Contents) -> None:
+    narrowing = Narrowing(choice.series, contents.series, key)
+    options = [wanted] if wanted else narrowing.default()
+    if len(options) > 1:
+        usual = [name for name in ("PGA", *CENTRAL) if name in narrowing.offered]
+        offered = usual or sorted(narrowing.offered, key=lambda name: key == "imt" and not si_unit_of(name))
+        held = shortlist([*narrowing.offered, *(["unmarked values"] if None in options else [])], 30)
+        text = f"which {CHOICES[key]} to use of {held}: pass --{key} {quoted(offered[0])}"
+        choice.needs.add(choice.series[0].file, key, text)
+        choice.undecided.append(key)
+        options = [offered[0]]
+    kept = narrowing.keep(options[0]) if options else []
+    if wanted and choice.series and not kept:
+        raise _not_held(narrowing, wanted, contents)
+    if wanted and len(kept) > len(narrowing.marked(wanted)):
+        choice.by_flag.append(key)
+    if not wanted and key not in choice.undecided and len(narrowing.options()) > 1:
+        others = shortlist(option or "unmarked columns" for option in narrowing.options() if option != options[0])
+        choice.notes.append(Note("also_holds", used=columns_of(kept, 3), others=others, flag=key))
+    choice.series = kept
+
+
+def _may_belong(one: Series, chosen: Series) -> bool:
+    own, theirs = one.meaning, chosen.meaning
+    same_measure = own.imt in (None, theirs.imt) or (own.oscillator is None and own.measure == theirs.measure)
+    return same_measure and own.statistic in (None, theirs.statistic)
+
+
+def _adds_a_point(one: Series, chosen: list[Series]) -> bool:
+    if one.in_long_table:
+        return False
+    if one.meaning.on_axis:
+        known = [other.meaning for other in chosen]
+        period = one.meaning.return_period or one.meaning.bare
+        is_known = any(m.place == one.meaning.place or (period and m.return_period and m.fits(period)) for m in known)
+        return not is_known
+    return bool(one.meaning.imt) and any(map(str.isdigit, "".join(one.meaning.unknown)))
+
+
+def _weigh_left_out(choice: Choice, settings: HazardSettings, left_out: list[Series]) -> None:
+    """Refuse if a column that is not understood may be part of the curve, or the one asked for. Else warn."""
+    for file in dict.fromkeys(one.file for one in left_out):
+        own, used = [one for one in left_out if one.file == file], [one for one in choice.series if one.file == file]
+        alike = [one for one in own if used and _may_belong(one, used[0])]
+        further = [one for one in alike if _adds_a_point(one, used)]
+        special = ("statistic" in choice.by_flag and settings.statistic not in CENTRAL) or (
+            "imt" in choice.by_flag and settings.imt != "PGA"
+        )
+        doubtful = further or (alike if special else [])
+        if not doubtful:
+            unread = [one for one in own if one.meaning.unknown]
+            if unread:
+                words = unknown_words(unread)
+                choice.notes.append(Note("not_understood", file=file, columns=columns_of(unread), words=words))
+            if unplaced := [one for one in own if not one.meaning.unknown]:
+                choice.notes.append(Note("not_placed", file=file, columns=columns_of(unplaced)))
+            continue
+        cause = (
+            f"what is meant by {unknown_words(doubtful)} in" if doubtful[0].meaning.unknown else "the return period of"
+        )
+        if further:
+            why, fix = (
+                "a further return period",
+                f"{column_flags(used + further)}, or leave out those that you do not want",
+            )
+        else:
+            wanted = settings.statistic if "statistic" in choice.by_flag else settings.imt
+            why, fix = f"the {wanted} that no other column states", column_flags(doubtful)
+        text = f"{cause} {columns_of(doubtful)}, which may be {why}: name the columns to use, as in {fix}"
+        choice.needs.add(file, "further" if further else "period", text)
+
+
+def _check_unused(choice: Choice, contents: Contents) -> None:
+    """Refuse a file or a named column that is of another kind, and whose return period the curve then lacks."""
+    files, columns = {one.file for one in choice.series}, {(one.file, one.column) for one in choice.series}
+    unused = [
+        one
+        for one in contents.series
+        if one.file not in files or (one.requested and (one.file, one.column) not in columns)
+    ]
+    for one in unused if not choice.undecided else ():
+        if one.meaning.level is None and _adds_a_point(one, choice.series) and len(unused) <= len(choice.series):
+            raise InputError(
+                f"{contents.name} mixes more than one kind of hazard: '{one.column}' of {one.file} is the "
+                f"{one.meaning}, and the rest is {_kind(choice.series[0])}. Use data of one kind."
+            )
+    choice.notes += [] if choice.undecided else unused_files(contents, choice.series)
+
+
+def unused_files(contents: Contents, used: list[Series]) -> list[Note]:
+    """Return a warning for each file that none of the *used* series is from."""
+    files = {one.file for one in used}
+    others = {one.file: one for one in contents.series if one.file not in files}
+    return [Note("file_unused", file=file, kind=_kind(one)) for file, one in others.items()]
+
+
+def _kind(one: Series) -> str:
+    return " ".join(filter(None, (one.meaning.statistic, one.meaning.imt))) or "unmarked"
+
+
+def _check_together(series: list[Series], name: str) -> None:
+    """Refuse series that do not make one curve."""
+    meanings = [one.meaning for one in series]
+    if len(variants := {meaning.variant for meaning in meanings} - {None}) > 1:
+        raise InputError(f"{name} mixes {shortlist(sorted(map(str, variants)))}. Use data of one kind.")
+    if len({meaning.level is None for meaning in meanings}) > 1:
+        raise InputError(f"{name} mixes return periods with levels. Name the columns to use with --column 475=NAME.")
+    seen: dict[tuple[float | None, ...], Series] = {}
+    for one in series:
+        twin = seen.setdefault((one.meaning.period and round(math.log(one.meaning.period), 4), one.meaning.level), one)
+        if twin.file != one.file:
+            raise InputError(
+                f"'{twin.column}' of {twin.file} and '{one.column}' of {one.file} are both the {one.meaning}. If the "
+                "files hold different measures or statistics, name them for that, as in SA1P0.csv. Otherwise keep one."
+            )
+        if twin is not one:
+            flag = "level=NAME or rate=NAME" if one.in_long_table else "475=NAME"
+            raise InputError(
+                f"{name}: '{twin.column}' and '{one.column}' are both the {one.meaning}. "
+                f"Keep one, or name the columns to use with --column {flag}."
+            )
+
+
+def _check_count(choice: Choice, settings: HazardSettings, name: str) -> None:
+    single = len(choice.series) == 1 and choice.series[0].meaning.level is None
+    borrows = bool(settings.k1 or settings.shape)
+    if single and not borrows and "further" not in choice.needs.settings:
+        choice.needs.add(choice.series[0].file, "shape")
+    if choice.needs:
+        return
+    if borrows and not single:
+        raise InputError(f"{name} has curves of its own; --k1 and --shape are for one return period. Drop them.")
+    if len(choice.series) < 2 and not single:
+        raise InputError(f"{name} gives fewer than two levels, which is no hazard curve. Export more of them.")
+
+
+def choose(contents: Contents, settings: HazardSettings, *, alone: bool = True) -> Choice:
+    """Return the series that *settings* ask for, with all that is still needed to use them.
+
+    Unless they are chosen *alone*, the other files may be there for other measures and statistics.
+    """
+    statistic = meant_statistic(settings.statistic, stated(contents.series, "statistic"))
+    settings = settings.model_copy(update={"statistic": statistic})
+    choice = Choice(contents.series, contents.needs.copy(), list(contents.notes))
+    for key in CHOICES:
+        _narrow(choice, key, getattr(settings, key), contents)
+    _weigh_left_out(choice, settings, contents.left_out)
+    if alone:
+        _check_unused(choice, contents)
+    if "statistic" in choice.by_flag and settings.statistic not in CENTRAL and not choice.series[0].requested:
+        choice.notes.append(Note("statistic_by_flag", statistic=settings.statistic))
+    choice.series = complete(choice.series, settings, choice.needs, choice.notes)
+    choice.notes += doubts(choice.series)
+    _check_count(choice, settings, contents.name)
+    if choice.needs:
+        if not any(one.meaning.imt for one in choice.series) and not settings.imt:
+            choice.needs.add(next(iter(choice.needs.by_file)), "imt")
+        return choice
+    _check_together(choice.series, contents.name)
+    choice.series.sort(key=lambda one: one.meaning.period or si_level(one))
+    return choice
+
+
+def si_level(one: Series) -> float:
+    """Return the level of a series of rates, in SI."""
+    return (one.meaning.level or 0) * UNITS[one.meaning.unit or ""].factor

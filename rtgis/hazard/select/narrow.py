@@ -1,0 +1,119 @@
+"""Keeping the series of one measure or one statistic, and what becomes of those that state none."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rtgis.hazard.metadata import CENTRAL, Meaning
+from rtgis.hazard.series import Series
+
+
+class Kind(NamedTuple):
+    """A measure and a statistic. None is one that nothing states."""
+
+    imt: str | None
+    statistic: str | None
+
+
+def stated(series: list[Series], key: str) -> list[str]:
+    """Return the measures (*key* "imt") or the statistics that *series* state, in their order."""
+    return list(dict.fromkeys(value for one in series if (value := getattr(one.meaning, key))))
+
+
+@dataclass(frozen=True)
+class Narrowing:
+    """The choice of a measure (*key* "imt") or a statistic among *series*, which are some of *everything*."""
+
+    series: list[Series]
+    everything: list[Series]
+    key: str
+
+    @property
+    def offered(self) -> list[str]:
+        """What the series state."""
+        return stated(self.series, self.key)
+
+    def marked(self, value: str | None) -> list[Series]:
+        """Return the series that state *value*."""
+        return [one for one in self.series if getattr(one.meaning, self.key) == value]
+
+    def _is_plain(self, value: str) -> bool:
+        """Whether a label may leave *value* out: nobody leaves a fractile unmarked beside other statistics."""
+        return self.key == "imt" or value in CENTRAL
+
+    def _collide(self, first: list[Series], second: list[Series]) -> bool:
+        """Whether the two have a point of one curve in common, and so are different things."""
+
+        def points(series: list[Series]) -> set[object]:
+            return {(one.meaning.place, self.key == "imt" and one.meaning.statistic) for one in series}
+
+        return bool(points(first) & points(second))
+
+    def _count_as(self, unmarked: list[Series], value: str) -> bool:
+        """Whether the *unmarked* series of one file count as *value*."""
+        same_file = [one for one in self.everything if one.file == unmarked[0].file]
+        in_file = stated(same_file, self.key)
+        if self._collide(unmarked, self.marked(value)):
+            return False
+        if not in_file:
+            return True
+        if not self._is_plain(value):
+            return False
+        if value in self.offered:
+            return len(stated([one for one in self.series if one.file == unmarked[0].file], self.key)) < 2
+        others = [one for one in same_file if getattr(one.meaning, self.key)]
+        return self.key == "statistic" or self._collide(unmarked, others)
+
+    def keep(self, value: str | None) -> list[Series]:
+        """Return the series of *value*, with the unmarked ones that count as it."""
+        if value is None:
+            return self.marked(None)
+        kept, by_file = self.marked(value), dict[str, list[Series]]()
+        for one in self.marked(None):
+            by_file.setdefault(one.file, []).append(one)
+        taken = [one for unmarked in by_file.values() if self._count_as(unmarked, value) for one in unmarked]
+        if self.key == "statistic":
+            return kept + [one.but(statistic=value) for one in taken]
+        wanted = Meaning.of_imt(value)
+        if not kept and wanted.oscillator is not None:
+            taken += self.marked(wanted.measure)  # "Sa" without its period.
+        return kept + [one.but(measure=wanted.measure, oscillator=wanted.oscillator) for one in taken]
+
+    def options(self) -> list[str | None]:
+        """Return what can be chosen. None stands for the unmarked series, where they are a thing of their own."""
+        offered, unmarked = self.offered, self.marked(None)
+        if len(offered) == 1 and self._is_plain(offered[0]) and len(self.keep(offered[0])) == len(self.series):
+            return [offered[0]]
+        return [*([None] if unmarked else []), *offered]
+
+    def default(self) -> list[str | None]:
+        """Return the options that remain if the user does not choose. One alone is taken."""
+        options = self.options()
+        if None not in options or len(options) == 1:
+            return options
+        files = {one.file for one in self.marked(None)}
+        beside = all(one.file in files for one in self.series)
+        if beside and len(options) == 2 and self._is_plain(self.offered[0]):
+            return options[1:]
+        if beside and not any(map(self._is_plain, self.offered)):
+            return [None]  # Unmarked columns beside fractiles are the central values.
+        return options
+
+
+def _split(
+    series: list[Series], everything: list[Series], key: str, given: str | None
+) -> dict[str | None, list[Series]]:
+    narrowing = Narrowing(series, everything, key)
+    parts = {option: narrowing.keep(option) for option in narrowing.options()}
+    if given and len(named := narrowing.keep(given)) > len(parts.get(given, ())):
+        parts.pop(None, None)
+        parts[given] = named
+    return parts
+
+
+def kinds_of(series: list[Series], imt: str | None, statistic: str | None) -> dict[Kind, list[Series]]:
+    """Return *series* by measure and statistic. *imt* and *statistic* name those that state none."""
+    return {
+        Kind(measure, name): own
+        for measure, of_measure in _split(series, series, "imt", imt).items()
+        for name, own in _split(of_measure, series, "statistic", statistic).items()
+    }

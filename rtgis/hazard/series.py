@@ -1,0 +1,70 @@
+"""The values of one measure and statistic at one point of the curves, and where they lie."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pyproj import CRS
+
+from rtgis.core.numerics import Array, Floats
+from rtgis.geo.places import Points
+from rtgis.hazard.fields.raster import Band
+from rtgis.hazard.metadata import Meaning, Statement
+
+
+@dataclass(frozen=True)
+class Zones:
+    """Polygons, each of one value throughout. They have *names* if they stand for the rows of a table."""
+
+    geometries: Array
+    crs: CRS
+    names: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The values of one measure and statistic at one point of the curves, as in a column, a field or a band.
+
+    *load* returns them as the file has them; for a raster, a sample of them. *column* is the name that --column takes.
+    """
+
+    column: str
+    meaning: Meaning
+    where: Points | Zones | Band
+    load: Callable[[], Floats]
+    file: str = ""
+    in_long_table: bool = False
+    role: str = "level"  # In a long table, the left side of the --column that names it.
+    requested: bool = False  # Whether the user named it, by --column or as 475=FILE.
+    statements: tuple[Statement, ...] = ()  # What was said about its file, of the things that its label leaves open.
+
+    def but(self, **changes: Any) -> "Series":
+        """Return the series with these changes to its meaning."""
+        return replace(self, meaning=replace(self.meaning, **changes))
+
+    def at_period(self, period: float) -> "Series":
+        """Return the series as the motions at a return period."""
+        return self.but(period=period, probability=None, level=None, bare=None, bare_form=None, values=None)
+
+
+def grouped(series: Iterable[Series], key: Callable[[Series], Hashable]) -> list[list[Series]]:
+    """Return the *series* that have one *key* together, in their order."""
+    groups: dict[Hashable, list[Series]] = {}
+    for one in series:
+        groups.setdefault(key(one), []).append(one)
+    return list(groups.values())
+
+
+def parted(series: Iterable[Series], test: Callable[[Meaning], object]) -> tuple[list[Series], list[Series]]:
+    """Return the *series* whose meaning passes a *test*, and the others."""
+    passing: list[Series] = []
+    others: list[Series] = []
+    for one in series:
+        (passing if test(one.meaning) else others).append(one)
+    return passing, others
+
+
+def origin_of(series: list[Series], key: str) -> str:
+    """Return a clause that says where the *key* of these series was stated, if not in their own labels."""
+    said = (s for one in series for s in one.statements if s.firm and getattr(s.meaning, key) is not None)
+    return next((f", as {statement.origin} says" for statement in said), "")
