@@ -1,5 +1,6 @@
 """Damage to existing buildings: over a hazard map, or to an inventory."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -157,8 +158,8 @@ class ExpectedDamage:
         """
         from rtgis.cartography.charts.buildings import damage_chart
 
-        name = self._about["fragility"]
-        return damage_chart(self._counts, name, self._about.get("span"), premises(self._about), demo=self._demo)
+        ground = textwrap.fill(premises(self._about), 120, break_on_hyphens=False)
+        return damage_chart(self._counts, self._about["fragility"], self._about.get("span"), ground, demo=self._demo)
 
     def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
         """Write both tables as CSV and xlsx, the chart and summary.json.

@@ -218,7 +218,9 @@ def test_every_output_of_an_inventory_states_its_ground_and_tail(cli, table):
     assert (summary["settings"]["vs30"], summary["settings"]["tail"]) == ("vs30", "curved")
     figure = rtgis.expected_damage("stock.csv", fragility="kohns-2022", hazard=table, vs30="vs30", tail="curved").plot()
     tables = [pd.read_csv("o/damage_by_class.csv"), *pd.read_excel("o/damage.xlsx", sheet_name=None).values()]
-    drawn = " ".join(text.get_text() for text in figure.findobj(Text))
+    drawn = " ".join(text.get_text() for text in figure.findobj(Text)).replace("\n", " ")
+    figure.draw_without_rendering()
+    assert figure.legends[0].get_window_extent().width < figure.bbox.width
     for said in (printed, drawn, *(rows["ground"][0] for rows in tables)):
         assert summary["ground"] in said
         assert "curved tail" in said
