@@ -55,5 +55,11 @@ def complete(app, page, source):
         source[0] = "---\norphan: true\n---\n" + source[0]
 
 
+def unlink_attributes(app, what, name, thing, options, lines):
+    """Undo numpydoc's links from Attributes to properties: an inherited one would link to another class's."""
+    lines[:] = [re.sub(r":obj:`(\w+) <[\w.]*\1>`", r"**\1**", line) for line in lines]
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", unlink_attributes, priority=900)
     app.connect("source-read", complete)
