@@ -19,6 +19,7 @@ from .api.fits import (
 )
 from .api.fragility import plot_fragility as plot_fragility
 from .api.maps import RiskMap as RiskMap, risk_map as risk_map, run_study as run_study
+from .api.opening import open_results as open_results
 from .api.sites import SiteRisk as SiteRisk, site_risk as site_risk
 from .api.spectra import RiskSpectra as RiskSpectra, risk_spectrum as risk_spectrum
 from .core.curves import Status as Status

@@ -40,6 +40,7 @@ DICTS = {
         [soil.SiteHazardSettings, place.PlaceSettings, output.StyleSettings, workers.WorkerSettings],
         [],
     ),
+    "OpenResultsOptions": ("`open_results`", [place.RegionSettings], []),
     "SaveOptions": ("`RiskMap.save`", [output.StyleSettings], []),
     "InventoryOptions": ("`expected_damage`", [InventorySettings, soil.SiteHazardSettings], []),
     "TypologyOptions": ("`fit_typology`", [TypologySettings], []),

@@ -17,6 +17,7 @@ from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.risk.solver import blocks
 from rtgis.study.cases import Case, prepare
+from rtgis.study.layers.about import CaseInfo, HazardInfo
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer
@@ -54,7 +55,8 @@ class _TodaysRisk:
         kinds = {"ag_ref": "ag_ref", "k1": "k1", "failure_rate": "failure_rate"}
         if self.period:
             kinds |= {"p": "ratio", "z": "ratio"}
-        return [Layer(key, KINDS[kind], self.case.hazard, self.case.unit) for key, kind in kinds.items()]
+        hazard = HazardInfo.of(self.case.hazard)
+        return [Layer(key, KINDS[kind], hazard, self.case.unit) for key, kind in kinds.items()]
 
     def __call__(self, sample: Sample) -> tuple[dict[str, Array], WarningCounts]:
         from scipy.special import ndtr, ndtri
@@ -145,7 +147,7 @@ def _run(dataset: Hazard, settings: Study, period: float | None, progress: Progr
     notes = [*hazard.all_notes, *area.notes, *case.notes, *computed.general_notes()]
     notes += counted_notes(computed.counts_of(case.folder), case)
     if not period:
-        notes += one_slope_notes(case, computed.statistics)
+        notes += one_slope_notes(CaseInfo.of(case), computed.statistics)
     if area.population_credit:
         statistics, people, more = _by_people(area, computed, keys)
         return _Run(case, computed.store, statistics, people, notes + more)

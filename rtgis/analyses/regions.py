@@ -1,34 +1,20 @@
 """Results by region."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from rtgis.analyses.totals import check_areas, check_people
-from rtgis.core.curves import BELOW_FLOOR, INHERENT, SOLVED, UNREACHABLE
 from rtgis.core.numerics import Array, Bools, Floats
 from rtgis.geo.crs import Geometry, area_km2
 from rtgis.geo.grid import Window
 from rtgis.geo.overlap import cut_by
+from rtgis.geo.population import PopulationRaster
 from rtgis.geo.zonal import Totals, Zonal
-from rtgis.study.cases import Case
-from rtgis.study.layers.entries import zones
-from rtgis.study.run.people import Census
-from rtgis.study.run.results import Results
-from rtgis.study.run.store import Store
+from rtgis.results import CaseInfo, Layer, RegionSums, Results
+from rtgis.study.run.people import Census, census_of
 
-# Each kind of area: the layer that tells it, and that layer's codes.
-AREAS = {
-    "required": ("design_zone", (zones.REQUIRED,)),
-    "code": ("zone_change", (zones.BOTH, zones.CODE_ONLY, zones.CODE_WITHOUT_RISK)),
-    "risk_only": ("zone_change", (zones.RISK_ONLY,)),
-    "code_only": ("zone_change", (zones.CODE_ONLY,)),
-    "code_without_risk": ("zone_change", (zones.CODE_WITHOUT_RISK,)),
-    "below_floor": ("status", (BELOW_FLOOR,)),
-    "with_data": ("status", (SOLVED, INHERENT, UNREACHABLE, BELOW_FLOOR)),
-}
 UNCHANGED, UNKNOWN, PARTIAL = "unchanged", "unknown", "partial"
 CHANGES = ("new", "grows", "shifts", "shrinks", "released")
 _SLIVER = 1e-4  # Of a region's area. Less is no change.
@@ -39,17 +25,19 @@ _MOSTLY = 0.5
 class RegionTable:
     """One case by region. The last entry of each array is the whole study area.
 
-    *areas* are in km², by the keys of `AREAS`, `no_data` and `outside`, which is the part of `no_data` that lies
-    beyond the study area. With a population, *people* has those keys and `total`.
+    *areas* are in km², by the names that the kinds of layer give them, and `no_data` and `outside`, which is the
+    part of `no_data` that lies beyond the study area. *layers* are by their names.
+    With a population, *people* has those keys and `total`.
     """
 
-    case: Case
+    case: CaseInfo
     names: list[str]
     codes: list[str]
     area: Floats
     layers: dict[str, Totals]
     areas: dict[str, Floats]
     people: dict[str, Floats]
+    class_areas: dict[str, dict[int, Floats]]
 
     @property
     def touches_study(self) -> Bools:
@@ -99,41 +87,44 @@ class RegionTable:
         return np.nan_to_num(parts["risk_only"] + parts["code_only"])[:-1]
 
 
+def leading_case(cases: list[CaseInfo]) -> CaseInfo:
+    """Return the case that a study is summed up by: the first scenario, on a measure with zones if it has one."""
+    first = cases[: len({case.hazard for case in cases})]
+    return next((case for case in first if case.zone_model), first[0])
+
+
 def leading(tables: list[RegionTable]) -> RegionTable:
-    """Return the table that a study is summed up by: the first scenario's, on a measure with zones if it has one."""
-    first = tables[: len({table.case.hazard for table in tables})]
-    return next((table for table in first if table.case.zone_model), first[0])
-
-
-@dataclass(frozen=True)
-class _Measured:
-    """All cases by region, by the study's keys of layers and of `AREAS`. *people* are those of a raster.
-
-    Each *area* is a whole region's. The rest is measured on its part *inside* the study.
-    """
-
-    area: Floats
-    inside: Floats
-    totals: dict[str, Totals]
-    people: dict[str, Floats]
-
-
-_MEASURED = WeakKeyDictionary[Store, _Measured]()  # The tables, the report and the summary ask for the same.
+    """Return the table of the `leading_case`."""
+    lead = leading_case([table.case for table in tables])
+    return next(table for table in tables if table.case == lead)
 
 
 def _kinds_of_area(results: Results) -> dict[str, tuple[str, tuple[int, ...]]]:
-    """Return `AREAS` for all cases, by the study's keys."""
+    """Return the areas of all cases by the study's keys, each with the layer that tells it and that layer's classes."""
     return {
-        case.key(area): (case.key(name), codes)
+        case.key(area): (layer.key, codes)
         for case in results.cases
-        for area, (name, codes) in AREAS.items()
-        if case.key(name) in results.layers
+        for layer in results.layers_of(case)
+        for area, codes in layer.kind.areas.items()
     }
 
 
+def _class_key(layer: Layer, value: int) -> str:
+    return f"{layer.key}={value}"
+
+
 def _arrays(results: Results, window: Window) -> dict[str, Array]:
+    """Return what is to be weighted by area, for each layer in the table and for each kind of area."""
     read = cache(partial(results.store.read, window=window))
-    arrays = {layer.key: read(layer.key) for case in results.cases for layer in results.layers_in("regions", case)}
+    arrays: dict[str, Array] = {}
+    for layer in (layer for case in results.cases for layer in results.layers_in("regions", case)):
+        values = read(layer.key)
+        if layer.adds_up_as == "area by class":
+            arrays |= {_class_key(layer, category.value): values == category.value for category in layer.categories}
+        elif layer.adds_up_as == "sum":
+            arrays[layer.key] = values / results.area.grid.cell_areas(window)
+        else:
+            arrays[layer.key] = values
     return arrays | {area: np.isin(read(key), codes) for area, (key, codes) in _kinds_of_area(results).items()}
 
 
@@ -157,10 +148,22 @@ def _count_people(results: Results, census: Census, areas: Floats, cut: dict[int
     return found
 
 
-def _measure(results: Results) -> _Measured:
+def _census(results: Results) -> Census:
     area = results.area
-    outline, regions = area.outline, area.regions.geometries
-    cut = cut_by(outline, regions, is_country=bool(area.border and area.border.code)) if regions else {}
+    if area.census:
+        return area.census
+    assert results.settings.population
+    return census_of(PopulationRaster.open(results.settings.population), area.outline, area.is_country)[0]
+
+
+def measured(results: Results) -> Results:
+    """Return *results* with their sums by region, which take a pass over the layers unless they have them."""
+    if results.region_sums:
+        return results
+    area = results.area
+    regions = area.regions.geometries
+    outline = area.outline
+    cut = cut_by(outline, regions, is_country=area.is_country) if regions else {}
     parts = [cut.get(row, region) for row, region in enumerate(regions)]
     shapes = np.array([*(parts or [outline]), outline], object)
     zonal = Zonal(area.grid, shapes)
@@ -171,8 +174,10 @@ def _measure(results: Results) -> _Measured:
     areas = inside.copy()
     for row in cut:
         areas[row] = max(area_km2(regions[row]), inside[row])
-    people = _count_people(results, area.census, areas, cut) if area.census else {}
-    return _Measured(areas, inside, zonal.totals, people)
+    headcounts = results.headcounts
+    if results.counts_by_cell and not headcounts:
+        headcounts = _count_people(results, _census(results), areas, cut)
+    return replace(results, region_sums=RegionSums(areas, inside, zonal.totals), headcounts=headcounts)
 
 
 def _with_gaps(parts: dict[str, Floats], whole: Floats, inside: Floats) -> dict[str, Floats]:
@@ -188,17 +193,18 @@ def _spread(people: Floats, share: Floats) -> Floats:
     return np.append(people * share[:-1], np.nansum(people * share[:-1]))
 
 
-def _people(results: Results, case: Case, measured: _Measured, areas: dict[str, Floats]) -> dict[str, Floats]:
-    shares = {key: np.minimum(area / np.maximum(measured.area, 1e-300), 1) for key, area in areas.items()}
-    if measured.people:
-        total, inside = measured.people["total"], measured.people["inside"]
-        parts = {key: measured.people[case.key(key)] for key in areas}
+def _people(results: Results, case: CaseInfo, sums: RegionSums, areas: dict[str, Floats]) -> dict[str, Floats]:
+    shares = {key: np.minimum(area / np.maximum(sums.area, 1e-300), 1) for key, area in areas.items()}
+    if results.headcounts:
+        total = results.headcounts["total"]
+        inside = results.headcounts["inside"]
+        parts = {key: results.headcounts[case.key(key)] for key in areas}
         # A part of a raster's cell may reach over a zone's edge. A region that lies all on one side is not misled.
         for key, share in shares.items():
             parts[key] = np.select([share == 0, share > 1 - 1e-9], [0, total], parts[key])
     elif results.area.regions.population is not None:
         own = np.array(results.area.regions.population)
-        inside = _spread(own, measured.inside / np.maximum(measured.area, 1e-300))
+        inside = _spread(own, sums.inside / np.maximum(sums.area, 1e-300))
         total = np.append(own, inside[-1])
         parts = {key: _spread(own, share) for key, share in shares.items()}
     else:
@@ -206,27 +212,42 @@ def _people(results: Results, case: Case, measured: _Measured, areas: dict[str, 
     return {"total": total} | _with_gaps(parts, total, inside)
 
 
+def _table(results: Results, case: CaseInfo, sums: RegionSums, names: list[str], codes: list[str]) -> RegionTable:
+    kinds = (area for layer in results.layers_of(case) for area in layer.kind.areas)
+    areas = {area: sums.totals[case.key(area)].weighted for area in kinds}
+    listed = results.layers_in("regions", case)
+    class_areas = {
+        layer.name: {item.value: sums.totals[_class_key(layer, item.value)].weighted for item in layer.categories}
+        for layer in listed
+        if layer.categories
+    }
+    return RegionTable(
+        case=case,
+        names=names,
+        codes=codes,
+        area=sums.area,
+        layers={layer.name: sums.totals[layer.key] for layer in listed if not layer.categories},
+        areas=_with_gaps(areas, sums.area, sums.inside),
+        people=_people(results, case, sums, areas),
+        class_areas=class_areas,
+    )
+
+
 def region_tables(results: Results) -> list[RegionTable]:
     """Return each case's statistics by region. Without regions, the study area is the only one."""
-    if results.store not in _MEASURED:
-        _MEASURED[results.store] = _measure(results)
-    measured, regions = _MEASURED[results.store], results.area.regions
+    results = measured(results)
+    assert results.region_sums
+    regions = results.area.regions
     name = results.place or results.translate("whole_area")
     code = (results.area.border and results.area.border.code) or ""
-    names, codes = [*(regions.names or [name]), name], [*(regions.codes or [code]), code]
-    tables = []
-    for case in results.cases:
-        areas = {key: measured.totals[case.key(key)].weighted for key in AREAS if case.key(key) in measured.totals}
-        layers = {layer.kind.name: measured.totals[layer.key] for layer in results.layers_in("regions", case)}
-        people = _people(results, case, measured, areas)
-        areas = _with_gaps(areas, measured.area, measured.inside)
-        tables.append(RegionTable(case, names, codes, measured.area, layers, areas, people))
-    return tables
+    names = [*(regions.names or [name]), name]
+    codes = [*(regions.codes or [code]), code]
+    return [_table(results, case, results.region_sums, names, codes) for case in results.cases]
 
 
 def is_by_region(results: Results) -> bool:
-    """Whether the user asked for regions or people. They take a further pass over the layers."""
-    return bool(results.cases and (results.settings.regions or results.settings.population))
+    """Whether the user asked for regions or people, in a study with tables. They take a pass over the layers."""
+    return "tables" in results.kind.outputs and bool(results.settings.regions or results.settings.population)
 
 
 def headcount(people: float) -> float:

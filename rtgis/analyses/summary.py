@@ -12,16 +12,12 @@ import rasterio
 
 from rtgis.analyses.regions import RegionTable, headcount, is_by_region, leading, region_tables
 from rtgis.core.curves import Status
-from rtgis.files.checksums import InputFile, input_files
 from rtgis.files.documents import jsonable
-from rtgis.files.staging import MANIFEST, files_in
-from rtgis.hazard.curveset import DEMO_NOTICE
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
-from rtgis.text import Language
+from rtgis.files.manifest import MANIFEST, SUMMARY_VERSION
+from rtgis.files.staging import files_in
+from rtgis.results import DEMO_NOTICE, CaseInfo, Layer, Results
 from rtgis.version import __version__
 
-FORMAT_VERSION = 1
 _LATER_CLASSES = {("zone_change", 5)}  # Older readers do not know these, so they are listed only if they occur.
 _PEOPLE = {
     "total": "total",
@@ -31,14 +27,6 @@ _PEOPLE = {
     "no_longer_required": "code_only",
     "no_data": "no_data",
 }
-
-
-def inputs_of(results: Results) -> list[InputFile]:
-    """Return the user's files that the results rest on."""
-    soils = dict.fromkeys(name for case in results.cases for name in case.settings.soil_files.values())
-    census = results.area.census
-    places = (results.settings.boundary, results.settings.regions, census and str(census.raster.path), *soils)
-    return [*results.hazard.files, *(file for name in places if name for file in input_files(name))]
 
 
 def _layer(results: Results, layer: Layer) -> dict[str, Any]:
@@ -78,40 +66,47 @@ def _by_region(results: Results, table: RegionTable) -> dict[str, Any]:
     return answer
 
 
+def _scenario(results: Results, case: CaseInfo, locate: Callable[[str], str]) -> dict[str, Any]:
+    tail = asdict(results.tails[case.folder])
+    return {
+        "folder": case.folder,
+        **case.settings.given(),
+        **{key: locate(name) for key, name in case.settings.soil_files.items()},
+        "name": case.name,
+        "imt": case.hazard.imt,
+        "statistics": case.statistics,
+        "ground": str(case.ground_note),
+        "curved_tail_lowers": tail["motion"],
+        "curved_tail_zone": tail["zone"],
+        "present_rule": case.rule and str(case.rule.note),
+    }
+
+
 def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str, Any]:
     """Return the summary of *results*. It names each input file as *locate* does."""
-    hazard, grid = results.lead.hazard, results.area.grid
+    hazard = results.hazard
+    grid = results.area.grid
     status = results.statistics[results.layer("status").key].counts
     tables = region_tables(results) if is_by_region(results) else []
     of_cases = {table.case.folder: _by_region(results, table) for table in tables if len(tables) > 1}
+    scenarios = results.cases if results.kind.has_scenarios else []
+    subjects = [case.subject for case in results.cases if case.subject]
     summary: dict[str, Any] = jsonable(
         {
-            "format_version": FORMAT_VERSION,
+            "format_version": SUMMARY_VERSION,
             "notice": DEMO_NOTICE if hazard.demo else None,
+            "date": results.date,
+            "author": results.settings.author,
+            "draft": results.settings.draft,
             "hazard": {"name": hazard.name, "imt": hazard.imt, "statistic": hazard.statistic, "credit": hazard.credit},
             "grid": {"crs": grid.crs.to_string(), "width": grid.width, "height": grid.height, "bounds": grid.bounds},
-            "scenarios": [
-                {
-                    "folder": one.folder,
-                    **one.settings.given(),
-                    **{key: locate(name) for key, name in one.settings.soil_files.items()},
-                    "name": one.name,
-                    "imt": one.hazard.imt,
-                    "statistics": [case.hazard.statistic for case in (one, *one.others)],
-                    "ground": str(one.ground_note),
-                    "curved_tail_lowers": asdict(results.tails[one.folder])["motion"],
-                    "curved_tail_zone": asdict(results.tails[one.folder])["zone"],
-                    "present_rule": one.rule and one.rule.note.translate(Language()),
-                    **of_cases.get(one.folder, {}),
-                }
-                for one in results.cases
-            ],
+            "scenarios": [_scenario(results, case, locate) | of_cases.get(case.folder, {}) for case in scenarios],
             **(_by_region(results, leading(tables)) if tables else {}),
             "status_counts": {str(int(code)): status[code] for code in Status},
             "layers": {key: _layer(results, layer) for key, layer in results.layers.items()},
-            "assumptions": [str(note) for note in results.assumptions + results.subject],
+            "assumptions": [str(note) for note in results.assumptions + subjects],
             "warnings": [str(note) for note in results.notes],
-            "inputs": [{"path": locate(file.path), "sha256": file.sha256} for file in inputs_of(results)],
+            "inputs": [{"path": locate(file.path), "sha256": file.sha256} for file in results.inputs],
         }
     )
     return summary
@@ -122,6 +117,6 @@ def write_summary(summary: dict[str, Any], folder: Path) -> None:
     versions = {"rtgis": __version__, "python": platform.python_version(), "gdal": rasterio.__gdal_version__}
     versions |= {name: version(name) for name in ("numpy", "numba", "rasterio", "pyproj", "shapely")}
     files = [name.as_posix() for name in files_in(folder)] + [MANIFEST]
-    whole = {"format_version": FORMAT_VERSION, **jsonable(summary), "versions": versions, "files": files}
+    whole = {"format_version": SUMMARY_VERSION, **jsonable(summary), "versions": versions, "files": files}
     # Escaped to ASCII, so that it reads the same under any locale.
     (folder / MANIFEST).write_text(json.dumps(whole, indent=2, allow_nan=False) + "\n", encoding="ascii")

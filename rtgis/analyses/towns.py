@@ -1,26 +1,17 @@
 """The towns that a result concerns, each with the values that `rtgis site --place` gives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 import shapely
 
-from rtgis.analyses.sites import Places, solve_at
-from rtgis.core.curves import NO_DATA
-from rtgis.core.numerics import Array, Bools
+from rtgis.core.numerics import Array, Bools, Ints
 from rtgis.geo.crs import WGS84
-from rtgis.geo.grid import Grid
-from rtgis.geo.places import Points, Town, main_towns, town_points
-from rtgis.hazard.fields.base import GriddedField, StackedField
-from rtgis.hazard.soil.vs30 import Vs30Value
-from rtgis.study.cases import Case
-from rtgis.study.layers.compute import layers_of
+from rtgis.geo.places import Points, Town, bundled_gemeinden, bundled_towns, centre_of, main_towns, town_points
+from rtgis.results import Area, CaseInfo, Layer, Results, TownValues
 from rtgis.study.layers.entries import zones
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.area import Area
-from rtgis.study.run.results import Results
 from rtgis.text import Note
 
 _BY_CHANGE = {"new": zones.RISK_ONLY, "kept": zones.BOTH, "released": zones.CODE_ONLY}
@@ -50,9 +41,23 @@ def towns_of(results: Results) -> list[Town]:
     return in_study(results.area, main_towns())
 
 
-def places_of(results: Results, towns: Sequence[Town]) -> Places:
-    """Return the places of *towns* in the study's hazard."""
-    return Places.of_towns(towns, results.hazard.lead.selection)
+def _gemeinden(area: Area, towns: Sequence[Town]) -> list[Town]:
+    """Return the study's Gemeinden that are not among the *towns* by that name, each where --place finds it."""
+    listed = set(towns)
+    gemeinden = []
+    for gemeinde in on_grid(area, in_study(area, bundled_gemeinden())):
+        centre = centre_of(gemeinde)
+        if centre is gemeinde:
+            gemeinden.append(gemeinde)
+        elif centre.name != gemeinde.name or centre not in listed:
+            gemeinden.append(replace(gemeinde, lon=centre.lon, lat=centre.lat))
+    return gemeinden
+
+
+def searchable_towns(area: Area) -> list[Town]:
+    """Return all towns of a study that lie on its grid, from the largest on, and then its other Gemeinden."""
+    towns = on_grid(area, in_study(area, bundled_towns()))
+    return towns + _gemeinden(area, towns)
 
 
 @dataclass(frozen=True)
@@ -65,14 +70,11 @@ class Edge:
     @property
     def note(self) -> Note:
         """The edge in words."""
-        return Note(
-            "on_edge",
-            layer=self.layer.heading,
-            verdict=lambda translate: self.layer.class_label(self.in_cell, translate),
-        )
+        verdict = next(category.note for category in self.layer.categories if category.value == self.in_cell)
+        return Note("on_edge", layer=Note(self.layer.kind.short or self.layer.kind.title), verdict=verdict)
 
 
-def edges_at(results: Results, case: Case, points: Points, values: dict[str, Array]) -> dict[int, Edge]:
+def edges_at(results: Results, case: CaseInfo, points: Points, values: dict[str, Array]) -> dict[int, Edge]:
     """Return by their numbers the *points* whose *values* give another verdict than their cells. No data gives none."""
     rows, cols = results.area.grid.cells_at(points.x, points.y, points.crs)
     edges: dict[int, Edge] = {}
@@ -89,7 +91,7 @@ def edges_at(results: Results, case: Case, points: Points, values: dict[str, Arr
 class TownResults:
     """The layers of one *case* at *towns*, which come largest first. They are referred to by their numbers."""
 
-    case: Case
+    case: CaseInfo
     towns: list[Town]
     points: Points
     values: dict[str, Array]
@@ -120,34 +122,35 @@ class TownResults:
         return [index for index in np.argsort(-motions, kind="stable").tolist() if not np.isnan(motions[index])]
 
 
-def _is_even_in_cells(case: Case, grid: Grid) -> bool:
-    """Whether every place in a cell of *grid* has the very inputs that the cell was solved with."""
-    if case.vs30 and not isinstance(case.vs30, Vs30Value):
-        return False
-    return all(
-        isinstance(hazard.values, GriddedField | StackedField) and hazard.shape is None and grid.offset_in(hazard.grid)
-        for hazard in case.hazards
-    )
-
-
-def _from_cells(results: Results, case: Case, towns: list[Town], points: Points) -> dict[str, Array]:
-    """Return the layers of a case that is even in cells. Only towns whose cells were left out are solved."""
+def cell_values(results: Results, case: CaseInfo, points: Points) -> dict[str, Array]:
+    """Return the layers of *case* by their names, in the cells of *points*."""
     rows, cols = results.area.grid.cells_at(points.x, points.y, points.crs)
-    values = {layer.kind.name: results.store.cells(layer.key, rows, cols) for layer in layers_of(case)}
-    left_out = np.flatnonzero(values["status"] == NO_DATA)
-    solved = solve_at(case, places_of(results, [towns[index] for index in left_out])).values
+    return {layer.name: results.store.cells(layer.key, rows, cols) for layer in results.layers_of(case)}
+
+
+def _values(results: Results, case: CaseInfo, points: Points, kept: TownValues, numbers: Ints) -> dict[str, Array]:
+    rows = kept.solved_rows(case.folder, numbers)
+    solved = kept.solved[case.folder]
+    is_solved = rows >= 0
+    if is_solved.all():
+        return {name: layer[rows] for name, layer in solved.items()}
+    values = cell_values(results, case, points)
     for name, layer in values.items():
-        layer[left_out] = solved[name]
+        layer[is_solved] = solved[name][rows[is_solved]]
     return values
 
 
-def town_results(results: Results, cases: Sequence[Case], towns: list[Town]) -> list[TownResults]:
-    """Return each of *cases* at *towns*."""
-    places, solved = places_of(results, towns), []
+def town_results(
+    results: Results, cases: Sequence[CaseInfo], towns: list[Town], kept: TownValues | None
+) -> list[TownResults]:
+    """Return each of *cases* at *towns*. One whose own values are not *kept* has those of its cell."""
+    if kept is None:
+        points = town_points(towns)
+        return [TownResults(case, towns, points, cell_values(results, case, points), {}) for case in cases]
+    points = kept.points(towns)
+    numbers = kept.numbers(towns)
+    found = []
     for case in cases:
-        if _is_even_in_cells(case, results.area.grid):  # Solving anew would double the time of an ensemble.
-            values = _from_cells(results, case, towns, places.points)
-        else:
-            values = solve_at(case, places).values
-        solved.append(TownResults(case, towns, places.points, values, edges_at(results, case, places.points, values)))
-    return solved
+        values = _values(results, case, points, kept, numbers)
+        found.append(TownResults(case, towns, points, values, edges_at(results, case, points, values)))
+    return found

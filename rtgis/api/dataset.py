@@ -1,6 +1,7 @@
 """A study's layers as an xarray Dataset, after the CF conventions."""
 
 import re
+import uuid
 from collections.abc import Hashable
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -12,12 +13,8 @@ from rtgis.core.numerics import Array
 from rtgis.core.units import Unit
 from rtgis.errors import InputError
 from rtgis.geo.grid import Grid, Window
-from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.hazard.load.cube.netcdf import INSTALL
-from rtgis.study.cases import Case
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
-from rtgis.study.run.store import Store
+from rtgis.results import DEMO_NOTICE, CaseInfo, Layer, Rasters, Results
 from rtgis.text import Language
 from rtgis.version import __version__
 
@@ -39,7 +36,7 @@ _FACTS = {
 }
 
 
-def _values(store: Store, key: str, lazy: bool) -> Any:
+def _values(store: Rasters, key: str, lazy: bool) -> Any:
     """Return a layer. A lazy one holds on to the store, whose files last as long as it does."""
     if not lazy:
         return store.read(key)
@@ -50,7 +47,7 @@ def _values(store: Store, key: str, lazy: bool) -> Any:
         return store.read(key, Window(top, left, bottom - top, right - left))
 
     chunks = dask.array.core.normalize_chunks(_CHUNK, (store.grid.height, store.grid.width))
-    name = f"{store.paths[key].parent.name}-{key}"
+    name = f"{uuid.uuid4().hex}-{key}"
     return dask.array.map_blocks(read, chunks=chunks, meta=np.empty((0, 0), store.layers[key].dtype), name=name)
 
 
@@ -98,11 +95,11 @@ def _grid_coordinates(grid: Grid) -> dict[Hashable, Any]:
     }
 
 
-def _case_facts(case: Case) -> dict[str, Any]:
+def _case_facts(case: CaseInfo) -> dict[str, Any]:
     return {
         "imt": case.hazard.imt or "",
         "statistic": case.hazard.statistic or "",
-        "fragility": case.model.name,
+        "fragility": case.fragility_name,
         "target": case.target,
         "reference_period": case.reference_period,
         "method": method_text(Language(), case),
@@ -110,7 +107,7 @@ def _case_facts(case: Case) -> dict[str, Any]:
     }
 
 
-def _case_coordinates(cases: list[Case]) -> dict[Hashable, Any]:
+def _case_coordinates(cases: list[CaseInfo]) -> dict[Hashable, Any]:
     facts = [_case_facts(case) for case in cases]
     columns: dict[Hashable, Any] = {key: ("case", [own[key] for own in facts], _FACTS[key]) for key in facts[0]}
     as_characters = {"dtype": "S1"}  # CF takes a vector under its dimension's name for an axis of numbers.
@@ -149,7 +146,7 @@ def _about(results: Results) -> dict[str, Any]:
     }
     if len(results.cases) < 2:
         about["comment"] = " ".join(basis(results, results.lead))
-    if len(results.cases) == 1:
+    if len(results.cases) == 1 and results.kind.has_scenarios:
         about |= _case_facts(results.cases[0])
     return {key: value for key, value in about.items() if value}
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from rtgis.analyses.inventory_damage import rates_under
 from rtgis.analyses.summary import write_summary
 from rtgis.api import keywords
-from rtgis.api.maps import RiskMap, as_hazard, study_of
+from rtgis.api.maps import RiskMap, as_hazard, map_of, study_of
 from rtgis.errors import InputError
 from rtgis.files.checksums import input_files
 from rtgis.files.ledger import inputs_so_far, keeping_ledger
@@ -87,7 +87,7 @@ def damage_map(
     """
     hazard = as_hazard(hazard)
     known = damage_set_for(hazard, fragility, fragility_unit)
-    return RiskMap(compute_damage(hazard, known, building_class, study_of(hazard, settings), progress))
+    return map_of(compute_damage(hazard, known, building_class, study_of(hazard, settings), progress))
 
 
 def premises(summary: Mapping[str, Any]) -> str:

@@ -30,6 +30,10 @@ class _StyleKeys(TypedDict, total=False):
     """``en`` (default), de or es."""
     title: str | None
     """Title of the maps and the report."""
+    author: str | None
+    """Author, for the report and the summary."""
+    draft: str | None
+    """Name of this draft, for the report and the summary."""
     basemap: str | Path | None
     """A contextily provider, a tile URL or a raster to draw underneath."""
     map_format: str | Sequence[str] | None
@@ -56,8 +60,8 @@ class _AreaKeys(TypedDict, total=False):
     """Cell size, in the units of that system. Default: the input's own grid."""
 
 
-class _PlaceKeys(TypedDict, total=False):
-    """Fields of `PlaceSettings`."""
+class _RegionKeys(TypedDict, total=False):
+    """Fields of `RegionSettings`."""
 
     regions: str | Path | None
     """Regions of the tables: a vector file, or one of de-kreise, de-gemeinden, es-comunidades, es-provincias,
@@ -157,7 +161,7 @@ class RiskMapOptions(
     _StyleKeys,
     _OutputKeys,
     _AreaKeys,
-    _PlaceKeys,
+    _RegionKeys,
     _SoilKeys,
     _ModelKeys,
     _ExtraKeys,
@@ -173,7 +177,7 @@ class RunStudyOptions(
     _StyleKeys,
     _OutputKeys,
     _AreaKeys,
-    _PlaceKeys,
+    _RegionKeys,
     _SoilKeys,
     _ModelKeys,
     _ExtraKeys,
@@ -204,7 +208,7 @@ class SiteRiskOptions(_SoilKeys, _ModelKeys, _ExtraKeys, _RiskKeys, total=False)
     """Annual failure rate, such as 5e-5 or 1%/50y. Default: the model's."""
 
 
-class CalibrationOptions(_WorkerKeys, _AreaKeys, _PlaceKeys, _SoilKeys, _ModelKeys, total=False):
+class CalibrationOptions(_WorkerKeys, _AreaKeys, _RegionKeys, _SoilKeys, _ModelKeys, total=False):
     """The further keywords of `calibrate`."""
 
     fragility: Fragility | str | Path | Mapping[str, Any] | None
@@ -213,11 +217,15 @@ class CalibrationOptions(_WorkerKeys, _AreaKeys, _PlaceKeys, _SoilKeys, _ModelKe
     """Clip to this country, such as DE."""
 
 
-class DamageMapOptions(_WorkerKeys, _StyleKeys, _AreaKeys, _PlaceKeys, _SoilKeys, _SiteHazardKeys, total=False):
+class DamageMapOptions(_WorkerKeys, _StyleKeys, _AreaKeys, _RegionKeys, _SoilKeys, _SiteHazardKeys, total=False):
     """The further keywords of `damage_map`."""
 
     country: str | None
     """Clip to this country, such as DE."""
+
+
+class OpenResultsOptions(_RegionKeys, total=False):
+    """The further keywords of `open_results`."""
 
 
 class SaveOptions(_StyleKeys, total=False):

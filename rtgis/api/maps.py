@@ -1,7 +1,7 @@
 """Risk-targeted maps."""
 
 import html
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,21 +10,25 @@ from typing import TYPE_CHECKING, Any, Unpack
 from affine import Affine
 from pyproj import CRS
 
+from rtgis.analyses.regions import is_by_region, measured, region_tables
 from rtgis.analyses.summary import summarise
 from rtgis.api import keywords
 from rtgis.api.folder import check_study_folder, save_results
+from rtgis.api.origins import FromRun, Origin
 from rtgis.api.reruns import check_inputs
 from rtgis.core.numerics import Array
 from rtgis.errors import InputError, suggest
 from rtgis.files.ledger import inputs_so_far, keeping_ledger, note_input
-from rtgis.files.manifest import DAMAGE_MAP, MAP
 from rtgis.files.staging import scratch_beside
 from rtgis.fragility.models import Fragility
 from rtgis.hazard.model import Hazard
 from rtgis.hazard.read import open_hazard, read_hazard
 from rtgis.hazard.settings import HazardSettings
-from rtgis.study.run.results import Results
+from rtgis.results import Results
+from rtgis.results.of_run import results_of
 from rtgis.study.run.risk_map import compute_study
+from rtgis.study.run.run import Run
+from rtgis.study.run.study_kinds import DESIGN, StudyKind
 from rtgis.study.run.tiles import Progress
 from rtgis.study.settings.model import Study
 from rtgis.study.settings.output import StyleSettings
@@ -56,29 +60,43 @@ def study_of(hazard: Hazard, settings: Mapping[str, Any]) -> Study:
 
 
 class RiskMap:
-    """The layers of a study. ``result["ag_risk"]`` is an array of (rows, columns), north up, with NaN for no value.
+    """The layers of a study, as `risk_map`, `run_study`, `damage_map` and `open_results` return them.
 
-    In a study of several cases the keys are ``"folder/layer"``, and a bare name means the first case.
+    ``result["ag_risk"]`` is an array of (rows, columns), north up, with NaN for no value. Motions are in the study's
+    `out_unit`, by default m/s². In a study of several cases the keys are ``"folder/layer"``, and a bare name means
+    the first case.
     """
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Results, origin: Origin) -> None:
         self._results = results
+        self._origin = origin
         self._inputs = inputs_so_far()
 
     def __getitem__(self, layer: str) -> Array:
+        """Return the values of a layer.
+
+        Parameters
+        ----------
+        layer : str
+            One of `layers`, or the bare name of a layer of the first case.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (rows, columns): float32 with NaN for no value or, for classes, uint8 with 0.
+        """
         return self._results.store.read(self._results.layer(layer).key)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._results.layers)
+        return iter(self._results.layers if self._results.store.has_files else ())
 
     def __contains__(self, layer: object) -> bool:
-        return layer in self._results.layers or any(
-            one.key(str(layer)) in self for one in self._results.cases[:1] if one.folder and "/" not in str(layer)
-        )
+        layers = self.layers
+        return layer in layers or self._results.cases[0].key(str(layer)) in layers
 
     @property
     def layers(self) -> list[str]:
-        """The keys of all layers."""
+        """The keys of all layers. A folder that was written without its rasters has none."""
         return list(self)
 
     @property
@@ -99,38 +117,71 @@ class RiskMap:
     @property
     def summary(self) -> dict[str, Any]:
         """What summary.json holds, less the versions and the list of files."""
+        if stored := self._origin.stored_summary():
+            return stored
+        if is_by_region(self._results):
+            self._results = measured(self._results)
         return summarise(self._results)
 
     def regions(self) -> "pd.DataFrame":
-        """Return the table of regions.csv."""
+        """Return the table of regions.csv.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per region and case: the range and the area-weighted mean of each layer, areas in km², and people.
+        """
         import pandas as pd
 
-        from rtgis.analyses.regions import region_tables
         from rtgis.report.sheets import region_sheet
 
-        if not self._results.cases:
-            raise InputError("A damage map has no table of regions. Use expected_damage with an inventory.")
+        kind = self._results.kind
+        if "tables" not in kind.outputs:
+            raise InputError(f"A {kind.name} has no table of regions. Use expected_damage with an inventory.")
+        self._results = measured(self._results)
         return pd.DataFrame(region_sheet(self._results, region_tables(self._results)).rows)
 
     def to_xarray(self, *, lazy: bool | None = None) -> "Dataset":
         """Return the layers as a Dataset after the CF conventions, whose grid and CRS rioxarray reads.
 
-        Several cases lie along the dimension ``case``. A *lazy* Dataset holds Dask arrays, which read their windows
-        when they are computed; that is the default above 256 MB.
+        Parameters
+        ----------
+        lazy : bool, optional
+            Whether to hold Dask arrays, which read their windows when they are computed. Default: above 256 MB.
+
+        Returns
+        -------
+        xarray.Dataset
+            A variable per layer, with its unit. Several cases lie along the dimension ``case``.
         """
         from rtgis.api.dataset import dataset_of
 
         return dataset_of(self._results, lazy)
 
     def plot(self, layer: str | None = None, *, compare: bool = False) -> "Figure":
-        """Return the map of *layer*, by default `ag_risk`; with *compare*, of all scenarios on one colour scale."""
+        """Return the map of a layer.
+
+        Parameters
+        ----------
+        layer : str, optional
+            One of `layers`. Default: ``ag_risk`` or, in a damage map, the probability of the slightest grade.
+        compare : bool, default False
+            Show that layer in all scenarios, on one colour scale.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The page, with title, legend and caption.
+        """
         from rtgis.cartography.maps.atlas import Atlas
 
-        chosen, atlas = self._results.layer(layer) if layer else self._results.lead, Atlas(self._results)
-        of_cases = [one for one in self._results.layers.values() if one.case]
-        alike = [one for one in of_cases if one.kind == chosen.kind and one.quantity == chosen.quantity]
+        results = self._results
+        chosen = results.layer(layer) if layer else results.lead
+        atlas = Atlas(results)
+        namesakes = [other for other in results.layers.values() if other.case and other.name == chosen.name]
+        alike = [other for other in namesakes if other.quantity == chosen.quantity]
         figure = atlas.side_by_side(alike) if compare and len(alike) > 1 else atlas.map(chosen)
-        self._results.notes.extend(note for note in atlas.notes if str(note) not in self.warnings)
+        results.notes.extend(note for note in atlas.notes if str(note) not in self.warnings)
         return figure
 
     def save(
@@ -141,18 +192,28 @@ class RiskMap:
         progress: Progress | None = None,
         **output: Unpack[keywords.SaveOptions],
     ) -> Path:
-        """Write the folder of results, and return it.
+        """Write the folder of results.
 
-        *output* may change only, lang, title, basemap, breaks and map_format.
+        Parameters
+        ----------
+        out : str or pathlib.Path
+            The folder.
+        overwrite : bool, default False
+            Replace earlier results there. Other files are never touched.
+        progress : callable, optional
+            Called with the name of a step, the work done, and the total.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
         """
         allowed = StyleSettings.model_fields.keys()
-        for key in output.keys() - allowed:
-            raise InputError(f"save() has no setting '{key}'. {suggest(key, sorted(allowed))}")
-        checked = StyleSettings.of(output)
-        settings = self._results.settings.model_copy(update={key: getattr(checked, key) for key in output})
+        if unknown := sorted(output.keys() - allowed):
+            raise InputError(f"save() has no setting '{unknown[0]}'. {suggest(unknown[0], sorted(allowed))}")
         with keeping_ledger(self._inputs):
-            saved = save_results(replace(self._results, settings=settings), Path(out), overwrite, progress)
-        self._results.notes[:] = saved.notes
+            saved = save_results(restyled(self._results, output), self._origin, Path(out), overwrite, progress)
+        self._results = replace(saved, settings=self._results.settings)
         return Path(out)
 
     def __repr__(self) -> str:
@@ -161,13 +222,27 @@ class RiskMap:
     def _repr_html_(self) -> str:
         from rtgis.report.overview import overview
 
-        header, rows = overview(self._results)
-        cells = [[f"<th>{html.escape(cell)}</th>" for cell in header]] + [
-            [f"<td>{html.escape(c)}</td>" for c in row] for row in rows
-        ]
+        header, rows = overview(self._results) if self.layers else ([], [])
+        cells = [[f"<th>{html.escape(cell)}</th>" for cell in header]]
+        cells += [[f"<td>{html.escape(cell)}</td>" for cell in row] for row in rows]
         table = "".join(f"<tr>{''.join(row)}</tr>" for row in cells)
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.warnings)
         return f"<p><b>{html.escape(self._results.title)}</b></p><table>{table}</table><ul>{notes}</ul>"
+
+
+def restyled(results: Results, style: Mapping[str, Any]) -> Results:
+    """Return *results* with those settings of their *style* changed that are given."""
+    checked = StyleSettings.of(style)
+    return replace(results, settings=results.settings.model_copy(update={key: getattr(checked, key) for key in style}))
+
+
+def _results(run: Run, first: Sequence[Note]) -> Results:
+    return results_of(replace(run, notes=distinct([*first, *run.notes])) if first else run)
+
+
+def map_of(run: Run, first: Sequence[Note] = ()) -> RiskMap:
+    """Return the results of *run*, with some warnings put *first*."""
+    return RiskMap(_results(run, first), FromRun(run))
 
 
 @keeping_ledger()
@@ -180,14 +255,42 @@ def risk_map(
     progress: Progress | None = None,
     **settings: Unpack[keywords.RiskMapOptions],
 ) -> RiskMap:
-    """Compute the risk-targeted layers of *hazard*.
+    """Compute the risk-targeted design motion, and the layers that go with it, over the area of a hazard.
 
-    The keywords are the keys of a study file, which are the flags of ``rtgis map`` with underscores. Lists of models
-    or targets make a scenario of each pair. *progress* is called with a step's name, the work done, and the total.
+    Parameters
+    ----------
+    hazard : Hazard, str or pathlib.Path
+        What `read_hazard` returned, or the name of a dataset or of a file that needs no reading options.
+    fragility : Fragility, str, pathlib.Path or list of these, optional
+        The model, its name or its file. Default: RC-MRF-M-RTO.
+    target : float, str or list of these, optional
+        The annual rate of failure, such as ``5e-5`` or ``"1%/50y"``. Default: the model's. Lists of models and
+        targets make a scenario of each pair.
+    country : str, optional
+        Clip to this country, such as ``"DE"``.
+    progress : callable, optional
+        Called with the name of a step, the work done, and the total.
+
+    Returns
+    -------
+    RiskMap
+        The layers. Only its `save` writes files.
+
+    Notes
+    -----
+    In each cell, ``ag_risk`` is the smallest design motion ``a`` whose annual rate of failure meets the target::
+
+        rate(a) = ∫ P(failure | x, a) |dH(x)| ≤ target
+
+    where ``H(x)`` is the annual rate at which the motion ``x`` is exceeded.
+
+    References
+    ----------
+    Luco et al. (2007); Clemett, Rapps and Gündel (2023).
     """
     hazard = as_hazard(hazard, settings)
     study = study_of(hazard, {"fragility": fragility, "target": target, "country": country, **settings})
-    return RiskMap(compute_study(hazard, study, progress))
+    return map_of(compute_study(hazard, study, progress))
 
 
 @keeping_ledger()
@@ -198,35 +301,43 @@ def run_study(
     progress: Progress | None = None,
     **settings: Unpack[keywords.RunStudyOptions],
 ) -> RiskMap:
-    """Compute the study in the TOML file *path*. Keywords overrule its keys. Only `RiskMap.save` writes files.
+    """Compute the study in a TOML file, as `risk_map` does. Keywords overrule its keys.
 
-    An input that has changed since a result's study file was written is warned of or, if *strict*, refused.
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        The study file: the user's own, or the study.toml of a result.
+    strict : bool, default False
+        Refuse an input that has changed since the result was written, in place of a warning.
+    progress : callable, optional
+        Called with the name of a step, the work done, and the total.
+
+    Returns
+    -------
+    RiskMap
+        The layers. Only its `save` writes files.
     """
     study = read_study(path, **settings)
     hazard = open_hazard(study.hazard)
     changes = check_inputs(Path(path), study, strict, hazard)
-    return RiskMap(_with_first(changes, compute_study(hazard, study, progress)))
-
-
-def _with_first(notes: list[Note], results: Results) -> Results:
-    results.notes[:] = distinct([*notes, *results.notes])
-    return results
+    return map_of(compute_study(hazard, study, progress), changes)
 
 
 def write_study(
     study: Study,
     out: Path,
     progress: Progress | None = None,
-    compute: Callable[[Hazard, Study, Progress | None, Path], Results] = compute_study,
+    compute: Callable[[Hazard, Study, Progress | None, Path], Run] = compute_study,
     changes_in: Callable[[Hazard], list[Note]] = lambda _: [],
+    kind: StudyKind = DESIGN,
 ) -> Results:
-    """Compute *study* and write its folder. The working rasters lie on the same disk as the results."""
-    check = partial(check_study_folder, study, out, study.overwrite, MAP if compute is compute_study else DAMAGE_MAP)
+    """Compute a *kind* of *study* and write its folder. The working rasters lie on the same disk as the results."""
+    check = partial(check_study_folder, study, out, study.overwrite, kind)
     if not study.overwrite:
         check()  # No input can be lost then, so the answer need not wait for the hazard to be read.
     hazard = open_hazard(study.hazard)
     check()
     changes = changes_in(hazard)
     with scratch_beside(out) as scratch:
-        results = _with_first(changes, compute(hazard, study, progress, scratch))
-        return save_results(results, out, study.overwrite, progress)
+        run = compute(hazard, study, progress, scratch)
+        return save_results(_results(run, changes), FromRun(run), out, study.overwrite, progress)

@@ -11,8 +11,7 @@ from rtgis.cartography.gis.geotiff import write_geotiff
 from rtgis.cartography.gis.qgis import write_project, write_style
 from rtgis.cartography.gis.zones import write_zones
 from rtgis.report import sheets
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
+from rtgis.results import Layer, Results
 from rtgis.study.run.tiles import Progress
 from rtgis.study.run.workers import on_threads
 
@@ -85,23 +84,23 @@ def _web(job: Job) -> None:
     from rtgis.cartography.web.page import write_page
 
     results = job.results
-    write_page(results, job.regions if results.cases and results.area.regions.names else [], job.folder / "map.html")
+    has_regions = "tables" in results.kind.outputs and results.area.regions.names
+    write_page(results, job.regions if has_regions else [], job.folder / "map.html")
 
 
 @dataclass(frozen=True)
 class Output:
-    """A part of the folder. It *brings* those that it refers to, and may be only *for_cases*, not for damage maps."""
+    """A part of the folder. It *brings* those that it refers to."""
 
     write: Callable[[Job], object]
     brings: tuple[str, ...] = ()
-    for_cases: bool = False
 
 
 OUTPUTS = {
     "tif": Output(_rasters),
     "qgis": Output(_project, brings=("tif",)),
     "png": Output(_maps),
-    "tables": Output(_tables, for_cases=True),
-    "report": Output(_report, for_cases=True),
+    "tables": Output(_tables),
+    "report": Output(_report),
     "web": Output(_web),
 }

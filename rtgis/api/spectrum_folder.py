@@ -16,6 +16,7 @@ from rtgis.files.guard import check_folder
 from rtgis.files.manifest import SPECTRUM
 from rtgis.files.staging import scratch_beside, staged_folder
 from rtgis.hazard.curveset import DEMO_NOTICE
+from rtgis.results import CaseInfo
 from rtgis.study.cases import folder_name
 from rtgis.study.run.tiles import Progress
 from rtgis.text import Language, Note
@@ -53,7 +54,7 @@ def _write_ordinates(spectra: Spectra, site: int, stem: Path) -> None:
     case, ordinates = spectra.case, spectra.values("ag_risk", site)
     about = [f"Period (s) and elastic Sa ({case.unit.name}) at {spectra.first.name(site)}."]
     about += [f"{case.model.name}, target {case.target:.3g} per year.", str(case.ground_note)]
-    about += [f"Method: {method_text(Language(), case)}."]
+    about += [f"Method: {method_text(Language(), CaseInfo.of(case))}."]
     about += [str(Note("demo"))] if case.hazard.demo else []
     if len(ordinates) > 1 or not spectra.code:
         known, gaps = ~np.isnan(ordinates), [str(note) for note in _gaps(spectra, site)]

@@ -4,17 +4,13 @@ from collections.abc import Sequence
 
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.places import TOWNS_CREDIT
-from rtgis.hazard.curveset import SHAPE_CREDIT, CurveSet
-from rtgis.hazard.soil.surface import ground_note
+from rtgis.results import CaseInfo, HazardInfo, Layer, Results
 from rtgis.risk.solver import fifty_year_probability
-from rtgis.study.cases import Case
-from rtgis.study.layers.entries.certainty import statistic_name
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
+from rtgis.study.layers.entries.certainty import statistic_note
 from rtgis.text import Language
 
 
-def target_text(translate: Language, case: Case) -> str:
+def target_text(translate: Language, case: CaseInfo) -> str:
     """Return the target as a rate and as a probability in 50 years."""
     return translate(
         "target_value",
@@ -23,7 +19,7 @@ def target_text(translate: Language, case: Case) -> str:
     )
 
 
-def method_text(translate: Language, case: Case) -> str:
+def method_text(translate: Language, case: CaseInfo) -> str:
     """Return the method, with the options that change it."""
     settings, (first, second) = case.settings, case.slope_periods
     parts = [
@@ -37,17 +33,15 @@ def method_text(translate: Language, case: Case) -> str:
     return ", ".join(parts)
 
 
-def hazard_text(translate: Language, hazard: CurveSet, *, measure: bool = True) -> str:
+def hazard_text(translate: Language, hazard: HazardInfo, *, measure: bool = True) -> str:
     """Return the hazard's *measure* and statistic, with its credit."""
-    statistic = hazard.statistic and statistic_name(hazard.statistic, translate)
+    statistic = hazard.statistic and statistic_note(hazard.statistic).translate(translate)
     kind = ", ".join(filter(None, (hazard.imt if measure else None, statistic)))
-    credit = hazard.credit.replace("Adapted from", translate("adapted_from")).replace(
-        SHAPE_CREDIT, translate("shape_of_curves")
-    )
+    credit = hazard.local_credit(translate)
     return f"{kind}; {credit}" if kind else credit
 
 
-def comparison_text(translate: Language, cases: Sequence[Case], *, zones: bool = False) -> str:
+def comparison_text(translate: Language, cases: Sequence[CaseInfo], *, zones: bool = False) -> str:
     """Return the models, targets and methods of several scenarios, or of their *zones*."""
     models = [one.zone_name if zones else one.model_name(translate) for one in cases]
     listed = "; ".join(f"{model}, {translate.number(one.target)}" for model, one in zip(models, cases, strict=True))
@@ -56,7 +50,7 @@ def comparison_text(translate: Language, cases: Sequence[Case], *, zones: bool =
     return " ".join([translate("caption_scenarios", list=listed, method=methods), *grounds])
 
 
-def _model_basis(translate: Language, case: Case) -> str:
+def _model_basis(translate: Language, case: CaseInfo) -> str:
     about = {
         "target": target_text(translate, case),
         "method": method_text(translate, case),
@@ -67,13 +61,13 @@ def _model_basis(translate: Language, case: Case) -> str:
     )
 
 
-def _zone_basis(translate: Language, case: Case) -> str:
+def _zone_basis(translate: Language, case: CaseInfo) -> str:
     return translate(
         "caption_zone", model=case.zone_name, target=target_text(translate, case), method=method_text(translate, case)
     )
 
 
-def _class_basis(translate: Language, case: Case) -> str:
+def _class_basis(translate: Language, case: CaseInfo) -> str:
     return translate("caption_classes", model=case.zone_name, method=method_text(translate, case))
 
 
@@ -84,15 +78,16 @@ def basis(results: Results, layer: Layer) -> list[str]:
     """Return sentences on the model, target and method behind *layer*."""
     translate, case = results.translate, layer.case
     if case is None:
-        subject = [note.translate(translate) for note in (*results.subject, ground_note(layer.hazard.ground))]
-        return [comparison_text(translate, layer.compared)] if layer.compared else subject
+        return [comparison_text(translate, layer.compared)]
+    if case.subject:
+        return [case.subject.translate(translate), case.ground_note.translate(translate)]
     sentences = [_BASES[layer.kind.basis](translate, case)]
     if layer.kind.remark:
         sentences.append(layer.kind.remark(case, translate))
     return [*sentences, case.ground_note.translate(translate)]
 
 
-def caption(results: Results, hazard: CurveSet, sentences: list[str], more_credit: str = "") -> str:
+def caption(results: Results, hazard: HazardInfo, sentences: list[str], more_credit: str = "") -> str:
     """Return a map's caption: *sentences*, the assumptions about the hazard, and all credits."""
     translate = results.translate
     own = results.area.border.names[0] if results.area.border and not results.area.border.code else ""

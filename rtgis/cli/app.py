@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 
 import typer
 
-from rtgis.cli import calibrate, damage, data, fragility, inspect, maps, qgis_plugin, site, spectrum
+from rtgis.cli import calibrate, damage, data, export, fragility, inspect, maps, qgis_plugin, site, spectrum
 from rtgis.cli.events import EVENTS, stopped_by
 from rtgis.cli.options import Command, Family, example
 from rtgis.version import __version__
 
 _COMMANDS: dict[str, tuple[Command | Family, ...]] = {
-    "Risk-targeting": (maps.map_, maps.run, site.site, spectrum.spectrum, calibrate.calibrate),
+    "Risk-targeting": (maps.map_, maps.run, export.export, site.site, spectrum.spectrum, calibrate.calibrate),
     "Hazard": (inspect.inspect, data.FAMILY),
     "Buildings": (damage.damage, fragility.FAMILY),
     "QGIS": (qgis_plugin.qgis_plugin,),

@@ -62,6 +62,7 @@ def _count(hazard: list[str] | None, fragility: str, options: dict[str, Any]) ->
 def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
     from rtgis.api.maps import write_study
     from rtgis.study.run.damage_map import compute_damage, damage_set_for
+    from rtgis.study.run.study_kinds import DAMAGE
     from rtgis.study.settings.model import Study
 
     reading, given = flags.split_hazard(hazard, options)
@@ -74,7 +75,7 @@ def _map(hazard: list[str], fragility: str, options: dict[str, Any]) -> None:
         return compute_damage(read, damage_set_for(read, fragility, unit), name, *rest)
 
     with progress_bar() as progress:
-        results = write_study(study, Path(given["out"]), progress, compute)
+        results = write_study(study, Path(given["out"]), progress, compute, kind=DAMAGE)
     print_results(results, Path(given["out"]))
 
 

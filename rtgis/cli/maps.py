@@ -10,7 +10,7 @@ from rtgis.cli import options as flags
 from rtgis.cli.show import print_table, progress_bar, warn
 
 if TYPE_CHECKING:
-    from rtgis.study.run.results import Results
+    from rtgis.results import Results
     from rtgis.study.settings.model import Study
 
 Out = Annotated[

@@ -10,6 +10,7 @@ from rtgis.files.documents import parse_json
 from rtgis.version import __version__
 
 MANIFEST = "summary.json"
+SUMMARY_VERSION = 1  # Keys have only been added to it, so programs that were written for 1.0.0 read it still.
 MAP, DAMAGE_MAP = "`rtgis map` or `rtgis run`", "`rtgis damage`"
 SPECTRUM, INVENTORY = "`rtgis spectrum`", "`rtgis damage --inventory`"
 # The first of these keys that has content tells the command, in the summaries of every release.

@@ -6,7 +6,7 @@ from rtgis.analyses.regions import CHANGES, PARTIAL, RegionTable
 from rtgis.analyses.towns import TownResults
 from rtgis.report import wording
 from rtgis.report.pdf import Block, heading, table, text
-from rtgis.study.run.results import Results
+from rtgis.results import Results
 from rtgis.text import Language
 
 _FEW = 20  # Up to so many regions are all listed.

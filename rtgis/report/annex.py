@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from rtgis.analyses.summary import inputs_of
 from rtgis.cartography.caption import hazard_text, method_text, target_text
 from rtgis.geo.borders import NATURAL_EARTH
 from rtgis.geo.crs import metres_per_unit
@@ -11,28 +10,29 @@ from rtgis.report import wording
 from rtgis.report.figures import typical_values
 from rtgis.report.findings import further_warnings
 from rtgis.report.pdf import PAGE_BREAK, Block, bullets, heading, small_print, table, text
-from rtgis.study.cases import Case
-from rtgis.study.layers.entries.certainty import statistics_text
-from rtgis.study.run.results import Results
+from rtgis.results import CaseInfo, Results
+from rtgis.study.layers.entries.certainty import statistics_note
 from rtgis.text import Language, texts
 
 _MAPPED = ("ag_ref", "ag_risk", "zone_change")  # The report's body shows these.
 
 
-def _warnings(results: Results, case: Case) -> list[Block]:
+def _warnings(results: Results, case: CaseInfo) -> list[Block]:
     notes = [note.translate(results.translate) for note in further_warnings(results, case)]
     return [heading(results.translate("warnings"), 2), bullets(notes)] if notes else []
 
 
-def _method(translate: Language, case: Case) -> list[Block]:
+def _method(translate: Language, case: CaseInfo) -> list[Block]:
     words = [translate("method_words"), *([translate("method_zone_words")] if case.zone_model else [])]
     return [heading(translate("method"), 2), *map(text, words)]
 
 
-def _case_settings(translate: Language, case: Case) -> dict[str, str]:
+def _case_settings(translate: Language, case: CaseInfo) -> dict[str, str]:
     return {
         "hazard": hazard_text(translate, case.hazard),
-        "setting_statistics": statistics_text(case, translate) if case.others else "",
+        "setting_statistics": statistics_note(case.statistics).translate(translate)
+        if case.has_other_statistics
+        else "",
         "setting_ground": case.ground_note.translate(translate).partition(": ")[2].rstrip("."),
         "model": f"{case.model_name(translate)} ({translate.word('limit', case.limit_state)})",
         "target": target_text(translate, case),
@@ -43,7 +43,7 @@ def _case_settings(translate: Language, case: Case) -> dict[str, str]:
     }
 
 
-def _settings(results: Results, lead: Case) -> list[Block]:
+def _settings(results: Results, lead: CaseInfo) -> list[Block]:
     """Return the settings of the *lead*, and how each other scenario differs from them."""
     translate, grid = results.translate, results.area.grid
     scale, unit = (1.0, "°") if grid.crs.is_geographic else (metres_per_unit(grid.crs), " m")
@@ -52,7 +52,7 @@ def _settings(results: Results, lead: Case) -> list[Block]:
     rows = [(translate(key), value) for key, value in own.items() if value]
     rows.append((translate("grid"), f"{size}; {':'.join(grid.crs.to_authority() or ()) or grid.crs.name}"))
     for case in results.cases:
-        if case is not lead and case.hazard is lead.hazard:
+        if case != lead and case.hazard == lead.hazard:
             other = _case_settings(translate, case)
             differences = [
                 f"{translate(key)}: {value or wording.NO_VALUE}" for key, value in other.items() if value != own[key]
@@ -69,7 +69,7 @@ def _settings(results: Results, lead: Case) -> list[Block]:
     ]
 
 
-def _further_results(results: Results, case: Case) -> list[Block]:
+def _further_results(results: Results, case: CaseInfo) -> list[Block]:
     translate, lines = results.translate, []
     for layer in results.layers_in("report_map", case):
         if layer.kind.name not in _MAPPED and not layer.categories:
@@ -78,12 +78,12 @@ def _further_results(results: Results, case: Case) -> list[Block]:
     return [heading(translate("further_results"), 2), bullets(lines)]
 
 
-def _limits(translate: Language, case: Case) -> list[Block]:
-    keys = ["hazard", "soil" if case.soil else "ground", "fragility", "target", "borders"]
+def _limits(translate: Language, case: CaseInfo) -> list[Block]:
+    keys = ["hazard", "soil" if case.has_soil else "ground", "fragility", "target", "borders"]
     return [heading(translate("limits"), 2), bullets([translate(f"limit_of_{key}") for key in keys])]
 
 
-def _sources(results: Results, lead: Case) -> list[Block]:
+def _sources(results: Results, lead: CaseInfo) -> list[Block]:
     translate, area = results.translate, results.area
     models = [case.source for case in results.cases] + [
         case.zone_model.source for case in results.cases if case.zone_model
@@ -95,18 +95,18 @@ def _sources(results: Results, lead: Case) -> list[Block]:
         *(line.replace(" and ", f" {translate('and')} ") for line in papers),
         f"{translate('group_borders')}: {', '.join(dict.fromkeys(filter(None, (NATURAL_EARTH, area.regions.credit))))}",
         *(
-            [translate("population_source", source=area.population_credit).rstrip(".")]
-            if area.population_credit
+            [translate("population_source", source=results.population_credit).rstrip(".")]
+            if results.population_credit
             else []
         ),
         f"{translate('towns')}: {TOWNS_CREDIT}",
     ]
-    files = [(Path(file.path).name, file.sha256) for file in inputs_of(results)]
+    files = [(Path(file.path).name, file.sha256) for file in results.inputs]
     checksums = [table([translate("file"), translate("checksum")], files, [1, 2], (0, 1))] if files else []
     return [heading(translate("sources"), 2), bullets(cited), *checksums]
 
 
-def annex(results: Results, case: Case) -> list[Block]:
+def annex(results: Results, case: CaseInfo) -> list[Block]:
     """Return the annex of a report whose first page is about *case*."""
     translate = results.translate
     parts = [

@@ -12,7 +12,7 @@ from rtgis.report.figures import map_or_sentence, today_and_target
 from rtgis.report.findings import first_page
 from rtgis.report.pdf import Block, heading, one_page, together, typeset
 from rtgis.report.worked_site import worked_site
-from rtgis.study.run.results import Results
+from rtgis.results import Results
 from rtgis.version import __version__
 
 
@@ -29,12 +29,12 @@ def write_report(results: Results, tables: list[RegionTable], maps: Pictures, sc
     """Write the report."""
     translate, regions = results.translate, leading(tables)
     case = regions.case
-    (towns,) = town_results(results, [case], towns_of(results))
+    (towns,) = town_results(results, [case], towns_of(results), results.towns)
     body = [
         heading(translate("today_and_target")),
         *today_and_target(results, case, maps),
         *_affected(results, regions, towns, maps),
-        together(worked_site(results, towns, scratch)),
+        together(worked_site(results, case, scratch)),
         *variants.scenarios_section(results, tables, case, maps),
         *variants.measures_section(results, tables),
         *variants.soil_section(results, case, maps),
@@ -44,4 +44,8 @@ def write_report(results: Results, tables: list[RegionTable], maps: Pictures, sc
     # The first page and the annex come last, since drawing the maps can add a warning.
     blocks = [one_page(results.title, first_page(results, tables)), *body, *annex(results, case)]
     about = {"title": results.title, "lang": translate.code, "notice": translate("demo") if results.hazard.demo else ""}
-    typeset(about | {"footer": translate("footer", version=__version__)}, blocks, scratch, path)
+    settings = results.settings
+    about["author"] = settings.author or "rtgis"
+    about["date"] = results.date or ""
+    about["footer"] = " · ".join(filter(None, (settings.draft, results.date, translate("footer", version=__version__))))
+    typeset(about, blocks, scratch, path)

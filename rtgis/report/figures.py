@@ -4,10 +4,7 @@ from rtgis.cartography.legend import constant_value
 from rtgis.cartography.maps.pages import Pictures
 from rtgis.report import wording
 from rtgis.report.pdf import Block, picture, text
-from rtgis.study.cases import Case
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
-from rtgis.study.run.slopes import one_slope_notes
+from rtgis.results import CaseInfo, Layer, Results, one_slope_notes
 
 
 def _amount(results: Results, layer: Layer, value: float) -> str:
@@ -52,7 +49,7 @@ def map_or_sentence(results: Results, layer: Layer, maps: Pictures, about: str) 
     return picture(maps.figure(layer), about)
 
 
-def today_and_target(results: Results, case: Case, maps: Pictures) -> list[Block]:
+def today_and_target(results: Results, case: CaseInfo, maps: Pictures) -> list[Block]:
     """Return the reference motion and the risk-targeted motion side by side."""
     translate, pair = results.translate, [results.layers[case.key(name)] for name in ("ag_ref", "ag_risk")]
     about = translate("about_pair", period=case.reference_period, measure=wording.measure(translate, case))
@@ -66,7 +63,7 @@ def today_and_target(results: Results, case: Case, maps: Pictures) -> list[Block
     return blocks + _todays_risk(results, case)
 
 
-def _todays_risk(results: Results, case: Case) -> list[Block]:
+def _todays_risk(results: Results, case: CaseInfo) -> list[Block]:
     translate, layer = results.translate, results.layers[case.key("failure_rate")]
     rates, about = results.statistics[layer.key], {"risk": wording.risk(translate, case)}
     if not rates.count or not rates.median > 0:

@@ -8,11 +8,9 @@ from rtgis.core.curves import UNREACHABLE
 from rtgis.core.numerics import Floats
 from rtgis.report import wording
 from rtgis.report.pdf import Block, bullets, heading, table, text
-from rtgis.study.cases import Case
+from rtgis.results import CaseInfo, Results, one_slope_notes
 from rtgis.study.layers.entries.zones import REQUIRED
 from rtgis.study.rules import Rule
-from rtgis.study.run.results import Results
-from rtgis.study.run.slopes import one_slope_notes
 from rtgis.text import Language, Note
 
 _NAMED = 4
@@ -36,7 +34,7 @@ def _extent(results: Results, regions: RegionTable, key: str) -> str:
 
 def _counted_share(results: Results, regions: RegionTable, km2: Floats) -> float:
     """Return the share of some land, given by region and in all, whose people the study knows."""
-    if results.area.census or not km2[-1]:
+    if results.counts_by_cell or not km2[-1]:
         return 1
     return float(km2[:-1][np.isfinite(regions.people["total"][:-1])].sum() / km2[-1])
 
@@ -55,7 +53,7 @@ def _residents(results: Results, regions: RegionTable, key: str) -> list[str]:
     return [translate("people_there", count=people) if people else translate("nobody_there")]
 
 
-def _median_in_zone(results: Results, case: Case, name: str) -> float | None:
+def _median_in_zone(results: Results, case: CaseInfo, name: str) -> float | None:
     """Return the median of a layer where design is required."""
     if not case.zone_model:
         return None
@@ -81,7 +79,7 @@ def _motions(results: Results, regions: RegionTable) -> list[str]:
     translate, case, motion = results.translate, regions.case, regions.layers["ag_risk"]
     if not motion.area[-1]:
         return [translate("motion_nowhere")]
-    about = {"buildings": wording.buildings(translate, case.model), "measure": wording.measure(translate, case)}
+    about = {"buildings": wording.buildings(translate, case.fragility), "measure": wording.measure(translate, case)}
     low, high = (wording.with_unit(translate, case, values[-1]) for values in (motion.min, motion.max))
     if not motion.max[-1]:
         return [translate("motion_none_needed", **about)]
@@ -158,7 +156,7 @@ def _regions_that_change(results: Results, regions: RegionTable) -> list[str]:
     return lines
 
 
-def _change_of_motion(results: Results, case: Case) -> list[str]:
+def _change_of_motion(results: Results, case: CaseInfo) -> list[str]:
     translate, layer = results.translate, results.layers[case.key("risk_coefficient")]
     ratio, period = results.statistics[layer.key], case.reference_period
     if not ratio.count or not ratio.max:
@@ -198,15 +196,15 @@ def _changes(results: Results, regions: RegionTable) -> list[Block]:
     return [heading(translate("what_changes")), *blocks, *([bullets(lines)] if lines else [])]
 
 
-def _extrapolation(results: Results, case: Case) -> list[str]:
+def _extrapolation(results: Results, case: CaseInfo) -> list[str]:
     translate, tail = results.translate, results.statistics[case.key("tail_share")]
     if not tail.count:
         return []
-    end = max(case.hazard.return_periods, default=0)
+    end = case.hazard.longest_period
     if end and case.settings.method == "power-law" and not case.hazard.assumptions:
         end = min(end, case.slope_periods[1])
     share = wording.per_cent(translate, tail.median)
-    if case.hazard.shape:
+    if case.hazard.borrows_shape:
         beyond = [] if tail.median < wording.TRIFLE else [translate("extrapolated_shape", share=share)]
         return [translate("risk_on_borrowed_curves"), *beyond]
     if tail.median < wording.TRIFLE:
@@ -240,8 +238,8 @@ def _gaps(results: Results, regions: RegionTable) -> list[str]:
 def _certainty(results: Results, regions: RegionTable) -> list[str]:
     translate, case = results.translate, regions.case
     notes = results.certainty(case)
-    tail = [note.translate(translate) for note in notes if not note.key.startswith("statistics")]
-    fractiles = [note.translate(translate) for note in notes if note.key.startswith("statistics")]
+    tail = [note.translate(translate) for note in notes if note.topic != "statistics"]
+    fractiles = [note.translate(translate) for note in notes if note.topic == "statistics"]
     scatter = results.statistics.get(case.key("ag_risk_cov"))
     lines = [
         [note.translate(translate) for note in case.hazard.assumptions] + _extrapolation(results, case),
@@ -256,19 +254,21 @@ def _certainty(results: Results, regions: RegionTable) -> list[str]:
     return [" ".join(sentences) for sentences in lines if sentences]
 
 
-def further_warnings(results: Results, case: Case) -> list[Note]:
+def further_warnings(results: Results, case: CaseInfo) -> list[Note]:
     """Return the warnings that the first page, which is about *case*, does not give in its own words."""
     findings = [*results.certainty(case), *one_slope_notes(case, results.statistics)]
     told = {str(note) for note in (*findings, *case.hazard.assumptions)}
-    told |= {str(Note("in_scenario", name=case.label, note=note.translate)) for note in findings}
-    keys = {"demo", "mostly_extrapolated"} if len(results.cases) == 1 else {"demo"}
-    return [note for note in results.notes if str(note) not in told and note.key not in keys]
+    told |= {str(Note("in_scenario", name=case.label_note, note=note)) for note in findings}
+    topics = {"demo", "changed input"}
+    if len(results.cases) == 1:
+        topics.add("extrapolation")
+    return [note for note in results.notes if str(note) not in told and note.topic not in topics]
 
 
 def _other_cases(results: Results, tables: list[RegionTable]) -> list[str]:
     """Return which of several cases the page is about, and how far the other scenarios are from it."""
     translate, case = results.translate, leading(tables).case
-    scenarios = [one for one in tables if one.case.hazard is case.hazard]
+    scenarios = [one for one in tables if one.case.hazard == case.hazard]
     found = []
     if len(scenarios) < len(tables):
         found.append(
@@ -280,6 +280,18 @@ def _other_cases(results: Results, tables: list[RegionTable]) -> list[str]:
         low, high = (wording.per_cent(translate, pick(shares, default=0)) for pick in (min, max))
         found += [translate("scenarios_zones", low=low, high=high)] if low != high else []
     return found
+
+
+def _preamble(results: Results) -> list[Block]:
+    """Return the draft, the author and the date, and then any input that is not the one that was stored."""
+    translate = results.translate
+    given = {"byline_draft": results.settings.draft, "byline_author": results.settings.author}
+    parts = [translate(key, name=name) for key, name in given.items() if name]
+    parts.append(translate("byline_date", date=results.date) if results.date else translate("byline_no_date"))
+    blocks = [text(" · ".join(parts), "note")]
+    if changes := [note.translate(translate) for note in results.notes if note.topic == "changed input"]:
+        blocks.append(text(" ".join(changes), "alert"))
+    return blocks
 
 
 def first_page(results: Results, tables: list[RegionTable]) -> list[Block]:
@@ -296,13 +308,14 @@ def first_page(results: Results, tables: list[RegionTable]) -> list[Block]:
         details = [translate("no_zones")]
     if regions.people:
         by_region = "people_by_cut_region" if regions.areas["outside"].any() else "people_by_region"
-        where = "people_by_cell" if results.area.census else by_region
+        where = "people_by_cell" if results.counts_by_cell else by_region
         counted = translate(where, count=round(regions.people["total"][-1]))
     else:
         counted = translate("people_not_counted")
     warnings = len(further_warnings(results, case))
     closing = [translate("not_binding"), *([translate("see_warnings", count=warnings)] if warnings else [])]
     return [
+        *_preamble(results),
         text(" ".join([opening, *_other_cases(results, tables)])),
         text(" ".join(answer(results, regions)), "answer"),
         text(" ".join(details)),

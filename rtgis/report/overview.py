@@ -6,9 +6,7 @@ from rtgis.analyses.regions import is_by_region, leading, region_tables
 from rtgis.cartography.caption import method_text
 from rtgis.report import wording
 from rtgis.report.findings import answer, change_of_zone
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
-from rtgis.study.run.statistics import Statistics
+from rtgis.results import Layer, Results, Statistics
 from rtgis.text import Language
 
 _SAY = Language()
@@ -40,6 +38,8 @@ def premises(results: Results) -> list[str]:
     if len(results.cases) != 1:
         return list(rules)
     case = results.cases[0]
+    if case.subject:
+        return [_plain(str(note)) for note in (case.subject, case.ground_note)]
     lines = [
         f"Hazard: {results.hazard.name} ({wording.measure(_SAY, case)})",
         f"Model: {case.model_name(_SAY)}; {method_text(_SAY, case)}",
@@ -57,7 +57,7 @@ def conclusions(results: Results) -> list[str]:
     english = replace(results, settings=results.settings.model_copy(update={"lang": "en"}))
     tables, lines = region_tables(english), []
     hazard = leading(tables).case.hazard
-    for regions in (table for table in tables if table.case.hazard is hazard):
+    for regions in (table for table in tables if table.case.hazard == hazard):
         name, indent = (f"{regions.case.label(_SAY)}: ", "  ") if regions.case.folder else ("", "")
         lines.append(name + " ".join(answer(english, regions)))
         lines += [indent + line for line in change_of_zone(english, regions)]

@@ -17,7 +17,7 @@ def heading(words: str, level: int = 1) -> Block:
 
 
 def text(words: str, kind: str = "text") -> Block:
-    """Return a paragraph, or one of the *kind* answer, box, note or lead (which stays with the next block)."""
+    """Return a paragraph, or one of the *kind* answer, alert, box, note or lead (which stays with the next block)."""
     return {"kind": kind, "text": words.strip()}
 
 
@@ -85,7 +85,7 @@ def _with_local_pictures(blocks: list[Block], pictures: dict[str, Path]) -> list
 
 
 def typeset(about: dict[str, str], blocks: list[Block], scratch: Path, path: Path) -> None:
-    """Write the PDF. *about* holds its title, lang, notice and footer."""
+    """Write the PDF. *about* holds its title, author, date, lang, notice and footer."""
     pictures: dict[str, Path] = {}
     data = {**about, "blocks": _with_local_pictures(blocks, pictures)}
     compile_pdf(Path(__file__).with_name("report.typ"), data, pictures, scratch, path)

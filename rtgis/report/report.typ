@@ -5,7 +5,11 @@
 #let alert = rgb("#b2182b")
 #let (text-width, text-height) = (170mm, 255mm)
 
-#set document(title: data.title, author: "rtgis")
+#let date = if data.date != "" {
+  let (year, month, day) = data.date.split("-").map(int)
+  datetime(year: year, month: month, day: day)
+}
+#set document(title: data.title, author: data.author, date: date)
 #set text(font: "DejaVu Sans", size: 9pt, lang: data.lang)
 #set par(leading: 0.65em, spacing: 1.05em)
 #set list(spacing: 0.85em)
@@ -56,6 +60,8 @@
     block(sticky: true, part.text)
   } else if part.kind == "answer" {
     block(fill: pale, stroke: (left: 3pt + accent), inset: 10pt, width: 100%, text(1.2em, weight: "bold", part.text))
+  } else if part.kind == "alert" {
+    block(stroke: 1.2pt + alert, inset: 8pt, width: 100%, text(fill: alert, weight: "bold", part.text))
   } else if part.kind == "box" {
     block(above: 1.4em, stroke: 0.6pt + accent, inset: 8pt, width: 100%, breakable: false, part.text)
   } else if part.kind == "break" {

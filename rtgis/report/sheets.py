@@ -13,8 +13,9 @@ import numpy as np
 from rtgis.analyses.regions import CHANGES, PARTIAL, UNCHANGED, UNKNOWN, RegionTable, headcount
 from rtgis.analyses.towns import town_results, towns_of
 from rtgis.cartography.caption import basis, caption
+from rtgis.core.numerics import Floats
 from rtgis.report.workbook import Worksheet, write_workbook
-from rtgis.study.run.results import Results
+from rtgis.results import Layer, Results
 from rtgis.text import Language
 
 _AREAS = ("required", "code", "below_floor", "no_data", "risk_only", "code_only", "outside")
@@ -63,6 +64,19 @@ def _shared(results: Results, table_scenario: str) -> tuple[dict[str, str], dict
     return first, {translate("notice"): translate("demo")} if results.hazard.demo else {}
 
 
+def _layer_columns(table: RegionTable, layer: Layer, translate: Language) -> dict[str, Floats]:
+    """Return what a layer adds up to in each region, by the words that end its headings."""
+    if layer.adds_up_as == "area by class":
+        areas = table.class_areas[layer.name]
+        return {f"{category.label(translate)} (km²)": areas[category.value] for category in layer.categories}
+    totals = table.layers[layer.name]
+    if layer.adds_up_as == "sum":
+        return {translate("sum"): np.where(totals.area > 0, totals.weighted, np.nan)}
+    scale = 100 if layer.kind.percent else 1
+    ranges = {"min": totals.min, "mean": totals.mean, "max": totals.max}
+    return {translate(word): values * scale for word, values in ranges.items()}
+
+
 def _region_columns(results: Results, table: RegionTable) -> dict[str, list[Any]]:
     translate = results.translate
     columns: dict[str, list[Any]] = {
@@ -71,11 +85,8 @@ def _region_columns(results: Results, table: RegionTable) -> dict[str, list[Any]
         translate("area_km2"): table.area.tolist(),
     }
     for layer in results.layers_in("regions", table.case):
-        totals = table.layers[layer.kind.name]
-        for word, values in (("min", totals.min), ("mean", totals.mean), ("max", totals.max)):
-            columns[f"{layer.heading(translate)}: {translate(word)}"] = (
-                values * (100 if layer.kind.percent else 1)
-            ).tolist()
+        for ending, values in _layer_columns(table, layer, translate).items():
+            columns[f"{layer.heading(translate)}: {ending}"] = values.tolist()
     keys = {"total", *table.areas} - (set() if table.areas["outside"].any() else {"outside"})
     for key in (key for key in _AREAS if key in keys):
         columns[f"{translate(f'area_{key}')} (km²)"] = table.areas[key].tolist()
@@ -103,7 +114,7 @@ def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
 def town_sheet(results: Results) -> Sheet:
     """Return one row per scenario and town: the largest towns, and all in either rule's zone or on its edge."""
     translate, rows = results.translate, []
-    solved = town_results(results, results.cases, towns_of(results))
+    solved = town_results(results, results.cases, towns_of(results), results.towns)
     is_listed = np.any([towns.is_concerned for towns in solved], axis=0)
     is_listed[:_LARGEST_TOWNS] = True
     for towns in solved:
@@ -138,8 +149,8 @@ def about_sheet(results: Results) -> Sheet:
         if case.rule:
             lines += basis(results, results.layers[case.key("zone_change")])
     lines += [case.ground_note.translate(translate) for case in results.cases]
-    if results.area.population_credit:
-        lines.append(translate("population_source", source=results.area.population_credit))
+    if results.population_credit:
+        lines.append(translate("population_source", source=results.population_credit))
     lines += [*(note.translate(translate) for note in results.notes), translate("not_binding")]
     return Sheet(translate("about"), [{translate("about"): line} for line in dict.fromkeys(lines)])
 

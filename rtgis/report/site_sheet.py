@@ -10,7 +10,8 @@ from rtgis.cartography.caption import hazard_text, method_text, target_text
 from rtgis.cartography.charts.spectrum import sheet_chart
 from rtgis.cartography.figure import write_figure
 from rtgis.report.typesetting import compile_pdf
-from rtgis.study.layers.entries.certainty import statistics_text
+from rtgis.results import CaseInfo
+from rtgis.study.layers.entries.certainty import statistics_note
 from rtgis.text import Language
 from rtgis.version import __version__
 
@@ -59,7 +60,8 @@ def _figure(value: float, translate: Language) -> str:
 
 
 def _inputs(spectra: Spectra, site: int, translate: Language) -> list[list[str]]:
-    case, points = spectra.case, spectra.first.points
+    case = CaseInfo.of(spectra.case)
+    points = spectra.first.points
     place = translate("sheet_position", lon=translate.fixed(points.x[site], 4), lat=translate.fixed(points.y[site], 4))
     hazard = hazard_text(translate, case.hazard, measure=len(spectra.periods) == 1)
     model = "; ".join(
@@ -69,7 +71,7 @@ def _inputs(spectra: Spectra, site: int, translate: Language) -> list[list[str]]
     rows = {
         "sheet_site": place if np.isfinite(points.x[site]) else "",
         "sheet_hazard": hazard if hazard.endswith(case.hazard.name) else f"{case.hazard.name}: {hazard}",
-        "sheet_statistics": statistics_text(case, translate) if case.others else "",
+        "sheet_statistics": statistics_note(case.statistics).translate(translate) if case.has_other_statistics else "",
         "sheet_model": model,
         "sheet_target": target_text(translate, case),
         "sheet_method": translate("sheet_method_is", method=method) if len(spectra.periods) > 1 else method,

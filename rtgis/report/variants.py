@@ -6,8 +6,7 @@ from rtgis.cartography.maps.pages import Pictures
 from rtgis.report import wording
 from rtgis.report.figures import map_or_sentence, sentence_for, typical_values
 from rtgis.report.pdf import Block, heading, picture, table, text
-from rtgis.study.cases import Case
-from rtgis.study.run.results import Results
+from rtgis.results import CaseInfo, Results
 
 _MAX_MAPS = 9
 
@@ -50,7 +49,7 @@ def _table(results: Results, texts: dict[str, list[str]], tables: list[RegionTab
     return table(list(columns), list(zip(*columns.values(), strict=True)), widths, range(len(texts)))
 
 
-def _compared(results: Results, cases: list[Case], maps: Pictures) -> list[Block]:
+def _compared(results: Results, cases: list[CaseInfo], maps: Pictures) -> list[Block]:
     """Return the design motions of some scenarios on one legend, and the layers that compare them."""
     translate, blocks = results.translate, []
     layers = [results.layers[case.key("ag_risk")] for case in cases]
@@ -60,7 +59,7 @@ def _compared(results: Results, cases: list[Case], maps: Pictures) -> list[Block
             [translate("scenarios_maps_cut", shown=_MAX_MAPS, count=len(layers))] if len(layers) > _MAX_MAPS else []
         )
         blocks.append(picture(maps.figure(*layers[:_MAX_MAPS]), " ".join(words), most=190))
-    across = {layer.kind.name: layer for layer in results.layers.values() if layer.hazard is cases[0].hazard}
+    across = {layer.kind.name: layer for layer in results.layers.values() if layer.hazard == cases[0].hazard}
     if layer := across.get("governing_scenario"):
         blocks.append(text(f"{translate('about_governing_scenario')} {typical_values(results, layer)}"))
     if layer := across.get("strictest_class"):
@@ -68,14 +67,14 @@ def _compared(results: Results, cases: list[Case], maps: Pictures) -> list[Block
     return blocks
 
 
-def scenarios_section(results: Results, tables: list[RegionTable], lead: Case, maps: Pictures) -> list[Block]:
+def scenarios_section(results: Results, tables: list[RegionTable], lead: CaseInfo, maps: Pictures) -> list[Block]:
     """Return the scenarios side by side, on the measure of the *lead*."""
-    translate, own = results.translate, [one for one in tables if one.case.hazard is lead.hazard]
+    translate, own = results.translate, [one for one in tables if one.case.hazard == lead.hazard]
     if len(own) < 2:
         return []
     cases = [one.case for one in own]
     premises = [
-        f"{wording.buildings(translate, case.model)}; "
+        f"{wording.buildings(translate, case.fragility)}; "
         f"{translate.word('limit', case.limit_state)}: {wording.odds(translate, case.target)}"
         for case in cases
     ]
@@ -103,21 +102,21 @@ def measures_section(results: Results, tables: list[RegionTable]) -> list[Block]
     return [heading(translate("measures")), text(translate("measures_intro"), "lead"), _table(results, texts, own)]
 
 
-def soil_section(results: Results, case: Case, maps: Pictures) -> list[Block]:
+def soil_section(results: Results, case: CaseInfo, maps: Pictures) -> list[Block]:
     """Return how much the soil amplifies the shaking, with a map if the soil differs from place to place."""
-    if not case.soil:
+    if not case.has_soil:
         return []
     translate, layer = results.translate, results.layers[case.key("amplification")]
     words = (
         f"{case.ground_note.translate(translate)} {typical_values(results, layer)} {translate('about_amplification')}"
     )
-    varies = case.vs30 and case.vs30.grid and not sentence_for(results, layer)
+    varies = case.has_soil_map and not sentence_for(results, layer)
     return [heading(translate("soil_effect")), picture(maps.figure(layer), words) if varies else text(words)]
 
 
-def fractiles_section(results: Results, case: Case, maps: Pictures) -> list[Block]:
+def fractiles_section(results: Results, case: CaseInfo, maps: Pictures) -> list[Block]:
     """Return where the statistics of the hazard agree on the zone or, without zones, their least and largest motion."""
-    if not case.others:
+    if not case.has_other_statistics:
         return []
     translate = results.translate
     if case.zone_model:
@@ -130,11 +129,11 @@ def fractiles_section(results: Results, case: Case, maps: Pictures) -> list[Bloc
     return [heading(translate("hazard_uncertainty")), shown]
 
 
-def ensemble_section(results: Results, lead: Case) -> list[Block]:
+def ensemble_section(results: Results, lead: CaseInfo) -> list[Block]:
     """Return the scatter of each ensemble's design motions."""
     translate, blocks = results.translate, list[Block]()
     for case in results.cases:
-        if not case.settings.ensemble or case.hazard is not lead.hazard:
+        if not case.settings.ensemble or case.hazard != lead.hazard:
             continue
         cov, low, high = (results.statistics[case.key(f"ag_risk_{name}")] for name in ("cov", "p16", "p84"))
         if not cov.count:
@@ -143,5 +142,5 @@ def ensemble_section(results: Results, lead: Case) -> list[Block]:
         words = translate(
             "uncertainty_text", model=case.model_name(translate), share=wording.per_cent(translate, cov.median), **ends
         )
-        blocks.append(text(translate("in_scenario", name=case.label, note=words) if case.folder else words))
+        blocks.append(text(translate("in_scenario", name=case.label_note, note=words) if case.folder else words))
     return [heading(translate("uncertainty")), *blocks] if blocks else []

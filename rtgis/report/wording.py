@@ -6,11 +6,8 @@ from collections.abc import Callable, Sequence
 
 from rtgis.analyses.regions import RegionTable
 from rtgis.fragility.models import Fragility, Generic
-from rtgis.fragility.samplers import Ensemble
+from rtgis.results import CaseInfo, Results, Statistics
 from rtgis.risk.solver import fifty_year_probability
-from rtgis.study.cases import Case
-from rtgis.study.run.results import Results
-from rtgis.study.run.statistics import Statistics
 from rtgis.text import Language
 
 NO_VALUE = "–"
@@ -62,12 +59,12 @@ def area(translate: Language, km2: float) -> str:
     return translate.fixed(km2, 0 if km2 >= 10 or km2 == 0 else 1)
 
 
-def motion(translate: Language, case: Case, value: float) -> str:
+def motion(translate: Language, case: CaseInfo, value: float) -> str:
     """Return a motion without its unit, to about a hundredth of a m/s²."""
     return translate.fixed(float(value), 3 if case.unit.factor > 5 else 2 if case.unit.factor > 0.05 else 0)
 
 
-def with_unit(translate: Language, case: Case, value: float) -> str:
+def with_unit(translate: Language, case: CaseInfo, value: float) -> str:
     """Return a motion for a sentence, in which a small one keeps its digits."""
     shown = motion(translate, case, value)
     if len(re.sub(r"\D", "", shown).lstrip("0")) < 2:
@@ -85,7 +82,7 @@ def odds(translate: Language, rate: float) -> str:
     return translate("odds", n=translate.number(float(f"{1 / rate:.3g}")), percent=percent)
 
 
-def risk(translate: Language, case: Case) -> str:
+def risk(translate: Language, case: CaseInfo) -> str:
     """Return "risk of collapse", or that of the case's other limit state."""
     if case.limit_state == "collapse":
         return translate("risk_of_collapse")
@@ -98,7 +95,7 @@ def spread(translate: Language, stats: Statistics, written: Callable[[float], st
     return translate("spread", low=low, high=high) if low != high else ""
 
 
-def measure(translate: Language, case: Case) -> str:
+def measure(translate: Language, case: CaseInfo) -> str:
     """Return the measure of shaking in words."""
     imt = case.hazard.imt
     if imt and (period := re.fullmatch(r"SA\(([\d.]+)\)", imt)):
@@ -106,15 +103,15 @@ def measure(translate: Language, case: Case) -> str:
     return translate.word("measure", imt) if imt else translate("measure_unknown")
 
 
-def buildings(translate: Language, model: Fragility | Ensemble) -> str:
-    """Return the kind of building that a model stands for, in the plural."""
-    if isinstance(model, Ensemble | Generic):
+def buildings(translate: Language, model: Fragility | None) -> str:
+    """Return the kind of building that a model stands for, in the plural. None is an ensemble."""
+    if model is None or isinstance(model, Generic):
         return translate("buildings_typical")
     known = [key for start, key in _BUILDINGS.items() if model.source and model.name.startswith(start)]
     return translate(known[0]) if known else translate("buildings_own", name=model.name)
 
 
-def factor_left_out(translate: Language, case: Case) -> list[str]:
+def factor_left_out(translate: Language, case: CaseInfo) -> list[str]:
     """Return the sentence that today's design values lack the case's importance factor, if it has one."""
     factor = case.settings.code_importance or 1
     return [translate("factor_left_out", factor=factor)] if factor != 1 else []

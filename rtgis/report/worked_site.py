@@ -1,65 +1,34 @@
 """The report's worked example: how the result comes about at one place."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from rtgis.analyses.sites import Places, SiteResults, solve_at
-from rtgis.analyses.towns import Edge, TownResults, edges_at, places_of
+from rtgis.analyses.towns import Edge, edges_at
 from rtgis.cartography.charts.site import SitePanels, fill
 from rtgis.cartography.figure import Page, house_style, write_figure
-from rtgis.core.curves import INHERENT, SOLVED
-from rtgis.geo.crs import WGS84, near_longitude, transform
-from rtgis.geo.grid import Window
+from rtgis.core.curves import INHERENT
 from rtgis.geo.places import Points
 from rtgis.report import wording
 from rtgis.report.pdf import Block, bullets, heading, picture, text
-from rtgis.study.cases import Case
+from rtgis.results import CaseInfo, Results, SiteWorking
 from rtgis.study.layers.entries.zones import REQUIRED
-from rtgis.study.run.results import Results
 from rtgis.text import Language
 
 _DPI = 200
-_TRIED = 5
 
 
-def _point_in(results: Results, row: int, col: int) -> Points:
-    """Return a point of a cell that is named by its coordinates. It has no more decimals than its name shows."""
-    grid, translate = results.area.grid, results.translate
-    x, y = transform(*grid.centres(Window(row, col, 1, 1)), grid.crs, WGS84)
-    for decimals in range(2, 8):
-        lon, lat = near_longitude(x, 0).round(decimals), y.round(decimals)
-        if np.array_equal(grid.cells_at(lon, lat, WGS84), [[row], [col]]):
-            break
-    north = f"{translate.fixed(abs(lat.item()), decimals)}° {translate('north' if lat >= 0 else 'south')}"
-    east = f"{translate.fixed(abs(lon.item()), decimals)}° {translate('east' if lon >= 0 else 'west')}"
-    return Points(lon, lat, names=(f"{north}, {east}",))
+def _name(site: SiteWorking, translate: Language) -> str:
+    if site.name:
+        return site.name
+    north = f"{translate.fixed(abs(site.lat), site.decimals)}° {translate('north' if site.lat >= 0 else 'south')}"
+    east = f"{translate.fixed(abs(site.lon), site.decimals)}° {translate('east' if site.lon >= 0 else 'west')}"
+    return f"{north}, {east}"
 
 
-def _candidates(results: Results, towns: TownResults) -> Iterator[Places]:
-    """Yield places, the most telling first: the largest towns that need design, and else the strongest shaking."""
-    needing = sorted(row for key, rows in towns.affected().items() if key != "released" for row in rows)
-    for row in needing[:_TRIED] + towns.most_shaken()[:_TRIED]:
-        yield places_of(results, [towns.towns[row]])
-    key = towns.case.key("ag_risk")
-    for window in results.store.windows():
-        for row, col in np.argwhere(results.store.read(key, window) >= results.statistics[key].max)[:1]:
-            yield Places(_point_in(results, window.row + row, window.col + col))
-
-
-def _site(results: Results, towns: TownResults) -> SiteResults | None:
-    """Return the example, as `rtgis site` computes it."""
-    for places in _candidates(results, towns):
-        site = solve_at(towns.case, places)
-        if site.values["status"][0] in (SOLVED, INHERENT) and site.values["median_capacity"][0] > 0:
-            return site
-    return None
-
-
-def _basis(case: Case, beyond: float, translate: Language) -> str:
+def _basis(case: CaseInfo, beyond: float, translate: Language) -> str:
     """Return how far the risk rests on data, when the share *beyond* of it lies past the curve's end."""
-    if case.hazard.shape:
+    if case.hazard.borrows_shape:
         return translate("step_borrowed")
     if case.hazard.assumptions:
         return translate("step_assumed")
@@ -69,8 +38,8 @@ def _basis(case: Case, beyond: float, translate: Language) -> str:
     )
 
 
-def _steps(site: SiteResults, edge: Edge | None, translate: Language) -> list[str]:
-    case, row = site.case, {key: float(values[0]) for key, values in site.values.items()}
+def _steps(site: SiteWorking, case: CaseInfo, edge: Edge | None, translate: Language) -> list[str]:
+    row = site.values
     steps = []
     if row["ag_ref"] > 0:
         today = translate(
@@ -91,16 +60,16 @@ def _steps(site: SiteResults, edge: Edge | None, translate: Language) -> list[st
     if case.zone_model:
         verdict = translate("step_required" if row["design_zone"] == REQUIRED else "step_not_required")
         steps.append(f"{verdict} {edge.note.translate(translate)}" if edge else verdict)
-    doubts = [_basis(case, row["tail_share"], translate)]
-    doubts += [note.translate(translate) for note in site.notes if note.key.startswith("site_tail")]
+    limits = [_basis(case, row["tail_share"], translate)]
+    limits += [note.translate(translate) for note in site.notes]
     if row.get("ag_risk_high", 0) > 0:
         low, high = (wording.with_unit(translate, case, row[key]) for key in ("ag_risk_low", "ag_risk_high"))
-        doubts.append(translate("step_fractiles", low=low, high=high))
-    return [*steps, " ".join(doubts)]
+        limits.append(translate("step_fractiles", low=low, high=high))
+    return [*steps, " ".join(limits)]
 
 
-def _draw(site: SiteResults, translate: Language, path: Path) -> None:
-    panels, has_samples = SitePanels(site, 0, translate), bool(site.case.settings.ensemble)
+def _draw(site: SiteWorking, case: CaseInfo, translate: Language, path: Path) -> None:
+    panels, has_samples = SitePanels(site, case, translate), bool(case.settings.ensemble)
     with house_style():
         figure = Page(figsize=(7.1, 5.4), layout="constrained")
         mosaic = figure.subplot_mosaic("ab;cd" if has_samples else "ab;cc", height_ratios=(1, 1))
@@ -112,18 +81,20 @@ def _draw(site: SiteResults, translate: Language, path: Path) -> None:
     write_figure(figure, path, _DPI)
 
 
-def worked_site(results: Results, towns: TownResults, scratch: Path) -> list[Block]:
-    """Return the section on one place, if any has a result. Its chart goes into *scratch*."""
-    translate, case, site = results.translate, towns.case, _site(results, towns)
+def worked_site(results: Results, case: CaseInfo, scratch: Path) -> list[Block]:
+    """Return the section on one place, if the results have one. Its chart goes into *scratch*."""
+    translate = results.translate
+    site = results.worked_site
     if site is None:
         return []
-    edge = edges_at(results, case, site.points, site.values).get(0)
-    _draw(site, translate, scratch / "site.png")
+    point = Points(np.array([site.lon]), np.array([site.lat]))
+    edge = edges_at(results, case, point, {name: np.array([value]) for name, value in site.values.items()}).get(0)
+    _draw(site, case, translate, scratch / "site.png")
     chart = translate("worked_chart", state=translate.word("limit", case.limit_state))
     return [
-        heading(translate("worked_site", name=site.name(0))),
-        text(translate("worked_intro", buildings=wording.buildings(translate, case.model)), "lead"),
-        bullets(_steps(site, edge, translate), "steps"),
+        heading(translate("worked_site", name=_name(site, translate))),
+        text(translate("worked_intro", buildings=wording.buildings(translate, case.fragility)), "lead"),
+        bullets(_steps(site, case, edge, translate), "steps"),
         picture(
             scratch / "site.png", f"{chart} {translate('worked_samples' if case.settings.ensemble else 'worked_theta')}"
         ),

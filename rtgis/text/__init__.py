@@ -15,7 +15,9 @@ from typing import Any, Literal, get_args
 Lang = Literal["en", "de", "es"]
 LANGUAGES: tuple[Lang, ...] = get_args(Lang)
 # What a note is about, where that decides which outputs show it.
-Topic = Literal["general", "demo", "changed input", "zones", "no zones", "tail", "statistics", "extrapolation"]
+Topic = Literal[
+    "general", "demo", "changed input", "zones", "no zones", "tail", "statistics", "extrapolation", "regions", "basemap"
+]
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CONTINENTAL = str.maketrans(".,", ",.")
 

@@ -43,6 +43,7 @@ def test_the_contract_s_files(made):
         "regions.xlsx",
         "towns.csv",
         "project.qgz",
+        "record.zip",
         "report.pdf",
         "map.html",
         "study.toml",

@@ -1,19 +1,18 @@
 """The chart of one site: its hazard curve, its fragility, and where its risk comes from."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtr
 
 from rtgis.analyses.sites import SiteResults
+from rtgis.analyses.solved_places import working_of
 from rtgis.cartography.charts.frame import chart, local_numbers, logarithmic
 from rtgis.cartography.figure import SERIES, Page, house_style
-from rtgis.core.curves import INHERENT, SOLVED, Curves, Status
 from rtgis.core.numerics import Floats
-from rtgis.errors import InputError
+from rtgis.results import CaseInfo, SiteWorking
 from rtgis.text import Lang, Language
 
 _ROCK = "#8a8a8a"
@@ -22,26 +21,20 @@ _ROCK = "#8a8a8a"
 class SitePanels:
     """The panels of one site's chart, which share their axis of motions."""
 
-    def __init__(self, sites: SiteResults, index: int, translate: Language) -> None:
+    def __init__(self, working: SiteWorking, case: CaseInfo, translate: Language) -> None:
+        self.working = working
+        self.case = case
         self.translate = translate
-        self.sites, self.index, self.case, self.cells = sites, index, sites.case, sites.cells(index)
-        self.row = {key: values[index] for key, values in sites.values.items()}
-        self.name = sites.name(index)
-        if self.row["status"] not in (SOLVED, INHERENT) or not self.row["median_capacity"] > 0:
-            raise InputError(
-                f"{self.name} has the status {Status(self.row['status']).name}, so there is no risk to plot. "
-                "Choose another site."
-            )
-        with np.errstate(all="ignore"):
-            self.theta, self.beta = (np.ravel(values) for values in self.cells.design.fragility)
-        self.label = f"{self.case.hazard.imt or translate('chart_motion')} ({self.case.unit.label})"
+        self.row = working.values
+        self.motions = working.motions
+        self.theta = working.theta
+        self.beta = working.beta
+        self.label = f"{case.hazard.imt or translate('chart_motion')} ({case.unit.label})"
 
-    @cached_property
-    def motions(self) -> Floats:
-        """The motions that are drawn, in SI: from below the reference motion to above the capacity."""
-        centre, spread = np.log(self.theta).mean(), self.beta.mean()
-        start = np.fmin(centre - 6 * spread, np.log(self.cells.ag_ref[0]) - 0.7)
-        return np.asarray(np.exp(np.linspace(start, centre + 3 * spread, 400)))
+    @classmethod
+    def of(cls, sites: SiteResults, index: int, translate: Language) -> Self:
+        """Return the panels of one of *sites*."""
+        return cls(working_of(sites, index), CaseInfo.of(sites.case), translate)
 
     @property
     def _shown(self) -> Floats:
@@ -52,21 +45,20 @@ class SitePanels:
         return np.asarray(np.log(self.motions[:, None] / self.theta) / self.beta)
 
     def _data_points(self, axes: Axes) -> None:
-        levels, rates = self.cells.given.levels[0] * self.cells.factor, self.cells.given.rates[0]
+        levels, rates = self.working.data_levels, self.working.data_rates
         visible = (levels >= self.motions[0]) & (levels <= self.motions[-1]) & (rates > 0) & np.isfinite(rates)
-        label = self.translate("chart_data_on_rock" if self.case.soil else "chart_data")
+        label = self.translate("chart_data_on_rock" if self.case.has_soil else "chart_data")
         axes.plot(levels[visible] / self.case.unit.factor, rates[visible], "o", ms=3, color="black", label=label)
 
-    def _curve(self, axes: Axes, curves: Curves, **style: Any) -> None:
-        rates = curves.rates_at(self.motions)[0]
+    def _curve(self, axes: Axes, rates: Floats, **style: Any) -> None:
         axes.plot(self._shown, np.where(rates > 1e-5 * self.case.target, rates, np.nan), **style)
 
     def hazard(self, axes: Axes) -> None:
         """Draw the curve that is used, the data, and the two design motions."""
         translate, is_assumed = self.translate, bool(self.case.hazard.assumptions)
-        self._curve(axes, self.cells.used, label=translate("chart_on_soil" if self.case.soil else "chart_curve"))
-        if self.case.soil:
-            self._curve(axes, self.cells.given.scaled(self.cells.factor), color=_ROCK, linewidth=0.8)
+        self._curve(axes, self.working.rates, label=translate("chart_on_soil" if self.case.has_soil else "chart_curve"))
+        if self.case.has_soil:
+            self._curve(axes, self.working.rock_rates, color=_ROCK, linewidth=0.8)
         if not is_assumed:
             self._data_points(axes)
         marks = (
@@ -97,9 +89,10 @@ class SitePanels:
 
     def risk(self, axes: Axes) -> None:
         """Draw how much of the risk each motion brings, within the data and beyond it."""
-        translate, used = self.translate, self.cells.used
+        translate = self.translate
         capacity = np.mean(np.exp(-(self._z**2) / 2) / self.beta, axis=1) / np.sqrt(2 * np.pi)
-        share, end = used.rates_at(self.motions)[0] * capacity / self.case.target, used.last_levels()[0]
+        share = self.working.rates * capacity / self.case.target
+        end = self.working.last_level
         within = translate("chart_within_assumed" if self.case.hazard.assumptions else "chart_within")
         parts = (
             (self.motions <= end * 1.01, SERIES[0], within),
@@ -119,7 +112,8 @@ class SitePanels:
     def samples(self, axes: Axes) -> None:
         """Draw the histogram of an ensemble's design motions."""
         translate, row = self.translate, self.row
-        axes.stairs(*self.sites.histogram(self.index, 30), fill=True, color=SERIES[5], label=translate("chart_samples"))
+        histogram = self.working.histogram_counts, self.working.histogram_edges
+        axes.stairs(*histogram, fill=True, color=SERIES[5], label=translate("chart_samples"))
         axes.axvline(row["ag_risk"], color=SERIES[1], linestyle="--", label=translate("chart_meets_in_mean"))
         title = translate("chart_histogram", mean=row["ag_risk_mean"], cov=translate.fixed(row["ag_risk_cov"], 2))
         axes.set(title=title, xlabel=self.label, ylabel=translate("chart_samples"), ylim=(0, 1.3 * axes.get_ylim()[1]))
@@ -135,15 +129,13 @@ def fill(panels: Sequence[Callable[[Axes], None]], all_axes: Sequence[Axes]) -> 
 
 def site_title(sites: SiteResults, index: int, translate: Language) -> str:
     """Return the site with its model and target."""
-    return translate(
-        "chart_site", name=sites.name(index), model=sites.case.model_name(translate), target=sites.case.target
-    )
+    return translate("chart_site", name=sites.name(index), model=sites.case.model_note, target=sites.case.target)
 
 
 def site_chart(sites: SiteResults, index: int, lang: Lang = "en") -> Page:
     """Return one site's hazard curve, its fragility, where its risk comes from and, for an ensemble, the histogram."""
     case, translate = sites.case, Language(lang)
-    site = SitePanels(sites, index, translate)
+    site = SitePanels.of(sites, index, translate)
     panels, layout = [site.hazard, site.fragility, site.risk], (3, 1)
     if case.settings.ensemble:
         panels, layout = [*panels, site.samples], (2, 2)

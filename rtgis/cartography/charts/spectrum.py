@@ -61,7 +61,7 @@ def spectrum_chart(spectra: Spectra, site: int, translate: Language) -> Page:
 
 def sheet_chart(spectra: Spectra, site: int, translate: Language) -> Page:
     """Return the spectrum with the hazard curve, the fragility and the source of the risk at its first period."""
-    working = SitePanels(spectra.first, site, translate)
+    working = SitePanels.of(spectra.first, site, translate)
     with house_style():
         figure, all_axes = chart("", 2, 2, translate=translate)
         figure.set_size_inches(7.2, 6.3)

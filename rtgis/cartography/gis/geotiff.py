@@ -9,10 +9,7 @@ import rasterio.shutil
 from rtgis.cartography.caption import basis
 from rtgis.files.failures import unwritten
 from rtgis.geo.crs import is_written_as
-from rtgis.hazard.curveset import DEMO_NOTICE
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
-from rtgis.study.run.store import fingerprint, writing
+from rtgis.results import DEMO_NOTICE, Layer, Results, fingerprint, writing
 from rtgis.text import Language
 from rtgis.version import __version__
 
@@ -26,21 +23,21 @@ def _tags(results: Results, layer: Layer) -> dict[str, str]:
         "unit": layer.stored_unit,
         "classes": "; ".join(f"{c.value} {c.label(Language())}" for c in layer.categories),
         "hazard": hazard.name,
-        "hazard_sha256": " ".join(file.sha256 for file in hazard.files),
+        "hazard_sha256": " ".join(hazard.checksums),
         "imt": hazard.imt,
         "statistic": hazard.statistic,
         "credit": hazard.credit,
         "assumption": " ".join(map(str, hazard.assumptions)),
         "notice": DEMO_NOTICE if hazard.demo else None,
     }
-    if case:
-        model = case.zone_name if layer.kind.basis == "zones" else case.model.name
+    if case and not case.subject:
+        model = case.zone_name if layer.kind.basis == "zones" else case.fragility_name
         tags |= {"fragility": model, "target": case.target, "method": case.settings.method}
         tags["present_rule"] = (
             case.rule.note.translate(Language()) if case.rule and layer.kind.basis == "zones" else None
         )
         tags |= {"reference_period": case.reference_period, "tail": case.settings.tail}
-        tags |= {"site_conditions": case.ground_note, "ground": "soil" if case.soil else None}
+        tags |= {"site_conditions": case.ground_note, "ground": "soil" if case.has_soil else None}
     return {key: str(value) for key, value in tags.items() if value}
 
 
@@ -59,16 +56,19 @@ def write_geotiff(results: Results, layer: Layer, path: Path) -> None:
     """Write one layer, and read it back to be sure that it is whole."""
     store = results.store
     path.parent.mkdir(parents=True, exist_ok=True)
+    spare = path.with_suffix(".source.tif")
     with writing(path):
-        with rasterio.open(store.paths[layer.key], "r+") as raster:
+        source = store.editable(layer.key, spare)
+        with rasterio.open(source, "r+") as raster:
             raster.update_tags(**_tags(results, layer))
             raster.descriptions, raster.units = (layer.title(results.translate),), (layer.stored_unit,)
             if layer.categories:
                 raster.write_colormap(1, {c.value: (*bytes.fromhex(c.colour[1:]), 255) for c in layer.categories})
         rasterio.shutil.copy(
-            store.paths[layer.key], path, driver="COG", compress="DEFLATE", level=1, bigtiff="IF_SAFER",
+            source, path, driver="COG", compress="DEFLATE", level=1, bigtiff="IF_SAFER",
             predictor="NO" if layer.categories else "YES", resampling="NEAREST" if layer.categories else "AVERAGE",
         )  # fmt: skip
+        spare.unlink(missing_ok=True)
         with rasterio.open(path) as raster:
             fault = _fault(raster, results, layer)
     if fault:

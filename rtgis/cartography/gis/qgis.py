@@ -16,9 +16,8 @@ from rtgis.cartography.legend import INCLUSIVE, Entry, legend_of
 from rtgis.cartography.maps.extent import covered_land
 from rtgis.geo.crs import WGS84, Bounds, equal_area_crs
 from rtgis.geo.longitudes import from_wgs84
+from rtgis.results import Layer, Results
 from rtgis.study.layers.kinds import Group
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
 
 _VERSION = "3.22.0"
 

@@ -12,9 +12,7 @@ from rtgis.files.failures import unwritten
 from rtgis.geo.crs import WGS84, Geometry, area_km2, is_written_as, polygons_of
 from rtgis.geo.longitudes import in_frame, to_wgs84
 from rtgis.geo.vectors import writable
-from rtgis.hazard.curveset import DEMO_NOTICE
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
+from rtgis.results import DEMO_NOTICE, Layer, Results
 
 
 def table_name(layer: Layer) -> str:

@@ -11,9 +11,8 @@ from rtgis.cartography.legend import classes
 from rtgis.cartography.legend.classes import Spread
 from rtgis.core.curves import INHERENT
 from rtgis.errors import InputError, suggest
+from rtgis.results import Layer, Results
 from rtgis.study.layers.kinds import KINDS
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
 from rtgis.study.settings.output import MAIN_LAYER
 from rtgis.text import Language
 

@@ -11,7 +11,7 @@ import numpy as np
 from rtgis.cartography.legend.colours import shades_of
 from rtgis.core.spectra import Spectrum
 from rtgis.core.units import Unit
-from rtgis.study.run.statistics import Statistics
+from rtgis.results import Statistics
 
 _MAX_BREAKS = 8
 _SERIES = ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))

@@ -2,8 +2,8 @@
 
 from rtgis.cartography.legend import Entry
 from rtgis.core.curves import BELOW_FLOOR, INHERENT, INVALID, SOLVED, UNREACHABLE
+from rtgis.results import Layer
 from rtgis.study.layers.kinds import KINDS
-from rtgis.study.layers.layer import Layer
 from rtgis.text import Language
 
 _HATCHES = {UNREACHABLE: "++++", BELOW_FLOOR: "\\\\\\\\", INVALID: "xxxx"}

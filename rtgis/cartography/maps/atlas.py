@@ -19,8 +19,7 @@ from rtgis.cartography.maps.paint import NO_DATA_STYLE, Painter, style_of
 from rtgis.cartography.maps.panels import frame
 from rtgis.cartography.maps.sheet import LEGEND_WIDTH, MARGIN, TEXT_WIDTH, Sheet
 from rtgis.core.numerics import Array
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
+from rtgis.results import Layer, Results
 from rtgis.text import Note
 
 _TICKS, _TALLEST, _GAP = 11.0, 490.0, 6.0  # In points.
@@ -73,9 +72,9 @@ class Atlas:
             try:
                 return [fetch_basemap(source, panel) for panel in self.panels]
             except KeyNeededError:
-                self.notes.append(Note("basemap_needs_key"))
+                self.notes.append(Note("basemap_needs_key", "basemap"))
             except Exception as error:  # contextily passes on whatever the network, the server or Pillow raise.
-                self.notes.append(Note("basemap_failed", reason=type(error).__name__))
+                self.notes.append(Note("basemap_failed", "basemap", reason=type(error).__name__))
         return [None] * len(self.panels)
 
     @cached_property

@@ -8,7 +8,7 @@ from rtgis.core.numerics import Array, Floats
 from rtgis.geo.crs import METRES_PER_DEGREE, WGS84, Geometry, near_longitude, transform
 from rtgis.geo.grid import Grid, Window
 from rtgis.geo.longitudes import in_frame, together
-from rtgis.study.run.results import Results
+from rtgis.results import Results
 
 _APART_DEGREES = 3.0
 _CACHE_BYTES = 128 * 2**20
@@ -16,7 +16,7 @@ _CACHE_BYTES = 128 * 2**20
 
 def read_thinned(results: Results, key: str, window: Window, shape: tuple[int, int]) -> Array:
     """Return a *window* of a layer in so many rows and columns, by the nearest cell."""
-    with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(results.store.paths[key]) as file:
+    with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(results.store.path(key)) as file:
         return np.asarray(file.read(1, window=window.ranges, out_shape=shape))
 
 

@@ -11,17 +11,15 @@ from matplotlib.figure import Figure
 from rtgis.cartography.figure import DPI, write_figure, write_flat_png
 from rtgis.cartography.legend import constant_value
 from rtgis.cartography.maps.atlas import Atlas
-from rtgis.study.cases import COMPARISON, measure_folder
+from rtgis.results import COMPARISON, Layer, Results, measure_folder
 from rtgis.study.layers.kinds import LayerKind, kinds_in
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
 
 _PER_PAGE = 9
 _DOCUMENT_DPI = 220
 
 
 def _is_mapped(results: Results, layer: Layer) -> bool:
-    is_later = layer.case is not None and layer.case is not results.cases[0]
+    is_later = layer.case is not None and layer.case != results.cases[0]
     return layer.kind.shown.map == "every case" or (layer.kind.shown.map == "first case" and not is_later)
 
 

@@ -17,7 +17,7 @@ from rtgis.cartography.legend.gaps import gap_classes
 from rtgis.cartography.maps.panels import Panel
 from rtgis.core.numerics import Array, Bools, Floats
 from rtgis.geo.crs import Geometry
-from rtgis.study.layers.layer import Layer
+from rtgis.results import Layer
 
 SEA, LAND = "#e3ecf3", "#eeeeec"
 NO_DATA_STYLE: dict[str, Any] = {"facecolor": "white", "edgecolor": "#9a9a9a", "hatch": "//////"}

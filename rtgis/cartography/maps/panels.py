@@ -22,7 +22,7 @@ from rtgis.geo.crs import (
 )
 from rtgis.geo.grid import Grid, Window
 from rtgis.geo.longitudes import clipped, from_wgs84, to_wgs84
-from rtgis.study.run.results import Results
+from rtgis.results import Results
 
 OVERVIEW = 1200  # Cells along the longer side, at most, that a map is drawn from.
 Box = tuple[float, float, float, float]  # Left, bottom, width and height, as shares of the main panel.

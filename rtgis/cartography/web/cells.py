@@ -8,7 +8,7 @@ import numpy as np
 
 from rtgis.cartography.web.packing import pack_integers, pack_values, size_of
 from rtgis.core.numerics import Array, Ints
-from rtgis.study.run.store import Store
+from rtgis.results import Rasters
 
 # What a phone's browser holds with ease: values of all layers, cells of one, and cells along a side.
 _MAX_VALUES, _MAX_CELLS, _LONGEST = 12_000_000, 1_500_000, 4096
@@ -21,7 +21,7 @@ def _middles(count: int, stride: int) -> Ints:
     return np.asarray((starts + np.minimum(starts + stride, count)) // 2)
 
 
-def _read(store: Store, key: str, rows: Ints, cols: Ints, places: tuple[Ints, Ints]) -> tuple[Array, Array]:
+def _read(store: Rasters, key: str, rows: Ints, cols: Ints, places: tuple[Ints, Ints]) -> tuple[Array, Array]:
     """Return a layer where *rows* and *cols* cross, and in the rows and columns of the *places*."""
     layer, (place_rows, place_cols) = store.layers[key], places
     selection = np.full((len(rows), len(cols)), layer.empty, layer.dtype)
@@ -35,7 +35,7 @@ def _read(store: Store, key: str, rows: Ints, cols: Ints, places: tuple[Ints, In
     return selection, at_places
 
 
-def cells(store: Store, keys: Sequence[str], places: tuple[Ints, Ints], max_bytes: float) -> dict[str, Any]:
+def cells(store: Rasters, keys: Sequence[str], places: tuple[Ints, Ints], max_bytes: float) -> dict[str, Any]:
     """Return the layers *keys*. One cell stands for a block of `stride` by `stride`, and the places keep their own."""
     grid = store.grid
     max_cells = min(_MAX_CELLS, _MAX_VALUES / len(keys))

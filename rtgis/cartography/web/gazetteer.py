@@ -1,19 +1,18 @@
 """The places that the page can search for: towns, Germany's Gemeinden, and the study's regions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
 
-from rtgis.analyses.towns import in_study, on_grid, places_of
+from rtgis.analyses.towns import searchable_towns
 from rtgis.cartography.web.packing import pack_integers, pack_json
 from rtgis.core.numerics import Ints
 from rtgis.geo.crs import WGS84
-from rtgis.geo.places import Points, Town, bundled_gemeinden, bundled_towns, centre_of, town_points
-from rtgis.study.run.area import Area
-from rtgis.study.run.results import Results
+from rtgis.geo.places import Points, Town, town_points
+from rtgis.results import Area, Results
 
 _TOWNS_WITH_OTHER_NAMES = 300
 _FINEST = 2**17  # Steps along the grid's longer side.
@@ -28,22 +27,6 @@ class _Place:
     other_names: str = ""
     is_labelled: bool = False
     region: int = -1
-
-
-def _searchable(area: Area, towns: Sequence[Town]) -> list[Town]:
-    return on_grid(area, in_study(area, towns))
-
-
-def _gemeinden(area: Area, towns: Sequence[Town]) -> list[Town]:
-    """Return the study's Gemeinden that are not among the *towns* by that name, each where --place finds it."""
-    listed, gemeinden = set(towns), []
-    for gemeinde in _searchable(area, bundled_gemeinden()):
-        centre = centre_of(gemeinde)
-        if centre is gemeinde:
-            gemeinden.append(gemeinde)
-        elif centre.name != gemeinde.name or centre not in listed:
-            gemeinden.append(replace(gemeinde, lon=centre.lon, lat=centre.lat))
-    return gemeinden
 
 
 def _towns(area: Area, towns: Sequence[Town], points: Points) -> list[_Place]:
@@ -81,10 +64,8 @@ class Gazetteer:
 def gazetteer(results: Results, *, with_regions: bool) -> Gazetteer:
     """Return the places of a study: its towns from the largest on, then its Gemeinden, then its regions."""
     area, grid = results.area, results.area.grid
-    towns = _searchable(area, bundled_towns())
-    gemeinden = _gemeinden(area, towns)
-    towns += gemeinden
-    points = places_of(results, towns).points if results.cases else town_points(towns)
+    towns = searchable_towns(area)
+    points = results.places.points(towns) if results.places else town_points(towns)
     places = [*_towns(area, towns, points), *(_regions(area) if with_regions else ())]
     lon, lat = np.array([(place.lon, place.lat) for place in places], float).reshape(-1, 2).T
     # Rounding down to a whole part of a cell keeps each place in its own.
@@ -103,4 +84,4 @@ def gazetteer(results: Results, *, with_regions: bool) -> Gazetteer:
         "x": pack_integers(col),
         "y": pack_integers(row),
     }
-    return Gazetteer(packed, row // parts, col // parts, towns, bool(gemeinden))
+    return Gazetteer(packed, row // parts, col // parts, towns, any(town.district for town in towns))

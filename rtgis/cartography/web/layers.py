@@ -6,9 +6,8 @@ from typing import Any, get_args
 from rtgis.cartography.caption import basis, caption
 from rtgis.cartography.legend import INCLUSIVE, Entry, legend_of
 from rtgis.cartography.legend.gaps import gap_classes
+from rtgis.results import CaseInfo, Layer, Results
 from rtgis.study.layers.kinds import Group
-from rtgis.study.layers.layer import Layer
-from rtgis.study.run.results import Results
 
 
 def shown_layers(results: Results) -> list[Layer]:
@@ -45,6 +44,10 @@ def _described(results: Results, layer: Layer, credit: str) -> dict[str, Any]:
     return described
 
 
+def _key_of(results: Results, case: CaseInfo | None, name: str) -> str | None:
+    return case.key(name) if case and case.key(name) in results.layers else None
+
+
 def _folder(results: Results, folder: str, layers: list[Layer], credit: str) -> dict[str, Any]:
     translate = results.translate
     case = next((case for case in results.cases if case.folder == folder), None)
@@ -54,8 +57,8 @@ def _folder(results: Results, folder: str, layers: list[Layer], credit: str) -> 
     return {
         "name": case.label(translate) if case else compared,
         "measure": measure,
-        "design": case and case.key("ag_risk"),
-        "reference": case and case.key("ag_ref"),
+        "design": _key_of(results, case, "ag_risk"),
+        "reference": _key_of(results, case, "ag_ref"),
         "factor": translate("factor_left_out", factor=factor) if factor != 1 else "",
         "layers": [_described(results, layer, credit) for layer in layers],
     }

@@ -16,11 +16,11 @@ from rtgis.cartography.web.layers import folders, shown_layers
 from rtgis.cartography.web.outlines import outlines
 from rtgis.cartography.web.packing import DIGITS, as_script, pack_integers, pack_values, size_of
 from rtgis.cartography.web.plane import Plane
-from rtgis.cartography.web.towns import town_values
+from rtgis.cartography.web.towns import room_for_towns, town_values
 from rtgis.core.numerics import Floats
 from rtgis.files.bundled import data_path
 from rtgis.geo.borders import BKG, bundled, country_regions
-from rtgis.study.run.results import Results
+from rtgis.results import Results
 from rtgis.text import distinct, texts
 from rtgis.version import __version__
 
@@ -84,7 +84,7 @@ def _items(sentences: Sequence[str]) -> str:
 def _page(results: Results, data: dict[str, Any], limits: Sequence[str]) -> str:
     """Return the HTML. *limits* say what the page had no room for."""
     translate = results.translate
-    warnings = [note.translate(translate) for note in distinct(results.notes) if note.key != "demo"]
+    warnings = [note.translate(translate) for note in distinct(results.notes) if note.topic != "demo"]
     words = {key: translate.template(key) for key in texts() if key.startswith("web_")}
     plain = {
         **words,
@@ -106,14 +106,27 @@ def _page(results: Results, data: dict[str, Any], limits: Sequence[str]) -> str:
     )
 
 
+def _max_bytes(results: Results) -> int:
+    return min(ONE_CASE * len(results.cases), ANY_STUDY)
+
+
+def _keys(results: Results) -> list[str]:
+    return list(dict.fromkeys(key for layer in shown_layers(results) for key in (layer.key, layer.status)))
+
+
+def max_towns(results: Results) -> int:
+    """Return for how many towns, at most, the page can hold their own values."""
+    return room_for_towns(_keys(results), _SHARE_FOR_TOWNS * _max_bytes(results))
+
+
 def write_page(results: Results, tables: Sequence[RegionTable], path: Path) -> None:
-    """Write map.html. *tables* are the statistics by region, if the study has regions and cases."""
+    """Write map.html. *tables* are the statistics by region, if the study has any."""
     translate, plane, regions = results.translate, Plane(results), results.area.regions
     shapes = _shapes(plane)
     has_regions = shapes["regions"] is not None
     places = gazetteer(results, with_regions=has_regions)
     credits = [translate("web_credit_gemeinden", credit=BKG)] if places.has_gemeinden else []
-    credits += [translate("web_credit_people", credit=people)] if (people := results.area.population_credit) else []
+    credits += [translate("web_credit_people", credit=people)] if (people := results.population_credit) else []
     data = {
         "digits": DIGITS,
         "plane": plane.described(),
@@ -123,15 +136,15 @@ def write_page(results: Results, tables: Sequence[RegionTable], path: Path) -> N
         "folders": list(folders(results, " ".join(credits)).values()),
     }
     limits = [translate("web_no_regions")] if regions.names and not has_regions else []
-    room = min(ONE_CASE * max(len(results.cases), 1), ANY_STUDY) - len(_page(results, data, limits).encode()) - _NOTES
-    keys = list(dict.fromkeys(key for layer in shown_layers(results) for key in (layer.key, layer.status)))
+    room = _max_bytes(results) - len(_page(results, data, limits).encode()) - _NOTES
+    keys = _keys(results)
     data["towns"] = towns = town_values(results, keys, places.towns, _SHARE_FOR_TOWNS * room)
     count = towns["count"]
     others = places.rows[count:], places.cols[count:]
     data["cells"] = packed = cells(results.store, keys, others, room - size_of(towns))
     if packed["stride"] > 1:
         limits.append(translate("web_thinned", stride=packed["stride"]))
-    if results.cases and count < len(places.towns):
+    if results.places and count < len(places.towns):
         limits.append(translate("web_some_towns", count=count))
     elif packed["stride"] > 1 and packed["atPlaces"]:
         limits.append(translate("web_places_exact"))

@@ -15,7 +15,7 @@ from rtgis.core.numerics import Floats
 from rtgis.geo.crs import METRES_PER_DEGREE, WGS84, Bounds, Geometry, near_longitude, transform
 from rtgis.geo.grid import Grid
 from rtgis.geo.longitudes import clipped, from_wgs84
-from rtgis.study.run.results import Results
+from rtgis.results import Results
 
 _NODES = 97  # Along each side of the lattice from which the page interpolates longitude and latitude.
 _RADIUS = 10**8  # Of the sphere on which those nodes are stored as integers.

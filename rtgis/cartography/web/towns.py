@@ -9,8 +9,8 @@ from rtgis.analyses.towns import TownResults, town_results
 from rtgis.cartography.web.packing import pack_values
 from rtgis.core.numerics import Array
 from rtgis.geo.places import Town
+from rtgis.results import Results
 from rtgis.study.layers.comparison import comparisons
-from rtgis.study.run.results import Results
 
 _BYTES_PER_VALUE = 2.5  # At most, over all layers of a case.
 
@@ -32,12 +32,18 @@ def _edges(results: Results, towns: TownResults) -> dict[str, list[int]]:
     return edges
 
 
+def room_for_towns(keys: Sequence[str], max_bytes: float) -> int:
+    """Return of how many towns the layers *keys* fit into so many bytes."""
+    return int(max_bytes / _BYTES_PER_VALUE / len(keys))
+
+
 def town_values(results: Results, keys: Sequence[str], towns: list[Town], max_bytes: float) -> dict[str, Any]:
-    """Return the layers *keys* at as many of the first *towns* as there is room for. A damage map has only cells."""
-    count = min(int(max_bytes / _BYTES_PER_VALUE / len(keys)), len(towns)) if results.cases else 0
+    """Return the layers *keys* at as many of the first *towns* as the results keep, and as there is room for."""
+    kept = int(np.cumprod(results.places.numbers(towns) >= 0).sum()) if results.places else 0
+    count = min(room_for_towns(keys, max_bytes), kept)
     if count <= 0:
         return {"count": 0}
-    solved = town_results(results, results.cases, towns[:count])
+    solved = town_results(results, results.cases, towns[:count], results.places)
     values = _layers(results, solved)
     return {
         "count": count,

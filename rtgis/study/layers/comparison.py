@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
 from rtgis.core.numerics import Array
-from rtgis.study.cases import COMPARISON, Case, measure_folder
+from rtgis.study.cases import COMPARISON, measure_folder
+from rtgis.study.layers.about import CaseInfo
 from rtgis.study.layers.entries import zones
 from rtgis.study.layers.entries.across import CLASS_BELOW_FLOOR, NONE_NEEDED
 from rtgis.study.layers.kinds import KINDS, Category, categories
 from rtgis.study.layers.layer import Layer
-from rtgis.text import Language, Note
+from rtgis.text import Note
 
 _DISTINCT = ("#0072b2", "#e69f00", "#3b1f5e", "#009e73", "#e5c9dc", "#8a2f00")
 _DARKEST, _PALEST = (0x7A, 0x1F, 0x12), (0xF7, 0xD0, 0x8A)
@@ -29,7 +29,7 @@ class Comparison(Protocol):
         """Return their values, in the same order."""
 
 
-def _layer(key: str, kind: str, like: Case, **about: Any) -> Layer:
+def _layer(key: str, kind: str, like: CaseInfo, **about: Any) -> Layer:
     return Layer(key, KINDS[kind], like.hazard, like.unit, **about)
 
 
@@ -37,11 +37,11 @@ def _layer(key: str, kind: str, like: Case, **about: Any) -> Layer:
 class _Ratio:
     """The design motion of *one* case over that of the *first*."""
 
-    one: Case
-    first: Case
+    one: CaseInfo
+    first: CaseInfo
 
     def layers(self) -> list[Layer]:
-        one, detail = self.one, Note("over", one=self.one.label, other=self.first.label).translate
+        one, detail = self.one, Note("over", one=self.one.label_note, other=self.first.label_note)
         key = f"{COMPARISON}/ratio_{one.folder}"
         return [_layer(key, "ratio", one, status=one.key("status"), compared=(one, self.first), detail=detail)]
 
@@ -55,10 +55,12 @@ class _Governing:
     """The largest design motion among *cases* of different limit states."""
 
     folder: str
-    cases: tuple[Case, ...]
+    cases: tuple[CaseInfo, ...]
 
     def layers(self) -> list[Layer]:
-        states = tuple(Category(i + 1, one.label, _DISTINCT[i % len(_DISTINCT)]) for i, one in enumerate(self.cases))
+        states = tuple(
+            Category(i + 1, one.label_note, _DISTINCT[i % len(_DISTINCT)]) for i, one in enumerate(self.cases)
+        )
         classes = {"governing_scenario": states + categories((NONE_NEEDED, "inherent", "#dcefe1"))}
         shared = {"status": f"{self.folder}/status", "compared": self.cases}
         return [
@@ -75,8 +77,8 @@ class _Governing:
         return [largest, which, np.take_along_axis(status, governs[None], axis=0)[0]]
 
 
-def _class_name(case: Case, translate: Language) -> str:
-    return case.settings.importance_class or translate("target_of", target=case.target)
+def _class_name(case: CaseInfo) -> str | Note:
+    return case.settings.importance_class or Note("target_of", target=case.target)
 
 
 @dataclass(frozen=True)
@@ -84,14 +86,14 @@ class _Classes:
     """The most lenient of *cases* that requires design. They are in the order of their targets."""
 
     folder: str
-    cases: tuple[Case, ...]
+    cases: tuple[CaseInfo, ...]
 
     def layers(self) -> list[Layer]:
         first, classes = self.cases[0], []
         shades = np.linspace(_DARKEST, _PALEST, len(self.cases)).astype(int)
         for number, (one, shade) in enumerate(zip(self.cases, shades, strict=True), 1):
             text = "class_only" if one is self.cases[-1] else "class_and_stricter"
-            label = Note(text, name=partial(_class_name, one)).translate
+            label = Note(text, name=_class_name(one))
             classes.append(Category(number, label, "#{:02x}{:02x}{:02x}".format(*shade)))
         classes += categories((NONE_NEEDED, "no_class", "#dcefe1"), (CLASS_BELOW_FLOOR, "below_floor", "#bfbbb0"))
         key = f"{self.folder}/strictest_class"
@@ -104,24 +106,24 @@ class _Classes:
         return [np.select(conditions, [required.argmax(axis=0) + 1, NONE_NEEDED, CLASS_BELOW_FLOOR], 0)]
 
 
-def _first_of_each_limit_state(cases: Sequence[Case]) -> tuple[Case, ...]:
-    first: dict[str, Case] = {}
+def _first_of_each_limit_state(cases: Sequence[CaseInfo]) -> tuple[CaseInfo, ...]:
+    first: dict[str, CaseInfo] = {}
     for one in cases:
         first.setdefault(one.limit_state, one)
     return tuple(first.values())
 
 
-def _one_for_each_target(cases: Sequence[Case]) -> tuple[Case, ...]:
+def _one_for_each_target(cases: Sequence[CaseInfo]) -> tuple[CaseInfo, ...]:
     """Return the cases of the first zone model, from the most lenient target to the strictest."""
     zoned = [one for one in cases if one.zone_model]
-    by_target: dict[float, Case] = {}
+    by_target: dict[float, CaseInfo] = {}
     for one in zoned:
         if one.zone_basis == zoned[0].zone_basis:
             by_target.setdefault(one.target, one)
     return tuple(by_target[target] for target in sorted(by_target, reverse=True))
 
 
-def _of_one_measure(cases: Sequence[Case], folder: str) -> list[Comparison]:
+def _of_one_measure(cases: Sequence[CaseInfo], folder: str) -> list[Comparison]:
     found: list[Comparison] = [_Ratio(one, cases[0]) for one in cases[1:]]
     if len(states := _first_of_each_limit_state(cases)) > 1:
         found.append(_Governing(folder, states))
@@ -130,10 +132,10 @@ def _of_one_measure(cases: Sequence[Case], folder: str) -> list[Comparison]:
     return found
 
 
-def comparisons(cases: Sequence[Case]) -> list[Comparison]:
+def comparisons(cases: Sequence[CaseInfo]) -> list[Comparison]:
     """Return the ratios to the first case, the governing limit state, and the classes that require design."""
     hazards, found = list(dict.fromkeys(one.hazard for one in cases)), []
     for hazard in hazards:
         folder = COMPARISON if len(hazards) == 1 else f"{COMPARISON}/{measure_folder(hazard.imt)}"
-        found += _of_one_measure([one for one in cases if one.hazard is hazard], folder)
+        found += _of_one_measure([one for one in cases if one.hazard == hazard], folder)
     return found

@@ -7,6 +7,7 @@ import numpy as np
 from rtgis.core.numerics import Array
 from rtgis.risk.solver import blocks
 from rtgis.study.cases import Case
+from rtgis.study.layers.about import CaseInfo
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer, layer_of
@@ -19,7 +20,8 @@ Values = dict[str, Array]
 def layers_of(case: Case, *, at_sites: bool = False) -> list[Layer]:
     """Return the layers of *case*."""
     kinds = [kind for kind in KINDS.values() if kind.formula and kind.needs(case)]
-    return [layer_of(case, kind) for kind in kinds if at_sites or not kind.shown.sites_only]
+    about = CaseInfo.of(case)
+    return [layer_of(about, kind) for kind in kinds if at_sites or not kind.shown.sites_only]
 
 
 def cells_of(sample: Sample, case: Case) -> Cells:

@@ -1,11 +1,12 @@
 """What an entry says about a kind of layer: its formula, its needs, its style, and the outputs that show it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from rtgis.core.numerics import Array
 from rtgis.study.cases import Case
+from rtgis.study.layers.about import CaseInfo
 from rtgis.study.layers.cells import Cells
 from rtgis.text import Language, Note
 
@@ -17,13 +18,17 @@ class Category:
     """A class of a categorical layer."""
 
     value: int
-    label: Callable[[Language], str]
+    note: Note
     colour: str
+
+    def label(self, translate: Language) -> str:
+        """Return the name of the class."""
+        return self.note.translate(translate)
 
 
 def categories(*rows: tuple[int, str, str]) -> tuple[Category, ...]:
     """Return the classes of rows of a value, the key of its text, and its colour."""
-    return tuple(Category(value, Note(text).translate, colour) for value, text, colour in rows)
+    return tuple(Category(value, Note(text), colour) for value, text, colour in rows)
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ class LayerKind:
     """The one entry of a layer.
 
     *formula* gives its values in SI; a kind without one is computed by a study for all its cases together. A case has
-    the layer if it passes *needs*.
+    the layer if it passes *needs*. Each of its *areas* is measured in every region, with the people who live in it.
     """
 
     name: str
@@ -70,9 +75,11 @@ class LayerKind:
     notable_classes: tuple[int, ...] = ()  # Those that the names of towns must not hide.
     rests_on: Literal["solution", "reference", "quotient"] = "solution"  # Which explains a cell without a value.
     basis: Literal["model", "zones", "classes"] = "model"  # Which model and targets a caption names.
-    remark: Callable[[Case, Language], str] | None = None  # A further sentence of the caption.
+    remark: Callable[[CaseInfo, Language], str] | None = None  # A further sentence of the caption.
     group: Group = "results"  # In QGIS.
     shown: Shown = Shown()
+    is_total: bool = False  # Whether a value is an amount in its cell, such as a number of buildings.
+    areas: Mapping[str, tuple[int, ...]] = field(default_factory=dict, compare=False)  # Named groups of classes.
 
     @property
     def is_shaking(self) -> bool:

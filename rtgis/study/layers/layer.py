@@ -1,13 +1,12 @@
 """A layer of a study: a kind of layer for one case, or for several."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 from rtgis.core.units import Unit
-from rtgis.hazard.curveset import CurveSet
-from rtgis.study.cases import Case
+from rtgis.study.layers.about import CaseInfo, HazardInfo
 from rtgis.study.layers.kinds import Category, LayerKind
-from rtgis.text import Language
+from rtgis.text import Language, Note
 
 _UNIT_TEXTS = {"1/year": "unit_per_year", "years": "unit_years", "k0": "unit_k0"}
 
@@ -22,13 +21,25 @@ class Layer:
 
     key: str
     kind: LayerKind
-    hazard: CurveSet
+    hazard: HazardInfo
     motion: Unit
-    case: Case | None = None
-    compared: tuple[Case, ...] = ()
-    detail: Callable[[Language], str] | None = None
+    case: CaseInfo | None = None
+    compared: tuple[CaseInfo, ...] = ()
+    detail: Note | None = None
     classes: tuple[Category, ...] = ()
     status: str = "status"
+
+    @property
+    def name(self) -> str:
+        """The key without its folder."""
+        return self.key.rpartition("/")[2]
+
+    @property
+    def adds_up_as(self) -> Literal["mean", "sum", "area by class"]:
+        """How the values of cells become that of a region. A mean is weighted by area."""
+        if self.categories:
+            return "area by class"
+        return "sum" if self.kind.is_total else "mean"
 
     @property
     def categories(self) -> tuple[Category, ...]:
@@ -60,7 +71,7 @@ class Layer:
     def title(self, translate: Language) -> str:
         """Return the layer's title, with what sets it apart from others of its kind."""
         title = translate(self.kind.title)
-        return f"{title}: {self.detail(translate)}" if self.detail else title
+        return f"{title}: {self.detail.translate(translate)}" if self.detail else title
 
     def heading(self, translate: Language) -> str:
         """Return a short title with the unit, for a legend or a column."""
@@ -80,6 +91,6 @@ class Layer:
         return next((one.label(translate) for one in self.categories if one.value == value), translate("no_data"))
 
 
-def layer_of(case: Case, kind: LayerKind) -> Layer:
+def layer_of(case: CaseInfo, kind: LayerKind) -> Layer:
     """Return one of a case's own layers."""
     return Layer(case.key(kind.name), kind, case.hazard, case.unit, case, status=case.key("status"))

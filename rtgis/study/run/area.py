@@ -42,6 +42,11 @@ class Area:
         return self.census.raster.path.name if self.census else self.regions.population_credit
 
     @property
+    def is_country(self) -> bool:
+        """Whether the border is that of a country."""
+        return bool(self.border and self.border.code)
+
+    @property
     def outline(self) -> Geometry:
         """The border in WGS 84, or without one the grid's own edge."""
         return self.border.geometry if self.border else self.grid.footprint()
@@ -107,24 +112,38 @@ def _regions(settings: PlaceSettings, grid: Grid, border: Border | None, column:
     return regions
 
 
-def _peopled(settings: PlaceSettings, grid: Grid, border: Border | None) -> Area:
-    """Return the area with its regions and its people. A raster that the user names wins over the regions' own."""
+def _counted(settings: PlaceSettings, grid: Grid, border: Border | None, stored: Regions | None) -> Area:
     if settings.population and names_raster(settings.population, settings.population):
-        regions = replace(_regions(settings, grid, border, None), population=None, population_credit="")
+        regions = replace(stored or _regions(settings, grid, border, None), population=None, population_credit="")
         raster = PopulationRaster.open(settings.population)
         area = Area(grid, border, regions)
-        census, notes = census_of(raster, area.outline, is_country=bool(border and border.code))
+        census, notes = census_of(raster, area.outline, is_country=area.is_country)
         return replace(area, census=census, notes=(*notes, *compare_with_official(census, border)))
+    if stored:
+        raise InputError(
+            f"--population {settings.population} names no raster file, and the file of the regions, of which it could "
+            "be a column, is missing or has changed. Give that with --regions."
+        )
     area = Area(grid, border, _regions(settings, grid, border, settings.population))
     if area.regions.population is None:
         return area
     return replace(area, notes=tuple(check_regions(area.regions, area.studied)))
 
 
+def peopled(settings: PlaceSettings, grid: Grid, border: Border | None, stored: Regions | None = None) -> Area:
+    """Return the area with its regions and its people. A raster that the user names wins over the regions' own.
+
+    *stored* regions stand in for a file that is no longer at hand.
+    """
+    area = _counted(settings, grid, border, stored)
+    notes = (Note(note.key, "regions", **note.values) for note in (*area.regions.notes, *area.notes))
+    return replace(area, notes=tuple(notes))
+
+
 def lay_out(inputs: Sequence[Inputs], settings: PlaceSettings, border: Border | None) -> Area:
     """Return the area of a study whose cases have these *inputs*."""
-    area = _peopled(settings, grid_of(inputs, settings, border), border)
-    notes = [*(border.notes if border else ()), *area.regions.notes, *area.notes]
+    area = peopled(settings, grid_of(inputs, settings, border), border)
+    notes = [*(border.notes if border else ()), *area.notes]
     if border and _maybe_swapped(inputs[0].hazard, border):
         notes.insert(0, Note("maybe_swapped"))
     soils = dict.fromkeys(vs30 for _, vs30 in inputs if vs30)

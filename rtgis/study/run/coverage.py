@@ -3,8 +3,6 @@
 Points spread over the area are looked up in the results and, by another way, in the inputs.
 """
 
-from functools import partial
-
 import numpy as np
 
 from rtgis.core.curves import INVALID, NO_DATA
@@ -16,7 +14,7 @@ from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.run.area import Area
 from rtgis.study.run.grids import Inputs
 from rtgis.study.run.store import Store
-from rtgis.text import Language, Note
+from rtgis.text import Note, listed
 
 _POINTS, _MAX_LOOKUPS = 20_000, 4000
 _NOTABLE_LOSS, _NOTABLE_CAUSE = 0.1, 0.005
@@ -62,10 +60,10 @@ def _lost_shares(area: Area, inputs: Inputs, store: Store, status_key: str) -> d
     return {cause: float(count / total) for cause, count in counts.items()}
 
 
-def _listed(shares: dict[str, float], inputs: Inputs, translate: Language) -> str:
+def _listed(shares: dict[str, float], inputs: Inputs) -> Note:
     names = {"hazard": inputs.hazard.name, "vs30": inputs.vs30.name if inputs.vs30 else ""}
     notable = sorted((cause for cause in shares if shares[cause] >= _NOTABLE_CAUSE), key=lambda cause: -shares[cause])
-    return "; ".join(translate(cause, share=max(round(100 * shares[cause]), 1), **names) for cause in notable)
+    return listed((Note(cause, share=max(round(100 * shares[cause]), 1), **names) for cause in notable), "semicolon")
 
 
 def check_coverage(area: Area, inputs: Inputs, store: Store, status_key: str) -> list[Note]:
@@ -80,4 +78,4 @@ def check_coverage(area: Area, inputs: Inputs, store: Store, status_key: str) ->
     if lost < _NOTABLE_LOSS:
         return []
     key = "area_lost" if area.border else "hazard_lost"
-    return [Note(key, share=min(round(100 * lost), 99), causes=partial(_listed, shares, inputs))]
+    return [Note(key, share=min(round(100 * lost), 99), causes=_listed(shares, inputs))]

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,18 +20,21 @@ from rtgis.hazard.soil.surface import Soils
 from rtgis.risk.grade_rates import damage_rates
 from rtgis.risk.solver import blocks, fifty_year_probability
 from rtgis.study.cases import SiteHazard, folder_name, make_site_hazard, output_unit
+from rtgis.study.layers.about import CaseInfo, HazardInfo
 from rtgis.study.layers.kinds import KINDS
-from rtgis.study.layers.layer import Layer
+from rtgis.study.layers.layer import Layer, layer_of
 from rtgis.study.layers.sample import LIMITS, Sample, SiteCurves
 from rtgis.study.layers.warning_counts import count_places
 from rtgis.study.run.area import lay_out, read_border
 from rtgis.study.run.coverage import check_coverage
 from rtgis.study.run.grids import Inputs
-from rtgis.study.run.results import Results
+from rtgis.study.run.run import Run
+from rtgis.study.run.study_kinds import DAMAGE
 from rtgis.study.run.tiles import GENERAL, Progress, WarningCounts, run_tiles
 from rtgis.study.settings.model import Study
+from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.soil import SiteHazardSettings
-from rtgis.text import Language, Note
+from rtgis.text import Note, word
 
 _SITE = ""  # The name under which the tiles count the warnings about soil and tail.
 
@@ -78,10 +80,7 @@ def site_notes(counts: Mapping[str, int]) -> list[Note]:
 class _Damage:
     site: SiteHazard
     damage: DamageCurves
-
-    @property
-    def hazard(self) -> CurveSet:
-        return self.site.curves
+    case: CaseInfo
 
     @property
     def hazards(self) -> list[CurveSet]:
@@ -96,12 +95,13 @@ class _Damage:
         return names if len(set(names)) == len(names) else [f"grade-{i + 1}" for i in range(len(names))]
 
     def layers(self) -> list[Layer]:
-        unit, layers = output_unit(self.hazard, None), []
+        case = self.case
+        layers = []
         for key, grade in zip(self._keys(), self.damage.grades, strict=True):
-            detail = partial(Language.word, prefix="grade", word=grade)
             for what in ("probability", "rate"):
-                layers.append(Layer(f"{what}_{key}", KINDS[f"damage_{what}"], self.hazard, unit, detail=detail))
-        return [*layers, Layer("status", KINDS["status"], self.hazard, unit)]
+                kind = KINDS[f"damage_{what}"]
+                layers.append(Layer(f"{what}_{key}", kind, case.hazard, case.unit, case, detail=word("grade", grade)))
+        return [*layers, layer_of(case, KINDS["status"])]
 
     def __call__(self, sample: Sample) -> tuple[dict[str, Array], WarningCounts]:
         found = damage_at(sample, self.site, self.damage)
@@ -136,6 +136,17 @@ def in_measure_of(damage: DamageCurves, dataset: Hazard) -> Hazard:
     )
 
 
+def _case(site: SiteHazard, damage: DamageCurves, settings: Study) -> CaseInfo:
+    return CaseInfo(
+        folder="",
+        hazard=HazardInfo.of(site.curves),
+        settings=RiskSettings.of(settings.chosen()),
+        unit=output_unit(site.curves, None),
+        ground_note=site.ground_note,
+        subject=Note("caption_damage", name=", ".join(filter(None, (damage.name, damage.source)))),
+    )
+
+
 def compute_damage(
     dataset: Hazard,
     known: DamageSet,
@@ -143,7 +154,7 @@ def compute_damage(
     settings: Study,
     progress: Progress | None = None,
     scratch: Path | None = None,
-) -> Results:
+) -> Run:
     """Compute the annual rate and the 50-year probability of each grade of one class."""
     damage = known.pick(building_class)
     if dataset.settings.imt not in (None, damage.imt) and damage.imt in dataset.measures:
@@ -155,11 +166,10 @@ def compute_damage(
     site = make_site_hazard(dataset, settings, Soils(), settings.tail)
     inputs = Inputs(site.curves, site.vs30)
     area = lay_out([inputs], settings, read_border(settings))
-    computed = run_tiles(area, _Damage(site, damage), settings, progress, scratch)
+    computed = run_tiles(area, _Damage(site, damage, _case(site, damage, settings)), settings, progress, scratch)
     of_site = site_notes(computed.counts_of(_SITE))
     if site.soil and of_site and not computed.statistics["status"].counts[SOLVED]:
         raise InputError(" ".join(map(str, ["No cell has a result on this soil.", *of_site])))
     notes = [*site.curves.all_notes, *known.all_notes([damage.name]), *area.notes, *computed.general_notes()]
     notes += [*site.notes, *of_site, *check_coverage(area, inputs, computed.store, "status")]
-    subject = [Note("caption_damage", name=", ".join(filter(None, (damage.name, damage.source))))]
-    return Results(settings, dataset, area, [], computed.store, computed.statistics, notes, subject)
+    return Run(DAMAGE, settings, dataset, area, computed.store, computed.statistics, notes)

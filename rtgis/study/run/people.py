@@ -14,7 +14,7 @@ from rtgis.geo.places import Points
 from rtgis.geo.population import WORLD_POPULATION, PopulationRaster
 from rtgis.geo.zonal import Outlines
 from rtgis.study.rules import country_of
-from rtgis.text import Note
+from rtgis.text import Note, percent
 
 _GAP = 0.01  # A smaller share of the area comes from borders that are drawn at different scales.
 _LOSS = 1e-3
@@ -61,7 +61,7 @@ def census_of(raster: PopulationRaster, outline: Geometry, is_country: bool) -> 
         )
     notes = [Note("population_density", file=name)] if raster.is_named_density else []
     if gap > _GAP:
-        notes.append(Note("population_gap", file=name, share=lambda translate: translate.percent(gap)))
+        notes.append(Note("population_gap", file=name, share=percent(gap)))
     total = raster.total() if raster.grid.size <= _SUMMED else None
     if total is None:
         return Census(raster, outline, people), notes

@@ -10,7 +10,8 @@ from rtgis.geo.crs import area_km2
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.model import Hazard
 from rtgis.study.cases import Case, cases_of
-from rtgis.study.layers.comparison import comparisons
+from rtgis.study.layers.about import CaseInfo
+from rtgis.study.layers.comparison import Comparison, comparisons
 from rtgis.study.layers.compute import compute, layers_of
 from rtgis.study.layers.layer import Layer
 from rtgis.study.layers.sample import Sample
@@ -19,8 +20,9 @@ from rtgis.study.layers.warning_counts import counted_notes, labels, notes_of_ca
 from rtgis.study.run.area import Area, country_for_rule, lay_out, read_border
 from rtgis.study.run.coverage import check_coverage
 from rtgis.study.run.grids import Inputs
-from rtgis.study.run.results import Results
+from rtgis.study.run.run import Run
 from rtgis.study.run.slopes import one_slope_notes
+from rtgis.study.run.study_kinds import DESIGN
 from rtgis.study.run.tiles import Computed, Progress, WarningCounts, run_tiles
 from rtgis.study.settings import Study
 from rtgis.text import Note, distinct
@@ -31,7 +33,7 @@ _COMPARED = 50_000  # About so many cells, at most, are solved with both tails.
 
 def compute_study(
     hazard: Hazard, settings: Study, progress: Progress | None = None, scratch: Path | None = None
-) -> Results:
+) -> Run:
     """Select the cases of *settings* from *hazard*, place them on the grid, solve them and store their layers."""
     border = read_border(settings)
     country = country_for_rule(hazard.lead.selection, border)
@@ -47,7 +49,7 @@ def compute_study(
     _check_solved(cases[0], computed)
     tails = {case.folder: TailEffect.of(computed.counts_of(_tally_name(case))) for case in cases}
     notes = [*hazard.all_notes, *area.notes, *computed.general_notes(), *_case_notes(area, cases, computed, tails)]
-    return Results(settings, hazard, area, cases, computed.store, computed.statistics, distinct(notes), tails=tails)
+    return Run(DESIGN, settings, hazard, area, computed.store, computed.statistics, distinct(notes), cases, tails)
 
 
 def _inputs(case: Case) -> Inputs:
@@ -91,9 +93,13 @@ class RiskTargeting:
     def effort(self) -> int:
         return sum(case.effort for case in self.cases)
 
+    @property
+    def _comparisons(self) -> list[Comparison]:
+        return comparisons([CaseInfo.of(case) for case in self.cases])
+
     def layers(self) -> list[Layer]:
         own = [layer for case in self.cases for layer in layers_of(case)]
-        return own + [layer for comparison in comparisons(self.cases) for layer in comparison.layers()]
+        return own + [layer for comparison in self._comparisons for layer in comparison.layers()]
 
     def __call__(self, sample: Sample) -> tuple[dict[str, Array], WarningCounts]:
         layers: dict[str, Array] = {}
@@ -107,7 +113,7 @@ class RiskTargeting:
             if case.has_choice_of_tail:
                 tally = tally_of(*both_tails(of_case[:: self.cells * case.effort // _COMPARED + 1], case))
                 warning_counts.update({(_tally_name(case), key): count for key, count in tally.items()})
-        for comparison in comparisons(self.cases):
+        for comparison in self._comparisons:
             keys = [layer.key for layer in comparison.layers()]
             layers.update(zip(keys, comparison.compute(layers), strict=True))
         return layers, warning_counts
@@ -133,5 +139,5 @@ def _case_notes(area: Area, cases: list[Case], computed: Computed, tails: dict[s
     notes = [[*case.notes, *counted_notes(computed.counts_of(case.folder), case)] for case in cases]
     for case, own in zip(cases, notes, strict=True):
         own += check_coverage(area, _inputs(case), computed.store, case.key("status"))
-        own += tails[case.folder].warnings(case) + one_slope_notes(case, computed.statistics)
+        own += tails[case.folder].warnings(case) + one_slope_notes(CaseInfo.of(case), computed.statistics)
     return notes_of_cases(cases, notes)

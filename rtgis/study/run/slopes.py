@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from rtgis.study.cases import Case
+from rtgis.study.layers.about import CaseInfo
 from rtgis.study.run.statistics import Statistics
 from rtgis.text import Note
 
@@ -14,11 +14,10 @@ def _spans_more_than(factor: float, statistics: Statistics) -> bool:
     return bool(statistics.quantiles[98] > factor * statistics.quantiles[2])
 
 
-def one_slope_notes(case: Case, statistics: Mapping[str, Statistics]) -> list[Note]:
+def one_slope_notes(case: CaseInfo, statistics: Mapping[str, Statistics]) -> list[Note]:
     """Return the warning that a map's curves have one slope, by assumption or in its *statistics*, if they do."""
-    hazard = case.hazard
-    if hazard.settings.k1 and hazard.shape is None:
-        return [Note("one_slope", k1=hazard.settings.k1)]
+    if case.hazard.assumed_k1:
+        return [Note("one_slope", k1=case.hazard.assumed_k1)]
     slopes, motions = statistics[case.key("k1")], statistics[case.key("ag_ref")]
     if slopes.count > 1 and not _spans_more_than(_SAME_SLOPE, slopes) and _spans_more_than(_VARIED_HAZARD, motions):
         return [Note("one_slope", k1=slopes.median)]

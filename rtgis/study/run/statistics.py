@@ -49,12 +49,16 @@ class Tally:
         self._selection: list[Array] = []
         self._windows: list[tuple[float, ...]] = []  # The count, mean, variance, least and most of each.
 
+    def thinned(self, window: Window, values: Array) -> Array:
+        """Return those *values* of a window that belong to the even selection."""
+        return values[-window.row % self._stride :: self._stride, -window.col % self._stride :: self._stride]
+
     def add(self, window: Window, values: Array) -> None:
         """Take the *values* of a window."""
         if values.dtype == np.uint8:
             self._counts.update({code: int(count) for code, count in enumerate(np.bincount(values.ravel())) if count})
             return
-        thin = values[-window.row % self._stride :: self._stride, -window.col % self._stride :: self._stride]
+        thin = self.thinned(window, values)
         self._selection.append(thin[~np.isnan(thin)])
         known = values[~np.isnan(values)].astype(float)
         if known.size:

@@ -4,11 +4,13 @@ import shutil
 import sys
 import tempfile
 import weakref
+import zlib
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import rasterio
@@ -59,15 +61,82 @@ def fingerprint(values: Array) -> int:
     return int(values.view(f"u{values.itemsize}").sum(dtype=np.uint64)) + values.size
 
 
-class Store:
+class Reading(NamedTuple):
+    """What a whole layer holds. The *probe* is a checksum of an even selection of cells, and tells where they lie."""
+
+    statistics: Statistics
+    fingerprint: int
+    probe: int
+
+
+class Rasters(ABC):
+    """The *layers* of a study on its *grid*, each in a file that is read by windows."""
+
+    def __init__(self, grid: Grid, layers: Sequence[Layer]) -> None:
+        self.grid = grid
+        self.layers = {layer.key: layer for layer in layers}
+        self.fingerprints = Counter[str]()
+        self.probes: dict[str, int] = {}
+        self.has_files = True
+
+    @abstractmethod
+    def path(self, key: str) -> Path:
+        """Return the file of a layer."""
+
+    @abstractmethod
+    def editable(self, key: str, spare: Path) -> Path:
+        """Return a file of a layer whose tags may be changed. If that has to be a copy, it is at the *spare* path."""
+
+    def windows(self) -> Iterator[Window]:
+        """Yield the windows in which later steps read the layers."""
+        return self.grid.tiles(256, 16384)
+
+    def read(self, key: str, window: Window | None = None) -> Array:
+        """Return a window of a layer, or all of it."""
+        with rasterio.open(self.path(key)) as file:
+            return np.asarray(file.read(1, window=(window or self.grid.whole).ranges))
+
+    def cells(self, key: str, rows: Ints, cols: Ints) -> Array:
+        """Return a layer's values in these cells, which may lie off the grid."""
+        values = np.full(len(rows), self.layers[key].empty, self.layers[key].dtype)
+        for window, group in by_block(rows, cols, self.grid.holds(rows, cols)):
+            values[group] = self.read(key, window)[rows[group] - window.row, cols[group] - window.col]
+        return values
+
+    def overview(self, key: str, grid: Grid) -> Array:
+        """Return a layer on a thinned *grid*, by the nearest cell."""
+        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(self.path(key)) as file:
+            return np.asarray(file.read(1, out_shape=(grid.height, grid.width)))
+
+    def read_through(self, path: Path) -> Reading:
+        """Read all of a layer's file."""
+        tally = Tally(self.grid.size)
+        total = probe = 0
+        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(path) as file:
+            for window in self.windows():
+                values = file.read(1, window=window.ranges)
+                total += fingerprint(values)
+                probe = zlib.crc32(tally.thinned(window, values).tobytes(), probe)
+                tally.add(window, values)
+        return Reading(tally.statistics(), total, probe)
+
+
+class Store(Rasters):
     """One scratch file per layer, in a folder that lasts as long as this object."""
 
     def __init__(self, grid: Grid, layers: Sequence[Layer], scratch: Path | None = None) -> None:
-        self.grid, self.layers = grid, {layer.key: layer for layer in layers}
-        self.fingerprints = Counter[str]()
+        super().__init__(grid, layers)
         folder = Path(tempfile.mkdtemp(prefix="rtgis-", dir=scratch))
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         self.paths = {key: folder / f"{number}.tif" for number, key in enumerate(self.layers)}
+
+    def path(self, key: str) -> Path:
+        """Return the file of a layer."""
+        return self.paths[key]
+
+    def editable(self, key: str, spare: Path) -> Path:
+        """Return the file of a layer itself, which nobody else has."""
+        return self.paths[key]
 
     def _create(self, layer: Layer, tile: tuple[int, int]) -> Any:
         grid, (rows, columns) = self.grid, tile
@@ -102,35 +171,11 @@ class Store:
 
             yield write
 
-    def windows(self) -> Iterator[Window]:
-        """Yield the windows in which later steps read the layers."""
-        return self.grid.tiles(256, 16384)
-
-    def read(self, key: str, window: Window | None = None) -> Array:
-        """Return a window of a layer, or all of it."""
-        with rasterio.open(self.paths[key]) as file:
-            return np.asarray(file.read(1, window=(window or self.grid.whole).ranges))
-
-    def cells(self, key: str, rows: Ints, cols: Ints) -> Array:
-        """Return a layer's values in these cells, which may lie off the grid."""
-        values = np.full(len(rows), self.layers[key].empty, self.layers[key].dtype)
-        for window, group in by_block(rows, cols, self.grid.holds(rows, cols)):
-            values[group] = self.read(key, window)[rows[group] - window.row, cols[group] - window.col]
-        return values
-
-    def overview(self, key: str, grid: Grid) -> Array:
-        """Return a layer on a thinned *grid*, by the nearest cell."""
-        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(self.paths[key]) as file:
-            return np.asarray(file.read(1, out_shape=(grid.height, grid.width)))
-
     def statistics(self, key: str) -> Statistics:
         """Read a layer back, check that it is whole, and return its statistics."""
-        tally, total = Tally(self.grid.size), 0
-        with writing(self.paths[key], _WORKING), rasterio.open(self.paths[key]) as file:
-            for window in self.windows():
-                values = file.read(1, window=window.ranges)
-                total += fingerprint(values)
-                tally.add(window, values)
-        if total != self.fingerprints[key]:
+        with writing(self.paths[key], _WORKING):
+            reading = self.read_through(self.paths[key])
+        if reading.fingerprint != self.fingerprints[key]:
             raise unwritten(self.paths[key], "they read back with other values", _WORKING)
-        return tally.statistics()
+        self.probes[key] = reading.probe
+        return reading.statistics

@@ -71,6 +71,10 @@ class StyleSettings(Settings):
     )
     lang: Lang = setting("LANG", "en (default), de or es.", default="en")
     title: Annotated[Line, Field(max_length=200)] | None = setting("TEXT", "Title of the maps and the report.")
+    author: Annotated[Line, Field(max_length=200)] | None = setting("TEXT", "Author, for the report and the summary.")
+    draft: Annotated[Line, Field(max_length=200)] | None = setting(
+        "TEXT", "Name of this draft, for the report and the summary."
+    )
     basemap: PathText | None = setting(
         "SOURCE", "A contextily provider, a tile URL or a raster to draw underneath.", accepts=PATH
     )

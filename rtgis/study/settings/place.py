@@ -50,8 +50,10 @@ class AreaSettings(Settings):
         return self
 
 
-class PlaceSettings(AreaSettings):
-    """The area, the regions that it is reported by, and its people."""
+class RegionSettings(Settings):
+    """The regions that a study is reported by, and its people."""
+
+    panel: ClassVar[str] = "Place"
 
     regions: PathText | None = setting(
         "FILE", f"Regions of the tables: a vector file, or one of {', '.join(BUNDLED_REGIONS)}.", accepts=PATH
@@ -68,3 +70,7 @@ class PlaceSettings(AreaSettings):
         if name is not None and not name.strip():
             raise InputError("it is empty. Name a raster or a column, or leave it out.")
         return name
+
+
+class PlaceSettings(RegionSettings, AreaSettings):
+    """The area, the regions that it is reported by, and its people."""

@@ -1,15 +1,16 @@
 """How the answer varies with the statistic of the hazard."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from rtgis.core.numerics import Array, Codes
-from rtgis.study.cases import Case
+from rtgis.study.layers.about import CaseInfo
 from rtgis.study.layers.cells import Cells
 from rtgis.study.layers.entries.zones import REQUIRED
 from rtgis.study.layers.kinds import LayerKind, Shown, categories, register
-from rtgis.text import Language
+from rtgis.text import Language, Note, listed, word
 
 UNDER_NONE, UNDER_SOME, UNDER_ALL = 1, 2, 3
 
@@ -24,25 +25,23 @@ def _zone_agreement(cells: Cells) -> Codes:
     return np.select(conditions, [0, UNDER_ALL, UNDER_SOME], UNDER_NONE).astype(np.uint8)
 
 
-def statistic_name(statistic: str, translate: Language) -> str:
+def statistic_note(statistic: str) -> Note:
     """Return a statistic in words.
 
-    >>> statistic_name("p84", Language("de"))
+    >>> statistic_note("p84").translate(Language("de"))
     '84-%-Fraktil'
     """
     fractile = re.fullmatch(r"p(\d+(?:\.\d+)?)", statistic)
-    return translate("fractile_of", percent=float(fractile[1])) if fractile else translate.word("statistic", statistic)
+    return Note("fractile_of", percent=float(fractile[1])) if fractile else word("statistic", statistic)
 
 
-def statistics_text(case: Case, translate: Language) -> str:
-    """Return the statistics of a case as "a, b and c"."""
-    return translate.join(
-        [statistic_name(one.hazard.statistic or "central", translate) for one in (case, *case.others)]
-    )
+def statistics_note(statistics: Iterable[str | None]) -> Note:
+    """Return some statistics as "a, b and c"."""
+    return listed(statistic_note(statistic or "central") for statistic in statistics)
 
 
-def _remark(case: Case, translate: Language) -> str:
-    return translate("caption_statistics", names=statistics_text(case, translate))
+def _remark(case: CaseInfo, translate: Language) -> str:
+    return translate("caption_statistics", names=statistics_note(case.statistics))
 
 
 register(

@@ -1,5 +1,6 @@
 """The layers that every case has: the hazard, the design motion and today's risk."""
 
+from rtgis.core.curves import BELOW_FLOOR, INHERENT, SOLVED, UNREACHABLE
 from rtgis.risk.solver import fifty_year_probability
 from rtgis.study.layers.kinds import LayerKind, Shown, categories, register
 
@@ -135,6 +136,7 @@ register(
             (5, "invalid", "#d01c8b"),
         ),
         rare_classes=(3,),
+        areas={"below_floor": (BELOW_FLOOR,), "with_data": (SOLVED, INHERENT, UNREACHABLE, BELOW_FLOOR)},
         group="checks",
         shown=Shown(map="no", web="value", towns=8, site_table=8),
     )
