@@ -66,12 +66,20 @@ def _by_region(results: Results, table: RegionTable) -> dict[str, Any]:
     return answer
 
 
+def _settings(case: CaseInfo, locate: Callable[[str], str]) -> dict[str, Any]:
+    return case.settings.given() | {key: locate(name) for key, name in case.settings.soil_files.items()}
+
+
+def _site(case: CaseInfo, locate: Callable[[str], str]) -> dict[str, Any]:
+    """Return the ground of a study that has no scenarios to state it, and the settings of its soil and tail."""
+    return {"ground": str(case.ground_note), "settings": _settings(case, locate)}
+
+
 def _scenario(results: Results, case: CaseInfo, locate: Callable[[str], str]) -> dict[str, Any]:
     tail = asdict(results.tails[case.folder])
     return {
         "folder": case.folder,
-        **case.settings.given(),
-        **{key: locate(name) for key, name in case.settings.soil_files.items()},
+        **_settings(case, locate),
         "name": case.name,
         "imt": case.hazard.imt,
         "statistics": case.statistics,
@@ -101,6 +109,7 @@ def summarise(results: Results, locate: Callable[[str], str] = str) -> dict[str,
             "hazard": {"name": hazard.name, "imt": hazard.imt, "statistic": hazard.statistic, "credit": hazard.credit},
             "grid": {"crs": grid.crs.to_string(), "width": grid.width, "height": grid.height, "bounds": grid.bounds},
             "scenarios": [_scenario(results, case, locate) | of_cases.get(case.folder, {}) for case in scenarios],
+            **({} if scenarios else _site(results.cases[0], locate)),
             **(_by_region(results, leading(tables)) if tables else {}),
             "status_counts": {str(int(code)): status[code] for code in Status},
             "layers": {key: _layer(results, layer) for key, layer in results.layers.items()},

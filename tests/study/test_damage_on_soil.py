@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 from matplotlib.text import Text
 from rasterio.transform import from_origin
 
@@ -224,6 +225,25 @@ def test_every_output_of_an_inventory_states_its_ground_and_tail(cli, table):
     for said in (printed, drawn, *(rows["ground"][0] for rows in tables)):
         assert summary["ground"] in said
         assert "curved tail" in said
+
+
+def test_every_output_of_a_map_states_its_ground_and_tail(cli, table):
+    support.write_raster("v.tif", [np.full(LON.shape, 300, "f4")])
+    flags = ("--vs30", "v.tif", "--tail", "curved", "--only", "tif,web", "--out", "o")
+    printed = cli("damage", table, *KOHNS, *flags).out
+    ground = "Ground: Vs30 from v.tif, amplified from rock of 800 m/s"
+    summary = json.loads(Path("o/summary.json").read_bytes())
+    assert summary["ground"].startswith(ground)
+    assert summary["settings"] == {"vs30": "../v.tif", "tail": "curved"}
+    assert "../v.tif" in [file["path"] for file in summary["inputs"]]
+    with rasterio.open("o/rasters/rate_heavy.tif") as raster:
+        tags = raster.tags()
+    assert (tags["site_conditions"], tags["ground"], tags["tail"]) == (summary["ground"], "soil", "curved")
+    result = rtgis.damage_map(table, fragility="kohns-2022", vs30="v.tif", tail="curved")
+    drawn = " ".join(text.get_text() for text in result.plot().findobj(Text))
+    for said in (printed, drawn, Path("o/map.html").read_text("utf-8"), str(result.to_xarray().attrs)):
+        assert ground in " ".join(said.split())
+        assert "curved tail" in " ".join(said.split())
 
 
 def test_soft_ground_in_albstadt(reference):

@@ -36,7 +36,9 @@ def _tags(results: Results, layer: Layer) -> dict[str, str]:
         tags["present_rule"] = (
             case.rule.note.translate(Language()) if case.rule and layer.kind.basis == "zones" else None
         )
-        tags |= {"reference_period": case.reference_period, "tail": case.settings.tail}
+        tags["reference_period"] = case.reference_period
+    if case:
+        tags["tail"] = case.settings.tail
         tags |= {"site_conditions": case.ground_note, "ground": "soil" if case.has_soil else None}
     return {key: str(value) for key, value in tags.items() if value}
 

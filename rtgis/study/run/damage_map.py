@@ -34,7 +34,7 @@ from rtgis.study.run.tiles import GENERAL, Progress, WarningCounts, run_tiles
 from rtgis.study.settings.model import Study
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.soil import SiteHazardSettings
-from rtgis.text import Note, word
+from rtgis.text import Note, listed, word
 
 _SITE = ""  # The name under which the tiles count the warnings about soil and tail.
 
@@ -137,13 +137,16 @@ def in_measure_of(damage: DamageCurves, dataset: Hazard) -> Hazard:
 
 
 def _case(site: SiteHazard, damage: DamageCurves, settings: Study) -> CaseInfo:
+    subject = Note("caption_damage", name=", ".join(filter(None, (damage.name, damage.source))))
+    if site.tail == "curved":
+        subject = listed([subject, Note("damage_tail_curved")], "space")
     return CaseInfo(
         folder="",
         hazard=HazardInfo.of(site.curves),
         settings=RiskSettings.of(settings.chosen()),
         unit=output_unit(site.curves, None),
         ground_note=site.ground_note,
-        subject=Note("caption_damage", name=", ".join(filter(None, (damage.name, damage.source)))),
+        subject=subject,
     )
 
 
