@@ -7,8 +7,8 @@ from rtgis.hazard.infer.labels.tokens import LANGUAGES, vocabulary
 PAGE = Path(__file__).parents[1] / "docs" / "labels.md"
 HEADING = "## Spellings\n"
 INTRO = """
-`scripts/build_label_reference.py` writes this table from `rtgis/hazard/infer/labels/vocabulary.toml`. Letter case and accents
-do not count. Words may be run together, or set apart by a space, `_`, `-` or `.`.
+`scripts/build_label_reference.py` writes this table from `rtgis/hazard/infer/labels/vocabulary.toml`.
+Letter case and accents do not count. Words may be run together, or set apart by a space, `_`, `-` or `.`.
 Words that are not English are machine-translated.
 
 | Meaning | Any language | English | German | Spanish | Italian | French |

@@ -70,13 +70,13 @@ def test_flags_study_keys_and_keywords_have_the_same_names():
     reading = set(HazardSettings.model_fields)
     assert flags == (Study.model_fields.keys() | reading) - {
         "source",
-        "folders",
+        "layout",
         "scenario",
         "classes",
         "name",
         "importance_class",
     }
-    assert set(inspect.signature(rtgis.read_hazard).parameters) == reading - {"folders"}
+    assert set(inspect.signature(rtgis.read_hazard).parameters) == reading - {"layout"}
 
 
 @pytest.mark.parametrize(

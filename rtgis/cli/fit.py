@@ -29,7 +29,7 @@ Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV or xlsx tabl
 def _measure(header: str, options: dict[str, Any], notes: list[Note]) -> dict[str, str | None]:
     """Return the intensity measure and its unit, from the column's header and from flags that agree with it."""
     from rtgis.core.units import parse_imt, parse_unit
-    from rtgis.hazard.infer.labels import read_label
+    from rtgis.hazard.inference import read_label
 
     label = read_label(header)
     if words := [word for word in (*label.unknown, label.scale) if word and word.casefold() not in ("im", "iml")]:

@@ -1,6 +1,5 @@
 """Hazard that comes as xarray objects, and so has no file until it is saved with its results."""
 
-import re
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,8 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
+from rtgis.files.checksums import checksum
+from rtgis.hazard.layout import HazardLayout
 from rtgis.hazard.model import Hazard
-from rtgis.hazard.settings import HazardSettings
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
@@ -51,26 +51,22 @@ def name_arrays(source: Any) -> tuple[Any, dict[str, "Dataset"]]:
     return [*map(named, source)] if isinstance(source, list | tuple) else named(source), arrays
 
 
-def is_array_name(name: str) -> bool:
-    """Whether *name* stands for an array."""
-    return re.fullmatch(r"<array( \d+)?>", name) is not None
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class ArrayHazard(Hazard):
     """Hazard of which some sources are *arrays*, or which borrows the shape of such hazard."""
 
     arrays: Arrays = field(default_factory=dict)
 
-    def keep(self, folder: Path, out: Path, stem: str = "hazard") -> HazardSettings:
+    def _layout_on_disk(self, folder: Path, out: Path, stem: str) -> HazardLayout:
         """Write each array as NetCDF, so that the study file beside it can be run."""
-        sources = self.settings.source
+        stored = {}
         for number, (name, dataset) in enumerate(self.arrays.items()):
             file = f"{stem}-{chr(ord('a') + number)}.nc" if len(self.arrays) > 1 else f"{stem}.nc"
             _storable(dataset).to_netcdf(folder / file)
-            sources = tuple(source.replace(name, str(out.absolute() / file)) for source in sources)
-        shape = self.lender.keep(folder, out, "shape") if isinstance(self.lender, ArrayHazard) else self.settings.shape
-        return self.settings.model_copy(update={"source": sources, "shape": shape})
+            stored[name] = {"path": str(out.absolute() / file), "sha256": checksum(folder / file)}
+        return self.layout.with_files(
+            [file.model_copy(update=stored.get(file.path or "")) for file in self.layout.files]
+        )
 
 
 def _storable(dataset: "Dataset") -> "Dataset":

@@ -8,6 +8,7 @@ import numpy as np
 from rtgis.core.curves import NOISE
 from rtgis.core.numerics import Floats
 from rtgis.core.units import UNITS
+from rtgis.geo.longitudes import jumps_over_180
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.base import Conversion, Field, StackedField
 from rtgis.hazard.fields.raster import Band, RasterField
@@ -90,6 +91,8 @@ def _part(name: str, series: list[Series], holds_rates: bool, notes: list[Note])
         return RasterField([one.where for one in series if isinstance(one.where, Band)], conversions, holds_rates)
     if isinstance(where, Zones):
         values = convert(np.column_stack([one.load() for one in series]))
+        if where.crs.is_geographic and jumps_over_180(where.geometries).any():
+            notes.append(Note("shapes_jump", file=series[0].file))
         return ZoneField(where.geometries, where.crs, values, holds_rates, where.names)
     parts = [(one.where, one.load()) for one in series if isinstance(one.where, Points)]
     return site_field(name, parts, convert, holds_rates)

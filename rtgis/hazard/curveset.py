@@ -71,7 +71,7 @@ class CurveSet:
     @property
     def all_notes(self) -> list[Note]:
         """All that a user of the dataset should know."""
-        return [*([Note("demo")] if self.demo else []), *self.assumptions, *self.notes]
+        return [*([Note("demo", "demo")] if self.demo else []), *self.assumptions, *self.notes]
 
     @property
     def assumptions(self) -> list[Note]:

@@ -1,7 +1,5 @@
 """Where along an invalid curve its flaw lies, so that the user can find it in the file."""
 
-from functools import partial
-
 import numpy as np
 
 from rtgis.core.curves import INVALID, NOISE
@@ -9,7 +7,7 @@ from rtgis.core.numerics import Floats
 from rtgis.geo.crs import WGS84, transform
 from rtgis.geo.places import Points
 from rtgis.hazard.curveset import CurveSet
-from rtgis.text import Language, Note
+from rtgis.text import Note
 
 _MAX_NAMED = 3
 
@@ -27,10 +25,10 @@ def _flaw(values: Floats, holds_rates: bool) -> tuple[str, int]:
     return "flaw_flat", int(np.argmax(~np.isnan(values)))
 
 
-def _point(hazard: CurveSet, position: int, translate: Language) -> str:
+def _point(hazard: CurveSet, position: int) -> Note:
     if hazard.values.holds_rates:
-        return f"{translate.number(hazard.axis[position] / hazard.unit.factor, 6)} {hazard.unit.label}"
-    return translate("flaw_period", period=hazard.return_periods[position])
+        return Note("flaw_level", level=hazard.axis[position] / hazard.unit.factor, unit=hazard.unit.label)
+    return Note("flaw_period", period=hazard.return_periods[position])
 
 
 def _place(hazard: CurveSet, points: Points | None, row: int) -> str:
@@ -51,5 +49,5 @@ def flaw_notes(hazard: CurveSet, values: Floats, points: Points | None) -> list[
     for row in np.flatnonzero(status == INVALID)[:_MAX_NAMED].tolist():
         key, position = _flaw(values[row], hazard.values.holds_rates)
         place = _place(hazard, points, row) + (f" ({kind})" if kind else "")
-        notes.append(Note(key, place=place, point=partial(_point, hazard, position)))
+        notes.append(Note(key, place=place, point=_point(hazard, position)))
     return notes

@@ -15,6 +15,8 @@ from rtgis.hazard.checks import review
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.datasets import DATASETS
 from rtgis.hazard.ground import Ground, stated_ground
+from rtgis.hazard.layout import HazardLayout
+from rtgis.hazard.layout_file import is_layout_name
 from rtgis.hazard.metadata import CENTRAL, Meaning
 from rtgis.hazard.select.choice import CHOICES, Choice, choose, si_level, unused_files
 from rtgis.hazard.select.contents import Contents
@@ -22,6 +24,7 @@ from rtgis.hazard.select.narrow import Kind, kinds_of, stated
 from rtgis.hazard.select.needs import quoted
 from rtgis.hazard.series import Series
 from rtgis.hazard.settings import ALL, HazardSettings, meant_statistic, names_in
+from rtgis.hazard.stored_layout import check_selection, layout_name, settings_for_rerun
 from rtgis.text import Note, distinct
 
 
@@ -36,6 +39,7 @@ class Hazard:
 
     name: str
     settings: HazardSettings
+    layout: HazardLayout
     contents: Contents
     files: tuple[InputFile, ...]
     credit: str
@@ -65,6 +69,7 @@ class Hazard:
         settings = HazardSettings.of(
             self.settings.given() | {k: v for k, v in (("imt", imt), ("statistic", statistic)) if v}
         )
+        check_selection(settings, self.layout)
         hazard = replace(self, settings=settings, whole=None)
         hazard.check()
         return hazard
@@ -127,7 +132,7 @@ class Hazard:
         if self.lead is not self:
             return self._only_part().selection
         if self.choice.needs:
-            raise InputError(self.choice.needs.message())
+            raise InputError(self.choice.needs.message() + self._advice_on_layout())
         series, notes = self.choice.series, list(self.choice.notes)
         meanings = [one.meaning for one in series]
         imt = next((meaning.imt for meaning in meanings if meaning.imt), None)
@@ -148,6 +153,12 @@ class Hazard:
         curves.notes.extend(distinct(notes + review(curves)))
         return curves
 
+    def _advice_on_layout(self) -> str:
+        is_stored = self.settings.layout or is_layout_name(self.settings.source[0])
+        if not is_stored or self.choice.needs.settings <= {*CHOICES, "shape"}:
+            return ""
+        return f"\nWhat is open about the file itself can be stated in {layout_name(self.settings)}."
+
     def _only_part(self) -> "Hazard":
         if len(self._parts) > 1:
             key = "imt" if len(self.by_measure) > 1 else "statistic"
@@ -166,8 +177,9 @@ class Hazard:
     def _ground(self) -> Ground:
         ground = stated_ground(one.meaning.variant for one in self.choice.series)
         checksums = {file.sha256 for file in self.files[:1]}
-        known = [one for one in DATASETS.values() if one.sha256 in checksums or (one.name,) == self.settings.source]
-        return Ground(known[0].vs30, "rock") if known and len(self.settings.source) == 1 else ground
+        paths = [file.path for file in self.layout.files]
+        known = [dataset for dataset in DATASETS.values() if dataset.sha256 in checksums or [dataset.name] == paths]
+        return Ground(known[0].vs30, "rock") if known and len(paths) == 1 else ground
 
     def _shape(self, imt: str | None) -> CurveSet | None:
         if self.lender is None:
@@ -216,9 +228,16 @@ class Hazard:
         """What a user of the selection should know."""
         return [str(note) for note in (distinct(self.choice.notes) if self.choice.undecided else self.all_notes)]
 
-    def keep(self, folder: Path, out: Path) -> HazardSettings:
-        """Return the settings that read this hazard again. What has no file is written to *folder*, later *out*."""
-        return self.settings
+    def keep(self, folder: Path, out: Path, stem: str = "hazard") -> HazardSettings:
+        """Return settings that load this hazard again by its layout.
+
+        Inputs in memory are written to the staging *folder*, as *stem*, and the settings name them under *out*.
+        """
+        settings = settings_for_rerun(self.settings, self._layout_on_disk(folder, out, stem))
+        return settings.model_copy(update={"shape": self.lender and self.lender.keep(folder, out, "shape")})
+
+    def _layout_on_disk(self, folder: Path, out: Path, stem: str) -> HazardLayout:
+        return self.layout
 
     def __repr__(self) -> str:
         held = "; ".join(filter(None, map(", ".join, (self.measures, self.statistics))))

@@ -1,24 +1,26 @@
 """From names and files to a `Hazard`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rtgis.errors import InputError, suggest
 from rtgis.files.checksums import InputFile, input_files
 from rtgis.files.reading import split_part
-from rtgis.geo.borders import BUNDLED_REGIONS
-from rtgis.hazard.arrays import ArrayHazard, Arrays, is_array, is_array_name, name_arrays
+from rtgis.hazard.arrays import ArrayHazard, Arrays, is_array, name_arrays
 from rtgis.hazard.curveset import SHAPE_CREDIT
 from rtgis.hazard.datasets import DATASETS, installed_path
-from rtgis.hazard.infer.labels.names import telling_folders
-from rtgis.hazard.infer.readers import read_source
-from rtgis.hazard.infer.readers.cube.variables import read_dataset
-from rtgis.hazard.infer.resolve.contents import gather
-from rtgis.hazard.infer.source import Source
+from rtgis.hazard.inference import draft_layout
+from rtgis.hazard.layout import HazardLayout
+from rtgis.hazard.layout_file import is_file_name, with_located_files
+from rtgis.hazard.load.contents import load_contents
+from rtgis.hazard.load.formats import open_file
+from rtgis.hazard.load.opened import OpenFile
 from rtgis.hazard.model import Hazard, shape_error
+from rtgis.hazard.select.contents import Contents
 from rtgis.hazard.settings import HazardSettings, split_period
+from rtgis.hazard.stored_layout import layout_name, merged_layout, merged_settings, stored_layout, with_checksums
 from rtgis.text import Note
 
 if TYPE_CHECKING:
@@ -27,64 +29,94 @@ if TYPE_CHECKING:
     Given = str | Path | DataArray | Dataset
 
 
-def _join_file(settings: HazardSettings) -> str | None:
-    return settings.join if settings.join and settings.join.casefold() not in BUNDLED_REGIONS else None
-
-
-def with_paths(settings: HazardSettings, locate: Any) -> HazardSettings:
+def with_paths(settings: HazardSettings, locate: Callable[[str], object]) -> HazardSettings:
     """Return *settings* with each file name replaced by what *locate* makes of it. Dataset names stay."""
 
     def moved(source: str) -> str:
         name = split_period(source)[1]
-        if name.casefold() in DATASETS or is_array_name(name):
-            return source
-        return source.removesuffix(name) + str(locate(name))
+        return source.removesuffix(name) + str(locate(name)) if is_file_name(name) else source
 
-    shape = with_paths(settings.shape, locate) if settings.shape else None
-    join = str(locate(settings.join)) if _join_file(settings) else settings.join
-    return settings.model_copy(update={"source": tuple(map(moved, settings.source)), "shape": shape, "join": join})
+    located = {
+        "source": tuple(map(moved, settings.source)),
+        "shape": settings.shape and with_paths(settings.shape, locate),
+        "join": str(locate(settings.join)) if settings.join and is_file_name(settings.join) else settings.join,
+        "layout": settings.layout and with_located_files(settings.layout, locate),
+    }
+    return settings.model_copy(update=located)
 
 
-def _read_files(settings: HazardSettings, arrays: Arrays) -> tuple[HazardSettings, list[tuple[float | None, Source]]]:
-    """Return the settings with a dataset's defaults, and each file with the return period that it was given."""
-    files = []
-    for period, name in map(split_period, settings.source):
+def _absolute(name: str) -> Path:
+    return Path(name).absolute()
+
+
+def _file_of(name: str, arrays: Arrays) -> str:
+    """Return the file that a source stands for."""
+    if dataset := DATASETS.get(name.casefold()):
+        return str(installed_path(dataset))
+    if name not in arrays and not split_part(name)[0].suffix and not Path(name).exists():
+        raise InputError(f"'{name}' is neither a file nor a dataset. {suggest(name, DATASETS)}")
+    return name
+
+
+def _with_dataset_defaults(settings: HazardSettings) -> HazardSettings:
+    for _, name in map(split_period, settings.source):
         if dataset := DATASETS.get(name.casefold()):
             if settings.unit not in (None, dataset.defaults.get("unit", settings.unit)):
                 raise InputError(
                     f"{name} is in {dataset.defaults['unit']}. Drop --unit; --out-unit converts the results."
                 )
             settings = HazardSettings.of({**dataset.defaults, **settings.given()})
-        elif name not in arrays and not split_part(name)[0].suffix and not Path(name).exists():
-            raise InputError(f"'{name}' is neither a file nor a dataset. {suggest(name, DATASETS)}")
-        files.append((period, str(installed_path(dataset)) if dataset else name))
-
-    def read(name: str, own: HazardSettings) -> Source:
-        return read_dataset(arrays[name], name, own) if name in arrays else read_source(name, own)
-
-    return settings, [(period, read(name, settings.at_period(period))) for period, name in files]
+    return settings
 
 
-def _set_folders(sources: list[Source], stored: tuple[str, ...] | None) -> None:
-    """Give each source the *stored* names of its folders, so that a moved file means what it did, or else its own."""
-    if stored is not None and len(stored) != len(sources):
+class _Loaded(NamedTuple):
+    settings: HazardSettings
+    layout: HazardLayout
+    opened: list[OpenFile]
+    contents: Contents
+
+
+def _load_draft(settings: HazardSettings, arrays: Arrays) -> _Loaded:
+    """Draft a layout and load it. What drafting has read of the files is not read again."""
+    settings = _with_dataset_defaults(settings)
+    sources = list(map(split_period, settings.source))
+    layout, opened = draft_layout([(period, _file_of(name, arrays)) for period, name in sources], settings, arrays)
+    layout = layout.with_paths([name for _, name in sources])
+    return _Loaded(settings, layout, opened, load_contents(layout, opened, settings))
+
+
+def _load_stored(layout: HazardLayout, settings: HazardSettings) -> _Loaded:
+    settings = merged_settings(settings, layout)
+    layout, notes = merged_layout(layout, settings)
+    names = [_file_of(file.path or "", {}) for file in layout.files]
+    try:
+        opened = [open_file(name, file) for name, file in zip(names, layout.files, strict=True)]
+        contents = load_contents(layout, opened, settings)
+    except InputError as error:
+        fix = "delete it" if settings.layout else "run `rtgis inspect --write`"
         raise InputError(
-            f"The key 'folders' of the hazard needs one entry for each of its sources, {len(sources)} in all. "
-            "Delete it, and the names of the files' own folders count."
-        )
-    present = [telling_folders(split_part(source.name)[0]) for source in sources]
-    for source, own, used in zip(sources, present, stored or present, strict=True):
-        source.folder = used
-        if own and own != used:
-            source.notes.append(Note("folder_overruled", file=Path(source.name).name, folder=own, stored=used))
+            f"{layout_name(settings)} does not fit its files: {error}\n"
+            f"Correct the layout or the file, or {fix} to draft the layout again."
+        ) from error
+    contents.notes += notes
+    return _Loaded(settings, layout, opened, contents)
 
 
-def _rereadable(settings: HazardSettings, sources: list[Source], lender: Hazard | None) -> HazardSettings:
-    """Return the settings that read *sources* alike from any working folder, and after their own is renamed."""
-    kept: dict[str, Any] = {"shape": lender.settings if lender else None}
-    if not all(split_period(name)[1].casefold() in DATASETS for name in settings.source):
-        kept["folders"] = tuple(source.folder for source in sources)
-    return with_paths(settings.model_copy(update=kept), lambda file: Path(file).absolute())
+def _checked(layout: HazardLayout, opened: list[OpenFile], notes: list[Note]) -> tuple[HazardLayout, list[InputFile]]:
+    """Return *layout* with today's checksums, and its files. Those that had other checksums go into *notes*."""
+    entries = []
+    files: list[InputFile] = []
+    shapes: list[InputFile] = []
+    for entry, file in zip(layout.files, opened, strict=True):
+        inputs = input_files(file.name)
+        files += inputs
+        entry = with_checksums(entry, inputs, notes)
+        if entry.join and is_file_name(entry.join.path):
+            inputs = input_files(entry.join.path)
+            shapes += inputs
+            entry = entry.model_copy(update={"join": with_checksums(entry.join, inputs, notes)})
+        entries.append(entry)
+    return layout.with_files(entries), files + shapes
 
 
 def _lender(settings: HazardSettings) -> Hazard | None:
@@ -94,17 +126,17 @@ def _lender(settings: HazardSettings) -> Hazard | None:
         raise shape_error(error) from error
 
 
-def _credit(name: str, sources: list[Source], files: list[InputFile], lender: Hazard | None) -> str:
+def _credit(name: str, opened: list[OpenFile], files: list[InputFile], lender: Hazard | None) -> str:
     checksums = {file.sha256 for file in files}
     credits = [known.credit for known in DATASETS.values() if known.credit and known.sha256 in checksums]
-    credits += [source.credit for source in sources if source.credit]
+    credits += [file.credit for file in opened if file.credit]
     return "; ".join(dict.fromkeys([*(credits or [name]), *([f"{SHAPE_CREDIT}: {lender.credit}"] if lender else [])]))
 
 
-def _is_demo(sources: list[Source], files: list[InputFile], lender: Hazard | None) -> bool:
+def _is_demo(opened: list[OpenFile], files: list[InputFile], lender: Hazard | None) -> bool:
     checksums = {file.sha256 for file in files}
     is_known = any(known.is_demo and known.sha256 in checksums for known in DATASETS.values())
-    return is_known or any(source.demo for source in sources) or bool(lender and lender.demo)
+    return is_known or any(file.demo for file in opened) or bool(lender and lender.demo)
 
 
 def examine(settings: HazardSettings, arrays: Arrays | None = None, lender: Hazard | None = None) -> Hazard:
@@ -112,22 +144,25 @@ def examine(settings: HazardSettings, arrays: Arrays | None = None, lender: Haza
 
     *arrays* stand for the sources of their names, and *lender* is the shape, if that has been read.
     """
-    settings, given = _read_files(settings, arrays or {})
-    sources = [source for _, source in given]
-    _set_folders(sources, settings.folders)
-    contents = gather(given, settings)
+    stored = stored_layout(settings)
+    loaded = _load_draft(settings, arrays or {}) if stored is None else _load_stored(stored, settings)
+    settings, layout, opened, contents = loaded
+    layout, files = _checked(layout, opened, contents.notes)
     lender = lender or _lender(settings)
-    name = ", ".join(dict.fromkeys(Path(split_period(source)[1]).name for source in settings.source))
-    paths = [*(source.name for source in sources), *filter(None, [_join_file(settings)])]
-    files = [file for path in paths for file in input_files(path)] + list(lender.files if lender else ())
+    if lender:
+        files += lender.files
+        contents.notes += [note for note in lender.contents.notes if note.topic == "changed input"]
+        settings = settings.model_copy(update={"shape": lender.settings})
+    name = ", ".join(dict.fromkeys(Path(file.path or "").name for file in layout.files))
     make = partial(ArrayHazard, arrays=arrays or {}) if arrays or isinstance(lender, ArrayHazard) else Hazard
     return make(
         name=name,
-        settings=_rereadable(settings, sources, lender),
+        settings=with_paths(settings, _absolute),
+        layout=with_located_files(layout, _absolute),
         contents=contents,
         files=tuple(dict.fromkeys(files)),
-        credit=_credit(name, sources, files, lender),
-        demo=_is_demo(sources, files, lender),
+        credit=_credit(name, opened, files, lender),
+        demo=_is_demo(opened, files, lender),
         lender=lender,
     )
 
@@ -155,20 +190,27 @@ def read_hazard(
     k1: float | None = None,
     shape: "Hazard | Given | None" = None,
 ) -> Hazard:
-    """Read hazard from a dataset name, a file, a list of files, or ``{475: file, 2475: file}``.
+    """Read hazard from a dataset, from files or from a layout.
 
-    A DataArray or a Dataset of xarray can stand for any file. Beside y and x, it may have dimensions such as
-    return_period or level, imt and statistic.
+    The keywords say what the files do not, like the flags of the same names. Hazard of one return period also needs
+    the slope *k1*, or a *shape* to borrow curves from.
 
-    The keywords say what the files do not, like the flags of the same names: the *unit* of the motions, whether curves
-    hold rates or probabilities (*values*) and in how many *years*, which *column* is which (``{475: "agR_g"}``), and
-    the *input_crs*. *where* keeps some rows (``{"vs30": 760}``), *join* gives shapes to a table without coordinates,
-    and *encoding* names its code page. Hazard of one return period also needs the slope *k1* or a *shape* to borrow
-    curves from.
+    Parameters
+    ----------
+    source : str, Path, xarray object, or a list or dict of those
+        A dataset's name, a file, a list of files, or files by return period in years, as in
+        ``{475: file, 2475: file}``. A layout, in a ``.toml`` file, stands for all its files. A DataArray or a Dataset
+        can stand for any file. Beside y and x, it may have dimensions such as return_period or level, imt and
+        statistic.
 
-    The result holds every measure and statistic of the files. *imt* and *statistic* select among them, as
-    `Hazard.select` does later, or state those of a file that does not. Each may be a list, or ``"all"``.
+    Returns
+    -------
+    Hazard
+        Every measure and statistic of the files. *imt* and *statistic* select among them, as `Hazard.select` does
+        later, or state those of a file that does not.
 
+    Examples
+    --------
     >>> read_hazard("demo-germany").imt
     'PGA'
     """

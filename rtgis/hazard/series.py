@@ -21,6 +21,24 @@ class Zones:
     names: tuple[str, ...] | None = None
 
 
+Rows = tuple[tuple[tuple[str, str], ...], ...]  # Those that have all the cells of one of these, by column.
+
+
+@dataclass(frozen=True)
+class Address:
+    """Where the values of a series are in their file, in the words of a layout.
+
+    *column* is a column, a band, a variable or a block. Of its *rows*, those count that have the number *at* in the
+    column *by*. *coordinates* choose one plane of a variable.
+    """
+
+    column: str
+    by: str | None = None
+    at: float | None = None
+    rows: Rows = ()
+    coordinates: tuple[tuple[str, str], ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """The values of one measure and statistic at one point of the curves, as in a column, a field or a band.
@@ -32,6 +50,7 @@ class Series:
     meaning: Meaning
     where: Points | Zones | Band
     load: Callable[[], Floats]
+    address: Address
     file: str = ""
     in_long_table: bool = False
     role: str = "level"  # In a long table, the left side of the --column that names it.

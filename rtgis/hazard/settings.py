@@ -1,6 +1,5 @@
 """How to read a hazard dataset: the flags, study keys and Python keywords that say what its files do not."""
 
-import codecs
 import math
 import re
 from collections.abc import Callable, Collection
@@ -8,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, UnitName, setting
-from rtgis.geo.crs import parse_crs
-from rtgis.hazard.infer.labels import read_label, read_measure, read_period, read_statistic
+from rtgis.hazard.inference import read_label, read_measure, read_period, read_statistic
+from rtgis.hazard.layout import CrsText, Encoding, HazardLayout
 from rtgis.hazard.metadata import SPREAD, Meaning
 
 ALL = "all"
@@ -22,14 +21,6 @@ ROLES = (
     *("lon", "lat", "x", "y", "name", "code"),
     *("value", "level", "rate", "probability", "return_period", "period", "imt", "statistic"),
 )
-
-
-def _crs_text(value: object) -> str:
-    parse_crs(value)
-    return str(value)
-
-
-CrsText = Annotated[str, BeforeValidator(_crs_text)]
 
 
 def split_period(source: str) -> tuple[float | None, str]:
@@ -89,14 +80,6 @@ def _one_or_several(read: Callable[[str], str]) -> BeforeValidator:
     return BeforeValidator(standard)
 
 
-def _encoding(name: str) -> str:
-    try:
-        b"a".decode(name, "replace")
-    except LookupError:
-        raise InputError(f"'{name}' is no text encoding. Write it like cp1254, iso-8859-7 or shift_jis.") from None
-    return codecs.lookup(name).name
-
-
 def _pairs(value: Any, example: str) -> dict[str, str] | None:
     """Return ``KEY=VALUE`` texts, or a mapping, as a dict of texts."""
     if isinstance(value, dict):
@@ -130,9 +113,6 @@ class HazardSettings(Settings):
     source: Annotated[tuple[PathText, ...], BeforeValidator(_sources), Field(min_length=1)] = setting(
         None, "A dataset such as demo-germany, a file, or several 475=FILE.", default=...
     )
-    folders: tuple[str, ...] | None = setting(
-        None, "For each source, the folder names that state its ground or measure. Default: those in its path."
-    )
     unit: UnitName | None = setting("UNIT", "Unit of the file's motions: g, m/s2, cm/s2, g/10 or %g.")
     statistic: Annotated[str, _one_or_several(_statistic)] | None = setting(
         "NAME", "Which statistic to use: mean, median, or a fractile such as 84. A list, or all, adds their range."
@@ -151,7 +131,7 @@ class HazardSettings(Settings):
     join: PathText | None = setting(
         "FILE", "Shapes for a table of codes or names: a vector file, or es-municipios and its like."
     )
-    encoding: Annotated[str, AfterValidator(_encoding)] | None = setting(
+    encoding: Encoding | None = setting(
         "NAME", "Code page of a table that is not in Unicode, such as cp1254. Default: cp1252."
     )
     input_crs: CrsText | None = setting("CRS", "Coordinate system of the file, such as EPSG:25832.")
@@ -160,6 +140,10 @@ class HazardSettings(Settings):
     )
     shape: "HazardSettings | None" = setting(
         "HAZARD", "For one return period: a dataset whose curves lend their shape."
+    )
+
+    layout: HazardLayout | None = setting(
+        None, "What the sources hold, as in a layout file without its paths. Default: it is drafted from the files."
     )
 
     @field_validator("shape", mode="before")

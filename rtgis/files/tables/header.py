@@ -10,7 +10,7 @@ from rtgis.core.units import find_unit
 from rtgis.errors import InputError
 from rtgis.files.tables.cells import is_key_line, is_missing, is_number, split_suffix, trimmed
 from rtgis.files.tables.containers import Row
-from rtgis.files.tables.table import fold, split_unit
+from rtgis.files.tables.table import Dialect, fold, split_unit
 
 _OTHER_UNITS = {"-", "deg", "degrees", "grad", "%", "s", "sec", "hz", "1/s"}
 _BRACKETS = str.maketrans("（）［］", "()[]")
@@ -160,11 +160,34 @@ def find_header(name: str, head: list[Row], header_has: Collection[str]) -> Layo
     return layout if layout.header else _in_comment(head, layout.start)
 
 
+def _names_in_comment(cells: list[str]) -> list[str]:
+    names = trimmed([cell.lstrip("# ") for cell in cells])
+    return names[1:] if names[:1] == [""] else names
+
+
 def _in_comment(head: list[Row], start: int) -> Layout:
     """Return the layout of a table without a header, unless the comment above it has a name for each column."""
     if not 0 < start < len(head) or not _is_comment(head[start - 1][1]):
         return Layout(None, start)
-    names = trimmed([cell.lstrip("# ") for cell in head[start - 1][1]])
-    if names[:1] == [""]:
-        del names[0]
+    names = _names_in_comment(head[start - 1][1])
     return Layout.under(names, start - 1) if len(names) == len(trimmed(head[start][1])) else Layout(None, start)
+
+
+def stated_header(name: str, head: list[Row], dialect: Dialect) -> Layout:
+    """Return the layout of a table whose *dialect* gives the lines of its header."""
+    positions = {line: i for i, (line, _) in enumerate(head)}
+
+    def position(line: int) -> int:
+        if line not in positions:
+            raise InputError(f"{name} has nothing on line {line} that could start a table.")
+        return positions[line]
+
+    if not dialect.header_line:
+        return Layout(None, position(dialect.first_line) if dialect.first_line else 0)
+    row = position(dialect.header_line)
+    header = _names_in_comment(head[row][1]) if _is_comment(head[row][1]) else head[row][1]
+    layout = Layout.under(header, row)
+    if dialect.units_line:
+        units = position(dialect.units_line)
+        layout = Layout(_with_units(header, head[units][1]), units + 1, (row, units))
+    return layout._replace(start=position(dialect.first_line)) if dialect.first_line else layout

@@ -82,10 +82,25 @@ _MATCHES: tuple[Callable[[str, str], bool], ...] = (
 )
 
 
-def _name_and_unit(header: str) -> tuple[str, str]:
+def name_and_unit(header: str) -> tuple[str, str]:
     """Split ``Sd [m]`` or ``sd_m``."""
     name, _, unit = header.rpartition("_")
     return (name, unit) if name and find_unit(unit) else split_unit(header)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a table is written. What is None has to be found from the file.
+
+    Lines count from 1. A table whose *header_line* is 0 has no header, and starts at its *first_line*.
+    """
+
+    sheet: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+    units_line: int | None = None
+    first_line: int | None = None
 
 
 @dataclass
@@ -103,6 +118,7 @@ class Table:
     sheet: str | None = None
     upper: list[str] = field(default_factory=list)  # The cells of the title just above the header.
     beyond: list[int] = field(default_factory=list)  # Full columns after the last header, which are not read.
+    dialect: Dialect = Dialect()  # As it was stated or found.
 
     @classmethod
     def of(cls, name: str, columns: dict[str, Sequence[object]]) -> Self:
@@ -125,7 +141,7 @@ class Table:
     def find(self, names: Collection[str]) -> int | None:
         """Return the column whose folded name, without its unit, is one of *names*. Two such are an error."""
         found = [
-            i for i, header in enumerate(self.headers) if {fold(header), fold(_name_and_unit(header)[0])} & {*names}
+            i for i, header in enumerate(self.headers) if {fold(header), fold(name_and_unit(header)[0])} & {*names}
         ]
         if len(found) > 1:
             raise InputError(
@@ -215,7 +231,7 @@ class Table:
     ) -> Floats:
         """Return a column in the SI unit *si*. Its unit stands in its header, or else is *unit*, which *flag* sets."""
         header = self.headers[column]
-        own = find_unit(_name_and_unit(header)[1])
+        own = find_unit(name_and_unit(header)[1])
         if own and unit and own != find_unit(unit):
             raise InputError(f"{self.name} gives '{header}' in {own.name}, but {flag} says {unit}. Drop {flag}.")
         if not (name := own.name if own else unit):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from rasterio.errors import RasterioError
 
 from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import InputError
+from rtgis.geo.crs import check_reach
 from rtgis.geo.grid import Grid, Window, by_block
 from rtgis.hazard.fields.base import Conversion, GriddedField
 
@@ -113,3 +114,21 @@ class RasterField(GriddedField):
         return np.column_stack(
             [convert(band.sample()) for convert, band in zip(self.conversions, self.bands, strict=True)]
         )
+
+
+def within_180(grid: Grid, path: object) -> tuple[Grid, int]:
+    """Return a file's grid with longitudes from −180 to 180, and by how many columns its values roll for that."""
+    west, north, shift = grid.west, grid.north, 0
+    if grid.crs.is_geographic:
+        if max(abs(grid.bounds[1]), abs(north)) > 90 + grid.dy:
+            raise InputError(
+                f"{path} reaches beyond 90° of latitude: its axes are swapped, or it is projected. "
+                "Correct its position, or pass the right --input-crs."
+            )
+        if west + grid.dx / 2 >= 180:
+            grid = replace(grid, west=west - 360)
+        elif grid.bounds[2] > 181 and abs(grid.width * grid.dx - 360) < grid.dx / 2:
+            shift = round((grid.bounds[2] - 180) / grid.dx)
+            grid = replace(grid, west=west - shift * grid.dx)
+    check_reach(path, *grid.thinned(1).centres(Window(0, 0, 1, 1)), grid.crs)
+    return grid, shift

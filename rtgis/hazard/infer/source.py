@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from rtgis.errors import InputError
 from rtgis.hazard.metadata import Statement
 from rtgis.hazard.series import Series
 from rtgis.text import Note
-
-NEEDS_CRS = {"input_crs": "its coordinate system: pass --input-crs, such as EPSG:4326 for degrees or EPSG:25832"}
 
 
 @dataclass
@@ -28,7 +27,7 @@ class Source:
     notes: list[Note] = field(default_factory=list)
     sites_repeat: bool = False
     part: str | None = None  # The name of its sheet or layer.
-    folder: str = ""  # The names of its folders that say something about it, such as vs30-760/PGA.
+    layout: dict[str, Any] = field(default_factory=dict)  # The keys that say how to open it, such as its format.
     demo: bool = False
     credit: str | None = None
     uses: frozenset[str] = frozenset()  # Which of join, where and encoding the reader can honour.

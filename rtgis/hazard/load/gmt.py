@@ -1,12 +1,21 @@
 """GMT's native binary grids, which GDAL does not read. Its NetCDF grids are ordinary rasters."""
 
 import struct
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from rtgis.core.numerics import Floats
+from rtgis.core.units import find_unit
 from rtgis.errors import InputError
+from rtgis.files.reading import read_bytes
+from rtgis.geo.crs import WGS84, check_reach, parse_crs
+from rtgis.geo.places import Points
+from rtgis.hazard.layout import FileLayout
+from rtgis.hazard.load.crs import NEEDS_CRS
+from rtgis.hazard.load.opened import Located, OpenFile, position_of
+from rtgis.hazard.series import Address
 
 # Columns, rows and registration; the ranges of x, y and z, the steps, a scale and an offset; and six texts.
 _HEADER = "3i10d80s80s80s80s320s160s"
@@ -66,3 +75,44 @@ def unit_of(path: Path) -> str:
         text = struct.unpack((_byte_order(path) or "<") + _HEADER, file.read(_SIZE))[-4]
     unit: str = text.partition(b"\0")[0].decode("latin-1").strip()
     return "" if unit in ("z", "user_z_unit") else unit
+
+
+@dataclass(frozen=True)
+class NativeGrid:
+    """The nodes that have *values*. Unless it *is_placed*, their coordinate system is not known."""
+
+    points: Points
+    values: Floats
+    is_placed: bool
+    descriptions: dict[str, str]
+
+
+def read_nodes(name: str, crs: str | None) -> NativeGrid:
+    """Read a grid as the points of a lattice."""
+    order, data = _byte_order(Path(name)) or "<", read_bytes(Path(name), _SIZE + 8 * MAX_NODES)
+    width, height, registration, west, _, _, north, *rest = struct.unpack(order + _HEADER, data[:_SIZE])
+    if width * height > MAX_NODES:
+        raise InputError(f"{name} is a GMT grid of more than {MAX_NODES:,} nodes. Convert it with `gmt grdconvert`.")
+    values = _values(name, data[_SIZE:], order, width * height, tuple(rest[:6]))
+    x_unit, _, _, title, _, remark = (text.partition(b"\0")[0].decode("latin-1").strip() for text in rest[6:12])
+    rows, cols = np.divmod(np.flatnonzero(np.isfinite(values)), width)
+    x, y = west + (cols + registration / 2) * rest[2], north - (rows + registration / 2) * rest[3]
+    points = Points(x.round(10), y.round(10), parse_crs(crs) if crs else WGS84)
+    is_placed = crs or "degree" in x_unit or "longitude" in x_unit
+    if is_placed:
+        check_reach(name, points.x, points.y, points.crs)
+    return NativeGrid(points, values[np.isfinite(values)], bool(is_placed), {"title": title, "remark": remark})
+
+
+def open_native_grid(name: str, file: FileLayout) -> OpenFile:
+    """Open a grid, whose one column is z."""
+    if not is_native_grid(Path(name), ""):
+        raise InputError(f"{name} is truncated, or no native grid of GMT.")
+    grid = read_nodes(name, file.crs)
+    unit = find_unit(unit_of(Path(name)))
+
+    def locate(address: Address) -> Located:
+        position_of(address.column, ["z"], name, "column")
+        return Located(grid.points, grid.values.copy, unit.name if unit else None)
+
+    return OpenFile(name, locate, needs={} if grid.is_placed else NEEDS_CRS)

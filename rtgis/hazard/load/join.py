@@ -1,6 +1,6 @@
 """Giving places to a table that has only the codes or the names of municipalities, from a layer of shapes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from rtgis.geo.borders import BUNDLED_REGIONS, bundled
 from rtgis.geo.crs import polygons_of
 from rtgis.geo.places import Points
 from rtgis.geo.vectors import Frame, fields_of, read_vector
-from rtgis.hazard.load.matching import CODES, Fit, Match
+from rtgis.hazard.load.matching import CODES, Fit, Keys, Match
 from rtgis.hazard.series import Zones
 from rtgis.text import Note
 
@@ -60,19 +60,7 @@ class Shapes:
         return Zones(areas, self.frame.crs, names)
 
 
-def matched_values(load: Callable[[], Floats], rows: Ints, first: Ints, names: tuple[str, ...], file: str) -> Floats:
-    """Return the values of the *rows* that have a shape. Those whose shape came *first* in another row must agree."""
-    values = load()
-    clash = ~np.isclose(values[rows], values[first], rtol=1e-9, atol=0, equal_nan=True)
-    if clash.any():
-        raise InputError(
-            f"{file}: '{names[rows[np.argmax(clash)]]}' comes twice with different values. Remove the duplicate, "
-            "choose rows with --where, or join by --column code=NAME."
-        )
-    return values[np.unique(first)]
-
-
-def join_notes(shapes: Shapes, fit: Fit) -> Iterator[Note]:
+def _notes(shapes: Shapes, fit: Fit) -> Iterator[Note]:
     """Yield what a user should know about a join."""
     keys = fit.keys
     labels = map(" ".join, zip(keys.values, keys.names, strict=True)) if keys.names else keys.values
@@ -84,3 +72,46 @@ def join_notes(shapes: Shapes, fit: Fit) -> Iterator[Note]:
         yield Note("names_disagree", count=len(differing), shapes=shapes.name, pairs=shortlist(differing))
     if fit.is_counter and not fit.has_same_name:
         yield Note("joined_to_counter", column=keys.header, field=fit.field, shapes=shapes.name)
+
+
+def join_keys(table: Table, found: Mapping[str, int], sites: Points) -> Keys:
+    """Return the codes of *sites*, or else their names. *found* has the columns of both."""
+    role = "code" if "code" in found else "name"
+    names = sites.names or ()
+    has_both = role == "code" and found.get("name", found[role]) != found[role] and not table.is_numeric(found["name"])
+    return Keys(table.headers[found[role]], sites.codes or names, role == "code", names if has_both else ())
+
+
+@dataclass(frozen=True)
+class Joined:
+    """The *places* of a table's sites. *rows* are those that have a shape, and *first* the first row with the same."""
+
+    file: str
+    names: tuple[str, ...]
+    places: Points | Zones
+    rows: Ints
+    first: Ints
+    notes: list[Note]
+
+    @classmethod
+    def of(cls, table: Table, sites: Points, shapes: Shapes, fit: Fit) -> "Joined":
+        """Join the *sites* of a table to the *shapes* that they *fit*."""
+        names = sites.names or ()
+        if not fit.keys.are_codes:
+            shapes.check_names(names, fit.match, table)
+        first_row: dict[tuple[int, ...], int] = {}
+        rows = np.flatnonzero([bool(match) for match in fit.match])
+        first = np.array([first_row.setdefault(fit.match[row], row) for row in rows.tolist()])
+        places = shapes.places(list(first_row), tuple(names[row] for row in first_row.values()))
+        return cls(table.name, names, places, rows, first, list(_notes(shapes, fit)))
+
+    def values(self, load: Callable[[], Floats]) -> Floats:
+        """Return the value of each place. Rows of one shape must agree."""
+        values = load()
+        clash = ~np.isclose(values[self.rows], values[self.first], rtol=1e-9, atol=0, equal_nan=True)
+        if clash.any():
+            raise InputError(
+                f"{self.file}: '{self.names[self.rows[np.argmax(clash)]]}' comes twice with different values. "
+                "Remove the duplicate, choose rows with --where, or join by --column code=NAME."
+            )
+        return values[np.unique(self.first)]

@@ -1,6 +1,6 @@
 """The rows of a hazard table: which are wanted, and which site each is for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,8 @@ from rtgis.errors import InputError, shortlist
 from rtgis.files.tables import Table, have_value
 from rtgis.geo.places import Points
 from rtgis.hazard.series import Zones
+
+MAX_POINTS = 20_000
 
 
 @dataclass(frozen=True)
@@ -112,3 +114,16 @@ def sites_of(table: Table, places: Points | Zones, of_row: Ints, others: tuple[i
     first = np.unique(of_row, return_index=True)[1]
     distinct = places.part(first) if isinstance(places, Points) else Zones(places.geometries[first], places.crs)
     return Sites(table, distinct, of_row, others)
+
+
+def split_steps(sites: Sites, rows: Ints, shared: Floats) -> Iterator[tuple[float, Ints]]:
+    """Return each distinct value that some *rows* have in a column which all sites *share*, with its rows."""
+    name = sites.table.name
+    values, number = np.unique(shared[rows], return_inverse=True)
+    if sites.count > 1 and len(values) * sites.count > 20 * len(rows) + 10_000:
+        raise InputError(
+            f"{name}: the sites share neither their levels nor their return periods. Export all at the same ones."
+        )
+    if len(values) > MAX_POINTS:
+        raise InputError(f"{name} has curves of more than {MAX_POINTS:,} points. Export fewer.")
+    return zip(values.tolist(), (rows[part] for part in split_by(number)), strict=True)

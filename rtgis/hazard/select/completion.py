@@ -1,7 +1,6 @@
 """Filling what the files leave open from the user's settings, and asking for the rest."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -57,10 +56,6 @@ class _Completion:
     def _usual_unit(self, one: Series) -> str | None:
         """Return the unit that the file's format has unless it says otherwise."""
         usual = one.meaning.usual_unit
-        is_open = not any((usual, one.meaning.unit, self.settings.unit))
-        if is_open and Path(one.file).name.startswith("hazard_map"):
-            self.notes.append(Note("unit_by_name", file=one.file))
-            usual = "g"
         if one.meaning.scale:
             return None
         if usual == "g":

@@ -13,6 +13,7 @@ class Contents:
     """The *series* that are hazard, and those that look like it but are *left out*, since they are not understood."""
 
     name: str
+    files: list[str] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
     left_out: list[Series] = field(default_factory=list)
     roles: dict[str, dict[str, str]] = field(default_factory=dict)

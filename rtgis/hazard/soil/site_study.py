@@ -12,7 +12,7 @@ from rtgis.errors import InputError, shortlist
 from rtgis.files.reading import split_part
 from rtgis.files.tables import Table, fold, read_table
 from rtgis.files.tables.table import split_unit
-from rtgis.hazard.infer.labels import read_measure
+from rtgis.hazard.inference import read_measure
 from rtgis.hazard.soil.convolution import Amplification
 from rtgis.text import Note
 

@@ -20,10 +20,8 @@ from rtgis.geo.places import Points, place_columns, read_points
 from rtgis.hazard.fields.base import Conversion, Field
 from rtgis.hazard.fields.raster import RasterField, open_raster
 from rtgis.hazard.fields.sites import site_field
-from rtgis.hazard.infer.readers.gmt import read_native_grid
-from rtgis.hazard.load.gmt import check_layout, is_native_grid, unit_of
+from rtgis.hazard.load.gmt import check_layout, is_native_grid, read_nodes, unit_of
 from rtgis.hazard.load.raster import first_band
-from rtgis.hazard.settings import HazardSettings
 
 _SPEEDS = {"m/s": 1.0, "ms-1": 1.0, "km/s": 1000.0, "cm/s": 0.01, "ft/s": 0.3048, "fps": 0.3048}
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
@@ -69,15 +67,13 @@ def _at_points(path: Path, points: Points, vs30: Floats) -> Field:
 
 
 def _native_grid(path: Path, stated: CRS | None, fallback: CRS | None) -> Field:
-    source = read_native_grid(str(path), HazardSettings.of({"source": path, "input_crs": stated}))
-    if source.needs and fallback is None:
+    grid = read_nodes(str(path), stated.to_string() if stated else None)
+    if not grid.is_placed and fallback is None:
         raise InputError(f"{path} has no coordinate system. {_state_crs(path)}.")
-    if source.needs:
+    if not grid.is_placed:
         return _native_grid(path, fallback, None)
-    (series,) = source.series
-    assert isinstance(series.where, Points)
     unit = split_unit(unit_of(path))[1] or re.sub(r"(?i)^vs_?30", "", unit_of(path)).strip()
-    return _at_points(path, series.where, series.load() * to_metres_per_second(unit, str(path)))
+    return _at_points(path, grid.points, grid.values * to_metres_per_second(unit, str(path)))
 
 
 def _vs30_in(table: Table) -> Floats:

@@ -8,7 +8,7 @@ from pydantic import field_validator, model_validator
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, setting
 from rtgis.geo.borders import BUNDLED_REGIONS
-from rtgis.hazard.settings import CrsText
+from rtgis.hazard.layout import CrsText
 from rtgis.study.settings.kinds import PATH
 
 

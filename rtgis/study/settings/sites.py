@@ -10,7 +10,7 @@ from pydantic import (
 
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Settings, setting
-from rtgis.hazard.settings import CrsText
+from rtgis.hazard.layout import CrsText
 
 
 class SiteSettings(Settings):

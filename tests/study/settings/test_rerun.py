@@ -95,21 +95,14 @@ def test_what_a_folder_s_name_said_outlasts_the_name(cli, folder, keys, ground):
 
 
 @pytest.mark.parametrize("before", ["project", "vs30-600"])
-def test_a_new_name_that_states_another_ground_is_not_read_and_is_warned_of(tmp_path, before):
+def test_a_new_name_that_states_another_ground_is_not_read(tmp_path, before):
     first = rtgis.risk_map(write_inputs(tmp_path / before) / "h.csv", vs30=300)
     study = first.save(tmp_path / "out", only="tif") / "study.toml"
     (tmp_path / before).rename(tmp_path / "vs30-1100")
     study.write_text(study.read_text("utf-8").replace(f"{before}/h.csv", "vs30-1100/h.csv"), "utf-8")
     again = rtgis.run_study(study)
     np.testing.assert_array_equal(again["ag_risk"], first["ag_risk"])
-    assert ["vs30-1100" in warning for warning in again.warnings if warning not in first.warnings] == [True]
-
-
-def test_stored_folders_have_to_match_the_sources(table):
-    study = table.with_name("study.toml")
-    study.write_text('hazard = { source = "hazard.csv", folders = ["", ""] }', "utf-8")
-    with pytest.raises(rtgis.InputError, match="one entry for each"):
-        rtgis.run_study(study)
+    assert again.warnings == first.warnings
 
 
 TWO_TARGETS = {"fragility": "luco-2007-475", "target": [5e-5, 1e-5]}

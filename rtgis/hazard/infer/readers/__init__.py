@@ -11,6 +11,8 @@ from rtgis.hazard.infer.readers.cube import netcdf
 from rtgis.hazard.infer.source import Source
 from rtgis.hazard.load.cube.netcdf import is_netcdf
 from rtgis.hazard.load.gmt import is_native_grid
+from rtgis.hazard.load.haz import is_output
+from rtgis.hazard.load.usgs import is_grid_text, is_reply
 from rtgis.hazard.settings import HazardSettings
 
 Reader = Callable[[str, HazardSettings], Source]
@@ -38,11 +40,11 @@ _FORMATS: tuple[tuple[Callable[[Path, str], bool], Reader], ...] = (
     (is_native_grid, gmt.read_native_grid),
     (is_netcdf, netcdf.read_netcdf),
     (_is_raster, raster.read_raster),
-    (usgs.is_reply, usgs.read_reply),
+    (is_reply, usgs.read_reply),
     (_is_vector, vector.read_layer),
     (_is_xml, nrml.read_nrml),
-    (haz.is_output, haz.read_output),
-    (usgs.is_grid_text, usgs.read_grid_text),
+    (is_output, haz.read_output),
+    (is_grid_text, usgs.read_grid_text),
 )
 
 

@@ -12,7 +12,7 @@ from rtgis.hazard.infer.readers.axis_from_header import axis_kind, headed_axes
 from rtgis.hazard.infer.readers.columns import Columns, cell_labels, distinct_numbers
 from rtgis.hazard.metadata import USUAL_PERIODS, Meaning
 from rtgis.hazard.settings import HazardSettings
-from rtgis.text import Language, Note
+from rtgis.text import Note
 
 _TOTALS = ("total", "totalhazard", "all", "sum", "gesamt", "summe", "totale")
 _ONLY_PERIODS = set(USUAL_PERIODS) - {100, 200, 1500, 2000}  # Those may be design lives, or dates.
@@ -96,17 +96,13 @@ def _unlabelled_curves(columns: Columns, settings: HazardSettings) -> list[Axis]
     return []
 
 
-def _in_words(kind: str | None, language: Language) -> str:
-    return language(f"axis_{kind}")
-
-
 def _named_axis(columns: Columns, settings: HazardSettings, role: str) -> Axis:
     """Return the axis that --column names, with a warning if its header says another kind."""
     column = columns.table.index(settings.roles[role])
     kind = role if role == "return_period" else settings.values or role
     stated = axis_kind(columns.labels[column])
     if stated not in (None, kind) and columns.labels[column].lists != "period":
-        words = {"used": partial(_in_words, kind), "said": partial(_in_words, stated)}
+        words = {"used": Note(f"axis_{kind}"), "said": Note(f"axis_{stated}")}
         columns.notes.append(Note("axis_otherwise", column=columns.table.headers[column], **words))
     return read_axis(columns, column, kind)
 

@@ -1,5 +1,6 @@
 """Reading a column of return periods, rates or probabilities: the axis of a long table."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,6 +26,7 @@ class Axis:
     kind: str
     meaning: Meaning
     steps: Floats
+    worded: Mapping[str, float] | None = None  # The step of each cell, if they are no plain numbers.
 
     @property
     def fractions(self) -> Floats:
@@ -107,7 +109,7 @@ def worded_axis(table: Table, column: int, kind: str | None, header: Meaning) ->
             )
         values[cell] = step[1]
     meaning = replace(header, percent=False, values=first if first in KINDS[1:] else None)
-    return Axis(column, first, meaning, np.array([values[cell] for cell in cells]))
+    return Axis(column, first, meaning, np.array([values[cell] for cell in cells]), values)
 
 
 def read_axis(columns: Columns, column: int, kind: str) -> Axis:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from rtgis.hazard.infer.labels import read_label
 from rtgis.hazard.infer.labels.metadata import read_value
 from rtgis.hazard.infer.labels.numerals import below_one_percent
 from rtgis.hazard.infer.readers.grouped_header import with_groups
+from rtgis.hazard.load.opened import layout_names
+from rtgis.hazard.load.table import column_names
 from rtgis.hazard.metadata import Meaning
 from rtgis.text import Note
 
@@ -62,6 +65,7 @@ class Columns:
     needs: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     heeded: set[str] = field(default_factory=set)  # The roles of --column that have had an effect.
+    units_in_cells: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, table: Table, roles: dict[int, str], site_of_row: Ints) -> "Columns":
@@ -69,6 +73,11 @@ class Columns:
         table, labels = with_groups(table, _header_labels(table))
         one_site = np.flatnonzero(site_of_row == np.argmax(np.bincount(site_of_row)))
         return cls(table, labels, dict(roles), one_site, notes=list(table.notes))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What a layout calls each column."""
+        return layout_names(column_names(self.table))
 
     @property
     def free(self) -> dict[int, Meaning]:
@@ -119,6 +128,7 @@ class Columns:
             numbers.append(number)
         self.labels[column] = self.labels[column].joined(said, self.title(column), "each of its cells")
         self.table = self.table.replaced(column, numbers)
+        self.units_in_cells.append(self.names[column])
 
 
 def _needs_no_unit(cell: str) -> bool:

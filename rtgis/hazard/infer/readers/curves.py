@@ -1,51 +1,38 @@
 """Series from the formats that give whole curves, each with its site."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-import numpy as np
-
-from rtgis.core.numerics import Floats
-from rtgis.geo.places import Points
-from rtgis.hazard.load.blocks import degrees
+from rtgis.hazard.infer.source import Source
+from rtgis.hazard.layout import ALWAYS_IN_DEGREES, Format
+from rtgis.hazard.load.blocks import Block
+from rtgis.hazard.load.description import block_label
+from rtgis.hazard.load.opened import layout_names
 from rtgis.hazard.metadata import Meaning
-from rtgis.hazard.series import Series
+from rtgis.hazard.series import Address, Series
 
 
-@dataclass(frozen=True)
-class SiteCurve:
-    """The rates or probabilities of exceeding some levels at one site."""
-
-    meaning: Meaning
-    lon: float
-    lat: float
-    levels: tuple[float, ...]
-    values: Sequence[float]
-
-
-def level_series(meaning: Meaning, levels: Sequence[float], points: Points, values: Floats) -> list[Series]:
-    """Return a series for each level, from *values* of (sites, levels). Raise ValueError if they do not fit."""
-    if not all(isinstance(level, int | float) and 0 <= level < np.inf for level in levels):
-        raise ValueError("a level is no number")
-    if values.shape != (len(points), len(levels)):
-        raise ValueError("a site has too few or too many values")
-    name = " ".join(filter(None, (meaning.imt, meaning.statistic)))
-    return [
-        Series(f"{name} {level:g}".strip(), replace(meaning, level=level), points, column.copy)
-        for level, column in zip(levels, values.T, strict=True)
-    ]
+def _block_series(block: Block, name: str, meaning: Meaning) -> Iterator[Series]:
+    if block.by is None:
+        label = f"{meaning.imt} {meaning.probability}"
+        yield Series(label, meaning, block.points, block.values[:, 0].copy, Address(name))
+        return
+    for step, values in zip(block.steps, block.values.T, strict=True):
+        if block.by == "level":
+            at_step = replace(meaning, level=step)
+            label = block_label(" ".join(filter(None, (meaning.imt, meaning.statistic))), step)
+        else:
+            at_step = replace(meaning, measure="SA", oscillator=step)
+            label = f"{at_step.imt} {at_step.probability}"
+        yield Series(label, at_step, block.points, values.copy, Address(name, block.by, step))
 
 
-def series_of(curves: Iterable[SiteCurve]) -> list[Series]:
-    """Return the series of single curves. Those of one meaning and the same levels are joined."""
-    groups: dict[tuple[Meaning, tuple[float, ...]], list[SiteCurve]] = {}
-    for curve in curves:
-        groups.setdefault((curve.meaning, curve.levels), []).append(curve)
-    series = []
-    for (meaning, levels), members in groups.items():
-        points = degrees(np.array([one.lon for one in members], float), np.array([one.lat for one in members], float))
-        series += level_series(meaning, levels, points, np.array([one.values for one in members], float))
-    return series
+def block_source(name: str, file_format: Format, blocks: list[Block], meaning_of: Callable[[Block], Meaning]) -> Source:
+    """Return the source of a file's *blocks*, with a series for each of their steps."""
+    series: list[Series] = []
+    for block, block_name in zip(blocks, layout_names([block.name for block in blocks]), strict=True):
+        series += _block_series(block, block_name, meaning_of(block))
+    return Source(name, series, layout={"format": file_format}, takes_crs=file_format not in ALWAYS_IN_DEGREES)
 
 
 def at_oscillator(period: float) -> Meaning:

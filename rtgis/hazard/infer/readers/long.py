@@ -12,13 +12,11 @@ from rtgis.hazard.infer.readers.axis_column import UNSTATED, Axis
 from rtgis.hazard.infer.readers.columns import Columns
 from rtgis.hazard.infer.readers.motions import motion_columns, without_place
 from rtgis.hazard.infer.readers.rows import Group
-from rtgis.hazard.load.rows import Sites, split_by, where_advice
+from rtgis.hazard.load.rows import Sites, split_by, split_steps, where_advice
 from rtgis.hazard.metadata import Meaning
-from rtgis.hazard.series import Series
+from rtgis.hazard.series import Address, Series
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
-
-MAX_POINTS = 20_000
 
 
 @dataclass(frozen=True)
@@ -38,18 +36,6 @@ class _Curves:
             return False
         levels, steps = (len(np.unique(values[self.rows])) for values in (self.levels, self.axis.steps))
         return self.sites.count == 1 or levels <= steps
-
-    def split(self, shared: Floats) -> Iterator[tuple[float, Ints]]:
-        """Return each distinct value of what the sites share, with its rows."""
-        name = self.sites.table.name
-        values, number = np.unique(shared[self.rows], return_inverse=True)
-        if self.sites.count > 1 and len(values) * self.sites.count > 20 * len(self.rows) + 10_000:
-            raise InputError(
-                f"{name}: the sites share neither their levels nor their return periods. Export all at the same ones."
-            )
-        if len(values) > MAX_POINTS:
-            raise InputError(f"{name} has curves of more than {MAX_POINTS:,} points. Export fewer.")
-        return zip(values.tolist(), (self.rows[part] for part in split_by(number)), strict=True)
 
     def check_levels(self) -> None:
         """Refuse a row without a level."""
@@ -89,24 +75,25 @@ def _at_step(name: str, axis: Axis, step: float, kind: str) -> Meaning:
     return meanings[kind]
 
 
-def _by_level(curves: _Curves) -> Iterator[tuple[Meaning, Ints, Floats]]:
-    """Yield each level with its rows, and the rates or probabilities."""
+def _by_level(curves: _Curves) -> Iterator[tuple[Meaning, float, Ints]]:
+    """Yield the meaning of each level, with its number and its rows."""
     curves.check_levels()
     if curves.sites.count == 1:
         curves.check_repeats()
     said = curves.axis.meaning
-    for level, rows in curves.split(curves.levels):
-        yield Meaning(level=level, values=said.values, years=said.years, percent=said.percent), rows, curves.axis.steps
+    for level, rows in split_steps(curves.sites, curves.rows, curves.levels):
+        yield Meaning(level=level, values=said.values, years=said.years, percent=said.percent), level, rows
 
 
-def _by_step(curves: _Curves, settings: HazardSettings, notes: list[Note]) -> Iterator[tuple[Meaning, Ints, Floats]]:
-    """Yield each return period, rate or probability with its rows, and the levels."""
+def _by_step(curves: _Curves, settings: HazardSettings, notes: list[Note]) -> Iterator[tuple[Meaning, float, Ints]]:
+    """Yield the meaning of each return period, rate or probability, with its number and its rows."""
     axis = curves.axis
     kind = axis.kind if axis.kind == "return_period" else settings.values or axis.kind
     if axis.kind not in (kind, UNSTATED):
         notes.append(Note(f"read_as_{kind}"))
-    for step, rows in curves.split(axis.fractions):
-        yield _at_step(curves.sites.table.name, axis, step, kind), rows, curves.levels
+    for step, rows in split_steps(curves.sites, curves.rows, axis.steps):
+        fraction = step / 100 if axis.meaning.percent else step
+        yield _at_step(curves.sites.table.name, axis, fraction, kind), step, rows
 
 
 def _said_by(axis: Axis, columns: Columns, is_alone: bool) -> Meaning:
@@ -133,6 +120,7 @@ def long_series(
 ) -> list[Series]:
     """Return one series for each return period or level, of each measure and statistic."""
     table = columns.table
+    names = columns.names
     columns.roles |= {axis.column: axis.kind.replace("_", " ") for axis in axes}
     motions = motion_columns(columns, settings)
     understood = {column: label for column, label in motions.items() if not label.unknown}
@@ -147,12 +135,24 @@ def long_series(
         for group in groups:
             whole = label.joined(group.meaning, columns.title(column), f"line {table.lines[group.rows[0]]}")
             curves = _Curves(sites, group.rows, axis, column, levels)
-            points = _by_level(curves) if curves.share_levels else _by_step(curves, settings, columns.notes)
-            for place, rows, values in points:
+            if curves.share_levels:
+                points, values, held, by = _by_level(curves), axis.steps, axis.column, column
+            else:
+                points, values, held, by = _by_step(curves, settings, columns.notes), levels, column, axis.column
+            for place, step, rows in points:
                 load = partial(sites.spread, rows, values)
-                series.append(Series(header, place.over(whole), sites.places, load, in_long_table=True, role=role))
+                address = Address(names[held], names[by], step, group.cells)
+                meaning = place.over(whole)
+                series.append(Series(header, meaning, sites.places, load, address, in_long_table=True, role=role))
     return series + [
-        Series(table.name_of(column), motions[column], sites.places, partial(table.numbers, column), in_long_table=True)
+        Series(
+            table.name_of(column),
+            motions[column],
+            sites.places,
+            partial(table.numbers, column),
+            Address(names[column]),
+            in_long_table=True,
+        )
         for column in motions
         if column not in in_use
     ]

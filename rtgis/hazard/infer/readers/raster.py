@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,6 @@ from rasterio.errors import NotGeoreferencedWarning
 
 from rtgis.errors import InputError, suggest
 from rtgis.files.tables import spelling
-from rtgis.geo.crs import WGS84, parse_crs
 from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.hazard.fields.raster import open_raster
 from rtgis.hazard.infer.labels import read_label
@@ -23,22 +21,15 @@ from rtgis.hazard.infer.labels.metadata import (
     read_unusual,
     read_value,
 )
-from rtgis.hazard.infer.source import NEEDS_CRS, Source
-from rtgis.hazard.load.crs import ANY_PLANE, crs_overruled
-from rtgis.hazard.load.raster import first_band
+from rtgis.hazard.infer.source import Source
+from rtgis.hazard.load.crs import crs_overruled
+from rtgis.hazard.load.opened import layout_names
+from rtgis.hazard.load.raster import named_bands
 from rtgis.hazard.metadata import SHORTEST_PERIOD, Meaning
-from rtgis.hazard.series import Series
+from rtgis.hazard.series import Address, Series
 from rtgis.hazard.settings import HazardSettings
 
 _BAND = "band|banda|bande|kanal|layer"
-
-
-def _crs(raster: Any, settings: HazardSettings) -> CRS | None:
-    if settings.input_crs:
-        return parse_crs(settings.input_crs)
-    if raster.crs:
-        return parse_crs(raster.crs.to_string())
-    return WGS84 if any(value.startswith("degrees_east") for value in raster.tags().values()) else None
 
 
 def _band_name(label: str, index: int) -> str:
@@ -76,20 +67,13 @@ def _meaning(raster: Any, index: int, label: str, path: Path) -> Meaning:
     return tagged.joined(named, f"{path}: a tag of band {index}", f"its name '{label}'")
 
 
-def _series(name: str, path: Path, settings: HazardSettings, needs: dict[str, str]) -> Iterator[Series]:
-    with open_raster(name) as raster:
-        if not raster.count:
-            for variable in raster.subdatasets:
-                yield from _series(variable, path, settings, needs)
-            return
-        crs = _crs(raster, settings)
-        needs |= {} if crs else NEEDS_CRS
-        first = first_band(raster, path, crs or ANY_PLANE)
-        for index in raster.indexes:
-            label = raster.descriptions[index - 1] or raster.tags(index).get("NETCDF_VARNAME", "")
-            band = replace(first, index=index)
-            unique = label and (raster.count == 1 or raster.descriptions[index - 1])
-            yield Series(label if unique else f"band {index}", _meaning(raster, index, label, path), band, band.sample)
+def _series(path: Path, settings: HazardSettings, needs: dict[str, str]) -> list[Series]:
+    series = [
+        Series(name, _meaning(raster, band.index, description, path), band, band.sample, Address(name))
+        for raster, band, description, name in named_bands(str(path.absolute()), path, settings.input_crs, needs)
+    ]
+    names = layout_names([member.column for member in series])
+    return [replace(member, address=Address(name)) for member, name in zip(series, names, strict=True)]
 
 
 def read_raster(name: str, settings: HazardSettings) -> Source:
@@ -98,7 +82,7 @@ def read_raster(name: str, settings: HazardSettings) -> Source:
     with warnings.catch_warnings(
         action="ignore", category=NotGeoreferencedWarning
     ):  # `first_band` refuses such a file.
-        series = list(_series(str(path.absolute()), path, settings, needs))
+        series = _series(path, settings, needs)
         with open_raster(name) as raster:
             tags, stated = raster.tags(), CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
             statements = read_descriptions(_file_tags(raster) | (raster.tags(1) if raster.count == 1 else {}))
@@ -114,4 +98,5 @@ def read_raster(name: str, settings: HazardSettings) -> Source:
 
     is_demo, credit = tags.get("notice") == DEMO_NOTICE, tags.get("credit")
     notes = crs_overruled(path, stated, settings.input_crs)
-    return Source(str(path), series, lookup, statements, needs=needs, notes=notes, demo=is_demo, credit=credit)
+    source = Source(str(path), series, lookup, statements, needs=needs, notes=notes, demo=is_demo, credit=credit)
+    return replace(source, layout={"format": "raster", "overrule_crs": bool(notes) or None})

@@ -11,21 +11,25 @@ from rtgis.files.tables import Table
 from rtgis.hazard.infer.labels import read_label
 from rtgis.hazard.infer.labels.metadata import read_value
 from rtgis.hazard.infer.labels.numerals import below_one_percent
+from rtgis.hazard.load.opened import layout_names
 from rtgis.hazard.load.rows import (
     numbered,
     split_by,
     where_advice,
 )
+from rtgis.hazard.load.table import column_names
 from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.series import Rows
 
 
 @dataclass(frozen=True)
 class Group:
-    """The *rows* that are of one measure, statistic and unit. Its *label* is what its cells say."""
+    """The *rows* that are of one measure, statistic and unit. Its *label* is what its *cells* say."""
 
     meaning: Meaning
     label: str
     rows: Ints
+    cells: Rows = ()
 
 
 def _cell_meanings(table: Table, column: int, lists: str) -> dict[str, Meaning]:
@@ -48,16 +52,18 @@ def groups_of(table: Table, keys: Mapping[int, str]) -> list[Group]:
         return [Group(Meaning(), "", np.arange(len(table)))]
     cells = {column: np.array(table.texts(column), object) for column in keys}
     said = {column: _cell_meanings(table, column, lists) for column, lists in keys.items()}
+    names = layout_names(column_names(table))
     groups: dict[Meaning, Group] = {}
     for rows in split_by(numbered(*cells.values())):
         meaning = Meaning()
         for column in keys:
             place = table.where(int(rows[0]), column)
             meaning = said[column][cells[column][rows[0]]].joined(meaning, place, "another column")
-        group = Group(meaning, " ".join(texts[rows[0]] for texts in cells.values()), rows)
+        first = tuple((names[column], texts[rows[0]]) for column, texts in cells.items())
+        group = Group(meaning, " ".join(cell for _, cell in first), rows, (first,))
         twin = groups.setdefault(meaning, group)
         if twin is not group:  # Such as SA(1) and SA(1.0).
-            groups[meaning] = replace(twin, rows=np.sort(np.concatenate([twin.rows, rows])))
+            groups[meaning] = replace(twin, rows=np.sort(np.concatenate([twin.rows, rows])), cells=(*twin.cells, first))
     return list(groups.values())
 
 

@@ -1,6 +1,6 @@
 """Hazard in tables, in CSV or xlsx: wide, with a column per return period or level, or long, with a row for each."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 
 import numpy as np
@@ -8,8 +8,7 @@ import numpy as np
 from rtgis.core.numerics import Floats, Ints
 from rtgis.errors import shortlist
 from rtgis.files.tables import Table, read_table
-from rtgis.geo.crs import parse_crs
-from rtgis.geo.places import Points, place_columns, read_points
+from rtgis.geo.places import Points, place_columns
 from rtgis.hazard.infer.labels.metadata import read_remarks, read_unusual
 from rtgis.hazard.infer.labels.unusual import KEY
 from rtgis.hazard.infer.readers import rows
@@ -19,10 +18,12 @@ from rtgis.hazard.infer.readers.grounds import GroundColumn, take_grounds
 from rtgis.hazard.infer.readers.join import code_column, join_shapes
 from rtgis.hazard.infer.readers.keys import take_keys
 from rtgis.hazard.infer.readers.long import long_series
-from rtgis.hazard.infer.source import NEEDS_CRS, Source
+from rtgis.hazard.infer.source import Source
+from rtgis.hazard.load.opened import layout_names
 from rtgis.hazard.load.rows import Sites, site_numbers, sites_of, wanted_rows
+from rtgis.hazard.load.table import column_names, row_places
 from rtgis.hazard.metadata import Statement
-from rtgis.hazard.series import Series, Zones
+from rtgis.hazard.series import Address, Series, Zones
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.variant import Variant
 
@@ -37,13 +38,14 @@ def _wide_series(
     """Return the series of one column: one for each group of rows."""
     table, label, header = columns.table, columns.labels[column], columns.table.name_of(column)
     if not isinstance(sites, Sites):
-        return [Series(header, label, sites, partial(table.numbers, column))]
+        return [Series(header, label, sites, partial(table.numbers, column), Address(columns.names[column]))]
     series = []
     for group in groups:
         meaning = label  # A column that is no hazard stays so, whatever its row says.
         if not label.other and (label.on_axis or label.motion or not label.unknown):
             meaning = label.joined(group.meaning, f"{table.name}: '{header}'", f"line {table.lines[group.rows[0]]}")
-        series.append(Series(header, meaning, sites.places, partial(_by_site, sites, group.rows, column)))
+        address = Address(columns.names[column], rows=group.cells)
+        series.append(Series(header, meaning, sites.places, partial(_by_site, sites, group.rows, column), address))
     return series
 
 
@@ -69,6 +71,14 @@ def _wide_source(
         lambda name: _wide_series(columns, sites, groups, table.index(name)),
         sites_repeat=sites_repeat,
     )
+
+
+def _names_tell_sites_apart(places: Points | Zones, source: Source) -> bool:
+    """Whether the rows of a table were gathered into sites of which some lie at one point."""
+    sites = source.series[0].where if source.series else places
+    if sites is places or not isinstance(sites, Points) or not sites.names or np.isnan(sites.x).any():
+        return False
+    return len(np.unique(sites.x + 1j * sites.y)) < len(sites)
 
 
 def _unusual(table: Table) -> list[Statement]:
@@ -99,19 +109,13 @@ def table_source(table: Table, places: Points | Zones, roles: dict[int, str], se
     by_column = [ground.statement() for ground in grounds]
     source.statements = [one for one in by_column if one.firm] + read_remarks(columns.table.remarks)
     source.statements += [one for one in by_column if not one.firm] + _unusual(table)
+    source.layout = {
+        "sites_by_name": _names_tell_sites_apart(places, source) or None,
+        "units_in_cells": columns.units_in_cells,
+        "numbers": {columns.names[axis.column]: axis.worded for axis in axes if axis.worded},
+    }
     heeded = columns.heeded | set(roles.values())
     return replace(source, roles=columns.described(), notes=columns.notes, part=table.sheet, heeded=heeded)
-
-
-def _places(table: Table, found: dict[str, int], settings: HazardSettings) -> tuple[Points, dict[str, str]]:
-    """Return where each row lies, and what the user has to say about that."""
-    names, codes = (tuple(table.texts(found[key])) if key in found else None for key in ("name", "code"))
-    if settings.join or not found.keys() - {"name", "code"}:
-        nowhere = np.full(len(table), np.nan)
-        return Points(nowhere, nowhere, names=names or codes, codes=codes), {}
-    if "x" in found and not settings.input_crs:
-        return Points(table.numbers(found["x"]), table.numbers(found["y"]), names=names), NEEDS_CRS
-    return read_points(table, found, parse_crs(settings.input_crs) if settings.input_crs else None), {}
 
 
 def read_hazard_table(name: str, settings: HazardSettings) -> Source:
@@ -122,7 +126,7 @@ def read_hazard_table(name: str, settings: HazardSettings) -> Source:
     found = place_columns(table, settings.roles)
     if (code := code_column(table, settings, has_names="name" in found)) is not None:
         found["code"] = code
-    places, needs = _places(table, found, settings)
+    places, needs = row_places(table, found, settings.input_crs, is_joined=bool(settings.join))
     source = table_source(table, places, {column: role for role, column in found.items()}, settings)
     if not found and source.sites_repeat:
         needs = {
@@ -130,5 +134,7 @@ def read_hazard_table(name: str, settings: HazardSettings) -> Source:
             "or --column name=NAME; a column's position, such as 1, serves as its name"
         }
     source = replace(source, needs=needs | source.needs)
+    source.layout |= {"format": "table", **asdict(table.dialect)}
+    source.layout |= {role: layout_names(column_names(table))[column] for role, column in found.items()}
     source.uses = frozenset(["join", "where", "encoding"])
     return join_shapes(source, table, found, settings) if settings.join else source

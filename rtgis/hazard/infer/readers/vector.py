@@ -4,21 +4,18 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from rtgis.errors import InputError
 from rtgis.files.reading import decode, split_part
 from rtgis.files.tables import fold
-from rtgis.geo.crs import parse_crs
 from rtgis.geo.places import Points, name_column
-from rtgis.geo.vectors import Frame, fields_of, read_vector, readable, zipped_layers
-from rtgis.hazard.infer.readers.curves import level_series
-from rtgis.hazard.infer.readers.nrml import openquake_meaning
+from rtgis.geo.vectors import fields_of, readable, zipped_layers
+from rtgis.hazard.infer.readers.curves import block_source
+from rtgis.hazard.infer.readers.nrml import block_meaning, openquake_meaning
 from rtgis.hazard.infer.readers.table import table_source
 from rtgis.hazard.infer.source import Source
 from rtgis.hazard.load.crs import crs_overruled
-from rtgis.hazard.load.rows import wanted_rows
-from rtgis.hazard.load.vector import layer_places, openquake_metadata
+from rtgis.hazard.load.opened import layout_names
+from rtgis.hazard.load.table import column_names
+from rtgis.hazard.load.vector import layer_encoding, layer_places, openquake_block, openquake_metadata, read_features
 from rtgis.hazard.metadata import Meaning, Statement
 from rtgis.hazard.settings import HazardSettings
 
@@ -44,26 +41,15 @@ def _layer_name(name: str) -> str | None:
     return next(str(layer) for layer, kind in pyogrio.list_layers(readable(path)) if kind)
 
 
-def _openquake_curves(name: str, frame: Frame, points: Points, about: dict[str, object]) -> Source:
-    meaning = replace(openquake_meaning(about), values="probability")
-    try:
-        levels, values = np.array(about["IMLs"], float).tolist(), np.array(frame["poEs"].tolist(), float)
-        return Source(name, level_series(meaning, levels, points, values))
-    except (KeyError, ValueError, TypeError) as error:
-        raise InputError(f"{name} lacks a probability for each level in oqmetadata. Export it again.") from error
-
-
 def read_layer(name: str, settings: HazardSettings) -> Source:
     """Read a layer of points, of grid cells or of zones."""
-    path, crs = split_part(name)[0], parse_crs(settings.input_crs) if settings.input_crs else None
-    encoding = settings.encoding if path.suffix.casefold() in (".shp", ".zip") else None
-    frame = read_vector(name, crs, fix="Pass --input-crs, such as EPSG:4326", encoding=encoding)
+    frame = read_features(name, settings.input_crs, settings.encoding, settings.where)
     notes = crs_overruled(name, frame.attrs["stated_crs"], settings.input_crs)
-    if settings.where:
-        frame = frame.iloc[wanted_rows(fields_of(name, frame), settings.where)]
-    places, about = layer_places(name, frame), openquake_metadata(path)
+    places = layer_places(name, frame)
+    about = openquake_metadata(split_part(name)[0])
     if "poEs" in frame and isinstance(places, Points):
-        return replace(_openquake_curves(name, frame, places, about), notes=notes)
+        source = block_source(name, "openquake-geojson", [openquake_block(name, frame, places, about)], block_meaning)
+        return replace(source, notes=notes, layout=source.layout | {"overrule_crs": bool(notes) or None})
     table = fields_of(name, frame)
     keys = [fold(header) for header in table.headers]
     roles = {i: "not used" for i, key in enumerate(keys) if key in _NOT_VALUES}
@@ -71,9 +57,12 @@ def read_layer(name: str, settings: HazardSettings) -> Source:
     if isinstance(places, Points) and named is not None and named not in roles:
         places, roles[named] = replace(places, names=tuple(table.texts(named))), "name"
     source = table_source(table, places, roles, settings)
+    source.layout |= {"format": "vector", "overrule_crs": bool(notes) or None}
+    if named is not None and roles.get(named) == "name":
+        source.layout["name"] = layout_names(column_names(table))[named]
     source.part = _layer_name(name)
     source.notes += notes
     source.statements += [Statement(openquake_meaning(about), "its oqmetadata")] if about else []
     source.statements += [Statement(Meaning(usual_unit="g"), "EFEHR's field")] if "hpvalue" in keys else []
-    source.uses = frozenset(["where", *(["encoding"] if encoding else [])])
+    source.uses = frozenset(["where", *(["encoding"] if layer_encoding(name, settings.encoding) else [])])
     return source

@@ -7,7 +7,7 @@ from pathlib import Path
 from rtgis.errors import InputError, shortlist
 from rtgis.files.reading import split_part
 from rtgis.hazard.infer.labels import read_label
-from rtgis.hazard.infer.labels.names import read_file_name, read_name
+from rtgis.hazard.infer.labels.names import read_file_name, read_name, telling_folders
 from rtgis.hazard.infer.labels.unusual import unusual_words
 from rtgis.hazard.infer.resolve import candidates, numbers, statements
 from rtgis.hazard.infer.source import Source
@@ -118,7 +118,7 @@ def _ask_for_periods(series: list[Series], source: Source, into: Contents) -> No
 def _names(source: Source) -> list[Statement]:
     """Return what the names of a file, of its zip, and of its sheet or layer say."""
     path, member = split_part(source.name)
-    said = read_file_name(f"{source.folder}/{path.name}")
+    said = read_file_name(f"{telling_folders(path)}/{path.name}")
     if member and path.suffix.casefold() == ".zip":
         said = read_file_name(member) + [replace(statement, firm=False) for statement in said]
     if source.part and source.part != path.stem:
@@ -154,6 +154,15 @@ def _unusual(source: Source, series: list[Series]) -> list[Note]:
     return [Note("unusual_motion", file=source.name, words=words) for words in dict.fromkeys(found) if words]
 
 
+def _with_unit_by_name(series: list[Series], settings: HazardSettings, notes: list[Note]) -> list[Series]:
+    """Take the motions of a file that is named like OpenQuake's maps to be in g, if nothing else gives their unit."""
+    unitless, _ = parted(series, lambda meaning: not meaning.unit and not meaning.usual_unit)
+    if settings.unit or not unitless or not Path(series[0].file).name.startswith("hazard_map"):
+        return series
+    notes.append(Note("unit_by_name", file=series[0].file))
+    return [member.but(usual_unit="g") if member in unitless else member for member in series]
+
+
 def _add_file(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> None:
     source.series = [replace(one, file=source.name) for one in source.series]
     series = statements.apply(_candidates(source, period, settings, into), source.statements + _names(source))
@@ -169,10 +178,11 @@ def _add_file(source: Source, period: float | None, settings: HazardSettings, in
         into.needs.add(source.name, key, text)
     into.notes += source.notes
     into.notes += _unusual(source, series)
+    into.series = _with_unit_by_name(into.series, settings, into.notes)
     into.roles[source.name] = source.roles or dict.fromkeys(_column_names(source.series), "not used")
 
 
-def _unheeded(sources: list[Source], settings: HazardSettings) -> list[Note]:
+def unused_settings(sources: list[Source], settings: HazardSettings) -> list[Note]:
     """Return a warning for each --column, and for an --input-crs, that no file had a use for."""
     heeded = {key for source in sources for key in source.heeded}
     flags = [f"column {key}={name}" for key, name in (settings.column or {}).items() if key not in heeded]
@@ -181,14 +191,17 @@ def _unheeded(sources: list[Source], settings: HazardSettings) -> list[Note]:
     return [Note("flag_unused", flag=flag) for flag in flags]
 
 
-def gather(sources: list[tuple[float | None, Source]], settings: HazardSettings) -> Contents:
-    """Return what *sources* hold. Each may come with the return period that the user gave it."""
-    contents = Contents(shortlist(source.name for _, source in sources))
+def gather(sources: list[tuple[float | None, Source]], settings: HazardSettings) -> list[Contents]:
+    """Return what each of *sources* holds. Each may come with the return period that the user gave it."""
     for key, fitting in _TABLE_SETTINGS.items():
         if getattr(settings, key) and not any(key in source.uses for _, source in sources):
-            raise InputError(f"--{key} is for {fitting}, which {contents.name} is not. Drop it.")
+            names = shortlist(source.name for _, source in sources)
+            raise InputError(f"--{key} is for {fitting}, which {names} is not. Drop it.")
+    by_file = []
     for period, source in sources:
-        _add_file(source, period, settings, contents)
-    contents.notes += _unheeded([source for _, source in sources], settings)
-    contents.series = statements.with_shared_variants(contents.series)
-    return contents
+        by_file.append(Contents(source.name))
+        _add_file(source, period, settings, by_file[-1])
+    shared = iter(statements.with_shared_variants([series for contents in by_file for series in contents.series]))
+    for contents in by_file:
+        contents.series = [next(shared) for _ in contents.series]
+    return by_file

@@ -1,11 +1,16 @@
 """Opening NetCDF files with xarray."""
 
 import warnings
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rtgis.errors import InputError
+from rtgis.files.reading import split_part
+from rtgis.hazard.layout import FileLayout
 from rtgis.hazard.load.cube.access import Origin
+from rtgis.hazard.load.cube.variables import open_dataset
+from rtgis.hazard.load.opened import OpenFile
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -22,11 +27,11 @@ def is_netcdf(path: Path, start: str) -> bool:
 
 def check_whole(path: Path) -> None:
     """Refuse a file of version 3 that is cut short, since the NetCDF library reads zeros in place of what is lost."""
-    from scipy.io import netcdf_file
-
     with path.open("rb") as file:
         if file.read(4) not in _CLASSIC:
             return
+        from scipy.io import netcdf_file
+
         file.seek(0)
         try:
             with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
@@ -36,6 +41,7 @@ def check_whole(path: Path) -> None:
 
 
 def open_netcdf(path: Path) -> "tuple[Dataset, Origin]":
+    """Return the dataset in a file, which is loaded on demand."""
     import xarray
 
     try:
@@ -45,3 +51,14 @@ def open_netcdf(path: Path) -> "tuple[Dataset, Origin]":
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path} is truncated or not NetCDF ({reason}). Copy or export it again.") from error
+
+
+def open_cube(name: str, file: FileLayout) -> OpenFile:
+    """Open a NetCDF file whose variables are chosen by their coordinates."""
+    path = split_part(name)[0]
+    if not (find_spec("xarray") and find_spec("netCDF4")):
+        raise InputError(f"{path} has the format netcdf, which needs xarray. {INSTALL}")
+    check_whole(path)
+    dataset, origin = open_netcdf(path)
+    with origin.reading():
+        return open_dataset(dataset, name, file, origin)

@@ -13,9 +13,8 @@ from rtgis.files.tables import fold
 from rtgis.geo.crs import WGS84, check_reach, metres_per_unit, parse_crs
 from rtgis.geo.grid import Grid, Window
 from rtgis.geo.places import Points
-from rtgis.hazard.fields.raster import Band
+from rtgis.hazard.fields.raster import Band, within_180
 from rtgis.hazard.load.cube.access import Origin
-from rtgis.hazard.load.raster import within_180
 
 if TYPE_CHECKING:
     from xarray import DataArray, Variable

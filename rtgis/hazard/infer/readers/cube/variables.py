@@ -1,26 +1,30 @@
 """From the variables of a Dataset to series: one for each return period or level, measure and statistic."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pyproj import CRS
 
 from rtgis.errors import InputError, shortlist, suggest
 from rtgis.files.tables import fold, spelling
-from rtgis.geo.crs import parse_crs
 from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.hazard.infer.labels import read_label
 from rtgis.hazard.infer.labels.metadata import read_descriptions, read_value
 from rtgis.hazard.infer.readers.cube.meanings import read_coordinate, read_variable
-from rtgis.hazard.infer.source import NEEDS_CRS, Source
-from rtgis.hazard.load.crs import ANY_PLANE, crs_overruled
+from rtgis.hazard.infer.source import Source
+from rtgis.hazard.load.crs import ANY_PLANE, NEEDS_CRS, crs_overruled
 from rtgis.hazard.load.cube import places
 from rtgis.hazard.load.cube.access import IN_MEMORY, Origin
-from rtgis.hazard.load.cube.places import Position, texts_of
-from rtgis.hazard.load.cube.variables import flat_values, is_placed, narrowed, with_coordinates
+from rtgis.hazard.load.cube.places import texts_of
+from rtgis.hazard.load.cube.variables import (
+    further_dimensions,
+    is_placed,
+    narrowed,
+    planes_of,
+    variable_crs,
+    with_coordinates,
+)
 from rtgis.hazard.metadata import Meaning, Statement
 from rtgis.hazard.series import Series
 from rtgis.hazard.settings import HazardSettings
@@ -82,39 +86,25 @@ class _Reader:
             )
         return meanings
 
-    def _crs(self, variable: "DataArray", position: Position) -> CRS:
-        if self.settings.input_crs:
-            crs = parse_crs(self.settings.input_crs)
-            places.check_units(position, crs, self.name)
-            with suppress(InputError):  # --input-crs is the way out of a grid mapping that is not understood.
-                stated = places.stated_crs(variable, position, self.dataset.attrs, self.name)
-                self.notes += crs_overruled(self.name, stated, self.settings.input_crs)
-            return crs
-        stated = places.stated_crs(variable, position, self.dataset.attrs, self.name)
-        if stated is None:
-            self.needs |= NEEDS_CRS
-        return stated or ANY_PLANE
-
     def series(self, variable: "DataArray") -> list[Series]:
         """Return the series of one variable."""
-        position, column = Position.of(variable), str(variable.name)
-        assert position
-        dims, title = [dim for dim in variable.dims if dim not in position.dims], f"{self.name}: '{column}'"
-        along, crs = self._along(variable, dims), self._crs(variable, position)
+        column = str(variable.name)
+        along = self._along(variable, further_dimensions(variable))
+        crs, stated = variable_crs(variable, self.dataset, self.name, self.settings.input_crs)
+        self.notes += crs_overruled(self.name, stated, self.settings.input_crs)
+        if crs is None:
+            self.needs |= NEEDS_CRS
+        title = f"{self.name}: '{column}'"
         alone = len(self.dataset.data_vars) == 1
         meanings = read_variable(variable, along, self.dataset.attrs, title, alone=alone, chosen=self.chosen)
-        ordered = variable.variable.transpose(*dims, *position.dims)
-        planes = tuple(ordered[index] for index in np.ndindex(ordered.shape[: len(dims)]))
-        first = places.first_plane(position, crs, planes, self.origin, title)
-        points = first or places.points_of(variable, position, crs, self.name)
+        planes = planes_of(variable, crs or ANY_PLANE, self.origin, self.name)
         self.roles[column] = "not used"
         found = []
-        for index, (meaning, place) in enumerate(zip(meanings, along, strict=True)):
-            plane = first and replace(first, index=index)
-            load = plane.sample if plane else partial(flat_values, planes[index], self.origin)
+        for number, (meaning, place, (address, located)) in enumerate(zip(meanings, along, planes, strict=True), 1):
             is_band = len(planes) > 1 and not place.on_axis
-            label = f"band {index + 1}" if is_band else column
-            found.append(Series(label, meaning, plane or points, load, in_long_table=len(planes) > 1 and not is_band))
+            is_stacked = len(planes) > 1 and not is_band
+            label = f"band {number}" if is_band else column
+            found.append(Series(label, meaning, located.where, located.load, address, in_long_table=is_stacked))
         if any(one.in_long_table and not one.meaning.unknown and not one.meaning.other for one in found):
             self.roles[column] = "hazard"
         return found
@@ -192,5 +182,6 @@ def read_dataset(
         demo=said.get("notice") == DEMO_NOTICE,
         credit=said.get("credit"),
         uses=frozenset({"where"}),
+        layout={"format": "netcdf", "overrule_crs": bool(reader.notes) or None},
         heeded={role for role in ("value", "level") if chosen in held and settings.roles.get(role) == chosen},
     )
