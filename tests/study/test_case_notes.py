@@ -5,6 +5,7 @@ import json
 import rtgis
 from rtgis.analyses.sites import run_sites
 from rtgis.study.cases import cases_of
+from rtgis.study.layers.about import CaseInfo
 from rtgis.study.settings.risk import RiskSettings
 from rtgis.study.settings.sites import SiteSettings
 from rtgis.text import Language, Note
@@ -20,7 +21,7 @@ def test_the_name_model_and_rule_of_a_case_are_stored():
     scenarios = [RiskSettings.of(model | {"name": "A, 0.00025", "target": target}) for target in (2e-4, 1e-5)]
     case = cases_of(scenarios, rtgis.read_hazard("demo-germany"), "DE", None)[0]
     assert in_german(case.label_note) == "A, 0.00025, 2×10⁻⁴"
-    assert in_german(case.model_note) == "P = 0,0123456; β = 0,6"
+    assert in_german(CaseInfo.of(case).model_note) == "P = 0,0123456; β = 0,6"
     assert in_german(case.rule.note).startswith(
         "PGA für 475 Jahre auf Fels × 1,2 ≥ 0,5 m/s² (Regel für Deutschland; DIN EN 1998-1/NA, nach einer "
         "Sekundärquelle). Die Norm"

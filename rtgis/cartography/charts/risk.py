@@ -9,6 +9,7 @@ from rtgis.analyses.calibration import TodaysRisk
 from rtgis.cartography.charts.frame import chart, logarithmic, si_label
 from rtgis.cartography.figure import SERIES, Page, house_style
 from rtgis.fragility.models import Fragility
+from rtgis.study.layers.about import CaseInfo
 from rtgis.text import Language
 
 _SAY = Language()
@@ -45,13 +46,14 @@ def model_chart(models: Sequence[Fragility], design: float = 2.0) -> Page:
 
 def calibration_chart(risk: TodaysRisk) -> Page:
     """Return the risk of today's design against its design motion, cell by cell."""
-    case, mean = risk.case, risk.statistics.mean
+    case = CaseInfo.of(risk.case)
+    mean = risk.statistics.mean
     with house_style():
         figure, (axes,) = chart(f"Today's risk: {case.model_name(_SAY)}, {case.hazard.name}", 1, demo=case.hazard.demo)
         axes.plot(risk.motions, risk.rates, ".", ms=2, alpha=0.5, rasterized=True, label="Cells")
         axes.axhline(mean, color=SERIES[1], label=f"Mean, the suggested target: {_SAY.number(mean)}")
         axes.set(
-            xlabel=f"Design motion at {case.reference_period:g} years ({case.hazard.unit.si.replace('s2', 's²')})",
+            xlabel=f"Design motion at {case.reference_period:g} years ({case.unit.si.replace('s2', 's²')})",
             ylabel=f"Annual rate of {case.limit_state}",
         )
         logarithmic(axes, "y")

@@ -129,7 +129,8 @@ def fill(panels: Sequence[Callable[[Axes], None]], all_axes: Sequence[Axes]) -> 
 
 def site_title(sites: SiteResults, index: int, translate: Language) -> str:
     """Return the site with its model and target."""
-    return translate("chart_site", name=sites.name(index), model=sites.case.model_note, target=sites.case.target)
+    case = CaseInfo.of(sites.case)
+    return translate("chart_site", name=sites.name(index), model=case.model_note, target=case.target)
 
 
 def site_chart(sites: SiteResults, index: int, lang: Lang = "en") -> Page:

@@ -15,7 +15,7 @@ from rtgis.risk.solver import Method, Tail
 from rtgis.study.cases.site_hazard import SiteHazard
 from rtgis.study.rules import Rule
 from rtgis.study.settings.risk import RiskSettings
-from rtgis.text import Language, Note, listed, verbatim
+from rtgis.text import Note, listed
 
 CODE_PERIOD = 475.0
 NameParts = tuple[str | float, ...]
@@ -90,47 +90,15 @@ class Case:
         return replace(self, settings=settings, site=replace(self.site, tail=tail))
 
     @property
-    def zone_basis(self) -> tuple[object, ...]:
-        """All but the target that decides the zones."""
-        law = self.slope_periods if self.method == "power-law" else None
-        soil = self.settings.vs30, self.settings.amplification, self.ground
-        return self.zone_model, law, self.site.direction_factor, self.site.tail, soil
-
-    @property
-    def zone_name(self) -> str:
-        """The name of the model that decides the zones, if there is one."""
-        return self.zone_model.name if self.zone_model else ""
-
-    @property
     def effort(self) -> int:
         """The work and memory per cell, relative to a single model."""
         of_model = len(self.model.beta) // 4 + 1 if isinstance(self.model, Ensemble) else 1
         return (of_model + self.site.effort) * (1 + len(self.others))
 
     @property
-    def limit_state(self) -> str:
-        """What failure means."""
-        return self.model.limit_state if isinstance(self.model, Fragility) else "collapse"
-
-    @property
     def max_design(self) -> float | None:
         """The largest design motion that the model was fitted to."""
         return self.model.max_design if isinstance(self.model, Fragility) else samplers.MAX_FITTED_DESIGN
-
-    @property
-    def source(self) -> str:
-        """Where the model comes from."""
-        return self.model.source if isinstance(self.model, Fragility) else samplers.SOURCES[self.model.name]
-
-    @property
-    def model_note(self) -> Note:
-        """The model's name for a caption."""
-        if isinstance(self.model, Ensemble):
-            samples = len(self.model.beta)
-            return Note("ensemble_name", name=self.model.name, samples=samples, seed=str(self.settings.seed))
-        if self.settings.p_design and self.settings.beta:
-            return Note("generic_name", p=self.settings.p_design, beta=self.settings.beta)
-        return verbatim(self.model.name)
 
     @property
     def name(self) -> str:
@@ -141,14 +109,6 @@ class Case:
     def label_note(self) -> Note:
         """The scenario's name for a legend, with a target in it in the local number format."""
         return listed(self.name_parts, "comma")
-
-    def model_name(self, translate: Language) -> str:
-        """Return `model_note` in a language."""
-        return self.model_note.translate(translate)
-
-    def label(self, translate: Language) -> str:
-        """Return `label_note` in a language."""
-        return self.label_note.translate(translate)
 
 
 def join_name(parts: NameParts) -> str:
