@@ -80,7 +80,7 @@ def _inputs(spectra: Spectra, site: int, translate: Language) -> list[list[str]]
 
 
 def _notes(spectra: Spectra, site: int, translate: Language) -> list[str]:
-    notes = [_short(note.translate(translate)) for note in spectra.notes_at(site) if note.key != "demo"]
+    notes = [_short(note.translate(translate)) for note in spectra.notes_at(site) if note.topic != "demo"]
     if len(notes) <= _MAX_NOTES:
         return notes
     return [*notes[: _MAX_NOTES - 1], translate("sheet_more_notes", count=len(notes) - _MAX_NOTES + 1)]
