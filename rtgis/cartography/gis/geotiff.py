@@ -37,7 +37,7 @@ def _tags(results: Results, layer: Layer) -> dict[str, str]:
             case.rule.note.translate(Language()) if case.rule and layer.kind.basis == "zones" else None
         )
         tags["reference_period"] = case.reference_period
-    if case:
+    if case and case.settings.chosen():  # A damage map has settings only for a soil or a tail.
         tags["tail"] = case.settings.tail
         tags |= {"site_conditions": case.ground_note, "ground": "soil" if case.has_soil else None}
     return {key: str(value) for key, value in tags.items() if value}
