@@ -119,7 +119,7 @@ def test_the_hazard_is_resampled_and_then_solved(table, settings):
         ({"code_threshold": 0.04}, "0.04g"),
         ({"out_unit": "cm/s"}, "m/s2"),
         ({"p_design": 0.1}, "Give both"),
-        ({"p_design": 0.1, "beta": 0.5}, "--target"),
+        ({"p_design": 0.1, "beta": 0.5}, "target="),
         ({"p_design": 1, "beta": 0.5}, "less than 1"),
         ({"p_design": 0.1, "beta": 0}, "greater than 0"),
         ({"target": 0}, "above 0"),
