@@ -3,12 +3,13 @@
 import io
 import json
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rtgis.text import Note
+from rtgis.text import Note, verbatim
 
 _INDEX = "record.json"
 _NO_DATE = (1980, 1, 1, 0, 0, 0)  # So that equal values give equal files.
@@ -20,7 +21,7 @@ def write_archive(values: dict[str, Any], path: Path) -> None:
 
     def packed(value: Any) -> Any:
         if isinstance(value, Note):
-            return {"$note": value.to_json()}
+            return {"$note": value.to_json(), "english": str(value)}
         if isinstance(value, np.generic):
             return value.item()
         if isinstance(value, bytes):
@@ -39,13 +40,22 @@ def write_archive(values: dict[str, Any], path: Path) -> None:
             archive.writestr(zipfile.ZipInfo(name, _NO_DATE), content, zipfile.ZIP_DEFLATED, compresslevel=3)
 
 
+def _note(data: dict[str, Any], english: str) -> Note:
+    """Return a stored note. If its text has since gone, or been changed, it stays as it was in English."""
+    note = Note.from_json(data)
+    with suppress(LookupError, ValueError):
+        if str(note) == english:
+            return note
+    return verbatim(english, note.topic)
+
+
 def read_archive(path: Path) -> Any:
     """Return the values that `write_archive` wrote."""
     with zipfile.ZipFile(path) as archive:
 
         def unpacked(table: dict[str, Any]) -> Any:
             if "$note" in table:
-                return Note.from_json(table["$note"])
+                return _note(table["$note"], table["english"])
             if "$bytes" in table:
                 return table["$bytes"].tobytes()
             if "$array" in table:

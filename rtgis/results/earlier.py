@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from rtgis.files.documents import read_document
 from rtgis.files.manifest import MANIFEST
 from rtgis.files.reading import split_part
 from rtgis.geo.grid import Grid
-from rtgis.results.earlier_area import earlier_area
+from rtgis.results.earlier_area import border_in_zones, earlier_area
 from rtgis.results.earlier_notes import recovered, recovered_warning
 from rtgis.results.model import Input, Results, Role
 from rtgis.results.paths import Locate, opened_settings, with_soil_located
@@ -25,7 +26,7 @@ from rtgis.study.layers.comparison import comparisons
 from rtgis.study.layers.kinds import KINDS
 from rtgis.study.layers.layer import Layer, layer_of
 from rtgis.study.layers.tails import MotionDrop, TailEffect, ZoneShift
-from rtgis.study.rules import DEFAULT, Rule, rule_of, rules
+from rtgis.study.rules import Rule, rule_of, rules
 from rtgis.study.run.store import Reading
 from rtgis.study.run.study_kinds import DAMAGE, DESIGN
 from rtgis.study.settings.model import Study
@@ -93,9 +94,11 @@ def _rule(scenario: Table, settings: RiskSettings) -> Rule | None:
             rule = rule_of(national, None, settings.code_importance, on_soil=on_soil)
             if str(rule.note) == text:
                 return rule
-    named = (rule for rule in rules().values() if str(Note(rule.name)) in text)
-    unnamed = Rule(math.inf, rules()[DEFAULT].name)
-    return rule_of(next(named, unnamed), settings.code_threshold, settings.code_importance, on_soil=has_soil)
+    importance = settings.code_importance
+    for national in rules().values():
+        if str(Note(national.name)) in text:  # Its threshold was then compared with the PGA on rock, whatever the soil.
+            return replace(rule_of(national, settings.code_threshold, importance, on_soil=has_soil), name=national.name)
+    return Rule(settings.code_threshold, "own_rule", importance=importance or 1, on_soil=has_soil)
 
 
 def _name_parts(name: str, target: float | None) -> NameParts:
@@ -157,7 +160,7 @@ def _settings(folder: Path, summary: Table) -> Study:
     """Return the settings of place and output. A damage map stored none, but its files tell its outputs."""
     if not summary["scenarios"]:
         only = [word for word, start in _OUTPUT_FILES.items() if any(f.startswith(start) for f in summary["files"])]
-        return opened_settings({"only": only}, summary["hazard"]["name"], folder)
+        return opened_settings({"only": only, **border_in_zones(folder)}, summary["hazard"]["name"], folder)
     path = folder / "study.toml"
     if not path.is_file():
         raise InputError(f"{path} is missing, though {MANIFEST} lists it. {RESTORE}")

@@ -3,16 +3,18 @@
 from dataclasses import replace
 from pathlib import Path
 
+from rtgis.errors import InputError
 from rtgis.files.checksums import checksum
 from rtgis.files.reading import split_part
 from rtgis.geo.borders import Border, Regions, country_border, read_boundary, read_regions
 from rtgis.geo.grid import Grid
 from rtgis.geo.population import names_raster
+from rtgis.geo.vectors import read_vector
 from rtgis.results.model import Input, Role
 from rtgis.results.record import bundled_regions, named_border
 from rtgis.study.run.area import Area
 from rtgis.study.settings.model import Study
-from rtgis.text import Note
+from rtgis.text import LANGUAGES, Language, Note
 
 ZONES = "zones.gpkg"
 
@@ -26,6 +28,25 @@ def is_at_hand(inputs: list[Input], role: Role) -> bool:
 def file_name(source: str) -> str:
     """Return the name of a file without its folder, and without the layer or the band that may follow it."""
     return split_part(source)[0].name
+
+
+def population_source(settings: Study, is_raster: bool) -> str:
+    """Return the name of the raster that counts a study's people, or else of its regions and their column."""
+    population = settings.population or ""
+    return file_name(population) if is_raster else f"{file_name(settings.regions or '')} ({population})"
+
+
+def border_in_zones(folder: Path) -> dict[str, str]:
+    """Return the setting for the border that zones.gpkg shows, in a folder that has no study file."""
+    if not (folder / ZONES).is_file():
+        return {}
+    name = str(read_vector(f"{folder / ZONES}::border")["name"].iloc[0])
+    if name in (Language(code)("whole_area") for code in LANGUAGES):
+        return {}
+    try:
+        return {"country": country_border(name).code or name}
+    except InputError:
+        return {"boundary": f"{ZONES}::border"}
 
 
 def _border(folder: Path, settings: Study, inputs: list[Input], notes: list[Note]) -> Border | None:
@@ -61,6 +82,7 @@ def earlier_area(
     Shapes come from the input if that is at hand, and else from zones.gpkg. What is lost is added to the *notes*.
     """
     border = _border(folder, settings, inputs, notes)
+    asked = settings
     population = settings.population
     by_cell = bool(population and names_raster(population, population))
     regions = bundled_regions(settings, border)
@@ -72,7 +94,7 @@ def earlier_area(
         regions = bundled_regions(settings, border) or Regions()
     has_people = is_at_hand(inputs, "population") if by_cell else regions.population is not None
     if population and not has_people:
-        notes.append(Note("people_not_stored", "regions", source=file_name(population)))
+        notes.append(Note("people_not_stored", "regions", source=population_source(asked, by_cell)))
         settings = settings.model_copy(update={"population": None})
     elif by_cell:
         regions = replace(regions, population=None, population_credit="")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from rtgis.errors import InputError
-from rtgis.results.earlier_area import file_name, is_at_hand
+from rtgis.results.earlier_area import is_at_hand, population_source
 from rtgis.results.model import Results
 from rtgis.results.of_run import inputs_named
 from rtgis.study.run.area import peopled
@@ -25,7 +25,8 @@ def _changes(results: Results, asked: RegionSettings, notes: list[Note]) -> dict
         if results.counts_by_cell and is_at_hand(results.inputs, "population"):
             changes["population"] = earlier
         else:
-            notes.append(Note("people_not_stored", "regions", source=file_name(earlier)))
+            source = population_source(results.settings, results.counts_by_cell)
+            notes.append(Note("people_not_stored", "regions", source=source))
     return changes
 
 

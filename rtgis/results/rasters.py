@@ -51,7 +51,7 @@ class StoredRasters(Rasters):
             gaps = [abs(found - wanted) for found, wanted in zip(raster.bounds, grid.bounds, strict=True)]
             is_on_grid = raster.shape == (grid.height, grid.width) and max(gaps) < _OFF_GRID * grid.dx
             if not is_on_grid or not is_written_as(grid.crs, raster.crs and raster.crs.to_wkt()):
-                raise InputError(f"{path} does not lie on the grid of its result, which is {grid}. {RESTORE}")
+                raise InputError(f"{path} is damaged, or does not lie on the grid of its result: {grid}. {RESTORE}")
             if raster.dtypes != (layer.dtype,):
                 raise InputError(f"{path} is no longer one band of {layer.dtype}, as it was written. {RESTORE}")
 
@@ -80,7 +80,7 @@ class StoredRasters(Rasters):
             self._check_grid(path, self.layers[key])
             reading = self.read_through(path)
         except RasterioError as error:
-            raise InputError(f"{path} is truncated or not a GeoTIFF. {RESTORE}") from error
+            raise InputError(f"{path} is damaged, or not a GeoTIFF. {RESTORE}") from error
         if not self._is_as_written(key, reading):
             raise InputError(f"{path} has other values than it was written with: it was edited or replaced. {RESTORE}")
         self.fingerprints[key] = reading.fingerprint
