@@ -1,0 +1,116 @@
+"""A folder that is partial or edited is refused, with the name of the file."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import rasterio
+from rasterio.transform import from_origin
+
+import rtgis
+from rtgis.results.archive import read_archive, write_archive
+from tests import support
+
+RASTER = Path("run/rasters/ag_risk.tif")
+SUMMARY = Path("run/summary.json")
+RECORD = Path("run/record.zip")
+
+
+@pytest.fixture
+def run(cli, table):
+    return rtgis.risk_map(table, **support.GENERIC).save("run", only="tif")
+
+
+def cut(path):
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+
+
+def rewrite(change, **profile):
+    support.write_raster(RASTER, change(support.read(RASTER))[None], nodata=np.nan, **profile)
+
+
+def edit_summary(**changes):
+    SUMMARY.write_text(json.dumps(json.loads(SUMMARY.read_bytes()) | changes))
+
+
+RASTER_FAULTS = {
+    "missing": (RASTER.unlink, "is missing"),
+    "cut": (lambda: cut(RASTER), "damaged"),
+    "another layer": (lambda: shutil.copyfile(RASTER.with_name("ag_ref.tif"), RASTER), "other values"),
+    "scaled": (lambda: rewrite(lambda values: values * np.float32(1.01)), "other values"),
+    "upside down": (lambda: rewrite(np.flipud), "other values"),
+    "smaller": (lambda: rewrite(lambda values: values[1:]), "does not lie on the grid"),
+    "shifted": (lambda: rewrite(np.copy, transform=from_origin(8, 48.45, 0.1, 0.1)), "does not lie on the grid"),
+    "other datum": (lambda: rewrite(np.copy, crs="EPSG:4230"), "does not lie on the grid"),
+    "integers": (lambda: shutil.copyfile(RASTER.with_name("status.tif"), RASTER), "float32"),
+}
+FOLDER_FAULTS = {
+    "no summary": (SUMMARY.unlink, "summary.json is missing"),
+    "cut summary": (lambda: cut(SUMMARY), "summary.json is cut short"),
+    "newer summary": (lambda: edit_summary(format_version=2), "summary.json has format_version 2"),
+    "edited summary": (lambda: edit_summary(warnings=[]), "summary.json is not the summary that was written"),
+    "killed run": (lambda: edit_summary(unfinished="`rtgis map` or `rtgis run`"), "killed"),
+    "no record": (RECORD.unlink, "record.zip is missing"),
+    "cut record": (lambda: cut(RECORD), "record.zip is damaged"),
+    "newer record": (
+        lambda: write_archive(read_archive(RECORD) | {"format_version": 2}, RECORD),
+        "record.zip has format_version 2",
+    ),
+    "no study file": (Path("run/study.toml").unlink, "study.toml is missing"),
+}
+
+
+@pytest.mark.parametrize(("spoil", "cause"), RASTER_FAULTS.values(), ids=RASTER_FAULTS)
+def test_a_raster_is_checked_when_it_is_asked_for(cli, run, spoil, cause):
+    spoil()
+    opened = rtgis.open_results(run)
+    np.testing.assert_allclose(opened["ag_ref"], support.level(support.LON, support.LAT, 475), rtol=1e-6)
+    with pytest.raises(rtgis.InputError, match=rf"ag_risk\.tif .*{cause}"):
+        opened["ag_risk"]
+    assert "ag_risk.tif" in cli("export", run, "--out", "o", "--only", "tables", status=2).err
+    assert not Path("o").exists()
+
+
+@pytest.mark.parametrize(("spoil", "cause"), FOLDER_FAULTS.values(), ids=FOLDER_FAULTS)
+def test_a_spoilt_folder_is_refused(cli, run, spoil, cause):
+    spoil()
+    assert cause in " ".join(cli("export", run, "--out", "o", status=2).err.split())
+    assert not Path("o").exists()
+
+
+def test_a_raster_that_is_only_stored_otherwise_is_taken(run):
+    rewrite(np.copy, compress="LZW")
+    np.testing.assert_allclose(rtgis.open_results(run)["ag_risk"], support.expected(), rtol=1e-6)
+
+
+def test_opening_reads_no_raster(run, monkeypatch):
+    files = []
+    open_raster = rasterio.open
+    monkeypatch.setattr(
+        rasterio, "open", lambda path, **rest: files.append(Path(path).name) or open_raster(path, **rest)
+    )
+    opened = rtgis.open_results(run)
+    assert opened.summary["layers"]["ag_risk"]["max"] == pytest.approx(support.expected().max())
+    assert "ag_risk" in opened
+    assert "Risk-targeted motion" in opened._repr_html_()
+    assert files == []
+    opened["k1"]
+    assert set(files) == {"k1.tif"}
+
+
+def test_a_folder_without_rasters_has_no_layers(cli, table):
+    cli("map", table, "--only", "tables", "--out", "run")
+    opened = rtgis.open_results("run")
+    assert (opened.layers, opened.summary["status_counts"]["1"]) == ([], 30)
+    with pytest.raises(rtgis.InputError, match="has no layers, since it was written without 'tif'"):
+        opened["ag_risk"]
+    assert "has no layers" in cli("export", "run", "--out", "o", status=2).err
+
+
+def test_other_folders_are_refused(cli, table):
+    cli("spectrum", table, "--at", "8.1,48.1", "--out", "spectrum")
+    assert "and no map" in cli("export", "spectrum", "--out", "o", status=2).err
+    assert "is a file" in cli("export", table, "--out", "o", status=2).err
+    assert "does not exist" in cli("export", "nowhere", "--out", "o", status=2).err
