@@ -136,7 +136,9 @@ def split_hazard(source: list[str], options: Mapping[str, Any]) -> tuple[dict[st
 Hazard = Annotated[
     list[str],
     typer.Argument(
-        metavar="HAZARD...", help="A dataset such as demo-germany, a file, or several 475=FILE.", show_default=False
+        metavar="HAZARD...",
+        help="A dataset such as demo-germany, a file, several 475=FILE, or a layout.",
+        show_default=False,
     ),
 ]
 _STUDY = "rtgis.study.settings"

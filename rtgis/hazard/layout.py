@@ -233,7 +233,7 @@ class FileLayout(Checked):
             "by": curves.by and not has_rows and self.format not in BLOCK_FORMATS,
             "coordinates": self.format != "netcdf" and any(point.coordinates for point in curves.points or ()),
         }
-        for key in filter(unused.get, unused):
+        if key := next(filter(unused.get, unused), None):
             raise InputError(f"the format {self.format} has no use for '{key}'. Drop it.")
 
     @property

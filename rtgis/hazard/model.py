@@ -267,5 +267,6 @@ def _check_distinct(parts: list[Hazard]) -> None:
 def shape_error(error: InputError) -> InputError:
     """Return an error in the dataset of --shape, as the user has to see it."""
     return InputError(
-        f"--shape: {error}\nReading flags do not reach --shape; give them under [hazard.shape] in a study file."
+        f"--shape: {error}\nReading flags do not reach --shape; give them under [hazard.shape] in a study file, "
+        "or pass a layout from `rtgis inspect --write`."
     )

@@ -111,7 +111,7 @@ class HazardSettings(Settings):
     panel: ClassVar[str] = "Reading the hazard"
 
     source: Annotated[tuple[PathText, ...], BeforeValidator(_sources), Field(min_length=1)] = setting(
-        None, "A dataset such as demo-germany, a file, or several 475=FILE.", default=...
+        None, "A dataset such as demo-germany, a file, several 475=FILE, or a layout.", default=...
     )
     unit: UnitName | None = setting("UNIT", "Unit of the file's motions: g, m/s2, cm/s2, g/10 or %g.")
     statistic: Annotated[str, _one_or_several(_statistic)] | None = setting(

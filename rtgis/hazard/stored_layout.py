@@ -8,12 +8,13 @@ from rtgis.files.checksums import InputFile
 from rtgis.geo.crs import parse_crs, same_crs
 from rtgis.hazard.layout import Checked, FileLayout, HazardLayout
 from rtgis.hazard.layout_file import is_layout_name, read_layout
-from rtgis.hazard.settings import HazardSettings, split_period
+from rtgis.hazard.settings import ALL, HazardSettings, split_period
 from rtgis.text import Note
 
 _Entry = TypeVar("_Entry", bound=Checked)
 # The settings that drafting turns into keys of a layout, each with what a message calls those.
 _DRAFTED = {"column": "the columns", "where": "where", "join": "join"}
+_OF_FILES = {"input_crs": "crs", "encoding": "encoding"}
 _GENERAL = ("unit", "values", "years")
 
 
@@ -55,13 +56,18 @@ def _check_values(settings: HazardSettings, layout: HazardLayout) -> None:
             raise _contradiction(settings, "values", curves.values)
 
 
+def _is_stated_by_curves(layout: HazardLayout, key: str) -> bool:
+    return any(getattr(curves, key) for file in layout.files for curves in file.curves)
+
+
 def check_selection(settings: HazardSettings, layout: HazardLayout) -> None:
     """Refuse another measure or statistic than the one that a layout gives to all its curves."""
     for key in ("imt", "statistic"):
         stated = getattr(layout, key)
-        if stated is None or any(getattr(curves, key) for file in layout.files for curves in file.curves):
+        if stated is None or _is_stated_by_curves(layout, key):
             continue
-        if getattr(settings, key) != getattr(HazardSettings.of({"source": settings.source, key: stated}), key):
+        standard = getattr(HazardSettings.of({"source": settings.source, key: stated}), key)
+        if getattr(settings, key) not in (standard, ALL):
             raise _contradiction(settings, key, stated)
 
 
@@ -83,10 +89,15 @@ def merged_settings(settings: HazardSettings, layout: HazardLayout) -> HazardSet
         _check_values(settings, layout)
     selection = HazardSettings.of({"source": settings.source, "imt": layout.imt, "statistic": layout.statistic})
     for key in ("imt", "statistic"):
-        is_held = any(getattr(curves, key) for file in layout.files for curves in file.curves)
-        is_open = getattr(settings, key) is None or (getattr(settings, key) == "all" and not is_held)
+        given = getattr(settings, key)
+        is_open = given is None or (given == ALL and not _is_stated_by_curves(layout, key))
         if is_open and getattr(selection, key):
             merged[key] = getattr(selection, key)
+    for key, file_key in _OF_FILES.items():
+        # Sites and files of Vs30 fall back on these, as they did on the flags that the layout was drafted with.
+        of_files = {getattr(file, file_key) for file in layout.files if file.takes(file_key)}
+        if getattr(settings, key) is None and len(of_files) == 1:
+            merged[key] = of_files.pop()
     settings = settings.model_copy(update=merged)
     check_selection(settings, layout)
     return settings
@@ -110,9 +121,9 @@ def merged_layout(layout: HazardLayout, settings: HazardSettings) -> tuple[Hazar
     """Return *layout* with what the `merged_settings` add to it, and warnings of those that it has no use for."""
     layout = layout.model_copy(update={key: getattr(settings, key) for key in _GENERAL})
     notes = []
-    for flag, key in (("input-crs", "crs"), ("encoding", "encoding")):
-        if getattr(settings, flag.replace("-", "_")) and not any(file.takes(key) for file in layout.files):
-            notes.append(Note("flag_unused", flag=flag))
+    for key, file_key in _OF_FILES.items():
+        if getattr(settings, key) and not any(file.takes(file_key) for file in layout.files):
+            notes.append(Note("flag_unused", flag=key.replace("_", "-")))
     return layout.with_files([_with_flags(file, settings) for file in layout.files]), notes
 
 

@@ -12,6 +12,7 @@ from pyproj import Transformer
 from scipy.io import netcdf_file
 
 import rtgis
+from tests.hazard.round_trip import _every_read_is_repeated_from_its_layout  # noqa: F401
 from tests.support import (
     GENERIC,
     LAT,

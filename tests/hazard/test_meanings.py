@@ -12,7 +12,9 @@ import rasterio
 import shapely
 
 import rtgis
+from rtgis.errors import naming_flags
 from rtgis.files.tables import read_table
+from tests.hazard.round_trip import _every_read_is_repeated_from_its_layout  # noqa: F401
 from tests.support import GENERIC, write_raster
 
 G = {"unit": "g"}
@@ -139,7 +141,7 @@ def test_spectral_displacements():
     ],
 )
 def test_a_table_is_refused(lines, settings, words):
-    with pytest.raises(rtgis.InputError, match=words):
+    with naming_flags(), pytest.raises(rtgis.InputError, match=words):
         rtgis.read_hazard(table(lines), **settings)
 
 

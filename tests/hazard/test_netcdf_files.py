@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 import rtgis
+from tests.hazard.round_trip import _every_read_is_repeated_from_its_layout  # noqa: F401
 
 LON, LAT = [8.0, 8.5, 9.0], [48.0, 48.5]
 MOTIONS = np.array([[1.0, 1.1, 1.2], [1.3, 1.4, 1.5]])

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import rtgis
+from tests.hazard.round_trip import _every_read_is_repeated_from_its_layout  # noqa: F401
 
 
 def haz_output(sites, periods):

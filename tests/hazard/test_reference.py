@@ -10,6 +10,7 @@ import pytest
 
 import rtgis
 from tests import support
+from tests.hazard.round_trip import _every_read_is_repeated_from_its_layout  # noqa: F401
 from tests.support import G
 
 RATES = "--unit g --values rate"

@@ -5,6 +5,7 @@ import pytest
 from affine import Affine
 
 import rtgis
+from rtgis.errors import naming_flags
 from tests.support import wide_rows, write_raster, write_rows
 
 ROW = "8,48,1,2\n8.1,48,1,2\n"
@@ -46,7 +47,7 @@ TEXTS = [
 @pytest.mark.parametrize(("text", "settings", "words"), TEXTS)
 def test_a_faulty_file(tmp_path, text, settings, words):
     (tmp_path / "h.csv").write_text(text, encoding="utf-8")
-    with pytest.raises(rtgis.InputError, match=words):
+    with naming_flags(), pytest.raises(rtgis.InputError, match=words):
         rtgis.read_hazard(tmp_path / "h.csv", **settings)
 
 
@@ -67,7 +68,7 @@ def test_a_faulty_raster(tmp_path, options, words):
     cut = options.pop("cut")
     file = write_raster(tmp_path / "h.tif", np.cumsum(np.ones((2, 90, 90)), axis=0), **options)
     file.write_bytes(file.read_bytes()[: int(cut * file.stat().st_size)])
-    with pytest.raises(rtgis.InputError, match=words):
+    with naming_flags(), pytest.raises(rtgis.InputError, match=words):
         rtgis.read_hazard(file, unit="m/s2")
 
 
@@ -87,7 +88,7 @@ def test_implausible_values_are_warned_about(tmp_path, unit, warned):
 )
 def test_a_pga_model_needs_pga_hazard(tmp_path, imt, words):
     file = write_rows(tmp_path / "h.csv", wide_rows(("lon", "lat", "475", "975", "2475")))
-    with pytest.raises(rtgis.InputError, match=words):
+    with naming_flags(), pytest.raises(rtgis.InputError, match=words):
         rtgis.risk_map(rtgis.read_hazard(file, unit="m/s2", imt=imt))
 
 
