@@ -40,7 +40,7 @@ def _likeliest(name: str, towns: list[Town], covered: set[Town], notes: list[Not
     """Return the town that *name* means among its namesakes, preferring one that the hazard has *covered*."""
     town, *others = [town for town in towns if town in covered] or towns[:1]
     if fold(name) in spellings(town.name):  # Beside a town's own name, a smaller one's other name is no rival.
-        others = [one for one in others if one.population > town.population or _is_called(one, name)]
+        others = [other for other in others if other.population > town.population or _is_called(other, name)]
     if others:
         listed = shortlist((f"{_full_name(other)} ({other.lon:.2f}, {other.lat:.2f})" for other in others), 4)
         notes.append(Note("several_towns", name=name, town=_full_name(town), lon=town.lon, lat=town.lat, others=listed))

@@ -64,12 +64,12 @@ class RegionTable:
         if "code" not in self.areas:
             return [UNKNOWN] * (len(self.area) - 1)
         today, gained, lost = (self.areas[key][:-1] for key in ("code", "risk_only", "code_only"))
-        least = _SLIVER * self.area[:-1]
-        gains, loses = gained > least, lost > least
-        remains = (self.areas["required"][:-1] > 0) | (today - lost > least)
+        sliver = _SLIVER * self.area[:-1]
+        gains, loses = gained > sliver, lost > sliver
+        remains = (self.areas["required"][:-1] > 0) | (today - lost > sliver)
         unknown = self.areas["no_data"][:-1]
         kinds = {
-            UNKNOWN: ~(gains | loses) & (unknown > self.area[:-1] - least),
+            UNKNOWN: ~(gains | loses) & (unknown > self.area[:-1] - sliver),
             PARTIAL: unknown > (_MOSTLY + _SLIVER) * self.area[:-1],
             "shifts": gains & loses,
             "grows": gains & (today > 0),
@@ -203,10 +203,10 @@ def _people(results: Results, case: CaseInfo, sums: RegionSums, areas: dict[str,
         for key, share in shares.items():
             parts[key] = np.select([share == 0, share > 1 - 1e-9], [0, total], parts[key])
     elif results.area.regions.population is not None:
-        own = np.array(results.area.regions.population)
-        inside = _spread(own, sums.inside / np.maximum(sums.area, 1e-300))
-        total = np.append(own, inside[-1])
-        parts = {key: _spread(own, share) for key, share in shares.items()}
+        residents = np.array(results.area.regions.population)
+        inside = _spread(residents, sums.inside / np.maximum(sums.area, 1e-300))
+        total = np.append(residents, inside[-1])
+        parts = {key: _spread(residents, share) for key, share in shares.items()}
     else:
         return {}
     return {"total": total} | _with_gaps(parts, total, inside)

@@ -168,4 +168,4 @@ def run_sites(hazard: Hazard, settings: RiskSettings, where: SiteSettings, out_u
 
 def notes_of(measures: list[SiteResults]) -> list[Note]:
     """Return the warnings of several measures at the same places."""
-    return notes_of_cases([one.case for one in measures], [one.notes for one in measures])
+    return notes_of_cases([measure.case for measure in measures], [measure.notes for measure in measures])

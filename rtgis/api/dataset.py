@@ -70,7 +70,9 @@ def _word(text: str) -> str:
 def _attributes(results: Results, layer: Layer) -> dict[str, Any]:
     about: dict[str, Any] = {"long_name": layer.title(results.translate), "grid_mapping": _MAPPING}
     if layer.categories:
-        meanings = {0: "no_data"} | {one.value: _word(one.label(Language())).lower() for one in layer.categories}
+        meanings = {0: "no_data"} | {
+            category.value: _word(category.label(Language())).lower() for category in layer.categories
+        }
         values = sorted(meanings)
         flags = " ".join(meanings[value] for value in values)
         return about | {"flag_values": np.array(values, layer.dtype), "flag_meanings": flags}
@@ -109,7 +111,7 @@ def _case_facts(case: CaseInfo) -> dict[str, Any]:
 
 def _case_coordinates(cases: list[CaseInfo]) -> dict[Hashable, Any]:
     facts = [_case_facts(case) for case in cases]
-    columns: dict[Hashable, Any] = {key: ("case", [own[key] for own in facts], _FACTS[key]) for key in facts[0]}
+    columns: dict[Hashable, Any] = {key: ("case", [of_case[key] for of_case in facts], _FACTS[key]) for key in facts[0]}
     as_characters = {"dtype": "S1"}  # CF takes a vector under its dimension's name for an axis of numbers.
     folders = [case.folder for case in cases]
     return {"case": ("case", folders, {"long_name": "folder of the case"}, as_characters), **columns}
@@ -122,13 +124,15 @@ def _stacks(results: Results) -> dict[str, list[Layer]]:
         if layer.case and len(results.cases) > 1:
             by_kind.setdefault(layer.kind.name, []).append(layer)
     return {
-        name: layers for name, layers in by_kind.items() if len({(one.stored_unit, one.classes) for one in layers}) == 1
+        name: layers
+        for name, layers in by_kind.items()
+        if len({(layer.stored_unit, layer.classes) for layer in layers}) == 1
     }
 
 
 def _stacked(results: Results, layers: list[Layer], lazy: bool) -> Any:
     """Return the *layers* as (case, y, x). A case that lacks the layer has no values."""
-    planes = {one.case.folder: _values(results.store, one.key, lazy) for one in layers if one.case}
+    planes = {layer.case.folder: _values(results.store, layer.key, lazy) for layer in layers if layer.case}
     first = next(iter(planes.values()))
     return np.stack([planes.get(case.folder, np.full_like(first, layers[0].empty)) for case in results.cases])
 
@@ -151,14 +155,19 @@ def _about(results: Results) -> dict[str, Any]:
     return {key: value for key, value in about.items() if value}
 
 
+def _require(library: str) -> None:
+    if not find_spec(library):
+        raise InputError(f"to_xarray() needs {library}. {INSTALL}")
+
+
 def dataset_of(results: Results, lazy: bool | None) -> "Dataset":
     """Return all layers of *results*. They are *lazy* by default if they are large."""
     grid, stacks = results.store.grid, _stacks(results)
     if lazy is None:
         lazy = grid.size * sum(np.dtype(layer.dtype).itemsize for layer in results.layers.values()) > LAZY_BYTES
-    for library in ("xarray", "dask") if lazy else ("xarray",):
-        if not find_spec(library):
-            raise InputError(f"to_xarray() needs {library}. {INSTALL}")
+    _require("xarray")
+    if lazy:
+        _require("dask")
     import xarray
 
     variables: dict[str, Any] = {

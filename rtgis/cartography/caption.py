@@ -43,10 +43,10 @@ def hazard_text(translate: Language, hazard: HazardInfo, *, measure: bool = True
 
 def comparison_text(translate: Language, cases: Sequence[CaseInfo], *, zones: bool = False) -> str:
     """Return the models, targets and methods of several scenarios, or of their *zones*."""
-    models = [one.zone_name if zones else one.model_name(translate) for one in cases]
-    listed = "; ".join(f"{model}, {translate.number(one.target)}" for model, one in zip(models, cases, strict=True))
-    methods = " / ".join(dict.fromkeys(method_text(translate, one) for one in cases))
-    grounds = dict.fromkeys(one.ground_note.translate(translate) for one in cases)
+    models = [case.zone_name if zones else case.model_name(translate) for case in cases]
+    listed = "; ".join(f"{model}, {translate.number(case.target)}" for model, case in zip(models, cases, strict=True))
+    methods = " / ".join(dict.fromkeys(method_text(translate, case) for case in cases))
+    grounds = dict.fromkeys(case.ground_note.translate(translate) for case in cases)
     return " ".join([translate("caption_scenarios", list=listed, method=methods), *grounds])
 
 
@@ -90,8 +90,8 @@ def basis(results: Results, layer: Layer) -> list[str]:
 def caption(results: Results, hazard: HazardInfo, sentences: list[str], more_credit: str = "") -> str:
     """Return a map's caption: *sentences*, the assumptions about the hazard, and all credits."""
     translate = results.translate
-    own = results.area.border.names[0] if results.area.border and not results.area.border.code else ""
-    borders = ", ".join(dict.fromkeys(filter(None, (own, results.area.regions.credit, NATURAL_EARTH))))
+    boundary = results.area.border.names[0] if results.area.border and not results.area.border.code else ""
+    borders = ", ".join(dict.fromkeys(filter(None, (boundary, results.area.regions.credit, NATURAL_EARTH))))
     credit = translate("caption_credit", hazard=hazard_text(translate, hazard), borders=borders, towns=TOWNS_CREDIT)
     return " ".join(
         [*sentences, *(note.translate(translate) for note in hazard.assumptions), credit, more_credit]

@@ -49,10 +49,10 @@ def _columns(results: Results, regions: RegionTable, rows: list[int]) -> dict[st
     unknown = (regions.areas["no_data"] / regions.area)[rows]
     if unknown.max() > _UNKNOWN:
         columns[translate("column_no_data")] = [wording.per_cent(translate, share) for share in unknown]
-    for key, word in (zones or {"total": "all"}).items() if regions.people else ():
-        columns[translate(f"column_people_{word}")] = [
-            wording.rounded(translate, regions.people[key][row]) for row in rows
-        ]
+    if regions.people:
+        for key, word in (zones or {"total": "all"}).items():
+            counts = [wording.rounded(translate, regions.people[key][row]) for row in rows]
+            columns[translate(f"column_people_{word}")] = counts
     for name, word in (("ag_ref", "today"), ("ag_risk", "target")):
         motions = [wording.motion(translate, case, regions.layers[name].max[row]) for row in rows]
         columns[translate(f"column_motion_{word}", unit=case.unit.label)] = motions

@@ -48,14 +48,16 @@ def _settings(results: Results, lead: CaseInfo) -> list[Block]:
     translate, grid = results.translate, results.area.grid
     scale, unit = (1.0, "°") if grid.crs.is_geographic else (metres_per_unit(grid.crs), " m")
     size = f"{translate.number(grid.dx * scale)} × {translate.number(grid.dy * scale)}{unit}"
-    own = _case_settings(translate, lead)
-    rows = [(translate(key), value) for key, value in own.items() if value]
+    of_lead = _case_settings(translate, lead)
+    rows = [(translate(key), value) for key, value in of_lead.items() if value]
     rows.append((translate("grid"), f"{size}; {':'.join(grid.crs.to_authority() or ()) or grid.crs.name}"))
     for case in results.cases:
         if case != lead and case.hazard == lead.hazard:
             other = _case_settings(translate, case)
             differences = [
-                f"{translate(key)}: {value or wording.NO_VALUE}" for key, value in other.items() if value != own[key]
+                f"{translate(key)}: {value or wording.NO_VALUE}"
+                for key, value in other.items()
+                if value != of_lead[key]
             ]
             rows.append(
                 (

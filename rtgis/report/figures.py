@@ -33,7 +33,11 @@ def typical_values(results: Results, layer: Layer) -> str:
     if sentence := sentence_for(results, layer):
         return sentence
     if layer.categories:
-        counts = {one.label(translate): stats.counts[one.value] for one in layer.categories if stats.counts[one.value]}
+        counts = {
+            category.label(translate): stats.counts[category.value]
+            for category in layer.categories
+            if stats.counts[category.value]
+        }
         shares = [f"{label}, {wording.per_cent(translate, count / stats.count)}" for label, count in counts.items()]
         return translate("class_shares", shares="; ".join(shares))
     spread = wording.spread(translate, stats, lambda value: _amount(results, layer, value))

@@ -164,9 +164,8 @@ def _change_of_motion(results: Results, case: CaseInfo) -> list[str]:
     if (constant := constant_value(results, layer)) is not None:
         return [translate("ratio_constant", factor=translate.fixed(constant, 2), period=period)]
     low, middle, high = (translate.fixed(ratio.quantiles[percent], 2) for percent in (5, 50, 95))
-    words = translate(
-        "ratio_range", factor=middle, period=period, spread=translate("spread", low=low, high=high) * (low != high)
-    )
+    spread = translate("spread", low=low, high=high) if low != high else ""
+    words = translate("ratio_range", factor=middle, period=period, spread=spread)
     inside = _median_in_zone(results, case, "risk_coefficient")
     if inside is not None and translate.fixed(inside, 2) != middle:
         words += " " + translate("ratio_in_zone", factor=translate.fixed(inside, 2))
@@ -268,7 +267,7 @@ def further_warnings(results: Results, case: CaseInfo) -> list[Note]:
 def _other_cases(results: Results, tables: list[RegionTable]) -> list[str]:
     """Return which of several cases the page is about, and how far the other scenarios are from it."""
     translate, case = results.translate, leading(tables).case
-    scenarios = [one for one in tables if one.case.hazard == case.hazard]
+    scenarios = [regions for regions in tables if regions.case.hazard == case.hazard]
     found = []
     if len(scenarios) < len(tables):
         found.append(
@@ -276,7 +275,7 @@ def _other_cases(results: Results, tables: list[RegionTable]) -> list[str]:
         )
     if len(scenarios) > 1:
         found.append(translate("lead_scenario", name=case.label(translate), count=len(scenarios)))
-        shares = [one.areas["required"][-1] / one.area[-1] for one in scenarios if one.case.zone_model]
+        shares = [regions.areas["required"][-1] / regions.area[-1] for regions in scenarios if regions.case.zone_model]
         low, high = (wording.per_cent(translate, pick(shares, default=0)) for pick in (min, max))
         found += [translate("scenarios_zones", low=low, high=high)] if low != high else []
     return found

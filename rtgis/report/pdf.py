@@ -49,11 +49,11 @@ def table(
     }
 
 
-def picture(path: Path, words: str = "", *, most: float = 150) -> Block:
-    """Return a PNG below its explanation. It takes the page's width, unless it is then taller than *most* mm."""
+def picture(path: Path, words: str = "", *, max_height: float = 150) -> Block:
+    """Return a PNG below its explanation. It takes the page's width, unless it is then taller than *max_height* mm."""
     with path.open("rb") as file:
         width, height = struct.unpack(">II", file.read(24)[16:])
-    return {"kind": "picture", "path": str(path), "text": words, "aspect": height / width, "most": most}
+    return {"kind": "picture", "path": str(path), "text": words, "aspect": height / width, "max_height": max_height}
 
 
 def together(blocks: list[Block]) -> Block:

@@ -77,7 +77,7 @@
   } else if part.kind == "picture" {
     block(breakable: false, width: 100%, {
       if part.text != "" { par(part.text) }
-      align(center, image(part.path, height: calc.min(text-width * part.aspect, part.most * 1mm)))
+      align(center, image(part.path, height: calc.min(text-width * part.aspect, part.max_height * 1mm)))
     })
   } else if part.kind == "together" {
     block(breakable: false, above: 2em, width: 100%, render(part.blocks))

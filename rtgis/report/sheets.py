@@ -171,7 +171,9 @@ def write_csv(sheet: Sheet, translate: Language, path: Path) -> None:
 
 def _worksheet(sheet: Sheet) -> Worksheet:
     header, *rows = sheet.cells
-    formats = ["#,##0" if one in sheet.counts else "#,##0.0" if "km²" in one else "0.0000" for one in header]
+    formats = [
+        "#,##0" if heading in sheet.counts else "#,##0.0" if "km²" in heading else "0.0000" for heading in header
+    ]
     return Worksheet(sheet.name, [sheet.counts.get(heading, heading) for heading in header], rows, formats)
 
 

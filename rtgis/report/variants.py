@@ -14,31 +14,34 @@ _MAX_MAPS = 9
 def _outcomes(results: Results, tables: list[RegionTable]) -> dict[str, list[str]]:
     """Return the columns that say what several cases come to."""
     translate, columns = results.translate, {}
-    units = {one.case.unit.label for one in tables}
+    units = {regions.case.unit.label for regions in tables}
     for word, name in (("today", "ag_ref"), ("target", "ag_risk")):
         written = wording.motion if len(units) == 1 else wording.with_unit
         title = translate(f"column_motion_{word}", unit=", ".join(sorted(units)))
-        columns[title] = [written(translate, one.case, one.layers[name].max[-1]) for one in tables]
-    if any(one.case.zone_model for one in tables):
+        columns[title] = [written(translate, regions.case, regions.layers[name].max[-1]) for regions in tables]
+    if any(regions.case.zone_model for regions in tables):
         columns[translate("column_area_target")] = [
-            wording.per_cent(translate, one.areas["required"][-1] / one.area[-1])
-            if one.case.zone_model
+            wording.per_cent(translate, regions.areas["required"][-1] / regions.area[-1])
+            if regions.case.zone_model
             else wording.NO_VALUE
-            for one in tables
+            for regions in tables
         ]
         if tables[0].people:
             columns[translate("column_people_target")] = [
-                wording.rounded(translate, one.people["required"][-1]) if one.case.zone_model else wording.NO_VALUE
-                for one in tables
+                wording.rounded(translate, regions.people["required"][-1])
+                if regions.case.zone_model
+                else wording.NO_VALUE
+                for regions in tables
             ]
-    if any(one.case.rule for one in tables):
+    if any(regions.case.rule for regions in tables):
         columns[translate("column_area_new")] = [
-            wording.area(translate, one.areas["risk_only"][-1]) if one.case.rule else wording.NO_VALUE for one in tables
+            wording.area(translate, regions.areas["risk_only"][-1]) if regions.case.rule else wording.NO_VALUE
+            for regions in tables
         ]
         if tables[0].people:
             columns[translate("column_people_new")] = [
-                wording.rounded(translate, one.people["risk_only"][-1]) if one.case.rule else wording.NO_VALUE
-                for one in tables
+                wording.rounded(translate, regions.people["risk_only"][-1]) if regions.case.rule else wording.NO_VALUE
+                for regions in tables
             ]
     return columns
 
@@ -53,12 +56,12 @@ def _compared(results: Results, cases: list[CaseInfo], maps: Pictures) -> list[B
     """Return the design motions of some scenarios on one legend, and the layers that compare them."""
     translate, blocks = results.translate, []
     layers = [results.layers[case.key("ag_risk")] for case in cases]
-    if any(results.statistics[one.key].count and constant_value(results, one) is None for one in layers):
+    if any(results.statistics[layer.key].count and constant_value(results, layer) is None for layer in layers):
         words = [translate("scenarios_maps")]
         words += (
             [translate("scenarios_maps_cut", shown=_MAX_MAPS, count=len(layers))] if len(layers) > _MAX_MAPS else []
         )
-        blocks.append(picture(maps.figure(*layers[:_MAX_MAPS]), " ".join(words), most=190))
+        blocks.append(picture(maps.figure(*layers[:_MAX_MAPS]), " ".join(words), max_height=190))
     across = {layer.kind.name: layer for layer in results.layers.values() if layer.hazard == cases[0].hazard}
     if layer := across.get("governing_scenario"):
         blocks.append(text(f"{translate('about_governing_scenario')} {typical_values(results, layer)}"))
@@ -69,10 +72,10 @@ def _compared(results: Results, cases: list[CaseInfo], maps: Pictures) -> list[B
 
 def scenarios_section(results: Results, tables: list[RegionTable], lead: CaseInfo, maps: Pictures) -> list[Block]:
     """Return the scenarios side by side, on the measure of the *lead*."""
-    translate, own = results.translate, [one for one in tables if one.case.hazard == lead.hazard]
-    if len(own) < 2:
+    translate, compared = results.translate, [regions for regions in tables if regions.case.hazard == lead.hazard]
+    if len(compared) < 2:
         return []
-    cases = [one.case for one in own]
+    cases = [regions.case for regions in compared]
     premises = [
         f"{wording.buildings(translate, case.fragility)}; "
         f"{translate.word('limit', case.limit_state)}: {wording.odds(translate, case.target)}"
@@ -88,18 +91,18 @@ def scenarios_section(results: Results, tables: list[RegionTable], lead: CaseInf
     return [
         heading(translate("scenarios")),
         text(" ".join(words), "lead"),
-        _table(results, texts, own),
+        _table(results, texts, compared),
         *_compared(results, cases, maps),
     ]
 
 
 def measures_section(results: Results, tables: list[RegionTable]) -> list[Block]:
     """Return the first scenario on each measure."""
-    translate, own = results.translate, tables[: len({one.case.hazard for one in tables})]
-    if len(own) < 2:
+    translate, compared = results.translate, tables[: len({regions.case.hazard for regions in tables})]
+    if len(compared) < 2:
         return []
-    texts = {translate("column_measure"): [wording.measure(translate, one.case) for one in own]}
-    return [heading(translate("measures")), text(translate("measures_intro"), "lead"), _table(results, texts, own)]
+    texts = {translate("column_measure"): [wording.measure(translate, regions.case) for regions in compared]}
+    return [heading(translate("measures")), text(translate("measures_intro"), "lead"), _table(results, texts, compared)]
 
 
 def soil_section(results: Results, case: CaseInfo, maps: Pictures) -> list[Block]:

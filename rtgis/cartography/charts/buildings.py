@@ -31,11 +31,11 @@ def derivation_chart(chain: Chain) -> Page:
             linewidth=0.8,
             label=f"Idealised, T = {chain.idealised.period:.2f} s",
         )
-        for i, (grade, chances) in enumerate(zip(chain.grades, damage.exceedance(x).T, strict=True)):
+        for i, (grade, poes) in enumerate(zip(chain.grades, damage.exceedance(x).T, strict=True)):
             colour = SERIES[i % len(SERIES)]
             capacity.plot(grade.sd, curve(grade.sd), "o", ms=5, color=colour, label=f"{grade.name}: {grade.decided_by}")
             analyses.axhline(grade.sd, color=colour, linewidth=0.7, linestyle="--")
-            fragility.plot(x, chances, color=colour, label=grade.name)
+            fragility.plot(x, poes, color=colour, label=grade.name)
         if chain.performance and not chain.performance.beyond_capacity:
             capacity.plot(
                 chain.performance.sd, chain.performance.sa, "*", ms=8, color="black", label="Performance point"

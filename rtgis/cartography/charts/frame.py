@@ -33,9 +33,9 @@ def chart(
     if demo or note:
         _footnote(figure, wrap(note, width * 69, 7.5), translate("demo") if demo else "")
     axes = list(figure.subplots(rows, columns, squeeze=False).ravel())
-    for one in axes:
-        one.grid(linewidth=0.5)
-        one.set_axisbelow(True)
+    for panel in axes:
+        panel.grid(linewidth=0.5)
+        panel.set_axisbelow(True)
     return figure, axes
 
 

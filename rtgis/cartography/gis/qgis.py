@@ -206,12 +206,12 @@ def write_project(results: Results, zones: list[Layer], path: Path) -> None:
     ]
     tree = _group(translate("group_borders"), outlines)
     for folder in dict.fromkeys(key.rpartition("/")[0] for key in results.layers):
-        own = [layer for key, layer in results.layers.items() if key.rpartition("/")[0] == folder]
-        groups = project.groups(sorted(own, key=lambda layer: layer is not lead), zones)
+        members = [layer for key, layer in results.layers.items() if key.rpartition("/")[0] == folder]
+        groups = project.groups(sorted(members, key=lambda layer: layer is not lead), zones)
         name = next(
             (case.label(translate) for case in results.cases if case.folder == folder), translate("group_comparison")
         )
-        tree += _group(name, groups, lead in own) if folder else groups
+        tree += _group(name, groups, lead in members) if folder else groups
     crs, bounds = _view(results)
     title = results.title + (f" – {translate('demo')}" if results.hazard.demo else "")
     extent = _node(

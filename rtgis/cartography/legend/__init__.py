@@ -75,7 +75,7 @@ def chosen_breaks(results: Results) -> dict[object, list[float]]:
 
 def _classes(results: Results, layer: Layer, alike: Sequence[Layer]) -> tuple[list[float], list[str]]:
     """Return the breaks and the colours that suit all the layers that are *alike*."""
-    kind, spread = layer.kind, Spread.of([results.statistics[one.key] for one in alike])
+    kind, spread = layer.kind, Spread.of([results.statistics[other.key] for other in alike])
     breaks = chosen_breaks(results).get(layer.quantity, [])
     free = spread if spread and not spread.is_flat and not breaks else None
     if kind.is_shaking:
@@ -99,11 +99,14 @@ def _labels(breaks: list[float], translate: Language) -> list[str]:
 
 
 def _entries(results: Results, layer: Layer) -> list[Entry]:
-    translate, alike = results.translate, [one for one in results.layers.values() if one.quantity == layer.quantity]
+    translate, alike = (
+        results.translate,
+        [other for other in results.layers.values() if other.quantity == layer.quantity],
+    )
     breaks, colours = _classes(results, layer, alike)
     scale, sign = (100, "\u00a0%") if layer.kind.percent else (1, "")
-    stats = [results.statistics[one.key] for one in alike]
-    ends = (np.fmin.reduce([one.min for one in stats]), np.fmax.reduce([one.max for one in stats]))
+    stats = [results.statistics[other.key] for other in alike]
+    ends = (np.fmin.reduce([other.min for other in stats]), np.fmax.reduce([other.max for other in stats]))
     whole_range = " – ".join(dict.fromkeys(translate.number(end * scale) for end in ends))
     labels = _labels([value * scale for value in breaks], translate) if breaks else [whole_range]
     return [
@@ -114,7 +117,7 @@ def _entries(results: Results, layer: Layer) -> list[Entry]:
 
 def _heading(translate: Language, layers: Sequence[Layer]) -> str:
     layer, unit = layers[0], layers[0].shown_unit(translate)
-    if any(one.kind is not layer.kind for one in layers):
+    if any(other.kind is not layer.kind for other in layers):
         return f"{layer.hazard.imt or translate('ground_motion')} ({unit})"
     return layer.heading(translate)
 
@@ -122,16 +125,18 @@ def _heading(translate: Language, layers: Sequence[Layer]) -> str:
 def legend_of(results: Results, layers: Sequence[Layer]) -> Legend:
     """Return one legend for *layers*, which are of one quantity. All of that quantity get the same classes."""
     layer, translate = layers[0], results.translate
-    assert all(one.quantity == layer.quantity for one in layers), "These layers share no legend."
+    assert all(other.quantity == layer.quantity for other in layers), "These layers share no legend."
     heading = _heading(translate, layers)
     if layer.categories:
-        occurring = {value for one in layers for value in results.statistics[one.key].counts}
+        occurring = {value for other in layers for value in results.statistics[other.key].counts}
         listed = [c for c in layer.categories if c.value in occurring or c.value not in layer.kind.rare_classes]
         return Legend(heading, [Entry(c.value, c.colour, c.label(translate)) for c in listed])
     entries = _entries(results, layer)
-    meaning = next((one.kind.zero for one in layers if one.kind.zero and results.statistics[one.key].min == 0), None)
+    meaning = next(
+        (other.kind.zero for other in layers if other.kind.zero and results.statistics[other.key].min == 0), None
+    )
     if meaning is None:
         return Legend(heading, entries)
     colour = next(c.colour for c in KINDS["status"].classes if c.value == INHERENT)
-    has_positive = any(results.statistics[one.key].max > 0 for one in layers)
+    has_positive = any(results.statistics[other.key].max > 0 for other in layers)
     return Legend(heading, entries if has_positive else [], Entry(0, colour, f"0: {translate(meaning)}", "..."))

@@ -32,42 +32,42 @@ _PALE, _MODERATE, _DARKEST, _STEP = (98.0, 92.0, 86.0), 77.0, 26.0, 10.0
 
 @dataclass(frozen=True)
 class Spread:
-    """The positive values of some layers. *low* and *high* enclose 90 % of each, and *most* leaves outliers aside."""
+    """The positive values of some layers. *low* and *high* enclose 90 % of each, and *max* leaves outliers aside."""
 
-    least: float
+    min: float
     low: float
     median: float
     high: float
-    nearly_most: float
-    most: float
+    p99: float
+    max: float
 
     @classmethod
     def of(cls, statistics: Sequence[Statistics]) -> Self | None:
         """Return the spread of all the layers together, or None if they have no positive value."""
-        known = [one for one in statistics if one.max > 0 and np.isfinite(one.positive_quantiles).all()]
+        known = [layer for layer in statistics if layer.max > 0 and np.isfinite(layer.positive_quantiles).all()]
         if not known:
             return None
-        quantiles = np.array([one.positive_quantiles for one in known])
+        quantiles = np.array([layer.positive_quantiles for layer in known])
         lower, upper = quantiles.min(axis=0).tolist(), quantiles.max(axis=0).tolist()
-        most = min(max(one.max for one in known), 30 * upper[99])
-        return cls(lower[0], lower[5], lower[50], upper[95], upper[99], most)
+        highest = min(max(layer.max for layer in known), 30 * upper[99])
+        return cls(lower[0], lower[5], lower[50], upper[95], upper[99], highest)
 
     @property
     def is_flat(self) -> bool:
         """Whether the values differ by no more than rounding."""
-        return self.most < self.least * (1 + 1e-4)
+        return self.max < self.min * (1 + 1e-4)
 
 
-def linear_breaks(low: float, high: float, most: int = _MAX_BREAKS) -> list[float]:
-    """Return at *most* so many round, evenly spaced breaks between *low* and *high*.
+def linear_breaks(low: float, high: float, max_count: int = _MAX_BREAKS) -> list[float]:
+    """Return at *max_count* so many round, evenly spaced breaks between *low* and *high*.
 
     >>> linear_breaks(0.85, 2.29)
     [1.0, 1.2, 1.4, 1.6, 1.8, 2.0, 2.2]
     """
-    power = math.floor(math.log10((high - low) / (most + 1)))
+    power = math.floor(math.log10((high - low) / (max_count + 1)))
     for step in (m * 10.0**power for m in (1, 2, 2.5, 5, 10, 20)):
         multiples = range(math.floor(low / step) + 1, math.ceil(high / step))
-        if len(multiples) <= most:
+        if len(multiples) <= max_count:
             break
     return [float(f"{n * step:.10g}") for n in multiples]
 
@@ -77,21 +77,21 @@ def _round_numbers(series: Sequence[float], low: float, high: float) -> list[flo
     return [value for power in powers for m in series if low < (value := float(f"{m}e{power}")) < high]
 
 
-def geometric_breaks(low: float, high: float, most: int = _MAX_BREAKS) -> list[float]:
-    """Return at *most* so many round breaks in steps such as 1, 2, 5 between *low* and *high*.
+def geometric_breaks(low: float, high: float, max_count: int = _MAX_BREAKS) -> list[float]:
+    """Return at *max_count* so many round breaks in steps such as 1, 2, 5 between *low* and *high*.
 
     >>> geometric_breaks(0.04, 1.4)
     [0.05, 0.1, 0.2, 0.3, 0.5, 1.0]
     """
     choices = [_round_numbers(series, low, high) for series in _SERIES]
-    return next((breaks for breaks in choices if len(breaks) <= most), choices[-1][-most:])
+    return next((breaks for breaks in choices if len(breaks) <= max_count), choices[-1][-max_count:])
 
 
 def plain_breaks(spread: Spread, *, linear: bool) -> list[float]:
     """Return even breaks or, for a wide range that need not be *linear*, growing ones."""
-    if not linear and spread.most > 8 * spread.median:
-        return geometric_breaks(spread.low, spread.most)
-    return linear_breaks(spread.least, min(spread.most, 2 * spread.nearly_most))
+    if not linear and spread.max > 8 * spread.median:
+        return geometric_breaks(spread.low, spread.max)
+    return linear_breaks(spread.min, min(spread.max, 2 * spread.p99))
 
 
 def plain_colours(scale: str, breaks: Sequence[float]) -> list[str]:
@@ -103,12 +103,12 @@ def ratio_breaks(spread: Spread) -> list[float]:
     """Return breaks mirrored about 1. They span the middle 90 % of the cells, so that extremes wash nothing out."""
     ratios = next((steps for steps in _RATIOS if steps[-1] * 1.1 >= max(spread.high, 1 / spread.low)), _RATIOS[-1])
     below = [round(20 / r) / 20 if 1.1 <= r <= 4 else round(1 / r, 2) for r in reversed(ratios)]
-    return [value for value in (*below, 1.0, *map(float, ratios)) if spread.least <= value < spread.most]
+    return [value for value in (*below, 1.0, *map(float, ratios)) if spread.min <= value < spread.max]
 
 
 def ratio_colours(breaks: Sequence[float], spread: Spread | None) -> list[str]:
     """Return blues up to 1 and oranges above. The two sides take turns in lightness, so that no two greys are alike."""
-    below = sum(value <= 1 for value in breaks) + (spread is not None and max([spread.most, *breaks]) <= 1)
+    below = sum(value <= 1 for value in breaks) + (spread is not None and max([spread.max, *breaks]) <= 1)
     above = len(breaks) + 1 - below
     step = min(14, 64 / max(below - 0.5, above - 1, 1))
     blues = shades_of("Blues", 95 - step * (np.arange(below) + 0.5))
@@ -135,22 +135,22 @@ def slight_motion(imt: str | None, unit: Unit) -> float:
 
 def motion_breaks(spread: Spread, slight: float) -> list[float]:
     """Return up to three classes for motions that are *slight*, and up to six for the stronger ones."""
-    if spread.most <= slight:
-        return _round_numbers((1, 2, 5), spread.least, spread.most)[-2:]
-    start = max(spread.least, slight)
-    stronger = geometric_breaks(start, spread.most, 5) if spread.most > 3 * start else []
-    stronger = stronger or linear_breaks(start, spread.most, 5 if spread.least > slight else 3)
-    return [*_round_numbers((1, 2, 5), spread.least, slight * 1.01)[-3:], *stronger]
+    if spread.max <= slight:
+        return _round_numbers((1, 2, 5), spread.min, spread.max)[-2:]
+    start = max(spread.min, slight)
+    stronger = geometric_breaks(start, spread.max, 5) if spread.max > 3 * start else []
+    stronger = stronger or linear_breaks(start, spread.max, 5 if spread.min > slight else 3)
+    return [*_round_numbers((1, 2, 5), spread.min, slight * 1.01)[-3:], *stronger]
 
 
 def motion_colours(breaks: Sequence[float], spread: Spread | None, slight: float) -> list[str]:
     """Return pale colours for the classes that end at a *slight* motion. The others darken with the motion itself."""
-    least, most = (spread.least, spread.most) if spread else (0.0, 0.0)
-    tops = [*breaks, max([most, *breaks]) * (1.001 if breaks else 1)]
+    smallest, largest = (spread.min, spread.max) if spread else (0.0, 0.0)
+    tops = [*breaks, max([largest, *breaks]) * (1.001 if breaks else 1)]
     pale = sum(top <= slight * (1 + 1e-6) for top in tops)
     lightness = list(np.linspace(_PALE[0], _PALE[-1], max(pale, len(_PALE)))[:pale])
     if stronger := len(tops) - pale:
-        lowest = breaks[pale - 1] if pale else min(least, tops[0])
+        lowest = breaks[pale - 1] if pale else min(smallest, tops[0])
         strength = np.log(np.maximum([lowest, tops[-1]], slight) / slight)
         first, last = np.interp(strength, (0, math.log(_STRONG)), (_MODERATE, _DARKEST))
         needed = _STEP * (stronger - 1)

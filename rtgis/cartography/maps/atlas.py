@@ -116,7 +116,7 @@ class Atlas:
         if layer.categories:
             listed = legend.entries
         else:
-            listed = legend.entries[::-1] if any(self.results.statistics[one.key].count for one in layers) else []
+            listed = legend.entries[::-1] if any(self.results.statistics[other.key].count for other in layers) else []
         entries = {entry.label: entry for entry in [*listed, *seen.entries]}
         rows = [(Patch(linewidth=0.5, **style_of(entry)), label) for label, entry in entries.items()]
         return rows + (
@@ -126,9 +126,13 @@ class Atlas:
     def _caption(self, sheet: Sheet, layer: Layer, sentences: list[str] | None) -> Page:
         """End a page with *sentences* and the credits or, without any, with only what the picture itself owes."""
         translate, source = self.results.translate, self.results.settings.basemap
-        own = [translate("caption_left_out", count=self._left_out)] if self._left_out else []
-        own += [translate("caption_basemap", credit=attribution(source))] if source and self.has_basemap else []
-        words = " ".join(own) if sentences is None else caption(self.results, layer.hazard, sentences, " ".join(own))
+        credits = [translate("caption_left_out", count=self._left_out)] if self._left_out else []
+        credits += [translate("caption_basemap", credit=attribution(source))] if source and self.has_basemap else []
+        words = (
+            " ".join(credits)
+            if sentences is None
+            else caption(self.results, layer.hazard, sentences, " ".join(credits))
+        )
         if words:
             sheet.write(words, 6.5, colour="#444444")
         return sheet.finish()

@@ -52,8 +52,8 @@ def what_matters(panel: Panel) -> Bools:
                 pixels = panel.at_pixels(cells == value) & land
                 found |= pixels & (np.count_nonzero(pixels) < _WIDESPREAD * np.count_nonzero(land))
     lead = results.lead
-    least = slight_motion(lead.hazard.imt, lead.motion) if lead.kind.is_shaking else 0
-    highest = panel.read(lead.key) > max(results.statistics[lead.key].quantiles[95], least)
+    floor = slight_motion(lead.hazard.imt, lead.motion) if lead.kind.is_shaking else 0
+    highest = panel.read(lead.key) > max(results.statistics[lead.key].quantiles[95], floor)
     return np.asarray(found | (panel.at_pixels(highest) & land))
 
 
@@ -94,12 +94,14 @@ def place_labels(panel: Panel, towns: list[Town], size: Point, taken: list[Box],
         if len(labels) >= max(int(_MAX_TOWNS * min(max(size) / 480, 1) ** 1.5), 1):
             break
         dot = (u - 3 * point[0], v - 3 * point[1], 6 * point[0], 6 * point[1])
-        crowded = any(math.hypot((u - one.dot[0]) * size[0], (v - one.dot[1]) * size[1]) < _TOWN_GAP for one in labels)
+        crowded = any(
+            math.hypot((u - placed.dot[0]) * size[0], (v - placed.dot[1]) * size[1]) < _TOWN_GAP for placed in labels
+        )
         if crowded or any(boxes_meet(dot, box) for box in boxes):
             continue
         for label in _candidates(town.name, (u, v), point):
             room = _room(label, point)
-            if not _hides(label.box, keep_off) and not any(boxes_meet(own, box) for own in room for box in boxes):
+            if not _hides(label.box, keep_off) and not any(boxes_meet(needed, box) for needed in room for box in boxes):
                 labels.append(label)
                 boxes += [*room, dot]
                 break

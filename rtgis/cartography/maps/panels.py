@@ -159,9 +159,9 @@ def free_corner(panel: Panel, width: float, height: float, taken: list[Box], *, 
     return min(_CORNERS[::-1] if high else _CORNERS, key=cost)
 
 
-def boxes_meet(one: Box, other: Box) -> bool:
+def boxes_meet(first: Box, second: Box) -> bool:
     """Whether two boxes overlap."""
-    return all(one[i] < other[i] + other[i + 2] and other[i] < one[i] + one[i + 2] for i in (0, 1))
+    return all(first[i] < second[i] + second[i + 2] and second[i] < first[i] + first[i + 2] for i in (0, 1))
 
 
 def _panel(results: Results, land: Geometry, margin: float, crs: CRS | None = None) -> Panel:

@@ -13,7 +13,9 @@ from rtgis.study.layers.kinds import Group
 def shown_layers(results: Results) -> list[Layer]:
     """Return the layers that their entries put on the page: by group, and in each the main one first."""
     layers = [layer for layer in results.layers.values() if layer.kind.shown.web != "no"]
-    return sorted(layers, key=lambda one: (get_args(Group).index(one.kind.group), one.kind is not results.lead.kind))
+    return sorted(
+        layers, key=lambda layer: (get_args(Group).index(layer.kind.group), layer.kind is not results.lead.kind)
+    )
 
 
 def _entry(entry: Entry, factor: float = 1) -> dict[str, Any]:

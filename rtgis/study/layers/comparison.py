@@ -35,19 +35,19 @@ def _layer(key: str, kind: str, like: CaseInfo, **about: Any) -> Layer:
 
 @dataclass(frozen=True)
 class _Ratio:
-    """The design motion of *one* case over that of the *first*."""
+    """The design motion of a *case* over that of the *first*."""
 
-    one: CaseInfo
+    case: CaseInfo
     first: CaseInfo
 
     def layers(self) -> list[Layer]:
-        one, detail = self.one, Note("over", one=self.one.label_note, other=self.first.label_note)
-        key = f"{COMPARISON}/ratio_{one.folder}"
-        return [_layer(key, "ratio", one, status=one.key("status"), compared=(one, self.first), detail=detail)]
+        case, detail = self.case, Note("over", one=self.case.label_note, other=self.first.label_note)
+        key = f"{COMPARISON}/ratio_{case.folder}"
+        return [_layer(key, "ratio", case, status=case.key("status"), compared=(case, self.first), detail=detail)]
 
     def compute(self, values: Mapping[str, Array]) -> list[Array]:
         base = values[self.first.key("ag_risk")]
-        return [values[self.one.key("ag_risk")] / np.where(base > 0, base, np.nan)]
+        return [values[self.case.key("ag_risk")] / np.where(base > 0, base, np.nan)]
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class _Governing:
 
     def layers(self) -> list[Layer]:
         states = tuple(
-            Category(i + 1, one.label_note, _DISTINCT[i % len(_DISTINCT)]) for i, one in enumerate(self.cases)
+            Category(i + 1, case.label_note, _DISTINCT[i % len(_DISTINCT)]) for i, case in enumerate(self.cases)
         )
         classes = {"governing_scenario": states + categories((NONE_NEEDED, "inherent", "#dcefe1"))}
         shared = {"status": f"{self.folder}/status", "compared": self.cases}
@@ -69,8 +69,8 @@ class _Governing:
         ]
 
     def compute(self, values: Mapping[str, Array]) -> list[Array]:
-        motions = np.array([values[one.key("ag_risk")] for one in self.cases])
-        status = np.array([values[one.key("status")] for one in self.cases])
+        motions = np.array([values[case.key("ag_risk")] for case in self.cases])
+        status = np.array([values[case.key("status")] for case in self.cases])
         # The first NaN counts as the largest: where one limit state has no answer, neither has the whole.
         largest, governs = motions.max(axis=0), motions.argmax(axis=0)
         which = np.select([largest > 0, largest == 0], [governs + 1, NONE_NEEDED], 0)
@@ -91,16 +91,16 @@ class _Classes:
     def layers(self) -> list[Layer]:
         first, classes = self.cases[0], []
         shades = np.linspace(_DARKEST, _PALEST, len(self.cases)).astype(int)
-        for number, (one, shade) in enumerate(zip(self.cases, shades, strict=True), 1):
-            text = "class_only" if one is self.cases[-1] else "class_and_stricter"
-            label = Note(text, name=_class_name(one))
+        for number, (case, shade) in enumerate(zip(self.cases, shades, strict=True), 1):
+            text = "class_only" if case is self.cases[-1] else "class_and_stricter"
+            label = Note(text, name=_class_name(case))
             classes.append(Category(number, label, "#{:02x}{:02x}{:02x}".format(*shade)))
         classes += categories((NONE_NEEDED, "no_class", "#dcefe1"), (CLASS_BELOW_FLOOR, "below_floor", "#bfbbb0"))
         key = f"{self.folder}/strictest_class"
         return [_layer(key, "strictest_class", first, classes=tuple(classes), status=first.key("status"), case=first)]
 
     def compute(self, values: Mapping[str, Array]) -> list[Array]:
-        zone = np.array([values[one.key("design_zone")] for one in self.cases])
+        zone = np.array([values[case.key("design_zone")] for case in self.cases])
         required = zone == zones.REQUIRED
         conditions = [required.any(axis=0), zone[0] == zones.NOT_REQUIRED, zone[0] == zones.ZONE_BELOW_FLOOR]
         return [np.select(conditions, [required.argmax(axis=0) + 1, NONE_NEEDED, CLASS_BELOW_FLOOR], 0)]
@@ -108,23 +108,23 @@ class _Classes:
 
 def _first_of_each_limit_state(cases: Sequence[CaseInfo]) -> tuple[CaseInfo, ...]:
     first: dict[str, CaseInfo] = {}
-    for one in cases:
-        first.setdefault(one.limit_state, one)
+    for case in cases:
+        first.setdefault(case.limit_state, case)
     return tuple(first.values())
 
 
 def _one_for_each_target(cases: Sequence[CaseInfo]) -> tuple[CaseInfo, ...]:
     """Return the cases of the first zone model, from the most lenient target to the strictest."""
-    zoned = [one for one in cases if one.zone_model]
+    zoned = [case for case in cases if case.zone_model]
     by_target: dict[float, CaseInfo] = {}
-    for one in zoned:
-        if one.zone_basis == zoned[0].zone_basis:
-            by_target.setdefault(one.target, one)
+    for case in zoned:
+        if case.zone_basis == zoned[0].zone_basis:
+            by_target.setdefault(case.target, case)
     return tuple(by_target[target] for target in sorted(by_target, reverse=True))
 
 
 def _of_one_measure(cases: Sequence[CaseInfo], folder: str) -> list[Comparison]:
-    found: list[Comparison] = [_Ratio(one, cases[0]) for one in cases[1:]]
+    found: list[Comparison] = [_Ratio(case, cases[0]) for case in cases[1:]]
     if len(states := _first_of_each_limit_state(cases)) > 1:
         found.append(_Governing(folder, states))
     if len(classes := _one_for_each_target(cases)) > 1:
@@ -134,8 +134,8 @@ def _of_one_measure(cases: Sequence[CaseInfo], folder: str) -> list[Comparison]:
 
 def comparisons(cases: Sequence[CaseInfo]) -> list[Comparison]:
     """Return the ratios to the first case, the governing limit state, and the classes that require design."""
-    hazards, found = list(dict.fromkeys(one.hazard for one in cases)), []
+    hazards, found = list(dict.fromkeys(case.hazard for case in cases)), []
     for hazard in hazards:
         folder = COMPARISON if len(hazards) == 1 else f"{COMPARISON}/{measure_folder(hazard.imt)}"
-        found += _of_one_measure([one for one in cases if one.hazard == hazard], folder)
+        found += _of_one_measure([case for case in cases if case.hazard == hazard], folder)
     return found

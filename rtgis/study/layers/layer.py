@@ -88,7 +88,9 @@ class Layer:
 
     def class_label(self, value: float, translate: Language) -> str:
         """Return the name of the class that *value* stands for."""
-        return next((one.label(translate) for one in self.categories if one.value == value), translate("no_data"))
+        return next(
+            (category.label(translate) for category in self.categories if category.value == value), translate("no_data")
+        )
 
 
 def layer_of(case: CaseInfo, kind: LayerKind) -> Layer:

@@ -98,8 +98,8 @@ class RiskTargeting:
         return comparisons([CaseInfo.of(case) for case in self.cases])
 
     def layers(self) -> list[Layer]:
-        own = [layer for case in self.cases for layer in layers_of(case)]
-        return own + [layer for comparison in self._comparisons for layer in comparison.layers()]
+        of_cases = [layer for case in self.cases for layer in layers_of(case)]
+        return of_cases + [layer for comparison in self._comparisons for layer in comparison.layers()]
 
     def __call__(self, sample: Sample) -> tuple[dict[str, Array], WarningCounts]:
         layers: dict[str, Array] = {}
@@ -137,7 +137,7 @@ def _check_solved(case: Case, computed: Computed) -> None:
 
 def _case_notes(area: Area, cases: list[Case], computed: Computed, tails: dict[str, TailEffect]) -> list[Note]:
     notes = [[*case.notes, *counted_notes(computed.counts_of(case.folder), case)] for case in cases]
-    for case, own in zip(cases, notes, strict=True):
-        own += check_coverage(area, _inputs(case), computed.store, case.key("status"))
-        own += tails[case.folder].warnings(case) + one_slope_notes(CaseInfo.of(case), computed.statistics)
+    for case, of_case in zip(cases, notes, strict=True):
+        of_case += check_coverage(area, _inputs(case), computed.store, case.key("status"))
+        of_case += tails[case.folder].warnings(case) + one_slope_notes(CaseInfo.of(case), computed.statistics)
     return notes_of_cases(cases, notes)

@@ -47,7 +47,7 @@ class Tally:
         self._stride = math.ceil(math.sqrt(cells / _SAMPLE))
         self._counts = Counter[int]()
         self._selection: list[Array] = []
-        self._windows: list[tuple[float, ...]] = []  # The count, mean, variance, least and most of each.
+        self._windows: list[tuple[float, ...]] = []  # The count, mean, variance, minimum and maximum of each.
 
     def thinned(self, window: Window, values: Array) -> Array:
         """Return those *values* of a window that belong to the even selection."""
@@ -68,15 +68,15 @@ class Tally:
         """Return the statistics of all that was taken."""
         if not self._windows:
             return Statistics(count=self._counts.total() - self._counts[0], counts=self._counts)
-        sizes, means, variances, least, most = np.array(self._windows).T
+        sizes, means, variances, minima, maxima = np.array(self._windows).T
         mean = float(np.average(means, weights=sizes))
         selection = np.sort(np.concatenate(self._selection)).astype(float)
         if not selection.size:
-            selection = np.array([least.min(), most.max()])
+            selection = np.array([minima.min(), maxima.max()])
         return Statistics(
             count=int(sizes.sum()),
-            min=float(least.min()),
-            max=float(most.max()),
+            min=float(minima.min()),
+            max=float(maxima.max()),
             mean=mean,
             std=float(np.sqrt(np.average(variances + (means - mean) ** 2, weights=sizes))),
             quantiles=_percentiles(selection),
@@ -89,7 +89,7 @@ class WeightedTally:
 
     def __init__(self) -> None:
         self.weight = 0.0
-        self._lots: list[tuple[float, ...]] = []  # The weight, mean, variance, least and most of each.
+        self._lots: list[tuple[float, ...]] = []  # The weight, mean, variance, minimum and maximum of each.
         self._values: list[Floats] = []
         self._weights: list[Floats] = []
 
@@ -110,13 +110,13 @@ class WeightedTally:
 
     def statistics(self, count: int) -> Statistics:
         """Return the statistics of all that was taken, which lay in so many cells."""
-        weights, means, variances, least, most = np.array(self._lots).T
+        weights, means, variances, minima, maxima = np.array(self._lots).T
         mean = float(np.average(means, weights=weights))
         values, each = np.concatenate(self._values), np.concatenate(self._weights)
         return Statistics(
             count=count,
-            min=float(least.min()),
-            max=float(most.max()),
+            min=float(minima.min()),
+            max=float(maxima.max()),
             mean=mean,
             std=float(np.sqrt(np.average(variances + (means - mean) ** 2, weights=weights))),
             quantiles=np.percentile(values, _PERCENTS, weights=each, method="inverted_cdf"),

@@ -65,7 +65,7 @@ class Computed:
 
     def counts_of(self, folder: str) -> dict[str, int]:
         """Return the counts of one case by their texts."""
-        return {key: count for (own, key), count in self.warning_counts.items() if own == folder and count}
+        return {key: count for (owner, key), count in self.warning_counts.items() if owner == folder and count}
 
     def general_notes(self) -> list[Note]:
         """Return the warnings that belong to no single case."""
@@ -99,9 +99,9 @@ class TileJob:
         if not inside.any():
             return inside, {}
         values = {hazard: hazard.values.on(self.grid, window) for hazard in self.calculation.hazards}
-        if not all(np.isnan(own).any() for own in values.values()):
+        if not all(np.isnan(of_hazard).any() for of_hazard in values.values()):
             return inside, values
-        return inside & ~np.all([np.isnan(own).all(axis=1) for own in values.values()], axis=0), values
+        return inside & ~np.all([np.isnan(of_hazard).all(axis=1) for of_hazard in values.values()], axis=0), values
 
     def __call__(self, window: Window) -> tuple[Window, dict[str, Array], WarningCounts]:
         inside, values = self._read(window)
@@ -109,12 +109,17 @@ class TileJob:
         out = {layer.key: np.full(len(inside), layer.empty, layer.dtype) for layer in layers}
         if inside.any():
             cells = slice(None) if inside.all() else inside
-            values, (x, y) = {hazard: own[cells] for hazard, own in values.items()}, self.grid.centres(window)
+            values, (x, y) = (
+                {hazard: of_hazard[cells] for hazard, of_hazard in values.items()},
+                self.grid.centres(window),
+            )
             places = Points(x[cells], y[cells], self.grid.crs)
             with compiling(self.is_large):
                 computed, warning_counts = self.calculation(Sample.of(values, places, self.soils))
             warning_counts[_CELLS] = int(inside.sum())
-            warning_counts[GENERAL, "partial_curves"] = max(hazard.unseen_gaps(own) for hazard, own in values.items())
+            warning_counts[GENERAL, "partial_curves"] = max(
+                hazard.unseen_gaps(of_hazard) for hazard, of_hazard in values.items()
+            )
             for layer in layers:
                 out[layer.key][cells] = _storable(layer, computed[layer.key])
         return window, {key: layer.reshape(window[2:]) for key, layer in out.items()}, warning_counts

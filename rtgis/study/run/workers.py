@@ -16,12 +16,12 @@ def usual_workers() -> int:
     return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
 
 
-def in_order(submit: Callable[[_T], Any], items: Iterable[_T], most: int) -> Iterator[Any]:
+def in_order(submit: Callable[[_T], Any], items: Iterable[_T], max_pending: int) -> Iterator[Any]:
     """Yield the futures of *items*, of which at most so many are submitted and not yet taken."""
     pending: deque[Any] = deque()
     for item in items:
         pending.append(submit(item))
-        if len(pending) >= most:
+        if len(pending) >= max_pending:
             yield pending.popleft()
     while pending:
         yield pending.popleft()
