@@ -6,7 +6,8 @@ docs/layouts.md describes each key. `layout_file` reads and writes a layout as T
 import codecs
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema, field_validator, model_validator
+from pydantic_core import core_schema
 
 from rtgis.errors import InputError
 from rtgis.files.validation import Imt, NonNegative, Number, Positive, Probability, Settings, UnitName
@@ -57,7 +58,7 @@ CrsText = Annotated[str, BeforeValidator(_crs_text)]
 Encoding = Annotated[str, AfterValidator(_text_encoding)]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
 Checksum = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
-LineNumber = Annotated[int, Field(ge=0, strict=True)]
+LineNumber = Annotated[int, Field(ge=0)]
 
 
 class StoredNote(Settings):
@@ -259,7 +260,7 @@ class HazardLayout(Settings):
     values: Values | None = None
     years: Positive | None = None
     warnings: tuple[StoredNote, ...] | None = None
-    files: tuple[FileLayout, ...] = Field(alias="file", min_length=1)
+    files: tuple[FileLayout, ...] = Field(alias="file")
 
     @field_validator("format_version")
     @classmethod
@@ -267,6 +268,12 @@ class HazardLayout(Settings):
         if version > FORMAT_VERSION:
             raise InputError(f"the layout has version {version}; this rtgis reads up to {FORMAT_VERSION}. Upgrade.")
         return version
+
+    @model_validator(mode="after")
+    def _has_files(self) -> Self:
+        if not self.files:
+            raise InputError("the layout has no [[file]]. Add one.")
+        return self
 
     def with_files(self, files: "list[FileLayout]") -> Self:
         """Return the layout with other *files*."""
@@ -276,3 +283,20 @@ class HazardLayout(Settings):
         """Return the layout with another path for each file."""
         pairs = zip(self.files, paths, strict=True)
         return self.with_files([file.model_copy(update={"path": path}) for file, path in pairs])
+
+
+def _validated(value: object) -> HazardLayout:
+    if isinstance(value, HazardLayout):
+        return value
+    if not isinstance(value, dict):
+        raise InputError("it has to be a table. To use a layout file, give it as the source.")
+    return HazardLayout.of(value)
+
+
+def _opaque_schema(*_: object) -> core_schema.CoreSchema:
+    serialization = core_schema.plain_serializer_function_ser_schema(HazardLayout.given)
+    return core_schema.no_info_plain_validator_function(_validated, serialization=serialization)
+
+
+# A layout as a setting. Each class of settings that holds one would otherwise build its large schema again.
+LayoutSetting = Annotated[HazardLayout, GetPydanticSchema(_opaque_schema)]

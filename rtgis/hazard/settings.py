@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, field_validator
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, UnitName, setting
 from rtgis.hazard.inference import read_label, read_measure, read_period, read_statistic
-from rtgis.hazard.layout import CrsText, Encoding, HazardLayout
+from rtgis.hazard.layout import CrsText, Encoding, LayoutSetting
 from rtgis.hazard.metadata import SPREAD, Meaning
 
 ALL = "all"
@@ -142,7 +142,7 @@ class HazardSettings(Settings):
         "HAZARD", "For one return period: a dataset whose curves lend their shape."
     )
 
-    layout: HazardLayout | None = setting(
+    layout: LayoutSetting | None = setting(
         None, "What the sources hold, as in a layout file without its paths. Default: it is drafted from the files."
     )
 

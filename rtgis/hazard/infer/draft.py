@@ -4,15 +4,27 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from rtgis.errors import InputError
+from rtgis.files.validation import Settings
 from rtgis.hazard.arrays import Arrays
 from rtgis.hazard.infer.readers import read_source
 from rtgis.hazard.infer.readers.cube.variables import read_dataset
 from rtgis.hazard.infer.resolve.contents import gather, unused_settings
 from rtgis.hazard.infer.source import Source
-from rtgis.hazard.layout import BLOCK_FORMATS, AxisKind, HazardLayout
+from rtgis.hazard.layout import (
+    BLOCK_FORMATS,
+    AxisKind,
+    Curves,
+    FileLayout,
+    HazardLayout,
+    Hint,
+    Join,
+    LeftOut,
+    Point,
+    StoredNote,
+)
 from rtgis.hazard.load.description import (
     assumed_unit,
     block_label,
@@ -29,6 +41,15 @@ from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note, distinct
 
 Keys = dict[str, Any]  # A table of the layout.
+_Model = TypeVar("_Model", bound=Settings)
+_TABLES: dict[str, type[Settings]] = {
+    "files": FileLayout,
+    "curves": Curves,
+    "points": Point,
+    "hints": Hint,
+    "left_out": LeftOut,
+    "warnings": StoredNote,
+}
 _TRACED = ("imt", "statistic", "unit", "years")  # Messages say where these were stated.
 
 
@@ -144,6 +165,18 @@ def _left_out(series: Series) -> Keys:
     )
 
 
+def _constructed(model: type[_Model], keys: Keys) -> _Model:
+    """Return a table of the layout without validating it, which takes longer than reading a small file."""
+    fields = {}
+    for key, value in keys.items():
+        if isinstance(value, list):
+            value = tuple(_constructed(_TABLES[key], item) if key in _TABLES else item for item in value)
+        elif key == "join":
+            value = _constructed(Join, value)
+        fields[key] = value
+    return model.model_construct(None, **fields)
+
+
 def _already_open(source: Source, contents: Contents) -> OpenFile:
     """Return what the reader holds of a file, so that loading does not read it again."""
     located = {series.address: Located(series.where, series.load) for series in contents.series}
@@ -188,4 +221,4 @@ def draft(
         tables.append(_given(keys))
     general = {key: getattr(settings, key) for key in ("unit", "values", "years")}
     general["warnings"] = _stored(unused_settings([source for _, source in sources], settings))
-    return HazardLayout.of(_given(general) | {"file": tables}), opened
+    return _constructed(HazardLayout, _given(general) | {"files": tables}), opened
