@@ -14,10 +14,10 @@ _MAX_COLUMNS = 45
 
 
 def _print_contents(roles: dict[str, dict[str, str]], held: list[dict[str, Any]]) -> None:
-    for name, own in roles.items():
+    for name, of_file in roles.items():
         print(name)
-        print_table(["Column", "Understood as"], list(own.items())[:_MAX_COLUMNS], words=2)
-        print(f"and {len(own) - _MAX_COLUMNS} more\n" if len(own) > _MAX_COLUMNS else "")
+        print_table(["Column", "Understood as"], list(of_file.items())[:_MAX_COLUMNS], words=2)
+        print(f"and {len(of_file) - _MAX_COLUMNS} more\n" if len(of_file) > _MAX_COLUMNS else "")
     print_table(["Measure", "Statistic", "Points of the curve"], (list(kind.values()) for kind in held), words=3)
     print(flush=True)
 

@@ -48,7 +48,7 @@ def _level_rounding(values: Floats, holds_rates: bool) -> Floats:
 
 def _level_joints(series: list[Series], rates: Floats, notes: list[Note]) -> Floats:
     """Flatten small rises between close levels, where a curve was fitted in pieces. The larger rate stands."""
-    levels = np.array([si_level(one) for one in series])
+    levels = np.array([si_level(member) for member in series])
     is_close = levels[1:] <= levels[:-1] * (1 + _JOINT_WIDTH)
     if not is_close.any():
         return rates
@@ -71,30 +71,32 @@ def _conversion(meaning: Meaning) -> Conversion:
 
 
 def _converted(series: list[Series], holds_rates: bool, notes: list[Note], raw: Floats) -> Floats:
-    conversions = [_conversion(one.meaning) for one in series]
+    conversions = [_conversion(member.meaning) for member in series]
     raw = _level_rounding(raw, holds_rates) if len(set(conversions)) == 1 else raw
     values = np.column_stack([convert(column) for convert, column in zip(conversions, raw.T, strict=True)])
     return _level_joints(series, values, notes) if holds_rates else values
 
 
-def _carrier(one: Series) -> object:
+def _carrier(series: Series) -> object:
     """Return what series have to share to make one field. The points of all files are matched by their places."""
-    if isinstance(one.where, Band):
-        return one.where.file
-    return id(one.where) if isinstance(one.where, Zones) else None
+    if isinstance(series.where, Band):
+        return series.where.file
+    return id(series.where) if isinstance(series.where, Zones) else None
 
 
 def _part(name: str, series: list[Series], holds_rates: bool, notes: list[Note]) -> Field:
     where, convert = series[0].where, partial(_converted, series, holds_rates, notes)
     if isinstance(where, Band):
-        conversions = [_conversion(one.meaning) for one in series]
-        return RasterField([one.where for one in series if isinstance(one.where, Band)], conversions, holds_rates)
+        conversions = [_conversion(member.meaning) for member in series]
+        return RasterField(
+            [member.where for member in series if isinstance(member.where, Band)], conversions, holds_rates
+        )
     if isinstance(where, Zones):
-        values = convert(np.column_stack([one.load() for one in series]))
+        values = convert(np.column_stack([member.load() for member in series]))
         if where.crs.is_geographic and jumps_over_180(where.geometries).any():
             notes.append(Note("shapes_jump", file=series[0].file))
         return ZoneField(where.geometries, where.crs, values, holds_rates, where.names)
-    parts = [(one.where, one.load()) for one in series if isinstance(one.where, Points)]
+    parts = [(member.where, member.load()) for member in series if isinstance(member.where, Points)]
     return site_field(name, parts, convert, holds_rates)
 
 

@@ -14,30 +14,30 @@ from rtgis.hazard.select.contents import unknown_words
 from rtgis.hazard.series import Series
 
 
-def _cause(one: Series) -> str:
-    return f"{unknown_words([one])} is not understood" if one.meaning.unknown else "it has no return period"
+def _cause(series: Series) -> str:
+    return f"{unknown_words([series])} is not understood" if series.meaning.unknown else "it has no return period"
 
 
 def _enter(roles: dict[str, dict[str, str]], series: list[Series], prefix: str) -> None:
     """Enter the meanings of whole columns. Those of a long table have their roles from the reader."""
-    for one in series:
-        if not one.in_long_table:
-            roles[one.file][one.column] = f"{prefix}{one.meaning}"
+    for member in series:
+        if not member.in_long_table:
+            roles[member.file][member.column] = f"{prefix}{member.meaning}"
 
 
 def column_roles(hazard: Hazard) -> dict[str, dict[str, str]]:
     """Return what each column of each file was taken for."""
     contents, chosen = hazard.contents, [] if hazard.choice.undecided else hazard.choice.series
-    roles = {file: dict(own) for file, own in contents.roles.items()}
-    for one in contents.left_out:
-        roles[one.file][one.column] = f"not used: {_cause(one)}"
+    roles = {file: dict(of_file) for file, of_file in contents.roles.items()}
+    for series in contents.left_out:
+        roles[series.file][series.column] = f"not used: {_cause(series)}"
     _enter(roles, contents.series, "not chosen: " if chosen else "")
     _enter(roles, chosen, "")
     return roles
 
 
 def _points(series: list[Series]) -> str:
-    meanings = [one.meaning for one in series]
+    meanings = [member.meaning for member in series]
     if levels := [meaning.level for meaning in meanings if meaning.level is not None]:
         return f"{len(levels)} levels from {min(levels):g} to {max(levels):g}"
     if periods := sorted(meaning.return_period for meaning in meanings if meaning.return_period):

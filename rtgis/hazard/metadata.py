@@ -123,12 +123,14 @@ class Meaning:
 
     def over(self, other: "Meaning") -> "Meaning":
         """Return this meaning, with its gaps filled from *other*."""
-        own = {f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not f.default and value != ()}
+        stated = {
+            f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not f.default and value != ()
+        }
         if other.measure == "PGA" and self.measure == "SA" and self.oscillator is None:
-            del own["measure"]
+            del stated["measure"]
         if self.variant and other.variant:
-            own["variant"] = Variant.of(self.variant).over(Variant.of(other.variant)).text
-        return replace(other, **own)
+            stated["variant"] = Variant.of(self.variant).over(Variant.of(other.variant)).text
+        return replace(other, **stated)
 
     def disagreement(self, other: "Meaning") -> tuple[str, object, object] | None:
         """Return the first thing that the two state differently, with what each says."""
@@ -138,8 +140,8 @@ class Meaning:
             mine, theirs = getattr(self, key), getattr(other, key)
             if mine is not None and theirs is not None and mine != theirs:
                 return what, mine, theirs
-        for one, two in ((self, other), (other, self)):
-            if one.return_period and not two.fits(one.return_period):
+        for first, two in ((self, other), (other, self)):
+            if first.return_period and not two.fits(first.return_period):
                 return "hazard level", self.place_text, other.place_text
         if self.probability and other.probability and not math.isclose(self.probability, other.probability):
             return "hazard level", self.place_text, other.place_text

@@ -97,7 +97,7 @@ class Hazard:
 
     @property
     def _parts(self) -> "list[Hazard]":
-        return [one for measure in self.by_measure for one in measure.by_statistic]
+        return [part for measure in self.by_measure for part in measure.by_statistic]
 
     @property
     def lead(self) -> "Hazard":
@@ -109,7 +109,9 @@ class Hazard:
         """The PGA of the selected statistic, if the files hold that."""
         if self.imt == "PGA":
             return self
-        selected = (one for one in (self.whole or self)._parts if (one.imt, one.statistic) == ("PGA", self.statistic))
+        selected = (
+            part for part in (self.whole or self)._parts if (part.imt, part.statistic) == ("PGA", self.statistic)
+        )
         return next(selected, self._part(imt="PGA") if "PGA" in self.measures else None)
 
     @cached_property
@@ -121,9 +123,9 @@ class Hazard:
 
     def check(self) -> None:
         """Refuse files that leave more open than which measure or statistic to use, or whose selection is faulty."""
-        for one in self._parts:
-            if one.choice.needs.settings != set(one.choice.undecided) or not one.choice.undecided:
-                _ = one.selection
+        for part in self._parts:
+            if part.choice.needs.settings != set(part.choice.undecided) or not part.choice.undecided:
+                _ = part.selection
         _check_distinct(self._parts)
 
     @cached_property
@@ -134,13 +136,15 @@ class Hazard:
         if self.choice.needs:
             raise InputError(self.choice.needs.message() + self._advice_on_layout())
         series, notes = self.choice.series, list(self.choice.notes)
-        meanings = [one.meaning for one in series]
+        meanings = [member.meaning for member in series]
         imt = next((meaning.imt for meaning in meanings if meaning.imt), None)
         curves = CurveSet(
             name=self.name,
             settings=self.settings,
             values=field_of(self.name, series, notes),
-            axis=np.array([1 / one.meaning.period if one.meaning.period else si_level(one) for one in series]),
+            axis=np.array(
+                [1 / member.meaning.period if member.meaning.period else si_level(member) for member in series]
+            ),
             unit=UNITS[meanings[0].unit or ""],
             imt=imt,
             statistic=next((meaning.statistic for meaning in meanings if meaning.statistic), None),
@@ -169,13 +173,13 @@ class Hazard:
     @property
     def all_notes(self) -> list[Note]:
         """All that a user of the selected measures and statistics should know."""
-        notes = [note for one in self._parts for note in one.selection.all_notes]
+        notes = [note for part in self._parts for note in part.selection.all_notes]
         if self.lead is not self:
-            notes += unused_files(self.contents, [series for one in self._parts for series in one.choice.series])
+            notes += unused_files(self.contents, [series for part in self._parts for series in part.choice.series])
         return distinct(notes)
 
     def _ground(self) -> Ground:
-        ground = stated_ground(one.meaning.variant for one in self.choice.series)
+        ground = stated_ground(series.meaning.variant for series in self.choice.series)
         checksums = {file.sha256 for file in self.files[:1]}
         paths = [file.path for file in self.layout.files]
         known = [dataset for dataset in DATASETS.values() if dataset.sha256 in checksums or [dataset.name] == paths]
@@ -200,7 +204,7 @@ class Hazard:
         return shape
 
     def _selected(self, key: str) -> str | None:
-        values = {getattr(one.meaning, key) for one in self.choice.series} - {None}
+        values = {getattr(series.meaning, key) for series in self.choice.series} - {None}
         return None if key in self.choice.undecided else next(iter(values), None)
 
     @property

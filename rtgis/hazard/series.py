@@ -69,8 +69,8 @@ class Series:
 def grouped(series: Iterable[Series], key: Callable[[Series], Hashable]) -> list[list[Series]]:
     """Return the *series* that have one *key* together, in their order."""
     groups: dict[Hashable, list[Series]] = {}
-    for one in series:
-        groups.setdefault(key(one), []).append(one)
+    for member in series:
+        groups.setdefault(key(member), []).append(member)
     return list(groups.values())
 
 
@@ -78,12 +78,12 @@ def parted(series: Iterable[Series], test: Callable[[Meaning], object]) -> tuple
     """Return the *series* whose meaning passes a *test*, and the others."""
     passing: list[Series] = []
     others: list[Series] = []
-    for one in series:
-        (passing if test(one.meaning) else others).append(one)
+    for member in series:
+        (passing if test(member.meaning) else others).append(member)
     return passing, others
 
 
 def origin_of(series: list[Series], key: str) -> str:
     """Return a clause that says where the *key* of these series was stated, if not in their own labels."""
-    said = (s for one in series for s in one.statements if s.firm and getattr(s.meaning, key) is not None)
+    said = (s for member in series for s in member.statements if s.firm and getattr(s.meaning, key) is not None)
     return next((f", as {statement.origin} says" for statement in said), "")

@@ -70,7 +70,7 @@ def _one_or_several(read: Callable[[str], str]) -> BeforeValidator:
     """Return the validator of a name, a list of names or "all". It gives standard names, joined by commas."""
 
     def standard(value: object) -> str:
-        names = [str(one) for one in value] if isinstance(value, list | tuple) else names_in(str(value))
+        names = [str(other) for other in value] if isinstance(value, list | tuple) else names_in(str(value))
         if [name.casefold() for name in names] == [ALL]:
             return ALL
         if not names or not all(names) or ALL in map(str.casefold, names):

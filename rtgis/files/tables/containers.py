@@ -113,7 +113,7 @@ def _member(name: str, members: list[str], wanted: str | None) -> str:
 def unzip(name: str, file: BinaryIO, wanted: str | None) -> tuple[str, BinaryIO]:
     """Return the name and the content of the *wanted* file in a zip, or of its only table."""
     archive = _archive(name, file)
-    member = _member(name, [one for one in archive.namelist() if not one.endswith("/")], wanted)
+    member = _member(name, [entry for entry in archive.namelist() if not entry.endswith("/")], wanted)
     check_sizes(name, [archive.getinfo(member)])
     content = io.BytesIO()
     try:

@@ -91,8 +91,8 @@ class _NumericColumns:
 def _with_units(header: list[str], units: list[str]) -> list[str]:
     names = list(header)
     for j, cell in enumerate(units[: len(header)]):
-        unit, own = cell.strip(" []()"), split_unit(header[j].translate(_BRACKETS))[1]
-        if unit not in ("", "-", own) and not own.startswith(("°", "º", "deg")):  # (°S) says more than deg.
+        unit, in_header = cell.strip(" []()"), split_unit(header[j].translate(_BRACKETS))[1]
+        if unit not in ("", "-", in_header) and not in_header.startswith(("°", "º", "deg")):  # (°S) says more than deg.
             names[j] = f"{header[j]} [{unit}]"
     return names
 

@@ -112,7 +112,9 @@ def _from_header(table: Table, column: int, axis: str) -> Table | None:
     table = _with_signs(table, column, signs.pop() or 1)
     bare = re.fullmatch(r"([^\W\d_]+)[ _.]+([°º]? ?[^\W\d_]+)", header)
     if bare and _axis(bare[1]):
-        return replace(table, headers=[f"{bare[1]} ({bare[2]})" if one == header else one for one in table.headers])
+        return replace(
+            table, headers=[f"{bare[1]} ({bare[2]})" if other == header else other for other in table.headers]
+        )
     return table
 
 

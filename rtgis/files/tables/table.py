@@ -216,11 +216,11 @@ class Table:
     def _decimal(self, column: int, cells: list[str]) -> str:
         if "." not in self.packed[column] and "," not in self.packed[column]:
             return "."
-        own = decimal_marks(cells[:_SAMPLE]) or decimal_marks(cells)
-        marks = own or self._marks or {self.decimal or ""} - {""}
+        in_column = decimal_marks(cells[:_SAMPLE]) or decimal_marks(cells)
+        marks = in_column or self._marks or {self.decimal or ""} - {""}
         if len(marks) == 1:
             return next(iter(marks))
-        row = next(i for i, cell in enumerate(cells) if "," in cell or (not own and "." in cell))
+        row = next(i for i, cell in enumerate(cells) if "," in cell or (not in_column and "." in cell))
         raise InputError(
             f"{self.where(row, column)}: it is unclear whether the mark in '{cells[row]}' is decimal or for thousands. "
             "Save the table with one decimal mark throughout and without thousands marks."
@@ -231,10 +231,10 @@ class Table:
     ) -> Floats:
         """Return a column in the SI unit *si*. Its unit stands in its header, or else is *unit*, which *flag* sets."""
         header = self.headers[column]
-        own = find_unit(name_and_unit(header)[1])
-        if own and unit and own != find_unit(unit):
-            raise InputError(f"{self.name} gives '{header}' in {own.name}, but {flag} says {unit}. Drop {flag}.")
-        if not (name := own.name if own else unit):
+        stated = find_unit(name_and_unit(header)[1])
+        if stated and unit and stated != find_unit(unit):
+            raise InputError(f"{self.name} gives '{header}' in {stated.name}, but {flag} says {unit}. Drop {flag}.")
+        if not (name := stated.name if stated else unit):
             raise InputError(
                 f"{self.name} does not say the unit of '{header}'. "
                 f"Write it like '{header} [{si or 'g'}]'{flag and f', or give {flag}'}."

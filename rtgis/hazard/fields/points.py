@@ -159,8 +159,8 @@ class ScatteredField(Field):
         if mesh is None:
             return np.full(len(self.sites), spacing)
         distances, neighbours = self._tree.query(self._tree.data, 7)
-        own = distances[:, 3]
-        local = np.minimum(own, np.sort(own[neighbours[:, 1:]], axis=1)[:, 4])
+        spacings = distances[:, 3]
+        local = np.minimum(spacings, np.sort(spacings[neighbours[:, 1:]], axis=1)[:, 4])
         return np.where(local > 1.5 * spacing, np.minimum(local, MAX_MESH_METRES), spacing)
 
     def _closest(self, plane: Floats) -> tuple[Floats, Ints]:

@@ -92,7 +92,7 @@ class RasterField(GriddedField):
         cols = (np.arange(window.col, window.col + window.width) - band.shift) % grid.width
         cols = grid.width - 1 - cols if band.east_first else cols
         left, right = int(cols.min()), int(cols.max()) + 1
-        values = band.stored([one.index for one in self.bands], Window(top, left, window.height, right - left))
+        values = band.stored([other.index for other in self.bands], Window(top, left, window.height, right - left))
         values = values[:, ::-1] if band.south_up else values
         values = values[:, :, cols - left] if band.shift or band.east_first else values
         return np.stack([convert(layer) for convert, layer in zip(self.conversions, values, strict=True)], axis=-1)

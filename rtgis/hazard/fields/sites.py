@@ -41,7 +41,9 @@ def _first_at_point(points: Points) -> Ints:
 def _apart_by_name(first: Ints, names: tuple[str, ...], set_of: Ints) -> Ints:
     """Return *first* with the sites kept apart that one set of points has at one place under different names."""
     repeated = np.flatnonzero(np.bincount(first)[first] > 1).tolist()
-    distinct = Counter((place, own) for place, own, _ in {(first[i], set_of[i], names[i]) for i in repeated})
+    distinct = Counter(
+        (place, point_set) for place, point_set, _ in {(first[i], set_of[i], names[i]) for i in repeated}
+    )
     shared = {place for (place, _), count in distinct.items() if count > 1}
     first, by_name = first.copy(), dict[tuple[int, str], int]()
     for i in repeated:
@@ -102,7 +104,9 @@ class SharedPoints(Field):
         differs = ~np.isclose(values, values[first][number], rtol=1e-9, atol=0, equal_nan=True).all(axis=1)
         other = first.copy()
         other[number[differs]] = np.flatnonzero(differs)
-        self._one, self._other = (point_field(sites.part(first), values[rows], holds_rates) for rows in (first, other))
+        self._first, self._other = (
+            point_field(sites.part(first), values[rows], holds_rates) for rows in (first, other)
+        )
         self.in_conflict = sites.part(np.flatnonzero(np.isin(number, number[differs]))).names or ()
 
     def _refusal(self, consequence: str) -> InputError:
@@ -111,15 +115,15 @@ class SharedPoints(Field):
             "Keep one row for each point, as with --where, or choose a site by its name with `rtgis site --place`."
         )
 
-    def _unless_in_doubt(self, one: Floats, other: Floats) -> Floats:
-        if not np.array_equal(one, other, equal_nan=True):
+    def _if_unambiguous(self, first: Floats, other: Floats) -> Floats:
+        if not np.array_equal(first, other, equal_nan=True):
             raise self._refusal("so the place that you ask for has two answers")
-        return one
+        return first
 
     def _mappable(self) -> Field:
         if self.in_conflict:
             raise self._refusal("so there is no map")
-        return self._one
+        return self._first
 
     @property
     def grid(self) -> Grid:
@@ -129,13 +133,13 @@ class SharedPoints(Field):
         return self._mappable().own_grid()
 
     def at(self, x: Floats, y: Floats, crs: CRS) -> Floats:
-        return self._unless_in_doubt(self._one.at(x, y, crs), self._other.at(x, y, crs))
+        return self._if_unambiguous(self._first.at(x, y, crs), self._other.at(x, y, crs))
 
     def nearest(self, x: Floats, y: Floats, crs: CRS) -> Floats:
-        return self._unless_in_doubt(self._one.nearest(x, y, crs), self._other.nearest(x, y, crs))
+        return self._if_unambiguous(self._first.nearest(x, y, crs), self._other.nearest(x, y, crs))
 
     def interpolate(self, x: Floats, y: Floats, crs: CRS) -> Floats:
-        return self._unless_in_doubt(self._one.interpolate(x, y, crs), self._other.interpolate(x, y, crs))
+        return self._if_unambiguous(self._first.interpolate(x, y, crs), self._other.interpolate(x, y, crs))
 
     def on(self, grid: Grid, window: Window) -> Floats:
         return self._mappable().on(grid, window)

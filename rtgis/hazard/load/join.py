@@ -51,9 +51,9 @@ class Shapes:
         """Return the place of each row that has *shapes*."""
         geometries = self.frame.geometry.to_numpy()
         if np.all(shapely.get_type_id(geometries) == shapely.GeometryType.POINT):
-            x, y = shapely.get_coordinates(geometries[[own[0] for own in shapes]]).T
+            x, y = shapely.get_coordinates(geometries[[matched[0] for matched in shapes]]).T
             return Points(x, y, self.frame.crs, names)
-        areas = np.array([shapely.union_all(polygons_of(geometries[list(own)])) for own in shapes], object)
+        areas = np.array([shapely.union_all(polygons_of(geometries[list(matched)])) for matched in shapes], object)
         if shapely.is_empty(areas).any():
             empty = names[int(np.argmax(shapely.is_empty(areas)))]
             raise InputError(f"The shape of {empty} in {self.name} has no area. Use polygons or points.")
@@ -64,9 +64,9 @@ def _notes(shapes: Shapes, fit: Fit) -> Iterator[Note]:
     """Yield what a user should know about a join."""
     keys = fit.keys
     labels = map(" ".join, zip(keys.values, keys.names, strict=True)) if keys.names else keys.values
-    if unmatched := [label for label, own in zip(labels, fit.match, strict=True) if not own]:
+    if unmatched := [label for label, matched in zip(labels, fit.match, strict=True) if not matched]:
         yield Note("rows_unjoined", count=len(unmatched), shapes=shapes.name, rows=shortlist(unmatched))
-    if without := len(shapes.frame) - len({shape for own in fit.match for shape in own}):
+    if without := len(shapes.frame) - len({shape for matched in fit.match for shape in matched}):
         yield Note("shapes_unjoined", count=without, shapes=shapes.name)
     if differing := fit.differing_names:
         yield Note("names_disagree", count=len(differing), shapes=shapes.name, pairs=shortlist(differing))

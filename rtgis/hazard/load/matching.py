@@ -37,7 +37,7 @@ def _match(keys: tuple[str, ...], cells: list[str], forms: Callable[[str], list[
 
     def shapes_of(key: str) -> tuple[int, ...]:
         for index, spelt in zip(indexes, forms(key), strict=False):
-            if found := {shape for one in spelt for shape in index.get(one, ())}:
+            if found := {shape for spelling in spelt for shape in index.get(spelling, ())}:
                 return tuple(sorted(found))
         return ()
 

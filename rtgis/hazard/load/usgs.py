@@ -57,7 +57,7 @@ def _block_of(about: dict[str, Any], imt: Any, site: dict[str, Any]) -> tuple[st
 
 def _totals(data: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Return the curves of all sources together."""
-    return [one for one in data if str(one.get("component", "total")).casefold() == "total"]
+    return [curve for curve in data if str(curve.get("component", "total")).casefold() == "total"]
 
 
 def _reply_curves(reply: dict[str, Any]) -> Iterator[SiteCurve]:

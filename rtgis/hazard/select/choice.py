@@ -33,7 +33,7 @@ def _not_held(narrowing: Narrowing, wanted: str, contents: Contents) -> InputErr
     key, origin = narrowing.key, origin_of(narrowing.series, narrowing.key)
     held = shortlist(narrowing.offered, 30) or f"columns that state no {CHOICES[key]}, beside others that do"
     message = f"{contents.name} holds no {wanted}, only {held}{origin}. Pass one of those to --{key}."
-    if unread := [one for one in contents.left_out if one.meaning.unknown]:
+    if unread := [series for series in contents.left_out if series.meaning.unknown]:
         message += f" It may be in {columns_of(unread)}, which are not understood: name them with --column."
     return InputError(message)
 
@@ -60,39 +60,46 @@ def _narrow(choice: Choice, key: str, wanted: str | None, contents: Contents) ->
     choice.series = kept
 
 
-def _may_belong(one: Series, chosen: Series) -> bool:
-    own, theirs = one.meaning, chosen.meaning
-    same_measure = own.imt in (None, theirs.imt) or (own.oscillator is None and own.measure == theirs.measure)
-    return same_measure and own.statistic in (None, theirs.statistic)
+def _may_belong(series: Series, chosen: Series) -> bool:
+    candidate, theirs = series.meaning, chosen.meaning
+    same_measure = candidate.imt in (None, theirs.imt) or (
+        candidate.oscillator is None and candidate.measure == theirs.measure
+    )
+    return same_measure and candidate.statistic in (None, theirs.statistic)
 
 
-def _adds_a_point(one: Series, chosen: list[Series]) -> bool:
-    if one.in_long_table:
+def _adds_a_point(series: Series, chosen: list[Series]) -> bool:
+    if series.in_long_table:
         return False
-    if one.meaning.on_axis:
+    if series.meaning.on_axis:
         known = [other.meaning for other in chosen]
-        period = one.meaning.return_period or one.meaning.bare
-        is_known = any(m.place == one.meaning.place or (period and m.return_period and m.fits(period)) for m in known)
+        period = series.meaning.return_period or series.meaning.bare
+        is_known = any(
+            m.place == series.meaning.place or (period and m.return_period and m.fits(period)) for m in known
+        )
         return not is_known
-    return bool(one.meaning.imt) and any(map(str.isdigit, "".join(one.meaning.unknown)))
+    return bool(series.meaning.imt) and any(map(str.isdigit, "".join(series.meaning.unknown)))
 
 
 def _weigh_left_out(choice: Choice, settings: HazardSettings, left_out: list[Series]) -> None:
     """Refuse if a column that is not understood may be part of the curve, or the one asked for. Else warn."""
-    for file in dict.fromkeys(one.file for one in left_out):
-        own, used = [one for one in left_out if one.file == file], [one for one in choice.series if one.file == file]
-        alike = [one for one in own if used and _may_belong(one, used[0])]
-        further = [one for one in alike if _adds_a_point(one, used)]
+    for file in dict.fromkeys(series.file for series in left_out):
+        of_file, used = (
+            [series for series in left_out if series.file == file],
+            [series for series in choice.series if series.file == file],
+        )
+        alike = [series for series in of_file if used and _may_belong(series, used[0])]
+        further = [series for series in alike if _adds_a_point(series, used)]
         special = ("statistic" in choice.by_flag and settings.statistic not in CENTRAL) or (
             "imt" in choice.by_flag and settings.imt != "PGA"
         )
         doubtful = further or (alike if special else [])
         if not doubtful:
-            unread = [one for one in own if one.meaning.unknown]
+            unread = [series for series in of_file if series.meaning.unknown]
             if unread:
                 words = unknown_words(unread)
                 choice.notes.append(Note("not_understood", file=file, columns=columns_of(unread), words=words))
-            if unplaced := [one for one in own if not one.meaning.unknown]:
+            if unplaced := [series for series in of_file if not series.meaning.unknown]:
                 choice.notes.append(Note("not_placed", file=file, columns=columns_of(unplaced)))
             continue
         cause = (
@@ -112,51 +119,56 @@ def _weigh_left_out(choice: Choice, settings: HazardSettings, left_out: list[Ser
 
 def _check_unused(choice: Choice, contents: Contents) -> None:
     """Refuse a file or a named column that is of another kind, and whose return period the curve then lacks."""
-    files, columns = {one.file for one in choice.series}, {(one.file, one.column) for one in choice.series}
+    files, columns = (
+        {series.file for series in choice.series},
+        {(series.file, series.column) for series in choice.series},
+    )
     unused = [
-        one
-        for one in contents.series
-        if one.file not in files or (one.requested and (one.file, one.column) not in columns)
+        series
+        for series in contents.series
+        if series.file not in files or (series.requested and (series.file, series.column) not in columns)
     ]
-    for one in unused if not choice.undecided else ():
-        if one.meaning.level is None and _adds_a_point(one, choice.series) and len(unused) <= len(choice.series):
+    for series in unused if not choice.undecided else ():
+        if series.meaning.level is None and _adds_a_point(series, choice.series) and len(unused) <= len(choice.series):
             raise InputError(
-                f"{contents.name} mixes more than one kind of hazard: '{one.column}' of {one.file} is the "
-                f"{one.meaning}, and the rest is {_kind(choice.series[0])}. Use data of one kind."
+                f"{contents.name} mixes more than one kind of hazard: '{series.column}' of {series.file} is the "
+                f"{series.meaning}, and the rest is {_kind(choice.series[0])}. Use data of one kind."
             )
     choice.notes += [] if choice.undecided else unused_files(contents, choice.series)
 
 
 def unused_files(contents: Contents, used: list[Series]) -> list[Note]:
     """Return a warning for each file that none of the *used* series is from."""
-    files = {one.file for one in used}
-    others = {one.file: one for one in contents.series if one.file not in files}
-    return [Note("file_unused", file=file, kind=_kind(one)) for file, one in others.items()]
+    files = {series.file for series in used}
+    others = {series.file: series for series in contents.series if series.file not in files}
+    return [Note("file_unused", file=file, kind=_kind(series)) for file, series in others.items()]
 
 
-def _kind(one: Series) -> str:
-    return " ".join(filter(None, (one.meaning.statistic, one.meaning.imt))) or "unmarked"
+def _kind(series: Series) -> str:
+    return " ".join(filter(None, (series.meaning.statistic, series.meaning.imt))) or "unmarked"
 
 
 def _check_together(series: list[Series], name: str) -> None:
     """Refuse series that do not make one curve."""
-    meanings = [one.meaning for one in series]
+    meanings = [member.meaning for member in series]
     if len(variants := {meaning.variant for meaning in meanings} - {None}) > 1:
         raise InputError(f"{name} mixes {shortlist(sorted(map(str, variants)))}. Use data of one kind.")
     if len({meaning.level is None for meaning in meanings}) > 1:
         raise InputError(f"{name} mixes return periods with levels. Name the columns to use with --column 475=NAME.")
     seen: dict[tuple[float | None, ...], Series] = {}
-    for one in series:
-        twin = seen.setdefault((one.meaning.period and round(math.log(one.meaning.period), 4), one.meaning.level), one)
-        if twin.file != one.file:
+    for member in series:
+        twin = seen.setdefault(
+            (member.meaning.period and round(math.log(member.meaning.period), 4), member.meaning.level), member
+        )
+        if twin.file != member.file:
             raise InputError(
-                f"'{twin.column}' of {twin.file} and '{one.column}' of {one.file} are both the {one.meaning}. If the "
+                f"'{twin.column}' of {twin.file} and '{member.column}' of {member.file} are both the {member.meaning}. If the "
                 "files hold different measures or statistics, name them for that, as in SA1P0.csv. Otherwise keep one."
             )
-        if twin is not one:
-            flag = "level=NAME or rate=NAME" if one.in_long_table else "475=NAME"
+        if twin is not member:
+            flag = "level=NAME or rate=NAME" if member.in_long_table else "475=NAME"
             raise InputError(
-                f"{name}: '{twin.column}' and '{one.column}' are both the {one.meaning}. "
+                f"{name}: '{twin.column}' and '{member.column}' are both the {member.meaning}. "
                 f"Keep one, or name the columns to use with --column {flag}."
             )
 
@@ -193,14 +205,14 @@ def choose(contents: Contents, settings: HazardSettings, *, alone: bool = True) 
     choice.notes += doubts(choice.series)
     _check_count(choice, settings, contents.name)
     if choice.needs:
-        if not any(one.meaning.imt for one in choice.series) and not settings.imt:
+        if not any(series.meaning.imt for series in choice.series) and not settings.imt:
             choice.needs.add(next(iter(choice.needs.by_file)), "imt")
         return choice
     _check_together(choice.series, contents.name)
-    choice.series.sort(key=lambda one: one.meaning.period or si_level(one))
+    choice.series.sort(key=lambda series: series.meaning.period or si_level(series))
     return choice
 
 
-def si_level(one: Series) -> float:
+def si_level(series: Series) -> float:
     """Return the level of a series of rates, in SI."""
-    return (one.meaning.level or 0) * UNITS[one.meaning.unit or ""].factor
+    return (series.meaning.level or 0) * UNITS[series.meaning.unit or ""].factor

@@ -16,25 +16,25 @@ _UNITS_FOR = {"%": "%g, if it is per cent of g"}
 _ANY_UNIT = "g, m/s2, cm/s2, g/10, %g or g/1000"
 
 
-def _agree(one: Series, key: str, what: str, given: object) -> None:
+def _agree(series: Series, key: str, what: str, given: object) -> None:
     """Refuse a flag that contradicts what the file states."""
-    stated = getattr(one.meaning, key)
+    stated = getattr(series.meaning, key)
     if len({stated, given} - {None}) > 1:
         raise InputError(
-            f"{one.file} gives its {what} as {stated}{origin_of([one], key)}, but --{key} says {given}. "
+            f"{series.file} gives its {what} as {stated}{origin_of([series], key)}, but --{key} says {given}. "
             f"Drop --{key}, or correct the file."
         )
 
 
-def _check_dimension(one: Series, unit: str | None) -> None:
-    imt = one.meaning.imt
+def _check_dimension(series: Series, unit: str | None) -> None:
+    imt = series.meaning.imt
     si = si_unit_of(imt)
     if unit and si not in (None, UNITS[unit].si):
-        raise InputError(f"{one.file} holds {imt}, which cannot be in {unit}. Correct --unit or --imt.")
+        raise InputError(f"{series.file} holds {imt}, which cannot be in {unit}. Correct --unit or --imt.")
 
 
-def _has_probabilities(one: Series) -> bool:
-    return bool(one.meaning.probability) or one.meaning.values == "probability"
+def _has_probabilities(series: Series) -> bool:
+    return bool(series.meaning.probability) or series.meaning.values == "probability"
 
 
 def _level_off(first: Series, second: Series) -> bool:
@@ -53,70 +53,70 @@ class _Completion:
     needs: Needs
     notes: list[Note]
 
-    def _usual_unit(self, one: Series) -> str | None:
+    def _usual_unit(self, series: Series) -> str | None:
         """Return the unit that the file's format has unless it says otherwise."""
-        usual = one.meaning.usual_unit
-        if one.meaning.scale:
+        usual = series.meaning.usual_unit
+        if series.meaning.scale:
             return None
         if usual == "g":
-            return _INSTEAD_OF_G.get(str(si_unit_of(one.meaning.imt)), usual)
+            return _INSTEAD_OF_G.get(str(si_unit_of(series.meaning.imt)), usual)
         return usual
 
-    def _ask_for_unit(self, one: Series) -> None:
-        scale = one.meaning.scale
+    def _ask_for_unit(self, series: Series) -> None:
+        scale = series.meaning.scale
         if not scale:
-            self.needs.add(one.file, "unit")
+            self.needs.add(series.file, "unit")
             return
         text = f"the unit of its motions, since '{scale}' is not understood"
-        self.needs.add(one.file, "unit", f"{text}: pass --unit {_UNITS_FOR.get(scale, _ANY_UNIT)}")
+        self.needs.add(series.file, "unit", f"{text}: pass --unit {_UNITS_FOR.get(scale, _ANY_UNIT)}")
 
-    def _unit(self, one: Series) -> str | None:
-        imt, given = one.meaning.imt, self.settings.unit
+    def _unit(self, series: Series) -> str | None:
+        imt, given = series.meaning.imt, self.settings.unit
         if imt and not si_unit_of(imt) and not given:
             raise InputError(
-                f"{one.file} holds {imt}, which is no acceleration, velocity or displacement. Choose another --imt."
+                f"{series.file} holds {imt}, which is no acceleration, velocity or displacement. Choose another --imt."
             )
-        _agree(one, "unit", "unit", given)
-        usual = self._usual_unit(one)
-        unit = one.meaning.unit or given or usual
+        _agree(series, "unit", "unit", given)
+        usual = self._usual_unit(series)
+        unit = series.meaning.unit or given or usual
         if unit is None:
-            self._ask_for_unit(one)
-        _check_dimension(one, unit)
-        if usual not in (None, unit) and not one.meaning.unit:
+            self._ask_for_unit(series)
+        _check_dimension(series, unit)
+        if usual not in (None, unit) and not series.meaning.unit:
             self.notes.append(Note("unusual_unit", usual=usual, unit=unit))
-        if given and one.meaning.scale and not one.meaning.unit and (one.meaning.scale, given) != ("%", "%g"):
-            self.notes.append(Note("unit_overruled", file=one.file, words=one.meaning.scale, unit=given))
+        if given and series.meaning.scale and not series.meaning.unit and (series.meaning.scale, given) != ("%", "%g"):
+            self.notes.append(Note("unit_overruled", file=series.file, words=series.meaning.scale, unit=given))
         return unit
 
-    def _values(self, one: Series) -> str | None:
+    def _values(self, series: Series) -> str | None:
         """Return whether a series at a level holds rates or probabilities."""
-        meaning = one.meaning
+        meaning = series.meaning
         if meaning.bare_form == "chance":
-            text = f"whether the number in {columns_of([one])} is an annual rate or a probability"
-            self.needs.add(one.file, "values", f"{text}: pass --values rate, or --values probability --years N")
+            text = f"whether the number in {columns_of([series])} is an annual rate or a probability"
+            self.needs.add(series.file, "values", f"{text}: pass --values rate, or --values probability --years N")
         if meaning.level is None:
             return None
         values = self.settings.values or meaning.values
         if values is None:
-            self.needs.add(one.file, "values")
+            self.needs.add(series.file, "values")
         elif meaning.values not in (None, values):
             self.notes.append(Note(f"read_as_{values}"))
         return values
 
-    def completed(self, one: Series) -> Series:
+    def completed(self, series: Series) -> Series:
         """Return a series with its unit, its kind of values and its time span."""
-        one = one.but(unit=self._unit(one), values=self._values(one))
-        if not _has_probabilities(one):
-            return one
-        _agree(one, "years", "time span", self.settings.years)
-        one = one.but(years=one.meaning.years or self.settings.years)
-        if one.meaning.probability and one.meaning.years:
-            return one.but(period=one.meaning.return_period, probability=None)
-        return one
+        series = series.but(unit=self._unit(series), values=self._values(series))
+        if not _has_probabilities(series):
+            return series
+        _agree(series, "years", "time span", self.settings.years)
+        series = series.but(years=series.meaning.years or self.settings.years)
+        if series.meaning.probability and series.meaning.years:
+            return series.but(period=series.meaning.return_period, probability=None)
+        return series
 
     def ask_for_years(self, series: list[Series]) -> None:
         """Ask for the time span, with an example under which the probabilities are usual return periods."""
-        chances = list(filter(None, (one.meaning.probability for one in series)))
+        chances = list(filter(None, (member.meaning.probability for member in series)))
         seem_annual = min(chances, default=1) < 0.004 and max(chances) < 0.05
         if not seem_annual:
             self.needs.add(series[0].file, "years")
@@ -127,8 +127,8 @@ class _Completion:
 
     def check_levelling(self, series: list[Series]) -> None:
         """Ask whether "rates" that level off just under 1 are probabilities."""
-        rates = [one for one in series if one.meaning.values == "rate"]
-        rates.sort(key=lambda one: one.meaning.level or 0)
+        rates = [member for member in series if member.meaning.values == "rate"]
+        rates.sort(key=lambda member: member.meaning.level or 0)
         if len(rates) > 1 and _level_off(rates[0], rates[1]):
             reason = 'what its values are: its "rates" level off just under 1, as probabilities do'
             self.needs.add(rates[0].file, "values", f"{reason}. Pass --values probability --years N, or --values rate")
@@ -137,13 +137,13 @@ class _Completion:
 def complete(series: list[Series], settings: HazardSettings, needs: Needs, notes: list[Note]) -> list[Series]:
     """Return *series* with their gaps filled from *settings*. What stays open goes into *needs*."""
     completion = _Completion(settings, needs, notes)
-    if settings.values and not any(one.meaning.values or one.meaning.level is not None for one in series):
+    if settings.values and not any(member.meaning.values or member.meaning.level is not None for member in series):
         notes.append(Note("flag_unused", flag="values"))
     series = list(map(completion.completed, series))
-    timeless = [one for one in filter(_has_probabilities, series) if one.meaning.years is None]
-    for same_file in grouped(timeless, lambda one: one.file):
+    timeless = [member for member in filter(_has_probabilities, series) if member.meaning.years is None]
+    for same_file in grouped(timeless, lambda member: member.file):
         completion.ask_for_years(same_file)
-    if settings.years and not any(one.meaning.years for one in series):
+    if settings.years and not any(member.meaning.years for member in series):
         notes.append(Note("flag_unused", flag="years"))
     if settings.values is None:
         completion.check_levelling(series)

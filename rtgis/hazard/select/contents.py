@@ -23,4 +23,4 @@ class Contents:
 
 def unknown_words(series: list[Series]) -> str:
     """Return the tokens that keep these series from being understood, for a message."""
-    return shortlist(dict.fromkeys(repr(word) for one in series for word in one.meaning.unknown), 6)
+    return shortlist(dict.fromkeys(repr(word) for member in series for word in member.meaning.unknown), 6)

@@ -38,21 +38,21 @@ def _against(said: Meaning, used: Meaning) -> Difference | None:
 
 
 def _doubtful(series: list[Series]) -> Iterator[tuple[Series, Statement]]:
-    for one in series:
-        yield from ((one, statement) for statement in one.statements if not statement.firm)
+    for member in series:
+        yield from ((member, statement) for statement in member.statements if not statement.firm)
 
 
 def _differences(series: list[Series]) -> Iterator[tuple[str, Difference]]:
     """Yield each file with what differs: from what was read, or from the names of the files before it."""
     in_names = Meaning()
-    for one, statement in _doubtful(series):
-        found = _against(statement.meaning, one.meaning)
+    for member, statement in _doubtful(series):
+        found = _against(statement.meaning, member.meaning)
         if statement.origin == "its name":
             common = replace(statement.meaning, period=None, probability=None, years=None, unit=None)
             found = found or _against(common, in_names)
             in_names = in_names.over(common)
         if found:
-            yield one.file, found
+            yield member.file, found
 
 
 def _lone_soil(series: list[Series]) -> list[Note]:
@@ -61,7 +61,7 @@ def _lone_soil(series: list[Series]) -> list[Note]:
     _, unstated = parted(series, lambda meaning: Variant.of(meaning.variant).site.text)
     if not soil or not unstated:
         return []
-    first, second = (f"'{one.column}' of {one.file}" for one in (soil[0], unstated[0]))
+    first, second = (f"'{member.column}' of {member.file}" for member in (soil[0], unstated[0]))
     return [Note("partly_soil", soil=first, other=second)]
 
 

@@ -16,7 +16,7 @@ class Kind(NamedTuple):
 
 def stated(series: list[Series], key: str) -> list[str]:
     """Return the measures (*key* "imt") or the statistics that *series* state, in their order."""
-    return list(dict.fromkeys(value for one in series if (value := getattr(one.meaning, key))))
+    return list(dict.fromkeys(value for member in series if (value := getattr(member.meaning, key))))
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Narrowing:
 
     def marked(self, value: str | None) -> list[Series]:
         """Return the series that state *value*."""
-        return [one for one in self.series if getattr(one.meaning, self.key) == value]
+        return [series for series in self.series if getattr(series.meaning, self.key) == value]
 
     def _is_plain(self, value: str) -> bool:
         """Whether a label may leave *value* out: nobody leaves a fractile unmarked beside other statistics."""
@@ -44,13 +44,13 @@ class Narrowing:
         """Whether the two have a point of one curve in common, and so are different things."""
 
         def points(series: list[Series]) -> set[object]:
-            return {(one.meaning.place, self.key == "imt" and one.meaning.statistic) for one in series}
+            return {(member.meaning.place, self.key == "imt" and member.meaning.statistic) for member in series}
 
         return bool(points(first) & points(second))
 
     def _count_as(self, unmarked: list[Series], value: str) -> bool:
         """Whether the *unmarked* series of one file count as *value*."""
-        same_file = [one for one in self.everything if one.file == unmarked[0].file]
+        same_file = [series for series in self.everything if series.file == unmarked[0].file]
         in_file = stated(same_file, self.key)
         if self._collide(unmarked, self.marked(value)):
             return False
@@ -59,8 +59,8 @@ class Narrowing:
         if not self._is_plain(value):
             return False
         if value in self.offered:
-            return len(stated([one for one in self.series if one.file == unmarked[0].file], self.key)) < 2
-        others = [one for one in same_file if getattr(one.meaning, self.key)]
+            return len(stated([series for series in self.series if series.file == unmarked[0].file], self.key)) < 2
+        others = [series for series in same_file if getattr(series.meaning, self.key)]
         return self.key == "statistic" or self._collide(unmarked, others)
 
     def keep(self, value: str | None) -> list[Series]:
@@ -68,15 +68,15 @@ class Narrowing:
         if value is None:
             return self.marked(None)
         kept, by_file = self.marked(value), dict[str, list[Series]]()
-        for one in self.marked(None):
-            by_file.setdefault(one.file, []).append(one)
-        taken = [one for unmarked in by_file.values() if self._count_as(unmarked, value) for one in unmarked]
+        for series in self.marked(None):
+            by_file.setdefault(series.file, []).append(series)
+        taken = [series for unmarked in by_file.values() if self._count_as(unmarked, value) for series in unmarked]
         if self.key == "statistic":
-            return kept + [one.but(statistic=value) for one in taken]
+            return kept + [series.but(statistic=value) for series in taken]
         wanted = Meaning.of_imt(value)
         if not kept and wanted.oscillator is not None:
             taken += self.marked(wanted.measure)  # "Sa" without its period.
-        return kept + [one.but(measure=wanted.measure, oscillator=wanted.oscillator) for one in taken]
+        return kept + [series.but(measure=wanted.measure, oscillator=wanted.oscillator) for series in taken]
 
     def options(self) -> list[str | None]:
         """Return what can be chosen. None stands for the unmarked series, where they are a thing of their own."""
@@ -90,8 +90,8 @@ class Narrowing:
         options = self.options()
         if None not in options or len(options) == 1:
             return options
-        files = {one.file for one in self.marked(None)}
-        beside = all(one.file in files for one in self.series)
+        files = {series.file for series in self.marked(None)}
+        beside = all(series.file in files for series in self.series)
         if beside and len(options) == 2 and self._is_plain(self.offered[0]):
             return options[1:]
         if beside and not any(map(self._is_plain, self.offered)):
@@ -113,7 +113,7 @@ def _split(
 def kinds_of(series: list[Series], imt: str | None, statistic: str | None) -> dict[Kind, list[Series]]:
     """Return *series* by measure and statistic. *imt* and *statistic* name those that state none."""
     return {
-        Kind(measure, name): own
+        Kind(measure, name): members
         for measure, of_measure in _split(series, series, "imt", imt).items()
-        for name, own in _split(of_measure, series, "statistic", statistic).items()
+        for name, members in _split(of_measure, series, "statistic", statistic).items()
     }

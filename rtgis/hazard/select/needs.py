@@ -62,12 +62,12 @@ def quoted(word: str) -> str:
 
 def columns_of(series: Iterable[Series], most: int = 6) -> str:
     """Return the columns of *series*, for a message."""
-    return shortlist(dict.fromkeys(repr(one.column) for one in series), most)
+    return shortlist(dict.fromkeys(repr(member.column) for member in series), most)
 
 
-def flag_name(one: Series) -> str:
+def flag_name(series: Series) -> str:
     """Return the right side of the --column that names a series. A band without a name goes by its number."""
-    return re.sub(r"^band (?=\d+$)", "", one.column)
+    return re.sub(r"^band (?=\d+$)", "", series.column)
 
 
 def _years(period: float) -> str:
@@ -76,11 +76,11 @@ def _years(period: float) -> str:
     return f"{text}0" if text[-4:-3] == "." else text
 
 
-def _key(one: Series) -> str:
+def _key(series: Series) -> str:
     """Return the left side of the --column that names a series."""
-    meaning = one.meaning
-    if one.in_long_table:
-        return one.role
+    meaning = series.meaning
+    if series.in_long_table:
+        return series.role
     if meaning.level is not None:
         return f"{'rate' if meaning.values == 'rate' else 'poe'}-{meaning.level:#g}"
     if meaning.return_period:
@@ -93,8 +93,8 @@ def _key(one: Series) -> str:
 def column_flags(series: Iterable[Series]) -> str:
     """Return the --column flags that name *series*, one for each point of the curve. YEARS is for the user to fill."""
     flags: dict[str, str] = {}
-    for one in series:
-        key = _key(one)
-        flag = "--column " + quoted(f"{key}={flag_name(one)}")
+    for member in series:
+        key = _key(member)
+        flag = "--column " + quoted(f"{key}={flag_name(member)}")
         flags.setdefault(flag if key == "YEARS" else key, flag)
     return " ".join(list(flags.values())[:_MAX_FLAGS]) + (" and so on" if len(flags) > _MAX_FLAGS else "")

@@ -34,7 +34,7 @@ def _classes(label: Ledger) -> list[Variant]:
     runs = [*label.take("ground_class unknown slash unknown", is_class)]
     runs += label.take("ground_class|ground|earth unknown|years", is_class)
     runs += label.take("ground_class unknown|number", is_numbered)
-    return [Variant.of_class(_scheme(word), "".join(one.text for one in rest[::2]).upper()) for word, *rest in runs]
+    return [Variant.of_class(_scheme(word), "".join(other.text for other in rest[::2]).upper()) for word, *rest in runs]
 
 
 def _scheme(word: Token) -> str:
@@ -87,7 +87,7 @@ def _is_year_of_issue(label: Ledger, number: Token) -> bool:
     before, after = label.around(number)
     if before.kind in ("return_period", "period", "in", "slash") or after.kind in ("years", "return_period"):
         return False
-    beside_a_period = any(one.kind == "number" and one.number in USUAL_PERIODS for one in label.all)
+    beside_a_period = any(other.kind == "number" and other.number in USUAL_PERIODS for other in label.all)
     has_company = "measure" in label.facts or before.kind == "model" or beside_a_period
     return has_company and EDITION.fullmatch(number.text) is not None
 

@@ -119,7 +119,7 @@ def _is_percent_of_something(label: Ledger, sign: Token) -> bool:
     """Whether the sign in "PGA_475 (%)" is the unit of motions, and belongs to no number and no probability."""
     following = label.after(sign)
     stands_alone = sign.bracketed and (following.kind != "number" or bool(following.gap.strip()))
-    is_motion = label.facts["motion"] or any(one.kind == "number" and one.number > 100 for one in label.all)
+    is_motion = label.facts["motion"] or any(other.kind == "number" and other.number > 100 for other in label.all)
     return stands_alone and is_motion and not label.has("probability", "annual_probability", "p", "rate", "annual")
 
 

@@ -161,9 +161,9 @@ def read_name(name: str, origin: str) -> list[Statement]:
 
 
 def _openquake_name(stem: str) -> list[Statement]:
-    own = re.sub(r"_\d+(?![\d.]|y).*", "", stem)  # The number of the calculation, and what a user has added.
-    label = read_label(own)
-    said = replace(about_a_file(own), period=label.period, holds=label.holds, usual_unit="g")
+    core = re.sub(r"_\d+(?![\d.]|y).*", "", stem)  # The number of the calculation, and what a user has added.
+    label = read_label(core)
+    said = replace(about_a_file(core), period=label.period, holds=label.holds, usual_unit="g")
     return [Statement(said, "its name"), *_ground(stem, "its name")]
 
 
@@ -205,5 +205,5 @@ def read_file_name(name: str) -> list[Statement]:
     """
     path = PurePath(name)
     stem = re.sub(r"\.[A-Za-z]\w{1,6}$", "", re.sub(r"\.(gz|zip)$", "", path.name))
-    own = _openquake_name(stem) if _OPENQUAKE.match(stem) else read_name(stem, "its name")
-    return own + _folders(path)
+    from_stem = _openquake_name(stem) if _OPENQUAKE.match(stem) else read_name(stem, "its name")
+    return from_stem + _folders(path)

@@ -168,7 +168,9 @@ def tokenise(text: str) -> list[Token]:
         atom = atoms[start]
         entry, length = _phrase_at(atoms, start)
         if entry:
-            words = atom.text + "".join(one.gap + one.text for one in atoms[start + 1 : start + length])
+            words = atom.text + "".join(
+                following.gap + following.text for following in atoms[start + 1 : start + length]
+            )
             tokens.append(Token(entry.kind, words, atom.gap, entry.value))
         elif atom.text.isalpha() and len(atom.text) <= _LONGEST_COMPOUND and (parts := _parts(atom.text)):
             for i, part in enumerate(parts):

@@ -126,7 +126,7 @@ def _check_named_place(columns: Columns, settings: HazardSettings) -> None:
     if axis is None:
         return
     place = place.over(Meaning(years=settings.years))
-    if differing := [one.place_text for one in axis.places(settings.years) if one.disagreement(place)]:
+    if differing := [listed.place_text for listed in axis.places(settings.years) if listed.disagreement(place)]:
         raise InputError(
             f"{columns.title(axis.column)} says that '{name}' has the {differing[0]}, but --column says the "
             f'{place.place_text}. Pass --column "level={name}" instead, or correct the file.'

@@ -86,5 +86,5 @@ def take_grounds(columns: Columns) -> list[GroundColumn]:
     """Give the columns of grounds and editions their role, and return them."""
     readers = {column: _reader(columns, column) for column in columns.free}
     found = [GroundColumn(columns.table, column, read) for column, read in readers.items() if read]
-    columns.roles |= {one.column: "ground or edition" for one in found}
+    columns.roles |= {ground.column: "ground or edition" for ground in found}
     return found

@@ -10,8 +10,8 @@ from rtgis.hazard.metadata import Meaning
 from rtgis.hazard.variant import Variant
 
 
-def _differ(one: Meaning, other: Meaning) -> bool:
-    return bool(one.disagreement(other)) or Variant.of(one.variant).clashes(Variant.of(other.variant))
+def _differ(first: Meaning, other: Meaning) -> bool:
+    return bool(first.disagreement(other)) or Variant.of(first.variant).clashes(Variant.of(other.variant))
 
 
 def _is_hazard(label: Meaning) -> bool:

@@ -39,9 +39,9 @@ def _band_name(label: str, index: int) -> str:
 
 def _tagged(raster: Any, index: int) -> Meaning:
     """Return what a band's tags say. The file's tags count where the band has none of that name."""
-    own = {key.removeprefix("NETCDF_DIM_"): value for key, value in raster.tags(index).items()}
-    of_file = {key: value for key, value in _file_tags(raster).items() if key not in own}
-    tagged = read_fields(own).over(described_ground(own)).over(read_fields(of_file))
+    of_band = {key.removeprefix("NETCDF_DIM_"): value for key, value in raster.tags(index).items()}
+    of_file = {key: value for key, value in _file_tags(raster).items() if key not in of_band}
+    tagged = read_fields(of_band).over(described_ground(of_band)).over(read_fields(of_file))
     unit = raster.units[index - 1]
     if not unit:
         return tagged
@@ -89,12 +89,12 @@ def read_raster(name: str, settings: HazardSettings) -> Source:
             statements += read_unusual(tag for index in raster.indexes for tag in raster.tags(index).items())
 
     def lookup(wanted: str) -> list[Series]:
-        for number, one in enumerate(series, 1):
+        for number, member in enumerate(series, 1):
             if spelling(wanted) in map(
-                spelling, (one.column, _band_name(one.column, number), str(number), f"band{number}")
+                spelling, (member.column, _band_name(member.column, number), str(number), f"band{number}")
             ):
-                return [one]
-        raise InputError(f"{path} has no band '{wanted}'. {suggest(wanted, [one.column for one in series])}")
+                return [member]
+        raise InputError(f"{path} has no band '{wanted}'. {suggest(wanted, [member.column for member in series])}")
 
     is_demo, credit = tags.get("notice") == DEMO_NOTICE, tags.get("credit")
     notes = crs_overruled(path, stated, settings.input_crs)

@@ -55,7 +55,7 @@ def _wide_source(
     table, free = columns.table, columns.free
     values = [column for column, label in free.items() if label.on_axis or table.is_numeric(column)]
     others = (
-        *(one.column for one in grounds),
+        *(ground.column for ground in grounds),
         *(c for c, label in free.items() if not (label.on_axis or label.motion)),
     )
     if sites_repeat and isinstance(places, Points) and (grounds or not np.isnan(places.x).any()):
@@ -67,7 +67,7 @@ def _wide_source(
             ground.check(sites.of_row)
     return Source(
         table.name,
-        [one for column in values for one in _wide_series(columns, sites, groups, column)],
+        [series for column in values for series in _wide_series(columns, sites, groups, column)],
         lambda name: _wide_series(columns, sites, groups, table.index(name)),
         sites_repeat=sites_repeat,
     )
@@ -104,11 +104,13 @@ def table_source(table: Table, places: Points | Zones, roles: dict[int, str], se
         source = Source(table.name, long_series(columns, sites, groups, axes, settings), needs=columns.needs)
     else:
         source = _wide_source(columns, places, groups, grounds, sites_repeat=len(table) > count * len(groups))
-    if any(Variant.of(one.meaning.variant).site.text for one in source.series if one.meaning.looks_like_hazard):
+    if any(
+        Variant.of(series.meaning.variant).site.text for series in source.series if series.meaning.looks_like_hazard
+    ):
         grounds = []  # The headers state the ground, and these only describe the sites.
     by_column = [ground.statement() for ground in grounds]
-    source.statements = [one for one in by_column if one.firm] + read_remarks(columns.table.remarks)
-    source.statements += [one for one in by_column if not one.firm] + _unusual(table)
+    source.statements = [hint for hint in by_column if hint.firm] + read_remarks(columns.table.remarks)
+    source.statements += [hint for hint in by_column if not hint.firm] + _unusual(table)
     source.layout = {
         "sites_by_name": _names_tell_sites_apart(places, source) or None,
         "units_in_cells": columns.units_in_cells,

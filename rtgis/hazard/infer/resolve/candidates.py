@@ -14,13 +14,13 @@ from rtgis.hazard.variant import Variant
 from rtgis.text import Note
 
 
-def _in_order(one: Series, pair: tuple[float, float], period_first: bool) -> Series:
+def _in_order(series: Series, pair: tuple[float, float], period_first: bool) -> Series:
     """Return a series whose label has a return period and a fractile, once their order is known."""
     period, fractile = pair if period_first else pair[::-1]
     if name := usual_fractile(fractile):
-        words = tuple(word for word in one.meaning.unknown if not word[0].isdigit())
-        return one.but(period=period, statistic=name, pair=None, unknown=words)
-    return one
+        words = tuple(word for word in series.meaning.unknown if not word[0].isdigit())
+        return series.but(period=period, statistic=name, pair=None, unknown=words)
+    return series
 
 
 @dataclass(frozen=True)
@@ -33,45 +33,45 @@ class _Neighbours:
 
     @classmethod
     def of(cls, series: list[Series]) -> "_Neighbours":
-        sure = [one.meaning for one in series if one.meaning.statistic and not one.meaning.maybe_statistic]
+        sure = [member.meaning for member in series if member.meaning.statistic and not member.meaning.maybe_statistic]
         return cls(
             statistics={meaning.statistic for meaning in sure},
             period_first={meaning.period_first for meaning in sure if not meaning.unknown} - {None},
             are_placed=any(meaning.on_axis for meaning in sure),
         )
 
-    def _with_statistic(self, one: Series, maybe: str) -> Series:
-        meaning = one.meaning
+    def _with_statistic(self, series: Series, maybe: str) -> Series:
+        meaning = series.meaning
         if meaning.unknown == (maybe,) and maybe in self.statistics:  # P10_50y beside P10_475y.
-            return one.but(period=meaning.years, probability=None, years=None, statistic=maybe, unknown=())
+            return series.but(period=meaning.years, probability=None, years=None, statistic=maybe, unknown=())
         keeps_its_place = meaning.period or maybe == "mean"
-        return one.but(statistic=maybe) if keeps_its_place and self.are_placed else one
+        return series.but(statistic=maybe) if keeps_its_place and self.are_placed else series
 
-    def settled(self, one: Series) -> Series:
-        meaning = one.meaning
+    def settled(self, series: Series) -> Series:
+        meaning = series.meaning
         if meaning.pair and len(self.period_first) == 1:  # PGA_72_84 beside PGA_475_84.
-            return _in_order(one, meaning.pair, True in self.period_first)
+            return _in_order(series, meaning.pair, True in self.period_first)
         if meaning.maybe_statistic and not meaning.statistic:
-            return self._with_statistic(one, meaning.maybe_statistic)
-        return one
+            return self._with_statistic(series, meaning.maybe_statistic)
+        return series
 
 
 def _without_other_variants(series: list[Series]) -> list[Series]:
     """Mark a ground or an edition as unknown where the series of one measure differ in it."""
     _, understood = parted(series, lambda meaning: meaning.unknown)
-    kinds = {(one.meaning.imt, one.meaning.variant) for one in understood}
+    kinds = {(member.meaning.imt, member.meaning.variant) for member in understood}
     variants_of = Counter(imt for imt, _ in kinds)
 
-    def marked(one: Series) -> Series:
-        if one.meaning.variant and variants_of[one.meaning.imt] > 1:
-            return one.but(unknown=(*one.meaning.unknown, one.meaning.variant))
-        return one
+    def marked(member: Series) -> Series:
+        if member.meaning.variant and variants_of[member.meaning.imt] > 1:
+            return member.but(unknown=(*member.meaning.unknown, member.meaning.variant))
+        return member
 
     return list(map(marked, series))
 
 
-def _may_be_hazard(one: Series) -> bool:
-    return one.meaning.looks_like_hazard or one.meaning.on_axis
+def _may_be_hazard(series: Series) -> bool:
+    return series.meaning.looks_like_hazard or series.meaning.on_axis
 
 
 def _without_spreads(series: list[Series], name: str) -> list[Series]:
@@ -80,11 +80,11 @@ def _without_spreads(series: list[Series], name: str) -> list[Series]:
     if spreads and not any(map(_may_be_hazard, kept)):
         raise spread_refused(name)
     _, others = parted(kept, lambda meaning: meaning.imt == "SD")
-    return others if any(one.meaning.motion for one in others) else kept
+    return others if any(member.meaning.motion for member in others) else kept
 
 
-def _point(one: Series) -> tuple[object, ...]:
-    return one.meaning.imt, one.meaning.statistic, one.meaning.level
+def _point(series: Series) -> tuple[object, ...]:
+    return series.meaning.imt, series.meaning.statistic, series.meaning.level
 
 
 def _in_one_form(series: list[Series], values: str) -> list[Series]:
@@ -92,7 +92,7 @@ def _in_one_form(series: list[Series], values: str) -> list[Series]:
     at_levels, _ = parted(series, lambda meaning: meaning.level is not None and meaning.values)
     wanted, others = parted(at_levels, lambda meaning: meaning.values == values)
     points = set(map(_point, wanted))
-    repeats = {one for one in others if _point(one) in points}
+    repeats = {member for member in others if _point(member) in points}
     return list(filterfalse(repeats.__contains__, series))
 
 
@@ -104,9 +104,9 @@ def _usable(series: list[Series]) -> list[Series]:
     return placed or motions
 
 
-def _as_unlabelled(one: Series) -> Series:
+def _as_unlabelled(series: Series) -> Series:
     """Return a column whose name, such as "z" or "layer 1", says nothing about hazard."""
-    return one.but(unknown=(), bare=None, probability=None) if one.meaning.unknown else one
+    return series.but(unknown=(), bare=None, probability=None) if series.meaning.unknown else series
 
 
 def sort_out(source: Source, settings: HazardSettings) -> tuple[list[Series], list[Series]]:
@@ -132,27 +132,29 @@ def _is_probability_of(statistic: str | None, period: float | None) -> bool:
     return period is not None and percent.isdigit() and Meaning(probability=int(percent) / 100, years=50).fits(period)
 
 
-def _what_still_counts(own: Meaning, place: Meaning) -> Meaning:
+def _what_still_counts(label: Meaning, place: Meaning) -> Meaning:
     """Return the part of a label that stands once the user has named its *place*. The edition is the user's choice."""
-    statistic = None if _is_probability_of(own.statistic, place.period) else own.statistic
-    ground = Variant.of(own.variant).site.text
-    if own.unknown:  # The unknown words may change all else that the label says.
-        kept = Meaning(own.measure, own.oscillator, True, statistic, ground, usual_unit=own.unit or own.usual_unit)
-        are_probabilities = place.level is not None and own.values == "probability"
-        return replace(kept, percent=own.percent, years=own.years) if are_probabilities else kept
-    return replace(own, statistic=statistic, variant=ground)
+    statistic = None if _is_probability_of(label.statistic, place.period) else label.statistic
+    ground = Variant.of(label.variant).site.text
+    if label.unknown:  # The unknown words may change all else that the label says.
+        kept = Meaning(
+            label.measure, label.oscillator, True, statistic, ground, usual_unit=label.unit or label.usual_unit
+        )
+        are_probabilities = place.level is not None and label.values == "probability"
+        return replace(kept, percent=label.percent, years=label.years) if are_probabilities else kept
+    return replace(label, statistic=statistic, variant=ground)
 
 
-def _as_named(one: Series, place: Meaning, notes: list[Note]) -> Series:
+def _as_named(series: Series, place: Meaning, notes: list[Note]) -> Series:
     """Return a series as the user describes it. That overrules what was inferred, and not what the file states."""
-    if one.meaning.statistic == SPREAD:
-        raise spread_refused(f"{one.file}: '{one.column}'")
-    own = _what_still_counts(one.meaning, place)
-    suggested = one.meaning.return_period or one.meaning.bare_period
+    if series.meaning.statistic == SPREAD:
+        raise spread_refused(f"{series.file}: '{series.column}'")
+    label = _what_still_counts(series.meaning, place)
+    suggested = series.meaning.return_period or series.meaning.bare_period
     if place.period and not Meaning(period=suggested).fits(place.period):
-        notes.append(Note("named_otherwise", column=one.column, own=suggested, period=place.period))
-    meaning = place.joined(own, f"--column for '{one.column}'", "the column's name")
-    named = replace(one, meaning=replace(meaning, bare=None, bare_form=None), requested=True)
+        notes.append(Note("named_otherwise", column=series.column, label=suggested, period=place.period))
+    meaning = place.joined(label, f"--column for '{series.column}'", "the column's name")
+    named = replace(series, meaning=replace(meaning, bare=None, bare_form=None), requested=True)
     if place.period:
         return named.at_period(place.period)
     return named.but(period=None, probability=place.probability, level=place.level)
@@ -170,7 +172,7 @@ def named_by_user(source: Source, period: float | None, settings: HazardSettings
     named = _named_columns(source, period, settings)
     source.heeded |= set(named)
     return [
-        _as_named(replace(one, file=source.name), place, source.notes)
+        _as_named(replace(series, file=source.name), place, source.notes)
         for place, column in named.values()
-        for one in source.find(column)
+        for series in source.find(column)
     ]

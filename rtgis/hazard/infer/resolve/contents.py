@@ -27,11 +27,11 @@ _TABLE_SETTINGS = {
 
 
 def _by_kind(series: list[Series]) -> list[list[Series]]:
-    return grouped(series, lambda one: (one.meaning.imt, one.meaning.statistic))
+    return grouped(series, lambda member: (member.meaning.imt, member.meaning.statistic))
 
 
 def _column_names(series: list[Series]) -> list[str]:
-    return list(dict.fromkeys(one.column for one in series))
+    return list(dict.fromkeys(member.column for member in series))
 
 
 def _is_at(meaning: Meaning, period: float, years: float | None) -> bool:
@@ -64,17 +64,17 @@ def _at_one_period(series: list[Series], period: float, settings: HazardSettings
     if not matching or len(_by_kind(matching)) < len(matching):
         labels = shortlist(_column_names(matching)) or "no numbers"
         raise InputError(f"{name} has {labels}. Say which holds the hazard with --column {period:g}=NAME.")
-    return [replace(one.at_period(period), requested=True) for one in matching]
+    return [replace(member.at_period(period), requested=True) for member in matching]
 
 
-def _only_column(one: Series, into: Contents) -> Series:
+def _only_column(series: Series, into: Contents) -> Series:
     """Use the only column of ``475=FILE``, which that names as surely as --column does. Its unit stays open."""
-    into.notes.append(Note("unknown_but_named", file=one.file, column=one.column, words=unknown_words([one])))
-    if one.meaning.scale:
-        one = one.but(unit=None)
-    elif read_label(one.column).unit:
-        one = one.but(unit=None, scale=one.meaning.unknown[0])
-    return one.but(unknown=(), bare=None)
+    into.notes.append(Note("unknown_but_named", file=series.file, column=series.column, words=unknown_words([series])))
+    if series.meaning.scale:
+        series = series.but(unit=None)
+    elif read_label(series.column).unit:
+        series = series.but(unit=None, scale=series.meaning.unknown[0])
+    return series.but(unknown=(), bare=None)
 
 
 def _like_the_first(series: list[Series]) -> list[Series]:
@@ -91,13 +91,13 @@ def _stand_in(left_out: list[Series], period: float | None, into: Contents) -> l
     if period and len(left_out) == 1:
         return [_only_column(left_out[0], into)]
     if period:
-        named = [one.at_period(period) for one in left_out if one.column == left_out[0].column]
+        named = [series.at_period(period) for series in left_out if series.column == left_out[0].column]
     else:
         columns = _column_names(_like_the_first(left_out))
-        named = [one for one in left_out if one.column in columns]
+        named = [series for series in left_out if series.column in columns]
     question = f"what is meant by {unknown_words(left_out)} in {columns_of(left_out)}"
     into.needs.add(named[0].file, "period", f"{question}: name the columns to use, as in {column_flags(named)}")
-    return [one.but(unknown=()) for one in named]
+    return [series.but(unknown=()) for series in named]
 
 
 def _example(series: list[Series], source: Source) -> str:
@@ -150,7 +150,7 @@ def _placed(series: list[Series], source: Source, into: Contents) -> list[Series
 def _unusual(source: Source, series: list[Series]) -> list[Note]:
     """Warn of another damping or component, in what is said of a file or in the names of the file and its series."""
     names = [Path(source.name).name, source.part or "", *_column_names(series)]
-    found = [one.unusual for one in source.statements] + list(map(unusual_words, names))
+    found = [statement.unusual for statement in source.statements] + list(map(unusual_words, names))
     return [Note("unusual_motion", file=source.name, words=words) for words in dict.fromkeys(found) if words]
 
 
@@ -164,7 +164,7 @@ def _with_unit_by_name(series: list[Series], settings: HazardSettings, notes: li
 
 
 def _add_file(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> None:
-    source.series = [replace(one, file=source.name) for one in source.series]
+    source.series = [replace(member, file=source.name) for member in source.series]
     series = statements.apply(_candidates(source, period, settings, into), source.statements + _names(source))
     settled, has_periods = [], "oscillator period" in source.roles.values()
     for kind in _by_kind(series):

@@ -65,9 +65,9 @@ class _Bare:
             periods |= {number: round(number * 1000) for number in periods if not number.is_integer()}
         return periods
 
-    def _both(self, one: float, other: float) -> tuple[Floats, Floats]:
+    def _both(self, number: float, other: float) -> tuple[Floats, Floats]:
         """Return the cells under two numbers; none if they are not of the same sites."""
-        first, second = self.cells(one), self.cells(other)
+        first, second = self.cells(number), self.cells(other)
         return (first, second) if len(first) == len(second) else (first[:0], second[:0])
 
     @cached_property
@@ -143,8 +143,8 @@ def _whole_numbers(bare: _Bare, settings: HazardSettings) -> str:
 
 def _role(bare: _Bare, series: list[Series], settings: HazardSettings) -> str:
     """Return what the bare numbers are, as a key of `_SETTLED`."""
-    forms = {one.meaning.bare_form for one in bare.series.values()}
-    if any(one.meaning.level is not None for one in series):
+    forms = {member.meaning.bare_form for member in bare.series.values()}
+    if any(member.meaning.level is not None for member in series):
         return "levels"
     if "openquake" in forms:
         return _openquake(bare)
@@ -154,40 +154,40 @@ def _role(bare: _Bare, series: list[Series], settings: HazardSettings) -> str:
         return "inferred chances" if _cells_are_motions(bare) else "levels"
     if bare.first.meaning.values:
         return _beside_chance_word(bare)
-    if any(one.meaning.period or one.meaning.probability for one in series):
+    if any(member.meaning.period or member.meaning.probability for member in series):
         return "periods"
     return _whole_numbers(bare, settings)
 
 
-def _as_chance(one: Series, number: float, kind: str | None) -> Series:
+def _as_chance(series: Series, number: float, kind: str | None) -> Series:
     if kind is None:
-        return one.but(bare_form="chance")
+        return series.but(bare_form="chance")
     if kind == "rate":
-        return one.at_period(1 / number).but(values=kind)
+        return series.at_period(1 / number).but(values=kind)
     if number >= 1:
         raise InputError(
-            f"{one.file}: the {number:g} of '{one.column}' is no probability, unlike the numbers of the other headers. "
+            f"{series.file}: the {number:g} of '{series.column}' is no probability, unlike the numbers of the other headers. "
             "Name the columns to use with --column 475=NAME."
         )
-    return one.but(probability=number, bare=None, bare_form=None, values=kind)
+    return series.but(probability=number, bare=None, bare_form=None, values=kind)
 
 
-def _as_level(one: Series, number: float, kind: str | None) -> Series:
-    return one.but(level=number, bare=None, bare_form=None)
+def _as_level(series: Series, number: float, kind: str | None) -> Series:
+    return series.but(level=number, bare=None, bare_form=None)
 
 
-def _as_openquake_level(one: Series, number: float, kind: str | None) -> Series:
-    return _as_level(one, number, kind).but(values="probability", usual_unit="g")
+def _as_openquake_level(series: Series, number: float, kind: str | None) -> Series:
+    return _as_level(series, number, kind).but(values="probability", usual_unit="g")
 
 
 # For each role: the series, given its number and whether chances are rates or probabilities.
 _SETTLED: dict[str, Callable[[Series, float, str | None], Series]] = {
-    "periods": lambda one, number, kind: one.at_period(number),
+    "periods": lambda series, number, kind: series.at_period(number),
     "chances": _as_chance,
     "inferred chances": _as_chance,
-    "probabilities": lambda one, number, kind: _as_chance(one, number, "probability"),
-    "percentages": lambda one, number, kind: _as_chance(one, number / 100, "probability"),
-    "counts": lambda one, number, kind: one.but(bare=None),
+    "probabilities": lambda series, number, kind: _as_chance(series, number, "probability"),
+    "percentages": lambda series, number, kind: _as_chance(series, number / 100, "probability"),
+    "counts": lambda series, number, kind: series.but(bare=None),
     "levels": _as_level,
     "openquake levels": _as_openquake_level,
     "doubtful levels": _as_openquake_level,
@@ -196,11 +196,13 @@ _SETTLED: dict[str, Callable[[Series, float, str | None], Series]] = {
 
 def _by_level(series: list[Series]) -> _Bare | None:
     """Return inferred series like poe-0.1 by their numbers, if all of those can be probabilities as well as levels."""
-    labels = [one.meaning for one in series]
+    labels = [member.meaning for member in series]
     are_fractions = all(label.values == "probability" and 0 < (label.level or 0) < 1 for label in labels)
-    if not are_fractions or any(one.requested or one.in_long_table or not _POE.fullmatch(one.column) for one in series):
+    if not are_fractions or any(
+        member.requested or member.in_long_table or not _POE.fullmatch(member.column) for member in series
+    ):
         return None
-    return _Bare({one.meaning.level or 0: one for one in series})
+    return _Bare({member.meaning.level or 0: member for member in series})
 
 
 def settle_poe(series: list[Series], has_periods: bool, years: float | None, notes: list[Note]) -> list[Series]:
@@ -212,7 +214,7 @@ def settle_poe(series: list[Series], has_periods: bool, years: float | None, not
     if bare is None:
         return series
     if has_periods and bare.first.meaning.holds == "maps":
-        return [one.but(probability=one.meaning.level, level=None) for one in series]
+        return [member.but(probability=member.meaning.level, level=None) for member in series]
     is_annual = (bare.first.meaning.years or years) == 1  # Then motions show as curves that end too early.
     if len(series) < _MANY and not is_annual and _cells_are_motions(bare):
         flag = quoted(f"{100 * bare.highest:g}%={bare.series[bare.highest].column}")
@@ -230,14 +232,14 @@ def _ask_whether_curves(bare: _Bare, needs: Needs) -> None:
 
 
 def _ask_whether_percent(bare: _Bare, needs: Needs) -> None:
-    flags = " ".join("--column " + quoted(f"{number:g}%={one.column}") for number, one in bare.series.items())
+    flags = " ".join("--column " + quoted(f"{number:g}%={series.column}") for number, series in bare.series.items())
     text = f"whether its columns hold the motions at so many per cent: if so, pass {flags}"
     needs.add(bare.first.file, "period", text)
 
 
 def settle(series: list[Series], settings: HazardSettings, needs: Needs, notes: list[Note]) -> list[Series]:
     """Return the *series* of one file, measure and statistic, with a meaning for each bare number that has one."""
-    bare = _Bare({one.meaning.bare: one for one in series if one.meaning.bare is not None})
+    bare = _Bare({member.meaning.bare: member for member in series if member.meaning.bare is not None})
     if not bare.series:
         return series
     role, kind = _role(bare, series, settings), settings.values or bare.first.meaning.values
@@ -248,10 +250,10 @@ def settle(series: list[Series], settings: HazardSettings, needs: Needs, notes: 
     if role == "inferred chances" and kind:
         notes.append(Note("headers_are_chances", file=bare.first.file, columns=columns_of(bare.series.values(), 2)))
 
-    def settled(one: Series) -> Series:
-        number = one.meaning.bare
+    def settled(member: Series) -> Series:
+        number = member.meaning.bare
         if number is None:
-            return one
-        return _SETTLED[role](one, bare.periods[number] if role == "periods" else number, kind)
+            return member
+        return _SETTLED[role](member, bare.periods[number] if role == "periods" else number, kind)
 
     return list(map(settled, series))

@@ -39,57 +39,57 @@ def _part(meaning: Meaning, topic: str) -> Meaning | None:
     return None if part == Meaning() else part
 
 
-def _lacks_measure(own: Meaning, said: Meaning) -> bool:
+def _lacks_measure(label: Meaning, said: Meaning) -> bool:
     """Whether a label names no measure, or no period of the one that is *said*."""
-    if own.imt is None or said.oscillator_digits:
+    if label.imt is None or said.oscillator_digits:
         return True
-    is_compatible = own.oscillator is None and own.disagreement(said) is None
-    return is_compatible and said.oscillator is not None and own.imt != said.imt
+    is_compatible = label.oscillator is None and label.disagreement(said) is None
+    return is_compatible and said.oscillator is not None and label.imt != said.imt
 
 
-def _lacks_unit(own: Meaning, said: Meaning) -> bool:
-    return own.unit is None and not own.scale and si_unit_of(own.imt) in (None, UNITS[said.unit or ""].si)
+def _lacks_unit(label: Meaning, said: Meaning) -> bool:
+    return label.unit is None and not label.scale and si_unit_of(label.imt) in (None, UNITS[said.unit or ""].si)
 
 
 # Whether a series leaves room for what is said.
 _IS_OPEN: dict[str, Callable[[Meaning, Meaning], bool]] = {
     "measure": _lacks_measure,
-    "statistic": lambda own, said: own.statistic is None,
+    "statistic": lambda label, said: label.statistic is None,
     "unit": _lacks_unit,
-    "span": lambda own, said: own.years is None,
-    "place": lambda own, said: not own.on_axis,
+    "span": lambda label, said: label.years is None,
+    "place": lambda label, said: not label.on_axis,
 }
 
 
-def _refuse(series: list[Series], own: list[Meaning], statement: Statement) -> None:
+def _refuse(series: list[Series], labels: list[Meaning], statement: Statement) -> None:
     """Refuse a statement that contradicts all labels. A branch of the logic tree may have several names."""
-    statistics = [meaning.statistic for meaning in (statement.meaning, *own) if meaning.statistic]
+    statistics = [meaning.statistic for meaning in (statement.meaning, *labels) if meaning.statistic]
     if all(map(_STATISTIC.fullmatch, statistics)):
-        what, ours, theirs = own[0].disagreement(statement.meaning) or ("", "", "")
+        what, ours, theirs = labels[0].disagreement(statement.meaning) or ("", "", "")
         raise InputError(
             f"{series[0].file}: {statement.origin} gives the {what} as {theirs}, but '{series[0].column}' says {ours}. "
             "Correct the one that is wrong."
         )
 
 
-def _filled(one: Series, statement: Statement) -> Series:
-    meaning = statement.meaning.over(one.meaning) if statement.firm else one.meaning
-    return replace(one, meaning=meaning, statements=(*one.statements, statement))
+def _filled(series: Series, statement: Statement) -> Series:
+    meaning = statement.meaning.over(series.meaning) if statement.firm else series.meaning
+    return replace(series, meaning=meaning, statements=(*series.statements, statement))
 
 
 def _applied_to(series: list[Series], statement: Statement, topic: str) -> list[Series]:
     """Return the series that a statement on one topic fills, or may warn of."""
     said = statement.meaning
-    own = list(filter(None, (_part(one.meaning, topic) for one in series)))
+    labels = list(filter(None, (_part(member.meaning, topic) for member in series)))
     gaps, _ = parted(series, lambda meaning: _IS_OPEN[topic](meaning, said))
-    if None in map(said.disagreement, own):
+    if None in map(said.disagreement, labels):
         return [] if topic in ("statistic", "place") else gaps  # Those are only about the series that repeat them.
-    if gaps or not own:
+    if gaps or not labels:
         return gaps
     if statement.firm:
-        _refuse(series, own, statement)
+        _refuse(series, labels, statement)
     elif topic == "place":
-        return [one for one in series if one.requested]  # The user's word wins, with a warning.
+        return [member for member in series if member.requested]  # The user's word wins, with a warning.
     return []
 
 
@@ -98,14 +98,14 @@ def _apply_topic(series: list[Series], whole: Statement, topic: str) -> list[Ser
     if said is None:
         return series
     statement = replace(whole, meaning=said)
-    filled = {one: _filled(one, statement) for one in _applied_to(series, statement, topic)}
-    return [filled.get(one, one) for one in series]
+    filled = {member: _filled(member, statement) for member in _applied_to(series, statement, topic)}
+    return [filled.get(member, member) for member in series]
 
 
 def _with_defaults(series: list[Series], defaults: Meaning) -> list[Series]:
     if defaults == Meaning():
         return series
-    return [replace(one, meaning=one.meaning.over(defaults)) for one in series]
+    return [replace(member, meaning=member.meaning.over(defaults)) for member in series]
 
 
 def _apply_all_but_variant(series: list[Series], statement: Statement) -> list[Series]:
@@ -124,17 +124,17 @@ def _apply_variant(series: list[Series], statement: Statement) -> list[Series]:
     if said == Variant():
         return series
     series = _with_defaults(series, Meaning(variant=(said if statement.firm else said.site).text))
-    is_contradicted = all(said.clashes(Variant.of(one.meaning.variant)) for one in series)
+    is_contradicted = all(said.clashes(Variant.of(member.meaning.variant)) for member in series)
     if is_contradicted or said.editions:
         doubt = Statement(Meaning(variant=said.text), statement.origin, firm=False)
-        return [_filled(one, doubt) for one in series]
+        return [_filled(member, doubt) for member in series]
     return series
 
 
-def _with_short_class(one: Series) -> Series:
+def _with_short_class(series: Series) -> Series:
     """Give a series whose ground nothing states the class in its own name, as in PGA_475_siteD."""
-    variant = Variant.of(one.meaning.variant)
-    return one if variant.site.text else one.but(variant=variant.over(short_class(one.column)).text)
+    variant = Variant.of(series.meaning.variant)
+    return series if variant.site.text else series.but(variant=variant.over(short_class(series.column)).text)
 
 
 def apply(series: list[Series], statements: list[Statement]) -> list[Series]:
@@ -146,16 +146,18 @@ def apply(series: list[Series], statements: list[Statement]) -> list[Series]:
     return list(map(_with_short_class, reduce(_apply_variant, firm_first, series)))
 
 
-def _shared(one: Series, others: list[Series]) -> Series:
-    variant = Variant.of(one.meaning.variant)
+def _shared(series: Series, others: list[Series]) -> Series:
+    variant = Variant.of(series.meaning.variant)
     for other in others:
-        may_join = other.file != one.file and len({other.meaning.imt, one.meaning.imt} - {None}) < 2
+        may_join = other.file != series.file and len({other.meaning.imt, series.meaning.imt} - {None}) < 2
         if may_join and not variant.clashes(Variant.of(other.meaning.variant)):
             variant = variant.over(Variant.of(other.meaning.variant))
-    return one.but(variant=variant.text)
+    return series.but(variant=variant.text)
 
 
 def with_shared_variants(series: list[Series]) -> list[Series]:
     """Give the files of one measure what the others add to their variant: "rock" and "Vs30 760" make one curve."""
-    kinds = {(one.file, one.meaning.imt, one.meaning.variant): one for one in series if one.meaning.variant}
-    return [_shared(one, list(kinds.values())) if one.meaning.variant else one for one in series]
+    kinds = {
+        (member.file, member.meaning.imt, member.meaning.variant): member for member in series if member.meaning.variant
+    }
+    return [_shared(member, list(kinds.values())) if member.meaning.variant else member for member in series]

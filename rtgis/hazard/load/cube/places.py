@@ -72,10 +72,11 @@ class Position:
     def of(cls, variable: "DataArray") -> "Position | None":
         """Return the position of a variable, if it has one. Dimensions come before other coordinates."""
         coordinates = sorted(
-            variable.coords.values(), key=lambda one: (one.name not in variable.dims, not _in_degrees(one))
+            variable.coords.values(),
+            key=lambda coordinate: (coordinate.name not in variable.dims, not _in_degrees(coordinate)),
         )
-        for x in (one for one in coordinates if axis_of(one) == "x"):
-            for y in (one for one in coordinates if axis_of(one) == "y"):
+        for x in (coordinate for coordinate in coordinates if axis_of(coordinate) == "x"):
+            for y in (coordinate for coordinate in coordinates if axis_of(coordinate) == "y"):
                 if _in_degrees(x) == _in_degrees(y):
                     return cls(x, y)
         return None
@@ -88,7 +89,7 @@ class Position:
     @property
     def is_regular(self) -> bool:
         """Whether x and y each step evenly along a dimension of their own."""
-        return len(self.dims) == 2 and all(_step(as_written(one.to_numpy())) for one in (self.x, self.y))
+        return len(self.dims) == 2 and all(_step(as_written(axis.to_numpy())) for axis in (self.x, self.y))
 
 
 def _mapping(variable: "DataArray") -> dict[str, Any]:
@@ -206,8 +207,8 @@ def points_of(variable: "DataArray", position: Position, crs: CRS, name: str) ->
     if np.prod([*sizes.values()]) > MAX_POINTS:
         raise InputError(f"{name} has more than {MAX_POINTS:,} places and no regular grid. Resample it to one.")
     x, y = (
-        one.variable.to_base_variable().copy(data=_numbers(one, crs)).set_dims(sizes).to_numpy().ravel()
-        for one in (position.x, position.y)
+        coordinate.variable.to_base_variable().copy(data=_numbers(coordinate, crs)).set_dims(sizes).to_numpy().ravel()
+        for coordinate in (position.x, position.y)
     )
     if not np.isfinite(x + y).all():
         raise InputError(f"{name} has places without coordinates. Drop them.")
@@ -218,7 +219,14 @@ def points_of(variable: "DataArray", position: Position, crs: CRS, name: str) ->
         )
     check_reach(name, x, y, crs)
     labels = (variable.coords[key] for key in _SITE_NAMES if key in variable.coords)
-    named = next((one for one in labels if one.dims == position.dims and one.dtype.kind not in "fiu"), None)
+    named = next(
+        (
+            coordinate
+            for coordinate in labels
+            if coordinate.dims == position.dims and coordinate.dtype.kind not in "fiu"
+        ),
+        None,
+    )
     return Points(x, y, crs, None if named is None else tuple(texts_of(named.to_numpy().ravel())))
 
 
@@ -232,4 +240,4 @@ def texts_of(values: Array) -> list[str]:
     """Return the values of a coordinate as text. NetCDF 3 stores text as bytes."""
     if values.dtype.kind == "f":
         return [f"{number:.12g}" for number in as_written(values)]
-    return [(one.decode("utf-8", "replace") if isinstance(one, bytes) else str(one)).strip() for one in values]
+    return [(value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)).strip() for value in values]

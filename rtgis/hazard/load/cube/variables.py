@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 
 def with_coordinates(dataset: "Dataset") -> "Dataset":
     """Return *dataset* with only the variables that vary from place to place as data, and the rest as coordinates."""
-    dataset = dataset.set_coords([key for key, one in dataset.data_vars.items() if places.axis_of(one)])
-    others = [key for key, one in dataset.data_vars.items() if not is_placed(one)]
+    dataset = dataset.set_coords([key for key, variable in dataset.data_vars.items() if places.axis_of(variable)])
+    others = [key for key, variable in dataset.data_vars.items() if not is_placed(variable)]
     return dataset.set_coords(others)
 
 
@@ -41,7 +41,7 @@ def is_placed(variable: "DataArray") -> bool:
 def narrowed(dataset: "Dataset", where: dict[str, str], name: str) -> "Dataset":
     """Return the part of *dataset* that --where keeps."""
     for key, wanted in where.items():
-        known = [str(one) for one in dict.fromkeys([*dataset.dims, *dataset.coords]) if dataset[one].ndim == 1]
+        known = [str(dim) for dim in dict.fromkeys([*dataset.dims, *dataset.coords]) if dataset[dim].ndim == 1]
         if key not in known:
             raise InputError(f"{name} has no dimension '{key}'. {suggest(key, known)}")
         texts = texts_of(dataset[key].to_numpy())

@@ -157,7 +157,7 @@ def read_coordinate(coordinate: "DataArray", name: str) -> list[Meaning] | None:
         labels = [read_label(text) for text in texts]
         if len(texts) == 1 and named_variant(texts[0]):
             return labels
-        return labels if any(one.looks_like_hazard for one in labels) else None
+        return labels if any(other.looks_like_hazard for other in labels) else None
     numbers, said = [*map(float, texts)], label.over(_said_by(coordinate.attrs))
     if label.other == "vs30" and len(numbers) == 1:
         return [read_fields({"vs30": texts[0]})]
@@ -200,17 +200,17 @@ def read_variable(
 
     *shared* are the attributes of its dataset, which count where the variable says nothing.
     """
-    own = _said_by(variable.attrs).joined(_own_name(variable, alone, chosen), f"{name}: an attribute", "its name")
+    stated = _said_by(variable.attrs).joined(_own_name(variable, alone, chosen), f"{name}: an attribute", "its name")
     for description in _descriptions(variable):
-        own = own.joined(description, name, "its long name")
-    own = own.over(described_ground(variable.attrs))
-    if own.other:
-        return [own] * len(places)
-    holds_chances = own.level is not None or any(place.level is not None for place in places)
-    own = (_as_chances if holds_chances else _as_motions)(own, _units(variable), name)
+        stated = stated.joined(description, name, "its long name")
+    stated = stated.over(described_ground(variable.attrs))
+    if stated.other:
+        return [stated] * len(places)
+    holds_chances = stated.level is not None or any(place.level is not None for place in places)
+    stated = (_as_chances if holds_chances else _as_motions)(stated, _units(variable), name)
 
     def at(place: Meaning) -> Meaning:
-        meaning = place.joined(_beside(own, place), f"{name}: a coordinate", "the variable")
+        meaning = place.joined(_beside(stated, place), f"{name}: a coordinate", "the variable")
         general = _said_by(shared)
         if meaning.on_axis:
             general = replace(general, period=None, probability=None)

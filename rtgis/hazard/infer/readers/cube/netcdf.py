@@ -34,8 +34,8 @@ def _is_plain(variable: "DataArray", name: str) -> bool:
         return False
     if is_in_rare_degrees(position.x) or is_in_rare_degrees(position.y):  # GDAL does not know those.
         return False
-    single = (one for one in variable.coords.values() if one.ndim == 0)
-    return "units" in position.x.attrs and not any(read_coordinate(one, name) for one in single)
+    single = (coordinate for coordinate in variable.coords.values() if coordinate.ndim == 0)
+    return "units" in position.x.attrs and not any(read_coordinate(coordinate, name) for coordinate in single)
 
 
 def _tags(name: str) -> list[tuple[str, str]]:
@@ -62,7 +62,7 @@ def _read_without_xarray(name: str, settings: HazardSettings) -> Source:
     if _is_in_kilometres(tags):
         raise InputError(f"{path} has its coordinates in kilometres, which needs xarray. {INSTALL}")
     further = sorted(dim for dim in _further_dimensions(tags) if read_label(dim).lists != "return_period")
-    are_told_apart = len({one.meaning for one in source.series}) == len(source.series)
+    are_told_apart = len({series.meaning for series in source.series}) == len(source.series)
     if further and not are_told_apart and not settings.placed:
         raise InputError(f"{path} has the dimension '{further[0]}', which needs xarray. {INSTALL}")
     return source
@@ -77,6 +77,6 @@ def read_netcdf(name: str, settings: HazardSettings) -> Source:
         return _read_without_xarray(name, settings)
     dataset, origin = open_netcdf(path)
     with origin.reading():
-        if not variable and all(_is_plain(one, name) for one in with_coordinates(dataset).data_vars.values()):
+        if not variable and all(_is_plain(array, name) for array in with_coordinates(dataset).data_vars.values()):
             return read_raster(name, settings)
         return read_dataset(dataset, name, settings, origin=origin, variable=variable)

@@ -41,7 +41,7 @@ def _with_band_names(variable: "DataArray") -> "DataArray":
     """rioxarray keeps the names of a raster's bands in an attribute."""
     names = variable.attrs.get("long_name")
     if isinstance(names, tuple | list) and len(names) == variable.sizes.get("band"):
-        return variable.assign_coords(band_name=("band", [str(one) for one in names]))
+        return variable.assign_coords(band_name=("band", [str(name) for name in names]))
     return variable
 
 
@@ -105,20 +105,20 @@ class _Reader:
             is_stacked = len(planes) > 1 and not is_band
             label = f"band {number}" if is_band else column
             found.append(Series(label, meaning, located.where, located.load, address, in_long_table=is_stacked))
-        if any(one.in_long_table and not one.meaning.unknown and not one.meaning.other for one in found):
+        if any(series.in_long_table and not series.meaning.unknown and not series.meaning.other for series in found):
             self.roles[column] = "hazard"
         return found
 
 
 def _find(series: list[Series], name: str, wanted: str) -> list[Series]:
     """Return the series of a variable that is one plane, or of a band by its number."""
-    for number, one in enumerate(series, 1):
+    for number, member in enumerate(series, 1):
         if fold(wanted) in (str(number), f"band{number}"):
-            return [one]
-    named = [one for one in series if spelling(one.column) == spelling(wanted)]
+            return [member]
+    named = [member for member in series if spelling(member.column) == spelling(wanted)]
     if not named:
-        raise InputError(f"{name} has no variable '{wanted}'. {suggest(wanted, [one.column for one in series])}")
-    if any(one.in_long_table for one in named):
+        raise InputError(f"{name} has no variable '{wanted}'. {suggest(wanted, [member.column for member in series])}")
+    if any(member.in_long_table for member in named):
         raise InputError(
             f"{name} gives the return periods or levels of '{wanted}' itself. Pass --column value={wanted}."
         )
@@ -161,7 +161,7 @@ def read_dataset(
             f"{shortlist(dict.fromkeys([*dataset.dims, *dataset.coords])) or 'a single value'}. "
             "Give it those coordinates, with their values."
         )
-    if not all(one.size for one in dataset.data_vars.values()):
+    if not all(held_array.size for held_array in dataset.data_vars.values()):
         raise InputError(f"{name} is empty: a slice of latitudes has to run in their own order. Select again.")
     chosen = variable or settings.roles.get("value") or settings.roles.get("level")
     if chosen and chosen in held:
@@ -169,7 +169,7 @@ def read_dataset(
     elif variable or (chosen and not chosen.removeprefix("band").strip().isdigit()):
         raise InputError(f"{name} has no variable '{chosen}'. {suggest(str(chosen), held)}")
     reader = _Reader(dataset, name, origin, settings, chosen in held)
-    series = [one for own in dataset.data_vars.values() for one in reader.series(_with_band_names(own))]
+    series = [member for array in dataset.data_vars.values() for member in reader.series(_with_band_names(array))]
     said = dataset.attrs | next(iter(dataset.data_vars.values())).attrs
     return Source(
         name,
