@@ -156,7 +156,7 @@ def _unused_vs30(table: Table | None) -> list[Note]:
 def run_sites(hazard: Hazard, settings: RiskSettings, where: SiteSettings, out_unit: str | None) -> list[SiteResults]:
     """Compute one scenario at the chosen places, for each selected measure."""
     country = country_border(where.country).code if where.country else None
-    lead, notes = hazard.lead.selection, hazard.all_notes
+    lead, notes = hazard.primary.selection, hazard.all_notes
     points, given = locate(lead, where, country, notes)
     table = read_table(where.sites, encoding=hazard.settings.encoding) if where.sites else None
     cases = cases_of([settings], hazard, country or country_of(points), out_unit, table)

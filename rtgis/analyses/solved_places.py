@@ -27,7 +27,7 @@ _MAX_DECIMALS = 7
 
 
 def _places(run: Run, towns: list[Town]) -> Places:
-    return Places.of_towns(towns, run.hazard.lead.selection)
+    return Places.of_towns(towns, run.hazard.primary.selection)
 
 
 def _is_even_in_cells(case: Case, grid: Grid) -> bool:

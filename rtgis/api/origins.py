@@ -81,7 +81,7 @@ class FromRun:
 
     def write_study_file(self, results: Results, folder: Path, out: Path) -> None:
         """Write the study with every default spelt out, and what its hazard keeps beside it."""
-        study = results.settings.model_copy(update={"hazard": self.run.hazard.keep(folder, out)})
+        study = results.settings.model_copy(update={"hazard": self.run.hazard.write_inputs(folder, out)})
         scenarios = [case.settings for case in results.cases if case.hazard == results.hazard]
         units = {case.unit.name for case in results.cases}
         shared_unit = units.pop() if len(units) == 1 else None

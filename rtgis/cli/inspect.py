@@ -33,7 +33,7 @@ def _facts(read: "Hazard") -> dict[str, Any]:
     from rtgis.hazard.describe import describe
 
     read.check()
-    return {} if read.choice.undecided else describe(read.lead.selection)
+    return {} if read.choice.undecided else describe(read.primary.selection)
 
 
 def _print_written(path: str, blanks: list[str], reading: dict[str, Any]) -> None:

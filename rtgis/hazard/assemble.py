@@ -14,7 +14,7 @@ from rtgis.hazard.fields.base import Conversion, Field, StackedField
 from rtgis.hazard.fields.raster import Band, RasterField
 from rtgis.hazard.fields.sites import site_field
 from rtgis.hazard.fields.zones import ZoneField
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.hazard.select.choice import si_level
 from rtgis.hazard.series import Series, Zones
 from rtgis.text import Note
@@ -59,19 +59,19 @@ def _level_joints(series: list[Series], rates: Floats, notes: list[Note]) -> Flo
     if not mended.any():
         return rates
     first = series[np.argmax(rises[np.argmax(mended)]) + 1]
-    where = {"file": first.file, "level": f"{first.meaning.level:g}", "unit": UNITS[first.meaning.unit or ""].label}
+    where = {"file": first.file, "level": f"{first.metadata.level:g}", "unit": UNITS[first.metadata.unit or ""].label}
     notes.append(Note("joint_levelled", percent=100 * _JOINT_RISE, **where))
     return np.where(mended[:, None] & ~np.isnan(rates), bound, rates)
 
 
-def _conversion(meaning: Meaning) -> Conversion:
-    if meaning.level is None:
-        return Conversion(UNITS[meaning.unit or ""].factor)
-    return Conversion(0.01 if meaning.percent else 1.0, meaning.years if meaning.values == "probability" else None)
+def _conversion(metadata: SeriesMetadata) -> Conversion:
+    if metadata.level is None:
+        return Conversion(UNITS[metadata.unit or ""].factor)
+    return Conversion(0.01 if metadata.percent else 1.0, metadata.years if metadata.values == "probability" else None)
 
 
 def _converted(series: list[Series], holds_rates: bool, notes: list[Note], raw: Floats) -> Floats:
-    conversions = [_conversion(member.meaning) for member in series]
+    conversions = [_conversion(member.metadata) for member in series]
     raw = _level_rounding(raw, holds_rates) if len(set(conversions)) == 1 else raw
     values = np.column_stack([convert(column) for convert, column in zip(conversions, raw.T, strict=True)])
     return _level_joints(series, values, notes) if holds_rates else values
@@ -87,7 +87,7 @@ def _carrier(series: Series) -> object:
 def _part(name: str, series: list[Series], holds_rates: bool, notes: list[Note]) -> Field:
     where, convert = series[0].where, partial(_converted, series, holds_rates, notes)
     if isinstance(where, Band):
-        conversions = [_conversion(member.meaning) for member in series]
+        conversions = [_conversion(member.metadata) for member in series]
         return RasterField(
             [member.where for member in series if isinstance(member.where, Band)], conversions, holds_rates
         )
@@ -102,6 +102,6 @@ def _part(name: str, series: list[Series], holds_rates: bool, notes: list[Note])
 
 def field_of(name: str, series: list[Series], notes: list[Note]) -> Field:
     """Return the values of the *series* of one curve. What had to be mended goes into *notes*."""
-    holds_rates = series[0].meaning.level is not None
+    holds_rates = series[0].metadata.level is not None
     parts = [_part(name, list(members), holds_rates, notes) for _, members in groupby(series, _carrier)]
     return parts[0] if len(parts) == 1 else StackedField(parts)

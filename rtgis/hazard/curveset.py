@@ -18,7 +18,7 @@ from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
 
 DEMO_NOTICE = "demonstration data, not for design"
-SHAPE_CREDIT = "shape of the curves"  # In a credit, what follows these words is about the lender of the shape.
+SHAPE_CREDIT = "shape of the curves"  # In a credit, what follows these words is about the dataset that lends the shape.
 
 
 @dataclass(frozen=True, repr=False, eq=False)

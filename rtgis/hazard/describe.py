@@ -15,14 +15,14 @@ from rtgis.hazard.series import Series
 
 
 def _cause(series: Series) -> str:
-    return f"{unknown_words([series])} is not understood" if series.meaning.unknown else "it has no return period"
+    return f"{unknown_words([series])} is not understood" if series.metadata.unknown else "it has no return period"
 
 
 def _enter(roles: dict[str, dict[str, str]], series: list[Series], prefix: str) -> None:
     """Enter the meanings of whole columns. Those of a long table have their roles from the reader."""
     for member in series:
         if not member.in_long_table:
-            roles[member.file][member.column] = f"{prefix}{member.meaning}"
+            roles[member.file][member.column] = f"{prefix}{member.metadata}"
 
 
 def column_roles(hazard: Hazard) -> dict[str, dict[str, str]]:
@@ -37,13 +37,15 @@ def column_roles(hazard: Hazard) -> dict[str, dict[str, str]]:
 
 
 def _points(series: list[Series]) -> str:
-    meanings = [member.meaning for member in series]
-    if levels := [meaning.level for meaning in meanings if meaning.level is not None]:
+    meanings = [member.metadata for member in series]
+    if levels := [metadata.level for metadata in meanings if metadata.level is not None]:
         return f"{len(levels)} levels from {min(levels):g} to {max(levels):g}"
-    if periods := sorted(meaning.return_period for meaning in meanings if meaning.return_period):
+    if periods := sorted(metadata.return_period for metadata in meanings if metadata.return_period):
         return f"{shortlist(f'{period:.0f}' for period in periods)} years"
-    chances = [meaning.probability or meaning.bare for meaning in meanings]
-    return f"at {shortlist(f'{chance:g}' for chance in chances if chance)}" if any(chances) else "no return period"
+    exceedances = [metadata.probability or metadata.bare for metadata in meanings]
+    return (
+        f"at {shortlist(f'{exceedance:g}' for chance in chances if chance)}" if any(exceedances) else "no return period"
+    )
 
 
 def holdings(hazard: Hazard) -> list[dict[str, Any]]:

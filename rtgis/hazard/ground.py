@@ -28,5 +28,5 @@ def stated_ground(variants: Iterable[str | None]) -> Ground:
     >>> stated_ground([None, "rock, Vs30 760, ESHM20"])
     Ground(vs30=760.0, kind='rock')
     """
-    stated = reduce(Variant.over, map(Variant.of, variants), Variant())
+    stated = reduce(Variant.with_defaults, map(Variant.of, variants), Variant())
     return Ground(stated.vs30, stated.ground)

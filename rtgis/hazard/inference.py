@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rtgis.core.units import parse_imt
-from rtgis.hazard.metadata import CENTRAL, Meaning
+from rtgis.hazard.metadata import CENTRAL, SeriesMetadata
 
 if TYPE_CHECKING:
     from rtgis.hazard.arrays import Arrays
@@ -29,7 +29,7 @@ def draft_layout(
     return draft(files, settings, arrays)
 
 
-def read_label(text: str) -> Meaning:
+def read_label(text: str) -> SeriesMetadata:
     """Return what a header says."""
     from rtgis.hazard.infer import labels
 

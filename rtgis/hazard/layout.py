@@ -136,7 +136,7 @@ class Point(Settings):
     label: str | None = None
 
 
-class Curves(Description):
+class CurvesLayout(Description):
     """The curves of one measure and statistic in one file.
 
     In a long table, *column* has the values, in the *rows* of these curves, and the column *by* tells the points
@@ -212,7 +212,7 @@ class FileLayout(Checked):
     numbers: dict[str, dict[str, Number]] | None = None
     warnings: tuple[StoredNote, ...] | None = None
     left_out: tuple[LeftOut, ...] | None = None
-    curves: tuple[Curves, ...] = ()
+    curves: tuple[CurvesLayout, ...] = ()
 
     @model_validator(mode="after")
     def _fits_its_format(self) -> Self:
@@ -227,7 +227,7 @@ class FileLayout(Checked):
             self._check_addresses(curves)
         return self
 
-    def _check_addresses(self, curves: Curves) -> None:
+    def _check_addresses(self, curves: CurvesLayout) -> None:
         has_rows = self.format in ("table", "vector")
         unused = {
             "rows": curves.rows and not has_rows,

@@ -26,7 +26,7 @@ _MUST_AGREE = {
 
 
 @dataclass(frozen=True)
-class Meaning:
+class SeriesMetadata:
     """All that is known of a series. It holds levels at one rate, or the rates or probabilities of one *level*."""
 
     # What the numbers are.
@@ -50,7 +50,7 @@ class Meaning:
 
     # What only the neighbouring labels, the values or a flag can settle.
     bare: float | None = None  # A return period, a level, a rate or a probability.
-    bare_form: Literal["chance", "openquake"] | None = None  # As in P0.02, and as in PGA-0.02.
+    bare_form: Literal["exceedance", "openquake"] | None = None  # As in P0.02, and as in PGA-0.02.
     pair: tuple[float, float] | None = None  # A return period and a fractile, in either order.
     period_first: bool | None = None  # The order of those two, in a label that leaves no doubt of it.
     maybe_statistic: str | None = None  # The other reading of a number or a word: 50 % may be the median.
@@ -61,7 +61,7 @@ class Meaning:
     unknown: tuple[str, ...] = ()  # The tokens that nothing accounts for.
 
     @classmethod
-    def of_imt(cls, imt: str) -> "Meaning":
+    def of_imt(cls, imt: str) -> "SeriesMetadata":
         """Return the meaning of a measure in its standard spelling."""
         family, _, period = imt.partition("(")
         if family in SPECTRAL and period[:-1].replace(".", "", 1).isdigit():
@@ -121,7 +121,7 @@ class Meaning:
             return any(replace(self, years=span).fits(period) for span in USUAL_SPANS)
         return True
 
-    def over(self, other: "Meaning") -> "Meaning":
+    def with_defaults(self, other: "SeriesMetadata") -> "SeriesMetadata":
         """Return this meaning, with its gaps filled from *other*."""
         stated = {
             f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not f.default and value != ()
@@ -129,10 +129,10 @@ class Meaning:
         if other.measure == "PGA" and self.measure == "SA" and self.oscillator is None:
             del stated["measure"]
         if self.variant and other.variant:
-            stated["variant"] = Variant.of(self.variant).over(Variant.of(other.variant)).text
+            stated["variant"] = Variant.of(self.variant).with_defaults(Variant.of(other.variant)).text
         return replace(other, **stated)
 
-    def disagreement(self, other: "Meaning") -> tuple[str, object, object] | None:
+    def disagreement(self, other: "SeriesMetadata") -> tuple[str, object, object] | None:
         """Return the first thing that the two state differently, with what each says."""
         if not _one_measure(self, other):
             return "intensity measure", self.imt, other.imt
@@ -147,14 +147,14 @@ class Meaning:
             return "hazard level", self.place_text, other.place_text
         return None
 
-    def joined(self, other: "Meaning", mine: str, theirs: str) -> "Meaning":
+    def joined(self, other: "SeriesMetadata", mine: str, theirs: str) -> "SeriesMetadata":
         """Return what both say. *mine* and *theirs* name the two sources, for the refusal if they disagree."""
         if found := self.disagreement(other):
             what, first, second = found
             raise InputError(
                 f"{mine} gives the {what} as {first}, but {theirs} says {second}. Correct the one that is wrong."
             )
-        return self.over(other)
+        return self.with_defaults(other)
 
     @property
     def place_text(self) -> str:
@@ -173,7 +173,7 @@ class Meaning:
         return ", ".join(filter(None, parts))
 
 
-def _one_measure(first: Meaning, second: Meaning) -> bool:
+def _one_measure(first: SeriesMetadata, second: SeriesMetadata) -> bool:
     """Whether both can speak of one measure. PGA is the spectral acceleration at period 0."""
     measures = {first.measure, second.measure} - {None}
     periods = {first.oscillator, second.oscillator} - {None}
@@ -185,13 +185,13 @@ def _one_measure(first: Meaning, second: Meaning) -> bool:
 
 
 @dataclass(frozen=True)
-class Statement:
-    """What *origin* says about a whole file. One that is not *firm* was only partly understood, and can only warn.
+class FileHint:
+    """What *origin* says about a whole file. One that is not *binding* was only partly understood, and can only warn.
 
     *unusual* holds its words for a damping or a component other than those that hazard is usually given for.
     """
 
-    meaning: Meaning
+    metadata: SeriesMetadata
     origin: str
-    firm: bool = True
+    binding: bool = True
     unusual: str | None = None

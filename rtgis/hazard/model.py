@@ -17,7 +17,7 @@ from rtgis.hazard.datasets import DATASETS
 from rtgis.hazard.ground import Ground, stated_ground
 from rtgis.hazard.layout import HazardLayout
 from rtgis.hazard.layout_file import is_layout_name
-from rtgis.hazard.metadata import CENTRAL, Meaning
+from rtgis.hazard.metadata import CENTRAL, SeriesMetadata
 from rtgis.hazard.select.choice import CHOICES, Choice, choose, si_level, unused_files
 from rtgis.hazard.select.contents import Contents
 from rtgis.hazard.select.narrow import Kind, kinds_of, stated
@@ -44,8 +44,8 @@ class Hazard:
     files: tuple[InputFile, ...]
     credit: str
     demo: bool
-    lender: "Hazard | None" = None
-    whole: "Hazard | None" = None  # The selection that this one is a part of.
+    shape_source: "Hazard | None" = None
+    parent: "Hazard | None" = None  # The selection that this one is a part of.
 
     @cached_property
     def kinds(self) -> dict[Kind, list[Series]]:
@@ -70,12 +70,12 @@ class Hazard:
             self.settings.given() | {k: v for k, v in (("imt", imt), ("statistic", statistic)) if v}
         )
         check_selection(settings, self.layout)
-        hazard = replace(self, settings=settings, whole=None)
+        hazard = replace(self, settings=settings, parent=None)
         hazard.check()
         return hazard
 
     def _part(self, **names: str | None) -> "Hazard":
-        return replace(self, settings=self.settings.model_copy(update=names), whole=self.whole or self)
+        return replace(self, settings=self.settings.model_copy(update=names), parent=self.parent or self)
 
     @cached_property
     def by_measure(self) -> "list[Hazard]":
@@ -100,7 +100,7 @@ class Hazard:
         return [part for measure in self.by_measure for part in measure.by_statistic]
 
     @property
-    def lead(self) -> "Hazard":
+    def primary(self) -> "Hazard":
         """The hazard of the first selected measure and statistic."""
         return self.by_measure[0].by_statistic[0]
 
@@ -110,16 +110,16 @@ class Hazard:
         if self.imt == "PGA":
             return self
         selected = (
-            part for part in (self.whole or self)._parts if (part.imt, part.statistic) == ("PGA", self.statistic)
+            part for part in (self.parent or self)._parts if (part.imt, part.statistic) == ("PGA", self.statistic)
         )
         return next(selected, self._part(imt="PGA") if "PGA" in self.measures else None)
 
     @cached_property
     def choice(self) -> Choice:
         """The selected series, and what is still needed to use them."""
-        if self.lead is not self:
-            return self.lead.choice
-        return choose(self.contents, self.settings, alone=self.whole is None)
+        if self.primary is not self:
+            return self.primary.choice
+        return choose(self.contents, self.settings, alone=self.parent is None)
 
     def check(self) -> None:
         """Refuse files that leave more open than which measure or statistic to use, or whose selection is faulty."""
@@ -131,23 +131,23 @@ class Hazard:
     @cached_property
     def selection(self) -> CurveSet:
         """The curves of the selected measure and statistic."""
-        if self.lead is not self:
+        if self.primary is not self:
             return self._only_part().selection
         if self.choice.needs:
             raise InputError(self.choice.needs.message() + self._advice_on_layout())
         series, notes = self.choice.series, list(self.choice.notes)
-        meanings = [member.meaning for member in series]
-        imt = next((meaning.imt for meaning in meanings if meaning.imt), None)
+        meanings = [member.metadata for member in series]
+        imt = next((metadata.imt for metadata in meanings if metadata.imt), None)
         curves = CurveSet(
             name=self.name,
             settings=self.settings,
             values=field_of(self.name, series, notes),
             axis=np.array(
-                [1 / member.meaning.period if member.meaning.period else si_level(member) for member in series]
+                [1 / member.metadata.period if member.metadata.period else si_level(member) for member in series]
             ),
             unit=UNITS[meanings[0].unit or ""],
             imt=imt,
-            statistic=next((meaning.statistic for meaning in meanings if meaning.statistic), None),
+            statistic=next((metadata.statistic for metadata in meanings if metadata.statistic), None),
             files=self.files,
             credit=self.credit,
             demo=self.demo,
@@ -166,33 +166,33 @@ class Hazard:
     def _only_part(self) -> "Hazard":
         if len(self._parts) > 1:
             key = "imt" if len(self.by_measure) > 1 else "statistic"
-            first = quoted(getattr(self.lead, key) or "")
+            first = quoted(getattr(self.primary, key) or "")
             raise InputError(f"This works on one {CHOICES[key]} at a time. Choose one, such as --{key} {first}.")
-        return self.lead
+        return self.primary
 
     @property
     def all_notes(self) -> list[Note]:
         """All that a user of the selected measures and statistics should know."""
         notes = [note for part in self._parts for note in part.selection.all_notes]
-        if self.lead is not self:
+        if self.primary is not self:
             notes += unused_files(self.contents, [series for part in self._parts for series in part.choice.series])
         return distinct(notes)
 
     def _ground(self) -> Ground:
-        ground = stated_ground(series.meaning.variant for series in self.choice.series)
+        ground = stated_ground(series.metadata.variant for series in self.choice.series)
         checksums = {file.sha256 for file in self.files[:1]}
         paths = [file.path for file in self.layout.files]
         known = [dataset for dataset in DATASETS.values() if dataset.sha256 in checksums or [dataset.name] == paths]
         return Ground(known[0].vs30, "rock") if known and len(paths) == 1 else ground
 
     def _shape(self, imt: str | None) -> CurveSet | None:
-        if self.lender is None:
+        if self.shape_source is None:
             return None
-        lender = self.lender
-        if "imt" in lender.choice.undecided and imt in lender.measures:
-            lender = lender.select(imt=imt)
+        shape_source = self.shape_source
+        if "imt" in shape_source.choice.undecided and imt in shape_source.measures:
+            shape_source = shape_source.select(imt=imt)
         try:
-            shape = lender.selection
+            shape = shape_source.selection
         except InputError as error:
             raise shape_error(error) from error
         if len(shape.axis) < 2:
@@ -204,7 +204,7 @@ class Hazard:
         return shape
 
     def _selected(self, key: str) -> str | None:
-        values = {getattr(series.meaning, key) for series in self.choice.series} - {None}
+        values = {getattr(series.metadata, key) for series in self.choice.series} - {None}
         return None if key in self.choice.undecided else next(iter(values), None)
 
     @property
@@ -220,38 +220,40 @@ class Hazard:
     @property
     def return_periods(self) -> tuple[float, ...]:
         """The return periods of the selection; none for curves at fixed levels."""
-        return () if self.choice.undecided else self.lead.selection.return_periods
+        return () if self.choice.undecided else self.primary.selection.return_periods
 
     @property
     def grid(self) -> Grid:
         """The grid of the selection."""
-        return self.lead.selection.grid
+        return self.primary.selection.grid
 
     @property
     def warnings(self) -> list[str]:
         """What a user of the selection should know."""
         return [str(note) for note in (distinct(self.choice.notes) if self.choice.undecided else self.all_notes)]
 
-    def keep(self, folder: Path, out: Path, stem: str = "hazard") -> HazardSettings:
+    def write_inputs(self, folder: Path, out: Path, stem: str = "hazard") -> HazardSettings:
         """Return settings that load this hazard again by its layout.
 
         Inputs in memory are written to the staging *folder*, as *stem*, and the settings name them under *out*.
         """
         settings = settings_for_rerun(self.settings, self._layout_on_disk(folder, out, stem))
-        return settings.model_copy(update={"shape": self.lender and self.lender.keep(folder, out, "shape")})
+        return settings.model_copy(
+            update={"shape": self.shape_source and self.shape_source.write_inputs(folder, out, "shape")}
+        )
 
     def _layout_on_disk(self, folder: Path, out: Path, stem: str) -> HazardLayout:
         return self.layout
 
     def __repr__(self) -> str:
         held = "; ".join(filter(None, map(", ".join, (self.measures, self.statistics))))
-        return f"<Hazard {self.name}: {held if self.choice.undecided or self.lead is not self else self.selection}>"
+        return f"<Hazard {self.name}: {held if self.choice.undecided or self.primary is not self else self.selection}>"
 
 
 def _by_period(imt: str) -> tuple[bool, str, float]:
     """Return the place of a measure among others: PGA, the spectrum by rising period, and then the rest."""
-    meaning = Meaning.of_imt(imt)
-    return meaning.measure not in ("PGA", "SA"), meaning.measure or "", meaning.oscillator or 0
+    metadata = SeriesMetadata.of_imt(imt)
+    return metadata.measure not in ("PGA", "SA"), metadata.measure or "", metadata.oscillator or 0
 
 
 def _check_distinct(parts: list[Hazard]) -> None:

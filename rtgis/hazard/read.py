@@ -119,57 +119,59 @@ def _checked(layout: HazardLayout, opened: list[OpenFile], notes: list[Note]) ->
     return layout.with_files(entries), files + shapes
 
 
-def _lender(settings: HazardSettings) -> Hazard | None:
+def _shape_source(settings: HazardSettings) -> Hazard | None:
     try:
         return open_hazard(settings.shape) if settings.shape else None
     except InputError as error:
         raise shape_error(error) from error
 
 
-def _credit(name: str, opened: list[OpenFile], files: list[InputFile], lender: Hazard | None) -> str:
+def _credit(name: str, opened: list[OpenFile], files: list[InputFile], shape_source: Hazard | None) -> str:
     checksums = {file.sha256 for file in files}
     credits = [known.credit for known in DATASETS.values() if known.credit and known.sha256 in checksums]
     credits += [file.credit for file in opened if file.credit]
-    return "; ".join(dict.fromkeys([*(credits or [name]), *([f"{SHAPE_CREDIT}: {lender.credit}"] if lender else [])]))
+    return "; ".join(
+        dict.fromkeys([*(credits or [name]), *([f"{SHAPE_CREDIT}: {shape_source.credit}"] if shape_source else [])])
+    )
 
 
-def _is_demo(opened: list[OpenFile], files: list[InputFile], lender: Hazard | None) -> bool:
+def _is_demo(opened: list[OpenFile], files: list[InputFile], shape_source: Hazard | None) -> bool:
     checksums = {file.sha256 for file in files}
     is_known = any(known.is_demo and known.sha256 in checksums for known in DATASETS.values())
-    return is_known or any(file.demo for file in opened) or bool(lender and lender.demo)
+    return is_known or any(file.demo for file in opened) or bool(shape_source and shape_source.demo)
 
 
-def examine(settings: HazardSettings, arrays: Arrays | None = None, lender: Hazard | None = None) -> Hazard:
+def examine(settings: HazardSettings, arrays: Arrays | None = None, shape_source: Hazard | None = None) -> Hazard:
     """Return what the files of *settings* hold, even if they leave things open.
 
-    *arrays* stand for the sources of their names, and *lender* is the shape, if that has been read.
+    *arrays* stand for the sources of their names, and *shape_source* is the shape, if that has been read.
     """
     stored = stored_layout(settings)
     loaded = _load_draft(settings, arrays or {}) if stored is None else _load_stored(stored, settings)
     settings, layout, opened, contents = loaded
     layout, files = _checked(layout, opened, contents.notes)
-    lender = lender or _lender(settings)
-    if lender:
-        files += lender.files
-        contents.notes += [note for note in lender.contents.notes if note.topic == "changed input"]
-        settings = settings.model_copy(update={"shape": lender.settings})
+    shape_source = shape_source or _shape_source(settings)
+    if shape_source:
+        files += shape_source.files
+        contents.notes += [note for note in shape_source.contents.notes if note.topic == "changed input"]
+        settings = settings.model_copy(update={"shape": shape_source.settings})
     name = ", ".join(dict.fromkeys(Path(file.path or "").name for file in layout.files))
-    make = partial(ArrayHazard, arrays=arrays or {}) if arrays or isinstance(lender, ArrayHazard) else Hazard
+    make = partial(ArrayHazard, arrays=arrays or {}) if arrays or isinstance(shape_source, ArrayHazard) else Hazard
     return make(
         name=name,
         settings=with_paths(settings, _absolute),
         layout=with_located_files(layout, _absolute),
         contents=contents,
         files=tuple(dict.fromkeys(files)),
-        credit=_credit(name, opened, files, lender),
-        demo=_is_demo(opened, files, lender),
-        lender=lender,
+        credit=_credit(name, opened, files, shape_source),
+        demo=_is_demo(opened, files, shape_source),
+        shape_source=shape_source,
     )
 
 
-def open_hazard(settings: HazardSettings, arrays: Arrays | None = None, lender: Hazard | None = None) -> Hazard:
+def open_hazard(settings: HazardSettings, arrays: Arrays | None = None, shape_source: Hazard | None = None) -> Hazard:
     """Read the hazard that *settings* describe, or refuse it with all that is still needed."""
-    hazard = examine(settings, arrays, lender)
+    hazard = examine(settings, arrays, shape_source)
     hazard.check()
     return hazard
 
@@ -217,7 +219,7 @@ def read_hazard(
     given: dict[str, Any] = {"unit": unit, "statistic": statistic, "imt": imt, "values": values, "years": years}
     given |= {"column": column, "where": where, "join": join, "encoding": encoding, "input_crs": input_crs, "k1": k1}
     shape = read_hazard(shape) if is_array(shape) else shape
-    lender = shape if isinstance(shape, Hazard) else None
+    shape_source = shape if isinstance(shape, Hazard) else None
     names, arrays = name_arrays(source)
-    settings = HazardSettings.of({"source": names, **given, "shape": lender.settings if lender else shape})
-    return open_hazard(settings, arrays, lender)
+    settings = HazardSettings.of({"source": names, **given, "shape": shape_source.settings if shape_source else shape})
+    return open_hazard(settings, arrays, shape_source)

@@ -9,7 +9,7 @@ from pyproj import CRS
 from rtgis.core.numerics import Array, Floats
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.raster import Band
-from rtgis.hazard.metadata import Meaning, Statement
+from rtgis.hazard.metadata import FileHint, SeriesMetadata
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Series:
     """
 
     column: str
-    meaning: Meaning
+    metadata: SeriesMetadata
     where: Points | Zones | Band
     load: Callable[[], Floats]
     address: Address
@@ -55,15 +55,15 @@ class Series:
     in_long_table: bool = False
     role: str = "level"  # In a long table, the left side of the --column that names it.
     requested: bool = False  # Whether the user named it, by --column or as 475=FILE.
-    statements: tuple[Statement, ...] = ()  # What was said about its file, of the things that its label leaves open.
+    statements: tuple[FileHint, ...] = ()  # What was said about its file, of the things that its label leaves open.
 
-    def but(self, **changes: Any) -> "Series":
+    def with_metadata(self, **changes: Any) -> "Series":
         """Return the series with these changes to its meaning."""
-        return replace(self, meaning=replace(self.meaning, **changes))
+        return replace(self, metadata=replace(self.metadata, **changes))
 
     def at_period(self, period: float) -> "Series":
         """Return the series as the motions at a return period."""
-        return self.but(period=period, probability=None, level=None, bare=None, bare_form=None, values=None)
+        return self.with_metadata(period=period, probability=None, level=None, bare=None, bare_form=None, values=None)
 
 
 def grouped(series: Iterable[Series], key: Callable[[Series], Hashable]) -> list[list[Series]]:
@@ -74,16 +74,16 @@ def grouped(series: Iterable[Series], key: Callable[[Series], Hashable]) -> list
     return list(groups.values())
 
 
-def parted(series: Iterable[Series], test: Callable[[Meaning], object]) -> tuple[list[Series], list[Series]]:
+def partition(series: Iterable[Series], test: Callable[[SeriesMetadata], object]) -> tuple[list[Series], list[Series]]:
     """Return the *series* whose meaning passes a *test*, and the others."""
     passing: list[Series] = []
     others: list[Series] = []
     for member in series:
-        (passing if test(member.meaning) else others).append(member)
+        (passing if test(member.metadata) else others).append(member)
     return passing, others
 
 
 def origin_of(series: list[Series], key: str) -> str:
     """Return a clause that says where the *key* of these series was stated, if not in their own labels."""
-    said = (s for member in series for s in member.statements if s.firm and getattr(s.meaning, key) is not None)
+    said = (s for member in series for s in member.statements if s.binding and getattr(s.metadata, key) is not None)
     return next((f", as {statement.origin} says" for statement in said), "")

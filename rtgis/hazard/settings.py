@@ -13,7 +13,7 @@ from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, UnitName, setting
 from rtgis.hazard.inference import read_label, read_measure, read_period, read_statistic
 from rtgis.hazard.layout import CrsText, Encoding, LayoutSetting
-from rtgis.hazard.metadata import SPREAD, Meaning
+from rtgis.hazard.metadata import SPREAD, SeriesMetadata
 
 ALL = "all"
 _FRACTION_OR_PERCENT = re.compile(r"p0\.\d+")
@@ -94,7 +94,7 @@ def _pairs(value: Any, example: str) -> dict[str, str] | None:
     return dict(pairs) or None
 
 
-def _place_of(key: str) -> Meaning | None:
+def _place_of(key: str) -> SeriesMetadata | None:
     """Return what the left side of ``--column KEY=NAME`` says, if it is a point of the curve."""
     label = read_label(key)
     if label.unknown:
@@ -185,12 +185,12 @@ class HazardSettings(Settings):
         return {key: name for key, name in (self.column or {}).items() if key in ROLES}
 
     @property
-    def placed(self) -> list[tuple[Meaning, str]]:
+    def placed(self) -> list[tuple[SeriesMetadata, str]]:
         """The columns that the user named for a point of the curve, such as a return period, with that point."""
         return list(self.placed_by_key.values())
 
     @property
-    def placed_by_key(self) -> dict[str, tuple[Meaning, str]]:
+    def placed_by_key(self) -> dict[str, tuple[SeriesMetadata, str]]:
         """The `placed` columns by the left side of their --column."""
         named = {key: (_place_of(key), name) for key, name in (self.column or {}).items() if key not in ROLES}
         return {key: (place, name) for key, (place, name) in named.items() if place}

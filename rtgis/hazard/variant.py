@@ -1,4 +1,4 @@
-"""The ground and the edition that hazard is for. `Meaning.variant` holds them as text, such as "rock, Vs30 760"."""
+"""The ground and the edition that hazard is for. `SeriesMetadata.variant` holds them as text, such as "rock, Vs30 760"."""
 
 from dataclasses import dataclass, replace
 
@@ -43,7 +43,7 @@ class Variant:
     def text(self) -> str | None:
         """The variant in words.
 
-        >>> Variant.of("ESHM20, Vs30 760").over(Variant(ROCK)).text
+        >>> Variant.of("ESHM20, Vs30 760").with_defaults(Variant(ROCK)).text
         'rock, Vs30 760, ESHM20'
         """
         parts = [self.ground, self.vs30 and f"Vs30 {self.vs30:g}", self.site_class and f"class {self.site_class}"]
@@ -78,7 +78,7 @@ class Variant:
         """Whether the two cannot be of one curve."""
         return self._other_site(other) or self._other_edition(other)
 
-    def over(self, other: "Variant") -> "Variant":
+    def with_defaults(self, other: "Variant") -> "Variant":
         """Return this variant, with its gaps filled by what *other* says without contradicting it."""
         site = Variant() if self._other_site(other) else other
         editions = () if self._other_edition(other) else other.editions

@@ -31,7 +31,9 @@ def selections(hazard):
 
 def assert_layout_loads_the_same(hazard, path):
     assert write_layout(hazard, path, overwrite=True) == []
-    again = read.examine(HazardSettings.of({"source": path, "k1": hazard.settings.k1}), lender=hazard.lender)
+    again = read.examine(
+        HazardSettings.of({"source": path, "k1": hazard.settings.k1}), shape_source=hazard.shape_source
+    )
     assert list(again.kinds) == list(hazard.kinds)
     for before, after in zip(selections(hazard), selections(again), strict=True):
         np.testing.assert_equal(facts(after), facts(before))
@@ -43,8 +45,8 @@ def _every_read_is_repeated_from_its_layout(monkeypatch, tmp_path_factory):
     """A module that imports this has each of its files read twice."""
     open_hazard = read.open_hazard
 
-    def open_twice(settings, arrays=None, lender=None):
-        hazard = open_hazard(settings, arrays, lender)
+    def open_twice(settings, arrays=None, shape_source=None):
+        hazard = open_hazard(settings, arrays, shape_source)
         if not arrays:
             assert_layout_loads_the_same(hazard, tmp_path_factory.mktemp("layout") / "layout.toml")
         return hazard

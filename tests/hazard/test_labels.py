@@ -42,8 +42,8 @@ MANUAL = (ROOT / "docs/labels.md").read_text(encoding="utf-8")
     ],
 )
 def test_return_periods_and_units(header, period, unit):
-    meaning = read_label(header)
-    assert (meaning.return_period, meaning.unit, meaning.unknown) == (pytest.approx(period, abs=0.01), unit, ())
+    metadata = read_label(header)
+    assert (metadata.return_period, metadata.unit, metadata.unknown) == (pytest.approx(period, abs=0.01), unit, ())
 
 
 @pytest.mark.parametrize(
@@ -108,8 +108,8 @@ def test_a_label_of_known_tokens_reads_back(seed):
     for _ in range(1000):
         parts, said = random_label(rng)
         label = rng.choice([" ", "_", ", ", " - "]).join(parts)
-        meaning = read_label(label)
-        assert ({key: getattr(meaning, key) for key in said}, meaning.unknown) == (said, ()), label
+        metadata = read_label(label)
+        assert ({key: getattr(metadata, key) for key in said}, metadata.unknown) == (said, ()), label
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -154,4 +154,4 @@ def test_the_examples_in_the_manual():
 )
 def test_names_of_files(name, said):
     statement, *_ = read_file_name(name)
-    assert (str(statement.meaning), statement.firm) == (said, True)
+    assert (str(statement.metadata), statement.binding) == (said, True)

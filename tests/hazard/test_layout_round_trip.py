@@ -22,7 +22,7 @@ READ = [
 ]
 
 
-def parted(arguments):
+def partition(arguments):
     """Return the sources of a command, its reading flags with their values, and its other words."""
     end = next((i for i, word in enumerate(arguments) if word.startswith("--")), len(arguments))
     words = iter(arguments[end:])
@@ -45,7 +45,7 @@ def case(cli, request, tmp_path, folder, arguments):
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     if "{reference}" in str(arguments):
         arguments = [word.replace("{reference}", str(request.getfixturevalue("reference"))) for word in arguments]
-    return parted(arguments)
+    return partition(arguments)
 
 
 @pytest.mark.parametrize(("folder", "arguments"), READ)
@@ -56,7 +56,7 @@ def test_a_case_loads_the_same_arrays(case, tmp_path):
     hazard = examine(HazardSettings.of({"source": sources, **settings}))
     assert_layout_loads_the_same(hazard, tmp_path / "elsewhere" / "layout.toml")
     for part in selections(hazard):
-        stored = HazardSettings.of(part.keep(tmp_path, tmp_path).given())
+        stored = HazardSettings.of(part.write_inputs(tmp_path, tmp_path).given())
         np.testing.assert_equal(facts(open_hazard(stored)), facts(part))
 
 

@@ -15,7 +15,7 @@ import shapely
 import xarray as xr
 
 import rtgis
-from rtgis.files.tables import layout as table_reading
+from rtgis.files.tables import reading as table_reading
 from rtgis.hazard import inference
 from rtgis.hazard.infer import labels
 from tests import support

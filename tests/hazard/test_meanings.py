@@ -47,7 +47,7 @@ def at_475(hazard):
 
 
 def variants(hazard):
-    return {one.meaning.variant for one in hazard.choice.series}
+    return {one.metadata.variant for one in hazard.choice.series}
 
 
 # Each has 0.1 g at 475 years, and nothing to warn of.

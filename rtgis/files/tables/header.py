@@ -17,7 +17,7 @@ _BRACKETS = str.maketrans("（）［］", "()[]")
 _YEARS = {"a", "y", "yr", "yrs", "year", "years", "jahr", "jahre", "año", "años", "anno", "anni", "an", "ans"}
 
 
-class Layout(NamedTuple):
+class HeaderRows(NamedTuple):
     """The *header*, if there is one, the position of the first row of data, and those of the header's own rows."""
 
     header: list[str] | None
@@ -25,7 +25,7 @@ class Layout(NamedTuple):
     header_rows: tuple[int, ...] = ()
 
     @classmethod
-    def under(cls, header: list[str], row: int) -> "Layout":
+    def under(cls, header: list[str], row: int) -> "HeaderRows":
         """Return the layout of a table whose data follow its header."""
         return cls(header, row + 1, (row,))
 
@@ -77,7 +77,7 @@ class _NumericColumns:
     def filled(self, row: list[str]) -> int:
         return sum(bool(cell.strip()) for cell in self.cells(row))
 
-    def are_most(self, count: int) -> bool:
+    def are_majority(self, count: int) -> bool:
         return count * 2 > len(self.columns)
 
     def is_data(self, row: list[str]) -> bool:
@@ -85,7 +85,7 @@ class _NumericColumns:
         numbers = sum(map(is_number, self.cells(row)))
         if not numbers or self.words(row):
             return False
-        return self.are_most(numbers) or numbers == sum(not is_missing(cell) for cell in row)
+        return self.are_majority(numbers) or numbers == sum(not is_missing(cell) for cell in row)
 
 
 def _with_units(header: list[str], units: list[str]) -> list[str]:
@@ -97,11 +97,11 @@ def _with_units(header: list[str], units: list[str]) -> list[str]:
     return names
 
 
-def _without_names(rows: dict[int, list[str]], data: list[int], start: int) -> Layout:
+def _without_names(rows: dict[int, list[str]], data: list[int], start: int) -> HeaderRows:
     """Return the layout where no row stands above the numbers. The first may name columns by numbers, such as 475."""
     if len(data) > 1 and any(map(_is_word, rows[start])):
-        return Layout.under(rows[start], start)
-    return Layout(None, start)
+        return HeaderRows.under(rows[start], start)
+    return HeaderRows(None, start)
 
 
 def _units_row(rows: dict[int, list[str]], numeric: _NumericColumns, full: list[int], last: int) -> int | None:
@@ -110,19 +110,19 @@ def _units_row(rows: dict[int, list[str]], numeric: _NumericColumns, full: list[
     return row if row > full[0] and all(map(_is_unit, numeric.cells(rows[row]))) else None
 
 
-def _above_numbers(rows: dict[int, list[str]], numeric: _NumericColumns, end: int) -> Layout:
+def _above_numbers(rows: dict[int, list[str]], numeric: _NumericColumns, end: int) -> HeaderRows:
     """Return the fullest row above the first row of data, with the units below it."""
     data = [i for i, cells in rows.items() if numeric.is_data(cells)]
     start = min(data, default=end)
     above = sorted(rows.keys() & range(start))
-    full = [i for i in above if numeric.are_most(numeric.filled(rows[i]))]
+    full = [i for i in above if numeric.are_majority(numeric.filled(rows[i]))]
     if not full:
         return _without_names(rows, data, start)
     units = _units_row(rows, numeric, full, above[-1])
     best = max(set(full) - {units}, key=lambda i: (numeric.filled(rows[i]), numeric.words(rows[i]), i))
     if units is None:
-        return Layout.under(rows[best], best)
-    return Layout(_with_units(rows[best], rows[units]), units + 1, (best, units))
+        return HeaderRows.under(rows[best], best)
+    return HeaderRows(_with_units(rows[best], rows[units]), units + 1, (best, units))
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -141,20 +141,20 @@ def _without_remarks(head: list[Row]) -> dict[int, list[str]]:
     return dict(dropwhile(lambda row: _is_keyed(row[1]), rows)) or dict(rows)
 
 
-def find_header(name: str, head: list[Row], header_has: Collection[str]) -> Layout:
+def find_header(name: str, head: list[Row], header_has: Collection[str]) -> HeaderRows:
     """Return the layout of a table that starts with the rows *head*. A row with one of *header_has* is the header."""
     for i, (_, cells) in enumerate(head):
         if any(fold(cell) in header_has for cell in cells):
-            return Layout.under(cells, i)
+            return HeaderRows.under(cells, i)
     rows = _without_remarks(head)
     if not rows:
         raise InputError(f"{name} has no rows. It is empty, truncated or not a table.")
     first, last = min(rows), max(rows)
     numbered = [i for i, cells in rows.items() if any(map(is_number, cells))]
     if not numbered:
-        return Layout.under(rows[first], first)
+        return HeaderRows.under(rows[first], first)
     if len(numbered) == 1 and numbered != [last] and any(map(split_suffix, rows[last])):
-        return Layout.under(rows[numbered[0]], numbered[0])  # Only the header has plain numbers.
+        return HeaderRows.under(rows[numbered[0]], numbered[0])  # Only the header has plain numbers.
     lower_half = [rows[i] for i in numbered[len(numbered) // 2 :]]
     layout = _above_numbers(rows, _NumericColumns.of(lower_half), len(head))
     return layout if layout.header else _in_comment(head, layout.start)
@@ -165,15 +165,15 @@ def _names_in_comment(cells: list[str]) -> list[str]:
     return names[1:] if names[:1] == [""] else names
 
 
-def _in_comment(head: list[Row], start: int) -> Layout:
+def _in_comment(head: list[Row], start: int) -> HeaderRows:
     """Return the layout of a table without a header, unless the comment above it has a name for each column."""
     if not 0 < start < len(head) or not _is_comment(head[start - 1][1]):
-        return Layout(None, start)
+        return HeaderRows(None, start)
     names = _names_in_comment(head[start - 1][1])
-    return Layout.under(names, start - 1) if len(names) == len(trimmed(head[start][1])) else Layout(None, start)
+    return HeaderRows.under(names, start - 1) if len(names) == len(trimmed(head[start][1])) else HeaderRows(None, start)
 
 
-def stated_header(name: str, head: list[Row], dialect: Dialect) -> Layout:
+def stated_header(name: str, head: list[Row], dialect: Dialect) -> HeaderRows:
     """Return the layout of a table whose *dialect* gives the lines of its header."""
     positions = {line: i for i, (line, _) in enumerate(head)}
 
@@ -183,11 +183,11 @@ def stated_header(name: str, head: list[Row], dialect: Dialect) -> Layout:
         return positions[line]
 
     if not dialect.header_line:
-        return Layout(None, position(dialect.first_line) if dialect.first_line else 0)
+        return HeaderRows(None, position(dialect.first_line) if dialect.first_line else 0)
     row = position(dialect.header_line)
     header = _names_in_comment(head[row][1]) if _is_comment(head[row][1]) else head[row][1]
-    layout = Layout.under(header, row)
+    layout = HeaderRows.under(header, row)
     if dialect.units_line:
         units = position(dialect.units_line)
-        layout = Layout(_with_units(header, head[units][1]), units + 1, (row, units))
+        layout = HeaderRows(_with_units(header, head[units][1]), units + 1, (row, units))
     return layout._replace(start=position(dialect.first_line)) if dialect.first_line else layout

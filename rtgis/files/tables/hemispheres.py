@@ -40,8 +40,8 @@ _BESIDE_A_NAME |= {"in", "en", "dd", "dec", "decimal", "decimales", "wgs", "site
 
 
 def _words(header: str) -> list[str]:
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z]$)", " ", header.replace("º", "°"))  # As in LatS.
-    return [fold(word) for word in re.findall(r"[^\W\d_]+", parted)]
+    partition = re.sub(r"(?<=[a-z])(?=[A-Z]$)", " ", header.replace("º", "°"))  # As in LatS.
+    return [fold(word) for word in re.findall(r"[^\W\d_]+", partition)]
 
 
 def _axis(header: str) -> str | None:

@@ -134,14 +134,14 @@ class GriddedField(Field):
 
     def nearest(self, x: Floats, y: Floats, crs: CRS) -> Floats:
         row, col = self.grid.position(x, y, crs)
-        best, least = np.full((len(x), self.count), np.nan), np.full(len(x), 1 + 1e-6)
+        best, min_distance = np.full((len(x), self.count), np.nan), np.full(len(x), 1 + 1e-6)
         for i, j in np.ndindex(3, 3):
             rows, cols = np.floor(row).astype(np.intp) + i - 1, np.floor(col).astype(np.intp) + j - 1
             distance = np.hypot(rows + 0.5 - row, cols + 0.5 - col)
-            near = np.flatnonzero(distance < least)
+            near = np.flatnonzero(distance < min_distance)
             values = self.cells(rows[near], self.grid.wrapped(cols[near]))
             known = ~np.isnan(values).all(axis=1)
-            best[near[known]], least[near[known]] = values[known], distance[near[known]]
+            best[near[known]], min_distance[near[known]] = values[known], distance[near[known]]
         return best
 
     def on(self, grid: Grid, window: Window) -> Floats:

@@ -16,7 +16,7 @@ from rtgis.hazard.infer.source import Source
 from rtgis.hazard.layout import (
     BLOCK_FORMATS,
     AxisKind,
-    Curves,
+    CurvesLayout,
     FileLayout,
     HazardLayout,
     Hint,
@@ -34,7 +34,7 @@ from rtgis.hazard.load.description import (
     unit_in_name,
 )
 from rtgis.hazard.load.opened import Located, OpenFile
-from rtgis.hazard.metadata import Meaning, Statement
+from rtgis.hazard.metadata import FileHint, SeriesMetadata
 from rtgis.hazard.select.contents import Contents
 from rtgis.hazard.series import Address, Series, grouped
 from rtgis.hazard.settings import HazardSettings
@@ -44,7 +44,7 @@ Keys = dict[str, Any]  # A table of the layout.
 _Model = TypeVar("_Model", bound=Settings)
 _TABLES: dict[str, type[Settings]] = {
     "files": FileLayout,
-    "curves": Curves,
+    "curves": CurvesLayout,
     "points": Point,
     "hints": Hint,
     "left_out": LeftOut,
@@ -61,21 +61,21 @@ def _stored(notes: list[Note]) -> list[Keys]:
     return [note.to_json() for note in distinct(notes)]
 
 
-def _place(metadata: Meaning) -> Keys:
+def _place(metadata: SeriesMetadata) -> Keys:
     return _given({"return_period": metadata.period, "probability": metadata.probability, "level": metadata.level})
 
 
-def _hint(statement: Statement) -> Keys:
-    said = statement.meaning
+def _hint(statement: FileHint) -> Keys:
+    said = statement.metadata
     return description_of(said) | _place(said) | _given({"sa_digits": said.oscillator_digits})
 
 
 def _hints(series: Series, is_only_file: bool) -> list[Keys]:
     """Return what names seem to say. One that repeats the series can only differ from the name of another file."""
-    known = description_of(series.meaning)
+    known = description_of(series.metadata)
     hints = []
     for statement in series.statements:
-        if statement.firm:
+        if statement.binding:
             continue
         hint = _hint(statement)
         if hint and not (is_only_file and hint.items() <= known.items()):
@@ -84,24 +84,24 @@ def _hints(series: Series, is_only_file: bool) -> list[Keys]:
 
 
 def _stated_by(series: Series) -> dict[str, str]:
-    firm = [statement for statement in reversed(series.statements) if statement.firm]
-    return {key: said.origin for key, said in product(_TRACED, firm) if getattr(said.meaning, key) is not None}
+    binding = [statement for statement in reversed(series.statements) if statement.binding]
+    return {key: said.origin for key, said in product(_TRACED, binding) if getattr(said.metadata, key) is not None}
 
 
 def _shared_label(series: Series, source: Source) -> str | None:
     """Return what messages call all the series of a block or a long table, if that is not their column."""
-    level = series.meaning.level
+    level = series.metadata.level
     if source.layout["format"] in BLOCK_FORMATS:
         return None if level is None else series.column.removesuffix(f"{level:g}").strip() or None
-    is_own_column = series.column == motion_column(series.address, series.meaning)
+    is_own_column = series.column == motion_column(series.address, series.metadata)
     return series.column if series.address.by and not is_own_column else None
 
 
 def _shared_keys(series: Series, source: Source, settings: HazardSettings, is_only_file: bool) -> Keys:
     """Return all that a series has in common with the other points of its curves."""
     address = series.address
-    named_unit = unit_in_name(motion_column(address, series.meaning))
-    units = {named_unit, assumed_unit(series.meaning, settings.unit)} - {None}
+    named_unit = unit_in_name(motion_column(address, series.metadata))
+    units = {named_unit, assumed_unit(series.metadata, settings.unit)} - {None}
     keys = {
         "column": address.column if address.by or address.coordinates else None,
         "by": address.by,
@@ -112,12 +112,12 @@ def _shared_keys(series: Series, source: Source, settings: HazardSettings, is_on
         "stated_by": _stated_by(series),
         "hints": _hints(series, is_only_file),
     }
-    return description_of(series.meaning) | _given(keys)
+    return description_of(series.metadata) | _given(keys)
 
 
 def _point(series: Series, shared: Keys, source: Source) -> Keys:
     address = series.address
-    metadata = series.meaning
+    metadata = series.metadata
     label = shared.get("label") or motion_column(address, metadata)
     if source.layout["format"] in BLOCK_FORMATS and metadata.level is not None:
         label = block_label(shared.get("label", ""), metadata.level)
@@ -155,7 +155,7 @@ def _curves(
 
 
 def _left_out(series: Series) -> Keys:
-    metadata = series.meaning
+    metadata = series.metadata
     keys = {"column": series.column, "words": list(metadata.unknown), "imt": metadata.imt}
     keys |= {"statistic": metadata.statistic}
     if series.in_long_table:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rtgis.errors import InputError
-from rtgis.hazard.metadata import Statement
+from rtgis.hazard.metadata import FileHint
 from rtgis.hazard.series import Series
 from rtgis.text import Note
 
@@ -21,7 +21,7 @@ class Source:
     name: str
     series: list[Series]
     lookup: Callable[[str], list[Series]] | None = None
-    statements: list[Statement] = field(default_factory=list)
+    statements: list[FileHint] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
     needs: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
@@ -31,7 +31,7 @@ class Source:
     demo: bool = False
     credit: str | None = None
     uses: frozenset[str] = frozenset()  # Which of join, where and encoding the reader can honour.
-    heeded: set[str] = field(default_factory=set)  # The left sides of --column that have had an effect.
+    used_options: set[str] = field(default_factory=set)  # The left sides of --column that have had an effect.
     takes_crs: bool = True  # Whether --input-crs counts. Some formats are always in WGS 84.
 
     def find(self, column: str) -> list[Series]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rtgis.errors import InputError, shortlist
 from rtgis.geo.places import Points
-from rtgis.hazard.layout import BLOCK_FORMATS, Curves, FileLayout, HazardLayout, Hint, LeftOut, Point
+from rtgis.hazard.layout import BLOCK_FORMATS, CurvesLayout, FileLayout, HazardLayout, Hint, LeftOut, Point
 from rtgis.hazard.load.description import (
     assumed_unit,
     block_label,
@@ -17,7 +17,7 @@ from rtgis.hazard.load.description import (
     unit_in_name,
 )
 from rtgis.hazard.load.opened import Located, OpenFile
-from rtgis.hazard.metadata import Meaning, Statement
+from rtgis.hazard.metadata import FileHint, SeriesMetadata
 from rtgis.hazard.select.contents import Contents
 from rtgis.hazard.series import Address, Series
 from rtgis.hazard.settings import HazardSettings
@@ -25,13 +25,13 @@ from rtgis.hazard.settings import HazardSettings
 _NOWHERE = Points(np.empty(0), np.empty(0))
 
 
-def _address(curves: Curves, point: Point) -> Address:
+def _address(curves: CurvesLayout, point: Point) -> Address:
     column = curves.column if point.column is None else point.column
     rows = tuple(tuple(cells.items()) for cells in curves.rows or ())
     return Address(column or "", curves.by, point.at, rows, tuple((point.coordinates or {}).items()))
 
 
-def _points(curves: Curves, opened: OpenFile) -> Sequence[Point]:
+def _points(curves: CurvesLayout, opened: OpenFile) -> Sequence[Point]:
     """Return the points that the layout lists, or else all that the file has."""
     if curves.by_holds is None:
         return curves.points or ()
@@ -43,33 +43,33 @@ def _points(curves: Curves, opened: OpenFile) -> Sequence[Point]:
     return [Point.model_construct(None, at=step, **place) for step, place in zip(steps, places, strict=True)]
 
 
-def _placed(metadata: Meaning, point: Point, settings: HazardSettings) -> Meaning:
+def _placed(metadata: SeriesMetadata, point: Point, settings: HazardSettings) -> SeriesMetadata:
     """Return the metadata of the curves at one of their points."""
     metadata = replace(metadata, period=point.return_period, probability=point.probability, level=point.level)
     if point.exceedance is None:
         return metadata
     values = metadata.values or settings.values
     if values is None:
-        return replace(metadata, bare=point.exceedance, bare_form="chance")
+        return replace(metadata, bare=point.exceedance, bare_form="exceedance")
     place = place_at("rate" if values == "rate" else "probability", point.exceedance, percent=False)
     return replace(metadata, period=place.get("return_period"), probability=place.get("probability"), values=values)
 
 
-def _hinted(hint: Hint) -> Statement:
+def _hinted(hint: Hint) -> FileHint:
     place = {"period": hint.return_period, "probability": hint.probability}
     metadata = replace(metadata_of(hint), oscillator_digits=hint.sa_digits, **place)  # type: ignore[arg-type]
-    return Statement(metadata, hint.source, firm=False)
+    return FileHint(metadata, hint.source, binding=False)
 
 
-def _statements(curves: Curves) -> tuple[Statement, ...]:
+def _statements(curves: CurvesLayout) -> tuple[FileHint, ...]:
     stated = [
-        Statement(metadata_of(Curves.model_construct(None, **{key: getattr(curves, key)})), origin)
+        FileHint(metadata_of(CurvesLayout.model_construct(None, **{key: getattr(curves, key)})), origin)
         for key, origin in (curves.stated_by or {}).items()
     ]
     return (*stated, *map(_hinted, curves.hints or ()))
 
 
-def _label(file: FileLayout, curves: Curves, point: Point, column: str) -> str:
+def _label(file: FileLayout, curves: CurvesLayout, point: Point, column: str) -> str:
     """Return what messages call a series whose motions are in *column*."""
     if point.label is not None:
         return point.label
@@ -80,8 +80,8 @@ def _label(file: FileLayout, curves: Curves, point: Point, column: str) -> str:
 
 def _check_unit(series: Series, located: Located, general: str | None) -> None:
     """Refuse a unit other than the one that the file writes beside the values."""
-    assumed = assumed_unit(series.meaning, general)
-    column = motion_column(series.address, series.meaning)
+    assumed = assumed_unit(series.metadata, general)
+    column = motion_column(series.address, series.metadata)
     stated = located.unit or unit_in_name(column)
     if assumed and stated and assumed != stated:
         raise InputError(
@@ -90,7 +90,7 @@ def _check_unit(series: Series, located: Located, general: str | None) -> None:
         )
 
 
-def _series(file: FileLayout, curves: Curves, opened: OpenFile, settings: HazardSettings) -> Iterator[Series]:
+def _series(file: FileLayout, curves: CurvesLayout, opened: OpenFile, settings: HazardSettings) -> Iterator[Series]:
     described = metadata_of(curves)
     statements = _statements(curves)
     for point in _points(curves, opened):
@@ -101,7 +101,7 @@ def _series(file: FileLayout, curves: Curves, opened: OpenFile, settings: Hazard
         is_named_by_axis = curves.label is not None and curves.label != motion_column(address, metadata)
         series = Series(
             column=_label(file, curves, point, motion_column(address, metadata)),
-            meaning=metadata,
+            metadata=metadata,
             where=located.where,
             load=located.load,
             address=address,
@@ -136,7 +136,7 @@ def _add_file(file: FileLayout, opened: OpenFile, settings: HazardSettings, cont
     contents.roles[opened.name] = opened.roles
     for key, text in opened.needs.items():
         contents.needs.add(opened.name, key, text)
-    unplaced = [repr(member.column) for member in series if not member.meaning.on_axis]
+    unplaced = [repr(member.column) for member in series if not member.metadata.on_axis]
     if unplaced or not series:
         text = f"the return period of {shortlist(unplaced) or 'its values'}: give it in the points of its layout"
         contents.needs.add(opened.name, "period", text)

@@ -7,16 +7,16 @@ from rtgis.core.units import find_unit
 from rtgis.errors import InputError
 from rtgis.files.tables.table import name_and_unit
 from rtgis.hazard.layout import AxisKind, Description
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.hazard.series import Address
 from rtgis.hazard.variant import Variant
 
 
-def metadata_of(description: Description) -> Meaning:
+def metadata_of(description: Description) -> SeriesMetadata:
     """Return what a table of a layout says of its numbers, but for their place on the curve."""
     variant = Variant(description.ground, description.vs30, description.site_class, description.editions or ())
     return replace(
-        Meaning.of_imt(description.imt) if description.imt else Meaning(),
+        SeriesMetadata.of_imt(description.imt) if description.imt else SeriesMetadata(),
         statistic=description.statistic,
         variant=variant.text,
         unit=description.unit,
@@ -28,7 +28,7 @@ def metadata_of(description: Description) -> Meaning:
     )
 
 
-def description_of(metadata: Meaning) -> dict[str, Any]:
+def description_of(metadata: SeriesMetadata) -> dict[str, Any]:
     """Return the keys from which `metadata_of` makes *metadata* again."""
     variant = Variant.of(metadata.variant)
     keys = {
@@ -62,7 +62,7 @@ def place_at(kind: AxisKind, step: float, percent: bool) -> dict[str, float]:
     return {kind.replace("-", "_"): number}
 
 
-def motion_column(address: Address, metadata: Meaning) -> str:
+def motion_column(address: Address, metadata: SeriesMetadata) -> str:
     """Return the column that holds the motions. Under levels in a long table, that is the one which lists them."""
     return address.by if address.by and metadata.level is not None else address.column
 
@@ -73,7 +73,7 @@ def unit_in_name(column: str) -> str | None:
     return unit.name if unit else None
 
 
-def assumed_unit(metadata: Meaning, general: str | None) -> str | None:
+def assumed_unit(metadata: SeriesMetadata, general: str | None) -> str | None:
     """Return the unit that a layout gives a series as a fact: its own, or else the *general* one."""
     if metadata.unit or metadata.usual_unit or metadata.scale:
         return metadata.unit

@@ -41,9 +41,9 @@ class Shapes:
         """Refuse a name that several shapes have, unless they share a code and so are parts of one."""
         coded = [i for i, header in enumerate(self.fields.headers) if fold(header) in CODES]
         codes = self.fields.texts(coded[0]) if coded else [str(i) for i in range(len(self.frame))]
-        if doubtful := [name for name, shapes in zip(names, match, strict=True) if len({codes[i] for i in shapes}) > 1]:
+        if suspects := [name for name, shapes in zip(names, match, strict=True) if len({codes[i] for i in shapes}) > 1]:
             raise InputError(
-                f"{self.name} has more than one {shortlist(map(repr, doubtful))}. Join by code instead: pass "
+                f"{self.name} has more than one {shortlist(map(repr, suspects))}. Join by code instead: pass "
                 f"--column code=NAME, with one of {shortlist(table.headers)} of {table.name}."
             )
 

@@ -8,9 +8,9 @@ from rtgis.errors import InputError, shortlist
 from rtgis.hazard.metadata import CENTRAL
 from rtgis.hazard.select.completion import complete
 from rtgis.hazard.select.contents import Contents, unknown_words
-from rtgis.hazard.select.hints import doubts
+from rtgis.hazard.select.hints import hint_notes
 from rtgis.hazard.select.narrow import Narrowing, stated
-from rtgis.hazard.select.needs import Needs, column_flags, columns_of, quoted
+from rtgis.hazard.select.needs import MissingMetadata, column_flags, columns_of, quoted
 from rtgis.hazard.series import Series, origin_of
 from rtgis.hazard.settings import HazardSettings, meant_statistic
 from rtgis.text import Note
@@ -23,7 +23,7 @@ class Choice:
     """The series of one curve, in its order. *undecided* names the choices that the user has yet to make."""
 
     series: list[Series]
-    needs: Needs
+    needs: MissingMetadata
     notes: list[Note]
     undecided: list[str] = field(default_factory=list)
     by_flag: list[str] = field(default_factory=list)  # The choices that no label bears out.
@@ -33,7 +33,7 @@ def _not_held(narrowing: Narrowing, wanted: str, contents: Contents) -> InputErr
     key, origin = narrowing.key, origin_of(narrowing.series, narrowing.key)
     held = shortlist(narrowing.offered, 30) or f"columns that state no {CHOICES[key]}, beside others that do"
     message = f"{contents.name} holds no {wanted}, only {held}{origin}. Pass one of those to --{key}."
-    if unread := [series for series in contents.left_out if series.meaning.unknown]:
+    if unread := [series for series in contents.left_out if series.metadata.unknown]:
         message += f" It may be in {columns_of(unread)}, which are not understood: name them with --column."
     return InputError(message)
 
@@ -61,7 +61,7 @@ def _narrow(choice: Choice, key: str, wanted: str | None, contents: Contents) ->
 
 
 def _may_belong(series: Series, chosen: Series) -> bool:
-    candidate, theirs = series.meaning, chosen.meaning
+    candidate, theirs = series.metadata, chosen.metadata
     same_measure = candidate.imt in (None, theirs.imt) or (
         candidate.oscillator is None and candidate.measure == theirs.measure
     )
@@ -71,14 +71,14 @@ def _may_belong(series: Series, chosen: Series) -> bool:
 def _adds_a_point(series: Series, chosen: list[Series]) -> bool:
     if series.in_long_table:
         return False
-    if series.meaning.on_axis:
-        known = [other.meaning for other in chosen]
-        period = series.meaning.return_period or series.meaning.bare
+    if series.metadata.on_axis:
+        known = [other.metadata for other in chosen]
+        period = series.metadata.return_period or series.metadata.bare
         is_known = any(
-            m.place == series.meaning.place or (period and m.return_period and m.fits(period)) for m in known
+            m.place == series.metadata.place or (period and m.return_period and m.fits(period)) for m in known
         )
         return not is_known
-    return bool(series.meaning.imt) and any(map(str.isdigit, "".join(series.meaning.unknown)))
+    return bool(series.metadata.imt) and any(map(str.isdigit, "".join(series.metadata.unknown)))
 
 
 def _weigh_left_out(choice: Choice, settings: HazardSettings, left_out: list[Series]) -> None:
@@ -93,17 +93,17 @@ def _weigh_left_out(choice: Choice, settings: HazardSettings, left_out: list[Ser
         special = ("statistic" in choice.by_flag and settings.statistic not in CENTRAL) or (
             "imt" in choice.by_flag and settings.imt != "PGA"
         )
-        doubtful = further or (alike if special else [])
-        if not doubtful:
-            unread = [series for series in of_file if series.meaning.unknown]
+        suspects = further or (alike if special else [])
+        if not suspects:
+            unread = [series for series in of_file if series.metadata.unknown]
             if unread:
                 words = unknown_words(unread)
                 choice.notes.append(Note("not_understood", file=file, columns=columns_of(unread), words=words))
-            if unplaced := [series for series in of_file if not series.meaning.unknown]:
+            if unplaced := [series for series in of_file if not series.metadata.unknown]:
                 choice.notes.append(Note("not_placed", file=file, columns=columns_of(unplaced)))
             continue
         cause = (
-            f"what is meant by {unknown_words(doubtful)} in" if doubtful[0].meaning.unknown else "the return period of"
+            f"what is meant by {unknown_words(suspects)} in" if suspects[0].metadata.unknown else "the return period of"
         )
         if further:
             why, fix = (
@@ -112,8 +112,8 @@ def _weigh_left_out(choice: Choice, settings: HazardSettings, left_out: list[Ser
             )
         else:
             wanted = settings.statistic if "statistic" in choice.by_flag else settings.imt
-            why, fix = f"the {wanted} that no other column states", column_flags(doubtful)
-        text = f"{cause} {columns_of(doubtful)}, which may be {why}: name the columns to use, as in {fix}"
+            why, fix = f"the {wanted} that no other column states", column_flags(suspects)
+        text = f"{cause} {columns_of(suspects)}, which may be {why}: name the columns to use, as in {fix}"
         choice.needs.add(file, "further" if further else "period", text)
 
 
@@ -129,10 +129,10 @@ def _check_unused(choice: Choice, contents: Contents) -> None:
         if series.file not in files or (series.requested and (series.file, series.column) not in columns)
     ]
     for series in unused if not choice.undecided else ():
-        if series.meaning.level is None and _adds_a_point(series, choice.series) and len(unused) <= len(choice.series):
+        if series.metadata.level is None and _adds_a_point(series, choice.series) and len(unused) <= len(choice.series):
             raise InputError(
                 f"{contents.name} mixes more than one kind of hazard: '{series.column}' of {series.file} is the "
-                f"{series.meaning}, and the rest is {_kind(choice.series[0])}. Use data of one kind."
+                f"{series.metadata}, and the rest is {_kind(choice.series[0])}. Use data of one kind."
             )
     choice.notes += [] if choice.undecided else unused_files(contents, choice.series)
 
@@ -145,36 +145,36 @@ def unused_files(contents: Contents, used: list[Series]) -> list[Note]:
 
 
 def _kind(series: Series) -> str:
-    return " ".join(filter(None, (series.meaning.statistic, series.meaning.imt))) or "unmarked"
+    return " ".join(filter(None, (series.metadata.statistic, series.metadata.imt))) or "unmarked"
 
 
 def _check_together(series: list[Series], name: str) -> None:
     """Refuse series that do not make one curve."""
-    meanings = [member.meaning for member in series]
-    if len(variants := {meaning.variant for meaning in meanings} - {None}) > 1:
+    meanings = [member.metadata for member in series]
+    if len(variants := {metadata.variant for metadata in meanings} - {None}) > 1:
         raise InputError(f"{name} mixes {shortlist(sorted(map(str, variants)))}. Use data of one kind.")
-    if len({meaning.level is None for meaning in meanings}) > 1:
+    if len({metadata.level is None for metadata in meanings}) > 1:
         raise InputError(f"{name} mixes return periods with levels. Name the columns to use with --column 475=NAME.")
     seen: dict[tuple[float | None, ...], Series] = {}
     for member in series:
         twin = seen.setdefault(
-            (member.meaning.period and round(math.log(member.meaning.period), 4), member.meaning.level), member
+            (member.metadata.period and round(math.log(member.metadata.period), 4), member.metadata.level), member
         )
         if twin.file != member.file:
             raise InputError(
-                f"'{twin.column}' of {twin.file} and '{member.column}' of {member.file} are both the {member.meaning}. If the "
+                f"'{twin.column}' of {twin.file} and '{member.column}' of {member.file} are both the {member.metadata}. If the "
                 "files hold different measures or statistics, name them for that, as in SA1P0.csv. Otherwise keep one."
             )
         if twin is not member:
             flag = "level=NAME or rate=NAME" if member.in_long_table else "475=NAME"
             raise InputError(
-                f"{name}: '{twin.column}' and '{member.column}' are both the {member.meaning}. "
+                f"{name}: '{twin.column}' and '{member.column}' are both the {member.metadata}. "
                 f"Keep one, or name the columns to use with --column {flag}."
             )
 
 
 def _check_count(choice: Choice, settings: HazardSettings, name: str) -> None:
-    single = len(choice.series) == 1 and choice.series[0].meaning.level is None
+    single = len(choice.series) == 1 and choice.series[0].metadata.level is None
     borrows = bool(settings.k1 or settings.shape)
     if single and not borrows and "further" not in choice.needs.settings:
         choice.needs.add(choice.series[0].file, "shape")
@@ -202,17 +202,17 @@ def choose(contents: Contents, settings: HazardSettings, *, alone: bool = True) 
     if "statistic" in choice.by_flag and settings.statistic not in CENTRAL and not choice.series[0].requested:
         choice.notes.append(Note("statistic_by_flag", statistic=settings.statistic))
     choice.series = complete(choice.series, settings, choice.needs, choice.notes)
-    choice.notes += doubts(choice.series)
+    choice.notes += hint_notes(choice.series)
     _check_count(choice, settings, contents.name)
     if choice.needs:
-        if not any(series.meaning.imt for series in choice.series) and not settings.imt:
+        if not any(series.metadata.imt for series in choice.series) and not settings.imt:
             choice.needs.add(next(iter(choice.needs.by_file)), "imt")
         return choice
     _check_together(choice.series, contents.name)
-    choice.series.sort(key=lambda series: series.meaning.period or si_level(series))
+    choice.series.sort(key=lambda series: series.metadata.period or si_level(series))
     return choice
 
 
 def si_level(series: Series) -> float:
     """Return the level of a series of rates, in SI."""
-    return (series.meaning.level or 0) * UNITS[series.meaning.unit or ""].factor
+    return (series.metadata.level or 0) * UNITS[series.metadata.unit or ""].factor

@@ -6,7 +6,7 @@ import numpy as np
 
 from rtgis.core.units import UNITS, rate_of, si_unit_of
 from rtgis.errors import InputError
-from rtgis.hazard.select.needs import Needs, columns_of
+from rtgis.hazard.select.needs import MissingMetadata, columns_of
 from rtgis.hazard.series import Series, grouped, origin_of
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
@@ -18,7 +18,7 @@ _ANY_UNIT = "g, m/s2, cm/s2, g/10, %g or g/1000"
 
 def _agree(series: Series, key: str, what: str, given: object) -> None:
     """Refuse a flag that contradicts what the file states."""
-    stated = getattr(series.meaning, key)
+    stated = getattr(series.metadata, key)
     if len({stated, given} - {None}) > 1:
         raise InputError(
             f"{series.file} gives its {what} as {stated}{origin_of([series], key)}, but --{key} says {given}. "
@@ -27,14 +27,14 @@ def _agree(series: Series, key: str, what: str, given: object) -> None:
 
 
 def _check_dimension(series: Series, unit: str | None) -> None:
-    imt = series.meaning.imt
+    imt = series.metadata.imt
     si = si_unit_of(imt)
     if unit and si not in (None, UNITS[unit].si):
         raise InputError(f"{series.file} holds {imt}, which cannot be in {unit}. Correct --unit or --imt.")
 
 
 def _has_probabilities(series: Series) -> bool:
-    return bool(series.meaning.probability) or series.meaning.values == "probability"
+    return bool(series.metadata.probability) or series.metadata.values == "probability"
 
 
 def _level_off(first: Series, second: Series) -> bool:
@@ -50,20 +50,20 @@ class _Completion:
     """Fills gaps from the *settings*. What stays open goes into *needs*, and what is doubtful into *notes*."""
 
     settings: HazardSettings
-    needs: Needs
+    needs: MissingMetadata
     notes: list[Note]
 
     def _usual_unit(self, series: Series) -> str | None:
         """Return the unit that the file's format has unless it says otherwise."""
-        usual = series.meaning.usual_unit
-        if series.meaning.scale:
+        usual = series.metadata.usual_unit
+        if series.metadata.scale:
             return None
         if usual == "g":
-            return _INSTEAD_OF_G.get(str(si_unit_of(series.meaning.imt)), usual)
+            return _INSTEAD_OF_G.get(str(si_unit_of(series.metadata.imt)), usual)
         return usual
 
     def _ask_for_unit(self, series: Series) -> None:
-        scale = series.meaning.scale
+        scale = series.metadata.scale
         if not scale:
             self.needs.add(series.file, "unit")
             return
@@ -71,79 +71,84 @@ class _Completion:
         self.needs.add(series.file, "unit", f"{text}: pass --unit {_UNITS_FOR.get(scale, _ANY_UNIT)}")
 
     def _unit(self, series: Series) -> str | None:
-        imt, given = series.meaning.imt, self.settings.unit
+        imt, given = series.metadata.imt, self.settings.unit
         if imt and not si_unit_of(imt) and not given:
             raise InputError(
                 f"{series.file} holds {imt}, which is no acceleration, velocity or displacement. Choose another --imt."
             )
         _agree(series, "unit", "unit", given)
         usual = self._usual_unit(series)
-        unit = series.meaning.unit or given or usual
+        unit = series.metadata.unit or given or usual
         if unit is None:
             self._ask_for_unit(series)
         _check_dimension(series, unit)
-        if usual not in (None, unit) and not series.meaning.unit:
+        if usual not in (None, unit) and not series.metadata.unit:
             self.notes.append(Note("unusual_unit", usual=usual, unit=unit))
-        if given and series.meaning.scale and not series.meaning.unit and (series.meaning.scale, given) != ("%", "%g"):
-            self.notes.append(Note("unit_overruled", file=series.file, words=series.meaning.scale, unit=given))
+        if (
+            given
+            and series.metadata.scale
+            and not series.metadata.unit
+            and (series.metadata.scale, given) != ("%", "%g")
+        ):
+            self.notes.append(Note("unit_overruled", file=series.file, words=series.metadata.scale, unit=given))
         return unit
 
     def _values(self, series: Series) -> str | None:
         """Return whether a series at a level holds rates or probabilities."""
-        meaning = series.meaning
-        if meaning.bare_form == "chance":
+        metadata = series.metadata
+        if metadata.bare_form == "exceedance":
             text = f"whether the number in {columns_of([series])} is an annual rate or a probability"
             self.needs.add(series.file, "values", f"{text}: pass --values rate, or --values probability --years N")
-        if meaning.level is None:
+        if metadata.level is None:
             return None
-        values = self.settings.values or meaning.values
+        values = self.settings.values or metadata.values
         if values is None:
             self.needs.add(series.file, "values")
-        elif meaning.values not in (None, values):
+        elif metadata.values not in (None, values):
             self.notes.append(Note(f"read_as_{values}"))
         return values
 
     def completed(self, series: Series) -> Series:
         """Return a series with its unit, its kind of values and its time span."""
-        series = series.but(unit=self._unit(series), values=self._values(series))
+        series = series.with_metadata(unit=self._unit(series), values=self._values(series))
         if not _has_probabilities(series):
             return series
         _agree(series, "years", "time span", self.settings.years)
-        series = series.but(years=series.meaning.years or self.settings.years)
-        if series.meaning.probability and series.meaning.years:
-            return series.but(period=series.meaning.return_period, probability=None)
+        series = series.with_metadata(years=series.metadata.years or self.settings.years)
+        if series.metadata.probability and series.metadata.years:
+            return series.with_metadata(period=series.metadata.return_period, probability=None)
         return series
 
     def ask_for_years(self, series: list[Series]) -> None:
         """Ask for the time span, with an example under which the probabilities are usual return periods."""
-        chances = list(filter(None, (member.meaning.probability for member in series)))
-        seem_annual = min(chances, default=1) < 0.004 and max(chances) < 0.05
+        exceedances = list(filter(None, (member.metadata.probability for member in series)))
+        seem_annual = min(exceedances, default=1) < 0.004 and max(exceedances) < 0.05
         if not seem_annual:
             self.needs.add(series[0].file, "years")
             return
-        periods = " and ".join(f"{1 / rate_of(chance, 1):.0f}" for chance in chances[:2])
+        periods = " and ".join(f"{1 / rate_of(exceedance, 1):.0f}" for exceedance in exceedances[:2])
         text = f"the time span of its probabilities: pass --years, such as --years 1, which makes them {periods} years"
         self.needs.add(series[0].file, "years", text)
 
     def check_levelling(self, series: list[Series]) -> None:
         """Ask whether "rates" that level off just under 1 are probabilities."""
-        rates = [member for member in series if member.meaning.values == "rate"]
-        rates.sort(key=lambda member: member.meaning.level or 0)
+        rates = [member for member in series if member.metadata.values == "rate"]
+        rates.sort(key=lambda member: member.metadata.level or 0)
         if len(rates) > 1 and _level_off(rates[0], rates[1]):
             reason = 'what its values are: its "rates" level off just under 1, as probabilities do'
             self.needs.add(rates[0].file, "values", f"{reason}. Pass --values probability --years N, or --values rate")
 
 
-def complete(series: list[Series], settings: HazardSettings, needs: Needs, notes: list[Note]) -> list[Series]:
+def complete(series: list[Series], settings: HazardSettings, needs: MissingMetadata, notes: list[Note]) -> list[Series]:
     """Return *series* with their gaps filled from *settings*. What stays open goes into *needs*."""
     completion = _Completion(settings, needs, notes)
-    if settings.values and not any(member.meaning.values or member.meaning.level is not None for member in series):
+    if settings.values and not any(member.metadata.values or member.metadata.level is not None for member in series):
         notes.append(Note("flag_unused", flag="values"))
     series = list(map(completion.completed, series))
-    timeless = [member for member in filter(_has_probabilities, series) if member.meaning.years is None]
+    timeless = [member for member in filter(_has_probabilities, series) if member.metadata.years is None]
     for same_file in grouped(timeless, lambda member: member.file):
         completion.ask_for_years(same_file)
-    if settings.years and not any(member.meaning.years for member in series):
+    if settings.years and not any(member.metadata.years for member in series):
         notes.append(Note("flag_unused", flag="years"))
     if settings.values is None:
         completion.check_levelling(series)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from rtgis.errors import shortlist
-from rtgis.hazard.select.needs import Needs
+from rtgis.hazard.select.needs import MissingMetadata
 from rtgis.hazard.series import Series
 from rtgis.text import Note
 
@@ -17,10 +17,10 @@ class Contents:
     series: list[Series] = field(default_factory=list)
     left_out: list[Series] = field(default_factory=list)
     roles: dict[str, dict[str, str]] = field(default_factory=dict)
-    needs: Needs = field(default_factory=Needs)
+    needs: MissingMetadata = field(default_factory=MissingMetadata)
     notes: list[Note] = field(default_factory=list)
 
 
 def unknown_words(series: list[Series]) -> str:
     """Return the tokens that keep these series from being understood, for a message."""
-    return shortlist(dict.fromkeys(repr(word) for member in series for word in member.meaning.unknown), 6)
+    return shortlist(dict.fromkeys(repr(word) for member in series for word in member.metadata.unknown), 6)

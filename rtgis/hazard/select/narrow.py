@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rtgis.hazard.metadata import CENTRAL, Meaning
+from rtgis.hazard.metadata import CENTRAL, SeriesMetadata
 from rtgis.hazard.series import Series
 
 
@@ -16,7 +16,7 @@ class Kind(NamedTuple):
 
 def stated(series: list[Series], key: str) -> list[str]:
     """Return the measures (*key* "imt") or the statistics that *series* state, in their order."""
-    return list(dict.fromkeys(value for member in series if (value := getattr(member.meaning, key))))
+    return list(dict.fromkeys(value for member in series if (value := getattr(member.metadata, key))))
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Narrowing:
 
     def marked(self, value: str | None) -> list[Series]:
         """Return the series that state *value*."""
-        return [series for series in self.series if getattr(series.meaning, self.key) == value]
+        return [series for series in self.series if getattr(series.metadata, self.key) == value]
 
     def _is_plain(self, value: str) -> bool:
         """Whether a label may leave *value* out: nobody leaves a fractile unmarked beside other statistics."""
@@ -44,7 +44,7 @@ class Narrowing:
         """Whether the two have a point of one curve in common, and so are different things."""
 
         def points(series: list[Series]) -> set[object]:
-            return {(member.meaning.place, self.key == "imt" and member.meaning.statistic) for member in series}
+            return {(member.metadata.place, self.key == "imt" and member.metadata.statistic) for member in series}
 
         return bool(points(first) & points(second))
 
@@ -60,7 +60,7 @@ class Narrowing:
             return False
         if value in self.offered:
             return len(stated([series for series in self.series if series.file == unmarked[0].file], self.key)) < 2
-        others = [series for series in same_file if getattr(series.meaning, self.key)]
+        others = [series for series in same_file if getattr(series.metadata, self.key)]
         return self.key == "statistic" or self._collide(unmarked, others)
 
     def keep(self, value: str | None) -> list[Series]:
@@ -72,11 +72,11 @@ class Narrowing:
             by_file.setdefault(series.file, []).append(series)
         taken = [series for unmarked in by_file.values() if self._count_as(unmarked, value) for series in unmarked]
         if self.key == "statistic":
-            return kept + [series.but(statistic=value) for series in taken]
-        wanted = Meaning.of_imt(value)
+            return kept + [series.with_metadata(statistic=value) for series in taken]
+        wanted = SeriesMetadata.of_imt(value)
         if not kept and wanted.oscillator is not None:
             taken += self.marked(wanted.measure)  # "Sa" without its period.
-        return kept + [series.but(measure=wanted.measure, oscillator=wanted.oscillator) for series in taken]
+        return kept + [series.with_metadata(measure=wanted.measure, oscillator=wanted.oscillator) for series in taken]
 
     def options(self) -> list[str | None]:
         """Return what can be chosen. None stands for the unmarked series, where they are a thing of their own."""

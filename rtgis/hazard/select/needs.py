@@ -23,7 +23,7 @@ _USUAL = {
 
 
 @dataclass
-class Needs:
+class MissingMetadata:
     """What is open, by file and by the setting that settles it."""
 
     by_file: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -40,9 +40,9 @@ class Needs:
         """Return the settings that are needed."""
         return {key for needs in self.by_file.values() for key in needs}
 
-    def copy(self) -> "Needs":
+    def copy(self) -> "MissingMetadata":
         """Return needs to which more can be added."""
-        return Needs({file: dict(needs) for file, needs in self.by_file.items()})
+        return MissingMetadata({file: dict(needs) for file, needs in self.by_file.items()})
 
     def message(self) -> str:
         """Return all that is open, with the flags that settle it."""
@@ -60,9 +60,9 @@ def quoted(word: str) -> str:
     return word if re.fullmatch(r"[\w.=/+-]+", word) else f'"{word}"'
 
 
-def columns_of(series: Iterable[Series], most: int = 6) -> str:
+def columns_of(series: Iterable[Series], max_count: int = 6) -> str:
     """Return the columns of *series*, for a message."""
-    return shortlist(dict.fromkeys(repr(member.column) for member in series), most)
+    return shortlist(dict.fromkeys(repr(member.column) for member in series), max_count)
 
 
 def flag_name(series: Series) -> str:
@@ -78,16 +78,16 @@ def _years(period: float) -> str:
 
 def _key(series: Series) -> str:
     """Return the left side of the --column that names a series."""
-    meaning = series.meaning
+    metadata = series.metadata
     if series.in_long_table:
         return series.role
-    if meaning.level is not None:
-        return f"{'rate' if meaning.values == 'rate' else 'poe'}-{meaning.level:#g}"
-    if meaning.return_period:
-        return _years(meaning.return_period)
-    if meaning.probability:
-        return f"{100 * meaning.probability:g}%"
-    return f"{meaning.bare_period:.0f}" if meaning.bare_period else "YEARS"
+    if metadata.level is not None:
+        return f"{'rate' if metadata.values == 'rate' else 'poe'}-{metadata.level:#g}"
+    if metadata.return_period:
+        return _years(metadata.return_period)
+    if metadata.probability:
+        return f"{100 * metadata.probability:g}%"
+    return f"{metadata.bare_period:.0f}" if metadata.bare_period else "YEARS"
 
 
 def column_flags(series: Iterable[Series]) -> str:

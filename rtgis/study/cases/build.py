@@ -45,7 +45,7 @@ def _model(settings: RiskSettings) -> tuple[Fragility | Ensemble, dict[str, Any]
 
 def _measures_beside(hazard: Hazard) -> list[str | None]:
     """Return the measures of the study that *hazard* is a part of."""
-    return [part.imt for part in (hazard.whole or hazard).by_measure]
+    return [part.imt for part in (hazard.parent or hazard).by_measure]
 
 
 def _zone_model(settings: RiskSettings, model: Fragility | Ensemble, hazard: Hazard) -> Fragility | None:

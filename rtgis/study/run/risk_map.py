@@ -36,7 +36,7 @@ def compute_study(
 ) -> Run:
     """Select the cases of *settings* from *hazard*, place them on the grid, solve them and store their layers."""
     border = read_border(settings)
-    country = country_for_rule(hazard.lead.selection, border)
+    country = country_for_rule(hazard.primary.selection, border)
     cases = cases_of(settings.scenario_settings(), hazard, country, settings.out_unit)
     area = lay_out([_inputs(case) for case in cases], settings, border)
     # Where all cases share the area, they share the interpolated hazard too, and so differ by their soil alone.

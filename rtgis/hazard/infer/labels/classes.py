@@ -21,11 +21,11 @@ def _words(name: str) -> list[str]:
     words = re.findall(r"(?i:ec8)|[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
     if " " in name:
         return words
-    parted: list[str] = []
+    partition: list[str] = []
     for word in words:
         match = _RUN_TOGETHER.fullmatch(word)
-        parted += match.groups() if match else [word]
-    return parted
+        partition += match.groups() if match else [word]
+    return partition
 
 
 def short_class(name: str, *, alone: bool = False) -> Variant:

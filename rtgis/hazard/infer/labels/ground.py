@@ -2,8 +2,8 @@
 
 import re
 
-from rtgis.hazard.infer.labels.ledger import Ledger
 from rtgis.hazard.infer.labels.numerals import years_in
+from rtgis.hazard.infer.labels.token_stream import TokenStream
 from rtgis.hazard.infer.labels.tokens import Token
 from rtgis.hazard.metadata import USUAL_PERIODS
 from rtgis.hazard.variant import ROCK, SOIL, Variant
@@ -18,7 +18,7 @@ _FOOT = 0.3048
 _ABBREVIATION = 4  # Letters.
 
 
-def _classes(label: Ledger) -> list[Variant]:
+def _classes(label: TokenStream) -> list[Variant]:
     """Take "site class B/C", "ground type D", "soil C" and "site class III"."""
 
     def is_class(run: list[Token]) -> bool:
@@ -41,7 +41,7 @@ def _scheme(word: Token) -> str:
     return f"{word.value} class" if word.kind == "ground_class" else "soil class"
 
 
-def _named_grounds(label: Ledger) -> list[Token]:
+def _named_grounds(label: TokenStream) -> list[Token]:
     """Take the words for rock and soil. "Suelo" is soil in "PGA suelo", and the ground in "aceleración suelo"."""
     words = []
     for (word,) in label.take("ground|earth"):
@@ -58,7 +58,7 @@ def vs30_of(number: float, unit: str) -> float | None:
     return speed if _MIN_VS30 <= speed <= _MAX_VS30 else None
 
 
-def _is_versus(label: Ledger, number: Token) -> bool:
+def _is_versus(label: TokenStream, number: Token) -> bool:
     """Whether the word before a number is that of "475 vs 2475"."""
     is_set_off = label.before(number).text == "vs" and bool(number.gap) and not number.gap.strip(" _.")
     return is_set_off and number.number in USUAL_PERIODS and number is not label.words("number")[0]
@@ -69,7 +69,7 @@ def _leads_to_speed(token: Token) -> bool:
     return token.kind in ("above", "in") or token.value == "m/s" or token.text in ("<", "≤")
 
 
-def _speeds(label: Ledger) -> list[Variant]:
+def _speeds(label: TokenStream) -> list[Variant]:
     """Take "Vs30 = 760", "Vs30 > 800" and "Vs30 (m/s): 300"."""
 
     def speed(run: list[Token]) -> float | None:
@@ -82,7 +82,7 @@ def _speeds(label: Ledger) -> list[Variant]:
     return [Variant(vs30=speed(run)) for run in label.take("vs30 in? taken? above|unknown? number", speed)]
 
 
-def _is_year_of_issue(label: Ledger, number: Token) -> bool:
+def _is_year_of_issue(label: TokenStream, number: Token) -> bool:
     """Whether a number such as 2016 is an edition: no word makes it a return period, and it does not stand alone."""
     before, after = label.around(number)
     if before.kind in ("return_period", "period", "in", "slash") or after.kind in ("years", "return_period"):
@@ -92,21 +92,21 @@ def _is_year_of_issue(label: Ledger, number: Token) -> bool:
     return has_company and EDITION.fullmatch(number.text) is not None
 
 
-def _editions(label: Ledger) -> tuple[str, ...]:
+def _editions(label: TokenStream) -> tuple[str, ...]:
     models = [re.sub(r"[\W_]", "", word.text).upper() for (word,) in label.take("model")]
     versions = [f"version {number.text}" for number in label.numbers("version number", lambda n: n.number < 30)]
     years = [number.text for number in label.numbers("number", lambda n: _is_year_of_issue(label, n))]
     return tuple(dict.fromkeys(models + versions + years))
 
 
-def read_variant(label: Ledger) -> None:
+def read_variant(label: TokenStream) -> None:
     """Take the ground and the edition. Of two grounds the first counts, as in "on soil, amplified from rock"."""
     variant = Variant(editions=_editions(label))
     classes, words, speeds = _classes(label), _named_grounds(label), _speeds(label)
     named = [Variant(word.value or SOIL) for word in words if not SURFACE.match(word.text)]
     at_surface = [Variant(SOIL)] if len(named) < len(words) else []  # Rock has a surface too.
     for said in classes + named + speeds + at_surface:
-        variant = variant.over(said)
+        variant = variant.with_defaults(said)
     if speeds and label.facts.get("unit") == "m/s" and label.facts.get("measure") != "PGV":
         del label.facts["unit"]  # It is that of the Vs30.
     if variant.text:

@@ -1,16 +1,16 @@
 """The numbers of a label that a word marks as its place on the curve: return periods, probabilities and levels."""
 
-from rtgis.hazard.infer.labels.ledger import Ledger
 from rtgis.hazard.infer.labels.numerals import years_in
-from rtgis.hazard.infer.labels.placing import Unplaced, state_chance
+from rtgis.hazard.infer.labels.placing import Unplaced, state_poe
+from rtgis.hazard.infer.labels.token_stream import TokenStream
 from rtgis.hazard.infer.labels.tokens import Token
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 
 _BESIDE_OPENQUAKE = {"number", "taken", "probability", "rate", "unknown"}
 _VALUES = {"rate": "rate", "probability": "probability", "annual_probability": "probability"}
 
 
-def _values(label: Ledger) -> None:
+def _values(label: TokenStream) -> None:
     """Record whether the label speaks of rates or of probabilities."""
     for word in label.words(*_VALUES):
         label.state("values", _VALUES[word.kind], word)
@@ -18,7 +18,7 @@ def _values(label: Ledger) -> None:
         label.facts["years"] = 1.0
 
 
-def _openquake_level(label: Ledger, number: Token) -> dict[str, object] | None:
+def _openquake_level(label: TokenStream, number: Token) -> dict[str, object] | None:
     """Read ``poe-0.1`` and its like ``rate-0.1``."""
     if label.facts["motion"] or label.has("annual_probability"):
         return None
@@ -28,7 +28,7 @@ def _openquake_level(label: Ledger, number: Token) -> dict[str, object] | None:
     return {key: number.number, "usual_unit": "g" if label.all[0].text == "poe" else None}
 
 
-def _openquake_map(label: Ledger, number: Token) -> dict[str, object] | None:
+def _openquake_map(label: TokenStream, number: Token) -> dict[str, object] | None:
     """Read ``PGA~0.1`` and ``0.1~PGA``, and ``PGA-0.1``, which was also written for curves."""
     if not 0 < number.number < 1 or not label.says("measure", "oscillator"):
         return None
@@ -39,7 +39,7 @@ def _openquake_map(label: Ledger, number: Token) -> dict[str, object] | None:
     return None
 
 
-def _openquake(label: Ledger) -> bool:
+def _openquake(label: TokenStream) -> bool:
     """Take a label in one of OpenQuake's forms, and return whether it is one."""
     numbers = label.numbers_left
     is_old_spectrum = numbers == label.all and len(numbers) == 2 and numbers[1].gap == "~"  # As in 0.1~0.2.
@@ -56,13 +56,13 @@ def _openquake(label: Ledger) -> bool:
     return True
 
 
-def _is_level(label: Ledger, number: Token) -> bool:
+def _is_level(label: TokenStream, number: Token) -> bool:
     """Whether a number with its unit is what the rates or probabilities exceed."""
     after = label.after(number)
     return after.kind == "unit" and not after.bracketed and not label.facts["motion"]
 
 
-def _exceeded_level(label: Ledger) -> None:
+def _exceeded_level(label: TokenStream) -> None:
     """Take the level in "P(PGA > 0.1 g)" and in "annual poe - 0.1 g"."""
     if label.has("above") and label.all[0].kind == "p" and label.drop("p"):
         label.state("values", "probability", label.all[0])
@@ -73,7 +73,7 @@ def _exceeded_level(label: Ledger) -> None:
         label.state("level", number.number, number)
 
 
-def _odds(label: Ledger) -> None:
+def _odds(label: TokenStream) -> None:
     """Take "1/475" and "1 in 475". "1 in 50" may also be 1 % in 50 years."""
     for _, word, years, *_ in label.take("number in|slash number years?", lambda run: run[0].text == "1"):
         unclear = (0, 50, 100) if word.kind == "in" else (0,)
@@ -83,19 +83,19 @@ def _odds(label: Ledger) -> None:
             label.state("period", years_in(years), years)
 
 
-def _chances_in_years(label: Ledger) -> None:
+def _poes_in_years(label: TokenStream) -> None:
     """Take "10in50" and "10PE50"."""
     runs = [*label.take("number in number years?")]
     runs += label.take("number probability number years?", lambda run: (run[2].number, run[2].gap) == (50, ""))
-    for chance, _, years, *_ in runs:
-        if chance.number < 1 and not label.has("probability", "p"):  # A fraction, or less than one per cent.
-            label.reject(chance)
+    for exceedance, _, years, *_ in runs:
+        if exceedance.number < 1 and not label.has("probability", "p"):  # A fraction, or less than one per cent.
+            label.reject(exceedance)
             continue
-        state_chance(label, chance.share, chance)
+        state_poe(label, exceedance.share, exceedance)
         label.state("years", years.number, years)
 
 
-def _owns_the_sign(label: Ledger, number: Token) -> bool:
+def _owns_the_sign(label: TokenStream, number: Token) -> bool:
     """Whether the per cent sign after *number* is its own. It is not in "475 %10", "PoE in 50 (%)" or "PoE50 (%)"."""
     before, sign = label.around(number)
     following = label.after(sign)
@@ -105,11 +105,11 @@ def _owns_the_sign(label: Ledger, number: Token) -> bool:
     return not (is_span and sign.bracketed)
 
 
-def _percents(label: Ledger) -> list[Token]:
+def _percents(label: TokenStream) -> list[Token]:
     return label.numbers("number percent", lambda n: _owns_the_sign(label, n)) or label.numbers("percent number")
 
 
-def _spans(label: Ledger, has_percents: bool) -> None:
+def _spans(label: TokenStream, has_percents: bool) -> None:
     found = label.numbers("span number years?")
     if has_percents or label.has("probability", "p", "rate"):
         found += label.numbers("in|slash number years?")
@@ -117,7 +117,7 @@ def _spans(label: Ledger, has_percents: bool) -> None:
         label.state("years", number.number, number)
 
 
-def _return_periods(label: Ledger) -> list[Token]:
+def _return_periods(label: TokenStream) -> list[Token]:
     """Take the marked return periods. Return the other numbers of years, which may also be time spans."""
     periods = [
         *label.numbers("return_period number years?"),
@@ -133,7 +133,7 @@ def _return_periods(label: Ledger) -> list[Token]:
     return years
 
 
-def _stated_chances(label: Ledger) -> None:
+def _stated_poes(label: TokenStream) -> None:
     """Take the fraction in "PoE=0.1" and in "Tr 475 PoE 0.1". That in "PoE 0.1" may be a level."""
 
     def is_sure(number: Token) -> bool:
@@ -141,10 +141,10 @@ def _stated_chances(label: Ledger) -> None:
         return is_marked and number.number < 1 and label.says("values")
 
     for number in label.numbers("p|probability|annual_probability|rate number", is_sure):
-        state_chance(label, number.number, number)
+        state_poe(label, number.number, number)
 
 
-def _lone_signs(label: Ledger, has_percents: bool) -> None:
+def _lone_signs(label: TokenStream, has_percents: bool) -> None:
     """Account for a per cent sign or a P without a number."""
     if label.facts.get("values") == "probability" and label.drop("percent"):
         label.facts["percent"] = True
@@ -152,7 +152,7 @@ def _lone_signs(label: Ledger, has_percents: bool) -> None:
         label.drop("p")
 
 
-def _without_contradictions(label: Ledger) -> None:
+def _without_contradictions(label: TokenStream) -> None:
     """Make what cannot be, or cannot be together, unknown."""
     facts = label.facts
     if label.speaks_of_rates and label.says("years"):
@@ -161,26 +161,26 @@ def _without_contradictions(label: Ledger) -> None:
         if facts.get(key) == 0:
             label.retract(key)
     if label.says("period") and label.says("probability"):  # The probability is often rounded, so the period counts.
-        chance = Meaning(probability=facts.pop("probability"), years=facts.pop("years", None))
-        if not chance.fits(facts["period"]):
-            label.unknown.append(f"{chance.probability:g}")
+        exceedance = SeriesMetadata(probability=facts.pop("probability"), years=facts.pop("years", None))
+        if not exceedance.fits(facts["period"]):
+            label.unknown.append(f"{exceedance.probability:g}")
     if label.says("period", "probability"):
         facts.pop("values", None)
         label.retract("level")
 
 
-def read_level(label: Ledger) -> None:
+def read_level(label: TokenStream) -> None:
     """Take the numbers that the rules for measure, unit and statistic have left."""
     _values(label)
     if _openquake(label):
         return
     _exceeded_level(label)
     _odds(label)
-    _chances_in_years(label)
+    _poes_in_years(label)
     percents = _percents(label)
     _spans(label, bool(percents))
     years = _return_periods(label)
-    _stated_chances(label)
+    _stated_poes(label)
     loose = label.numbers("number", lambda n: label.before(n).kind != "p")
     Unplaced(label, percents, years, loose).place()
     _lone_signs(label, bool(percents))

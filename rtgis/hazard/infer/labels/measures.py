@@ -2,8 +2,8 @@
 
 import re
 
-from rtgis.hazard.infer.labels.ledger import Ledger
 from rtgis.hazard.infer.labels.numerals import years_in
+from rtgis.hazard.infer.labels.token_stream import TokenStream
 from rtgis.hazard.infer.labels.tokens import Token
 from rtgis.hazard.metadata import SPECTRAL, SPREAD
 
@@ -23,14 +23,14 @@ def _is_period(number: Token) -> bool:
     return number.number <= LONGEST_OSCILLATOR and (is_set_off or not number.whole)
 
 
-def _follows_its_measure(label: Ledger, number: Token) -> bool:
+def _follows_its_measure(label: TokenStream, number: Token) -> bool:
     before, after = label.around(number)
     if before.value == "AvgSA" and number.gap in ("-", "~"):  # It needs no period, so this is OpenQuake's form.
         return False
     return before.kind == "spectral" and after.kind not in ("percent", "in", "years")
 
 
-def _is_period_after_t(label: Ledger, number: Token) -> bool:
+def _is_period_after_t(label: TokenStream, number: Token) -> bool:
     """Whether the number after T is an oscillator's period, and no return period."""
     if len(number.text) == 1 and label.after(number).kind != "years":
         is_placed = label.has("return_period", "years")
@@ -41,7 +41,7 @@ def _is_period_after_t(label: Ledger, number: Token) -> bool:
     return not number.whole and number.number <= LONGEST_OSCILLATOR and years_in(number) == number.number
 
 
-def _frequency(label: Ledger) -> None:
+def _frequency(label: TokenStream) -> None:
     """Take "5 Hz", and the header of a column of them. Beside hertz, a frequency is no rate of exceedance."""
     if not label.has("hertz"):
         return
@@ -54,7 +54,7 @@ def _frequency(label: Ledger) -> None:
         label.facts["lists"] = "frequency"
 
 
-def _oscillator(label: Ledger) -> None:
+def _oscillator(label: TokenStream) -> None:
     found = label.numbers("period|oscillator? number seconds", lambda n: not re.fullmatch(r"0\d+", n.text))
     found += label.numbers("oscillator number")
     if not found:
@@ -64,7 +64,7 @@ def _oscillator(label: Ledger) -> None:
         label.state("oscillator", number.number, number)
 
 
-def _lost_its_mark(label: Ledger, number: Token) -> bool:
+def _lost_its_mark(label: TokenStream, number: Token) -> bool:
     """Whether the number in SA03, SA10 or SA_2 is a period whose decimal mark is unknown."""
     if not number.whole:
         return False
@@ -81,7 +81,7 @@ def _lost_its_mark(label: Ledger, number: Token) -> bool:
     return number.text.startswith("0") or number.number <= LONGEST_OSCILLATOR
 
 
-def _is_spread(label: Ledger, word: Token) -> bool:
+def _is_spread(label: TokenStream, word: Token) -> bool:
     """Whether SD is a standard deviation. It is a displacement if it is the only measure, with a period or a length."""
     if word.text != "sd":
         return False
@@ -90,7 +90,7 @@ def _is_spread(label: Ledger, word: Token) -> bool:
     return "oscillator" not in label.facts and not label.has("length")
 
 
-def read_imt(label: Ledger) -> None:
+def read_imt(label: TokenStream) -> None:
     """Take the measure, with its period and damping."""
     for number in label.numbers("number percent damping") + label.numbers("damping number percent?"):
         if number.number not in (5, 0.05):
@@ -115,7 +115,7 @@ def _in_one_bracket(run: list[Token]) -> bool:
     return run[0].bracketed and not any(token.gap.strip(" ^-") for token in run[1:])
 
 
-def _is_percent_of_something(label: Ledger, sign: Token) -> bool:
+def _is_percent_of_something(label: TokenStream, sign: Token) -> bool:
     """Whether the sign in "PGA_475 (%)" is the unit of motions, and belongs to no number and no probability."""
     following = label.after(sign)
     stands_alone = sign.bracketed and (following.kind != "number" or bool(following.gap.strip()))
@@ -123,7 +123,7 @@ def _is_percent_of_something(label: Ledger, sign: Token) -> bool:
     return stands_alone and is_motion and not label.has("probability", "annual_probability", "p", "rate", "annual")
 
 
-def read_unit(label: Ledger) -> None:
+def read_unit(label: TokenStream) -> None:
     """Take the unit. One with a factor, such as "g x 100", is left to the user."""
     has_other_numbers = len(label.numbers_left) > 1
     scaled = [

@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass
 
-from rtgis.hazard.infer.labels.ledger import Ledger
 from rtgis.hazard.infer.labels.numerals import fractile_name, usual_fractile, years_in
+from rtgis.hazard.infer.labels.token_stream import TokenStream
 from rtgis.hazard.infer.labels.tokens import Token
-from rtgis.hazard.metadata import USUAL_SPANS, Meaning
+from rtgis.hazard.metadata import USUAL_SPANS, SeriesMetadata
 
 _ONLY_FRACTILES = {16, 84, 85, 95}  # No code uses these as probabilities.
 
 
-def state_chance(label: Ledger, chance: float, number: Token) -> None:
+def state_poe(label: TokenStream, exceedance: float, number: Token) -> None:
     """Record a rate or a probability that the motions belong to."""
-    if label.speaks_of_rates and chance > 0:
-        label.state("period", 1 / chance, number)
-    elif 0 < chance < 1:
-        label.state("probability", chance, number)
+    if label.speaks_of_rates and exceedance > 0:
+        label.state("period", 1 / exceedance, number)
+    elif 0 < exceedance < 1:
+        label.state("probability", exceedance, number)
     else:
         label.reject(number)
 
@@ -32,7 +32,7 @@ def _period_among(first: Token, second: Token) -> Token | None:
 class Unplaced:
     """The numbers of a *label* with a per cent sign, with a word for years, and with neither."""
 
-    label: Ledger
+    label: TokenStream
     percents: list[Token]
     years: list[Token]
     loose: list[Token]
@@ -60,7 +60,7 @@ class Unplaced:
         else:
             self.label.reject(number)
 
-    def _is_chance_in(self, percent: Token, years: Token) -> bool:
+    def _is_poe_in(self, percent: Token, years: Token) -> bool:
         """Whether a percentage beside so many years is a probability. In "50 years 84%" it is a fractile."""
         if self.label.position(percent) > self.label.position(years):
             return percent.number <= 10
@@ -70,7 +70,7 @@ class Unplaced:
         """Whether the label has a probability, for which these *years* can be the time span."""
         if self.label.says("years"):
             return False
-        return self.label.says("values") or any(self._is_chance_in(percent, years) for percent in self.percents)
+        return self.label.says("values") or any(self._is_poe_in(percent, years) for percent in self.percents)
 
     def _place_years(self, number: Token) -> None:
         """A number of years beside a probability is its time span, if it is a usual one, and else the return period."""
@@ -94,7 +94,7 @@ class Unplaced:
 
     def _place_beside_period(self, number: Token, share: float) -> None:
         """A number beside a return period repeats that as a probability in 50 years, or it is a fractile."""
-        if 0 < share < 1 and Meaning(probability=share, years=50).fits(self.label.facts["period"]):
+        if 0 < share < 1 and SeriesMetadata(probability=share, years=50).fits(self.label.facts["period"]):
             self.label.facts["maybe_statistic"] = usual_fractile(number.number)
         else:
             self._state_fractile(number)
@@ -106,7 +106,7 @@ class Unplaced:
         elif label.says("probability"):
             self.loose.append(number)
         elif label.says("values", "years"):
-            state_chance(label, share, number)
+            state_poe(label, share, number)
             label.facts["maybe_statistic"] = None
         elif label.says("period"):
             self._place_beside_period(number, share)
@@ -114,18 +114,18 @@ class Unplaced:
             self._state_period(self.loose.pop(0))
             self._place_beside_period(number, share)
         else:
-            state_chance(label, share, number)
+            state_poe(label, share, number)
             label.facts["maybe_statistic"] = usual_fractile(number.number)
 
     def _place_after_p(self, number: Token) -> None:
         """Place "P0.02": a rate or a probability if it stands alone, and a fractile beside a return period."""
         label, fractile = self.label, fractile_name(number.number)
         if label.says("years") and not label.says("probability"):
-            state_chance(label, number.number, number)
+            state_poe(label, number.number, number)
         elif label.says("period", "probability"):
             label.state("statistic", fractile, number)
         else:
-            label.facts |= {"bare": number.number, "bare_form": "chance", "maybe_statistic": fractile}
+            label.facts |= {"bare": number.number, "bare_form": "exceedance", "maybe_statistic": fractile}
 
     def _place_two(self, first: Token, second: Token) -> None:
         """Place a return period and a fractile that have no word beside them."""
@@ -142,10 +142,10 @@ class Unplaced:
             label.facts |= {"period": years_in(period), "period_first": period is first}
             self._place_beside_period(other, other.share)
 
-    def _place_beside_chance(self, number: Token) -> None:
+    def _place_beside_poe(self, number: Token) -> None:
         """A number beside a probability repeats that as a return period, or it is a fractile."""
-        chance = Meaning(probability=self.label.facts["probability"], years=self.label.facts.get("years"))
-        if chance.fits(years_in(number)) and not usual_fractile(number.number):
+        exceedance = SeriesMetadata(probability=self.label.facts["probability"], years=self.label.facts.get("years"))
+        if exceedance.fits(years_in(number)) and not usual_fractile(number.number):
             self.label.facts["period"] = years_in(number)
         else:
             self._state_fractile(number)
@@ -156,7 +156,7 @@ class Unplaced:
             label.facts["period_first"] = number is label.words("number")[-1]
             self._place_beside_period(number, number.share)
         elif label.says("probability"):
-            self._place_beside_chance(number)
+            self._place_beside_poe(number)
         elif label.says("level"):
             label.reject(number)
         else:

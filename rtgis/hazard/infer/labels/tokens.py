@@ -38,7 +38,7 @@ _FEW = 30
 
 
 @dataclass(frozen=True)
-class Entry:
+class VocabularyEntry:
     """A line of the vocabulary."""
 
     kind: str
@@ -84,14 +84,16 @@ def plain(text: str) -> str:
 
 
 @cache
-def vocabulary() -> tuple[Entry, ...]:
+def vocabulary() -> tuple[VocabularyEntry, ...]:
     """Return every spelling that is known."""
     kinds = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text(encoding="utf-8"))
     entries = []
     for kind, table in kinds.items():
         by_value = {None: table} if table.keys() <= {*LANGUAGES} else table
         for value, languages in by_value.items():
-            entries += [Entry(kind, value, language, word) for language, words in languages.items() for word in words]
+            entries += [
+                VocabularyEntry(kind, value, language, word) for language, words in languages.items() for word in words
+            ]
     return tuple(entries)
 
 
@@ -120,13 +122,13 @@ def _atoms(text: str) -> Iterator[Token]:
 
 
 @cache
-def _phrases() -> dict[tuple[str, ...], Entry]:
+def _phrases() -> dict[tuple[str, ...], VocabularyEntry]:
     """Return the vocabulary by the atoms of each spelling, which are also known when they are run together."""
     apart = {tuple(atom.text for atom in _atoms(entry.spelling)): entry for entry in vocabulary()}
     return {("".join(words),): entry for words, entry in apart.items() if "".join(words).isalpha()} | apart
 
 
-def _phrase_at(atoms: list[Token], start: int) -> tuple[Entry | None, int]:
+def _phrase_at(atoms: list[Token], start: int) -> tuple[VocabularyEntry | None, int]:
     """Return the longest phrase that begins at an atom, and its length."""
     alone = _phrases().get((atoms[start].text,))
     if alone and start > 0 and atoms[start - 1].kind == "number":

@@ -10,7 +10,7 @@ from rtgis.files.tables import fold
 from rtgis.hazard.infer.readers.axis_column import KINDS, UNSTATED, Axis, read_axis, worded_axis
 from rtgis.hazard.infer.readers.axis_from_header import axis_kind, headed_axes
 from rtgis.hazard.infer.readers.columns import Columns, cell_labels, distinct_numbers
-from rtgis.hazard.metadata import USUAL_PERIODS, Meaning
+from rtgis.hazard.metadata import USUAL_PERIODS, SeriesMetadata
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
 
@@ -18,14 +18,14 @@ _TOTALS = ("total", "totalhazard", "all", "sum", "gesamt", "summe", "totale")
 _ONLY_PERIODS = set(USUAL_PERIODS) - {100, 200, 1500, 2000}  # Those may be design lives, or dates.
 
 
-def _is_placed(label: Meaning) -> bool:
+def _is_placed(label: SeriesMetadata) -> bool:
     """Whether a header gives its column a place on the curve, as those of a wide table do."""
     if label.unknown or label.other:
         return False
     return any((label.return_period, label.level is not None, (label.bare or 0) > 100))
 
 
-def _is_step(cell: Meaning) -> bool:
+def _is_step(cell: SeriesMetadata) -> bool:
     return not cell.unknown and any((cell.period, cell.probability, cell.bare_form))
 
 
@@ -34,7 +34,7 @@ def _by_cells(columns: Columns) -> list[Axis]:
     for column in columns.having(lambda label: not (label.on_axis or label.motion)):
         cells = cell_labels(columns.table, column)
         if sum(map(_is_step, cells)) * 2 > len(cells):
-            return [worded_axis(columns.table, column, None, Meaning())]
+            return [worded_axis(columns.table, column, None, SeriesMetadata())]
     return []
 
 
@@ -125,7 +125,7 @@ def _check_named_place(columns: Columns, settings: HazardSettings) -> None:
     axis = _other_axis(columns, settings, named)
     if axis is None:
         return
-    place = place.over(Meaning(years=settings.years))
+    place = place.with_defaults(SeriesMetadata(years=settings.years))
     if differing := [listed.place_text for listed in axis.places(settings.years) if listed.disagreement(place)]:
         raise InputError(
             f"{columns.title(axis.column)} says that '{name}' has the {differing[0]}, but --column says the "
@@ -140,7 +140,7 @@ def find_axes(columns: Columns, settings: HazardSettings, sites: int, groups: in
         return []
     for role in KINDS:
         if role in settings.roles:
-            columns.heeded.add(role)
+            columns.used_options.add(role)
             return [_named_axis(columns, settings, role)]
     if columns.having(_is_placed):
         return []

@@ -12,7 +12,7 @@ from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.hazard.infer.readers.axis_column import KINDS, Axis, read_axis
 from rtgis.hazard.infer.readers.columns import Columns
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
 
@@ -20,7 +20,7 @@ Kinds = dict[int, str]  # The kind of axis that each column may be.
 _ROUNDED = 1.2  # Two columns of the same rates differ by less than this factor.
 
 
-def axis_kind(label: Meaning) -> str | None:
+def axis_kind(label: SeriesMetadata) -> str | None:
     """Return the kind of axis that a header names."""
     if any((label.other, label.period, label.probability, label.level is not None)):
         return None
@@ -33,7 +33,7 @@ def _without(kinds: Kinds, dropped: Iterable[int]) -> Kinds:
     return {column: kinds[column] for column in sorted(kinds.keys() - dropped)}
 
 
-def _subject(label: Meaning) -> tuple[object, ...]:
+def _subject(label: SeriesMetadata) -> tuple[object, ...]:
     """Return what a column's curve is of."""
     return label.imt, label.statistic, label.variant
 
@@ -111,7 +111,7 @@ def _compare(columns: Columns, used: Axis, others: Kinds, years: float | None) -
 
 def _with_statistic(axis: Axis) -> Axis:
     """Beside the rates of a median or a fractile, the "mean annual rate" is that of the mean."""
-    return replace(axis, meaning=axis.meaning.over(Meaning(statistic=axis.meaning.maybe_statistic)))
+    return replace(axis, metadata=axis.metadata.with_defaults(SeriesMetadata(statistic=axis.metadata.maybe_statistic)))
 
 
 def headed_axes(columns: Columns, settings: HazardSettings, sites_repeat: bool) -> list[Axis]:
@@ -122,6 +122,6 @@ def headed_axes(columns: Columns, settings: HazardSettings, sites_repeat: bool) 
     axes = [read_axis(columns, column, best) for column in chosen]
     if len(axes) == 1:
         _compare(columns, axes[0], _without(kinds, chosen), settings.years)
-    if any(axis.meaning.statistic for axis in axes):
+    if any(axis.metadata.statistic for axis in axes):
         return list(map(_with_statistic, axes))
     return axes

@@ -16,7 +16,7 @@ from rtgis.hazard.infer.labels.numerals import below_one_percent
 from rtgis.hazard.infer.readers.grouped_header import with_groups
 from rtgis.hazard.load.opened import layout_names
 from rtgis.hazard.load.table import column_names
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.text import Note
 
 _MAX_KINDS = 500
@@ -30,7 +30,7 @@ def distinct_words(table: Table, column: int) -> list[str]:
     return list(cells)
 
 
-def cell_labels(table: Table, column: int) -> list[Meaning]:
+def cell_labels(table: Table, column: int) -> list[SeriesMetadata]:
     """Return the meanings of the `distinct_words`."""
     return [read_label(cell) for cell in distinct_words(table, column)]
 
@@ -44,8 +44,8 @@ def distinct_numbers(table: Table, column: int) -> list[float]:
     return [float(value) for value in np.unique(values[np.isfinite(values)])]
 
 
-def _header_labels(table: Table) -> list[Meaning]:
-    labels = {header: read_label(header) if table.has_header else Meaning() for header in table.headers}
+def _header_labels(table: Table) -> list[SeriesMetadata]:
+    labels = {header: read_label(header) if table.has_header else SeriesMetadata() for header in table.headers}
     for header, name in below_one_percent({header: label.statistic for header, label in labels.items()}).items():
         labels[header] = replace(labels[header], statistic=name)
     return [labels[header] for header in table.headers]
@@ -59,12 +59,12 @@ class Columns:
     """
 
     table: Table
-    labels: list[Meaning]
+    labels: list[SeriesMetadata]
     roles: dict[int, str]
     one_site: Ints
     needs: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
-    heeded: set[str] = field(default_factory=set)  # The roles of --column that have had an effect.
+    used_options: set[str] = field(default_factory=set)  # The roles of --column that have had an effect.
     units_in_cells: list[str] = field(default_factory=list)
 
     @classmethod
@@ -80,16 +80,16 @@ class Columns:
         return layout_names(column_names(self.table))
 
     @property
-    def free(self) -> dict[int, Meaning]:
+    def free(self) -> dict[int, SeriesMetadata]:
         """The columns without a role, with their labels."""
         return {column: label for column, label in enumerate(self.labels) if column not in self.roles}
 
     @property
-    def numeric(self) -> dict[int, Meaning]:
+    def numeric(self) -> dict[int, SeriesMetadata]:
         """The `free` columns that hold numbers."""
         return {column: label for column, label in self.free.items() if self.table.is_numeric(column)}
 
-    def having(self, test: Callable[[Meaning], object]) -> list[int]:
+    def having(self, test: Callable[[SeriesMetadata], object]) -> list[int]:
         """Return the `free` columns whose label passes a *test*."""
         return [column for column, label in self.free.items() if test(label)]
 
@@ -135,14 +135,14 @@ def _needs_no_unit(cell: str) -> bool:
     return is_missing(cell) or not cell.strip(" 0.,")
 
 
-def _suffix_meaning(suffix: str) -> Meaning | None:
+def _suffix_meaning(suffix: str) -> SeriesMetadata | None:
     if suffix == "%":
-        return Meaning(percent=True)
-    meaning = read_value("unit", suffix)
-    return meaning if meaning.unit else None
+        return SeriesMetadata(percent=True)
+    metadata = read_value("unit", suffix)
+    return metadata if metadata.unit else None
 
 
-def _suffix_of_cells(cells: list[str]) -> Meaning | None:
+def _suffix_of_cells(cells: list[str]) -> SeriesMetadata | None:
     """Return what the first suffix says, if most *cells* have one and all are understood."""
     split = [split_suffix(cell) for cell in cells if not _needs_no_unit(cell)]
     meanings = [_suffix_meaning(pair[1]) for pair in split if pair]

@@ -9,7 +9,7 @@ from rtgis.hazard.load.gmt import (
     read_nodes,
     unit_of,
 )
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.hazard.series import Address, Series
 from rtgis.hazard.settings import HazardSettings
 
@@ -17,8 +17,8 @@ from rtgis.hazard.settings import HazardSettings
 def read_native_grid(name: str, settings: HazardSettings) -> Source:
     """Read a grid as the points of a lattice."""
     grid = read_nodes(name, settings.input_crs)
-    meaning = read_value("unit", unit) if (unit := unit_of(Path(name))) else Meaning()
-    series = [Series("z", meaning, grid.points, grid.values.copy, Address("z"))]
+    metadata = read_value("unit", unit) if (unit := unit_of(Path(name))) else SeriesMetadata()
+    series = [Series("z", metadata, grid.points, grid.values.copy, Address("z"))]
     needs = {} if grid.is_placed else NEEDS_CRS
     statements = read_descriptions(grid.descriptions)
     return Source(name, series, lambda _: series, statements, needs=needs, layout={"format": "gmt"})

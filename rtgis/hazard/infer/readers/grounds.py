@@ -14,7 +14,7 @@ from rtgis.hazard.infer.labels.ground import EDITION, FEET
 from rtgis.hazard.infer.labels.metadata import named_variant, read_value
 from rtgis.hazard.infer.readers.columns import Columns, distinct_numbers, distinct_words
 from rtgis.hazard.load.rows import choice_advice, numbered
-from rtgis.hazard.metadata import Meaning, Statement
+from rtgis.hazard.metadata import FileHint, SeriesMetadata
 from rtgis.hazard.variant import ROCK, SOIL, Variant
 
 _FEW = 50  # A column of more distinct cells than this differs from site to site.
@@ -42,14 +42,14 @@ class GroundColumn:
         """What the cells say that are understood."""
         return self._said - {Variant()}
 
-    def statement(self) -> Statement:
+    def statement(self) -> FileHint:
         """Return the variant of all rows. Hazard on each site's own ground is on soil, unless a title says no."""
         origin = f"its column '{self.table.headers[self.column]}'"
         if len(self._said) == 1:
-            return Statement(Meaning(variant=next(iter(self._said)).text), origin)
+            return FileHint(SeriesMetadata(variant=next(iter(self._said)).text), origin)
         is_ground = any(variant.site.text for variant in self.variants)
         ground = ROCK if all(variant.ground == ROCK for variant in self._said) else SOIL
-        return Statement(Meaning(variant=ground if is_ground else None), origin, firm=False)
+        return FileHint(SeriesMetadata(variant=ground if is_ground else None), origin, binding=False)
 
     def check(self, site_of_row: Ints) -> None:
         """Refuse a site whose rows differ in this column, since they would make one curve."""
@@ -72,7 +72,7 @@ def _are_dates(numbers: list[float]) -> bool:
 def _reader(columns: Columns, column: int) -> Callable[[str], str | None] | None:
     """Return how the cells of a column are read, if its header or its cells show that it holds variants."""
     label, cells = columns.labels[column], distinct_words(columns.table, column)
-    is_called_soil = label == Meaning(variant=SOIL) and cells
+    is_called_soil = label == SeriesMetadata(variant=SOIL) and cells
     lists = "soil class" if is_called_soil else label.lists or label.other
     if lists in ("vs30", "site class", "soil class") and not label.on_axis:
         unit = " ft/s" if lists == "vs30" and FEET.search(columns.table.headers[column]) else ""

@@ -6,11 +6,11 @@ from rtgis.hazard.infer.readers.curves import at_oscillator, block_source
 from rtgis.hazard.infer.source import Source
 from rtgis.hazard.load.blocks import Block
 from rtgis.hazard.load.haz import read_blocks
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.hazard.settings import HazardSettings
 
 
-def _meaning(block: Block) -> Meaning:
+def _meaning(block: Block) -> SeriesMetadata:
     return replace(at_oscillator(block.attributes["period"]), statistic="mean", values="rate", usual_unit="g")
 
 

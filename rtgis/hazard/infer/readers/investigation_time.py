@@ -6,7 +6,7 @@ from rtgis.files.tables import fold
 from rtgis.hazard.infer.labels import read_period
 from rtgis.hazard.infer.labels.measures import LONGEST_OSCILLATOR
 from rtgis.hazard.infer.readers.columns import Columns, cell_labels, distinct_numbers, distinct_words
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.hazard.settings import HazardSettings
 
 _TIME = ("time", "duration", "zeit", "dauer", "tiempo", "tempo", "temps", "duree")
@@ -16,7 +16,7 @@ _DESIGN_LIVES = {1, 5, 10, 15, 20, 25, 30, 35, 40, 50, 70, 75, 100, 120, 150, 20
 _IN_YEARS: dict[str | None, float] = {"time": 0, "return_period": 0, "period": LONGEST_OSCILLATOR}
 
 
-def _is_probability(label: Meaning) -> bool:
+def _is_probability(label: SeriesMetadata) -> bool:
     return label.values == "probability" or bool(label.probability)
 
 
@@ -37,25 +37,25 @@ def _years(columns: Columns, column: int) -> set[float]:
     return set(distinct_numbers(columns.table, column))
 
 
-def _are_periods_of(years: list[float], chances: list[float]) -> bool:
+def _are_periods_of(years: list[float], exceedances: list[float]) -> bool:
     """Whether some years, in rising order, are the return periods of some probabilities, all in one time span."""
-    if len(years) < 2 or len(years) != len(chances) or min(chances) <= 0:
+    if len(years) < 2 or len(years) != len(exceedances) or min(exceedances) <= 0:
         return False
-    fractions = np.array(chances[::-1]) / (100 if max(chances) >= 1 else 1)
+    fractions = np.array(exceedances[::-1]) / (100 if max(exceedances) >= 1 else 1)
     spans = np.array(years) * -np.log1p(-fractions.clip(max=0.999))
     return bool(spans.max() < _ROUNDED * spans.min())
 
 
 def _repeat_probabilities(columns: Columns, years: set[float]) -> bool:
-    chances = columns.having(lambda label: label.values == "probability")
-    return any(_are_periods_of(sorted(years), distinct_numbers(columns.table, column)) for column in chances)
+    exceedances = columns.having(lambda label: label.values == "probability")
+    return any(_are_periods_of(sorted(years), distinct_numbers(columns.table, column)) for column in exceedances)
 
 
 def _is_span(columns: Columns, column: int) -> bool:
     """Whether a column holds time spans. One called "Years" or "T" may also hold return periods, or dates."""
     label = columns.labels[column]
     if fold(columns.table.headers[column]) in _TIME:
-        label = Meaning(lists="period")
+        label = SeriesMetadata(lists="period")
     if label.unknown or label.motion:
         return False
     if label.lists not in _IN_YEARS:

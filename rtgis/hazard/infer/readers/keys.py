@@ -10,7 +10,7 @@ from rtgis.hazard.infer.labels.measures import LONGEST_OSCILLATOR
 from rtgis.hazard.infer.labels.metadata import read_value
 from rtgis.hazard.infer.readers.columns import Columns, cell_labels, distinct_numbers, distinct_words
 from rtgis.hazard.infer.readers.investigation_time import find_span
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.hazard.settings import HazardSettings
 
 _NAMES = {"oscillator": "oscillator period", "frequency": "oscillator frequency", "years": "time span"}
@@ -58,23 +58,23 @@ def _by_header(columns: Columns, column: int) -> str | None:
     return lists if lists in _IS_KEY and _IS_KEY[lists](columns, column) else None
 
 
-def _are_measures(cells: list[str], labels: list[Meaning]) -> bool:
+def _are_measures(cells: list[str], labels: list[SeriesMetadata]) -> bool:
     return sum(bool(label.imt) and label.is_plain for label in labels) * 2 > len(labels)
 
 
-def _are_statistics(cells: list[str], labels: list[Meaning]) -> bool:
+def _are_statistics(cells: list[str], labels: list[SeriesMetadata]) -> bool:
     """Whether some cells are statistics, and the others numbers that can be fractiles."""
     are_possible = all(label.statistic or label.bare or label.probability for label in labels)
     return are_possible and any(label.statistic and label.is_plain for label in labels)
 
 
-def _are_units(cells: list[str], labels: list[Meaning]) -> bool:
+def _are_units(cells: list[str], labels: list[SeriesMetadata]) -> bool:
     """Whether the cells are units of motion. One in m/s may be that of a Vs30, and a capital G is a class."""
     units = [read_value("unit", cell).unit for cell in cells]
     return None not in units and "G" not in cells and any(UNITS[str(unit)].si == "m/s2" for unit in units)
 
 
-_BY_CELLS: dict[str, Callable[[list[str], list[Meaning]], bool]] = {
+_BY_CELLS: dict[str, Callable[[list[str], list[SeriesMetadata]], bool]] = {
     "imt": _are_measures,
     "statistic": _are_statistics,
     "unit": _are_units,
@@ -113,7 +113,7 @@ def _unnamed(columns: Columns, settings: HazardSettings) -> list[int]:
 def take_keys(columns: Columns, settings: HazardSettings) -> dict[int, str]:
     """Give the key columns their roles, and return what each lists. Of two for one thing, the first counts."""
     keys = _named_keys(columns, settings.roles)
-    columns.heeded |= {"imt", "statistic", "period"}
+    columns.used_options |= {"imt", "statistic", "period"}
     taken = {_ONE_THING.get(lists, lists) for lists in keys.values()}
     others = []
     for column in _unnamed(columns, settings):

@@ -13,7 +13,7 @@ from rtgis.hazard.infer.readers.columns import Columns
 from rtgis.hazard.infer.readers.motions import motion_columns, without_place
 from rtgis.hazard.infer.readers.rows import Group
 from rtgis.hazard.load.rows import Sites, split_by, split_steps, where_advice
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.hazard.series import Address, Series
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
@@ -60,53 +60,57 @@ class _Curves:
             )
 
 
-def _at_step(name: str, axis: Axis, step: float, kind: str) -> Meaning:
+def _at_step(name: str, axis: Axis, step: float, kind: str) -> SeriesMetadata:
     """Return the meaning of the levels at one return period, rate or probability."""
     if step <= 0 or (kind == "probability" and step >= 1):
         raise InputError(
             f"{name}: {step:g} is no {kind.replace('_', ' ')}. Correct it; mark per cent with % in the header."
         )
     meanings = {
-        "return_period": Meaning(period=step),
-        "rate": Meaning(period=1 / step, values=kind),
-        "probability": Meaning(probability=step, years=axis.meaning.years, values=kind),
-        UNSTATED: Meaning(bare=step, bare_form="chance"),
+        "return_period": SeriesMetadata(period=step),
+        "rate": SeriesMetadata(period=1 / step, values=kind),
+        "probability": SeriesMetadata(probability=step, years=axis.metadata.years, values=kind),
+        UNSTATED: SeriesMetadata(bare=step, bare_form="exceedance"),
     }
     return meanings[kind]
 
 
-def _by_level(curves: _Curves) -> Iterator[tuple[Meaning, float, Ints]]:
+def _by_level(curves: _Curves) -> Iterator[tuple[SeriesMetadata, float, Ints]]:
     """Yield the meaning of each level, with its number and its rows."""
     curves.check_levels()
     if curves.sites.count == 1:
         curves.check_repeats()
-    said = curves.axis.meaning
+    said = curves.axis.metadata
     for level, rows in split_steps(curves.sites, curves.rows, curves.levels):
-        yield Meaning(level=level, values=said.values, years=said.years, percent=said.percent), level, rows
+        yield SeriesMetadata(level=level, values=said.values, years=said.years, percent=said.percent), level, rows
 
 
-def _by_step(curves: _Curves, settings: HazardSettings, notes: list[Note]) -> Iterator[tuple[Meaning, float, Ints]]:
+def _by_step(
+    curves: _Curves, settings: HazardSettings, notes: list[Note]
+) -> Iterator[tuple[SeriesMetadata, float, Ints]]:
     """Yield the meaning of each return period, rate or probability, with its number and its rows."""
     axis = curves.axis
     kind = axis.kind if axis.kind == "return_period" else settings.values or axis.kind
     if axis.kind not in (kind, UNSTATED):
         notes.append(Note(f"read_as_{kind}"))
     for step, rows in split_steps(curves.sites, curves.rows, axis.steps):
-        fraction = step / 100 if axis.meaning.percent else step
+        fraction = step / 100 if axis.metadata.percent else step
         yield _at_step(curves.sites.table.name, axis, fraction, kind), step, rows
 
 
-def _said_by(axis: Axis, columns: Columns, is_alone: bool) -> Meaning:
+def _said_by(axis: Axis, columns: Columns, is_alone: bool) -> SeriesMetadata:
     """Return what the header of an axis says about the motions."""
     if is_alone:
-        statistic = axis.meaning.statistic
-        return replace(axis.meaning, percent=False, statistic=None if statistic == "mean" else statistic)
+        statistic = axis.metadata.statistic
+        return replace(axis.metadata, percent=False, statistic=None if statistic == "mean" else statistic)
     if axis.kind == UNSTATED:
         return without_place(columns.labels[axis.column], beside_statistics=True)
-    return replace(axis.meaning, percent=False)
+    return replace(axis.metadata, percent=False)
 
 
-def _pairs(axes: list[Axis], motions: dict[int, Meaning], columns: Columns) -> Iterator[tuple[Axis, int, Meaning]]:
+def _pairs(
+    axes: list[Axis], motions: dict[int, SeriesMetadata], columns: Columns
+) -> Iterator[tuple[Axis, int, SeriesMetadata]]:
     """Yield each column of motions with each axis that can be of the same measure and statistic."""
     for axis in axes:
         said = replace(_said_by(axis, columns, is_alone=len(axes) == 1), maybe_statistic=None)
@@ -133,7 +137,7 @@ def long_series(
         if len(axes) > 1 and understood:  # Then it is the axis that tells the curves apart.
             header, role = table.name_of(axis.column), settings.values or axis.kind.removesuffix(" or probability")
         for group in groups:
-            whole = label.joined(group.meaning, columns.title(column), f"line {table.lines[group.rows[0]]}")
+            whole = label.joined(group.metadata, columns.title(column), f"line {table.lines[group.rows[0]]}")
             curves = _Curves(sites, group.rows, axis, column, levels)
             if curves.share_levels:
                 points, values, held, by = _by_level(curves), axis.steps, axis.column, column
@@ -142,8 +146,8 @@ def long_series(
             for place, step, rows in points:
                 load = partial(sites.spread, rows, values)
                 address = Address(names[held], names[by], step, group.cells)
-                meaning = place.over(whole)
-                series.append(Series(header, meaning, sites.places, load, address, in_long_table=True, role=role))
+                metadata = place.with_defaults(whole)
+                series.append(Series(header, metadata, sites.places, load, address, in_long_table=True, role=role))
     return series + [
         Series(
             table.name_of(column),

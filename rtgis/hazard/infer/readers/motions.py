@@ -6,15 +6,15 @@ from rtgis.errors import InputError, shortlist
 from rtgis.hazard.infer.labels.measures import LONGEST_OSCILLATOR
 from rtgis.hazard.infer.labels.numerals import usual_fractile
 from rtgis.hazard.infer.readers.columns import Columns
-from rtgis.hazard.metadata import SPREAD, Meaning
+from rtgis.hazard.metadata import SPREAD, SeriesMetadata
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.variant import Variant
 from rtgis.text import Note
 
-Labels = dict[int, Meaning]  # By column.
+Labels = dict[int, SeriesMetadata]  # By column.
 
 
-def _as_fractile(label: Meaning, number: float, beside_statistics: bool) -> str | None:
+def _as_fractile(label: SeriesMetadata, number: float, beside_statistics: bool) -> str | None:
     """Return the fractile that the number in a header stands for. 1 and 2 only count columns."""
     if label.statistic:
         return None
@@ -24,7 +24,7 @@ def _as_fractile(label: Meaning, number: float, beside_statistics: bool) -> str 
     return usual_fractile(number) if has_context and number > 2 else None
 
 
-def without_place(label: Meaning, beside_statistics: bool) -> Meaning:
+def without_place(label: SeriesMetadata, beside_statistics: bool) -> SeriesMetadata:
     """Return the label of a column of motions. The rows give the return periods, so a number in it is a fractile."""
     number = label.bare or label.probability
     if number is None:
@@ -69,24 +69,24 @@ def _with_oscillators(columns: Columns, labels: Labels) -> Labels:
     return labels | {c: replace(labels[c], oscillator=number, bare=None, motion=True) for c, number in bare.items()}
 
 
-def _as_named(label: Meaning) -> Meaning:
+def _as_named(label: SeriesMetadata) -> SeriesMetadata:
     """Return the label of the column that the user names. With unknown words in it, its unit is only the default."""
-    said = Meaning(label.measure, label.oscillator, True, label.statistic, Variant.of(label.variant).site.text)
+    said = SeriesMetadata(label.measure, label.oscillator, True, label.statistic, Variant.of(label.variant).site.text)
     if label.unknown:
         return replace(said, usual_unit=label.unit, scale=label.scale)
     return replace(said, unit=label.unit, scale=label.scale)
 
 
-def _is_axis(label: Meaning) -> bool:
+def _is_axis(label: SeriesMetadata) -> bool:
     return bool(label.values) or label.lists == "return_period"
 
 
-def _seems_motion(label: Meaning) -> bool:
+def _seems_motion(label: SeriesMetadata) -> bool:
     return not label.other and (label.motion or label.looks_like_hazard)
 
 
-def _is_a_mere_number(header: Meaning, read: Meaning) -> bool:
-    return header == Meaning(bare=header.bare) and not read.statistic
+def _is_a_mere_number(header: SeriesMetadata, read: SeriesMetadata) -> bool:
+    return header == SeriesMetadata(bare=header.bare) and not read.statistic
 
 
 def _only_column(columns: Columns, labels: Labels) -> Labels:
@@ -97,7 +97,7 @@ def _only_column(columns: Columns, labels: Labels) -> Labels:
             f"{table.name}: which of {shortlist(table.headers)} holds the motions? Pass --column level=NAME."
         )
     ((column, label),) = labels.items()
-    return {column: Meaning(motion=True, unit=label.unit, variant=label.variant)}
+    return {column: SeriesMetadata(motion=True, unit=label.unit, variant=label.variant)}
 
 
 def motion_columns(columns: Columns, settings: HazardSettings) -> Labels:
@@ -105,7 +105,7 @@ def motion_columns(columns: Columns, settings: HazardSettings) -> Labels:
     numeric = {column: label for column, label in columns.numeric.items() if not _is_axis(label)}
     numeric = _with_oscillators(columns, numeric)
     if role := next((role for role in ("level", "value") if role in settings.roles), None):
-        columns.heeded.add(role)
+        columns.used_options.add(role)
         column = columns.table.index(settings.roles[role])
         return {column: _as_named(numeric.get(column, columns.labels[column]))}
     beside_statistics = _has_statistics(numeric)

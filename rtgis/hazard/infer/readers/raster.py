@@ -25,7 +25,7 @@ from rtgis.hazard.infer.source import Source
 from rtgis.hazard.load.crs import crs_overruled
 from rtgis.hazard.load.opened import layout_names
 from rtgis.hazard.load.raster import named_bands
-from rtgis.hazard.metadata import SHORTEST_PERIOD, Meaning
+from rtgis.hazard.metadata import SHORTEST_PERIOD, SeriesMetadata
 from rtgis.hazard.series import Address, Series
 from rtgis.hazard.settings import HazardSettings
 
@@ -37,17 +37,21 @@ def _band_name(label: str, index: int) -> str:
     return re.sub(rf"(?i)^(?:{_BAND})[ _]?(?:\d+ ?:|0*{index}(?:$|[ _–-]))\s*", "", label)
 
 
-def _tagged(raster: Any, index: int) -> Meaning:
+def _tagged(raster: Any, index: int) -> SeriesMetadata:
     """Return what a band's tags say. The file's tags count where the band has none of that name."""
     of_band = {key.removeprefix("NETCDF_DIM_"): value for key, value in raster.tags(index).items()}
     of_file = {key: value for key, value in _file_tags(raster).items() if key not in of_band}
-    tagged = read_fields(of_band).over(described_ground(of_band)).over(read_fields(of_file))
+    tagged = read_fields(of_band).with_defaults(described_ground(of_band)).with_defaults(read_fields(of_file))
     unit = raster.units[index - 1]
     if not unit:
         return tagged
     stated = read_value("unit", unit)
     has_units_by_band = len(set(raster.units)) > 1  # Then the file's tag is not for all of them.
-    return stated.over(tagged) if has_units_by_band else stated.joined(tagged, f"{raster.name}: band {index}", "a tag")
+    return (
+        stated.with_defaults(tagged)
+        if has_units_by_band
+        else stated.joined(tagged, f"{raster.name}: band {index}", "a tag")
+    )
 
 
 def _file_tags(raster: Any) -> dict[str, str]:
@@ -55,11 +59,11 @@ def _file_tags(raster: Any) -> dict[str, str]:
     return {key.rpartition("#")[2]: value for key, value in raster.tags().items() if "#" not in key or "GLOBAL" in key}
 
 
-def _meaning(raster: Any, index: int, label: str, path: Path) -> Meaning:
+def _meaning(raster: Any, index: int, label: str, path: Path) -> SeriesMetadata:
     """Return what a band's name and its tags say."""
     tagged, named = _tagged(raster, index), read_label(_band_name(label, index))
     if (named.unknown and not named.looks_like_hazard) or re.fullmatch(r"band\W?_?\d*", label, re.IGNORECASE):
-        named = Meaning(variant=named.variant)
+        named = SeriesMetadata(variant=named.variant)
     if named.bare and named.bare < SHORTEST_PERIOD and tagged.on_axis:  # "PGA 2" only counts the bands.
         named = replace(named, bare=None)
     if named.bare and tagged.period:

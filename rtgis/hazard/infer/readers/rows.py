@@ -18,7 +18,7 @@ from rtgis.hazard.load.rows import (
     where_advice,
 )
 from rtgis.hazard.load.table import column_names
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 from rtgis.hazard.series import Rows
 
 
@@ -26,22 +26,22 @@ from rtgis.hazard.series import Rows
 class Group:
     """The *rows* that are of one measure, statistic and unit. Its *label* is what its *cells* say."""
 
-    meaning: Meaning
+    metadata: SeriesMetadata
     label: str
     rows: Ints
     cells: Rows = ()
 
 
-def _cell_meanings(table: Table, column: int, lists: str) -> dict[str, Meaning]:
+def _cell_meanings(table: Table, column: int, lists: str) -> dict[str, SeriesMetadata]:
     """Return what each distinct cell says in a column that *lists* measures, statistics or units."""
     cells, meanings = table.texts(column), {}
     for cell in dict.fromkeys(cells):
         try:
-            meanings[cell] = read_value(lists, cell) if cell else Meaning()
+            meanings[cell] = read_value(lists, cell) if cell else SeriesMetadata()
         except InputError as error:
             place = table.where(cells.index(cell), column)
             raise InputError(f"{place}: '{cell}' is not understood. Correct it.") from error
-    for cell, name in below_one_percent({cell: meaning.statistic for cell, meaning in meanings.items()}).items():
+    for cell, name in below_one_percent({cell: metadata.statistic for cell, metadata in meanings.items()}).items():
         meanings[cell] = replace(meanings[cell], statistic=name)
     return meanings
 
@@ -49,21 +49,23 @@ def _cell_meanings(table: Table, column: int, lists: str) -> dict[str, Meaning]:
 def groups_of(table: Table, keys: Mapping[int, str]) -> list[Group]:
     """Return the rows of each measure, statistic and unit. *keys* gives what each such column lists."""
     if not keys:
-        return [Group(Meaning(), "", np.arange(len(table)))]
+        return [Group(SeriesMetadata(), "", np.arange(len(table)))]
     cells = {column: np.array(table.texts(column), object) for column in keys}
     said = {column: _cell_meanings(table, column, lists) for column, lists in keys.items()}
     names = layout_names(column_names(table))
-    groups: dict[Meaning, Group] = {}
+    groups: dict[SeriesMetadata, Group] = {}
     for rows in split_by(numbered(*cells.values())):
-        meaning = Meaning()
+        metadata = SeriesMetadata()
         for column in keys:
             place = table.where(int(rows[0]), column)
-            meaning = said[column][cells[column][rows[0]]].joined(meaning, place, "another column")
+            metadata = said[column][cells[column][rows[0]]].joined(metadata, place, "another column")
         first = tuple((names[column], texts[rows[0]]) for column, texts in cells.items())
-        group = Group(meaning, " ".join(cell for _, cell in first), rows, (first,))
-        twin = groups.setdefault(meaning, group)
+        group = Group(metadata, " ".join(cell for _, cell in first), rows, (first,))
+        twin = groups.setdefault(metadata, group)
         if twin is not group:  # Such as SA(1) and SA(1.0).
-            groups[meaning] = replace(twin, rows=np.sort(np.concatenate([twin.rows, rows])), cells=(*twin.cells, first))
+            groups[metadata] = replace(
+                twin, rows=np.sort(np.concatenate([twin.rows, rows])), cells=(*twin.cells, first)
+            )
     return list(groups.values())
 
 

@@ -22,7 +22,7 @@ from rtgis.hazard.infer.source import Source
 from rtgis.hazard.load.opened import layout_names
 from rtgis.hazard.load.rows import Sites, site_numbers, sites_of, wanted_rows
 from rtgis.hazard.load.table import column_names, row_places
-from rtgis.hazard.metadata import Statement
+from rtgis.hazard.metadata import FileHint
 from rtgis.hazard.series import Address, Series, Zones
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.variant import Variant
@@ -41,11 +41,11 @@ def _wide_series(
         return [Series(header, label, sites, partial(table.numbers, column), Address(columns.names[column]))]
     series = []
     for group in groups:
-        meaning = label  # A column that is no hazard stays so, whatever its row says.
+        metadata = label  # A column that is no hazard stays so, whatever its row says.
         if not label.other and (label.on_axis or label.motion or not label.unknown):
-            meaning = label.joined(group.meaning, f"{table.name}: '{header}'", f"line {table.lines[group.rows[0]]}")
+            metadata = label.joined(group.metadata, f"{table.name}: '{header}'", f"line {table.lines[group.rows[0]]}")
         address = Address(columns.names[column], rows=group.cells)
-        series.append(Series(header, meaning, sites.places, partial(_by_site, sites, group.rows, column), address))
+        series.append(Series(header, metadata, sites.places, partial(_by_site, sites, group.rows, column), address))
     return series
 
 
@@ -81,7 +81,7 @@ def _names_tell_sites_apart(places: Points | Zones, source: Source) -> bool:
     return len(np.unique(sites.x + 1j * sites.y)) < len(sites)
 
 
-def _unusual(table: Table) -> list[Statement]:
+def _unusual(table: Table) -> list[FileHint]:
     """Return what columns of dampings or components say."""
     keyed = {column: header for column, header in enumerate(table.headers) if KEY.match(header)}
     return read_unusual((header, cell) for column, header in keyed.items() for cell in sorted(set(table.texts(column))))
@@ -105,19 +105,19 @@ def table_source(table: Table, places: Points | Zones, roles: dict[int, str], se
     else:
         source = _wide_source(columns, places, groups, grounds, sites_repeat=len(table) > count * len(groups))
     if any(
-        Variant.of(series.meaning.variant).site.text for series in source.series if series.meaning.looks_like_hazard
+        Variant.of(series.metadata.variant).site.text for series in source.series if series.metadata.looks_like_hazard
     ):
         grounds = []  # The headers state the ground, and these only describe the sites.
     by_column = [ground.statement() for ground in grounds]
-    source.statements = [hint for hint in by_column if hint.firm] + read_remarks(columns.table.remarks)
-    source.statements += [hint for hint in by_column if not hint.firm] + _unusual(table)
+    source.statements = [hint for hint in by_column if hint.binding] + read_remarks(columns.table.remarks)
+    source.statements += [hint for hint in by_column if not hint.binding] + _unusual(table)
     source.layout = {
         "sites_by_name": _names_tell_sites_apart(places, source) or None,
         "units_in_cells": columns.units_in_cells,
         "numbers": {columns.names[axis.column]: axis.worded for axis in axes if axis.worded},
     }
-    heeded = columns.heeded | set(roles.values())
-    return replace(source, roles=columns.described(), notes=columns.notes, part=table.sheet, heeded=heeded)
+    used_options = columns.used_options | set(roles.values())
+    return replace(source, roles=columns.described(), notes=columns.notes, part=table.sheet, used_options=used_options)
 
 
 def read_hazard_table(name: str, settings: HazardSettings) -> Source:

@@ -11,30 +11,30 @@ from rtgis.hazard.infer.readers.curves import at_oscillator, block_source
 from rtgis.hazard.infer.source import Source
 from rtgis.hazard.load.blocks import Block
 from rtgis.hazard.load.usgs import grid_block, plain_value, read_json, reply_blocks
-from rtgis.hazard.metadata import Meaning, Statement
+from rtgis.hazard.metadata import FileHint, SeriesMetadata
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.variant import Variant
 
 
-def _grid_meaning(block: Block) -> Meaning:
+def _grid_meaning(block: Block) -> SeriesMetadata:
     """The period stands in the second title or is the third. The values are annual rates, also where they say Pex."""
     titles = block.attributes["titles"]
     period = re.search(r"period\s*(-?[\d.]+)", titles[1], re.IGNORECASE)
     text = period[1] if period else titles[2].strip()
-    measure = at_oscillator(float(text)) if is_number(text) else Meaning()
+    measure = at_oscillator(float(text)) if is_number(text) else SeriesMetadata()
     ground = Variant.of(read_label(" ".join(titles[:2])).variant).site
     return replace(measure, values="rate", usual_unit="g", variant=ground.text)
 
 
-def _direction(reply: dict[str, Any]) -> list[Statement]:
+def _direction(reply: dict[str, Any]) -> list[FileHint]:
     """Return what the request says of the component. Nothing else in a reply shows that its SA are scaled."""
     request = reply.get("request")
     if isinstance(request, dict) and str(plain_value(request.get("maxdir"))).casefold() == "true":
-        return [Statement(Meaning(), "its request", firm=False, unusual="maximum direction (maxdir)")]
+        return [FileHint(SeriesMetadata(), "its request", binding=False, unusual="maximum direction (maxdir)")]
     return []
 
 
-def _reply_meaning(block: Block) -> Meaning:
+def _reply_meaning(block: Block) -> SeriesMetadata:
     """Return what the labels of a reply's axes say."""
     x, y = (read_label(block.attributes[f"{axis}_label"]) for axis in "xy")
     measure = read_fields(block.attributes["fields"])

@@ -16,7 +16,7 @@ from rtgis.hazard.load.crs import crs_overruled
 from rtgis.hazard.load.opened import layout_names
 from rtgis.hazard.load.table import column_names
 from rtgis.hazard.load.vector import layer_encoding, layer_places, openquake_block, openquake_metadata, read_features
-from rtgis.hazard.metadata import Meaning, Statement
+from rtgis.hazard.metadata import FileHint, SeriesMetadata
 from rtgis.hazard.settings import HazardSettings
 
 _NOT_VALUES = ("id", "fid", "objectid", "lon", "lat", "longitude", "latitude", "x", "y")
@@ -62,7 +62,7 @@ def read_layer(name: str, settings: HazardSettings) -> Source:
         source.layout["name"] = layout_names(column_names(table))[named]
     source.part = _layer_name(name)
     source.notes += notes
-    source.statements += [Statement(openquake_meaning(about), "its oqmetadata")] if about else []
-    source.statements += [Statement(Meaning(usual_unit="g"), "EFEHR's field")] if "hpvalue" in keys else []
+    source.statements += [FileHint(openquake_meaning(about), "its oqmetadata")] if about else []
+    source.statements += [FileHint(SeriesMetadata(usual_unit="g"), "EFEHR's field")] if "hpvalue" in keys else []
     source.uses = frozenset(["where", *(["encoding"] if layer_encoding(name, settings.encoding) else [])])
     return source

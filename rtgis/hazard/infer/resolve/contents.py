@@ -11,10 +11,10 @@ from rtgis.hazard.infer.labels.names import read_file_name, read_name, telling_f
 from rtgis.hazard.infer.labels.unusual import unusual_words
 from rtgis.hazard.infer.resolve import candidates, numbers, statements
 from rtgis.hazard.infer.source import Source
-from rtgis.hazard.metadata import Meaning, Statement
+from rtgis.hazard.metadata import FileHint, SeriesMetadata
 from rtgis.hazard.select.contents import Contents, unknown_words
 from rtgis.hazard.select.needs import column_flags, columns_of, flag_name, quoted
-from rtgis.hazard.series import Series, grouped, origin_of, parted
+from rtgis.hazard.series import Series, grouped, origin_of, partition
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
 
@@ -27,32 +27,32 @@ _TABLE_SETTINGS = {
 
 
 def _by_kind(series: list[Series]) -> list[list[Series]]:
-    return grouped(series, lambda member: (member.meaning.imt, member.meaning.statistic))
+    return grouped(series, lambda member: (member.metadata.imt, member.metadata.statistic))
 
 
 def _column_names(series: list[Series]) -> list[str]:
     return list(dict.fromkeys(member.column for member in series))
 
 
-def _is_at(meaning: Meaning, period: float, years: float | None) -> bool:
-    meaning = meaning.over(Meaning(years=years))
-    if meaning.return_period:
-        return math.isclose(meaning.return_period, period, rel_tol=0.02)
-    return meaning.probability is not None and meaning.fits(period)
+def _is_at(metadata: SeriesMetadata, period: float, years: float | None) -> bool:
+    metadata = metadata.with_defaults(SeriesMetadata(years=years))
+    if metadata.return_period:
+        return math.isclose(metadata.return_period, period, rel_tol=0.02)
+    return metadata.probability is not None and metadata.fits(period)
 
 
 def _stated_at(series: list[Series], period: float, settings: HazardSettings, name: str) -> list[Series]:
     """Return the series that the file itself puts at a return period; all, if it puts none anywhere."""
-    stated, _ = parted(series, lambda meaning: meaning.on_axis)
+    stated, _ = partition(series, lambda metadata: metadata.on_axis)
     if not stated:
         return series
-    matching, _ = parted(stated, lambda meaning: _is_at(meaning, period, settings.years))
+    matching, _ = partition(stated, lambda metadata: _is_at(metadata, period, settings.years))
     origin = origin_of(stated, "period")
     if origin and not matching:  # A name may round it, as pga_500y does.
-        matching, _ = parted(stated, lambda meaning: meaning.fits(period))
+        matching, _ = partition(stated, lambda metadata: metadata.fits(period))
     if not matching:
         raise InputError(
-            f"{name} holds the {stated[0].meaning}{origin or origin_of(stated, 'probability')}, "
+            f"{name} holds the {stated[0].metadata}{origin or origin_of(stated, 'probability')}, "
             f"and none at {period:g} years. Correct or drop '{period:g}='."
         )
     return matching
@@ -70,19 +70,19 @@ def _at_one_period(series: list[Series], period: float, settings: HazardSettings
 def _only_column(series: Series, into: Contents) -> Series:
     """Use the only column of ``475=FILE``, which that names as surely as --column does. Its unit stays open."""
     into.notes.append(Note("unknown_but_named", file=series.file, column=series.column, words=unknown_words([series])))
-    if series.meaning.scale:
-        series = series.but(unit=None)
+    if series.metadata.scale:
+        series = series.with_metadata(unit=None)
     elif read_label(series.column).unit:
-        series = series.but(unit=None, scale=series.meaning.unknown[0])
-    return series.but(unknown=(), bare=None)
+        series = series.with_metadata(unit=None, scale=series.metadata.unknown[0])
+    return series.with_metadata(unknown=(), bare=None)
 
 
 def _like_the_first(series: list[Series]) -> list[Series]:
     """Return the series that would make one curve with the first."""
-    first = series[0].meaning
-    alike, _ = parted(series, lambda meaning: meaning.imt == first.imt)
+    first = series[0].metadata
+    alike, _ = partition(series, lambda metadata: metadata.imt == first.imt)
     if first.on_axis:
-        alike, _ = parted(alike, lambda meaning: meaning.unknown == first.unknown)
+        alike, _ = partition(alike, lambda metadata: metadata.unknown == first.unknown)
     return alike
 
 
@@ -97,7 +97,7 @@ def _stand_in(left_out: list[Series], period: float | None, into: Contents) -> l
         named = [series for series in left_out if series.column in columns]
     question = f"what is meant by {unknown_words(left_out)} in {columns_of(left_out)}"
     into.needs.add(named[0].file, "period", f"{question}: name the columns to use, as in {column_flags(named)}")
-    return [series.but(unknown=()) for series in named]
+    return [series.with_metadata(unknown=()) for series in named]
 
 
 def _example(series: list[Series], source: Source) -> str:
@@ -115,12 +115,12 @@ def _ask_for_periods(series: list[Series], source: Source, into: Contents) -> No
     into.needs.add(source.name, "period", f"the return period of {labels}: pass, for example, {example}")
 
 
-def _names(source: Source) -> list[Statement]:
+def _names(source: Source) -> list[FileHint]:
     """Return what the names of a file, of its zip, and of its sheet or layer say."""
     path, member = split_part(source.name)
     said = read_file_name(f"{telling_folders(path)}/{path.name}")
     if member and path.suffix.casefold() == ".zip":
-        said = read_file_name(member) + [replace(statement, firm=False) for statement in said]
+        said = read_file_name(member) + [replace(statement, binding=False) for statement in said]
     if source.part and source.part != path.stem:
         said += read_name(source.part, f"the name '{source.part}' of its sheet or layer")
     return said
@@ -139,7 +139,7 @@ def _candidates(source: Source, period: float | None, settings: HazardSettings, 
 
 def _placed(series: list[Series], source: Source, into: Contents) -> list[Series]:
     """Return the series that have their place on the curve. If none has, ask for it."""
-    placed, unplaced = parted(series, lambda meaning: meaning.on_axis)
+    placed, unplaced = partition(series, lambda metadata: metadata.on_axis)
     if not placed:
         _ask_for_periods(series, source, into)
         return series
@@ -156,11 +156,11 @@ def _unusual(source: Source, series: list[Series]) -> list[Note]:
 
 def _with_unit_by_name(series: list[Series], settings: HazardSettings, notes: list[Note]) -> list[Series]:
     """Take the motions of a file that is named like OpenQuake's maps to be in g, if nothing else gives their unit."""
-    unitless, _ = parted(series, lambda meaning: not meaning.unit and not meaning.usual_unit)
+    unitless, _ = partition(series, lambda metadata: not metadata.unit and not metadata.usual_unit)
     if settings.unit or not unitless or not Path(series[0].file).name.startswith("hazard_map"):
         return series
     notes.append(Note("unit_by_name", file=series[0].file))
-    return [member.but(usual_unit="g") if member in unitless else member for member in series]
+    return [member.with_metadata(usual_unit="g") if member in unitless else member for member in series]
 
 
 def _add_file(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> None:
@@ -184,8 +184,8 @@ def _add_file(source: Source, period: float | None, settings: HazardSettings, in
 
 def unused_settings(sources: list[Source], settings: HazardSettings) -> list[Note]:
     """Return a warning for each --column, and for an --input-crs, that no file had a use for."""
-    heeded = {key for source in sources for key in source.heeded}
-    flags = [f"column {key}={name}" for key, name in (settings.column or {}).items() if key not in heeded]
+    used_options = {key for source in sources for key in source.used_options}
+    flags = [f"column {key}={name}" for key, name in (settings.column or {}).items() if key not in used_options]
     if settings.input_crs and not any(source.takes_crs for source in sources):
         flags.append("input-crs")
     return [Note("flag_unused", flag=flag) for flag in flags]

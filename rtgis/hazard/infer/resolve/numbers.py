@@ -15,7 +15,7 @@ import numpy as np
 from rtgis.core.numerics import Floats
 from rtgis.errors import InputError
 from rtgis.hazard.metadata import SHORTEST_PERIOD
-from rtgis.hazard.select.needs import Needs, columns_of, quoted
+from rtgis.hazard.select.needs import MissingMetadata, columns_of, quoted
 from rtgis.hazard.series import Series
 from rtgis.hazard.settings import HazardSettings
 from rtgis.text import Note
@@ -91,7 +91,7 @@ class _Bare:
 
 def _openquake(bare: _Bare) -> str:
     """Old exports write PGA-0.1 both for the curve at 0.1 g and for the map at a probability of 0.1."""
-    holds = bare.first.meaning.holds
+    holds = bare.first.metadata.holds
     if holds == "curves" or bare.highest >= 1:
         return "openquake levels"
     if holds == "maps" or len(bare.series) < _FEW:
@@ -107,7 +107,7 @@ def _cells_are_motions(bare: _Bare) -> bool:
     if not 0 < bare.lowest <= bare.highest < 1:
         return False
     if len(bare.series) == 1:
-        return bare.first.meaning.motion
+        return bare.first.metadata.motion
     if not 0 < bare.steepness < _STEEP:
         return False
     if bare.highest <= 0.1:
@@ -115,12 +115,12 @@ def _cells_are_motions(bare: _Bare) -> bool:
     largest = float(np.nanmax(bare.cells(bare.lowest)))
     if largest > 0.95:
         return largest > 1  # Probabilities level off just under 1.
-    return bare.first.meaning.motion or list(bare.series) != sorted(bare.series)
+    return bare.first.metadata.motion or list(bare.series) != sorted(bare.series)
 
 
-def _beside_chance_word(bare: _Bare) -> str:
+def _beside_poe_word(bare: _Bare) -> str:
     """Return what the 10 of prob10 or poe-10 is: the motion at 10 %, or a level."""
-    said = bare.first.meaning
+    said = bare.first.metadata
     if said.values != "probability" or bare.highest >= 100:
         return "levels"
     is_openquake = said.usual_unit and bare.steepness >= _STEEP
@@ -129,7 +129,7 @@ def _beside_chance_word(bare: _Bare) -> str:
 
 def _whole_numbers(bare: _Bare, settings: HazardSettings) -> str:
     """Return what numbers from 1 upward are, if no other label has a return period."""
-    years, names_motion = bare.periods.values(), bare.first.meaning.motion
+    years, names_motion = bare.periods.values(), bare.first.metadata.motion
     if names_motion and sorted(bare.series) == list(range(1, len(years) + 1)):
         return "counts"
     are_motions = names_motion and not settings.values
@@ -143,51 +143,51 @@ def _whole_numbers(bare: _Bare, settings: HazardSettings) -> str:
 
 def _role(bare: _Bare, series: list[Series], settings: HazardSettings) -> str:
     """Return what the bare numbers are, as a key of `_SETTLED`."""
-    forms = {member.meaning.bare_form for member in bare.series.values()}
-    if any(member.meaning.level is not None for member in series):
+    forms = {member.metadata.bare_form for member in bare.series.values()}
+    if any(member.metadata.level is not None for member in series):
         return "levels"
     if "openquake" in forms:
         return _openquake(bare)
-    if "chance" in forms:
-        return "chances"
+    if "exceedance" in forms:
+        return "exceedances"
     if bare.lowest < 1:
-        return "inferred chances" if _cells_are_motions(bare) else "levels"
-    if bare.first.meaning.values:
-        return _beside_chance_word(bare)
-    if any(member.meaning.period or member.meaning.probability for member in series):
+        return "inferred exceedances" if _cells_are_motions(bare) else "levels"
+    if bare.first.metadata.values:
+        return _beside_poe_word(bare)
+    if any(member.metadata.period or member.metadata.probability for member in series):
         return "periods"
     return _whole_numbers(bare, settings)
 
 
-def _as_chance(series: Series, number: float, kind: str | None) -> Series:
+def _as_exceedance(series: Series, number: float, kind: str | None) -> Series:
     if kind is None:
-        return series.but(bare_form="chance")
+        return series.with_metadata(bare_form="exceedance")
     if kind == "rate":
-        return series.at_period(1 / number).but(values=kind)
+        return series.at_period(1 / number).with_metadata(values=kind)
     if number >= 1:
         raise InputError(
             f"{series.file}: the {number:g} of '{series.column}' is no probability, unlike the numbers of the other headers. "
             "Name the columns to use with --column 475=NAME."
         )
-    return series.but(probability=number, bare=None, bare_form=None, values=kind)
+    return series.with_metadata(probability=number, bare=None, bare_form=None, values=kind)
 
 
 def _as_level(series: Series, number: float, kind: str | None) -> Series:
-    return series.but(level=number, bare=None, bare_form=None)
+    return series.with_metadata(level=number, bare=None, bare_form=None)
 
 
 def _as_openquake_level(series: Series, number: float, kind: str | None) -> Series:
-    return _as_level(series, number, kind).but(values="probability", usual_unit="g")
+    return _as_level(series, number, kind).with_metadata(values="probability", usual_unit="g")
 
 
 # For each role: the series, given its number and whether chances are rates or probabilities.
 _SETTLED: dict[str, Callable[[Series, float, str | None], Series]] = {
     "periods": lambda series, number, kind: series.at_period(number),
-    "chances": _as_chance,
-    "inferred chances": _as_chance,
-    "probabilities": lambda series, number, kind: _as_chance(series, number, "probability"),
-    "percentages": lambda series, number, kind: _as_chance(series, number / 100, "probability"),
-    "counts": lambda series, number, kind: series.but(bare=None),
+    "exceedances": _as_exceedance,
+    "inferred exceedances": _as_exceedance,
+    "probabilities": lambda series, number, kind: _as_exceedance(series, number, "probability"),
+    "percentages": lambda series, number, kind: _as_exceedance(series, number / 100, "probability"),
+    "counts": lambda series, number, kind: series.with_metadata(bare=None),
     "levels": _as_level,
     "openquake levels": _as_openquake_level,
     "doubtful levels": _as_openquake_level,
@@ -196,13 +196,13 @@ _SETTLED: dict[str, Callable[[Series, float, str | None], Series]] = {
 
 def _by_level(series: list[Series]) -> _Bare | None:
     """Return inferred series like poe-0.1 by their numbers, if all of those can be probabilities as well as levels."""
-    labels = [member.meaning for member in series]
+    labels = [member.metadata for member in series]
     are_fractions = all(label.values == "probability" and 0 < (label.level or 0) < 1 for label in labels)
     if not are_fractions or any(
         member.requested or member.in_long_table or not _POE.fullmatch(member.column) for member in series
     ):
         return None
-    return _Bare({member.meaning.level or 0: member for member in series})
+    return _Bare({member.metadata.level or 0: member for member in series})
 
 
 def settle_poe(series: list[Series], has_periods: bool, years: float | None, notes: list[Note]) -> list[Series]:
@@ -213,16 +213,16 @@ def settle_poe(series: list[Series], has_periods: bool, years: float | None, not
     bare = _by_level(series)
     if bare is None:
         return series
-    if has_periods and bare.first.meaning.holds == "maps":
-        return [member.but(probability=member.meaning.level, level=None) for member in series]
-    is_annual = (bare.first.meaning.years or years) == 1  # Then motions show as curves that end too early.
+    if has_periods and bare.first.metadata.holds == "maps":
+        return [member.with_metadata(probability=member.metadata.level, level=None) for member in series]
+    is_annual = (bare.first.metadata.years or years) == 1  # Then motions show as curves that end too early.
     if len(series) < _MANY and not is_annual and _cells_are_motions(bare):
         flag = quoted(f"{100 * bare.highest:g}%={bare.series[bare.highest].column}")
-        notes.append(Note("levels_may_be_chances", file=bare.first.file, columns=columns_of(series, 2), flag=flag))
+        notes.append(Note("levels_may_be_poes", file=bare.first.file, columns=columns_of(series, 2), flag=flag))
     return series
 
 
-def _ask_whether_curves(bare: _Bare, needs: Needs) -> None:
+def _ask_whether_curves(bare: _Bare, needs: MissingMetadata) -> None:
     needs.add(
         bare.first.file,
         "values",
@@ -231,27 +231,27 @@ def _ask_whether_curves(bare: _Bare, needs: Needs) -> None:
     )
 
 
-def _ask_whether_percent(bare: _Bare, needs: Needs) -> None:
+def _ask_whether_percent(bare: _Bare, needs: MissingMetadata) -> None:
     flags = " ".join("--column " + quoted(f"{number:g}%={series.column}") for number, series in bare.series.items())
     text = f"whether its columns hold the motions at so many per cent: if so, pass {flags}"
     needs.add(bare.first.file, "period", text)
 
 
-def settle(series: list[Series], settings: HazardSettings, needs: Needs, notes: list[Note]) -> list[Series]:
+def settle(series: list[Series], settings: HazardSettings, needs: MissingMetadata, notes: list[Note]) -> list[Series]:
     """Return the *series* of one file, measure and statistic, with a meaning for each bare number that has one."""
-    bare = _Bare({member.meaning.bare: member for member in series if member.meaning.bare is not None})
+    bare = _Bare({member.metadata.bare: member for member in series if member.metadata.bare is not None})
     if not bare.series:
         return series
-    role, kind = _role(bare, series, settings), settings.values or bare.first.meaning.values
+    role, kind = _role(bare, series, settings), settings.values or bare.first.metadata.values
     if role == "doubtful levels" and not settings.values:
         _ask_whether_curves(bare, needs)
     if role == "percentages":
         _ask_whether_percent(bare, needs)
-    if role == "inferred chances" and kind:
-        notes.append(Note("headers_are_chances", file=bare.first.file, columns=columns_of(bare.series.values(), 2)))
+    if role == "inferred exceedances" and kind:
+        notes.append(Note("headers_are_exceedances", file=bare.first.file, columns=columns_of(bare.series.values(), 2)))
 
     def settled(member: Series) -> Series:
-        number = member.meaning.bare
+        number = member.metadata.bare
         if number is None:
             return member
         return _SETTLED[role](member, bare.periods[number] if role == "periods" else number, kind)

@@ -10,7 +10,7 @@ _LOCK = threading.RLock()  # No thread may close a file that another is reading.
 
 
 @dataclass(frozen=True)
-class Origin:
+class NetcdfHandle:
     """The *path* of a dataset's file and xarray's *store* for it. An array in memory has neither."""
 
     path: str = ""
@@ -26,4 +26,4 @@ class Origin:
             yield
 
 
-IN_MEMORY = Origin()
+IN_MEMORY = NetcdfHandle()

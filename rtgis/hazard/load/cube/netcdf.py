@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from rtgis.errors import InputError
 from rtgis.files.reading import split_part
 from rtgis.hazard.layout import FileLayout
-from rtgis.hazard.load.cube.access import Origin
+from rtgis.hazard.load.cube.access import NetcdfHandle
 from rtgis.hazard.load.cube.variables import open_dataset
 from rtgis.hazard.load.opened import OpenFile
 
@@ -45,7 +45,7 @@ def open_netcdf(path: Path) -> "tuple[Dataset, Origin]":
     import xarray
 
     try:
-        origin = Origin(str(path.absolute()), xarray.backends.NetCDF4DataStore.open(str(path.absolute())))
+        origin = NetcdfHandle(str(path.absolute()), xarray.backends.NetCDF4DataStore.open(str(path.absolute())))
         with origin.reading():
             return xarray.open_dataset(origin.store, decode_times=False, decode_timedelta=False, cache=False), origin
     except (OSError, ValueError, RuntimeError) as error:

@@ -14,7 +14,7 @@ from rtgis.geo.crs import WGS84, check_reach, metres_per_unit, parse_crs
 from rtgis.geo.grid import Grid, Window
 from rtgis.geo.places import Points
 from rtgis.hazard.fields.raster import Band, within_180
-from rtgis.hazard.load.cube.access import Origin
+from rtgis.hazard.load.cube.access import NetcdfHandle
 
 if TYPE_CHECKING:
     from xarray import DataArray, Variable
@@ -159,11 +159,11 @@ def values_of(variable: "Variable") -> Floats:
 
 
 @dataclass(frozen=True)
-class Plane(Band):
+class CubePlane(Band):
     """One of a variable's *planes* of (y, x), which are loaded by windows."""
 
     planes: "tuple[Variable, ...]" = field(compare=False, repr=False)
-    origin: Origin = field(compare=False, repr=False)
+    origin: NetcdfHandle = field(compare=False, repr=False)
 
     def _part(self, index: int, rows: Any, cols: Any) -> Floats:
         try:
@@ -185,8 +185,8 @@ class Plane(Band):
 
 
 def first_plane(
-    position: Position, crs: CRS, planes: "tuple[Variable, ...]", origin: Origin, name: str
-) -> Plane | None:
+    position: Position, crs: CRS, planes: "tuple[Variable, ...]", origin: NetcdfHandle, name: str
+) -> CubePlane | None:
     """Return the first of *planes* on its grid, or None unless the position is a regular grid."""
     if len(position.dims) != 2:
         return None
@@ -198,7 +198,7 @@ def first_plane(
         return None
     west, north = round(float(x.min()) - abs(dx) / 2, 10), round(float(y.max()) + abs(dy) / 2, 10)
     grid, shift = within_180(Grid(crs, west, north, abs(dx), abs(dy), len(x), len(y)), name)
-    return Plane(origin.path, name, 0, grid, dy > 0, dx < 0, shift, False, planes, origin)
+    return CubePlane(origin.path, name, 0, grid, dy > 0, dx < 0, shift, False, planes, origin)
 
 
 def points_of(variable: "DataArray", position: Position, crs: CRS, name: str) -> Points:

@@ -16,7 +16,7 @@ from rtgis.hazard.curveset import DEMO_NOTICE
 from rtgis.hazard.layout import FileLayout
 from rtgis.hazard.load.crs import ANY_PLANE, NEEDS_CRS, checked_crs
 from rtgis.hazard.load.cube import places
-from rtgis.hazard.load.cube.access import Origin
+from rtgis.hazard.load.cube.access import NetcdfHandle
 from rtgis.hazard.load.cube.places import Position, texts_of
 from rtgis.hazard.load.opened import Located, OpenFile, layout_names, position_of
 from rtgis.hazard.series import Address
@@ -52,7 +52,7 @@ def narrowed(dataset: "Dataset", where: dict[str, str], name: str) -> "Dataset":
     return dataset
 
 
-def _flat(plane: "Variable", origin: Origin) -> Floats:
+def _flat(plane: "Variable", origin: NetcdfHandle) -> Floats:
     with origin.reading():
         return places.values_of(plane).ravel()
 
@@ -84,7 +84,7 @@ def variable_crs(
         return crs, None
 
 
-def planes_of(variable: "DataArray", crs: CRS, origin: Origin, name: str) -> list[tuple[Address, Located]]:
+def planes_of(variable: "DataArray", crs: CRS, origin: NetcdfHandle, name: str) -> list[tuple[Address, Located]]:
     """Return each plane of a variable with its address. The last of its `further_dimensions` changes fastest."""
     position = _position(variable)
     dims = further_dimensions(variable)
@@ -113,7 +113,7 @@ def _stated_unit(variable: "DataArray") -> str | None:
     return None
 
 
-def open_dataset(dataset: "Dataset", name: str, file: FileLayout, origin: Origin) -> OpenFile:
+def open_dataset(dataset: "Dataset", name: str, file: FileLayout, origin: NetcdfHandle) -> OpenFile:
     """Return the variables of *dataset* as an open file. Those on a regular grid are loaded later, by windows."""
     dataset = with_coordinates(narrowed(dataset, file.where or {}, name))
     variables = list(dataset.data_vars.values())

@@ -14,7 +14,7 @@ from rtgis.hazard.infer.labels.measures import LONGEST_OSCILLATOR, oscillator_at
 from rtgis.hazard.infer.labels.metadata import described_ground, named_variant, read_fields, read_value
 from rtgis.hazard.infer.labels.numerals import percentile_name, usual_fractile
 from rtgis.hazard.load.cube.places import texts_of
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 
 if TYPE_CHECKING:
     from xarray import DataArray
@@ -30,26 +30,26 @@ def _units(array: "DataArray") -> str:
     return _SCALED_AS_IN_CF.get(units, units)
 
 
-def _said_by(attributes: Mapping[Any, Any]) -> Meaning:
+def _said_by(attributes: Mapping[Any, Any]) -> SeriesMetadata:
     """Return what attributes say, but for the unit, which depends on what the numbers are."""
     single = {str(key): value for key, value in attributes.items() if np.ndim(value) == 0}
     return read_fields({key: value for key, value in single.items() if key not in ("units", "unit")})
 
 
-def _descriptions(array: "DataArray") -> list[Meaning]:
+def _descriptions(array: "DataArray") -> list[SeriesMetadata]:
     """Return those of its long names that are understood in full."""
     texts = (array.attrs.get(key) for key in ("long_name", "standard_name"))
     labels = (read_label(text) for text in texts if isinstance(text, str))
     return [label for label in labels if not label.unknown and label.bare is None]
 
 
-def _as_motions(said: Meaning, units: str, name: str) -> Meaning:
+def _as_motions(said: SeriesMetadata, units: str, name: str) -> SeriesMetadata:
     if units.casefold() in _NO_UNIT:
         return said
     return read_value("unit", units).joined(said, f"{name}: the attribute units", "the name")
 
 
-def _as_chances(said: Meaning, units: str, name: str) -> Meaning:
+def _as_exceedances(said: SeriesMetadata, units: str, name: str) -> SeriesMetadata:
     """Return what is *said* of rates or probabilities, with what their *units* add."""
     if units.casefold() in _NO_UNIT:
         return said
@@ -62,65 +62,65 @@ def _as_chances(said: Meaning, units: str, name: str) -> Meaning:
             "Give it the units 1/year, 1 or %, and the unit of the motions to the levels."
         )
     if unit.years == 1 and "probability" not in (said.values, unit.values):
-        unit = Meaning(values="rate")
+        unit = SeriesMetadata(values="rate")
     return unit.joined(said, f"{name}: the attribute units", "the name")
 
 
-def _label(coordinate: "DataArray") -> Meaning:
+def _label(coordinate: "DataArray") -> SeriesMetadata:
     """Return what a coordinate lists, by the first of its names that says so."""
     if lists := _ALSO_LISTS.get(fold(str(coordinate.name))):
-        return Meaning(lists=lists)
+        return SeriesMetadata(lists=lists)
     labels = [label for label in (read_label(str(coordinate.name)), *_descriptions(coordinate)) if not label.unknown]
     telling = [label for label in labels if label.lists or label.values or label.motion or label.other]
     if len(telling) > 1 and telling[0].lists == "period" and telling[1].lists:
         return telling[1]
     if len(telling) > 1 and not telling[0].lists:
-        return telling[0].over(telling[1])
-    return telling[0] if telling else Meaning()
+        return telling[0].with_defaults(telling[1])
+    return telling[0] if telling else SeriesMetadata()
 
 
-def _periods(texts: list[str], units: str, name: str) -> list[Meaning]:
+def _periods(texts: list[str], units: str, name: str) -> list[SeriesMetadata]:
     periods = [read_period(f"{text} {units}" if units.casefold() not in _NO_UNIT else text) for text in texts]
     for text, period in zip(texts, periods, strict=True):
         if not period:
             raise InputError(f"{name}: '{f'{text} {units}'.strip()}' is no return period in years. Correct it.")
-    return [Meaning(period=period) for period in periods]
+    return [SeriesMetadata(period=period) for period in periods]
 
 
-def _oscillators(texts: list[str], units: str, name: str) -> list[Meaning]:
+def _oscillators(texts: list[str], units: str, name: str) -> list[SeriesMetadata]:
     if units.casefold() not in _NO_UNIT and read_label(f"SA 2 {units}").oscillator != 2:
         raise InputError(f"{name} gives oscillator periods in '{units}'. Convert them to seconds.")
     return [read_value("oscillator", text) for text in texts]
 
 
-def _frequencies(hertz: list[float]) -> list[Meaning] | None:
-    return [Meaning(oscillator=oscillator_at(number)) for number in hertz] if min(hertz) > 0 else None
+def _frequencies(hertz: list[float]) -> list[SeriesMetadata] | None:
+    return [SeriesMetadata(oscillator=oscillator_at(number)) for number in hertz] if min(hertz) > 0 else None
 
 
-def _fractiles(numbers: list[float], coordinate: "DataArray") -> list[Meaning]:
+def _fractiles(numbers: list[float], coordinate: "DataArray") -> list[SeriesMetadata]:
     in_percent = max(numbers) > 1 or "perc" in str(coordinate.name).casefold() or _units(coordinate) in _PERCENT
     percents = [round(number if in_percent else 100 * number, 9) for number in numbers]
-    return [Meaning(statistic=percentile_name(percent)) for percent in percents]
+    return [SeriesMetadata(statistic=percentile_name(percent)) for percent in percents]
 
 
-def _chances(numbers: list[float], said: Meaning, name: str) -> list[Meaning]:
+def _exceedances(numbers: list[float], said: SeriesMetadata, name: str) -> list[SeriesMetadata]:
     """Return the places of the motions at these rates or probabilities."""
     numbers = [number / 100 if said.percent else number for number in numbers]
     for number in numbers:
         if not number > 0 or (said.values == "probability" and number >= 1):
             raise InputError(f"{name}: {number:g} is no {said.values}. Correct it, or give it the units %.")
     if said.values == "rate":
-        return [Meaning(period=1 / number, values="rate") for number in numbers]
-    return [Meaning(probability=number, years=said.years, values="probability") for number in numbers]
+        return [SeriesMetadata(period=1 / number, values="rate") for number in numbers]
+    return [SeriesMetadata(probability=number, years=said.years, values="probability") for number in numbers]
 
 
-def _levels(numbers: list[float], said: Meaning, name: str) -> list[Meaning]:
+def _levels(numbers: list[float], said: SeriesMetadata, name: str) -> list[SeriesMetadata]:
     if not all(0 < number < np.inf for number in numbers):
         raise InputError(f"{name} has a level that is no positive number. Drop it.")
     return [replace(said, level=number) for number in numbers]
 
 
-def _listed(coordinate: "DataArray", lists: str, texts: list[str], name: str) -> list[Meaning] | None:
+def _listed(coordinate: "DataArray", lists: str, texts: list[str], name: str) -> list[SeriesMetadata] | None:
     units, is_numeric = _units(coordinate), coordinate.dtype.kind in "fiu"
     if lists in ("site class", "soil class"):
         return [read_fields({str(coordinate.name): texts[0]})] if len(texts) == 1 else None
@@ -145,7 +145,7 @@ def _listed(coordinate: "DataArray", lists: str, texts: list[str], name: str) ->
     return [read_value(lists, text) for text in texts]
 
 
-def read_coordinate(coordinate: "DataArray", name: str) -> list[Meaning] | None:
+def read_coordinate(coordinate: "DataArray", name: str) -> list[SeriesMetadata] | None:
     """Return what each value of a coordinate says about the hazard there, or None if it says nothing."""
     label, units, name = _label(coordinate), _units(coordinate), f"{name}: '{coordinate.name}'"
     if coordinate.dtype.kind in "mMb":
@@ -158,7 +158,7 @@ def read_coordinate(coordinate: "DataArray", name: str) -> list[Meaning] | None:
         if len(texts) == 1 and named_variant(texts[0]):
             return labels
         return labels if any(other.looks_like_hazard for other in labels) else None
-    numbers, said = [*map(float, texts)], label.over(_said_by(coordinate.attrs))
+    numbers, said = [*map(float, texts)], label.with_defaults(_said_by(coordinate.attrs))
     if label.other == "vs30" and len(numbers) == 1:
         return [read_fields({"vs30": texts[0]})]
     if label.other:
@@ -166,23 +166,23 @@ def read_coordinate(coordinate: "DataArray", name: str) -> list[Meaning] | None:
     if label.values and units.casefold() == "hz":
         return _frequencies(numbers)
     if label.values:
-        return _chances(numbers, _as_chances(said, units, name), name)
+        return _exceedances(numbers, _as_exceedances(said, units, name), name)
     if label.motion:
         return _levels(numbers, _as_motions(said, units, name), name)
     return None
 
 
-def _own_name(variable: "DataArray", alone: bool, chosen: bool) -> Meaning:
+def _own_name(variable: "DataArray", alone: bool, chosen: bool) -> SeriesMetadata:
     """Return what a variable's name says. One that is *alone*, or was *chosen*, may be called anything."""
     label = read_label(str(variable.name))
     if label.unknown and chosen:
-        return Meaning(label.measure, label.oscillator, True, label.statistic, label.variant)
+        return SeriesMetadata(label.measure, label.oscillator, True, label.statistic, label.variant)
     if label.unknown and alone and not label.looks_like_hazard:
-        return Meaning(variant=label.variant)
+        return SeriesMetadata(variant=label.variant)
     return label
 
 
-def _beside(label: Meaning, place: Meaning) -> Meaning:
+def _beside(label: SeriesMetadata, place: SeriesMetadata) -> SeriesMetadata:
     """Return a name's meaning where coordinates give the *place* on the curve. A number in it is then a fractile."""
     if label.bare is None or not place.on_axis:
         return label
@@ -194,8 +194,14 @@ def _beside(label: Meaning, place: Meaning) -> Meaning:
 
 
 def read_variable(
-    variable: "DataArray", places: list[Meaning], shared: Mapping[Any, Any], name: str, *, alone: bool, chosen: bool
-) -> list[Meaning]:
+    variable: "DataArray",
+    places: list[SeriesMetadata],
+    shared: Mapping[Any, Any],
+    name: str,
+    *,
+    alone: bool,
+    chosen: bool,
+) -> list[SeriesMetadata]:
     """Return the meaning of a variable at each of the *places* that its coordinates give.
 
     *shared* are the attributes of its dataset, which count where the variable says nothing.
@@ -203,21 +209,21 @@ def read_variable(
     stated = _said_by(variable.attrs).joined(_own_name(variable, alone, chosen), f"{name}: an attribute", "its name")
     for description in _descriptions(variable):
         stated = stated.joined(description, name, "its long name")
-    stated = stated.over(described_ground(variable.attrs))
+    stated = stated.with_defaults(described_ground(variable.attrs))
     if stated.other:
         return [stated] * len(places)
-    holds_chances = stated.level is not None or any(place.level is not None for place in places)
-    stated = (_as_chances if holds_chances else _as_motions)(stated, _units(variable), name)
+    holds_exceedances = stated.level is not None or any(place.level is not None for place in places)
+    stated = (_as_exceedances if holds_exceedances else _as_motions)(stated, _units(variable), name)
 
-    def at(place: Meaning) -> Meaning:
-        meaning = place.joined(_beside(stated, place), f"{name}: a coordinate", "the variable")
+    def at(place: SeriesMetadata) -> SeriesMetadata:
+        metadata = place.joined(_beside(stated, place), f"{name}: a coordinate", "the variable")
         general = _said_by(shared)
-        if meaning.on_axis:
+        if metadata.on_axis:
             general = replace(general, period=None, probability=None)
-        if meaning.imt not in (None, "SA") or meaning.oscillator is not None:
+        if metadata.imt not in (None, "SA") or metadata.oscillator is not None:
             general = replace(general, measure=None, oscillator=None)
-        if not meaning.unit and not meaning.scale and (units := shared.get("units", shared.get("unit"))):
-            general = general.over(read_value("unit", str(units)))
-        return meaning.over(general)
+        if not metadata.unit and not metadata.scale and (units := shared.get("units", shared.get("unit"))):
+            general = general.with_defaults(read_value("unit", str(units)))
+        return metadata.with_defaults(general)
 
     return [at(place) for place in places]

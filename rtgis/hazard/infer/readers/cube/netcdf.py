@@ -62,7 +62,7 @@ def _read_without_xarray(name: str, settings: HazardSettings) -> Source:
     if _is_in_kilometres(tags):
         raise InputError(f"{path} has its coordinates in kilometres, which needs xarray. {INSTALL}")
     further = sorted(dim for dim in _further_dimensions(tags) if read_label(dim).lists != "return_period")
-    are_told_apart = len({series.meaning for series in source.series}) == len(source.series)
+    are_told_apart = len({series.metadata for series in source.series}) == len(source.series)
     if further and not are_told_apart and not settings.placed:
         raise InputError(f"{path} has the dimension '{further[0]}', which needs xarray. {INSTALL}")
     return source

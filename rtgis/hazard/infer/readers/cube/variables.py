@@ -15,7 +15,7 @@ from rtgis.hazard.infer.readers.cube.meanings import read_coordinate, read_varia
 from rtgis.hazard.infer.source import Source
 from rtgis.hazard.load.crs import ANY_PLANE, NEEDS_CRS, crs_overruled
 from rtgis.hazard.load.cube import places
-from rtgis.hazard.load.cube.access import IN_MEMORY, Origin
+from rtgis.hazard.load.cube.access import IN_MEMORY, NetcdfHandle
 from rtgis.hazard.load.cube.places import texts_of
 from rtgis.hazard.load.cube.variables import (
     further_dimensions,
@@ -25,7 +25,7 @@ from rtgis.hazard.load.cube.variables import (
     variable_crs,
     with_coordinates,
 )
-from rtgis.hazard.metadata import Meaning, Statement
+from rtgis.hazard.metadata import FileHint, SeriesMetadata
 from rtgis.hazard.series import Series
 from rtgis.hazard.settings import HazardSettings
 from rtgis.hazard.variant import SOIL
@@ -51,20 +51,20 @@ class _Reader:
 
     dataset: "Dataset"
     name: str
-    origin: Origin
+    origin: NetcdfHandle
     settings: HazardSettings
     chosen: bool
     needs: dict[str, str] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
 
-    def _along(self, variable: "DataArray", dims: list[Any]) -> list[Meaning]:
+    def _along(self, variable: "DataArray", dims: list[Any]) -> list[SeriesMetadata]:
         """Return what the coordinates say at each combination of *dims*, with the last changing fastest."""
         sizes = {dim: variable.sizes[dim] for dim in dims}
         count = int(np.prod([*sizes.values()]))
         if not 0 < count <= MAX_SERIES:
             raise InputError(f"{self.name} has {count:,} values for each place. Select from 1 to {MAX_SERIES:,}.")
-        meanings, open_dims = [Meaning()] * count, [dim for dim in dims if sizes[dim] > 1]
+        meanings, open_dims = [SeriesMetadata()] * count, [dim for dim in dims if sizes[dim] > 1]
         for key, coordinate in variable.coords.items():
             said = read_coordinate(coordinate, self.name) if set(coordinate.dims) <= set(dims) else None
             if said is None:
@@ -72,12 +72,12 @@ class _Reader:
             numbers = np.arange(coordinate.size).reshape(coordinate.shape)
             spread = coordinate.variable.to_base_variable().copy(data=numbers).set_dims(sizes).to_numpy().ravel()
             meanings = [
-                said[number].joined(meaning, f"{self.name}: '{key}'", "another coordinate")
-                for number, meaning in zip(spread, meanings, strict=True)
+                said[number].joined(metadata, f"{self.name}: '{key}'", "another coordinate")
+                for number, metadata in zip(spread, meanings, strict=True)
             ]
             open_dims = [dim for dim in open_dims if dim not in coordinate.dims]
             self.roles[str(key)] = "coordinate"
-        if len(open_dims) > 1 or (open_dims and any(meaning.on_axis for meaning in meanings)):
+        if len(open_dims) > 1 or (open_dims and any(metadata.on_axis for metadata in meanings)):
             values = texts_of(variable[open_dims[0]].to_numpy())
             raise InputError(
                 f"{self.name} has the dimension '{open_dims[0]}' ({shortlist(values, 4)}), which is not understood. "
@@ -100,12 +100,12 @@ class _Reader:
         planes = planes_of(variable, crs or ANY_PLANE, self.origin, self.name)
         self.roles[column] = "not used"
         found = []
-        for number, (meaning, place, (address, located)) in enumerate(zip(meanings, along, planes, strict=True), 1):
+        for number, (metadata, place, (address, located)) in enumerate(zip(meanings, along, planes, strict=True), 1):
             is_band = len(planes) > 1 and not place.on_axis
             is_stacked = len(planes) > 1 and not is_band
             label = f"band {number}" if is_band else column
-            found.append(Series(label, meaning, located.where, located.load, address, in_long_table=is_stacked))
-        if any(series.in_long_table and not series.meaning.unknown and not series.meaning.other for series in found):
+            found.append(Series(label, metadata, located.where, located.load, address, in_long_table=is_stacked))
+        if any(series.in_long_table and not series.metadata.unknown and not series.metadata.other for series in found):
             self.roles[column] = "hazard"
         return found
 
@@ -125,7 +125,7 @@ def _find(series: list[Series], name: str, wanted: str) -> list[Series]:
     return named
 
 
-def _ground_of_places(dataset: "Dataset") -> list[Statement]:
+def _ground_of_places(dataset: "Dataset") -> list[FileHint]:
     """Return what a coordinate with a Vs30 for each place says. As in a table, different ones mean soil."""
     statements = []
     for key, coordinate in dataset.coords.items():
@@ -134,23 +134,28 @@ def _ground_of_places(dataset: "Dataset") -> list[Statement]:
         speeds = np.unique(places.values_of(coordinate.variable))
         speeds = speeds[speeds > 0]
         if len(speeds):
-            said = Meaning(variant=SOIL) if len(speeds) > 1 else read_value("vs30", f"{speeds[0]:g}")
-            statements.append(Statement(said, f"its coordinate '{key}'", firm=False))
+            said = SeriesMetadata(variant=SOIL) if len(speeds) > 1 else read_value("vs30", f"{speeds[0]:g}")
+            statements.append(FileHint(said, f"its coordinate '{key}'", binding=False))
     return statements
 
 
-def _statements(dataset: "Dataset") -> list[Statement]:
+def _statements(dataset: "Dataset") -> list[FileHint]:
     """Return what is said of a whole dataset. The prose of its only variable can give the ground, or a warning."""
     statements = read_descriptions({str(key): value for key, value in dataset.attrs.items()})
     only, *others = dataset.data_vars.values()
     if not others:
         single = {str(key): value for key, value in only.attrs.items() if np.ndim(value) == 0}
-        statements += [replace(statement, firm=False) for statement in read_descriptions(single)]
+        statements += [replace(statement, binding=False) for statement in read_descriptions(single)]
     return statements + _ground_of_places(dataset)
 
 
 def read_dataset(
-    dataset: "Dataset", name: str, settings: HazardSettings, *, origin: Origin = IN_MEMORY, variable: str | None = None
+    dataset: "Dataset",
+    name: str,
+    settings: HazardSettings,
+    *,
+    origin: NetcdfHandle = IN_MEMORY,
+    variable: str | None = None,
 ) -> Source:
     """List the series of *dataset*, or of one *variable*. Those on a regular grid are loaded later, by windows."""
     dataset = with_coordinates(narrowed(dataset, settings.where or {}, name))
@@ -183,5 +188,5 @@ def read_dataset(
         credit=said.get("credit"),
         uses=frozenset({"where"}),
         layout={"format": "netcdf", "overrule_crs": bool(reader.notes) or None},
-        heeded={role for role in ("value", "level") if chosen in held and settings.roles.get(role) == chosen},
+        used_options={role for role in ("value", "level") if chosen in held and settings.roles.get(role) == chosen},
     )

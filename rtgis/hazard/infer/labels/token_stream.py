@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from rtgis.hazard.infer.labels.tokens import Token, tokenise
-from rtgis.hazard.metadata import Meaning
+from rtgis.hazard.metadata import SeriesMetadata
 
 _TAKEN = Token("taken", "")
 _NEED_NO_RULE = ("taken", "in", "slash", "years", "probability", "rate", "annual", "annual_probability")
 
 
-class Ledger:
+class TokenStream:
     """The tokens of a label. Rules take them one by one, and those that are left make the label unknown."""
 
     def __init__(self, text: str) -> None:
@@ -114,7 +114,7 @@ class Ledger:
         """Record that tokens which a rule took make no sense after all."""
         self.unknown += [token.text for token in tokens]
 
-    def meaning(self) -> Meaning:
+    def metadata(self) -> SeriesMetadata:
         """Return the facts, with the tokens that no rule took as unknown."""
         stray = [token.text for token in self.left if token.kind not in _NEED_NO_RULE]
-        return Meaning(**self.facts, unknown=tuple(dict.fromkeys(stray + self.unknown)))
+        return SeriesMetadata(**self.facts, unknown=tuple(dict.fromkeys(stray + self.unknown)))

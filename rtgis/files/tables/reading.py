@@ -15,7 +15,7 @@ from rtgis.files.tables.body import Body, no_rows
 from rtgis.files.tables.cells import decimal_marks, trimmed
 from rtgis.files.tables.containers import HEAD, MAX_BYTES, Row, gunzip, is_workbook, open_sheet, unzip
 from rtgis.files.tables.delimited import find_delimiter, text_rows
-from rtgis.files.tables.header import Layout, find_header, stated_header
+from rtgis.files.tables.header import HeaderRows, find_header, stated_header
 from rtgis.files.tables.hemispheres import with_signed_degrees
 from rtgis.files.tables.table import SEPARATOR, Dialect, Table
 from rtgis.files.tables.unnamed import enter_unnamed, full_columns, with_header_for_row_names
@@ -116,7 +116,7 @@ def _decimal_mark(name: str, dialect: Dialect, first_rows: list[Row]) -> tuple[s
     return assumed, proven.pop() if len(proven) == 1 and assumed in (None, *proven) else dialect.decimal
 
 
-def _with_lines(dialect: Dialect, layout: Layout, head: list[Row]) -> Dialect:
+def _with_lines(dialect: Dialect, layout: HeaderRows, head: list[Row]) -> Dialect:
     if not layout.header_rows:
         return replace(dialect, header_line=0, first_line=head[layout.start][0])
     header_line, *units_line = (head[row][0] for row in layout.header_rows)
