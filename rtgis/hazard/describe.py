@@ -40,11 +40,13 @@ def _points(series: list[Series]) -> str:
     meanings = [member.metadata for member in series]
     if levels := [metadata.level for metadata in meanings if metadata.level is not None]:
         return f"{len(levels)} levels from {min(levels):g} to {max(levels):g}"
-    if periods := sorted(metadata.return_period for metadata in meanings if metadata.return_period):
+    if periods := sorted(metadata.implied_return_period for metadata in meanings if metadata.implied_return_period):
         return f"{shortlist(f'{period:.0f}' for period in periods)} years"
     exceedances = [metadata.probability or metadata.bare for metadata in meanings]
     return (
-        f"at {shortlist(f'{exceedance:g}' for chance in chances if chance)}" if any(exceedances) else "no return period"
+        f"at {shortlist(f'{exceedance:g}' for exceedance in exceedances if exceedance)}"
+        if any(exceedances)
+        else "no return period"
     )
 
 

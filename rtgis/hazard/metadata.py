@@ -17,7 +17,7 @@ CODE_PERCENTS = (1, 2, 5, 10, 20)  # The probabilities in 50 years that codes us
 SHORTEST_PERIOD = 30  # An unmarked number below this counts something else, such as a code's hazard levels.
 _ROUNDED = 0.12  # Codes round return periods and probabilities by this much: 20 % in 50 years is called 250 years.
 _MUST_AGREE = {
-    "oscillator": "oscillator period",
+    "sa_period": "oscillator period",
     "statistic": "statistic",
     "unit": "unit",
     "years": "time span",
@@ -31,7 +31,7 @@ class SeriesMetadata:
 
     # What the numbers are.
     measure: str | None = None  # PGA, or a family such as SA.
-    oscillator: float | None = None  # The period of a spectral measure, in seconds.
+    sa_period: float | None = None  # The period of a spectral measure, in seconds.
     motion: bool = False  # The label says that they are ground motions.
     statistic: str | None = None
     variant: str | None = None  # The ground or the edition, which have to be the same along a curve.
@@ -41,7 +41,7 @@ class SeriesMetadata:
     other: str | None = None  # The word which shows that they are no hazard, such as "depth".
 
     # Where on the curve they lie.
-    period: float | None = None
+    return_period: float | None = None
     probability: float | None = None
     years: float | None = None
     level: float | None = None
@@ -54,7 +54,7 @@ class SeriesMetadata:
     pair: tuple[float, float] | None = None  # A return period and a fractile, in either order.
     period_first: bool | None = None  # The order of those two, in a label that leaves no doubt of it.
     maybe_statistic: str | None = None  # The other reading of a number or a word: 50 % may be the median.
-    oscillator_digits: str | None = None  # A period that has lost its decimal mark, as in SA02.
+    sa_digits: str | None = None  # A period that has lost its decimal mark, as in SA02.
 
     lists: str | None = None  # What a column of this name holds: "return_period", "oscillator", "imt" and so on.
     holds: str | None = None  # "curves" or "maps", as the name of a file may say.
@@ -65,22 +65,22 @@ class SeriesMetadata:
         """Return the meaning of a measure in its standard spelling."""
         family, _, period = imt.partition("(")
         if family in SPECTRAL and period[:-1].replace(".", "", 1).isdigit():
-            return cls(measure=family, oscillator=float(period[:-1]), motion=True)
+            return cls(measure=family, sa_period=float(period[:-1]), motion=True)
         return cls(measure=imt, motion=True)
 
     @property
     def imt(self) -> str | None:
         """The intensity measure in its standard spelling. A period alone is that of a spectral acceleration."""
-        if self.oscillator is None or self.measure == "PGA":
+        if self.sa_period is None or self.measure == "PGA":
             return self.measure
-        return parse_imt(f"{self.measure or 'SA'}({self.oscillator})")
+        return parse_imt(f"{self.measure or 'SA'}({self.sa_period})")
 
     @property
-    def return_period(self) -> float | None:
+    def implied_return_period(self) -> float | None:
         """The return period, stated as such or by a probability in a time span."""
-        if self.period is None and self.probability and self.years:
+        if self.return_period is None and self.probability and self.years:
             return 1 / rate_of(self.probability, self.years)
-        return self.period
+        return self.return_period
 
     @property
     def bare_period(self) -> float | None:
@@ -90,7 +90,7 @@ class SeriesMetadata:
     @property
     def on_axis(self) -> bool:
         """Whether the series has its place along a hazard curve."""
-        return any(value is not None for value in (self.period, self.probability, self.level, self.bare))
+        return any(value is not None for value in (self.return_period, self.probability, self.level, self.bare))
 
     @property
     def is_plain(self) -> bool:
@@ -100,7 +100,7 @@ class SeriesMetadata:
     @property
     def place(self) -> tuple[float | None, ...]:
         """The place along the curve, to compare with that of another series."""
-        period = self.return_period or self.bare
+        period = self.implied_return_period or self.bare
         return (period and float(f"{period:.3g}"), None if period else self.probability, self.level)
 
     @property
@@ -110,13 +110,15 @@ class SeriesMetadata:
             return False
         like_a_period = self.bare is not None and self.bare >= 72 and self.bare % 100 in (0, 72, 75, 95)
         is_acceleration = self.unit is not None and UNITS[self.unit].si == "m/s2"
-        is_placed = self.return_period or self.level or self.pair or ((self.values or self.motion) and self.on_axis)
+        is_placed = (
+            self.implied_return_period or self.level or self.pair or ((self.values or self.motion) and self.on_axis)
+        )
         return bool(self.imt or self.statistic or is_acceleration or is_placed or like_a_period)
 
     def fits(self, period: float) -> bool:
         """Whether the series may be that of this return period, allowing for rounding and for an open time span."""
-        if self.return_period:
-            return math.isclose(self.return_period, period, rel_tol=_ROUNDED)
+        if self.implied_return_period:
+            return math.isclose(self.implied_return_period, period, rel_tol=_ROUNDED)
         if self.probability:
             return any(replace(self, years=span).fits(period) for span in USUAL_SPANS)
         return True
@@ -126,7 +128,7 @@ class SeriesMetadata:
         stated = {
             f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not f.default and value != ()
         }
-        if other.measure == "PGA" and self.measure == "SA" and self.oscillator is None:
+        if other.measure == "PGA" and self.measure == "SA" and self.sa_period is None:
             del stated["measure"]
         if self.variant and other.variant:
             stated["variant"] = Variant.of(self.variant).with_defaults(Variant.of(other.variant)).text
@@ -141,7 +143,7 @@ class SeriesMetadata:
             if mine is not None and theirs is not None and mine != theirs:
                 return what, mine, theirs
         for first, two in ((self, other), (other, self)):
-            if first.return_period and not two.fits(first.return_period):
+            if first.implied_return_period and not two.fits(first.implied_return_period):
                 return "hazard level", self.place_text, other.place_text
         if self.probability and other.probability and not math.isclose(self.probability, other.probability):
             return "hazard level", self.place_text, other.place_text
@@ -161,14 +163,18 @@ class SeriesMetadata:
         """The place along the curve, in words."""
         if self.level is not None:
             return f"{self.values or 'rate or probability'} of exceeding {self.level:g}"
-        if self.period:
-            return f"level at {self.period:.6g} years"
+        if self.return_period:
+            return f"level at {self.return_period:.6g} years"
         if self.probability:
             return f"level at probability {self.probability:g}"
         return "level at an unknown return period"
 
     def __str__(self) -> str:
-        span = f"time span {self.years:g} years" if self.years and not self.period and self.values != "rate" else None
+        span = (
+            f"time span {self.years:g} years"
+            if self.years and not self.return_period and self.values != "rate"
+            else None
+        )
         parts = (self.place_text, self.unit or self.usual_unit, span, self.imt, self.statistic, self.variant)
         return ", ".join(filter(None, parts))
 
@@ -176,7 +182,7 @@ class SeriesMetadata:
 def _one_measure(first: SeriesMetadata, second: SeriesMetadata) -> bool:
     """Whether both can speak of one measure. PGA is the spectral acceleration at period 0."""
     measures = {first.measure, second.measure} - {None}
-    periods = {first.oscillator, second.oscillator} - {None}
+    periods = {first.sa_period, second.sa_period} - {None}
     if len(periods) > 1:
         return False
     if "PGA" in measures:

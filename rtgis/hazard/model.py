@@ -143,7 +143,10 @@ class Hazard:
             settings=self.settings,
             values=field_of(self.name, series, notes),
             axis=np.array(
-                [1 / member.metadata.period if member.metadata.period else si_level(member) for member in series]
+                [
+                    1 / member.metadata.return_period if member.metadata.return_period else si_level(member)
+                    for member in series
+                ]
             ),
             unit=UNITS[meanings[0].unit or ""],
             imt=imt,
@@ -253,7 +256,7 @@ class Hazard:
 def _by_period(imt: str) -> tuple[bool, str, float]:
     """Return the place of a measure among others: PGA, the spectrum by rising period, and then the rest."""
     metadata = SeriesMetadata.of_imt(imt)
-    return metadata.measure not in ("PGA", "SA"), metadata.measure or "", metadata.oscillator or 0
+    return metadata.measure not in ("PGA", "SA"), metadata.measure or "", metadata.sa_period or 0
 
 
 def _check_distinct(parts: list[Hazard]) -> None:

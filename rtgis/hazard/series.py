@@ -63,7 +63,9 @@ class Series:
 
     def at_period(self, period: float) -> "Series":
         """Return the series as the motions at a return period."""
-        return self.with_metadata(period=period, probability=None, level=None, bare=None, bare_form=None, values=None)
+        return self.with_metadata(
+            return_period=period, probability=None, level=None, bare=None, bare_form=None, values=None
+        )
 
 
 def grouped(series: Iterable[Series], key: Callable[[Series], Hashable]) -> list[list[Series]]:

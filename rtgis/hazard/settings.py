@@ -102,7 +102,7 @@ def _place_of(key: str) -> SeriesMetadata | None:
     if label.level is not None or (label.probability and not label.years):
         return label
     period = read_period(key) or (label.bare if label.bare and label.bare > 1 and not label.values else None)
-    return replace(label, period=period, probability=None, years=None, bare=None) if period else None
+    return replace(label, return_period=period, probability=None, years=None, bare=None) if period else None
 
 
 class HazardSettings(Settings):
@@ -172,7 +172,9 @@ class HazardSettings(Settings):
         """Return the settings for ``period=FILE``: without the columns that are named for other points of the curve."""
         if period is None or not self.column:
             return self
-        others = {key for key, (place, _) in self.placed_by_key.items() if not math.isclose(place.period or 0, period)}
+        others = {
+            key for key, (place, _) in self.placed_by_key.items() if not math.isclose(place.return_period or 0, period)
+        }
         return self.model_copy(update={"column": {k: name for k, name in self.column.items() if k not in others}})
 
     def several(self, key: str) -> bool:

@@ -1,4 +1,4 @@
-"""The ground and the edition that hazard is for. `SeriesMetadata.variant` holds them as text, such as "rock, Vs30 760"."""
+"""The ground and the edition that hazard is for. A series holds them as text, such as "rock, Vs30 760"."""
 
 from dataclasses import dataclass, replace
 

@@ -43,7 +43,11 @@ MANUAL = (ROOT / "docs/labels.md").read_text(encoding="utf-8")
 )
 def test_return_periods_and_units(header, period, unit):
     metadata = read_label(header)
-    assert (metadata.return_period, metadata.unit, metadata.unknown) == (pytest.approx(period, abs=0.01), unit, ())
+    assert (metadata.implied_return_period, metadata.unit, metadata.unknown) == (
+        pytest.approx(period, abs=0.01),
+        unit,
+        (),
+    )
 
 
 @pytest.mark.parametrize(
@@ -79,9 +83,9 @@ def random_label(rng):
             (f"{spectral.spelling} {seconds} {word('seconds').spelling}", {"imt": f"{spectral.value}({seconds})"}),
         ],
         [
-            (f"{period} {years}", {"period": period}),
-            (f"{word('return_period').spelling} {period}", {"period": period}),
-            (f"1/{period}", {"period": period}),
+            (f"{period} {years}", {"return_period": period}),
+            (f"{word('return_period').spelling} {period}", {"return_period": period}),
+            (f"1/{period}", {"return_period": period}),
             (
                 f"{percent} {word('percent').spelling} {word('in').spelling} {span} {years}",
                 {"probability": percent / 100, "years": span},

@@ -62,12 +62,14 @@ def _stored(notes: list[Note]) -> list[Keys]:
 
 
 def _place(metadata: SeriesMetadata) -> Keys:
-    return _given({"return_period": metadata.period, "probability": metadata.probability, "level": metadata.level})
+    return _given(
+        {"return_period": metadata.return_period, "probability": metadata.probability, "level": metadata.level}
+    )
 
 
 def _hint(statement: FileHint) -> Keys:
     said = statement.metadata
-    return description_of(said) | _place(said) | _given({"sa_digits": said.oscillator_digits})
+    return description_of(said) | _place(said) | _given({"sa_digits": said.sa_digits})
 
 
 def _hints(series: Series, is_only_file: bool) -> list[Keys]:

@@ -45,19 +45,21 @@ def _points(curves: CurvesLayout, opened: OpenFile) -> Sequence[Point]:
 
 def _placed(metadata: SeriesMetadata, point: Point, settings: HazardSettings) -> SeriesMetadata:
     """Return the metadata of the curves at one of their points."""
-    metadata = replace(metadata, period=point.return_period, probability=point.probability, level=point.level)
+    metadata = replace(metadata, return_period=point.return_period, probability=point.probability, level=point.level)
     if point.exceedance is None:
         return metadata
     values = metadata.values or settings.values
     if values is None:
         return replace(metadata, bare=point.exceedance, bare_form="exceedance")
     place = place_at("rate" if values == "rate" else "probability", point.exceedance, percent=False)
-    return replace(metadata, period=place.get("return_period"), probability=place.get("probability"), values=values)
+    return replace(
+        metadata, return_period=place.get("return_period"), probability=place.get("probability"), values=values
+    )
 
 
 def _hinted(hint: Hint) -> FileHint:
-    place = {"period": hint.return_period, "probability": hint.probability}
-    metadata = replace(metadata_of(hint), oscillator_digits=hint.sa_digits, **place)  # type: ignore[arg-type]
+    place = {"return_period": hint.return_period, "probability": hint.probability}
+    metadata = replace(metadata_of(hint), sa_digits=hint.sa_digits, **place)  # type: ignore[arg-type]
     return FileHint(metadata, hint.source, binding=False)
 
 
@@ -119,7 +121,7 @@ def _series(file: FileLayout, curves: CurvesLayout, opened: OpenFile, settings: 
 def _left_out(entry: LeftOut, file: str) -> Series:
     metadata = replace(
         metadata_of(entry),
-        period=entry.return_period,
+        return_period=entry.return_period,
         probability=entry.probability,
         level=entry.level,
         bare=entry.number,

@@ -63,7 +63,7 @@ def _narrow(choice: Choice, key: str, wanted: str | None, contents: Contents) ->
 def _may_belong(series: Series, chosen: Series) -> bool:
     candidate, theirs = series.metadata, chosen.metadata
     same_measure = candidate.imt in (None, theirs.imt) or (
-        candidate.oscillator is None and candidate.measure == theirs.measure
+        candidate.sa_period is None and candidate.measure == theirs.measure
     )
     return same_measure and candidate.statistic in (None, theirs.statistic)
 
@@ -73,9 +73,9 @@ def _adds_a_point(series: Series, chosen: list[Series]) -> bool:
         return False
     if series.metadata.on_axis:
         known = [other.metadata for other in chosen]
-        period = series.metadata.return_period or series.metadata.bare
+        period = series.metadata.implied_return_period or series.metadata.bare
         is_known = any(
-            m.place == series.metadata.place or (period and m.return_period and m.fits(period)) for m in known
+            m.place == series.metadata.place or (period and m.implied_return_period and m.fits(period)) for m in known
         )
         return not is_known
     return bool(series.metadata.imt) and any(map(str.isdigit, "".join(series.metadata.unknown)))
@@ -158,12 +158,17 @@ def _check_together(series: list[Series], name: str) -> None:
     seen: dict[tuple[float | None, ...], Series] = {}
     for member in series:
         twin = seen.setdefault(
-            (member.metadata.period and round(math.log(member.metadata.period), 4), member.metadata.level), member
+            (
+                member.metadata.return_period and round(math.log(member.metadata.return_period), 4),
+                member.metadata.level,
+            ),
+            member,
         )
         if twin.file != member.file:
             raise InputError(
-                f"'{twin.column}' of {twin.file} and '{member.column}' of {member.file} are both the {member.metadata}. If the "
-                "files hold different measures or statistics, name them for that, as in SA1P0.csv. Otherwise keep one."
+                f"'{twin.column}' of {twin.file} and '{member.column}' of {member.file} are both the "
+                f"{member.metadata}. If the files hold different measures or statistics, name them for that, as in "
+                "SA1P0.csv. Otherwise keep one."
             )
         if twin is not member:
             flag = "level=NAME or rate=NAME" if member.in_long_table else "475=NAME"
@@ -209,7 +214,7 @@ def choose(contents: Contents, settings: HazardSettings, *, alone: bool = True) 
             choice.needs.add(next(iter(choice.needs.by_file)), "imt")
         return choice
     _check_together(choice.series, contents.name)
-    choice.series.sort(key=lambda series: series.metadata.period or si_level(series))
+    choice.series.sort(key=lambda series: series.metadata.return_period or si_level(series))
     return choice
 
 

@@ -116,7 +116,7 @@ class _Completion:
         _agree(series, "years", "time span", self.settings.years)
         series = series.with_metadata(years=series.metadata.years or self.settings.years)
         if series.metadata.probability and series.metadata.years:
-            return series.with_metadata(period=series.metadata.return_period, probability=None)
+            return series.with_metadata(return_period=series.metadata.implied_return_period, probability=None)
         return series
 
     def ask_for_years(self, series: list[Series]) -> None:

@@ -21,10 +21,10 @@ def _may_be(digits: str | None, period: float) -> bool:
 
 def _other_period(said: SeriesMetadata, used: SeriesMetadata) -> Difference | None:
     """Compare an SA whose period is not known for sure."""
-    period = 0.0 if used.imt == "PGA" else used.oscillator
-    if said.imt != "SA" or period is None or _may_be(said.oscillator_digits, period):
+    period = 0.0 if used.imt == "PGA" else used.sa_period
+    if said.imt != "SA" or period is None or _may_be(said.sa_digits, period):
         return None
-    return f"SA{said.oscillator_digits or ''}", used.imt
+    return f"SA{said.sa_digits or ''}", used.imt
 
 
 def _against(said: SeriesMetadata, used: SeriesMetadata) -> Difference | None:
@@ -48,7 +48,7 @@ def _differences(series: list[Series]) -> Iterator[tuple[str, Difference]]:
     for member, statement in _tentative(series):
         found = _against(statement.metadata, member.metadata)
         if statement.origin == "its name":
-            common = replace(statement.metadata, period=None, probability=None, years=None, unit=None)
+            common = replace(statement.metadata, return_period=None, probability=None, years=None, unit=None)
             found = found or _against(common, in_names)
             in_names = in_names.with_defaults(common)
         if found:

@@ -74,9 +74,9 @@ class Narrowing:
         if self.key == "statistic":
             return kept + [series.with_metadata(statistic=value) for series in taken]
         wanted = SeriesMetadata.of_imt(value)
-        if not kept and wanted.oscillator is not None:
+        if not kept and wanted.sa_period is not None:
             taken += self.marked(wanted.measure)  # "Sa" without its period.
-        return kept + [series.with_metadata(measure=wanted.measure, oscillator=wanted.oscillator) for series in taken]
+        return kept + [series.with_metadata(measure=wanted.measure, sa_period=wanted.sa_period) for series in taken]
 
     def options(self) -> list[str | None]:
         """Return what can be chosen. None stands for the unmarked series, where they are a thing of their own."""

@@ -83,8 +83,8 @@ def _key(series: Series) -> str:
         return series.role
     if metadata.level is not None:
         return f"{'rate' if metadata.values == 'rate' else 'poe'}-{metadata.level:#g}"
-    if metadata.return_period:
-        return _years(metadata.return_period)
+    if metadata.implied_return_period:
+        return _years(metadata.implied_return_period)
     if metadata.probability:
         return f"{100 * metadata.probability:g}%"
     return f"{metadata.bare_period:.0f}" if metadata.bare_period else "YEARS"

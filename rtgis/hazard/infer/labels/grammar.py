@@ -170,4 +170,4 @@ def read_period(text: str) -> float | None:
     if [token.kind for token in tokens] == ["number"] and not tokens[0].gap:
         return years_in(tokens[0]) or None
     metadata = read_label(text)
-    return None if metadata.unknown else metadata.return_period
+    return None if metadata.unknown else metadata.implied_return_period

@@ -30,7 +30,7 @@ def _openquake_level(label: TokenStream, number: Token) -> dict[str, object] | N
 
 def _openquake_map(label: TokenStream, number: Token) -> dict[str, object] | None:
     """Read ``PGA~0.1`` and ``0.1~PGA``, and ``PGA-0.1``, which was also written for curves."""
-    if not 0 < number.number < 1 or not label.says("measure", "oscillator"):
+    if not 0 < number.number < 1 or not label.says("measure", "sa_period"):
         return None
     if "~" in "".join(token.gap for token in label.all):
         return {"probability": number.number, "usual_unit": "g"}
@@ -44,7 +44,7 @@ def _openquake(label: TokenStream) -> bool:
     numbers = label.numbers_left
     is_old_spectrum = numbers == label.all and len(numbers) == 2 and numbers[1].gap == "~"  # As in 0.1~0.2.
     if is_old_spectrum:
-        label.facts["oscillator"] = label.numbers("number", lambda n: n is numbers[1])[0].number
+        label.facts["sa_period"] = label.numbers("number", lambda n: n is numbers[1])[0].number
     elif len(numbers) != 1 or not {token.kind for token in label.left} <= _BESIDE_OPENQUAKE:
         return False
     read = _openquake_level if label.says("values") else _openquake_map
@@ -80,7 +80,7 @@ def _odds(label: TokenStream) -> None:
         if years.number in unclear:
             label.unknown.append(f"1 {word.text} {years.text}")
         else:
-            label.state("period", years_in(years), years)
+            label.state("return_period", years_in(years), years)
 
 
 def _poes_in_years(label: TokenStream) -> None:
@@ -126,7 +126,7 @@ def _return_periods(label: TokenStream) -> list[Token]:
         *label.numbers("period number", lambda n: years_in(n) >= 10),
     ]
     for number in periods:
-        label.state("period", years_in(number), number)
+        label.state("return_period", years_in(number), number)
     years = label.numbers("number years")
     if periods or years:
         label.drop("return_period|period")
@@ -137,7 +137,7 @@ def _stated_poes(label: TokenStream) -> None:
     """Take the fraction in "PoE=0.1" and in "Tr 475 PoE 0.1". That in "PoE 0.1" may be a level."""
 
     def is_sure(number: Token) -> bool:
-        is_marked = "=" in number.gap or label.says("period")
+        is_marked = "=" in number.gap or label.says("return_period")
         return is_marked and number.number < 1 and label.says("values")
 
     for number in label.numbers("p|probability|annual_probability|rate number", is_sure):
@@ -157,14 +157,16 @@ def _without_contradictions(label: TokenStream) -> None:
     facts = label.facts
     if label.speaks_of_rates and label.says("years"):
         label.unknown.append(f"{facts.pop('years'):g} years")
-    for key in ("period", "years"):
+    for key in ("return_period", "years"):
         if facts.get(key) == 0:
             label.retract(key)
-    if label.says("period") and label.says("probability"):  # The probability is often rounded, so the period counts.
+    if label.says("return_period") and label.says(
+        "probability"
+    ):  # The probability is often rounded, so the period counts.
         exceedance = SeriesMetadata(probability=facts.pop("probability"), years=facts.pop("years", None))
-        if not exceedance.fits(facts["period"]):
+        if not exceedance.fits(facts["return_period"]):
             label.unknown.append(f"{exceedance.probability:g}")
-    if label.says("period", "probability"):
+    if label.says("return_period", "probability"):
         facts.pop("values", None)
         label.retract("level")
 

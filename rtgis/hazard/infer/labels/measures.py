@@ -48,7 +48,7 @@ def _frequency(label: TokenStream) -> None:
     if not label.has("annual"):
         label.discard(lambda word: _FREQUENCY.fullmatch(word.text))
     for number in label.numbers("number hertz", lambda n: n.number > 0):
-        label.state("oscillator", oscillator_at(number.number), number)
+        label.state("sa_period", oscillator_at(number.number), number)
     if not label.has("number", "rate"):
         label.discard(lambda word: word.kind in ("hertz", "period", "oscillator"))
         label.facts["lists"] = "frequency"
@@ -61,7 +61,7 @@ def _oscillator(label: TokenStream) -> None:
         found = label.numbers("number", lambda n: _follows_its_measure(label, n) and _is_period(n))
         found += label.numbers("period number", lambda n: _is_period_after_t(label, n))
     for number in found:
-        label.state("oscillator", number.number, number)
+        label.state("sa_period", number.number, number)
 
 
 def _lost_its_mark(label: TokenStream, number: Token) -> bool:
@@ -87,7 +87,7 @@ def _is_spread(label: TokenStream, word: Token) -> bool:
         return False
     if label.facts.get("measure") or label.has("measure"):
         return True
-    return "oscillator" not in label.facts and not label.has("length")
+    return "sa_period" not in label.facts and not label.has("length")
 
 
 def read_imt(label: TokenStream) -> None:
@@ -99,7 +99,7 @@ def read_imt(label: TokenStream) -> None:
     _oscillator(label)
     for family, number in label.take("spectral number", lambda run: _lost_its_mark(label, run[1])):
         label.state("measure", family.value, family)
-        label.facts["oscillator_digits"] = number.text
+        label.facts["sa_digits"] = number.text
         label.reject(number)
     for (word,) in label.take("measure|spectral"):
         if _is_spread(label, word):
@@ -107,8 +107,8 @@ def read_imt(label: TokenStream) -> None:
         else:
             label.state("measure", word.value, word)
     label.facts["motion"] = label.drop("motion") or "measure" in label.facts
-    if label.facts.get("oscillator") and label.facts.get("measure", "SA") not in SPECTRAL:
-        label.retract("oscillator")
+    if label.facts.get("sa_period") and label.facts.get("measure", "SA") not in SPECTRAL:
+        label.retract("sa_period")
 
 
 def _in_one_bracket(run: list[Token]) -> bool:

@@ -45,11 +45,11 @@ def _span(value: str) -> SeriesMetadata:
 def _oscillator(value: str, in_hertz: bool = False) -> SeriesMetadata:
     label, number = read_label(value), _as_number(value)
     if label.imt and label.is_plain:
-        return SeriesMetadata(measure=label.measure, oscillator=label.oscillator)
+        return SeriesMetadata(measure=label.measure, sa_period=label.sa_period)
     if number is None or (in_hertz and not number):
         what = "frequency" if in_hertz else "oscillator period"
         raise InputError(f"The file gives the {what} '{value}', which is no positive number. Correct it.")
-    return SeriesMetadata(oscillator=oscillator_at(number) if in_hertz else number)
+    return SeriesMetadata(sa_period=oscillator_at(number) if in_hertz else number)
 
 
 def _vs30(value: str) -> SeriesMetadata:
@@ -68,7 +68,7 @@ _VALUES: dict[str, Callable[[str], SeriesMetadata]] = {
     "imt": lambda value: SeriesMetadata.of_imt(read_measure(value)),
     "statistic": _statistic,
     "unit": _unit,
-    "return_period": lambda value: SeriesMetadata(period=read_period(value)),
+    "return_period": lambda value: SeriesMetadata(return_period=read_period(value)),
     "years": _span,
     "oscillator": _oscillator,
     "period": _oscillator,
@@ -90,7 +90,7 @@ def _exceedance(about: SeriesMetadata, key: str, value: str) -> SeriesMetadata:
     number = _as_number(value)
     if number and number < 1:
         return (
-            SeriesMetadata(period=1 / number)
+            SeriesMetadata(return_period=1 / number)
             if about.values == "rate"
             else SeriesMetadata(probability=number, years=about.years)
         )
@@ -118,7 +118,7 @@ def _field(key: str, value: str) -> SeriesMetadata:
         return SeriesMetadata(years=read_period(value))
     if about.lists in ("period", "oscillator"):
         return (
-            SeriesMetadata(oscillator=number)
+            SeriesMetadata(sa_period=number)
             if number is not None and number <= LONGEST_OSCILLATOR
             else SeriesMetadata()
         )
@@ -142,7 +142,7 @@ def read_fields(fields: Mapping[str, object]) -> SeriesMetadata:
     whole = SeriesMetadata()
     for key, metadata in said.items():
         if metadata.measure is None and measures - {*SPECTRAL}:
-            metadata = replace(metadata, oscillator=None)  # Some programs write a period beside PGA.
+            metadata = replace(metadata, sa_period=None)  # Some programs write a period beside PGA.
         whole = metadata.joined(whole, f"The key '{key}'", "another key")
     return whole
 
@@ -155,7 +155,7 @@ def _openquake_line(line: str, fields: dict[str, str]) -> SeriesMetadata:
 
 def _plausible_period(label: SeriesMetadata) -> float | None:
     """Return a label's return period, unless that is rather a time span, a date, or a number as in "Map 2a"."""
-    period = label.period or 0
+    period = label.return_period or 0
     is_plausible = period >= SHORTEST_PERIOD and period not in USUAL_SPANS and not EDITION.fullmatch(f"{period:g}")
     return period if is_plausible else None
 
@@ -166,16 +166,16 @@ def about_a_file(text: str) -> SeriesMetadata:
     if not label.imt:  # Then a "surface" may be the grid itself.
         label = replace(label, variant=read_label(SURFACE.sub(" ", text)).variant)
     is_acceleration = label.unit is not None and UNITS[label.unit].si == "m/s2"
-    is_resolution = label.measure is None and (label.oscillator or 0) > 10  # As in 30sec.
-    span_of_curves = label.period if label.holds == "curves" and label.period in USUAL_SPANS else None
+    is_resolution = label.measure is None and (label.sa_period or 0) > 10  # As in 30sec.
+    span_of_curves = label.return_period if label.holds == "curves" and label.return_period in USUAL_SPANS else None
     return SeriesMetadata(
         measure=label.measure,
-        oscillator=None if is_resolution else label.oscillator,
-        oscillator_digits=label.oscillator_digits,
+        sa_period=None if is_resolution else label.sa_period,
+        sa_digits=label.sa_digits,
         statistic=label.statistic,
         variant=label.variant,
         unit=label.unit if is_acceleration else None,
-        period=_plausible_period(label),
+        return_period=_plausible_period(label),
         probability=label.probability if label.years else None,
         years=label.years or span_of_curves,
         values=None if label.on_axis else label.values,
@@ -205,7 +205,7 @@ def _keys(line: str, fields: dict[str, str], origin: str) -> FileHint:
 
 def _title(line: str, origin: str) -> FileHint:
     label = read_label(line)
-    may_be_pga = label.measure is None and 0 < (label.oscillator or 0) <= 0.01  # Some call it 100 Hz.
+    may_be_pga = label.measure is None and 0 < (label.sa_period or 0) <= 0.01  # Some call it 100 Hz.
     return FileHint(about_a_file(line), origin, binding=not (label.unknown or label.other or may_be_pga))
 
 

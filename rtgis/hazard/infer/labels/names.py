@@ -47,8 +47,8 @@ def _after_p(said: SeriesMetadata, name: str) -> Split:
     without, exceedance = replace(said, statistic=None), SeriesMetadata(probability=_percent(name) / 100)
     if name == "median":
         return Split(without, SeriesMetadata(statistic=name))
-    if said.period:
-        return Split(without if exceedance.fits(said.period) else said)
+    if said.return_period:
+        return Split(without if exceedance.fits(said.return_period) else said)
     return Split(without, exceedance if _percent(name) in CODE_PERCENTS else SeriesMetadata(statistic=name))
 
 
@@ -76,13 +76,13 @@ def _statistic(said: SeriesMetadata, words: TokenStream) -> Split:
 
 def _measure(said: SeriesMetadata, words: TokenStream) -> Split:
     """Doubt "SA" without a period, which is also a country, and a period that may be a resolution, as in 3sec."""
-    measure = SeriesMetadata(said.measure, said.oscillator, oscillator_digits=said.oscillator_digits)
-    without = replace(said, measure=None, oscillator=None, oscillator_digits=None)
-    if said.measure is None and said.oscillator in _ARC_SECONDS:
+    measure = SeriesMetadata(said.measure, said.sa_period, sa_digits=said.sa_digits)
+    without = replace(said, measure=None, sa_period=None, sa_digits=None)
+    if said.measure is None and said.sa_period in _ARC_SECONDS:
         return Split(without, measure)
     if said.imt != "SA" or "sa" not in _spellings(words, "spectral"):
         return Split(said)
-    is_a_place = words.has("unknown") and not said.oscillator_digits
+    is_a_place = words.has("unknown") and not said.sa_digits
     return Split(without) if is_a_place else Split(without, measure)
 
 
@@ -114,7 +114,7 @@ def _is_sure_period(number: float | None) -> bool:
 
 def _place(said: SeriesMetadata, words: TokenStream, label: SeriesMetadata) -> Split:
     """Find a return period that no word marks."""
-    if said.period or said.probability:
+    if said.return_period or said.probability:
         return Split(said)
     percent, years = label.pair or (0, 0)
     if years == 50 and percent in CODE_PERCENTS:
@@ -122,8 +122,8 @@ def _place(said: SeriesMetadata, words: TokenStream, label: SeriesMetadata) -> S
     if exceedance := _decimal_poe(words):
         return Split(said, SeriesMetadata(probability=exceedance))
     if label.measure and _is_sure_period(label.bare):
-        return Split(replace(said, period=label.bare))
-    return Split(said, SeriesMetadata(period=_bare_period(words, label)))
+        return Split(replace(said, return_period=label.bare))
+    return Split(said, SeriesMetadata(return_period=_bare_period(words, label)))
 
 
 def _marked_period(name: str) -> float | None:
@@ -152,18 +152,18 @@ def read_name(name: str, origin: str) -> list[FileHint]:
     is_whole = not label.unknown and not label.other
     statements = [FileHint(said, origin, binding=is_whole)]
     if usgs := _USGS_PERIOD.search(name):
-        tentative = tentative.with_defaults(SeriesMetadata(oscillator=float(f"{usgs[1]}.{usgs[2]}")))
+        tentative = tentative.with_defaults(SeriesMetadata(sa_period=float(f"{usgs[1]}.{usgs[2]}")))
     if tentative != SeriesMetadata():
         statements.append(FileHint(tentative, origin, binding=False))
     if not is_whole and (period := _marked_period(name)):
-        statements.append(FileHint(SeriesMetadata(period=period), origin))
+        statements.append(FileHint(SeriesMetadata(return_period=period), origin))
     return statements if Variant.of(said.variant).site.text else statements + _ground(name, origin)
 
 
 def _openquake_name(stem: str) -> list[FileHint]:
     core = re.sub(r"_\d+(?![\d.]|y).*", "", stem)  # The number of the calculation, and what a user has added.
     label = read_label(core)
-    said = replace(about_a_file(core), period=label.period, holds=label.holds, usual_unit="g")
+    said = replace(about_a_file(core), return_period=label.return_period, holds=label.holds, usual_unit="g")
     return [FileHint(said, "its name"), *_ground(stem, "its name")]
 
 
@@ -175,7 +175,7 @@ def _folder(name: str) -> SeriesMetadata | None:
     variant = Variant.of(label.variant)
     if label.unknown or label.on_axis or not (label.imt or variant.vs30 or variant.site_class):
         return None
-    return SeriesMetadata(label.measure, label.oscillator, variant=label.variant)
+    return SeriesMetadata(label.measure, label.sa_period, variant=label.variant)
 
 
 def _folders(path: PurePath) -> list[FileHint]:

@@ -13,7 +13,7 @@ _ONLY_FRACTILES = {16, 84, 85, 95}  # No code uses these as probabilities.
 def state_poe(label: TokenStream, exceedance: float, number: Token) -> None:
     """Record a rate or a probability that the motions belong to."""
     if label.speaks_of_rates and exceedance > 0:
-        label.state("period", 1 / exceedance, number)
+        label.state("return_period", 1 / exceedance, number)
     elif 0 < exceedance < 1:
         label.state("probability", exceedance, number)
     else:
@@ -45,14 +45,14 @@ class Unplaced:
         self._place_bare_span()
         for number in self.percents:
             self._place_percent(number)
-        if has_number_after_p and len(self.loose) == 1 and not self.label.says("period", "probability"):
+        if has_number_after_p and len(self.loose) == 1 and not self.label.says("return_period", "probability"):
             self._state_period(self.loose.pop())
         for number in self.label.numbers("p number", lambda n: 0 < n.number < 1):
             self._place_after_p(number)
         self._place_loose()
 
     def _state_period(self, number: Token) -> None:
-        self.label.state("period", years_in(number), number)
+        self.label.state("return_period", years_in(number), number)
 
     def _state_fractile(self, number: Token) -> None:
         if name := usual_fractile(number.number):
@@ -94,7 +94,7 @@ class Unplaced:
 
     def _place_beside_period(self, number: Token, share: float) -> None:
         """A number beside a return period repeats that as a probability in 50 years, or it is a fractile."""
-        if 0 < share < 1 and SeriesMetadata(probability=share, years=50).fits(self.label.facts["period"]):
+        if 0 < share < 1 and SeriesMetadata(probability=share, years=50).fits(self.label.facts["return_period"]):
             self.label.facts["maybe_statistic"] = usual_fractile(number.number)
         else:
             self._state_fractile(number)
@@ -108,7 +108,7 @@ class Unplaced:
         elif label.says("values", "years"):
             state_poe(label, share, number)
             label.facts["maybe_statistic"] = None
-        elif label.says("period"):
+        elif label.says("return_period"):
             self._place_beside_period(number, share)
         elif self.loose:
             self._state_period(self.loose.pop(0))
@@ -122,7 +122,7 @@ class Unplaced:
         label, fractile = self.label, fractile_name(number.number)
         if label.says("years") and not label.says("probability"):
             state_poe(label, number.number, number)
-        elif label.says("period", "probability"):
+        elif label.says("return_period", "probability"):
             label.state("statistic", fractile, number)
         else:
             label.facts |= {"bare": number.number, "bare_form": "exceedance", "maybe_statistic": fractile}
@@ -135,24 +135,24 @@ class Unplaced:
                 label.facts["pair"] = (first.number, second.number)
             label.reject(first, second)
         elif (first.text, second.text) in (("2", "475"), ("2", "500")):  # It may have lost a thousands mark.
-            label.facts["period"] = float(first.text + second.text)
+            label.facts["return_period"] = float(first.text + second.text)
             label.reject(first)
         else:
             other = second if period is first else first
-            label.facts |= {"period": years_in(period), "period_first": period is first}
+            label.facts |= {"return_period": years_in(period), "period_first": period is first}
             self._place_beside_period(other, other.share)
 
     def _place_beside_poe(self, number: Token) -> None:
         """A number beside a probability repeats that as a return period, or it is a fractile."""
         exceedance = SeriesMetadata(probability=self.label.facts["probability"], years=self.label.facts.get("years"))
         if exceedance.fits(years_in(number)) and not usual_fractile(number.number):
-            self.label.facts["period"] = years_in(number)
+            self.label.facts["return_period"] = years_in(number)
         else:
             self._state_fractile(number)
 
     def _place_one(self, number: Token) -> None:
         label = self.label
-        if label.says("period"):
+        if label.says("return_period"):
             label.facts["period_first"] = number is label.words("number")[-1]
             self._place_beside_period(number, number.share)
         elif label.says("probability"):
@@ -165,7 +165,7 @@ class Unplaced:
     def _place_loose(self) -> None:
         if len(self.loose) == 1:
             self._place_one(self.loose[0])
-        elif len(self.loose) == 2 and not self.label.says("period", "probability", "level"):
+        elif len(self.loose) == 2 and not self.label.says("return_period", "probability", "level"):
             self._place_two(*sorted(self.loose, key=self.label.position))
         else:
             self.label.reject(*self.loose)

@@ -22,11 +22,11 @@ def _is_placed(label: SeriesMetadata) -> bool:
     """Whether a header gives its column a place on the curve, as those of a wide table do."""
     if label.unknown or label.other:
         return False
-    return any((label.return_period, label.level is not None, (label.bare or 0) > 100))
+    return any((label.implied_return_period, label.level is not None, (label.bare or 0) > 100))
 
 
 def _is_step(cell: SeriesMetadata) -> bool:
-    return not cell.unknown and any((cell.period, cell.probability, cell.bare_form))
+    return not cell.unknown and any((cell.return_period, cell.probability, cell.bare_form))
 
 
 def _by_cells(columns: Columns) -> list[Axis]:

@@ -43,7 +43,8 @@ class Axis:
                 for exceedance in exceedances[(exceedances > 0) & (exceedances < 1)].tolist()
             ]
         return [
-            SeriesMetadata(period=period) for period in np.unique(1 / rates[np.isfinite(rates) & (rates > 0)]).tolist()
+            SeriesMetadata(return_period=period)
+            for period in np.unique(1 / rates[np.isfinite(rates) & (rates > 0)]).tolist()
         ]
 
     def rates(self, years: float | None) -> Floats | None:
@@ -76,7 +77,7 @@ def _header(columns: Columns, column: int, kind: str) -> SeriesMetadata:
             f"{columns.table.name}: the scale '{scales[0]}' in '{header}' is not understood. "
             "Give plain annual rates, years, or probabilities, which may be in % and in 50 years."
         )
-    said = SeriesMetadata(label.measure, label.oscillator, statistic=label.statistic, variant=label.variant)
+    said = SeriesMetadata(label.measure, label.sa_period, statistic=label.statistic, variant=label.variant)
     said = replace(said, maybe_statistic=label.maybe_statistic, percent=label.percent)
     if kind == "probability":
         has_sign = any(token.kind == "percent" for token in tokenise(header))
@@ -89,10 +90,10 @@ def _worded_step(cell: str, kind: str | None, header: SeriesMetadata) -> Step | 
     label = read_label(cell)
     if label.unknown or label.other:
         return None
-    if kind == "probability" and header.years not in (None, 1) and label.period and "/" in cell:
-        return kind, 1 / label.period  # 1/10 in 50 years.
+    if kind == "probability" and header.years not in (None, 1) and label.return_period and "/" in cell:
+        return kind, 1 / label.return_period  # 1/10 in 50 years.
     readings = (
-        ("return_period", label.return_period),
+        ("return_period", label.implied_return_period),
         ("probability", label.probability),
         (kind or UNSTATED, label.bare if label.bare_form == "exceedance" else None),
         ("return_period", read_period(cell) if kind == "return_period" else None),

@@ -22,7 +22,7 @@ _ROUNDED = 1.2  # Two columns of the same rates differ by less than this factor.
 
 def axis_kind(label: SeriesMetadata) -> str | None:
     """Return the kind of axis that a header names."""
-    if any((label.other, label.period, label.probability, label.level is not None)):
+    if any((label.other, label.return_period, label.probability, label.level is not None)):
         return None
     if label.lists in ("return_period", "period") and not label.motion:
         return "return_period"

@@ -22,7 +22,7 @@ def _block_series(block: Block, name: str, metadata: SeriesMetadata) -> Iterator
             at_step = replace(metadata, level=step)
             label = block_label(" ".join(filter(None, (metadata.imt, metadata.statistic))), step)
         else:
-            at_step = replace(metadata, measure="SA", oscillator=step)
+            at_step = replace(metadata, measure="SA", sa_period=step)
             label = f"{at_step.imt} {at_step.probability}"
         yield Series(label, at_step, block.points, values.copy, Address(name, block.by, step))
 

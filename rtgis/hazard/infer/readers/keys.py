@@ -33,7 +33,7 @@ def _sets(columns: Columns, column: int, is_understood: Callable[[str], object])
 def _holds_short_periods(columns: Columns, column: int) -> bool:
     """Whether a column called T holds the periods of oscillators, and no return periods."""
     if cells := cell_labels(columns.table, column):
-        return not any(cell.return_period for cell in cells)
+        return not any(cell.implied_return_period for cell in cells)
     return max(distinct_numbers(columns.table, column), default=0) <= LONGEST_OSCILLATOR
 
 

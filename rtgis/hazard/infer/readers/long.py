@@ -67,8 +67,8 @@ def _at_step(name: str, axis: Axis, step: float, kind: str) -> SeriesMetadata:
             f"{name}: {step:g} is no {kind.replace('_', ' ')}. Correct it; mark per cent with % in the header."
         )
     meanings = {
-        "return_period": SeriesMetadata(period=step),
-        "rate": SeriesMetadata(period=1 / step, values=kind),
+        "return_period": SeriesMetadata(return_period=step),
+        "rate": SeriesMetadata(return_period=1 / step, values=kind),
         "probability": SeriesMetadata(probability=step, years=axis.metadata.years, values=kind),
         UNSTATED: SeriesMetadata(bare=step, bare_form="exceedance"),
     }

@@ -66,12 +66,12 @@ def _with_oscillators(columns: Columns, labels: Labels) -> Labels:
     if not beside_pga and 0 not in bare.values():
         headers = shortlist(repr(columns.table.headers[column]) for column in bare)
         columns.notes.append(Note("headers_are_periods", file=columns.table.name, columns=headers))
-    return labels | {c: replace(labels[c], oscillator=number, bare=None, motion=True) for c, number in bare.items()}
+    return labels | {c: replace(labels[c], sa_period=number, bare=None, motion=True) for c, number in bare.items()}
 
 
 def _as_named(label: SeriesMetadata) -> SeriesMetadata:
     """Return the label of the column that the user names. With unknown words in it, its unit is only the default."""
-    said = SeriesMetadata(label.measure, label.oscillator, True, label.statistic, Variant.of(label.variant).site.text)
+    said = SeriesMetadata(label.measure, label.sa_period, True, label.statistic, Variant.of(label.variant).site.text)
     if label.unknown:
         return replace(said, usual_unit=label.unit, scale=label.scale)
     return replace(said, unit=label.unit, scale=label.scale)

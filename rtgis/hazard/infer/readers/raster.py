@@ -66,8 +66,8 @@ def _meaning(raster: Any, index: int, label: str, path: Path) -> SeriesMetadata:
         named = SeriesMetadata(variant=named.variant)
     if named.bare and named.bare < SHORTEST_PERIOD and tagged.on_axis:  # "PGA 2" only counts the bands.
         named = replace(named, bare=None)
-    if named.bare and tagged.period:
-        named = replace(named, period=named.bare, bare=None)
+    if named.bare and tagged.return_period:
+        named = replace(named, return_period=named.bare, bare=None)
     return tagged.joined(named, f"{path}: a tag of band {index}", f"its name '{label}'")
 
 

@@ -19,7 +19,7 @@ def _in_order(series: Series, pair: tuple[float, float], period_first: bool) -> 
     period, fractile = pair if period_first else pair[::-1]
     if name := usual_fractile(fractile):
         words = tuple(word for word in series.metadata.unknown if not word[0].isdigit())
-        return series.with_metadata(period=period, statistic=name, pair=None, unknown=words)
+        return series.with_metadata(return_period=period, statistic=name, pair=None, unknown=words)
     return series
 
 
@@ -46,9 +46,9 @@ class _Neighbours:
         metadata = series.metadata
         if metadata.unknown == (maybe,) and maybe in self.statistics:  # P10_50y beside P10_475y.
             return series.with_metadata(
-                period=metadata.years, probability=None, years=None, statistic=maybe, unknown=()
+                return_period=metadata.years, probability=None, years=None, statistic=maybe, unknown=()
             )
-        keeps_its_place = metadata.period or maybe == "mean"
+        keeps_its_place = metadata.return_period or maybe == "mean"
         return series.with_metadata(statistic=maybe) if keeps_its_place and self.are_placed else series
 
     def settled(self, series: Series) -> Series:
@@ -142,11 +142,11 @@ def _is_probability_of(statistic: str | None, period: float | None) -> bool:
 
 def _what_still_counts(label: SeriesMetadata, place: SeriesMetadata) -> SeriesMetadata:
     """Return the part of a label that stands once the user has named its *place*. The edition is the user's choice."""
-    statistic = None if _is_probability_of(label.statistic, place.period) else label.statistic
+    statistic = None if _is_probability_of(label.statistic, place.return_period) else label.statistic
     ground = Variant.of(label.variant).site.text
     if label.unknown:  # The unknown words may change all else that the label says.
         kept = SeriesMetadata(
-            label.measure, label.oscillator, True, statistic, ground, usual_unit=label.unit or label.usual_unit
+            label.measure, label.sa_period, True, statistic, ground, usual_unit=label.unit or label.usual_unit
         )
         are_probabilities = place.level is not None and label.values == "probability"
         return replace(kept, percent=label.percent, years=label.years) if are_probabilities else kept
@@ -158,14 +158,14 @@ def _as_named(series: Series, place: SeriesMetadata, notes: list[Note]) -> Serie
     if series.metadata.statistic == SPREAD:
         raise spread_refused(f"{series.file}: '{series.column}'")
     label = _what_still_counts(series.metadata, place)
-    suggested = series.metadata.return_period or series.metadata.bare_period
-    if place.period and not SeriesMetadata(period=suggested).fits(place.period):
-        notes.append(Note("named_otherwise", column=series.column, label=suggested, period=place.period))
+    suggested = series.metadata.implied_return_period or series.metadata.bare_period
+    if place.return_period and not SeriesMetadata(return_period=suggested).fits(place.return_period):
+        notes.append(Note("named_otherwise", column=series.column, own=suggested, period=place.return_period))
     metadata = place.joined(label, f"--column for '{series.column}'", "the column's name")
     named = replace(series, metadata=replace(metadata, bare=None, bare_form=None), requested=True)
-    if place.period:
-        return named.at_period(place.period)
-    return named.with_metadata(period=None, probability=place.probability, level=place.level)
+    if place.return_period:
+        return named.at_period(place.return_period)
+    return named.with_metadata(return_period=None, probability=place.probability, level=place.level)
 
 
 def _named_columns(
@@ -173,7 +173,7 @@ def _named_columns(
 ) -> dict[str, tuple[SeriesMetadata, str]]:
     """Return the place and the column of each --column that is for a file, by its left side."""
     if period and "value" in settings.roles and source.lookup:
-        return {"value": (SeriesMetadata(period=period), settings.roles["value"])}
+        return {"value": (SeriesMetadata(return_period=period), settings.roles["value"])}
     return settings.at_period(period).placed_by_key
 
 

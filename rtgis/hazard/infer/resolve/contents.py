@@ -36,8 +36,8 @@ def _column_names(series: list[Series]) -> list[str]:
 
 def _is_at(metadata: SeriesMetadata, period: float, years: float | None) -> bool:
     metadata = metadata.with_defaults(SeriesMetadata(years=years))
-    if metadata.return_period:
-        return math.isclose(metadata.return_period, period, rel_tol=0.02)
+    if metadata.implied_return_period:
+        return math.isclose(metadata.implied_return_period, period, rel_tol=0.02)
     return metadata.probability is not None and metadata.fits(period)
 
 
@@ -47,7 +47,7 @@ def _stated_at(series: list[Series], period: float, settings: HazardSettings, na
     if not stated:
         return series
     matching, _ = partition(stated, lambda metadata: _is_at(metadata, period, settings.years))
-    origin = origin_of(stated, "period")
+    origin = origin_of(stated, "return_period")
     if origin and not matching:  # A name may round it, as pga_500y does.
         matching, _ = partition(stated, lambda metadata: metadata.fits(period))
     if not matching:

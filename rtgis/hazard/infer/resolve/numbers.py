@@ -154,7 +154,7 @@ def _role(bare: _Bare, series: list[Series], settings: HazardSettings) -> str:
         return "inferred exceedances" if _cells_are_motions(bare) else "levels"
     if bare.first.metadata.values:
         return _beside_poe_word(bare)
-    if any(member.metadata.period or member.metadata.probability for member in series):
+    if any(member.metadata.return_period or member.metadata.probability for member in series):
         return "periods"
     return _whole_numbers(bare, settings)
 
@@ -166,8 +166,8 @@ def _as_exceedance(series: Series, number: float, kind: str | None) -> Series:
         return series.at_period(1 / number).with_metadata(values=kind)
     if number >= 1:
         raise InputError(
-            f"{series.file}: the {number:g} of '{series.column}' is no probability, unlike the numbers of the other headers. "
-            "Name the columns to use with --column 475=NAME."
+            f"{series.file}: the {number:g} of '{series.column}' is no probability, "
+            "unlike the numbers of the other headers. Name the columns to use with --column 475=NAME."
         )
     return series.with_metadata(probability=number, bare=None, bare_form=None, values=kind)
 

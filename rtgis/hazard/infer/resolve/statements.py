@@ -15,11 +15,11 @@ from rtgis.hazard.variant import Variant
 
 # The things that a statement can be about, each with the fields that hold it.
 _TOPICS = {
-    "measure": ("measure", "oscillator", "oscillator_digits"),
+    "measure": ("measure", "sa_period", "sa_digits"),
     "statistic": ("statistic",),
     "unit": ("unit",),
     "span": ("years",),
-    "place": ("period", "probability"),
+    "place": ("return_period", "probability"),
 }
 _STATISTIC = re.compile(r"mean|median|p[\d.]+")
 _DEFAULTS = ("usual_unit", "scale", "holds", "values")  # These never contradict a series.
@@ -32,7 +32,7 @@ def _only(metadata: SeriesMetadata, keys: tuple[str, ...]) -> SeriesMetadata:
 def _part(metadata: SeriesMetadata, topic: str) -> SeriesMetadata | None:
     """Return what *metadata* says on one topic, if anything."""
     if topic == "place" and metadata.bare_period:
-        return SeriesMetadata(period=metadata.bare)
+        return SeriesMetadata(return_period=metadata.bare)
     part = _only(metadata, _TOPICS[topic])
     if part.probability:
         return replace(part, years=metadata.years)
@@ -41,10 +41,10 @@ def _part(metadata: SeriesMetadata, topic: str) -> SeriesMetadata | None:
 
 def _lacks_measure(label: SeriesMetadata, said: SeriesMetadata) -> bool:
     """Whether a label names no measure, or no period of the one that is *said*."""
-    if label.imt is None or said.oscillator_digits:
+    if label.imt is None or said.sa_digits:
         return True
-    is_compatible = label.oscillator is None and label.disagreement(said) is None
-    return is_compatible and said.oscillator is not None and label.imt != said.imt
+    is_compatible = label.sa_period is None and label.disagreement(said) is None
+    return is_compatible and said.sa_period is not None and label.imt != said.imt
 
 
 def _lacks_unit(label: SeriesMetadata, said: SeriesMetadata) -> bool:

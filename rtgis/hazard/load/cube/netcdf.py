@@ -40,7 +40,7 @@ def check_whole(path: Path) -> None:
             raise InputError(f"{path} is truncated. Copy or export it again.") from None
 
 
-def open_netcdf(path: Path) -> "tuple[Dataset, Origin]":
+def open_netcdf(path: Path) -> "tuple[Dataset, NetcdfHandle]":
     """Return the dataset in a file, which is loaded on demand."""
     import xarray
 

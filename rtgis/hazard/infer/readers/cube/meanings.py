@@ -84,17 +84,17 @@ def _periods(texts: list[str], units: str, name: str) -> list[SeriesMetadata]:
     for text, period in zip(texts, periods, strict=True):
         if not period:
             raise InputError(f"{name}: '{f'{text} {units}'.strip()}' is no return period in years. Correct it.")
-    return [SeriesMetadata(period=period) for period in periods]
+    return [SeriesMetadata(return_period=period) for period in periods]
 
 
 def _oscillators(texts: list[str], units: str, name: str) -> list[SeriesMetadata]:
-    if units.casefold() not in _NO_UNIT and read_label(f"SA 2 {units}").oscillator != 2:
+    if units.casefold() not in _NO_UNIT and read_label(f"SA 2 {units}").sa_period != 2:
         raise InputError(f"{name} gives oscillator periods in '{units}'. Convert them to seconds.")
     return [read_value("oscillator", text) for text in texts]
 
 
 def _frequencies(hertz: list[float]) -> list[SeriesMetadata] | None:
-    return [SeriesMetadata(oscillator=oscillator_at(number)) for number in hertz] if min(hertz) > 0 else None
+    return [SeriesMetadata(sa_period=oscillator_at(number)) for number in hertz] if min(hertz) > 0 else None
 
 
 def _fractiles(numbers: list[float], coordinate: "DataArray") -> list[SeriesMetadata]:
@@ -110,7 +110,7 @@ def _exceedances(numbers: list[float], said: SeriesMetadata, name: str) -> list[
         if not number > 0 or (said.values == "probability" and number >= 1):
             raise InputError(f"{name}: {number:g} is no {said.values}. Correct it, or give it the units %.")
     if said.values == "rate":
-        return [SeriesMetadata(period=1 / number, values="rate") for number in numbers]
+        return [SeriesMetadata(return_period=1 / number, values="rate") for number in numbers]
     return [SeriesMetadata(probability=number, years=said.years, values="probability") for number in numbers]
 
 
@@ -176,7 +176,7 @@ def _own_name(variable: "DataArray", alone: bool, chosen: bool) -> SeriesMetadat
     """Return what a variable's name says. One that is *alone*, or was *chosen*, may be called anything."""
     label = read_label(str(variable.name))
     if label.unknown and chosen:
-        return SeriesMetadata(label.measure, label.oscillator, True, label.statistic, label.variant)
+        return SeriesMetadata(label.measure, label.sa_period, True, label.statistic, label.variant)
     if label.unknown and alone and not label.looks_like_hazard:
         return SeriesMetadata(variant=label.variant)
     return label
@@ -186,7 +186,7 @@ def _beside(label: SeriesMetadata, place: SeriesMetadata) -> SeriesMetadata:
     """Return a name's meaning where coordinates give the *place* on the curve. A number in it is then a fractile."""
     if label.bare is None or not place.on_axis:
         return label
-    if label.bare == place.period:
+    if label.bare == place.return_period:
         return replace(label, bare=None)
     fractile = usual_fractile(label.bare) if label.motion and not label.statistic else None
     unknown = label.unknown if fractile else (*label.unknown, f"{label.bare:g}")
@@ -219,9 +219,9 @@ def read_variable(
         metadata = place.joined(_beside(stated, place), f"{name}: a coordinate", "the variable")
         general = _said_by(shared)
         if metadata.on_axis:
-            general = replace(general, period=None, probability=None)
-        if metadata.imt not in (None, "SA") or metadata.oscillator is not None:
-            general = replace(general, measure=None, oscillator=None)
+            general = replace(general, return_period=None, probability=None)
+        if metadata.imt not in (None, "SA") or metadata.sa_period is not None:
+            general = replace(general, measure=None, sa_period=None)
         if not metadata.unit and not metadata.scale and (units := shared.get("units", shared.get("unit"))):
             general = general.with_defaults(read_value("unit", str(units)))
         return metadata.with_defaults(general)
