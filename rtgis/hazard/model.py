@@ -261,9 +261,13 @@ def _by_period(imt: str) -> tuple[bool, str, float]:
 
 def _check_distinct(parts: list[Hazard]) -> None:
     """Refuse a list in which two names fall on the same numbers, because the files do not label them."""
+    if len(parts) < 2:
+        return
     owners: dict[int, Hazard] = {}
-    for part in parts if len(parts) > 1 else ():
-        for series in () if part.choice.undecided else part.choice.series:
+    for part in parts:
+        if part.choice.undecided:
+            continue
+        for series in part.choice.series:
             first = owners.setdefault(id(series.load), part)
             if first is not part:
                 key = "imt" if first.imt != part.imt else "statistic"

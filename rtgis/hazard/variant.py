@@ -22,7 +22,9 @@ class Variant:
     def of(cls, text: str | None) -> "Variant":
         """Return the variant whose `text` this is."""
         variant = cls()
-        for part in text.split(", ") if text else ():
+        if not text:
+            return variant
+        for part in text.split(", "):
             word, _, rest = part.partition(" ")
             if part in (ROCK, SOIL):
                 variant = replace(variant, ground=part)

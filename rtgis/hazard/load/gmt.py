@@ -29,7 +29,9 @@ def _byte_order(path: Path) -> str | None:
     with path.open("rb") as file:
         start = file.read(12)
     body = path.stat().st_size - _SIZE
-    for order in "<>" if body > 0 else "":
+    if body <= 0:
+        return None
+    for order in "<>":
         width, height, registration = struct.unpack(f"{order}3i", start)
         if min(width, height) > 0 and registration in (0, 1) and body / (width * height) in _TYPES:
             return order

@@ -119,6 +119,8 @@ def _weigh_left_out(choice: Choice, settings: HazardSettings, left_out: list[Ser
 
 def _check_unused(choice: Choice, contents: Contents) -> None:
     """Refuse a file or a named column that is of another kind, and whose return period the curve then lacks."""
+    if choice.undecided:
+        return
     files, columns = (
         {series.file for series in choice.series},
         {(series.file, series.column) for series in choice.series},
@@ -128,13 +130,13 @@ def _check_unused(choice: Choice, contents: Contents) -> None:
         for series in contents.series
         if series.file not in files or (series.requested and (series.file, series.column) not in columns)
     ]
-    for series in unused if not choice.undecided else ():
+    for series in unused:
         if series.metadata.level is None and _adds_a_point(series, choice.series) and len(unused) <= len(choice.series):
             raise InputError(
                 f"{contents.name} mixes more than one kind of hazard: '{series.column}' of {series.file} is the "
                 f"{series.metadata}, and the rest is {_kind(choice.series[0])}. Use data of one kind."
             )
-    choice.notes += [] if choice.undecided else unused_files(contents, choice.series)
+    choice.notes += unused_files(contents, choice.series)
 
 
 def unused_files(contents: Contents, used: list[Series]) -> list[Note]:

@@ -60,7 +60,7 @@ def _understood(columns: Columns, kinds: Kinds, sites_repeat: bool) -> Kinds:
 
 
 def _varying(columns: Columns, kinds: Kinds) -> Kinds:
-    """Drop the columns that are level at a site, like the T of a building, unless they name a curve of their own."""
+    """Drop columns that are constant within each site, like a building's T, unless they name their own curve."""
     if len(kinds) < 2:
         return kinds
     level = set(filterfalse(columns.varies_at_a_site, kinds))

@@ -63,8 +63,9 @@ def _wide_source(
     sites: Sites | Points | Zones = places
     if groups[0].label or len(groups) > 1:
         sites = sites_of(table, places, site_numbers(places, min(len(groups), 2)), others)
-        for ground in grounds if len(groups) > 1 else ():
-            ground.check(sites.of_row)
+        if len(groups) > 1:
+            for ground in grounds:
+                ground.check(sites.of_row)
     return Source(
         table.name,
         [series for column in values for series in _wide_series(columns, sites, groups, column)],
