@@ -1,5 +1,5 @@
-"""What a hazard dataset is, and how each format is read.
+"""What a hazard dataset is, and how it is read: file → `layout` → `Hazard`.
 
-A reader lists a file's `Series`, with what `labels` makes of their names. `resolve` settles what they mean, and a
-`Hazard` holds them all. A study selects one measure and statistic: a `CurveSet`, whose `Field` has the values in space.
+`infer` drafts a layout from what a file says, and `load` turns a layout into `Series`. A `Hazard` holds them all. A
+study selects one measure and statistic (`select`): a `CurveSet`, whose `Field` has the values in space.
 """

@@ -35,6 +35,15 @@ class Hazard:
     `imt`, `statistic` and `return_periods` are those of the selection: the only one, or the one that `read_hazard` or
     `select` was asked for. Where that was a list, they are those of its first. They are None or empty while there is a
     choice to make.
+
+    Attributes
+    ----------
+    name : str
+        The names of its files or datasets.
+    credit : str
+        Whom to credit for the data, as the outputs do.
+    demo : bool
+        Whether it is demonstration data, which is not for design.
     """
 
     name: str
@@ -65,7 +74,20 @@ class Hazard:
         return tuple(dict.fromkeys(kind.statistic for kind in self.kinds if kind.statistic))
 
     def select(self, *, imt: str | None = None, statistic: str | float | None = None) -> "Hazard":
-        """Return the hazard with other measures or statistics selected. The files are not read again."""
+        """Return the hazard with other measures or statistics selected. The files are not read again.
+
+        Parameters
+        ----------
+        imt : str, optional
+            An intensity measure such as ``"SA(1.0)"``, with its period in seconds; several with commas, or ``"all"``.
+        statistic : str or float, optional
+            ``"mean"``, ``"median"`` or a fractile in per cent, such as 84; several with commas, or ``"all"``.
+
+        Returns
+        -------
+        Hazard
+            The same files with that selection.
+        """
         settings = HazardSettings.of(
             self.settings.given() | {k: v for k, v in (("imt", imt), ("statistic", statistic)) if v}
         )

@@ -1,4 +1,4 @@
-"""GMT's native binary grids, which GDAL does not read. Its NetCDF grids are ordinary rasters."""
+"""What one of GMT's native grids holds, by the texts in its header."""
 
 from pathlib import Path
 

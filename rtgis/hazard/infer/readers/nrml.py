@@ -1,4 +1,4 @@
-"""OpenQuake's hazard curves, maps and uniform hazard spectra in NRML, and the older NRML that EFEHR serves."""
+"""What the blocks of an NRML file hold, by their attributes."""
 
 from collections.abc import Mapping
 from dataclasses import replace

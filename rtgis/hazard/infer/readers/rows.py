@@ -1,4 +1,4 @@
-"""The rows of a hazard table: which are wanted, which site each is for, and which measure or statistic."""
+"""The rows of a hazard table: which measure or statistic each is of."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""The USGS's own formats: its older gridded curves in text, and saved replies of its hazard curve services."""
+"""What the USGS's gridded curves and saved replies hold, by their titles and labels."""
 
 import re
 from dataclasses import replace

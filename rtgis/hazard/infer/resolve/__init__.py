@@ -1,5 +1,4 @@
-"""From the series that readers list to the ones that make a curve. Nothing is guessed: what is open is asked for.
+"""Settling what the series that readers list are, as far as their file, their names and their numbers tell.
 
-`contents.gather` settles all that the files hold, with `candidates`, `statements` and `numbers`. `choice.choose` picks
-one measure and statistic from that, `flags.complete` fills its gaps from the settings, and `hint_notes` warns.
+`contents.gather` does it, with `candidates`, `statements` and `numbers`. What stays open is asked for.
 """

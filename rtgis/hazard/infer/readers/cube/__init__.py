@@ -1,4 +1,4 @@
-"""Hazard in labelled arrays: xarray's own, and NetCDF files with more dimensions than y and x.
+"""What labelled arrays hold: xarray's own, and NetCDF files with more dimensions than y and x.
 
-`places` finds where a variable's values lie, `meanings` what they are, and `variables` makes series of them.
+`meanings` reads a variable's names and coordinates, and `variables` makes series of its planes.
 """
