@@ -59,7 +59,7 @@ class Spread:
 
 
 def linear_breaks(low: float, high: float, max_count: int = _MAX_BREAKS) -> list[float]:
-    """Return at *max_count* so many round, evenly spaced breaks between *low* and *high*.
+    """Return at most *max_count* round, evenly spaced breaks between *low* and *high*.
 
     >>> linear_breaks(0.85, 2.29)
     [1.0, 1.2, 1.4, 1.6, 1.8, 2.0, 2.2]
@@ -78,7 +78,7 @@ def _round_numbers(series: Sequence[float], low: float, high: float) -> list[flo
 
 
 def geometric_breaks(low: float, high: float, max_count: int = _MAX_BREAKS) -> list[float]:
-    """Return at *max_count* so many round breaks in steps such as 1, 2, 5 between *low* and *high*.
+    """Return at most *max_count* round breaks in steps such as 1, 2, 5 between *low* and *high*.
 
     >>> geometric_breaks(0.04, 1.4)
     [0.05, 0.1, 0.2, 0.3, 0.5, 1.0]
