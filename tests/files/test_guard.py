@@ -6,6 +6,7 @@ import json
 import os
 import shlex
 import shutil
+import tarfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,6 +52,11 @@ WRITERS = [
         "map 475=single.tif --unit m/s2 --imt PGA --shape hazard.csv --amplification by-rows.csv --only tif",
         "--out out",
         "single.tif hazard.csv by-rows.csv",
+    ),
+    (
+        "export 1.0.0-classes --regions regions.gpkg --population people.tif --basemap base.tif --only tif",
+        "--out out",
+        "regions.gpkg people.tif base.tif",
     ),
     ("run mine.toml", "--out out", "mine.toml hazard.csv generic.toml nested.vrt vs30.vrt vs30.tif"),
     (
@@ -99,6 +105,8 @@ def desk(cli, table):
     for name in ("elastic.csv", "motion_a.AT2", "motion_b.AT2"):
         shutil.copy(support.ROOT / "tests/cases/buildings" / name, ".")
     shutil.copy(support.ROOT / "examples/stripes.csv", ".")
+    with tarfile.open(FROZEN / "folders.tar.xz") as archive:
+        archive.extractall(members=[file for file in archive if file.name.startswith("1.0.0-classes")], filter="data")
     for name, value in {"vs30": 400, "people": 100, "base": 7, "single": 1.5}.items():
         support.write_raster(f"{name}.tif", np.full((1, 5, 6), value, "float32"))
     rasterio.shutil.copy("vs30.tif", "vs30.vrt", driver="VRT")
@@ -162,7 +170,7 @@ def test_a_command_replaces_neither_an_input_nor_other_results(cli, desk, call, 
             Path(name).write_text(Path(name).read_text("utf-8").replace("../", ""), encoding="utf-8")
     cli(*words_of(call, target))
 
-    whose = "`rtgis spectrum`" if call.startswith(("map", "run")) else "`rtgis map` or `rtgis run`"
+    whose = "`rtgis spectrum`" if call.startswith(("map", "run", "export")) else "`rtgis map` or `rtgis run`"
     cli(*FOLDER_WRITERS[whose].split(), "--out", "other")
     if Path(out).suffix:
         shutil.copy(out, "other")
@@ -216,6 +224,7 @@ def test_a_map_s_raster_as_an_input(cli, table, call, layer, way):
 SAVERS = {
     "risk_map": (lambda: rtgis.risk_map("hazard.csv", fragility="generic.toml", only="tif"), "generic.toml", "out"),
     "run_study": (lambda: rtgis.run_study("mine.toml"), "mine.toml", "out"),
+    "open_results": (lambda: rtgis.open_results("1.0.0-classes", regions="regions.gpkg"), "regions.gpkg", "out"),
     "damage_map": (lambda: rtgis.damage_map("hazard.csv", fragility="grades.toml", only="tif"), "grades.toml", "out"),
     "risk_spectrum": (lambda: rtgis.risk_spectrum(rtgis.read_hazard("hazard.csv"), at=(8, 48)), "hazard.csv", "out"),
     "expected_damage": (
