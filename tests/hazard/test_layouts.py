@@ -318,3 +318,13 @@ def test_a_layout_stands_for_the_hazard_of_a_damage_map(draft, table):
     draft(table)
     before, after = (rtgis.damage_map(name, fragility=FROZEN.parent / "grades.toml") for name in (table, "l.toml"))
     np.testing.assert_array_equal(after["rate_collapse"], before["rate_collapse"])
+
+
+def test_a_warning_about_a_file_outlasts_its_name_until_it_is_deleted(draft):
+    draft(write(WIDE, "pga_RotD100.csv"))
+    Path("pga_RotD100.csv").rename("h.csv")
+    edit('path = "pga_RotD100.csv"', 'path = "h.csv"')
+    (warning,) = rtgis.read_hazard("l.toml").warnings
+    assert "says 'RotD100'" in warning
+    edit("  { key", "#")
+    assert rtgis.read_hazard("l.toml").warnings == []
