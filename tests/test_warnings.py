@@ -67,7 +67,7 @@ def test_each_note_has_a_text_and_fills_its_blanks():
         match node:
             case ast.Call(func=ast.Name(id="Note"), args=[ast.Constant(value=key), *_]):
                 given = {keyword.arg for keyword in node.keywords}
-                text = "".join(texts().get(key, ["{there is no such text}"]))
+                text = texts("en").get(key, "{there is no such text}")
                 blanks = {name for _, name, _, _ in string.Formatter().parse(text) if name}
                 if None not in given and not blanks <= given:
                     wrong.append((where, key, blanks - given))

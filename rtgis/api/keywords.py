@@ -27,7 +27,7 @@ class _StyleKeys(TypedDict, total=False):
     only: str | Sequence[str] | None
     """Write only some of tif,png,qgis,tables,report,web."""
     lang: Literal["en", "de", "es"] | None
-    """``en`` (default), de or es."""
+    """One of en, de, es. Default: en."""
     title: str | None
     """Title of the maps and the report."""
     author: str | None

@@ -90,7 +90,7 @@ def basis(results: Results, layer: Layer) -> list[str]:
 def caption(results: Results, hazard: HazardInfo, sentences: list[str], more_credit: str = "") -> str:
     """Return a map's caption: *sentences*, the assumptions about the hazard, and all credits."""
     translate = results.translate
-    boundary = results.area.border.names[0] if results.area.border and not results.area.border.code else ""
+    boundary = results.area.border.name if results.area.border and not results.area.border.code else ""
     borders = ", ".join(dict.fromkeys(filter(None, (boundary, results.area.regions.credit, NATURAL_EARTH))))
     credit = translate("caption_credit", hazard=hazard_text(translate, hazard), borders=borders, towns=TOWNS_CREDIT)
     return " ".join(

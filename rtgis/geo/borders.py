@@ -1,7 +1,8 @@
 """Countries and regions: the bundled ones, or the user's."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from rtgis.geo.keys import CODE_FIELDS, names_and_keys
 from rtgis.geo.longitudes import cut_at_180, jumps_over_180, to_wgs84
 from rtgis.geo.population import max_people
 from rtgis.geo.vectors import Frame, fields_of, in_zip, read_vector
-from rtgis.text import LANGUAGES, Note
+from rtgis.text import Note
 
 BKG = "© GeoBasis-DE / BKG 2016 (Daten verändert)"
 DESTATIS = "© Statistisches Bundesamt (Destatis) 2019, 31.12.2018 (CC BY 4.0)"
@@ -37,12 +38,17 @@ _OTHER_NAMES = {"uk": "GB", "el": "GR", "turkiye": "TR", "italia": "IT"}
 
 @dataclass(frozen=True)
 class Border:
-    """The outline of a study in WGS 84, with its name in each language and, for a country, its ISO code."""
+    """The outline of a study in WGS 84, with its name and, for a country, its ISO code."""
 
     geometry: Geometry
-    names: tuple[str, ...]
+    name: str
     code: str | None = None
     notes: tuple[Note, ...] = ()
+    translations: Mapping[str, str] = field(default_factory=dict)
+
+    def name_in(self, language: str) -> str:
+        """Return the name in the language of this code, if it is known."""
+        return self.translations.get(language, self.name)
 
 
 @dataclass(frozen=True)
@@ -70,10 +76,11 @@ def country_border(name: str) -> Border:
     """Return the country with this ISO code, or this name in English, German or Spanish."""
     countries = bundled("countries")
     key = fold(_OTHER_NAMES.get(fold(name), name))
-    columns = [f"name_{lang}" for lang in LANGUAGES]
+    columns = [column for column in countries if column.startswith("name_")]
     for column in ("code", "code3", *columns):
         for row in countries[countries[column].map(fold) == key].itertuples():
-            return Border(row.geometry, tuple(getattr(row, column) for column in columns), row.code)
+            names = {column.removeprefix("name_"): getattr(row, column) for column in columns}
+            return Border(row.geometry, row.name_en, row.code, translations=names)
     hint = suggest(name, countries.name_en) if len(name) > 3 else ""
     hint = hint if hint.startswith("Did") else "Use its two-letter ISO code, such as DE, ES or IT."
     raise InputError(f"There is no country '{name}'. {hint}")
@@ -108,7 +115,7 @@ def read_boundary(source: str) -> Border:
     if frame.geometry.is_empty.any():
         names = names_and_keys(fields_of(source, frame), None, None, None)[0]
         notes += _left_out(source, frame, names)
-    return Border(shapely.union_all(frame.geometry.values), (split_part(source)[0].stem,) * 3, notes=tuple(notes))
+    return Border(shapely.union_all(frame.geometry.values), split_part(source)[0].stem, notes=tuple(notes))
 
 
 def _regions(

@@ -76,7 +76,7 @@ def _further_results(results: Results, case: CaseInfo) -> list[Block]:
     for layer in results.layers_in("report_map", case):
         if layer.kind.name not in _MAPPED and not layer.categories:
             about = f"about_{layer.kind.name}"
-            lines.append(f"{typical_values(results, layer)} {translate(about) if about in texts() else ''}".strip())
+            lines.append(f"{typical_values(results, layer)} {translate(about) if about in texts('en') else ''}".strip())
     return [heading(translate("further_results"), 2), bullets(lines)]
 
 

@@ -161,12 +161,10 @@ def write_csv(sheet: Sheet, translate: Language, path: Path) -> None:
     def text(cell: Any) -> str:
         if isinstance(cell, str):
             return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-        return "" if cell is None else f"{cell:.12g}".replace(".", "." if translate.code == "en" else ",")
+        return "" if cell is None else f"{cell:.12g}".replace(".", translate("decimal_mark"))
 
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file, delimiter="," if translate.code == "en" else ";").writerows(
-            map(text, row) for row in sheet.cells
-        )
+        csv.writer(file, delimiter=translate("csv_delimiter")).writerows(map(text, row) for row in sheet.cells)
 
 
 def _worksheet(sheet: Sheet) -> Worksheet:

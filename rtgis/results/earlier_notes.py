@@ -22,7 +22,7 @@ _TOPICS: dict[str, Topic] = {
 def _patterns() -> dict[str, re.Pattern[str]]:
     """Return what each text matches, those with the most words of their own first."""
     patterns: list[tuple[int, str, str]] = []
-    for key in texts():
+    for key in texts("en"):
         pattern, words, named = "", "", set[str]()
         for literal, name, form, _ in Formatter().parse(Language().template(key)):
             pattern += re.escape(literal)

@@ -88,7 +88,7 @@ class Results:
     @property
     def place(self) -> str:
         """The name of the country or boundary, if there is one."""
-        return self.translate.pick(self.area.border.names) if self.area.border else ""
+        return self.area.border.name_in(self.translate.code) if self.area.border else ""
 
     @property
     def title(self) -> str:

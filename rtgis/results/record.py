@@ -33,7 +33,6 @@ from rtgis.study.run.store import Reading
 from rtgis.study.run.study_kinds import STUDY_KINDS
 from rtgis.study.settings.model import Study
 from rtgis.study.settings.risk import RiskSettings
-from rtgis.text import LANGUAGES
 
 RECORD = "record.zip"
 FORMAT_VERSION = 1
@@ -109,7 +108,7 @@ def _layer(table: Mapping[str, Any], cases: Mapping[str, CaseInfo]) -> Layer:
 
 def named_border(geometry: Geometry, name: str) -> Border:
     """Return a border of the user's, which has one *name* in all languages."""
-    return Border(geometry, (name,) * len(LANGUAGES))
+    return Border(geometry, name)
 
 
 def bundled_regions(settings: Study, border: Border | None) -> Regions | None:
@@ -124,7 +123,7 @@ def _area_table(results: Results) -> dict[str, Any]:
     area = results.area
     table = {"grid": _table(area.grid) | {"crs": area.grid.crs.srs}, "border": None, "regions": None}
     if area.border and not area.border.code:
-        table["border"] = {"name": area.border.names[0], "shape": shapely.to_wkb(area.border.geometry)}
+        table["border"] = {"name": area.border.name, "shape": shapely.to_wkb(area.border.geometry)}
     if results.settings.regions and results.settings.regions.casefold() not in BUNDLED_REGIONS:
         shapes = shapely.to_wkb(shapely.GeometryCollection(area.regions.geometries))
         table["regions"] = _table(area.regions) | {"geometries": shapes}

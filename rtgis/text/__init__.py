@@ -1,7 +1,4 @@
-"""Words and numbers in the reader's language. The TOML files here hold each text in English, German and Spanish.
-
-In a text, ``{count}`` is a value, and ``{count:place has|places have}`` is the singular or plural to go with it.
-"""
+"""Words and numbers in the reader's language. Each language is one file in languages/, named by its code."""
 
 import math
 import tomllib
@@ -10,23 +7,26 @@ from dataclasses import dataclass
 from functools import cache
 from numbers import Real
 from pathlib import Path, PurePath
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal
 
-Lang = Literal["en", "de", "es"]
-LANGUAGES: tuple[Lang, ...] = get_args(Lang)
+_FOLDER = Path(__file__).with_name("languages")
+LANGUAGES = ("en", *sorted(file.stem for file in _FOLDER.glob("*.toml") if file.stem != "en"))
+if TYPE_CHECKING:
+    Lang = str
+else:
+    Lang = Literal[LANGUAGES]
 # What a note is about, where that decides which outputs show it.
 Topic = Literal[
     "general", "demo", "changed input", "zones", "no zones", "tail", "statistics", "extrapolation", "regions", "basemap"
 ]
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_CONTINENTAL = str.maketrans(".,", ",.")
 
 
 @cache
-def texts() -> dict[str, list[str]]:
-    """Return every text by its key, in the order of `LANGUAGES`."""
-    files = sorted(Path(__file__).parent.glob("*.toml"))
-    return {key: words for file in files for key, words in tomllib.loads(file.read_text(encoding="utf-8")).items()}
+def texts(code: str) -> dict[str, str]:
+    """Return the texts of a language by their keys."""
+    tables = tomllib.loads((_FOLDER / f"{code}.toml").read_text(encoding="utf-8"))
+    return {key: text for table in tables.values() for key, text in table.items()}
 
 
 class _Number(str):
@@ -71,16 +71,13 @@ class Language:
 
     code: Lang = "en"
 
-    def pick(self, words: Sequence[str]) -> str:
-        """Return this language's entry of a text that is given in all."""
-        return words[LANGUAGES.index(self.code)]
-
     def template(self, key: str) -> str:
-        """Return the text *key* with its blanks unfilled."""
-        return self.pick(texts()[key])
+        """Return the text *key* with its blanks unfilled. English stands in for one that is not translated."""
+        translated = texts(self.code)
+        return translated[key] if key in translated else texts("en")[key]
 
     def __call__(self, key: str, /, **values: object) -> str:
-        """Return the text *key*. Numbers among *values* get the local format, and functions get this language.
+        """Return the text *key*. Numbers among *values* get the local format, and notes are translated.
 
         >>> [Language("de")("sites_outside", count=count) for count in (1, 2)]
         ['1 Standort hat keine Gefährdungsdaten.', '2 Standorte haben keine Gefährdungsdaten.']
@@ -92,8 +89,6 @@ class Language:
             return value.translate(self)
         if isinstance(value, list | tuple):
             return _Items(str(self._written(item)) for item in value)
-        if callable(value):
-            return self._written(value(self))
         if not isinstance(value, Real):
             return value
         number = _Number(self.number(float(value)))
@@ -103,7 +98,7 @@ class Language:
 
     def word(self, prefix: str, word: str) -> str:
         """Return a limit state, statistic or grade in this language; the user's own words stay as they are."""
-        return self(f"{prefix}_{word}") if f"{prefix}_{word}" in texts() else word
+        return self(f"{prefix}_{word}") if f"{prefix}_{word}" in texts("en") else word
 
     def fixed(self, value: float, decimals: int) -> str:
         """Return *value* with so many decimals and with thousands marks from 10,000 on.
@@ -114,7 +109,7 @@ class Language:
         if not math.isfinite(value):
             return "–"
         text = f"{value:{',' if abs(value) >= 10_000 else ''}.{decimals}f}"
-        return text if self.code == "en" else text.translate(_CONTINENTAL)
+        return text.translate(str.maketrans({".": self.template("decimal_mark"), ",": self.template("thousands_mark")}))
 
     def number(self, value: float, digits: int = 3) -> str:
         """Return *value* to so many significant digits, without trailing zeros. Whole digits are all kept.
@@ -220,7 +215,7 @@ def listed(
 
 def word(prefix: str, name: str) -> Note:
     """Return a limit state, statistic or grade, to be translated. The user's own words stay as they are."""
-    return Note(f"{prefix}_{name}") if f"{prefix}_{name}" in texts() else verbatim(name)
+    return Note(f"{prefix}_{name}") if f"{prefix}_{name}" in texts("en") else verbatim(name)
 
 
 def distinct(notes: Iterable[Note]) -> list[Note]:

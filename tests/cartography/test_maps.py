@@ -1,6 +1,5 @@
 import io
 import itertools
-import string
 import time
 from http.server import BaseHTTPRequestHandler
 
@@ -19,7 +18,6 @@ import rtgis
 from rtgis.cartography.maps import basemap
 from rtgis.cartography.maps.pages import Pictures
 from rtgis.study.layers.kinds import KINDS
-from rtgis.text import texts
 from tests import support
 
 GREEN = (0, 200, 0)
@@ -146,12 +144,6 @@ def test_many_outlying_parts_leave_the_frame_tight(tmp_path):
     assert 480e3 < np.ptp(axes.get_xlim()) < 600e3  # The main land is 481 km wide.
     assert len(axes.child_axes) == 10
     assert "leaves out, and the rasters hold: 2." in words(figure)
-
-
-def test_every_text_is_in_three_languages_with_the_same_blanks():
-    for key, versions in texts().items():
-        blanks = {frozenset(name for _, name, _, _ in string.Formatter().parse(text) if name) for text in versions}
-        assert (len(versions), len(blanks)) == (3, 1), key
 
 
 @pytest.fixture

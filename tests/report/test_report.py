@@ -222,7 +222,9 @@ def test_every_class_shows_what_it_adds_and_that_its_factor_is_left_out(cli, tmp
 
 
 def test_every_count_has_its_singular_and_plural():
-    assert not [key for key, words in texts().items() if re.search(r"[a-z]\((s|e|en|es|n)\)", " ".join(words))]
+    assert not [
+        key for code in LANGUAGES for key, text in texts(code).items() if re.search(r"[a-z]\((s|e|en|es|n)\)", text)
+    ]
     said = [Language(lang)("people_there", count=count) for lang in LANGUAGES for count in (1, 21_000)]
     assert said == [
         "About 1 person lives there.",

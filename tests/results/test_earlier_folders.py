@@ -112,6 +112,6 @@ def test_a_stored_note_outlives_its_text(monkeypatch):
     english = str(note)
     write_archive({"note": note}, Path("notes.zip"))
     assert read_archive(Path("notes.zip"))["note"].translate(Language("de")) == note.translate(Language("de"))
-    monkeypatch.delitem(texts(), note.key)
+    monkeypatch.delitem(texts("en"), note.key)
     stored = read_archive(Path("notes.zip"))["note"]
     assert (stored.translate(Language("de")), stored.topic) == (english, "regions")

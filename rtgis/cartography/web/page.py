@@ -85,7 +85,7 @@ def _page(results: Results, data: dict[str, Any], limits: Sequence[str]) -> str:
     """Return the HTML. *limits* say what the page had no room for."""
     translate = results.translate
     warnings = [note.translate(translate) for note in distinct(results.notes) if note.topic != "demo"]
-    words = {key: translate.template(key) for key in texts() if key.startswith("web_")}
+    words = {key: translate.template(key) for key in texts("en") if key.startswith("web_")}
     plain = {
         **words,
         "lang": translate.code,

@@ -37,7 +37,7 @@ def no_overlap(hazard: CurveSet, border: Border) -> InputError:
     swapped = shapely.transform(extent, lambda xy: xy[:, ::-1]).intersects(border.geometry)
     west, south, east, north = together(extent).bounds
     return InputError(
-        f"{hazard.name} does not overlap {border.names[0]}: "
+        f"{hazard.name} does not overlap {border.name}: "
         f"it has values within longitude {west:.1f} to {east:.1f} and "
         f"latitude {south:.1f} to {north:.1f}. "
         + (

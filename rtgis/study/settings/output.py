@@ -16,7 +16,7 @@ from pydantic import (
 from rtgis.errors import InputError
 from rtgis.files.validation import PathText, Positive, Settings, UnitName, setting
 from rtgis.study.settings.kinds import LIST, PATH, Line, listed
-from rtgis.text import Lang
+from rtgis.text import LANGUAGES, Lang
 
 Output = Literal["tif", "png", "qgis", "tables", "report", "web"]
 MapFormat = Literal["png", "pdf", "svg"]
@@ -69,7 +69,7 @@ class StyleSettings(Settings):
     only: Annotated[tuple[Output, ...], BeforeValidator(listed), Field(min_length=1)] = setting(
         "LIST", f"Write only some of {','.join(get_args(Output))}.", default=get_args(Output), accepts=LIST
     )
-    lang: Lang = setting("LANG", "en (default), de or es.", default="en")
+    lang: Lang = setting("LANG", f"One of {', '.join(LANGUAGES)}. Default: en.", default="en")
     title: Annotated[Line, Field(max_length=200)] | None = setting("TEXT", "Title of the maps and the report.")
     author: Annotated[Line, Field(max_length=200)] | None = setting("TEXT", "Author, for the report and the summary.")
     draft: Annotated[Line, Field(max_length=200)] | None = setting(

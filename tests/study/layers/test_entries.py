@@ -26,7 +26,7 @@ def margin(monkeypatch):
     section = (support.ROOT / "CONTRIBUTING.md").read_text("utf-8").partition("## Add a layer")[2]
     recipe, title = re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)[:2]
     for key, words in tomllib.loads(title).items():
-        monkeypatch.setitem(texts(), key, words)
+        monkeypatch.setitem(texts("en"), key, words)
     exec(recipe, {})
     yield
     del KINDS["design_margin"]
@@ -46,7 +46,7 @@ def test_a_new_layer_reaches_every_output(cli, table, margin):
 
 def test_every_title_of_a_layer_and_name_of_a_rule_has_its_text():
     keys = {key for kind in KINDS.values() for key in (kind.title, kind.short) if key}
-    assert keys | {rule.name for rule in rules().values()} <= texts().keys()
+    assert keys | {rule.name for rule in rules().values()} <= texts("en").keys()
 
 
 def test_every_word_of_only_is_an_output():
