@@ -249,6 +249,12 @@ def a_rerun_is_the_same(setup, summary):
         np.testing.assert_array_equal(again[key], support.read(f"out/rasters/{key}.tif"), key)
 
 
+def an_export_is_the_same(setup, summary):
+    rtgis.open_results("out").save("exported", only="tables")
+    for name in ("regions.csv", "towns.csv"):
+        assert Path("exported", name).read_bytes() == Path("out", name).read_bytes(), name
+
+
 CHECKS = [
     areas_add_up,
     people_add_up,
@@ -257,6 +263,7 @@ CHECKS = [
     rasters_match_the_sites,
     damage_meets_the_hazard_of_design,
     a_rerun_is_the_same,
+    an_export_is_the_same,
 ]
 
 
