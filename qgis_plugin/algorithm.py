@@ -107,7 +107,7 @@ class HazardAlgorithm(Algorithm):
         self.add(
             QgsProcessingParameterMapLayer("HAZARD", "Hazard"),
             "A layer or a file of hazard curves, or of motions at several return periods: a table, points, polygons, "
-            f"a raster or NetCDF. Scripts may also name a dataset: {', '.join(DESCRIPTION['datasets'])}.",
+            f"a raster, NetCDF or a layout. Scripts may also name a dataset: {', '.join(DESCRIPTION['datasets'])}.",
         )
         self.add(
             QgsProcessingParameterString("RETURN_PERIOD", "Return period of the hazard", optional=True),
