@@ -10,8 +10,8 @@ from rtgis.cli.maps import print_results
 from rtgis.cli.show import print_json, print_table, progress_bar, warn
 from rtgis.errors import InputError
 
-_CLASS = flags.own("Fragility", building_class=(str, "NAME", "For a map: which class of the set."))
-_BUILDINGS = flags.own(
+_CLASS = flags.cli_only("Fragility", building_class=(str, "NAME", "For a map: which class of the set."))
+_BUILDINGS = flags.cli_only(
     "Inventory",
     inventory=(str, "FILE", "A table, vector layer or exposure model with count, and class or year built and storeys."),
     inventory_crs=(str, "CRS", "Coordinate system of the inventory. Beside a HAZARD, --input-crs is the hazard's."),

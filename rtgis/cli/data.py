@@ -14,16 +14,18 @@ def list_() -> None:
     from rtgis.hazard.datasets import DATASETS
 
     states = {
-        name: "bundled" if not one.url else "fetched" if one.path.is_file() else "not fetched"
-        for name, one in DATASETS.items()
+        name: "bundled" if not dataset.url else "fetched" if dataset.path.is_file() else "not fetched"
+        for name, dataset in DATASETS.items()
     }
     print_table(
-        ["Name", "State", "Content"], ((name, states[name], one.about) for name, one in DATASETS.items()), words=3
+        ["Name", "State", "Content"],
+        ((name, states[name], dataset.about) for name, dataset in DATASETS.items()),
+        words=3,
     )
 
 
 @flags.command(
-    flags.own("Options", from_=(str, "FILE|URL", "Install this copy instead; its checksum has to match.")),
+    flags.cli_only("Options", from_=(str, "FILE|URL", "Install this copy instead; its checksum has to match.")),
     examples=("rtgis data fetch germany-2016",),
 )
 def fetch(name: Annotated[str, typer.Argument(help="A dataset's name.", show_default=False)], **options: Any) -> None:

@@ -12,13 +12,13 @@ from rtgis.errors import InputError
 from rtgis.text import Note
 from rtgis.text.values import shortlisted
 
-FILE = flags.own(
+FILE = flags.cli_only(
     "Output",
     out=(str, "FILE", "Write the fragility file here."),
     overwrite=(bool, "", "Replace that file if it exists."),
 )
 _TYPOLOGY = flags.of("rtgis.fragility.typology", "TypologySettings")
-_MEASURE = flags.own(
+_MEASURE = flags.cli_only(
     "Output",
     imt=(str, "NAME", "For --out: the intensity measure."),
     unit=(str, "UNIT", "For --out: the unit of the intensities."),
@@ -94,7 +94,7 @@ def typology(
     _report(fit, numbers, [], options, {})
 
 
-_CLOUD = flags.own(
+_CLOUD = flags.cli_only(
     "Options",
     min_edp=(float, "X", "Drop responses below this."),
     beta_building=(float, "B", "Building-to-building dispersion. Default: 0.3."),

@@ -30,7 +30,9 @@ def list_() -> None:
 
 
 @flags.command(
-    flags.own("Output", design=(float, "A", "Design motion of the plotted curves, in m/s2, m/s or m. Default: 2.")),
+    flags.cli_only(
+        "Output", design=(float, "A", "Design motion of the plotted curves, in m/s2, m/s or m. Default: 2.")
+    ),
     flags.JSON,
     flags.PLOT,
     examples=("rtgis fragility show RC-MRF-M-RTO RC-MRF-M-PW --plot models.png",),

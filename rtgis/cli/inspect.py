@@ -44,7 +44,7 @@ def _print_written(path: str, blanks: list[str], reading: dict[str, Any]) -> Non
 
 @flags.command(
     flags.READING,
-    flags.own(
+    flags.cli_only(
         "Output",
         write=(str, "LAYOUT.toml", "Write the layout of the hazard, with blanks for what is open."),
         overwrite=(bool, "", "Replace that file if it exists."),

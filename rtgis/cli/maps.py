@@ -60,8 +60,10 @@ def map_(hazard: flags.Hazard, out: Out, **options: Any) -> None:
 
 
 @flags.command(
-    flags.own("Output", out=(str, "DIR", "Folder for the results. Default: the file's key out, else STUDY-results.")),
-    flags.own("Checks", strict=(bool, "", "Refuse inputs that have changed since the result was written.")),
+    flags.cli_only(
+        "Output", out=(str, "DIR", "Folder for the results. Default: the file's key out, else STUDY-results.")
+    ),
+    flags.cli_only("Checks", strict=(bool, "", "Refuse inputs that have changed since the result was written.")),
     flags.OUTPUT,
     flags.FOLDER.some("overwrite"),
     flags.WORKERS,

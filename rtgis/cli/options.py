@@ -56,7 +56,7 @@ def of(module: str, name: str) -> Flags:
     return Flags(load)
 
 
-def own(panel: str, **flags: tuple[Any, str, str]) -> Flags:
+def cli_only(panel: str, **flags: tuple[Any, str, str]) -> Flags:
     """Return flags that only the command line has, each given as (type, placeholder, help)."""
     return Flags(lambda: {name: _option(name, *about, panel) for name, about in flags.items()})
 
@@ -149,5 +149,5 @@ SITES = of(f"{_STUDY}.sites", "SiteSettings")
 SPECTRUM = of(f"{_STUDY}.spectrum", "SpectrumSettings")
 STYLE, OUTPUT = of(f"{_STUDY}.output", "StyleSettings"), of(f"{_STUDY}.output", "OutputSettings")
 FOLDER, WORKERS = of(f"{_STUDY}.output", "FolderSettings"), of(f"{_STUDY}.workers", "WorkerSettings")
-JSON = own("Output", json=(bool, "", "Print only JSON."))
-PLOT = own("Output", plot=(str, "FILE", "Draw a chart into this .png, .pdf or .svg."))
+JSON = cli_only("Output", json=(bool, "", "Print only JSON."))
+PLOT = cli_only("Output", plot=(str, "FILE", "Draw a chart into this .png, .pdf or .svg."))

@@ -45,6 +45,6 @@ def _write(
 
 _write.__name__ = "qgis-plugin"  # A command is named after its function.
 qgis_plugin = flags.command(
-    flags.own("Options", overwrite=(bool, "", "Replace the file if it exists.")),
+    flags.cli_only("Options", overwrite=(bool, "", "Replace the file if it exists.")),
     examples=("rtgis qgis-plugin --out rtgis.zip",),
 )(_write)

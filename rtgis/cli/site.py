@@ -101,8 +101,8 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
     if plot:
         _draw(measures, Path(plot))
     if as_json:
-        names = [{"imt": one.case.hazard.imt} if len(measures) > 1 else {} for one in measures]
-        print_json([name | record for name, one in zip(names, measures, strict=True) for record in one.records()])
+        names = [{"imt": sites.case.hazard.imt} if len(measures) > 1 else {} for sites in measures]
+        print_json([name | record for name, sites in zip(names, measures, strict=True) for record in sites.records()])
     for number, results in enumerate([] if as_json else measures):
         if len(measures) > 1:
             gap = "\n" if number else ""

@@ -36,7 +36,7 @@ def _print_site(spectra: "Spectra", site: int, record: dict[str, Any]) -> None:
     flags.RISK,
     flags.SITES,
     flags.SPECTRUM,
-    flags.own("Output", out=(str, "DIR", "Folder for each site's chart, two-column file and PDF sheet.")),
+    flags.cli_only("Output", out=(str, "DIR", "Folder for each site's chart, two-column file and PDF sheet.")),
     flags.FOLDER.some("overwrite"),
     flags.OUTPUT.some("out_unit", "lang"),
     flags.JSON,
