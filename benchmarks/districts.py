@@ -21,7 +21,8 @@ def cost(*arguments, repeats=2):
 
 def write_people(path):
     """Write 100 m cells over all of Germany, as a census has them: 57 million, of which a tenth are lived in."""
-    rng, shape = np.random.default_rng(0), (8700, 6500)
+    rng = np.random.default_rng(0)
+    shape = (8700, 6500)
     people = rng.integers(1, 30, shape, np.uint8) * (rng.integers(0, 10, shape, np.uint8) == 0)
     where = {"crs": "EPSG:3035", "transform": from_origin(4_030_000, 3_552_000, 100, 100)}
     with rasterio.open(path, "w", "GTiff", *shape[::-1], 1, dtype="uint8", tiled=True, **where) as raster:

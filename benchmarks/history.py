@@ -40,14 +40,13 @@ def opensees_peak(curve, record):
 
 
 def run(scratch):
-    stored, curve = (
-        np.load(REFERENCE / "esrm20/records.npz"),
-        capacity_in(read_export(REFERENCE / "esrm20/capacity_CR_LFM-CDM-0_H4.csv"))[0],
-    )
+    stored = np.load(REFERENCE / "esrm20/records.npz")
+    curve = capacity_in(read_export(REFERENCE / "esrm20/capacity_CR_LFM-CDM-0_H4.csv"))[0]
     records = [
         rtgis.Record(stored[name] * G, float(dt)) for name, dt in zip(stored["names"], stored["dt"], strict=True)
     ]
-    steps, some = np.array([len(record.acceleration) for record in records]), records[:PEER_RECORDS]
+    steps = np.array([len(record.acceleration) for record in records])
+    some = records[:PEER_RECORDS]
     ours = steps.sum() / best_time(lambda: rtgis.peak_displacements(curve, records))
     peer = steps[:PEER_RECORDS].sum() / best_time(lambda: [opensees_peak(curve, record) for record in some], repeats=2)
     gaps = rtgis.peak_displacements(curve, some) / [opensees_peak(curve, record) for record in some] - 1

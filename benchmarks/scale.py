@@ -11,14 +11,16 @@ from benchmarks.measure import command, show
 
 def write_hazard(path, side, measure="PGA"):
     """Write a smooth field over Europe in EPSG:3035, stored by rows as GDAL does by default."""
-    step, x = 4e6 / side, np.linspace(0, 40, side)
+    step = 4e6 / side
+    x = np.linspace(0, 40, side)
     with rasterio.open(
         path, "w", "GTiff", side, side, 3, "EPSG:3035", from_origin(2.6e6, 5.4e6, step, step), "float32"
     ) as raster:
         raster.descriptions = tuple(f"{measure} {period} years (m/s2)" for period in (475, 975, 2475))
         for top in range(0, side, 200):
             y = x[top : top + 200, None]
-            low, ratio = 0.5 * np.exp(1.5 * np.sin(x) * np.cos(y)), 1.42 + 0.1 * np.sin(x / 3 + y)
+            low = 0.5 * np.exp(1.5 * np.sin(x) * np.cos(y))
+            ratio = 1.42 + 0.1 * np.sin(x / 3 + y)
             raster.write(
                 np.array([low, low * ratio, low * ratio**2.1], "float32"), window=((top, top + len(y)), (0, side))
             )

@@ -14,7 +14,8 @@ MEASURES = ("PGA", *(f"SA({period})" for period in (0.1, 0.2, 0.3, 0.5, 1.0, 2.0
 
 def write_vs30(path, side):
     """Write soils from 200 to 800 m/s over the area of `write_hazard`."""
-    step, x = 4e6 / side, np.linspace(0, 300, side)
+    step = 4e6 / side
+    x = np.linspace(0, 300, side)
     corner = from_origin(2.6e6, 5.4e6, step, step)
     with rasterio.open(path, "w", "GTiff", side, side, 1, "EPSG:3035", corner, "float32", tiled=True) as raster:
         for top in range(0, side, 256):

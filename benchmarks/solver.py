@@ -14,7 +14,8 @@ import rtgis
 from benchmarks.measure import REFERENCE, best_time, show
 from tests.support import G, quadrature
 
-BETA, TARGET = 0.6, -math.log(0.99) / 50
+BETA = 0.6
+TARGET = -math.log(0.99) / 50
 MODEL = rtgis.generic_fragility(p_design=0.1, beta=BETA)
 
 
@@ -43,7 +44,8 @@ def closed_form(x):
 
 def without_zeros(levels, rates):
     """Return the curves with their last slope in place of the zeros that they end in."""
-    ln_rates, u = np.log(np.where(rates > 0, rates, np.nan)), np.log(levels)
+    ln_rates = np.log(np.where(rates > 0, rates, np.nan))
+    u = np.log(levels)
     for j in range(2, len(u)):
         slope = (ln_rates[:, j - 1] - ln_rates[:, j - 2]) / (u[j - 1] - u[j - 2])
         ln_rates[:, j] = np.where(rates[:, j] > 0, ln_rates[:, j], ln_rates[:, j - 1] + slope * (u[j] - u[j - 1]))
@@ -55,7 +57,8 @@ def numpy_newton(levels, rates):
     u, h = np.log(levels), np.log(rates)
     k = (h[:, :-1] - h[:, 1:]) / np.diff(u)
     k = np.column_stack([k[:, 0], k, k[:, -1]])
-    edges, ln_c = np.r_[-np.inf, u, np.inf], np.column_stack([h[:, 0], h]) + k * np.r_[u[0], u]
+    edges = np.r_[-np.inf, u, np.inf]
+    ln_c = np.column_stack([h[:, 0], h]) + k * np.r_[u[0], u]
     mu = u[np.argmax(rates < TARGET, axis=1)] + 0.5
     while True:
         z = (edges - mu[:, None]) / BETA
@@ -72,7 +75,9 @@ def numpy_newton(levels, rates):
 
 def run(scratch):
     rows = np.genfromtxt(REFERENCE / "usgs/sfbay_SA1P0_curves.csv", delimiter=",")[:, 2:]
-    levels, rates, scientific = rows[0] * G, rows[1:], openquake()
+    levels = rows[0] * G
+    rates = rows[1:]
+    scientific = openquake()
     many = np.tile(rates, (2000, 1))
     ours = rtgis.solve(levels, rates, MODEL, TARGET).ag_risk
     truth = [

@@ -27,7 +27,8 @@ for number in range(12):
 
 def write_rasters(folder):
     x = np.linspace(0, 40, SIDE)
-    low, ratio = 0.5 * np.exp(1.5 * np.sin(x) * np.cos(x[:, None])), 1.42 + 0.1 * np.sin(x / 3 + x[:, None])
+    low = 0.5 * np.exp(1.5 * np.sin(x) * np.cos(x[:, None]))
+    ratio = 1.42 + 0.1 * np.sin(x / 3 + x[:, None])
     corner = from_origin(3.5e6, 3.5e6, 400, 400)
     for period, values in zip(PERIODS, (low, low * ratio, low * ratio**2.1), strict=True):
         path = folder / f"pga_{period}.tif"
@@ -54,7 +55,8 @@ def run(scratch):
     show("  the first rtgis site over that", fastest(lambda: first_time(scratch, *site), 3) / importing, "x", maximum=8)
     show("  a later one", fastest(lambda: command(*site), 9) / importing, "x", maximum=3.5)
 
-    files, out = list(write_rasters(scratch)), ("--out", scratch / "out", "--overwrite")
+    files = list(write_rasters(scratch))
+    out = ("--out", scratch / "out", "--overwrite")
     gdal = fastest(lambda: python("-c", GDAL_ALONE, *files, scratch / "gdal"), 3)
     ours = fastest(lambda: command("map", *files, "--unit", "m/s2", "--only", "tif", *out), 3)
     show("GDAL reading 3 rasters of 2500 x 2500 and writing 12", gdal, "s")

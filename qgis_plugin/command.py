@@ -152,7 +152,8 @@ def _start(call: list[str], scratch: Path) -> subprocess.Popen[str]:
 
 def run(arguments: list[str], feedback: QgsProcessingFeedback) -> str:
     """Run rtgis, and return what it prints. Its refusal is raised in its own words."""
-    call, log = [*find_command(), *arguments], _Log(feedback)
+    call = [*find_command(), *arguments]
+    log = _Log(feedback)
     shown = ["rtgis", *arguments]
     feedback.pushCommandInfo(subprocess.list2cmdline(shown) if os.name == "nt" else shlex.join(shown))
     scratch = Path(tempfile.mkdtemp(prefix="rtgis-"))

@@ -130,7 +130,8 @@ class ProcessingInputs:
         source = QgsProcessingUtils.variantToSource(value, self.context)
         if source is None:
             raise QgsProcessingException("A layer cannot be read. Add it to the project again.")
-        name, has_shapes = source.sourceName(), source.wkbType() != QgsWkbTypes.Type.NoGeometry
+        name = source.sourceName()
+        has_shapes = source.wkbType() != QgsWkbTypes.Type.NoGeometry
         if has_shapes and not source.sourceCrs().isValid():
             raise QgsProcessingException(
                 f"The layer {name} has no coordinate system. Set it in the layer's properties."
@@ -145,9 +146,11 @@ class ProcessingInputs:
 
     def _write(self, source: QgsProcessingFeatureSource, file: Path) -> None:
         options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.fileEncoding = file.suffix[1:].upper(), "UTF-8"
+        options.driverName = file.suffix[1:].upper()
+        options.fileEncoding = "UTF-8"
         if file.suffix == ".gpkg":
-            options.layerName, options.layerOptions = "layer", ["FID=rtgis_fid", "SPATIAL_INDEX=NO"]
+            options.layerName = "layer"
+            options.layerOptions = ["FID=rtgis_fid", "SPATIAL_INDEX=NO"]
         form = (unrounded(source.fields()), source.wkbType(), source.sourceCrs())
         writer = QgsVectorFileWriter.create(str(file), *form, self.context.transformContext(), options)
         try:

@@ -74,7 +74,8 @@ def _layer(element: ElementTree.Element, out: Path) -> QgsMapLayer:
     source, name, provider = (element.findtext(key, "") for key in ("datasource", "layername", "provider"))
     source = f"{out.as_posix()}/{source[2:]}" if source.startswith("./") else source
     layer = (QgsRasterLayer if element.get("type") == "raster" else QgsVectorLayer)(source, name, provider)
-    style, document = ElementTree.Element("qgis", {**element.attrib, "version": "3.22.0"}), QDomDocument()
+    style = ElementTree.Element("qgis", {**element.attrib, "version": "3.22.0"})
+    document = QDomDocument()
     style.extend(element)
     document.setContent(ElementTree.tostring(style, encoding="unicode"))
     layer.importNamedStyle(document)

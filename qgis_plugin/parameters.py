@@ -105,7 +105,8 @@ class Flag:
 
     def _for_file(self) -> Definition:
         noun = "file" if self.file == "file" else "layer"
-        name, label = self.file_name, f"{self.label}, as a {noun}" if self.text else f"{self.label} ({self.flag})"
+        name = self.file_name
+        label = f"{self.label}, as a {noun}" if self.text else f"{self.label} ({self.flag})"
         if self.file == "shapes":
             kinds = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
             return QgsProcessingParameterFeatureSource(name, label, kinds, optional=True)

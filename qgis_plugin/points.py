@@ -40,7 +40,8 @@ def write_sites(
     A point is named by its *name_field*, or else by its place in that list, from 1. The field that *vs30* names
     goes along, and so do fields that look like Vs30, since the command warns if those are not used.
     """
-    layer, features = source.sourceName(), list(features_of(source))
+    layer = source.sourceName()
+    features = list(features_of(source))
     if not source.sourceCrs().isValid():
         raise QgsProcessingException(f"The layer {layer} has no coordinate system. Set it in the layer's properties.")
     to_degrees = QgsCoordinateTransform(
@@ -61,10 +62,8 @@ def write_sites(
                 raise QgsProcessingException(
                     f"Feature {number} of {layer} lies outside its coordinate system."
                 ) from None
-            name, speeds = (
-                (name_field and feature[name_field]) or number,
-                ["" if feature[key] == NULL else feature[key] for key in soil],
-            )
+            name = (name_field and feature[name_field]) or number
+            speeds = ["" if feature[key] == NULL else feature[key] for key in soil]
             rows.append([name, f"{point.x():.10f}", f"{point.y():.10f}", *speeds])
     if not rows:
         raise QgsProcessingException(f"The layer {layer} has no points. Check its filter and its selection.")
@@ -93,7 +92,8 @@ def fields_of(records: Sequence[Record], keys: Sequence[str]) -> QgsFields:
 def describe_fields(layer: QgsVectorLayer, names: dict[str, str]) -> None:
     """Give the fields of results their titles, and show classes by their labels. *names* holds each key's field."""
     for key, name in names.items():
-        about, index = DESCRIPTION["layers"].get(key), layer.fields().indexOf(name)
+        about = DESCRIPTION["layers"].get(key)
+        index = layer.fields().indexOf(name)
         if about and index >= 0:
             layer.setFieldAlias(index, f"{about['title']} ({key})")
             if about["classes"]:

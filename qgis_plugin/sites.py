@@ -48,7 +48,8 @@ def _style(names: dict[str, str], layer: QgsVectorLayer) -> None:
     classes.setClassificationMethod(QgsClassificationPrettyBreaks())
     classes.updateClasses(layer, 5)
     index = layer.fields().indexOf(names["ag_risk"])
-    low, high = layer.minimumValue(index), layer.maximumValue(index)
+    low = layer.minimumValue(index)
+    high = layer.maximumValue(index)
     if isinstance(low, float) and low == high:  # QGIS makes no class of a single value.
         classes.deleteAllClasses()
         classes.addClassRange(QgsRendererRange(low * 0.999999, high * 1.000001, _marker("#c8501e"), f"{low:.3g}"))

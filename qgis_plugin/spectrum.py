@@ -94,7 +94,8 @@ class SpectrumAlgorithm(HazardAlgorithm):
 
     def _sites(self, values: Values, inputs: ProcessingInputs, folder: Path) -> list[str]:
         """Return the arguments that choose the sites. The command refuses more than one way."""
-        context, arguments = inputs.context, []
+        context = inputs.context
+        arguments = []
         if inputs.plain(values.get("POINT")) is not None:
             if not self.parameterAsPointCrs(values, "POINT", context).isValid():
                 raise QgsProcessingException("POINT has no coordinate system. Write it like 6.08,50.78 [EPSG:4326].")

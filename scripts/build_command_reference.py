@@ -26,7 +26,8 @@ def commands(command=None, name="rtgis"):
 
 
 def page():
-    parts, explained = [HEAD], set()
+    parts = [HEAD]
+    explained = set()
     for name, command in commands():
         options = [parameter for parameter in command.params if parameter.param_type_name == "option"]
         words = [

@@ -26,7 +26,8 @@ def page(pdf, number):
 def keep(name, width, *files):
     """Save some pictures side by side, in few colours."""
     pictures = [Image.open(file).convert("RGB") if isinstance(file, Path) else file for file in files]
-    row, left = Image.new("RGB", (sum(p.width for p in pictures), max(p.height for p in pictures)), "white"), 0
+    row = Image.new("RGB", (sum(p.width for p in pictures), max(p.height for p in pictures)), "white")
+    left = 0
     for picture in pictures:
         row.paste(picture, (left, 0))
         left += picture.width

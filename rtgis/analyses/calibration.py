@@ -105,7 +105,8 @@ def _parcels(area: Area) -> Iterator[tuple[Floats, Ints, Ints]]:
 
 def _by_people(area: Area, computed: Computed, keys: list[str]) -> tuple[dict[str, Statistics], float, list[Note]]:
     """Return the statistics of layers with every person counting alike, the people in them, and a warning of others."""
-    tallies, total = {key: WeightedTally() for key in keys}, 0.0
+    tallies = {key: WeightedTally() for key in keys}
+    total = 0.0
     for people, rows, cols in _parcels(area):
         total += people.sum()
         for key, tally in tallies.items():

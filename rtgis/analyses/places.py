@@ -77,7 +77,8 @@ def _placed(hazard: CurveSet, places: Sequence[Town | int]) -> tuple[Points, Flo
         rows = np.array([place for place in places if not isinstance(place, Town)])
         parts.append((~is_town, hazard.sites.part(rows), hazard.values.sample()[rows]))
     lon, lat = np.empty((2, len(places)))
-    names, values = np.empty(len(places), object), np.empty((len(places), hazard.values.count))
+    names = np.empty(len(places), object)
+    values = np.empty((len(places), hazard.values.count))
     for chosen, points, found in parts:
         lon[chosen], lat[chosen] = transform(points.x, points.y, points.crs, WGS84)
         names[chosen], values[chosen] = points.names, found
@@ -151,15 +152,18 @@ def _table_sites(
 
 def _own_sites(hazard: CurveSet) -> tuple[Points, Floats]:
     if hazard.sites is not None:
-        points, values = hazard.sites, hazard.values.sample()
+        points = hazard.sites
+        values = hazard.values.sample()
     elif (grid := hazard.grid).size > MAX_CELLS:
         raise InputError(
             f"{hazard.name} has {grid.size:,} cells. Choose some with --at, --place or --sites, or use `rtgis map`."
         )
     else:
-        values, (x, y) = hazard.values.on(grid, grid.whole), grid.centres(grid.whole)
+        values = hazard.values.on(grid, grid.whole)
+        (x, y) = grid.centres(grid.whole)
         known = ~np.isnan(values).all(axis=1)
-        points, values = Points(x[known].round(9), y[known].round(9), grid.crs), values[known]
+        points = Points(x[known].round(9), y[known].round(9), grid.crs)
+        values = values[known]
     if not len(points):
         raise InputError(f"{hazard.name} has no value in any cell. Check the file.")
     return points, values

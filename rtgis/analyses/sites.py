@@ -132,7 +132,8 @@ def _is_large(points: Points, case: Case) -> bool:
 
 def solve_at(case: Case, places: Places, all_notes: Sequence[Note] = ()) -> SiteResults:
     """Return the layers of *case* at *places*. They depend on no map's grid, border or other scenario."""
-    points, values = places.points, {hazard: places.values(hazard) for hazard in case.hazards}
+    points = places.points
+    values = {hazard: places.values(hazard) for hazard in case.hazards}
     if places.is_chosen and case.site.has_finer_soil:
         values = between_nodes(values, points)
     sample = Sample.of(values, points, soils_of([case]))

@@ -161,7 +161,8 @@ class Spectra:
 
     def anchors(self, site: int) -> dict[str, dict[str, float] | None]:
         """Return the largest risk-targeted ordinate, and that at 1 s, where the data has them (Clemett et al., §5)."""
-        ordinates, at_one_second = self.values("ag_risk", site), np.flatnonzero(self.periods == 1)
+        ordinates = self.values("ag_risk", site)
+        at_one_second = np.flatnonzero(self.periods == 1)
         reaches_plateau = np.any((self.periods > 0) & (self.periods <= _LONGEST_OF_A_PLATEAU))
         columns = {
             "plateau": _peak(ordinates) if reaches_plateau else None,

@@ -25,7 +25,8 @@ def _tolerance(grid: Grid) -> float:
 
 def check_areas(grid: Grid, shapes: Array, covered: Floats, names: list[str]) -> None:
     """Refuse if the km² of the cells that each of some *shapes* in WGS 84 has *covered* are not its km² on the grid."""
-    footprint, on_grid = grid.footprint(), shapes.copy()
+    footprint = grid.footprint()
+    on_grid = shapes.copy()
     shapely.prepare(footprint)
     reaches_beyond = ~shapely.covers(footprint, shapes)
     on_grid[reaches_beyond] = shapely.intersection(shapes[reaches_beyond], footprint)

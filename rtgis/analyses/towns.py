@@ -80,7 +80,8 @@ def edges_at(results: Results, case: CaseInfo, points: Points, values: dict[str,
     edges: dict[int, Edge] = {}
     for name in (name for name in IN_ZONE if name in values):
         layer = results.layers[case.key(name)]
-        at_point, in_cell = values[name], results.store.cells(layer.key, rows, cols)
+        at_point = values[name]
+        in_cell = results.store.cells(layer.key, rows, cols)
         differs = np.isin(at_point, IN_ZONE[name]) != np.isin(in_cell, IN_ZONE[name])
         for index in np.flatnonzero(differs & (at_point != layer.empty) & (in_cell != layer.empty)).tolist():
             edges.setdefault(index, Edge(layer, int(in_cell[index])))

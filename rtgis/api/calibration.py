@@ -98,7 +98,8 @@ def calibrate(
     """
     hazard = as_hazard(hazard, settings)
     risk = todays_risk(hazard, study_of(hazard, settings), progress)
-    stats, warnings = risk.statistics, [str(note) for note in risk.notes]
+    stats = risk.statistics
+    warnings = [str(note) for note in risk.notes]
     cov = stats.std / stats.mean if stats.mean else float("nan")
     return Calibration(stats.min, stats.max, stats.median, stats.mean, cov, stats.count, warnings, risk, risk.people)
 

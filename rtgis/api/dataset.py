@@ -162,7 +162,8 @@ def _require(library: str) -> None:
 
 def dataset_of(results: Results, lazy: bool | None) -> "Dataset":
     """Return all layers of *results*. They are *lazy* by default if they are large."""
-    grid, stacks = results.store.grid, _stacks(results)
+    grid = results.store.grid
+    stacks = _stacks(results)
     if lazy is None:
         lazy = grid.size * sum(np.dtype(layer.dtype).itemsize for layer in results.layers.values()) > LAZY_BYTES
     _require("xarray")

@@ -262,7 +262,8 @@ def expected_damage(
     buildings = read_inventory(
         inventory, known, regions, checked.input_crs, with_places=dataset is not None, vs30_column=site.vs30_column
     )
-    notes, about = list(buildings.notes), dict[str, Any]()
+    notes = list(buildings.notes)
+    about = dict[str, Any]()
     if dataset is None:
         counts = count_damage(buildings, known, demands_on(set(buildings.classes), known, checked, notes))
     else:

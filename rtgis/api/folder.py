@@ -44,7 +44,8 @@ def _described(study: Study, out: Path) -> dict[str, Any]:
 
 
 def _check_still_describes(file: Path, study: Study) -> None:
-    stored, wanted = _described(read_study(file), file.parent), _described(study, file.parent)
+    stored = _described(read_study(file), file.parent)
+    wanted = _described(study, file.parent)
     if changed := sorted(key for key in stored | wanted if stored.get(key) != wanted.get(key)):
         raise InputError(
             f"{file} is an input of this study, so it stays as it is. But it would no longer describe the results, "

@@ -68,7 +68,8 @@ def _project(job: Job) -> None:
 
 def _tables(job: Job) -> None:
     results = job.results
-    regions, towns = sheets.region_sheet(results, job.regions), sheets.town_sheet(results)
+    regions = sheets.region_sheet(results, job.regions)
+    towns = sheets.town_sheet(results)
     sheets.write_csv(regions, results.translate, job.folder / "regions.csv")
     sheets.write_csv(towns, results.translate, job.folder / "towns.csv")
     sheets.write_xlsx([regions, towns, sheets.about_sheet(results)], results.title, job.folder / "regions.xlsx")

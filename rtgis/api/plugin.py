@@ -56,7 +56,8 @@ def _file_kind(flag: Flag) -> str | None:
 
 
 def _described(flag: Flag) -> Flag:
-    choices, file = _choices(flag), _file_kind(flag)
+    choices = _choices(flag)
+    file = _file_kind(flag)
     takes_text = not file or bool(choices) or "|" in flag["placeholder"]
     return flag | {"choices": choices, "file": file, "text": takes_text}
 

@@ -39,10 +39,12 @@ def _stored_checksum(file: InputFile, stored: dict[str, str], folder: Path) -> s
 def check_inputs(study_file: Path, study: Study, strict: bool, hazard: Hazard) -> list[Note]:
     """Return a warning for each input that has changed since the result was written. If *strict*, refuse them."""
     notes = [note for note in hazard.all_notes if note.topic == "changed input"]
-    stored, unknown = _stored_checksums(study_file), []
+    stored = _stored_checksums(study_file)
+    unknown = []
     if stored is not None:
         for file in [*hazard.files, *(file for name in other_inputs(study) for file in input_files(name))]:
-            sha256, name = _stored_checksum(file, stored, study_file.parent), Path(file.path).name
+            sha256 = _stored_checksum(file, stored, study_file.parent)
+            name = Path(file.path).name
             if sha256 is None:
                 unknown.append(name)
             elif sha256 != file.sha256:

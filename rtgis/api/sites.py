@@ -150,7 +150,8 @@ def site_risk(
     Clemett, Rapps and Gündel (2023). https://doi.org/10.1002/eqe.3911
     """
     where = SiteSettings.of({"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country})
-    dataset, risk = as_hazard(hazard, settings), RiskSettings.of(settings)
+    dataset = as_hazard(hazard, settings)
+    risk = RiskSettings.of(settings)
     if len(dataset.by_measure) > 1:
         raise InputError("site_risk works on one measure at a time. Select one, or call risk_spectrum for several.")
     return SiteRisk(run_sites(dataset, risk, where, out_unit)[0])

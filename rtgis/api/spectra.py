@@ -32,7 +32,8 @@ class RiskSpectra:
     """The spectra of some sites. ``result["ag_risk"]`` is an array of (sites, periods); so is ``result["ag_ref"]``."""
 
     def __init__(self, spectra: Spectra) -> None:
-        self._spectra, self._further_notes = spectra, list[Note]()
+        self._spectra = spectra
+        self._further_notes = list[Note]()
         self._inputs = inputs_so_far()
 
     def __getitem__(self, layer: str) -> Array:
@@ -241,5 +242,6 @@ def risk_spectrum(
     """
     where = SiteSettings.of({"at": at, "place": place, "sites": sites, "sites_crs": sites_crs, "country": country})
     shape = SpectrumSettings.of({"code_spectrum": code_spectrum, "ground": ground})
-    dataset, risk = as_hazard(hazard, settings), RiskSettings.of(settings)
+    dataset = as_hazard(hazard, settings)
+    risk = RiskSettings.of(settings)
     return RiskSpectra(run_spectra(dataset, risk, where, shape, out_unit))

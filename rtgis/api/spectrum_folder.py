@@ -26,7 +26,8 @@ MAX_SITES = 200
 
 def _stems(spectra: Spectra) -> list[str]:
     """Return a name for the files of each site, of which no two are alike."""
-    stems, seen = [], Counter[str]()
+    stems = []
+    seen = Counter[str]()
     for site, name in enumerate(spectra.first.points.names or [""] * len(spectra)):
         stem = folder_name(name) if name else ""
         if not stem or stem.startswith("scenario"):
@@ -51,13 +52,15 @@ def _gaps(spectra: Spectra, site: int) -> list[Note]:
 
 
 def _write_ordinates(spectra: Spectra, site: int, stem: Path) -> None:
-    case, ordinates = spectra.case, spectra.values("ag_risk", site)
+    case = spectra.case
+    ordinates = spectra.values("ag_risk", site)
     about = [f"Period (s) and elastic Sa ({case.unit.name}) at {spectra.first.name(site)}."]
     about += [f"{case.model.name}, target {case.target:.3g} per year.", str(case.ground_note)]
     about += [f"Method: {method_text(Language(), CaseInfo.of(case))}."]
     about += [str(Note("demo"))] if case.hazard.demo else []
     if len(ordinates) > 1 or not spectra.code:
-        known, gaps = ~np.isnan(ordinates), [str(note) for note in _gaps(spectra, site)]
+        known = ~np.isnan(ordinates)
+        gaps = [str(note) for note in _gaps(spectra, site)]
         heading = [*about, "Risk-targeted ordinates.", *gaps]
         _write_columns(spectra.periods[known], ordinates[known], heading, stem.with_suffix(".txt"))
     if spectra.code:

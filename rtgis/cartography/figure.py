@@ -69,11 +69,14 @@ def text_width(text: str, size: float, weight: Weight = "normal") -> float:
 
 def wrap(text: str, width: float, size: float, weight: Weight = "normal") -> str:
     """Break *text* into lines of at most *width* points."""
-    lines, used, space = [""], 0.0, size * 0.36
+    lines = [""]
+    used = 0.0
+    space = size * 0.36
     for word in text.split(" "):
         whole = text_width(word, size, weight) <= width
         for index, piece in enumerate([word] if whole else word):
-            gap, length = " " if index == 0 and lines[-1] else "", text_width(piece, size, weight) + 0.12 * size
+            gap = " " if index == 0 and lines[-1] else ""
+            length = text_width(piece, size, weight) + 0.12 * size
             if used + len(gap) * space + length > width and lines[-1]:
                 lines.append("")
                 used, gap = 0.0, ""

@@ -25,7 +25,8 @@ def calibrate(hazard: flags.Hazard, **options: Any) -> None:
     from rtgis.text import counted
 
     reading, given = flags.split_hazard(hazard, options)
-    as_json, plot = given.pop("json", False), given.pop("plot", None)
+    as_json = given.pop("json", False)
+    plot = given.pop("plot", None)
     with progress_bar() as progress:
         result = todays_risk(read_hazard(**reading), progress=progress, **given)
     draw(result.plot, plot)
@@ -33,7 +34,8 @@ def calibrate(hazard: flags.Hazard, **options: Any) -> None:
     if as_json:
         print_json(numbers)
     else:
-        over, kept = counted(result.cells, "cell"), "average risk"
+        over = counted(result.cells, "cell")
+        kept = "average risk"
         if result.people is not None:
             over = counted(round(result.people), "person", "people")
             kept = "expected number of people in failing buildings"

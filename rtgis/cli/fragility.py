@@ -85,7 +85,9 @@ def convert(
 
 
 def _print_derivation(result: "Derivation") -> None:
-    curves, point, table = result.curves, result.performance, result.table().drop(columns="steps")
+    curves = result.curves
+    point = result.performance
+    table = result.table().drop(columns="steps")
     print(f"{curves.name}: period {result.idealised.period:.3g} s; sd in m, medians in m/s2 of {curves.imt}\n")
     print_table(list(table.columns), table.itertuples(index=False), words=2)
     if point and point.beyond_capacity:

@@ -77,9 +77,11 @@ def inspect(hazard: flags.Hazard, **options: Any) -> None:
     if not given.get("json"):
         _print_contents(roles, held)
     if path and read.choice.needs.settings - set(read.choice.undecided):  # Those are what a draft is written for.
-        facts, warnings = {}, [read.choice.needs.message()]
+        facts = {}
+        warnings = [read.choice.needs.message()]
     else:
-        facts, warnings = _facts(read), read.warnings
+        facts = _facts(read)
+        warnings = read.warnings
     if given.get("json"):
         print_json(facts | {"holds": held, "columns": roles, "warnings": warnings} | written)
     elif facts:

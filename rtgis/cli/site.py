@@ -94,8 +94,10 @@ def site(hazard: flags.Hazard, **options: Any) -> None:
 
     check_hazard_words(hazard)
     reading, given = flags.split_hazard(hazard, options)
-    as_json, plot = given.pop("json", False), given.pop("plot", None)
-    sites, out_unit = SiteSettings.of(flags.take(given, flags.SITES)), given.pop("out_unit", None)
+    as_json = given.pop("json", False)
+    plot = given.pop("plot", None)
+    sites = SiteSettings.of(flags.take(given, flags.SITES))
+    out_unit = given.pop("out_unit", None)
     risk = RiskSettings.of(given)
     measures = run_sites(open_hazard(HazardSettings.of(reading)), risk, sites, out_unit)
     if plot:

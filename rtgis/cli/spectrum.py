@@ -61,13 +61,14 @@ def spectrum(hazard: flags.Hazard, **options: Any) -> None:
     reading, given = flags.split_hazard(hazard, options)
     if "out" not in given and (unused := given.keys() & {"lang", "overwrite"}):
         raise InputError(f"--{unused.pop()} concerns the files of --out. Add --out DIR, or drop it.")
-    as_json, out, overwrite = given.pop("json", False), given.pop("out", None), given.pop("overwrite", False)
-    translate, out_unit = (
-        Language(StyleSettings.of({"lang": given.pop("lang", None)}).lang),
-        given.pop("out_unit", None),
-    )
+    as_json = given.pop("json", False)
+    out = given.pop("out", None)
+    overwrite = given.pop("overwrite", False)
+    translate = Language(StyleSettings.of({"lang": given.pop("lang", None)}).lang)
+    out_unit = given.pop("out_unit", None)
     sites = SiteSettings.of(flags.take(given, flags.SITES))
-    shape, risk = SpectrumSettings.of(flags.take(given, flags.SPECTRUM)), RiskSettings.of(given)
+    shape = SpectrumSettings.of(flags.take(given, flags.SPECTRUM))
+    risk = RiskSettings.of(given)
     spectra = run_spectra(open_hazard(HazardSettings.of(reading)), risk, sites, shape, out_unit)
     notes = spectra.notes
     if out:

@@ -77,7 +77,8 @@ def _exchange(out: Path, replaced: list[Path], new: Path, names: list[Path], not
     Meanwhile the summary is a *notice* that claims both. So a folder whose run is killed here can be written again,
     and is not taken for whole. It never holds old and new files together.
     """
-    old, summary = new.with_name("old"), Path(MANIFEST)
+    old = new.with_name("old")
+    summary = Path(MANIFEST)
     old.mkdir()
     if summary in replaced:
         shutil.copy2(out / summary, old / summary)

@@ -37,7 +37,8 @@ def _find_columns(columns: ColumnFinder, settings: TypologySettings) -> dict[str
     for key, name in settings.column.items():
         if not name:
             raise InputError(f"--column {key} names no column. Write it like --column {key}=NAME.")
-    needed, optional = ["design", "median"], ["beta"]
+    needed = ["design", "median"]
+    optional = ["beta"]
     if settings.spectrum_type:
         needed, optional = [*needed, "period"], [*optional, "ground"]
     found = {key: columns.require(_role(key, settings)) for key in needed}
@@ -123,7 +124,8 @@ def _from_table(path: str | Path, settings: TypologySettings) -> Buildings:
         for key in ("design", "median")
     )
     beta = table.numbers(columns["beta"]) if "beta" in columns else np.full(len(table), np.nan)
-    rows, notes = np.ones(len(table), bool), reader.notes()
+    rows = np.ones(len(table), bool)
+    notes = reader.notes()
     if _stated_measure(table.headers[columns["design"]]) == "PGA":
         notes += _design_in_pga(imt)
     for condition in settings.where:

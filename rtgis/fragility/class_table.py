@@ -103,7 +103,8 @@ def read_class_table(whole: Table, unit: str | None, imt: str | None) -> tuple[l
     """Read rows like ESRM20's: Typology, Median_DS1, Median_DS2 and so on, Beta or Beta_DS1 and so on, and IMT."""
     table = _rows_to_read(whole, imt)
     columns = ColumnFinder(table)
-    names, measures = table.texts(columns.require(role("class"))), _measures(columns, imt)
+    names = table.texts(columns.require(role("class")))
+    measures = _measures(columns, imt)
     if not (found := _by_grade(table, _MEDIAN)):
         raise InputError(
             f"{table.name} needs columns such as Median_DS1, Beta and IMT, and has {shortlist(table.headers)}. "
@@ -115,7 +116,8 @@ def read_class_table(whole: Table, unit: str | None, imt: str | None) -> tuple[l
         [_motions(columns, found[grade], _of_grade("median", grade), measures, unit) for grade in grades]
     )
     betas = np.array([_betas(columns, grade) for grade in grades])
-    limit_role, limits = role("no_damage_limit"), np.zeros(len(table))
+    limit_role = role("no_damage_limit")
+    limits = np.zeros(len(table))
     if (limit := columns.find(replace(limit_role, si=si_unit_of(measures[0])))) is not None:
         limits = np.nan_to_num(_motions(columns, limit, limit_role, measures, unit))
     classes = []

@@ -79,7 +79,8 @@ def _likelihood(seen: Floats, censored: Floats, p: Floats) -> Slopes:
     if p[2] <= 0:
         return -np.inf, p, np.eye(3)
     value, gradient, hessian = probit_terms(censored, np.ones(len(censored)), p)
-    residuals, of_log = seen @ p, np.array([0, 0, 1 / p[2]])
+    residuals = seen @ p
+    of_log = np.array([0, 0, 1 / p[2]])
     return (
         value + len(seen) * np.log(p[2]) - residuals @ residuals / 2,
         gradient - seen.T @ residuals + len(seen) * of_log,
@@ -101,7 +102,8 @@ def regress_cloud(
         raise InputError("The dispersion is esrm20 or vmtk, and beta_building and min_edp are 0 or more. Correct them.")
     x, y = _checked(im, edp, thresholds, min_edp)
     limit = CENSORING * thresholds[-1]
-    design, censored = np.column_stack([np.ones(len(x)), np.log(x), -np.log(np.minimum(y, limit))]), y >= limit
+    design = np.column_stack([np.ones(len(x)), np.log(x), -np.log(np.minimum(y, limit))])
+    censored = y >= limit
     seen = design[~censored]
     if len(seen) < 4 or np.linalg.matrix_rank(seen, tol=1e-8) < 3:
         raise InputError(

@@ -37,7 +37,9 @@ def rows_meeting(table: Table, condition: str, notes: list[Note]) -> Bools:
         raise InputError(
             f"--where '{condition}' is no condition. Write COLUMN=VALUE, or use !=, <, <=, >, >=, or ~ for 'contains'."
         )
-    column, sign, values = table.index(match[1].strip()), match[2], match[3].split("|")
+    column = table.index(match[1].strip())
+    sign = match[2]
+    values = match[3].split("|")
     if sign in _COMPARISONS:
         if len(values) > 1:
             raise InputError(f"--where '{condition}' compares with one number only. Give a --where for each.")

@@ -153,7 +153,8 @@ class DamageCurves(Settings):
 
     def all_notes(self) -> list[Note]:
         """Return what a reader of any result from these curves should know."""
-        notes, idle = [], "probabilities" if self.medians else "betas"
+        notes = []
+        idle = "probabilities" if self.medians else "betas"
         if getattr(self, idle):
             notes.append(Note("curves_idle_key", name=self.name, key=idle))
         if self.open_below and (poe := float(self.exceedance(self.open_below).max())) > _NEGLIGIBLE:

@@ -89,7 +89,8 @@ class Fragility(Settings):
         ----------
         Clemett, Rapps and Gündel (2023), https://doi.org/10.1002/eqe.3911.
         """
-        a, pieces = np.asarray(design, float), self.pieces()
+        a = np.asarray(design, float)
+        pieces = self.pieces()
         row = np.searchsorted(pieces[1:, 0], a, side="right") if len(pieces) > 1 else 0
         _, t0, t1, b0, b1, model = (column[row] for column in pieces.T)
         return t0 + t1 * a, np.maximum(np.sqrt((b0 + b1 * a) ** 2 + model**2), MIN_BETA)

@@ -41,7 +41,8 @@ def _discrete(levels: list[float], states: list[Element], limit: float) -> dict[
     """Return tabulated curves, which rise in a straight line from zero at the *limit* to their first level."""
     rows = [[float(word) for word in "".join(state.itertext()).split()] for state in states]
     if limit < levels[0]:
-        levels, rows = [limit, *levels], [[0.0, *row] for row in rows]
+        levels = [limit, *levels]
+        rows = [[0.0, *row] for row in rows]
     else:
         limit *= 1 - 1e-12  # The limit itself does damage.
     return {"levels": levels, "probabilities": rows, "no_damage_limit": limit or None}

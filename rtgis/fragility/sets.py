@@ -106,7 +106,9 @@ def built_in_sets() -> dict[str, DamageSet]:
     """Return the built-in sets by name."""
     sets = {}
     for name, about in tomllib.loads(Path(__file__).with_name("sets.toml").read_text(encoding="utf-8")).items():
-        classes, unit, by_rule = about.pop("classes"), about.pop("unit"), about.pop("by_year_and_storeys", False)
+        classes = about.pop("classes")
+        unit = about.pop("unit")
+        by_rule = about.pop("by_year_and_storeys", False)
         sets[name] = DamageSet(
             name,
             {key: DamageCurves.in_unit({"name": key, **about, **values}, unit) for key, values in classes.items()},
@@ -165,7 +167,8 @@ def get_damage_set(
     """
     if known := _set_with_stated_unit(name):
         return replace(known, notes=[Note("fragility_unit_unused", name=known.name)]) if unit else known
-    path, imt = Path(str(name)), imt and parse_imt(imt)
+    path = Path(str(name))
+    imt = imt and parse_imt(imt)
     if path.suffix.casefold() in (".xml", ".nrml"):
         rows, notes = read_nrml(path, unit, other_unit)
         return _set_of(path, rows, imt, notes)

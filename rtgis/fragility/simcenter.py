@@ -117,7 +117,9 @@ def _curves(row: dict[str, str], source: str) -> DamageCurves:
 
 def read_simcenter(table: Table) -> Library:
     """Read a library. It may mix classes that respond to ground motion with others, which are refused when used."""
-    keys, columns, library = [fold(header) for header in table.headers], ColumnFinder(table), Library()
+    keys = [fold(header) for header in table.headers]
+    columns = ColumnFinder(table)
+    library = Library()
     for header in ("ID", "Demand-Type", "Demand-Unit"):
         if fold(header) not in keys:
             raise InputError(f"{table.name} has the SimCenter's limit states, but no column '{header}'. Add it.")

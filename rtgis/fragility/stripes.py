@@ -80,5 +80,6 @@ def regress_stripes(im: ArrayLike, n: ArrayLike, failures: ArrayLike) -> StripeR
         return np.array([-p[0] / p[1], -np.log(abs(p[1]))])
 
     with np.errstate(over="ignore"):
-        (median, beta), spans = np.exp(derived(best)).tolist(), np.exp(intervals(derived, best, covariance)).tolist()
+        (median, beta) = np.exp(derived(best)).tolist()
+        spans = np.exp(intervals(derived, best, covariance)).tolist()
     return StripeRegression(median, beta, {"median": tuple(spans[0]), "beta": tuple(spans[1])}, x, trials, failed)

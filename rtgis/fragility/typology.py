@@ -107,7 +107,8 @@ def _median_line(a: Floats, theta: Floats, settings: TypologySettings) -> tuple[
     on_slope = a >= settings.slope_from
     x, y = a[on_slope], theta[on_slope]
     if settings.through_origin:
-        m, c = float(x @ y / (x @ x)) if x.any() else np.nan, 0.0
+        m = float(x @ y / (x @ x)) if x.any() else np.nan
+        c = 0.0
     else:
         m, c = _line(x, y)
     if settings.plateau_below is None:
@@ -156,7 +157,8 @@ def _check(found: dict[str, float], count: int, settings: TypologySettings) -> N
 
 def _bootstrap(rows: Floats, settings: TypologySettings) -> Floats:
     """Return the coefficients of each resample of the buildings that determines them all."""
-    random, count = np.random.default_rng(settings.seed), rows.shape[1]
+    random = np.random.default_rng(settings.seed)
+    count = rows.shape[1]
     draws = (rows[:, random.integers(count, size=count)] for _ in range(settings.bootstrap))
     resampled = np.array([_coefficients(draw, settings) for draw in draws])
     return np.asarray(resampled[~np.isnan(resampled).any(axis=1)])

@@ -180,7 +180,8 @@ def _people_in(source: str, frame: Frame, names: list[str], column: str) -> Floa
 def _bundled_regions(name: str, column: str | None) -> Regions:
     frame = bundled(name)
     frame = frame[~frame["name"].str.startswith("Gibraltar")]  # IGN lists it, but as part of no Spanish region.
-    names, codes = list(frame["name"]), list(frame.code)
+    names = list(frame["name"])
+    codes = list(frame.code)
     if column is not None and (fold(column) != "population" or "population" not in frame):
         advice = (
             "brings its own: drop --population" if "population" in frame else "has no people: use de-kreise or a file"

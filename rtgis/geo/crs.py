@@ -69,10 +69,8 @@ def is_written_as(crs: CRS, found: object) -> bool:
         return False
     if _datum(read) != _datum(crs):  # PROJ moves nothing between datums that it cannot relate.
         return False
-    x, y = (
-        np.array([1.0, 40.0] if crs.is_geographic else [1e3, 5e5]),
-        np.array([2.0, 50.0] if crs.is_geographic else [2e3, 5e5]),
-    )
+    x = np.array([1.0, 40.0] if crs.is_geographic else [1e3, 5e5])
+    y = np.array([2.0, 50.0] if crs.is_geographic else [2e3, 5e5])
     return bool(np.allclose(transform(x, y, crs, read), (x, y), rtol=0, atol=0.01 / metres_per_unit(crs)))
 
 
@@ -123,7 +121,8 @@ def metres_per_unit(crs: CRS) -> float:
 
 def zone_km2(lat: Floats) -> Floats:
     """Return the area on the ellipsoid between the equator and these latitudes, for one degree of longitude."""
-    sine, e = np.sin(np.radians(np.clip(lat, -90, 90))), math.sqrt(ELLIPSOID.es)
+    sine = np.sin(np.radians(np.clip(lat, -90, 90)))
+    e = math.sqrt(ELLIPSOID.es)
     return np.asarray((sine / (1 - (e * sine) ** 2) + np.arctanh(e * sine) / e) * ELLIPSOID.b**2 / 2e6 * math.pi / 180)
 
 

@@ -142,7 +142,10 @@ class Grid:
         """Return the cells that *bounds* touch, or None if there are none."""
         left, right = (math.floor((x - self.west) / self.dx) for x in bounds[0::2])
         bottom, top = (math.floor((self.north - y) / self.dy) for y in bounds[1::2])
-        left, top, right, bottom = max(left, 0), max(top, 0), min(right + 1, self.width), min(bottom + 1, self.height)
+        left = max(left, 0)
+        top = max(top, 0)
+        right = min(right + 1, self.width)
+        bottom = min(bottom + 1, self.height)
         return Window(top, left, bottom - top, right - left) if right > left and bottom > top else None
 
     def offset_in(self, other: "Grid") -> tuple[int, int] | None:

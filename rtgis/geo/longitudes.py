@@ -38,7 +38,8 @@ def _union(shapes: Geometry) -> Geometry:
 
 def _folded(shape: Geometry, centre: float) -> Geometry:
     west, _, east, _ = shape.bounds
-    valid, pieces = polygons_of(shape), []
+    valid = polygons_of(shape)
+    pieces = []
     for turn in range(round((west - centre) / 360), round((east - centre) / 360) + 1):
         frame = shapely.box(centre + 360 * turn - 180, -91, centre + 360 * turn + 180, 91)
         pieces.append(polygons_of(shapely.affinity.translate(valid.intersection(frame), -360 * turn)))

@@ -16,7 +16,8 @@ _OWN, _EDGE = 0.99, 0.1
 
 def _clipped(regions: Array, outline: Geometry) -> Array:
     shapely.prepare(outline)
-    parts, apart = regions.copy(), ~shapely.intersects(outline, regions)
+    parts = regions.copy()
+    apart = ~shapely.intersects(outline, regions)
     crossing = ~apart & ~shapely.covers(outline, regions)
     parts[apart] = shapely.Polygon()
     if crossing.any():

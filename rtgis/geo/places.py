@@ -125,7 +125,8 @@ class _NameIndex:
         hashes = np.fromiter(map(hash, self._keys), np.int64)
         self._order = np.argsort(hashes)
         self._hashes = hashes[self._order]
-        self._towns, self._owners = towns, np.repeat(np.arange(len(towns)), [name.count("|") + 1 for name in names])
+        self._towns = towns
+        self._owners = np.repeat(np.arange(len(towns)), [name.count("|") + 1 for name in names])
 
     def find(self, key: str, country: str | None = None) -> list[Town]:
         """Return the towns that have the folded name *key*, in their given order."""

@@ -84,7 +84,8 @@ def _band(path: Path, wanted: str | None, raster: Any) -> int:
 
 def _with_strays(cover: Cover, outlines: Outlines, window: Window) -> Cover:
     """Return *cover* with what only the last polygon covers also given to the nearest of the others."""
-    is_last, cells = cover.polygons == len(outlines.shapes) - 1, cover.rows * window.width + cover.cols
+    is_last = cover.polygons == len(outlines.shapes) - 1
+    cells = cover.rows * window.width + cover.cols
     taken = np.bincount(cells[~is_last], cover.shares[~is_last], window.height * window.width)
     left = cover.shares - taken[cells]
     stray = is_last & (left > 1e-4)
@@ -109,7 +110,8 @@ class PopulationRaster:
         path, wanted = split_part(source)
         require_file(path)
         with _opened(path) as raster:
-            band, place = _band(path, wanted, raster), raster.transform
+            band = _band(path, wanted, raster)
+            place = raster.transform
             if not raster.crs or place.is_identity:
                 raise InputError(f"--population {path} does not say where it lies. Save it again with its CRS.")
             if place.b or place.d or place.a < 0:
@@ -186,7 +188,8 @@ class PopulationRaster:
         cells = sum(window.height * window.width for window in self.windows(geometries))
         if not cells:
             return
-        grid, cuts = self.grid, self._cuts(target, cells)
+        grid = self.grid
+        cuts = self._cuts(target, cells)
         fine = replace(grid, dx=grid.dx / cuts, dy=grid.dy / cuts, width=grid.width * cuts, height=grid.height * cuts)
         outlines = Outlines(fine, geometries)
         for window in self.windows(geometries, max(_WINDOW // cuts, 1)):

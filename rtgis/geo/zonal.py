@@ -88,8 +88,10 @@ class Zonal:
     """Statistics of several layers within WGS 84 polygons. A cell counts with the true area of its covered part."""
 
     def __init__(self, grid: Grid, geometries: Sequence[Geometry] | Array) -> None:
-        self.grid, self.totals = grid, dict[str, Totals]()
-        self._geometries, self._outlines = np.array(geometries, object), Outlines(grid, geometries)
+        self.grid = grid
+        self.totals = dict[str, Totals]()
+        self._geometries = np.array(geometries, object)
+        self._outlines = Outlines(grid, geometries)
         self.covered = np.zeros(len(geometries))  # The km² of cells within each.
 
     def areas(self) -> Floats:
@@ -108,7 +110,8 @@ class Zonal:
 
     def add(self, window: Window, layers: Mapping[str, Array]) -> None:
         """Take in one window of every layer. NaN is no value."""
-        count, (polygons, rows, cols, shares) = len(self.covered), self._outlines.cover(window)
+        count = len(self.covered)
+        (polygons, rows, cols, shares) = self._outlines.cover(window)
         for name in layers:
             self.totals.setdefault(name, Totals(*np.full((2, count), np.nan), *np.zeros((2, count))))
         if not len(polygons):
@@ -118,7 +121,8 @@ class Zonal:
         present = polygons[starts]
         self.covered[present] += np.add.reduceat(weights, starts)
         for name, layer in layers.items():
-            values, totals = layer[rows, cols].astype(float), self.totals[name]
+            values = layer[rows, cols].astype(float)
+            totals = self.totals[name]
             known = ~np.isnan(values)
             totals.min[present] = np.fmin(totals.min[present], np.fmin.reduceat(values, starts))
             totals.max[present] = np.fmax(totals.max[present], np.fmax.reduceat(values, starts))

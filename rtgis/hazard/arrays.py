@@ -82,5 +82,6 @@ def _storable(dataset: "Dataset") -> "Dataset":
         mapping = {key: name for key, name in variable.encoding.items() if key == "grid_mapping"}
         if "scale_factor" in variable.encoding and variable.attrs.keys() & {"valid_range", "valid_min", "valid_max"}:
             continue  # Those limits are in packed numbers.
-        variable.attrs, variable.encoding = plain(mapping | variable.attrs), {}
+        variable.attrs = plain(mapping | variable.attrs)
+        variable.encoding = {}
     return dataset

@@ -85,7 +85,8 @@ def _carrier(series: Series) -> object:
 
 
 def _part(name: str, series: list[Series], holds_rates: bool, notes: list[Note]) -> Field:
-    where, convert = series[0].where, partial(_converted, series, holds_rates, notes)
+    where = series[0].where
+    convert = partial(_converted, series, holds_rates, notes)
     if isinstance(where, Band):
         conversions = [_conversion(member.metadata) for member in series]
         return RasterField(

@@ -50,7 +50,8 @@ def _magnitude(hazard: CurveSet, levels: Floats, period: float, sites: int) -> I
     """Yield a warning if the largest motion does not fit the unit that it was read in."""
     if not np.any(levels > 0):
         return
-    largest, si = float(np.nanmax(levels)), hazard.unit.si
+    largest = float(np.nanmax(levels))
+    si = hazard.unit.si
     low, high = _PLAUSIBLE["PGA" if hazard.imt == "PGA" else si]
     if hazard.imt == "PGA" and sites >= 50:
         low = _MIN_OF_A_MAP

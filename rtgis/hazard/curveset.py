@@ -110,7 +110,9 @@ class CurveSet:
         if len(self.axis) > 1:
             return self.own_curves(values)
         # The given value is the last point, so that all beyond it counts as extrapolated.
-        level, rate, k1 = values[:, 0], float(self.axis[0]), self.settings.k1
+        level = values[:, 0]
+        rate = float(self.axis[0])
+        k1 = self.settings.k1
         levels = np.column_stack([level * 0.2 ** (1 / k1) if k1 else np.full(len(level), np.nan), level])
         if self.shape is None:
             return Curves(levels, np.array([[5 * rate, rate]]))

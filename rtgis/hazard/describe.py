@@ -27,7 +27,8 @@ def _enter(roles: dict[str, dict[str, str]], series: list[Series], prefix: str) 
 
 def column_roles(hazard: Hazard) -> dict[str, dict[str, str]]:
     """Return what each column of each file was taken for."""
-    contents, chosen = hazard.contents, [] if hazard.choice.undecided else hazard.choice.series
+    contents = hazard.contents
+    chosen = [] if hazard.choice.undecided else hazard.choice.series
     roles = {file: dict(of_file) for file, of_file in contents.roles.items()}
     for series in contents.left_out:
         roles[series.file][series.column] = f"not used: {_cause(series)}"
@@ -60,7 +61,8 @@ def holdings(hazard: Hazard) -> list[dict[str, Any]]:
 
 def describe(hazard: CurveSet) -> dict[str, Any]:
     """Return the facts of a selection. A large raster's counts are those of a sample of its cells."""
-    values, sites = hazard.values.sample(), hazard.sites
+    values = hazard.values.sample()
+    sites = hazard.sites
     values = values[~np.isnan(values).all(axis=1)]
     period = 475.0 if len(hazard.axis) > 1 else hazard.return_periods[0]
     (levels,), status = hazard.own_curves(values).levels_at([period])

@@ -17,9 +17,11 @@ def _flaw(values: Floats, holds_rates: bool) -> tuple[str, int]:
     if np.any(values < 0):  # A probability above 1 has become a negative rate.
         return "flaw_impossible", int(np.argmax(values < 0))
     if holds_rates:
-        key, turns = "flaw_rate_rises", values > np.fmin.accumulate(values) * (1 + NOISE)
+        key = "flaw_rate_rises"
+        turns = values > np.fmin.accumulate(values) * (1 + NOISE)
     else:
-        key, turns = "flaw_motion_falls", values < np.fmax.accumulate(values) * (1 - NOISE)
+        key = "flaw_motion_falls"
+        turns = values < np.fmax.accumulate(values) * (1 - NOISE)
     if turns.any():
         return key, int(np.argmax(turns))
     return "flaw_flat", int(np.argmax(~np.isnan(values)))
@@ -45,7 +47,8 @@ def _place(hazard: CurveSet, points: Points | None, row: int) -> str:
 def flaw_notes(hazard: CurveSet, values: Floats, points: Points | None) -> list[Note]:
     """Say where the first few invalid curves among the field's *values* go wrong. They lie at *points*, if known."""
     _, status = hazard.own_curves(values).levels_at([475.0])
-    notes, kind = [], ", ".join(filter(None, (hazard.imt, hazard.statistic)))
+    notes = []
+    kind = ", ".join(filter(None, (hazard.imt, hazard.statistic)))
     for row in np.flatnonzero(status == INVALID)[:_MAX_NAMED].tolist():
         key, position = _flaw(values[row], hazard.values.holds_rates)
         place = _place(hazard, points, row) + (f" ({kind})" if kind else "")

@@ -157,7 +157,8 @@ class Hazard:
             return self._only_part().selection
         if self.choice.needs:
             raise InputError(self.choice.needs.message() + self._advice_on_layout())
-        series, notes = self.choice.series, list(self.choice.notes)
+        series = self.choice.series
+        notes = list(self.choice.notes)
         meanings = [member.metadata for member in series]
         imt = next((metadata.imt for metadata in meanings if metadata.imt), None)
         curves = CurveSet(

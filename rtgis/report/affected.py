@@ -26,8 +26,11 @@ def _grouped(rows: list[tuple[str, ...]], groups: list[str]) -> list[tuple[str, 
 
 def _listed(regions: RegionTable) -> tuple[list[int], int]:
     """Return the regions to list, in their order, and how many more are concerned."""
-    changes, touches, differs = regions.changes(), regions.touches_study, regions.differs
-    count, order = touches.sum(), (*CHANGES, PARTIAL)
+    changes = regions.changes()
+    touches = regions.touches_study
+    differs = regions.differs
+    count = touches.sum()
+    order = (*CHANGES, PARTIAL)
     by_size = np.argsort(-regions.size_of_changes(), kind="stable")
     by_motion = np.argsort(-np.nan_to_num(regions.layers["ag_risk"].max[:-1], nan=-1), kind="stable")
     changed = [int(row) for row in by_size if differs[row]]
@@ -61,10 +64,13 @@ def _columns(results: Results, regions: RegionTable, rows: list[int]) -> dict[st
 
 def regions_section(results: Results, regions: RegionTable) -> list[Block]:
     """Return the regions that change, and then the others that require design or, without zones, are shaken most."""
-    translate, case, noun = results.translate, regions.case, wording.region_noun(results)
+    translate = results.translate
+    case = regions.case
+    noun = wording.region_noun(results)
     if not results.area.regions.names:
         return []
-    (rows, more), title = _listed(regions), heading(translate(f"title_{noun}"), 2)
+    (rows, more) = _listed(regions)
+    title = heading(translate(f"title_{noun}"), 2)
     if not rows:
         return [title, text(translate("regions_none"))]
     words = [translate("regions_by_change" if regions.differs.any() else "regions_by_motion")]
@@ -96,7 +102,9 @@ def _on_edge(translate: Language, solved: TownResults) -> list[str]:
 
 def towns_section(results: Results, solved: TownResults) -> list[Block]:
     """Return the largest towns that either rule requires design in or, if there are none, those shaken most."""
-    translate, case, groups = results.translate, solved.case, solved.affected()
+    translate = results.translate
+    case = solved.case
+    groups = solved.affected()
     if groups:
         listed = [(row, key) for key, rows in groups.items() for row in rows[: _TOWNS // len(groups)]]
         counts = [translate(f"towns_{key}", count=len(rows)) for key, rows in groups.items()]

@@ -72,7 +72,8 @@ def _settings(results: Results, lead: CaseInfo) -> list[Block]:
 
 
 def _further_results(results: Results, case: CaseInfo) -> list[Block]:
-    translate, lines = results.translate, []
+    translate = results.translate
+    lines = []
     for layer in results.layers_in("report_map", case):
         if layer.kind.name not in _MAPPED and not layer.categories:
             about = f"about_{layer.kind.name}"

@@ -17,7 +17,9 @@ from rtgis.version import __version__
 
 
 def _affected(results: Results, regions: RegionTable, towns: TownResults, maps: Pictures) -> list[Block]:
-    translate, case, blocks = results.translate, regions.case, []
+    translate = results.translate
+    case = regions.case
+    blocks = []
     if case.zone_model:
         name = "zone_change" if case.rule else "design_zone"
         blocks.append(map_or_sentence(results, results.layers[case.key(name)], maps, translate(f"about_{name}")))
@@ -27,7 +29,8 @@ def _affected(results: Results, regions: RegionTable, towns: TownResults, maps: 
 
 def write_report(results: Results, tables: list[RegionTable], maps: Pictures, scratch: Path, path: Path) -> None:
     """Write the report."""
-    translate, regions = results.translate, leading(tables)
+    translate = results.translate
+    regions = leading(tables)
     case = regions.case
     (towns,) = town_results(results, [case], towns_of(results), results.towns)
     body = [

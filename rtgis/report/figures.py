@@ -55,7 +55,8 @@ def map_or_sentence(results: Results, layer: Layer, maps: Pictures, about: str) 
 
 def today_and_target(results: Results, case: CaseInfo, maps: Pictures) -> list[Block]:
     """Return the reference motion and the risk-targeted motion side by side."""
-    translate, pair = results.translate, [results.layers[case.key(name)] for name in ("ag_ref", "ag_risk")]
+    translate = results.translate
+    pair = [results.layers[case.key(name)] for name in ("ag_ref", "ag_risk")]
     about = translate("about_pair", period=case.reference_period, measure=wording.measure(translate, case))
     about = " ".join([about, *wording.factor_left_out(translate, case)])
     sentences = [sentence_for(results, layer) for layer in pair]
@@ -68,8 +69,10 @@ def today_and_target(results: Results, case: CaseInfo, maps: Pictures) -> list[B
 
 
 def _todays_risk(results: Results, case: CaseInfo) -> list[Block]:
-    translate, layer = results.translate, results.layers[case.key("failure_rate")]
-    rates, about = results.statistics[layer.key], {"risk": wording.risk(translate, case)}
+    translate = results.translate
+    layer = results.layers[case.key("failure_rate")]
+    rates = results.statistics[layer.key]
+    about = {"risk": wording.risk(translate, case)}
     if not rates.count or not rates.median > 0:
         return []
     if one_slope_notes(case, results.statistics):

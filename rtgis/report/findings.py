@@ -26,7 +26,8 @@ _FIGURES = {
 
 
 def _extent(results: Results, regions: RegionTable, key: str) -> str:
-    km2, translate = float(regions.areas[key][-1]), results.translate
+    km2 = float(regions.areas[key][-1])
+    translate = results.translate
     return translate(
         "extent", area=wording.area(translate, km2), share=wording.per_cent(translate, km2 / regions.area[-1])
     )
@@ -42,7 +43,8 @@ def _counted_share(results: Results, regions: RegionTable, km2: Floats) -> float
 def _residents(results: Results, regions: RegionTable, key: str) -> list[str]:
     if not regions.people:
         return []
-    translate, people = results.translate, round(float(f"{regions.people[key][-1]:.3g}"))
+    translate = results.translate
+    people = round(float(f"{regions.people[key][-1]:.3g}"))
     share = _counted_share(results, regions, regions.areas[key])
     if not share:
         return [translate("people_unknown_there")]
@@ -116,11 +118,9 @@ def change_of_zone(results: Results, regions: RegionTable) -> list[str]:
 def _key_figures(results: Results, regions: RegionTable) -> list[Block]:
     if not regions.case.rule:
         return []
-    translate, header, rows = (
-        results.translate,
-        ["", results.translate("area_km2"), results.translate("share_of_area")],
-        [],
-    )
+    translate = results.translate
+    header = ["", results.translate("area_km2"), results.translate("share_of_area")]
+    rows = []
     for key, label in _FIGURES.items():
         km2 = regions.areas[key][-1]
         if key == "code_without_risk" and not km2:
@@ -141,11 +141,14 @@ def _key_figures(results: Results, regions: RegionTable) -> list[Block]:
 
 def _regions_that_change(results: Results, regions: RegionTable) -> list[str]:
     """Return a line for each kind of change, with the regions that it concerns most."""
-    translate, count = results.translate, int(regions.is_in_study.sum())
+    translate = results.translate
+    count = int(regions.is_in_study.sum())
     zones = regions.areas["required"] + regions.areas["code"]
     if regions.touches_study.sum() < 2 or zones[:-1].sum() < 0.5 * zones[-1]:  # The regions may cover only a corner.
         return []
-    changes, differs, lines = regions.changes(), regions.differs, []
+    changes = regions.changes()
+    differs = regions.differs
+    lines = []
     order = np.argsort(-regions.size_of_changes(), kind="stable")
     for change in (*CHANGES, PARTIAL):
         if rows := [row for row in order if changes[row] == change and differs[row]]:
@@ -157,7 +160,8 @@ def _regions_that_change(results: Results, regions: RegionTable) -> list[str]:
 
 
 def _change_of_motion(results: Results, case: CaseInfo) -> list[str]:
-    translate, layer = results.translate, results.layers[case.key("risk_coefficient")]
+    translate = results.translate
+    layer = results.layers[case.key("risk_coefficient")]
     ratio, period = results.statistics[layer.key], case.reference_period
     if not ratio.count or not ratio.max:
         return []
@@ -181,7 +185,9 @@ def _rule_in_words(translate: Language, rule: Rule) -> str:
 
 
 def _changes(results: Results, regions: RegionTable) -> list[Block]:
-    translate, rule, blocks = results.translate, regions.case.rule, _key_figures(results, regions)
+    translate = results.translate
+    rule = regions.case.rule
+    blocks = _key_figures(results, regions)
     lines = [
         " ".join([line, *wording.factor_left_out(translate, regions.case)])
         for line in _change_of_motion(results, regions.case)
@@ -196,7 +202,8 @@ def _changes(results: Results, regions: RegionTable) -> list[Block]:
 
 
 def _extrapolation(results: Results, case: CaseInfo) -> list[str]:
-    translate, tail = results.translate, results.statistics[case.key("tail_share")]
+    translate = results.translate
+    tail = results.statistics[case.key("tail_share")]
     if not tail.count:
         return []
     end = case.hazard.longest_period
@@ -217,7 +224,8 @@ def _extrapolation(results: Results, case: CaseInfo) -> list[str]:
 
 
 def _gaps(results: Results, regions: RegionTable) -> list[str]:
-    translate, found = results.translate, []
+    translate = results.translate
+    found = []
     unknown = (
         regions.people["no_data"][-1] / regions.people["total"][-1]
         if regions.people and regions.people["total"][-1]
@@ -266,7 +274,8 @@ def further_warnings(results: Results, case: CaseInfo) -> list[Note]:
 
 def _other_cases(results: Results, tables: list[RegionTable]) -> list[str]:
     """Return which of several cases the page is about, and how far the other scenarios are from it."""
-    translate, case = results.translate, leading(tables).case
+    translate = results.translate
+    case = leading(tables).case
     scenarios = [regions for regions in tables if regions.case.hazard == case.hazard]
     found = []
     if len(scenarios) < len(tables):
@@ -295,7 +304,8 @@ def _preamble(results: Results) -> list[Block]:
 
 def first_page(results: Results, tables: list[RegionTable]) -> list[Block]:
     """Return the first page below its title."""
-    translate, regions = results.translate, leading(tables)
+    translate = results.translate
+    regions = leading(tables)
     case = regions.case
     opening = translate("opening", risk=wording.risk(translate, case), target=wording.odds(translate, case.target))
     if case.zone_model:

@@ -55,7 +55,8 @@ def conclusions(results: Results) -> list[str]:
     if not is_by_region(results):
         return []
     english = replace(results, settings=results.settings.model_copy(update={"lang": "en"}))
-    tables, lines = region_tables(english), []
+    tables = region_tables(english)
+    lines = []
     hazard = leading(tables).case.hazard
     for regions in (table for table in tables if table.case.hazard == hazard):
         name, indent = (f"{regions.case.label(_SAY)}: ", "  ") if regions.case.folder else ("", "")

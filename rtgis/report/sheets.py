@@ -102,7 +102,8 @@ def _region_columns(results: Results, table: RegionTable) -> dict[str, list[Any]
 
 def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
     """Return one row per region and scenario."""
-    translate, rows = results.translate, []
+    translate = results.translate
+    rows = []
     for table in tables:
         first, last = _shared(results, table.case.label(translate))
         columns = _region_columns(results, table)
@@ -113,7 +114,8 @@ def region_sheet(results: Results, tables: list[RegionTable]) -> Sheet:
 
 def town_sheet(results: Results) -> Sheet:
     """Return one row per scenario and town: the largest towns, and all in either rule's zone or on its edge."""
-    translate, rows = results.translate, []
+    translate = results.translate
+    rows = []
     solved = town_results(results, results.cases, towns_of(results), results.towns)
     is_listed = np.any([towns.is_concerned for towns in solved], axis=0)
     is_listed[:_LARGEST_TOWNS] = True
@@ -142,7 +144,8 @@ def town_sheet(results: Results) -> Sheet:
 
 def about_sheet(results: Results) -> Sheet:
     """Return the lines that say what the tables rest on."""
-    translate, lines = results.translate, [results.title]
+    translate = results.translate
+    lines = [results.title]
     for case in results.cases:
         lines.append(caption(results, case.hazard, basis(results, results.layers[case.key("ag_risk")])))
     for case in results.cases:

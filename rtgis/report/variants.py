@@ -13,7 +13,8 @@ _MAX_MAPS = 9
 
 def _outcomes(results: Results, tables: list[RegionTable]) -> dict[str, list[str]]:
     """Return the columns that say what several cases come to."""
-    translate, columns = results.translate, {}
+    translate = results.translate
+    columns = {}
     units = {regions.case.unit.label for regions in tables}
     for word, name in (("today", "ag_ref"), ("target", "ag_risk")):
         written = wording.motion if len(units) == 1 else wording.with_unit
@@ -54,7 +55,8 @@ def _table(results: Results, texts: dict[str, list[str]], tables: list[RegionTab
 
 def _compared(results: Results, cases: list[CaseInfo], maps: Pictures) -> list[Block]:
     """Return the design motions of some scenarios on one legend, and the layers that compare them."""
-    translate, blocks = results.translate, []
+    translate = results.translate
+    blocks = []
     layers = [results.layers[case.key("ag_risk")] for case in cases]
     if any(results.statistics[layer.key].count and constant_value(results, layer) is None for layer in layers):
         words = [translate("scenarios_maps")]
@@ -72,7 +74,8 @@ def _compared(results: Results, cases: list[CaseInfo], maps: Pictures) -> list[B
 
 def scenarios_section(results: Results, tables: list[RegionTable], lead: CaseInfo, maps: Pictures) -> list[Block]:
     """Return the scenarios side by side, on the measure of the *lead*."""
-    translate, compared = results.translate, [regions for regions in tables if regions.case.hazard == lead.hazard]
+    translate = results.translate
+    compared = [regions for regions in tables if regions.case.hazard == lead.hazard]
     if len(compared) < 2:
         return []
     cases = [regions.case for regions in compared]
@@ -98,7 +101,8 @@ def scenarios_section(results: Results, tables: list[RegionTable], lead: CaseInf
 
 def measures_section(results: Results, tables: list[RegionTable]) -> list[Block]:
     """Return the first scenario on each measure."""
-    translate, compared = results.translate, tables[: len({regions.case.hazard for regions in tables})]
+    translate = results.translate
+    compared = tables[: len({regions.case.hazard for regions in tables})]
     if len(compared) < 2:
         return []
     texts = {translate("column_measure"): [wording.measure(translate, regions.case) for regions in compared]}
@@ -109,7 +113,8 @@ def soil_section(results: Results, case: CaseInfo, maps: Pictures) -> list[Block
     """Return how much the soil amplifies the shaking, with a map if the soil differs from place to place."""
     if not case.has_soil:
         return []
-    translate, layer = results.translate, results.layers[case.key("amplification")]
+    translate = results.translate
+    layer = results.layers[case.key("amplification")]
     words = (
         f"{case.ground_note.translate(translate)} {typical_values(results, layer)} {translate('about_amplification')}"
     )
@@ -134,7 +139,8 @@ def fractiles_section(results: Results, case: CaseInfo, maps: Pictures) -> list[
 
 def ensemble_section(results: Results, lead: CaseInfo) -> list[Block]:
     """Return the scatter of each ensemble's design motions."""
-    translate, blocks = results.translate, list[Block]()
+    translate = results.translate
+    blocks = list[Block]()
     for case in results.cases:
         if not case.settings.ensemble or case.hazard != lead.hazard:
             continue

@@ -28,7 +28,9 @@ def _lay_out(page: Any, sheet: Worksheet) -> list[int]:
     styles = []
     for column, (heading, number_format) in enumerate(zip(sheet.header, sheet.formats, strict=True)):
         cell = page.cell(1, column + 1, heading)
-        cell.data_type, cell.font, cell.alignment = "s", Font(bold=True), Alignment(wrap_text=True, vertical="top")
+        cell.data_type = "s"
+        cell.font = Font(bold=True)
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
         longest = max((len(row[column]) for row in sheet.rows if isinstance(row[column], str)), default=0)
         page.column_dimensions[cell.column_letter].width = min(max(longest + 2, 17), 110)
         sample = Cell(page)
@@ -47,7 +49,8 @@ def _cell(place: str, value: Any, style: int) -> str:
 def _with_rows(xml: str, sheet: Worksheet, styles: list[int]) -> str:
     from openpyxl.utils import get_column_letter
 
-    letters, rows = [get_column_letter(column + 1) for column in range(len(styles))], []
+    letters = [get_column_letter(column + 1) for column in range(len(styles))]
+    rows = []
     for number, row in enumerate(sheet.rows, 2):
         cells = "".join(map(_cell, [f"{letter}{number}" for letter in letters], row, styles))
         rows.append(f'<row r="{number}">{cells}</row>')
@@ -60,7 +63,8 @@ def write_workbook(sheets: Sequence[Worksheet], title: str, path: Path) -> None:
     """Write *sheets* into one xlsx file."""
     import openpyxl
 
-    book, empty = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    empty = io.BytesIO()
     book.remove(book.active)
     book.properties.title, book.properties.creator = title, "rtgis"
     styles = [_lay_out(book.create_sheet(sheet.name), sheet) for sheet in sheets]

@@ -69,7 +69,8 @@ def _steps(site: SiteWorking, case: CaseInfo, edge: Edge | None, translate: Lang
 
 
 def _draw(site: SiteWorking, case: CaseInfo, translate: Language, path: Path) -> None:
-    panels, has_samples = SitePanels(site, case, translate), bool(case.settings.ensemble)
+    panels = SitePanels(site, case, translate)
+    has_samples = bool(case.settings.ensemble)
     with house_style():
         figure = Page(figsize=(7.1, 5.4), layout="constrained")
         mosaic = figure.subplot_mosaic("ab;cd" if has_samples else "ab;cc", height_ratios=(1, 1))

@@ -23,7 +23,9 @@ def _patterns() -> dict[str, re.Pattern[str]]:
     """Return what each text matches, those with the most words of their own first."""
     patterns: list[tuple[int, str, str]] = []
     for key in texts("en"):
-        pattern, words, named = "", "", set[str]()
+        pattern = ""
+        words = ""
+        named = set[str]()
         for literal, name, form, _ in Formatter().parse(Language().template(key)):
             pattern += re.escape(literal)
             words += literal

@@ -15,7 +15,8 @@ def _span(damage: DamageCurves) -> tuple[float, float]:
     """Return the intensities between which the fragility changes."""
     if damage.medians and damage.betas:
         widest = max(damage.betas)
-        low, high = min(damage.medians) * np.exp(-10 * widest), max(damage.medians) * np.exp(7 * widest)
+        low = min(damage.medians) * np.exp(-10 * widest)
+        high = max(damage.medians) * np.exp(7 * widest)
     else:
         levels = damage.levels or ()
         low, high = levels[0] or _NEAR_ZERO * levels[1], levels[-1]
@@ -39,8 +40,10 @@ def _highest_given_rate(curves: Curves) -> Floats:
 
 def _summed(curves: Curves, given: Curves, damage: DamageCurves, nodes: Floats) -> Floats:
     """Return Σ H·ΔF."""
-    middles, exceedance = np.sqrt(nodes[1:] * nodes[:-1]), damage.exceedance(nodes)
-    rates, steps = curves.rates_at(middles), np.diff(exceedance, axis=0)
+    middles = np.sqrt(nodes[1:] * nodes[:-1])
+    exceedance = damage.exceedance(nodes)
+    rates = curves.rates_at(middles)
+    steps = np.diff(exceedance, axis=0)
     if first_level := damage.open_below:
         # Extrapolated hazard has no end of weak motions, and by these curves each does damage. So below their first
         # level, only the motions count that the hazard itself gives.

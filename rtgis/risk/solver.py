@@ -136,7 +136,8 @@ def as_power_law(curves: Curves, periods: tuple[float, float]) -> tuple[Curves, 
     end = np.minimum(x2, curves.last_levels())
     with np.errstate(all="ignore"):
         rate = (end / x2) ** -k1 / periods[1]
-        levels, rates = np.column_stack([end * x1 / x2, end]), np.column_stack([rate * periods[1] / periods[0], rate])
+        levels = np.column_stack([end * x1 / x2, end])
+        rates = np.column_stack([rate * periods[1] / periods[0], rate])
     levels[status != SOLVED] = np.nan
     return Curves(levels, rates), status
 
@@ -237,12 +238,14 @@ def solve(
     array([2.109])
     """
     check_tail(tail, method)
-    model, curves = _model_of(model), _curves_of(levels, rates, fixed_levels, tail)
+    model = _model_of(model)
+    curves = _curves_of(levels, rates, fixed_levels, tail)
     if (target := model.target if target is None else target) is None:
         raise InputError(f"The model '{model.name}' has no target of its own. Pass one, such as target=5e-5.")
     if method not in ("exact", "power-law"):
         raise InputError(f"There is no method '{method}'. Choose 'exact' or 'power-law'.")
-    rate, count = parse_rate(target), len(curves)
+    rate = parse_rate(target)
+    count = len(curves)
     hold = (model.hold_at_reference if hold_at_reference is None else hold_at_reference) and not model.is_proportional
     result = Solution(np.empty(count), np.empty(count, np.uint8))
     for rows in blocks(count, curves.levels.shape[1]):
@@ -305,7 +308,8 @@ def failure_rate(
     array([0.0002])
     """
     check_tail(tail, None)
-    curves, motions = _curves_of(levels, rates, False, tail), np.atleast_1d(np.asarray(design, float))
+    curves = _curves_of(levels, rates, False, tail)
+    motions = np.atleast_1d(np.asarray(design, float))
     if len(curves) == 1:
         curves = replace(curves, levels=np.repeat(curves.levels, len(motions), axis=0))
     if motions.ndim > 1 or len(motions) not in (1, len(curves)) or np.any(motions < 0):

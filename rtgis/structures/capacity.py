@@ -219,7 +219,8 @@ class CapacityCurve:
         return CapacityCurve(corners, [strength] * len(corners))
 
     def _through_best_corners(self, parts: int) -> "CapacityCurve":
-        points, fixed = self._telling_points().tolist(), {0, self.peak, len(self.sd) - 1}
+        points = self._telling_points().tolist()
+        fixed = {0, self.peak, len(self.sd) - 1}
         misfit = {(i, j): self._misfit(i, j) for i, j in combinations(points, 2)}
         free = [point for point in points if point not in fixed]
         choices = (sorted(fixed.union(extra)) for extra in combinations(free, parts + 1 - len(fixed)))

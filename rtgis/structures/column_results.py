@@ -42,7 +42,8 @@ def _exceeded(columns: ColumnFinder, criterion: str, material: Material | None) 
         raise InputError(
             f"{table.name} holds strains or curvatures, whose thresholds need the materials. Add [grades.material]."
         )
-    values, limit = columns.values(column, quantity), material.thresholds()[criterion]
+    values = columns.values(column, quantity)
+    limit = material.thresholds()[criterion]
     if kind == "curvature":
         return np.abs(values) >= limit
     has_wrong_sign = values.any() and not np.any(values * limit > 0)

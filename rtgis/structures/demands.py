@@ -29,7 +29,8 @@ def _uniform_demand(text: str, known: DamageSet, names: list[str]) -> dict[str, 
             f"The inventory's classes are in {shortlist(measures)}, so one --performance cannot serve all. "
             "Give a --spectrum, or a table with 'class' and a column for each measure."
         )
-    si, is_bare = si_unit_of(measures[0]), re.fullmatch(NUMBER, text.strip())
+    si = si_unit_of(measures[0])
+    is_bare = re.fullmatch(NUMBER, text.strip())
     if is_bare and si:
         raise InputError(f"--performance {text} has no unit. Write it like {text}{si}.")
     return dict.fromkeys(names, to_float(text) if is_bare else parse_quantity(text, si or "m/s2"))
@@ -43,7 +44,8 @@ def _measure_in(header: str) -> set[str]:
 
 def _demand_column(columns: ColumnFinder, imt: str) -> Floats:
     """Return the demands in one measure, in SI. Beyond capacity is inf, and an empty cell NaN."""
-    table, demand = columns.table, replace(role("demand"), si=si_unit_of(imt))
+    table = columns.table
+    demand = replace(role("demand"), si=si_unit_of(imt))
     named = [column for column, header in enumerate(table.headers) if imt in _measure_in(header)]
     if len(named) > 1:
         raise InputError(f"{table.name} has {len(named)} columns of {imt}. Keep one.")

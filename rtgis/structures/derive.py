@@ -55,7 +55,8 @@ def _given_capacity(structure: Structure, document: Document) -> tuple[CapacityC
 def _capacity(structure: Structure, document: Document) -> tuple[CapacityCurve, Pushover]:
     if not (structure.pushover and structure.masses_t and structure.mode_shape):
         return _given_capacity(structure, document)
-    path, shape = document.resolve(structure.pushover), structure.mode_shape
+    path = document.resolve(structure.pushover)
+    shape = structure.mode_shape
     if structure.reactions:
         pushover = read_recorders(
             path, document.resolve(structure.reactions), structure.units, structure.chosen_columns
@@ -156,7 +157,8 @@ def _matching(pattern: str, document: Document) -> list[Path]:
 
 def _records(analysis: Analysis, document: Document, notes: list[Note]) -> list[Record]:
     """Return the records of all patterns. A file that matches several counts once."""
-    records, any_plain = fema_records() if FEMA in analysis.records else [], False
+    records = fema_records() if FEMA in analysis.records else []
+    any_plain = False
     paths = [path for pattern in analysis.records if pattern != FEMA for path in _matching(pattern, document)]
     for path in {path.resolve(): path for path in paths}.values():
         components, is_plain = read_records(path, analysis.unit, analysis.dt)

@@ -31,7 +31,8 @@ _RMTK_SETTINGS = re.compile(
 def _rmtk(name: str, text: str, delimiter: str, case: str | None) -> Table:
     """Return one curve of GEM's Risk Modeller's Toolkit, which writes settings and then two rows for each curve."""
     curves: dict[str, dict[str, list[str]]] = {}
-    lines, unknown = {}, []
+    lines = {}
+    unknown = []
     for line, cells in enumerate(csv.reader(text.split("\n"), delimiter=delimiter), 1):
         label = "".join(cells[:1]).strip()
         if match := _RMTK_CURVE.fullmatch(label):

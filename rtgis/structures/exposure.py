@@ -103,7 +103,8 @@ def _assets_in(file: Path, model: Path, renamed: dict[str, str]) -> ColumnFinder
 def read_exposure(path: Path) -> tuple[list[ColumnFinder], list[Path]]:
     """Return the tables of assets of an exposure model, and the further files that they were read from."""
     root = read_xml(path)
-    assets, names = list(root.iter("asset")), (root.findtext(".//assets") or "").split()
+    assets = list(root.iter("asset"))
+    names = (root.findtext(".//assets") or "").split()
     if assets and names:
         raise InputError(f"{path} has both assets and the names of files in <assets>. Keep one kind.")
     if assets:

@@ -90,7 +90,8 @@ class GlobalCriteria(Settings):
 
     def steps(self, pushover: Pushover) -> dict[str, float]:
         """Return the step, with its fraction, at which each grade's criterion is met; inf if it is not."""
-        share, steps = pushover.base_shear / pushover.base_shear.max(), pushover.steps
+        share = pushover.base_shear / pushover.base_shear.max()
+        steps = pushover.steps
         if pushover.displacement[0] > 0:
             share, steps = np.r_[0, share], np.r_[steps[0] - 1, steps]
         peak = int(np.argmax(share))
@@ -135,7 +136,8 @@ class ColumnResults:
 
     def step(self, criterion: str, share: float) -> float:
         """Return the first step at which *share* of the columns of any one floor meet *criterion*."""
-        first, floors = self.first[criterion], np.array(self.floors)
+        first = self.first[criterion]
+        floors = np.array(self.floors)
         if share == EVERY:
             return float(first.max())
         by_floor = (np.sort(first[floors == floor]) for floor in set(self.floors))

@@ -69,7 +69,8 @@ def _by_year_and_storeys(columns: ColumnFinder) -> list[str]:
 
 def class_names(table: Table, column: int, known: DamageSet) -> list[str]:
     """Return a column of classes as the set spells them."""
-    names, spellings = table.texts(column), {}
+    names = table.texts(column)
+    spellings = {}
     for name in dict.fromkeys(names):
         try:
             spellings[name] = known.spelling(name)
@@ -103,10 +104,12 @@ def _other_meaning(columns: ColumnFinder, column: int) -> Note | None:
 
 def _counts(columns: ColumnFinder, is_layer: bool, notes: list[Note]) -> Floats:
     """Return the buildings in each row. In a layer without counts, each feature is one."""
-    table, count = columns.table, role("count")
+    table = columns.table
+    count = role("count")
     column = columns.find(count) if is_layer else columns.require(count)
     if column is not None and count.key not in columns.chosen and columns.header(column, count).fit == HeaderFit.WEAK:
-        header, meaning = table.headers[column], _other_meaning(columns, column)
+        header = table.headers[column]
+        meaning = _other_meaning(columns, column)
         if meaning and not is_layer:
             raise InputError(f"{table.name}: '{header}' may be {meaning}. Call the number of buildings 'count'.")
         if meaning:
@@ -159,7 +162,8 @@ def _located(table: Table, places: Points | None, regions: Regions, notes: list[
 
 
 def _named_regions(columns: ColumnFinder) -> list[str]:
-    table, column = columns.table, columns.find(role("region"))
+    table = columns.table
+    column = columns.find(role("region"))
     if column is None and (tag := exposure.division_tag(table.headers)):
         column = columns.accept(table.headers.index(tag))
     if column is None:
@@ -213,7 +217,11 @@ def read_inventory(
     """Read a table, a vector layer or an exposure model. *vs30_column* is one that the caller reads for the soil."""
     given_crs = parse_crs(crs) if crs else None
     parts, layer, files = _open(str(source), given_crs)
-    classes, names, counts, places, notes = [], [], [], [], list[Note]()
+    classes = []
+    names = []
+    counts = []
+    places = []
+    notes = list[Note]()
     for columns in parts:
         counts.append(_counts(columns, layer is not None, notes))
         classes += _classes(columns, known)

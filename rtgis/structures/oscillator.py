@@ -54,9 +54,11 @@ def deform(state: Floats, sd: Floats, sa: Floats, loss_per_energy: float, u: flo
         dissipated = max(state[WORK] - 0.5 * force_before * force_before / stiffness, 0.0)
         strength = 1.0 - min(loss_per_energy * dissipated, _MAX_LOSS)
         if x >= peak:
-            state[_PEAK + side], bound = x, strength * _backbone(sd, sa, x)
+            state[_PEAK + side] = x
+            bound = strength * _backbone(sd, sa, x)
         else:
-            top, pinch = strength * _backbone(sd, sa, peak), PINCH_DISPLACEMENT * peak
+            top = strength * _backbone(sd, sa, peak)
+            pinch = PINCH_DISPLACEMENT * peak
             yielded = max(state[_PEAK], state[_PEAK + 1]) > sd[1]
             if not yielded or start >= pinch - PINCH_FORCE * top / stiffness:
                 bound = top * (x - start) / (peak - start)
@@ -88,7 +90,9 @@ def respond(
     """
     omega = math.sqrt(sa[1] / sd[1])
     substeps = math.ceil(dt * omega * _STEPS_PER_PERIOD / (2 * math.pi))
-    h, c, state = dt / substeps, 2 * damping * omega, new_spring(sd)
+    h = dt / substeps
+    c = 2 * damping * omega
+    state = new_spring(sd)
     u = v = force = largest = put_in = damped = 0.0
     load, relief = -scale * ground[0], 1.0 / (1.0 + 0.5 * h * c)
     for i in range(1, len(ground)):

@@ -48,12 +48,14 @@ class Pushover:
 
     def _leap(self) -> Note | None:
         """Name a step that is far longer than all before it. Refuse one that can only be a solver's divergence."""
-        x, lengths = self.displacement, np.diff(self.displacement)
+        x = self.displacement
+        lengths = np.diff(self.displacement)
         leaps = lengths[_SETTLED:] > _LEAP * np.maximum.accumulate(lengths)[_SETTLED - 1 : -1]
         if not leaps.any():
             return None
         at = _SETTLED + 1 + int(np.argmax(leaps))
-        before, after = formatted(x[at - 1], ".3g"), formatted(x[at], ".3g")
+        before = formatted(x[at - 1], ".3g")
+        after = formatted(x[at], ".3g")
         leap = Note("pushover_leap", before=before, after=after, step=formatted(self.steps[at]))
         if x[at] > _LEAP * x[at - 1] and self.base_shear[at] < self.base_shear[at - 1]:
             raise InputError(f"{leap}, where the analysis has diverged. End the table before that step.")
@@ -94,6 +96,7 @@ def read_pushover(
     columns = read_export(path, column, case)
     table = columns.table
     x, force = (quantity(columns, role(key), units) for key in ("displacement", "base_shear"))
-    step, drifts = columns.find(role("step")), _drifts(columns)
+    step = columns.find(role("step"))
+    drifts = _drifts(columns)
     steps = np.arange(1.0, len(table) + 1) if step is None else table.numbers(step, complete=True)
     return tidied(table, Pushover(steps, x, force, drifts, columns.notes()))

@@ -42,7 +42,8 @@ def _move_alike(nodes: Floats) -> bool:
 
 def _starts_with_weight(displacement: Floats, reactions: Floats) -> bool:
     """Whether the first sum of the reactions is far more than the first step explains, and than some of them show."""
-    total, sizes = reactions.sum(axis=0), np.abs(reactions).max(axis=1)
+    total = reactions.sum(axis=0)
+    sizes = np.abs(reactions).max(axis=1)
     if len(total) < 2 or abs(total[0]) <= _AT_REST * np.abs(total).max():
         return False
     step, rise = displacement[1] - displacement[0], total[1] - total[0]

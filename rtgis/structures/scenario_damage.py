@@ -80,7 +80,9 @@ def _under_spectrum(
     names: list[str], known: DamageSet, settings: InventorySettings, notes: list[Note]
 ) -> dict[str, float]:
     """Return each class's own ordinate of the spectrum or, for curves in SD, its performance point."""
-    spectrum, demands, in_sd = parse_spectrum(settings.spectrum or ""), {}, []
+    spectrum = parse_spectrum(settings.spectrum or "")
+    demands = {}
+    in_sd = []
     for name in names:
         imt = known.classes[name].imt
         if (ordinate := spectral_ordinate(spectrum, imt)) is not None:
@@ -149,7 +151,8 @@ def count_reached(inventory: Inventory, known: DamageSet, reached: Floats, deman
     """
     is_beyond = np.isnan(reached[:, 0])
     shares = np.column_stack([np.where(is_beyond[:, None], 0, shares_in_grades(reached)), is_beyond])
-    buildings, present = inventory.counts[:, None] * shares, set(inventory.classes)
+    buildings = inventory.counts[:, None] * shares
+    present = set(inventory.classes)
     by_class = _totals(inventory.classes, [name for name in known.classes if name in present], buildings)
     by_region = _totals(inventory.regions, sorted(set(inventory.regions), key=fold), buildings)
     return DamageCounts([NO_DAMAGE, *known.grades, BEYOND], by_class, by_region, demands)

@@ -58,7 +58,8 @@ def _refuse_unloading(table: Table, rows: Ints, steps: Floats, x: Floats, force:
 
 def _advancing(table: Table, rows: Ints, x: Floats, force: Floats) -> Ints:
     """Return the positions of the steps that go further than all before, or that shed load on the spot."""
-    kept, max_rise = [0], _MAX_IDLE_RISE * _usual_size(force)
+    kept = [0]
+    max_rise = _MAX_IDLE_RISE * _usual_size(force)
     for i in range(1, len(x)):
         rise = force[i] - force[kept[-1]]
         if x[i] > x[i - 1] or rise < 0:
@@ -82,7 +83,8 @@ def sound_steps(table: Table, steps: Floats, displacement: Floats, force: Floats
     _, firsts = np.unique(np.column_stack([steps, x, force])[start:], axis=0, return_index=True)
     rows = start + np.sort(firsts)
     _refuse_unloading(table, rows, steps[rows], x[rows], force[rows])
-    x, force = np.maximum.accumulate(x[rows]), np.maximum(force[rows], 0)
+    x = np.maximum.accumulate(x[rows])
+    force = np.maximum(force[rows], 0)
     kept = _advancing(table, rows, x, force)
     if np.any(twice := np.diff(steps[rows[kept]]) == 0):
         row = int(rows[kept[np.argmax(twice) + 1]])

@@ -14,7 +14,9 @@ from rtgis.fragility.typology import Regression
 
 def typology_chart(fit: Regression) -> Page:
     """Return θ(a) and β(a) with the buildings and the bootstrap band."""
-    buildings, model, unit = fit.buildings, fit.model, si_label(fit.model.imt)
+    buildings = fit.buildings
+    model = fit.model
+    unit = si_label(fit.model.imt)
     a = np.linspace(0, 1.05 * buildings.design.max(), 200)
     m, c, floor, m_beta, c_beta, _ = fit.resampled.T[:, :, None]
     with house_style():
@@ -42,8 +44,10 @@ def typology_chart(fit: Regression) -> Page:
 
 def draw_cloud(axes: Axes, fit: CloudRegression) -> None:
     """Draw the points of a cloud, those that count only as exceedances, and the regression."""
-    limit, x = CENSORING * fit.thresholds[-1], np.geomspace(fit.im.min(), fit.im.max(), 50)
-    seen, line = fit.edp < limit, fit.b0 + fit.b1 * np.log(x)
+    limit = CENSORING * fit.thresholds[-1]
+    x = np.geomspace(fit.im.min(), fit.im.max(), 50)
+    seen = fit.edp < limit
+    line = fit.b0 + fit.b1 * np.log(x)
     axes.plot(fit.im[seen], fit.edp[seen], ".", ms=3, alpha=0.6, color=SERIES[0], label="Analyses")
     axes.plot(fit.im[~seen], np.full(np.sum(~seen), limit), "^", ms=3, alpha=0.6, color=SERIES[1], label="Censored")
     axes.plot(x, np.exp(line), color="black", linewidth=1, label="Fit, ± σ")

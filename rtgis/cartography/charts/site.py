@@ -55,7 +55,8 @@ class SitePanels:
 
     def hazard(self, axes: Axes) -> None:
         """Draw the curve that is used, the data, and the two design motions."""
-        translate, is_assumed = self.translate, bool(self.case.hazard.assumptions)
+        translate = self.translate
+        is_assumed = bool(self.case.hazard.assumptions)
         self._curve(axes, self.working.rates, label=translate("chart_on_soil" if self.case.has_soil else "chart_curve"))
         if self.case.has_soil:
             self._curve(axes, self.working.rock_rates, color=_ROCK, linewidth=0.8)
@@ -135,13 +136,17 @@ def site_title(sites: SiteResults, index: int, translate: Language) -> str:
 
 def site_chart(sites: SiteResults, index: int, lang: Lang = "en") -> Page:
     """Return one site's hazard curve, its fragility, where its risk comes from and, for an ensemble, the histogram."""
-    case, translate = sites.case, Language(lang)
+    case = sites.case
+    translate = Language(lang)
     site = SitePanels.of(sites, index, translate)
-    panels, layout = [site.hazard, site.fragility, site.risk], (3, 1)
+    panels = [site.hazard, site.fragility, site.risk]
+    layout = (3, 1)
     if case.settings.ensemble:
-        panels, layout = [*panels, site.samples], (2, 2)
+        panels = [*panels, site.samples]
+        layout = (2, 2)
     with house_style():
-        title, ground = site_title(sites, index, translate), case.ground_note.translate(translate)
+        title = site_title(sites, index, translate)
+        ground = case.ground_note.translate(translate)
         figure, all_axes = chart(title, *layout, demo=case.hazard.demo, translate=translate, note=ground)
         fill(panels, all_axes)
     return figure

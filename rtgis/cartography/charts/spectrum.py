@@ -15,13 +15,15 @@ _LONGEST_DRAWN = 5.0  # In seconds. Longer periods would squeeze the plateau int
 
 
 def _draw_ordinates(spectra: Spectra, site: int, translate: Language, axes: Axes) -> None:
-    periods, line = spectra.periods, "-" if len(spectra.periods) > 2 else ""
+    periods = spectra.periods
+    line = "-" if len(spectra.periods) > 2 else ""
     if spectra.case.others:
         low, high = (spectra.values(name, site) for name in ("ag_risk_low", "ag_risk_high"))
         axes.vlines(periods, low, high, color=SERIES[1], alpha=0.3, linewidth=4, label=translate("chart_range"))
     hazard = translate("chart_uniform_hazard", period=spectra.case.reference_period)
     axes.plot(periods, spectra.values("ag_ref", site), f"s{line}", ms=3, color="#777777", label=hazard, clip_on=False)
-    ordinates, label = spectra.values("ag_risk", site), translate("chart_risk_targeted")
+    ordinates = spectra.values("ag_risk", site)
+    label = translate("chart_risk_targeted")
     axes.plot(periods, ordinates, f"o{line}", ms=3.5, color=SERIES[1], label=label, clip_on=False, zorder=3)
 
 
@@ -52,7 +54,8 @@ def draw_spectrum(spectra: Spectra, site: int, translate: Language, axes: Axes) 
 def spectrum_chart(spectra: Spectra, site: int, translate: Language) -> Page:
     """Return the chart of one site's spectrum."""
     notes = [spectra.case.ground_note, *([spectra.code.note(site)] if spectra.code else [])]
-    title, foot = site_title(spectra.first, site, translate), " ".join(note.translate(translate) for note in notes)
+    title = site_title(spectra.first, site, translate)
+    foot = " ".join(note.translate(translate) for note in notes)
     with house_style():
         figure, all_axes = chart(title, 1, demo=spectra.case.hazard.demo, translate=translate, note=foot)
         fill([partial(draw_spectrum, spectra, site, translate)], all_axes)

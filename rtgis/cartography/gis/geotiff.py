@@ -63,7 +63,8 @@ def write_geotiff(results: Results, layer: Layer, path: Path) -> None:
         source = store.editable(layer.key, spare)
         with rasterio.open(source, "r+") as raster:
             raster.update_tags(**_tags(results, layer))
-            raster.descriptions, raster.units = (layer.title(results.translate),), (layer.stored_unit,)
+            raster.descriptions = (layer.title(results.translate),)
+            raster.units = (layer.stored_unit,)
             if layer.categories:
                 raster.write_colormap(1, {c.value: (*bytes.fromhex(c.colour[1:]), 255) for c in layer.categories})
         rasterio.shutil.copy(

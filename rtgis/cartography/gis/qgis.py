@@ -41,7 +41,8 @@ def _xml(root: Element) -> bytes:
 
 def _pipe(results: Results, layer: Layer) -> Element:
     """Return the renderer of a raster, with the classes of its map."""
-    legend, stats = legend_of(results, [layer]), results.statistics[layer.key]
+    legend = legend_of(results, [layer])
+    stats = results.statistics[layer.key]
     if layer.categories:
         entries = (
             _node("paletteEntry", value=int(e.value), color=e.colour, alpha=255, label=e.label) for e in legend.entries
@@ -121,7 +122,8 @@ def _vector_renderer(entries: list[Entry], width: float) -> Element:
 
 def _view(results: Results) -> tuple[CRS, Bounds]:
     """Return the project's CRS and first view: the grid's own projection, a UTM zone, or an equal-area one."""
-    land, crs = covered_land(results)[0], results.area.grid.crs
+    land = covered_land(results)[0]
+    crs = results.area.grid.crs
     west, south, east, north = land.bounds
     lon, lat = (west + east) / 2, (south + north) / 2
     if crs.is_geographic and results.area.frame:  # In a projection, QGIS would not show the cells beyond 180°.
@@ -137,10 +139,12 @@ class _Project:
     """Collects layers, and returns each one's place in the layer tree."""
 
     def __init__(self, results: Results) -> None:
-        self.results, self.layers = results, list[Element]()
+        self.results = results
+        self.layers = list[Element]()
 
     def _add(self, name: str, source: str, crs: CRS, style: Element, about: str, shown: bool) -> Element:
-        key, kind = f"rtgis_layer_{len(self.layers):04d}", "raster" if style.tag == "pipe" else "vector"
+        key = f"rtgis_layer_{len(self.layers):04d}"
+        kind = "raster" if style.tag == "pipe" else "vector"
         provider = "gdal" if kind == "raster" else "ogr"
         head = (_node("id", key), _node("datasource", source), _node("layername", name), _node("abstract", about))
         geometry = {"geometry": "Polygon"} if kind == "vector" else {}
@@ -164,7 +168,8 @@ class _Project:
 
     def layer(self, layer: Layer, *, polygons: bool = False, shown: bool = False) -> Element:
         results, translate = self.results, self.results.translate
-        unit, about = layer.shown_unit(translate), caption(results, layer.hazard, basis(results, layer))
+        unit = layer.shown_unit(translate)
+        about = caption(results, layer.hazard, basis(results, layer))
         # Shares are stored from 0 to 1, and only their legend is in per cent.
         name = layer.title(translate) + (
             f" ({unit})" if layer.kind.unit else f" ({translate('polygons')})" if polygons else ""
@@ -178,7 +183,8 @@ class _Project:
 
     def groups(self, layers: list[Layer], zones: list[Layer]) -> list[Element]:
         """Return the groups of one case's *layers*. Those among *zones* also come as polygons."""
-        lead, groups = self.results.lead, []
+        lead = self.results.lead
+        groups = []
         for group in get_args(Group):
             members = [layer for layer in layers if layer.kind.group == group]
             # The status lies under the lead layer, where it shows why a cell has no value.
@@ -198,7 +204,8 @@ def _group(name: str, children: list[Element], expanded: bool = True) -> list[El
 
 def write_project(results: Results, zones: list[Layer], path: Path) -> None:
     """Write a project of all rasters and of the GeoPackage beside it, by relative paths."""
-    translate, project = results.translate, _Project(results)
+    translate = results.translate
+    project = _Project(results)
     lead = results.lead
     outlines = [
         project.outline("border", 0.4),

@@ -22,12 +22,15 @@ def table_name(layer: Layer) -> str:
 
 def _polygons(results: Results, layer: Layer) -> dict[int, Geometry]:
     """Return each class of *layer* as one geometry in the grid's CRS. Windows join exactly, in cell coordinates."""
-    grid, border, pieces = results.area.grid, results.area.border, defaultdict(list)
+    grid = results.area.grid
+    border = results.area.border
+    pieces = defaultdict(list)
     for window in results.store.windows():
         values = results.store.read(layer.key, window)
         for shape, value in shapes(values, values > 0, transform=Affine.translation(window.col, window.row)):
             pieces[int(value)].append(shapely.geometry.shape(shape))
-    merged, outline = {}, grid.project(border.geometry) if border else None
+    merged = {}
+    outline = grid.project(border.geometry) if border else None
     for value, parts in pieces.items():
         whole = shapely.transform(
             shapely.union_all(polygons_of(parts)), lambda xy: xy * (grid.dx, -grid.dy) + (grid.west, grid.north)
@@ -60,7 +63,8 @@ def _write_tables(results: Results, path: Path) -> list[Layer]:
     translate, area = results.translate, results.area
     layers = [layer for layer in results.layers.values() if layer.kind.shown.polygons]
     for layer in layers:
-        polygons, case = _polygons(results, layer), layer.case
+        polygons = _polygons(results, layer)
+        case = layer.case
         classes = [category for category in layer.categories if category.value in polygons]
         assert case and case.zone_model
         shared = {"fragility": case.zone_model.name, "notice": DEMO_NOTICE if results.hazard.demo else ""}

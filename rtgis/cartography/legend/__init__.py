@@ -50,7 +50,8 @@ def constant_value(results: Results, layer: Layer) -> float | None:
 
 def _named(results: Results, name: str) -> list[Layer]:
     """Return the layers that a name in the setting `breaks` stands for."""
-    continuous, lead = [layer for layer in results.layers.values() if not layer.categories], results.lead
+    continuous = [layer for layer in results.layers.values() if not layer.categories]
+    lead = results.lead
     if name == MAIN_LAYER:
         return [layer for layer in continuous if layer.kind is lead.kind and layer.motion == lead.motion]
     found = [layer for layer in continuous if name in (layer.key, layer.kind.name)]
@@ -75,7 +76,8 @@ def chosen_breaks(results: Results) -> dict[object, list[float]]:
 
 def _classes(results: Results, layer: Layer, alike: Sequence[Layer]) -> tuple[list[float], list[str]]:
     """Return the breaks and the colours that suit all the layers that are *alike*."""
-    kind, spread = layer.kind, Spread.of([results.statistics[other.key] for other in alike])
+    kind = layer.kind
+    spread = Spread.of([results.statistics[other.key] for other in alike])
     breaks = chosen_breaks(results).get(layer.quantity, [])
     free = spread if spread and not spread.is_flat and not breaks else None
     if kind.is_shaking:
@@ -99,10 +101,8 @@ def _labels(breaks: list[float], translate: Language) -> list[str]:
 
 
 def _entries(results: Results, layer: Layer) -> list[Entry]:
-    translate, alike = (
-        results.translate,
-        [other for other in results.layers.values() if other.quantity == layer.quantity],
-    )
+    translate = results.translate
+    alike = [other for other in results.layers.values() if other.quantity == layer.quantity]
     breaks, colours = _classes(results, layer, alike)
     scale, sign = (100, "\u00a0%") if layer.kind.percent else (1, "")
     stats = [results.statistics[other.key] for other in alike]
@@ -116,7 +116,8 @@ def _entries(results: Results, layer: Layer) -> list[Entry]:
 
 
 def _heading(translate: Language, layers: Sequence[Layer]) -> str:
-    layer, unit = layers[0], layers[0].shown_unit(translate)
+    layer = layers[0]
+    unit = layers[0].shown_unit(translate)
     if any(other.kind is not layer.kind for other in layers):
         return f"{layer.hazard.imt or translate('ground_motion')} ({unit})"
     return layer.heading(translate)

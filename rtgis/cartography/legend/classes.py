@@ -48,7 +48,8 @@ class Spread:
         if not known:
             return None
         quantiles = np.array([layer.positive_quantiles for layer in known])
-        lower, upper = quantiles.min(axis=0).tolist(), quantiles.max(axis=0).tolist()
+        lower = quantiles.min(axis=0).tolist()
+        upper = quantiles.max(axis=0).tolist()
         highest = min(max(layer.max for layer in known), 30 * upper[99])
         return cls(lower[0], lower[5], lower[50], upper[95], upper[99], highest)
 

@@ -87,7 +87,8 @@ class Atlas:
         return self._painters[0].basemap is not None
 
     def _heading(self, title: str, case: str = "") -> Sheet:
-        results, sheet = self.results, Sheet()
+        results = self.results
+        sheet = Sheet()
         sheet.write(title, 11.5, "bold")
         if subtitle := " · ".join(filter(None, (results.settings.title or results.place, case))):
             sheet.write(subtitle, 9)
@@ -139,7 +140,9 @@ class Atlas:
 
     def map(self, layer: Layer, *, bare: bool = False) -> Page:
         """Return the map of one layer. A *bare* one leaves its title and caption to the document around it."""
-        (width, height), legend, seen = self._size, legend_of(self.results, [layer]), _Seen()
+        (width, height) = self._size
+        legend = legend_of(self.results, [layer])
+        seen = _Seen()
         with house_style():
             sheet = Sheet() if bare else self._heading_of(layer)
             axes = sheet.axes(MARGIN + _TICKS, sheet.y, width, height)
@@ -174,11 +177,14 @@ class Atlas:
 
     def _grid(self, sheet: Sheet, layers: Sequence[Layer], names: Sequence[str] | None) -> None:
         """Add small maps of *layers*, and their one legend."""
-        legend, seen = legend_of(self.results, layers), _Seen()
+        legend = legend_of(self.results, layers)
+        seen = _Seen()
         columns = 2 if len(layers) in (2, 4) else 3
-        rows, aspect = math.ceil(len(layers) / columns), self._size[1] / self._size[0]
+        rows = math.ceil(len(layers) / columns)
+        aspect = self._size[1] / self._size[0]
         width = min((TEXT_WIDTH + _GAP) / columns - _GAP, 560 / rows / aspect)
-        height, is_pair = width * aspect, len(layers) == 2
+        height = width * aspect
+        is_pair = len(layers) == 2
         size = 8.5 if is_pair else 7.5
         names = [wrap(name, width, size) for name in names or self._names(layers)]
         above = _GAP + (size + 2) * max(name.count("\n") + 1 for name in names)

@@ -33,7 +33,8 @@ def _known_places(results: Results, window: Window) -> tuple[Floats, float]:
         read_thinned(results, key, window, grid.whole[2:]).ravel()
         for key in (next(iter(results.layers)), results.layer("status").key)
     )
-    known, (x, y) = (status > 0) | ~np.isnan(first), grid.centres(grid.whole)
+    known = (status > 0) | ~np.isnan(first)
+    (x, y) = grid.centres(grid.whole)
     places = np.column_stack(transform(x[known], y[known], grid.crs, WGS84))
     return places[np.isfinite(places).all(axis=1)], grid.cell_metres / METRES_PER_DEGREE
 

@@ -47,7 +47,8 @@ def graticule(axes: Axes, panel: Panel, translate: Language) -> None:
 def _ground_metres(panel: Panel) -> float:
     """Return the length on the ground of one unit of the projection, across the middle of the panel."""
     (left, bottom), (width, height) = panel.extent[:2], panel.size
-    x, y = left + width * np.array([0.495, 0.505]), np.full(2, bottom + height / 2)
+    x = left + width * np.array([0.495, 0.505])
+    y = np.full(2, bottom + height / 2)
     metres = ELLIPSOID.line_length(*transform(x, y, panel.crs, WGS84)) / (x[1] - x[0])
     return float(metres) if math.isfinite(metres) else metres_per_unit(panel.crs)
 

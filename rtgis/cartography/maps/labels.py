@@ -66,7 +66,8 @@ def _hides(box: Box, pixels: Bools) -> bool:
 def _candidates(name: str, dot: Point, point: Point) -> Iterator[Label]:
     """Yield the places for a name within the panel, nearest first. *point* is a point's share of the panel."""
     lines = textwrap.wrap(name, 14, break_long_words=False) if len(name) > 18 else [name]
-    width, height = (max(text_width(line, _SIZE) for line in lines) + 2) * point[0], len(lines) * _LINE * point[1]
+    width = (max(text_width(line, _SIZE) for line in lines) + 2) * point[0]
+    height = len(lines) * _LINE * point[1]
     for reach in _REACHES:
         for i, j in _DIRECTIONS:
             step = reach / math.hypot(i, j)
@@ -87,7 +88,8 @@ def place_labels(panel: Panel, towns: list[Town], size: Point, taken: list[Box],
     x, y = transform(np.array([t.lon for t in towns]), np.array([t.lat for t in towns]), WGS84, panel.crs)
     shares = (np.column_stack([x, y]) - panel.extent[:2]) / panel.size
     labels: list[Label] = []
-    boxes, point = list(taken), (1 / size[0], 1 / size[1])
+    boxes = list(taken)
+    point = (1 / size[0], 1 / size[1])
     in_view = [(town, u, v) for town, (u, v) in zip(towns, shares.tolist(), strict=True) if 0 < u < 1 and 0 < v < 1]
     affected = [(town, u, v) for town, u, v in in_view if _hides((u, v, 1e-9, 1e-9), keep_off)]
     for town, u, v in dict.fromkeys([*in_view[:_FIRST_TOWNS], *affected[:_FIRST_TOWNS], *in_view]):

@@ -40,9 +40,14 @@ class Pictures(Mapping[str, Path]):
     """
 
     def __init__(self, results: Results, folder: Path, formats: Sequence[str], scratch: Path) -> None:
-        self.results, self.atlas = results, Atlas(results)
-        self._folder, self._formats, self._scratch = folder, set(formats) - {"png"}, scratch
-        self._pages, self._drawn, self._figures = dict(self._plan()), set[str](), count()
+        self.results = results
+        self.atlas = Atlas(results)
+        self._folder = folder
+        self._formats = set(formats) - {"png"}
+        self._scratch = scratch
+        self._pages = dict(self._plan())
+        self._drawn = set[str]()
+        self._figures = count()
 
     def _plan(self) -> Iterator[tuple[str, Callable[[], Figure]]]:
         results, atlas = self.results, self.atlas

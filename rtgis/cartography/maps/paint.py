@@ -52,9 +52,11 @@ def _add(axes: Axes, path: Path, **style: Any) -> PathPatch:
 def _cell_classes(panel: Panel, layer: Layer, legend: Legend, values: Array) -> tuple[list[Entry], Array]:
     """Return the classes that are painted cell by cell (categories, zero and gaps), and what each pixel shows."""
     if layer.categories:
-        empty, painted = values == 0, {entry: values == entry.value for entry in legend.entries}
+        empty = values == 0
+        painted = {entry: values == entry.value for entry in legend.entries}
     else:
-        empty, painted = np.isnan(values), {legend.zero: values == 0} if legend.zero and layer.kind.zero else {}
+        empty = np.isnan(values)
+        painted = {legend.zero: values == 0} if legend.zero and layer.kind.zero else {}
     status = np.where(empty, panel.read(layer.status), 0)
     for code, entry in gap_classes(layer, panel.results.translate).items():
         painted[entry] = painted.get(entry, False) | (status == code)

@@ -54,7 +54,8 @@ class Panel:
         lon, lat = transform(x, y, self.crs, WGS84)
         lon = near_longitude(lon, lon[12, 12])  # So that a view across the date line has one span.
         seen = np.isfinite(lon + lat)
-        south, north = lat[seen].min(), lat[seen].max()
+        south = lat[seen].min()
+        north = lat[seen].max()
         if np.ptp(lon[seen]) > 300:  # The whole world, or a pole.
             return -180, max(south - 10, -90), 180, min(north + 10, 90)
         return lon[seen].min(), south, lon[seen].max(), north
@@ -192,13 +193,15 @@ def _into_corners(main: Panel, insets: list[Panel]) -> None:
 
 def _into_rows(main: Panel, insets: list[Panel]) -> None:
     """Place *insets* as squares in rows below the main land."""
-    rows, side = math.ceil(len(insets) / _INSETS_PER_ROW), main.size[0] / _INSETS_PER_ROW
+    rows = math.ceil(len(insets) / _INSETS_PER_ROW)
+    side = main.size[0] / _INSETS_PER_ROW
     main.extent = (main.extent[0], main.extent[1] - rows * side, *main.extent[2:])
     width, height = np.divide(side, main.size)
     for number, inset in enumerate(insets):
         row, column = divmod(number, _INSETS_PER_ROW)
         inset.box = (column * width, (rows - 1 - row) * height, width, height)
-        (west, south, east, north), (dx, dy) = inset.extent, (max(inset.size) - np.array(inset.size)) / 2
+        (west, south, east, north) = inset.extent
+        (dx, dy) = (max(inset.size) - np.array(inset.size)) / 2
         inset.extent = (west - dx, south - dy, east + dx, north + dy)
 
 

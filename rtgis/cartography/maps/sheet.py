@@ -16,7 +16,8 @@ class Sheet:
     """*y* is how far down the page is filled."""
 
     def __init__(self) -> None:
-        self.figure, self.y = Page(), MARGIN
+        self.figure = Page()
+        self.y = MARGIN
         # Axes are slow to make, so all text shares one, which counts points from the top left.
         self._page = self.figure.add_axes((0, 0, 1, 1))
         self._page.set_axis_off()

@@ -27,7 +27,8 @@ def _read(store: Rasters, key: str, rows: Ints, cols: Ints, places: tuple[Ints, 
     selection = np.full((len(rows), len(cols)), layer.empty, layer.dtype)
     at_places = np.full(len(place_rows), layer.empty, layer.dtype)
     for window in store.windows():
-        values, ((top, bottom), (left, right)) = store.read(key, window), window.ranges
+        values = store.read(key, window)
+        ((top, bottom), (left, right)) = window.ranges
         down, across = slice(*np.searchsorted(rows, (top, bottom))), slice(*np.searchsorted(cols, (left, right)))
         selection[down, across] = values[np.ix_(rows[down] - top, cols[across] - left)]
         here = (place_rows >= top) & (place_rows < bottom) & (place_cols >= left) & (place_cols < right)

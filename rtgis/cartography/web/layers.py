@@ -24,7 +24,9 @@ def _entry(entry: Entry, factor: float = 1) -> dict[str, Any]:
 
 
 def _described(results: Results, layer: Layer, credit: str) -> dict[str, Any]:
-    translate, kind, legend = results.translate, layer.kind, legend_of(results, [layer])
+    translate = results.translate
+    kind = layer.kind
+    legend = legend_of(results, [layer])
     described = {
         "key": layer.key,
         "kind": kind.name,

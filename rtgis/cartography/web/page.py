@@ -121,7 +121,9 @@ def max_towns(results: Results) -> int:
 
 def write_page(results: Results, tables: Sequence[RegionTable], path: Path) -> None:
     """Write map.html. *tables* are the statistics by region, if the study has any."""
-    translate, plane, regions = results.translate, Plane(results), results.area.regions
+    translate = results.translate
+    plane = Plane(results)
+    regions = results.area.regions
     shapes = _shapes(plane)
     has_regions = shapes["regions"] is not None
     places = gazetteer(results, with_regions=has_regions)

@@ -48,7 +48,8 @@ class Plane:
     def _offset(self) -> float:
         """How far the grid's coordinates are from WGS 84's, in degrees. A projected grid's are infinitely far."""
         grid = self.grid
-        x, y = np.array([grid.west + grid.dx / 2]), np.array([grid.north - grid.dy / 2])
+        x = np.array([grid.west + grid.dx / 2])
+        y = np.array([grid.north - grid.dy / 2])
         lon, lat = transform(x, y, grid.crs, WGS84)
         return math.dist((near_longitude(lon, x[0])[0], lat[0]), (x[0], y[0])) if grid.crs.is_geographic else math.inf
 

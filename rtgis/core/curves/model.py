@@ -90,7 +90,8 @@ class Curves:
         >>> curve.levels_at([400])[0].round(12)
         array([[2.]])
         """
-        levels, status = np.empty((len(periods), len(self))), np.empty(len(self), np.uint8)
+        levels = np.empty((len(periods), len(self)))
+        status = np.empty(len(self), np.uint8)
         self._kernels().levels_at(*self.logs, -np.log(np.array(periods, float)), self.fixed_levels, levels, status)
         with np.errstate(over="ignore"):
             return np.exp(levels), status

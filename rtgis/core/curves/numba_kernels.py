@@ -159,7 +159,9 @@ def ln_rates_at(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Float
 @compiled
 def rate_sums(ln_levels: Floats, ln_rates: Floats, curved: bool, wanted: Floats, weights: Floats, out: Floats) -> None:
     """Write, for each row of *weights*, the weighted sum of the rates at the rising ln levels *wanted*."""
-    work, rates, spans = workspace(ln_levels.shape[1]), np.empty(len(wanted)), _spans(weights)
+    work = workspace(ln_levels.shape[1])
+    rates = np.empty(len(wanted))
+    spans = _spans(weights)
     for site in range(len(out)):
         status, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
         if status != SOLVED:

@@ -51,7 +51,8 @@ class Knots:
         is_knot = np.arange(len(self.h))[:, None] <= self.last
         segment = np.sum(is_knot & (self.h >= ln_rate - 1e-12), axis=0)
         knot = np.maximum(segment - 1, 0)
-        drop, slope = pick(self.h, knot) - ln_rate, pick(self.k, segment)
+        drop = pick(self.h, knot) - ln_rate
+        slope = pick(self.k, segment)
         on_parabola = (segment > self.last) & (self.curvature > 0)
         slope = np.where(on_parabola, 0.5 * (slope + np.sqrt(slope * slope + 4 * self.curvature * drop)), slope)
         return pick(self.u, knot) + np.where(pick(self.w, segment) == 0, 0.0, drop / slope)
@@ -64,7 +65,8 @@ class _Builder:
         self.u, self.h, self.k, self.w = np.zeros((4, points + 2, count))
         self.first_slope, self.last_slope, self.previous_u, self.previous_h = np.zeros((4, count))
         self.floor, self.zero_from = np.full((2, count), np.inf)
-        self.n, self.invalid = np.zeros(count, np.intp), np.zeros(count, bool)
+        self.n = np.zeros(count, np.intp)
+        self.invalid = np.zeros(count, bool)
 
     def add_limits(self, u: Floats, h: Floats, taken: Bools) -> None:
         """Take the points that have a zero, an infinity or a negative number."""

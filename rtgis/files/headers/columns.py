@@ -87,12 +87,14 @@ class ColumnFinder:
 
     def _note_unknown(self, column: int, role: Role, words: list[str]) -> None:
         if words:
-            header, listed = self.table.headers[column], shortlisted(map(repr, words))
+            header = self.table.headers[column]
+            listed = shortlisted(map(repr, words))
             self._notes.append(Note("words_unknown", file=self._file, header=header, words=listed, role=role.title))
 
     def factor(self, column: int, role: Role, unit: str | None = None, flag: str = "") -> float:
         """Return the size in SI of a column's unit. It stands in the header, or else is *unit*, which *flag* sets."""
-        title, header_unit = self.table.headers[column], self.header(column, role).unit
+        title = self.table.headers[column]
+        header_unit = self.header(column, role).unit
         if role.si is None and not unit:
             return (header_unit and role.factor(header_unit)) or 1.0
         if not (name := header_unit or unit):

@@ -103,7 +103,8 @@ def _fit(words: list[str], role: Role) -> tuple[HeaderFit, list[str]]:
     for start, end in combinations(range(len(words) + 1), 2):
         if not (fold(words[start]) and fold(words[end - 1])):
             continue  # A sign such as % is no part of a name.
-        name, others = fold("".join(words[start:end])), words[:start] + words[end:]
+        name = fold("".join(words[start:end]))
+        others = words[:start] + words[end:]
         unknown = [word for word in others if fold(word) not in role.fillers]
         if name in role.names and unknown:
             fits.append((HeaderFit.WITH_UNKNOWN, unknown))

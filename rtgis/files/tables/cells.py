@@ -53,7 +53,8 @@ def to_number(cell: str, decimal: str) -> float:
     """Return the number in *cell*, or NaN if it is missing. Raise ValueError if it is something else."""
     if is_missing(cell):
         return math.nan
-    cell, thousands = tidy(cell), "," if decimal == "." else "."
+    cell = tidy(cell)
+    thousands = "," if decimal == "." else "."
     whole, mark, rest = cell.partition(decimal)
     if (
         not _NUMERIC.fullmatch(cell)

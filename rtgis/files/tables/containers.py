@@ -52,7 +52,8 @@ def _is_projected_too_large(file: BinaryIO, unpacked: int) -> bool:
 
 def _measure_gzip(name: str, file: BinaryIO) -> int:
     """Return the size of a gzip's content, which is not kept. Counting up to the limit would take several seconds."""
-    stream, size = gzip.GzipFile(fileobj=file), 0
+    stream = gzip.GzipFile(fileobj=file)
+    size = 0
     for count, chunk in enumerate(iter(partial(stream.read, _CHUNK), b""), 1):
         size += len(chunk)
         if size > MAX_BYTES:

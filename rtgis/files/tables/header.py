@@ -91,7 +91,8 @@ class _NumericColumns:
 def _with_units(header: list[str], units: list[str]) -> list[str]:
     names = list(header)
     for j, cell in enumerate(units[: len(header)]):
-        unit, in_header = cell.strip(" []()"), split_unit(header[j].translate(_BRACKETS))[1]
+        unit = cell.strip(" []()")
+        in_header = split_unit(header[j].translate(_BRACKETS))[1]
         if unit not in ("", "-", in_header) and not in_header.startswith(("°", "º", "deg")):  # (°S) says more than deg.
             names[j] = f"{header[j]} [{unit}]"
     return names
@@ -149,7 +150,8 @@ def find_header(name: str, head: list[Row], header_has: Collection[str]) -> Head
     rows = _without_remarks(head)
     if not rows:
         raise InputError(f"{name} has no rows. It is empty, truncated or not a table.")
-    first, last = min(rows), max(rows)
+    first = min(rows)
+    last = max(rows)
     numbered = [i for i, cells in rows.items() if any(map(is_number, cells))]
     if not numbered:
         return HeaderRows.under(rows[first], first)

@@ -74,7 +74,8 @@ def read_table(
     with path.open("rb") as stored:  # A packed file is measured before it is held in memory.
         name, file, part = _unpacked(str(path), stored, part)
         if _starts_with(file, _ZIP):
-            table, is_overruled = _sheet_table(name, file, part, header_has, dialect), encoding is not None
+            table = _sheet_table(name, file, part, header_has, dialect)
+            is_overruled = encoding is not None
         elif part := part or dialect.sheet:
             raise InputError(f"{name} is one table, and has no part '{part}'. Drop '::{part}'.")
         else:

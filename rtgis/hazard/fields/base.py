@@ -116,7 +116,8 @@ class GriddedField(Field):
     def _corners(self, x: Floats, y: Floats, crs: CRS) -> list[tuple[Floats, Floats, Floats]]:
         """Return the values of the four nodes around each point, with their distances in rows and columns."""
         row, col = (position - 0.5 for position in self.grid.position(x, y, crs))
-        top, left = np.floor(row).astype(np.intp), np.floor(col).astype(np.intp)
+        top = np.floor(row).astype(np.intp)
+        left = np.floor(col).astype(np.intp)
         steps = [(1, 1), (1, 0), (0, 1), (0, 0)]  # On a tie, the first is the cell that holds the point.
         cols = self.grid.wrapped(np.concatenate([left + j for _, j in steps]))
         values = self.cells(np.concatenate([top + i for i, _ in steps]), cols)
@@ -134,7 +135,8 @@ class GriddedField(Field):
 
     def nearest(self, x: Floats, y: Floats, crs: CRS) -> Floats:
         row, col = self.grid.position(x, y, crs)
-        best, min_distance = np.full((len(x), self.count), np.nan), np.full(len(x), 1 + 1e-6)
+        best = np.full((len(x), self.count), np.nan)
+        min_distance = np.full(len(x), 1 + 1e-6)
         for i, j in np.ndindex(3, 3):
             rows, cols = np.floor(row).astype(np.intp) + i - 1, np.floor(col).astype(np.intp) + j - 1
             distance = np.hypot(rows + 0.5 - row, cols + 0.5 - col)
@@ -156,7 +158,9 @@ class StackedField(Field):
     """Fields of different files side by side, on the finest of their grids."""
 
     def __init__(self, parts: list[Field]) -> None:
-        self.parts, self.holds_rates, self.count = parts, parts[0].holds_rates, sum(part.count for part in parts)
+        self.parts = parts
+        self.holds_rates = parts[0].holds_rates
+        self.count = sum(part.count for part in parts)
         self.striped = all(part.striped for part in parts)
 
     @property

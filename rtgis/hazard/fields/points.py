@@ -53,7 +53,8 @@ def find_lattice(points: Points) -> tuple[Grid, Ints] | None:
     if len(points) < 2 or np.isnan(points.x).any():
         return None
     metres = metres_per_unit(points.crs)
-    across, down = _axis(points.x, 2 / metres), _axis(-points.y, 2 / metres)
+    across = _axis(points.x, 2 / metres)
+    down = _axis(-points.y, 2 / metres)
     if across is None or down is None:
         return None
     (west, dx, cols), (north, dy, rows) = across, down
@@ -80,7 +81,8 @@ class LatticeField(GriddedField):
 
     def __init__(self, points: Points, values: Floats, holds_rates: bool, grid: Grid, numbers: Ints) -> None:
         self.sites, self.values, self.holds_rates, self.count = points, values, holds_rates, values.shape[1]
-        self._grid, self._order = grid, np.argsort(numbers)
+        self._grid = grid
+        self._order = np.argsort(numbers)
         self._numbers = numbers[self._order]
 
     @property
@@ -145,7 +147,9 @@ class ScatteredField(Field):
                 f"The hazard has {len(self.sites):,} site(s), too few or too far apart for a map. "
                 "Use `rtgis site` for results at the sites themselves."
             )
-        x, y, reach = self.sites.x, self.sites.y, spacing / metres_per_unit(self.sites.crs)
+        x = self.sites.x
+        y = self.sites.y
+        reach = spacing / metres_per_unit(self.sites.crs)
         bounds = (x.min() - reach, y.min() - reach, x.max() + reach, y.max() + reach)
         return Grid.covering(self.sites.crs, bounds, round_step(reach), centred=True)
 
@@ -176,17 +180,16 @@ class ScatteredField(Field):
         return np.asarray(np.where((distance <= self._reach[node])[:, None], self.values[node], np.nan))
 
     def at(self, x: Floats, y: Floats, crs: CRS) -> Floats:
-        values, mesh = self.nearest(x, y, crs), self._mesh[0]
+        values = self.nearest(x, y, crs)
+        mesh = self._mesh[0]
         if mesh is None:
             return values
         plane = self._metres(x, y, crs)
         distance, node = self._closest(plane)
         near = np.flatnonzero(np.isfinite(distance))
         triangle = mesh.find_simplex(plane[near])
-        reach, longest = (
-            self._reach[mesh.simplices[triangle]].max(axis=1),
-            _sides(mesh.points[mesh.simplices[triangle]]).max(axis=1),
-        )
+        reach = self._reach[mesh.simplices[triangle]].max(axis=1)
+        longest = _sides(mesh.points[mesh.simplices[triangle]]).max(axis=1)
         # A long side spans a gap, such as a bay; there, and outside the mesh, the nearest node stands.
         inside = (triangle >= 0) & (longest < 2.5 * reach) & (distance[near] <= reach)
         near, triangle = near[inside], triangle[inside]

@@ -75,7 +75,8 @@ class RasterField(GriddedField):
 
     def __init__(self, bands: list[Band], conversions: list[Conversion], holds_rates: bool) -> None:
         self.bands, self.conversions, self.holds_rates = bands, conversions, holds_rates
-        self.count, self.striped = len(bands), bands[0].striped
+        self.count = len(bands)
+        self.striped = bands[0].striped
 
     @property
     def grid(self) -> Grid:
@@ -91,7 +92,8 @@ class RasterField(GriddedField):
         top = grid.height - window.row - window.height if band.south_up else window.row
         cols = (np.arange(window.col, window.col + window.width) - band.shift) % grid.width
         cols = grid.width - 1 - cols if band.east_first else cols
-        left, right = int(cols.min()), int(cols.max()) + 1
+        left = int(cols.min())
+        right = int(cols.max()) + 1
         values = band.stored([other.index for other in self.bands], Window(top, left, window.height, right - left))
         values = values[:, ::-1] if band.south_up else values
         values = values[:, :, cols - left] if band.shift or band.east_first else values

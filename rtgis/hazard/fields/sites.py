@@ -22,7 +22,8 @@ def _unwrapped(points: Points) -> Points:
     """Return longitudes from −180 to 180, or from 0 to 360 for an area across the date line."""
     if not points.crs.is_geographic:
         return points
-    usual, pacific = np.where(points.x > 180, (points.x - 360).round(10), points.x), points.x % 360
+    usual = np.where(points.x > 180, (points.x - 360).round(10), points.x)
+    pacific = points.x % 360
     return replace(points, x=pacific if np.ptp(pacific) + 180 < np.ptp(usual) else usual)
 
 
@@ -30,7 +31,8 @@ def _first_at_point(points: Points) -> Ints:
     """Return for each of *points* the first that lies at the same place."""
     from scipy.spatial import KDTree
 
-    xy, first = np.column_stack([points.x, points.y]), np.arange(len(points))
+    xy = np.column_stack([points.x, points.y])
+    first = np.arange(len(points))
     _, index, inverse = np.unique(points.x + 1j * points.y, return_index=True, return_inverse=True)
     reach = _SAME_POINT_METRES / metres_per_unit(points.crs)
     pairs = index[KDTree(xy[index]).query_pairs(reach, output_type="ndarray")]
@@ -45,7 +47,8 @@ def _apart_by_name(first: Ints, names: tuple[str, ...], set_of: Ints) -> Ints:
         (place, point_set) for place, point_set, _ in {(first[i], set_of[i], names[i]) for i in repeated}
     )
     shared = {place for (place, _), count in distinct.items() if count > 1}
-    first, by_name = first.copy(), dict[tuple[int, str], int]()
+    first = first.copy()
+    by_name = dict[tuple[int, str], int]()
     for i in repeated:
         if first[i] in shared:
             first[i] = by_name.setdefault((first[i], names[i]), i)
@@ -86,7 +89,8 @@ def site_field(
                 f"{name}: the point ({points.x[row]:g}, {points.y[row]:g}) occurs twice with different values. "
                 "Remove the duplicate, or name a column that tells the rows apart with --column name=NAME."
             )
-    sites, values = every.part(kept), convert(values)
+    sites = every.part(kept)
+    values = convert(values)
     if np.array_equal(at_point[kept], kept):
         return point_field(sites, values, holds_rates)
     return SharedPoints(name, sites, values, holds_rates, at_point[kept])

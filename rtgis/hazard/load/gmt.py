@@ -91,7 +91,8 @@ class NativeGrid:
 
 def read_nodes(name: str, crs: str | None) -> NativeGrid:
     """Read a grid as the points of a lattice."""
-    order, data = _byte_order(Path(name)) or "<", read_bytes(Path(name), _SIZE + 8 * MAX_NODES)
+    order = _byte_order(Path(name)) or "<"
+    data = read_bytes(Path(name), _SIZE + 8 * MAX_NODES)
     width, height, registration, west, _, _, north, *rest = struct.unpack(order + _HEADER, data[:_SIZE])
     if width * height > MAX_NODES:
         raise InputError(f"{name} is a GMT grid of more than {MAX_NODES:,} nodes. Convert it with `gmt grdconvert`.")

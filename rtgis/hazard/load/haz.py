@@ -30,7 +30,11 @@ def _measure(period: float) -> str:
 
 def _curves(text: str) -> Iterator[tuple[str, SiteCurve]]:
     """Yield each curve with the number of its problem, which is a period with a choice of ground-motion models."""
-    site, problem, period, count, levels = (0.0, 0.0), "", None, 0, tuple[float, ...]()
+    site = (0.0, 0.0)
+    problem = ""
+    period = None
+    count = 0
+    levels = tuple[float, ...]()
     for line in text.splitlines():
         words = line.split()
         if match := _SITE.match(line):
@@ -38,7 +42,8 @@ def _curves(text: str) -> Iterator[tuple[str, SiteCurve]]:
         elif words[:1] == ["Attenuation:"] and len(words) > 1:
             if period is not None:
                 raise ValueError(f"the block for {period:g} s has no row {_TOTAL}")
-            problem, period = words[1], float(words[-1])
+            problem = words[1]
+            period = float(words[-1])
         elif words[1:2] == ["nAmp"]:
             count = int(words[0])
         elif words[:1] == ["AMP:"] and count:

@@ -102,7 +102,8 @@ class Fit:
         """Whether the field only numbers the shapes, as a GIS does."""
         if _COUNTER.fullmatch(fold(self.field)):
             return True
-        cells, counted = self.fields.texts(self.column), list(map(str, range(len(self.fields) + 1)))
+        cells = self.fields.texts(self.column)
+        counted = list(map(str, range(len(self.fields) + 1)))
         return fold(self.field) not in CODES and cells in (counted[1:], counted[:-1])
 
     def _holds_names(self, column: int) -> bool:
@@ -112,7 +113,8 @@ class Fit:
         return is_called_so or bool(_name_keys_of(self.keys.names) & _name_keys_of(self.fields.texts(column)))
 
     def _differing_in(self, column: int) -> list[str]:
-        cells, differing = self.fields.texts(column), []
+        cells = self.fields.texts(column)
+        differing = []
         for name, shapes in zip(self.keys.names, self.match, strict=True):
             if name and shapes and not _alike(name, cells[shapes[0]]):
                 differing.append(f"{name} → {cells[shapes[0]]}")

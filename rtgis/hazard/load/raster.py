@@ -26,7 +26,8 @@ def first_band(raster: Any, path: Path, crs: CRS) -> Band:
     a, b, c, d, e, f = tuple(raster.transform)[:6]
     if b or d or raster.transform.is_identity:
         raise InputError(f"{path} is rotated or has no position. Georeference it north-up, for example with gdalwarp.")
-    west, north = min(c, c + a * raster.width), max(f, f + e * raster.height)
+    west = min(c, c + a * raster.width)
+    north = max(f, f + e * raster.height)
     grid, shift = within_180(Grid(crs, west, north, abs(a), abs(e), raster.width, raster.height), path)
     block_height, block_width = raster.block_shapes[0]
     return Band(

@@ -30,7 +30,8 @@ class Sites:
 
     def spread(self, rows: Ints, values: Floats) -> Floats:
         """Return the *values* of some rows by site. A site may come twice only with the same value."""
-        by_site, site = np.full(self.count, np.nan), self.of_row[rows]
+        by_site = np.full(self.count, np.nan)
+        site = self.of_row[rows]
         by_site[site] = values[rows]
         clash = ~np.isclose(by_site[site], values[rows], rtol=1e-9, atol=0, equal_nan=True)
         if clash.any():
@@ -44,7 +45,8 @@ class Sites:
 
 def choice_advice(table: Table, column: int, row: int) -> str:
     """Return the --where that keeps the rows which are like *row* in a column."""
-    header, cells = table.name_of(column), table.texts(column)
+    header = table.name_of(column)
+    cells = table.texts(column)
     choices = shortlist(dict.fromkeys(cells), 8)
     name = str(column + 1) if "=" in header or table.headers.count(header) > 1 else header
     value = cells[row] or next(filter(None, cells), "")

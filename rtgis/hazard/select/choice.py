@@ -30,7 +30,8 @@ class Choice:
 
 
 def _not_held(narrowing: Narrowing, wanted: str, contents: Contents) -> InputError:
-    key, origin = narrowing.key, origin_of(narrowing.series, narrowing.key)
+    key = narrowing.key
+    origin = origin_of(narrowing.series, narrowing.key)
     held = shortlist(narrowing.offered, 30) or f"columns that state no {CHOICES[key]}, beside others that do"
     message = f"{contents.name} holds no {wanted}, only {held}{origin}. Pass one of those to --{key}."
     if unread := [series for series in contents.left_out if series.metadata.unknown]:
@@ -84,10 +85,8 @@ def _adds_a_point(series: Series, chosen: list[Series]) -> bool:
 def _weigh_left_out(choice: Choice, settings: HazardSettings, left_out: list[Series]) -> None:
     """Refuse if a column that is not understood may be part of the curve, or the one asked for. Else warn."""
     for file in dict.fromkeys(series.file for series in left_out):
-        of_file, used = (
-            [series for series in left_out if series.file == file],
-            [series for series in choice.series if series.file == file],
-        )
+        of_file = [series for series in left_out if series.file == file]
+        used = [series for series in choice.series if series.file == file]
         alike = [series for series in of_file if used and _may_belong(series, used[0])]
         further = [series for series in alike if _adds_a_point(series, used)]
         special = ("statistic" in choice.by_flag and settings.statistic not in CENTRAL) or (
@@ -106,13 +105,12 @@ def _weigh_left_out(choice: Choice, settings: HazardSettings, left_out: list[Ser
             f"what is meant by {unknown_words(suspects)} in" if suspects[0].metadata.unknown else "the return period of"
         )
         if further:
-            why, fix = (
-                "a further return period",
-                f"{column_flags(used + further)}, or leave out those that you do not want",
-            )
+            why = "a further return period"
+            fix = f"{column_flags(used + further)}, or leave out those that you do not want"
         else:
             wanted = settings.statistic if "statistic" in choice.by_flag else settings.imt
-            why, fix = f"the {wanted} that no other column states", column_flags(suspects)
+            why = f"the {wanted} that no other column states"
+            fix = column_flags(suspects)
         text = f"{cause} {columns_of(suspects)}, which may be {why}: name the columns to use, as in {fix}"
         choice.needs.add(file, "further" if further else "period", text)
 

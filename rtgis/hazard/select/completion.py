@@ -41,7 +41,8 @@ def _level_off(first: Series, second: Series) -> bool:
     """Whether the "rates" at the two lowest levels are both just under 1, as probabilities are."""
     if first.file != second.file:
         return False
-    highest, following = first.load(), second.load()
+    highest = first.load()
+    following = second.load()
     return not np.any(highest > 1) and bool(np.any((highest > 0.95) & (following > 0.97 * highest)))
 
 

@@ -67,7 +67,8 @@ class Narrowing:
         """Return the series of *value*, with the unmarked ones that count as it."""
         if value is None:
             return self.marked(None)
-        kept, by_file = self.marked(value), dict[str, list[Series]]()
+        kept = self.marked(value)
+        by_file = dict[str, list[Series]]()
         for series in self.marked(None):
             by_file.setdefault(series.file, []).append(series)
         taken = [series for unmarked in by_file.values() if self._count_as(unmarked, value) for series in unmarked]
@@ -80,7 +81,8 @@ class Narrowing:
 
     def options(self) -> list[str | None]:
         """Return what can be chosen. None stands for the unmarked series, where they are a thing of their own."""
-        offered, unmarked = self.offered, self.marked(None)
+        offered = self.offered
+        unmarked = self.marked(None)
         if len(offered) == 1 and self._is_plain(offered[0]) and len(self.keep(offered[0])) == len(self.series):
             return [offered[0]]
         return [*([None] if unmarked else []), *offered]

@@ -38,8 +38,10 @@ class Amplification:
         """The rock levels, and their weights in the rate of each soil level, as (soil levels, rock levels)."""
         from scipy.special import ndtr
 
-        ln_soil, reach = np.log(_SOIL_LEVELS), 0.2 + _REACH * self.sigma.max()
-        low, high = ln_soil[0] - np.log(self.median.max()) - reach, ln_soil[-1] - np.log(self.median.min()) + reach
+        ln_soil = np.log(_SOIL_LEVELS)
+        reach = 0.2 + _REACH * self.sigma.max()
+        low = ln_soil[0] - np.log(self.median.max()) - reach
+        high = ln_soil[-1] - np.log(self.median.min()) + reach
         steps = int((high - low) / _ROCK_STEP) + 1
         fine = np.exp(low + np.arange(steps * _FINER + 1) * _ROCK_STEP / _FINER)
         sigma = np.maximum(np.interp(fine, self.levels, self.sigma), _ROCK_STEP / _FINER)

@@ -141,7 +141,8 @@ def _by_rows(table: Table, columns: dict[str, int], others: list[int]) -> dict[s
     if others:
         raise _unknown(table, others)
     _check_scale(table, columns)
-    measures, found = _measure_of_rows(table, columns), {}
+    measures = _measure_of_rows(table, columns)
+    found = {}
     for imt in dict.fromkeys(measures):
         rows = table.part(np.flatnonzero([measure == imt for measure in measures]))
         found[imt] = _amplification(rows, imt, columns.get("level"), columns["median"], columns.get("sigma"), None)

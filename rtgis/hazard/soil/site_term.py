@@ -37,7 +37,8 @@ class SiteTerm:
     def at(cls, period: float) -> Self:
         """Return the model at *period*, linear in its logarithm between the published ones. PGA stands at 0.001 s."""
         table = _coefficients()
-        wanted, published = np.log(max(period, 1e-3)), np.log(np.maximum(table["period"], 1e-3))
+        wanted = np.log(max(period, 1e-3))
+        published = np.log(np.maximum(table["period"], 1e-3))
         return cls(*(float(np.interp(wanted, published, table[name])) for name in ("c", "vc", "f4", "f5")))
 
     def _linear(self, vs30: ArrayLike) -> Floats:

@@ -133,7 +133,8 @@ class Soils:
     def by_study(self, source: str, hazard: Hazard, ground: Ground, notes: list[Note]) -> StudiedSoil:
         """Return the soil that --amplification gives, on *ground*."""
         check_rock(hazard.selection, ground, "--amplification")
-        study, rock = read_site_study(source), ground.vs30 or USUAL_ROCK
+        study = read_site_study(source)
+        rock = ground.vs30 or USUAL_ROCK
         self._studied_measures.add(hazard.selection.imt)
         if None in study.measures and len(self._studied_measures) > 1:
             raise InputError(

@@ -87,7 +87,8 @@ def _vs30_in(table: Table) -> Floats:
 
 
 def _table(source: str, stated: CRS | None, fallback: CRS | None) -> Field:
-    path, table = split_part(source)[0], read_table(source)
+    path = split_part(source)[0]
+    table = read_table(source)
     columns = place_columns(table, {}, "Call the columns lon and lat, or x and y.")
     if not columns.keys() & {"lon", "x"}:
         raise InputError(f"{path} has no columns lon and lat, or x and y, so its Vs30 lies nowhere. Add them.")

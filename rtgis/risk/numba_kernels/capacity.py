@@ -22,7 +22,8 @@ def first_guess(work: Floats, last: int, beta: float, ln_target: float) -> float
     j = 0
     while j <= last and work[H, j] - 0.5 * variance * work[K, j] ** 2 > ln_target:
         j += 1
-    knot, k = min(j, last), work[K, j]
+    knot = min(j, last)
+    k = work[K, j]
     if k == 0:
         return float(work[U, max(j - 1, 0)])
     mu = work[U, knot] + (work[H, knot] - ln_target) / k + 0.5 * k * variance
@@ -55,12 +56,19 @@ def required_capacity(
 ) -> tuple[Floats, Codes]:
     """Return ln θ for each *beta* of (sites, samples), and each curve's status. It is −inf where any θ would do."""
     count, per_site = beta.shape
-    out, status = np.full((count, per_site), np.nan), np.zeros(count, np.uint8)
+    out = np.full((count, per_site), np.nan)
+    status = np.zeros(count, np.uint8)
     work = workspace(ln_levels.shape[1])
     table, state = new_lanes(ln_levels.shape[1])
-    sites, samples, steps = np.full(LANES, -1), np.full(LANES, -1), np.full(LANES, 0)
+    sites = np.full(LANES, -1)
+    samples = np.full(LANES, -1)
+    steps = np.full(LANES, 0)
     low, high = np.zeros(LANES), np.zeros(LANES)
-    ln_target, site, sample, last, busy = math.log(target), -1, per_site, 0, 0
+    ln_target = math.log(target)
+    site = -1
+    sample = per_site
+    last = 0
+    busy = 0
     while True:
         for lane in range(LANES):
             while samples[lane] < 0 and site < count:
@@ -68,7 +76,8 @@ def required_capacity(
                     site += 1
                     if site < count:
                         found, last, _, _ = normalise(ln_levels, ln_rates, curved, site, work)
-                        status[site], sample = found, 0 if found == SOLVED else per_site
+                        status[site] = found
+                        sample = 0 if found == SOLVED else per_site
                     continue
                 if never_reaches(work, ln_target):
                     out[site, sample] = -math.inf

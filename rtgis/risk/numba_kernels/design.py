@@ -34,7 +34,9 @@ def _end(pieces: Floats, piece: int) -> float:
 @inlined
 def _skip_weak(pieces: Floats, search: Floats, lane: int) -> bool:
     """Move past design motions whose θ is too small for any β. Return whether any are left."""
-    a, piece, min_theta = search[lane, _A], int(search[lane, _PIECE]), search[lane, _MIN_THETA]
+    a = search[lane, _A]
+    piece = int(search[lane, _PIECE])
+    min_theta = search[lane, _MIN_THETA]
     while pieces[piece, 1] + pieces[piece, 2] * a < min_theta * (1 - 1e-12):
         search[lane, _FALLING] = 0.0
         if pieces[piece, 2] > 0 and (min_theta - pieces[piece, 1]) / pieces[piece, 2] < _end(pieces, piece):
@@ -69,7 +71,8 @@ def _slopes(pieces: Floats, piece: int, a: float, state: Floats, lane: int) -> t
 def _stride(pieces: Floats, piece: int, a: float, beta: float) -> float:
     """Return the farthest design motion that one stride from *a* may reach."""
     t1, b1 = pieces[piece, 2], pieces[piece, 4]
-    theta, reach = pieces[piece, 1] + t1 * a, _end(pieces, piece)
+    theta = pieces[piece, 1] + t1 * a
+    reach = _end(pieces, piece)
     if t1 > 0:
         # With β constant, F is monotonic on the piece and a stride may be long.
         reach = min(reach, a + theta / t1 * (1.5 * beta * (1.0 + 0.75 * beta) if b1 != 0 else 100.0))
@@ -81,7 +84,9 @@ def _stride(pieces: Floats, piece: int, a: float, beta: float) -> float:
 @inlined
 def _advance(pieces: Floats, search: Floats, state: Floats, lane: int, ln_target: float) -> int:
     """Take one step with the λ just computed. Return the status, or `_GOING`; the next a or the root is in `_A`."""
-    a, piece, beta = search[lane, _A], int(search[lane, _PIECE]), state[BETA + lane]
+    a = search[lane, _A]
+    piece = int(search[lane, _PIECE])
+    beta = state[BETA + lane]
     excess = math.log(max(state[D0 + lane], 0.0)) - ln_target
     if excess <= 0 and a == 0:
         return INHERENT
@@ -136,11 +141,15 @@ def smallest_design(
     ln_levels: Floats, ln_rates: Floats, curved: bool, count: int, pieces: Floats, target: float
 ) -> tuple[Floats, Codes]:
     """Return the smallest a ≥ 0 with λ(a) ≤ *target* on each of *count* curves, and its status."""
-    out, status = np.full(count, np.nan), np.zeros(count, np.uint8)
+    out = np.full(count, np.nan)
+    status = np.zeros(count, np.uint8)
     work = workspace(ln_levels.shape[1])
     table, state = new_lanes(ln_levels.shape[1])
-    search, sites = np.zeros((LANES, 8)), np.full(LANES, -1)
-    ln_target, site, busy = math.log(target), 0, 0
+    search = np.zeros((LANES, 8))
+    sites = np.full(LANES, -1)
+    ln_target = math.log(target)
+    site = 0
+    busy = 0
     while True:
         for lane in range(LANES):
             while sites[lane] < 0 and site < count:

@@ -38,7 +38,9 @@ def load(table: Floats, lane: int, work: Floats, last: int) -> None:
         u, h, k = work[U, j], work[H, j], work[K, j]
         table[j, _U + lane], table[j, _H + lane], table[j, _K + lane] = u, h, k
         table[j, _C + lane], table[j, _W + lane] = h + k * u, work[W, j]
-    k, curvature, tail = work[K, last + 1], work[CURVATURE, 0], len(table) - 1
+    k = work[K, last + 1]
+    curvature = work[CURVATURE, 0]
+    tail = len(table) - 1
     table[tail, _U + lane], table[tail, _H + lane], table[tail, _K + lane] = work[U, last], work[H, last], k
     table[tail, _C + lane] = curvature
     for j in range(last + 1, tail):
@@ -59,7 +61,8 @@ def _curved_tail(ln_rate: float, z: float, s: float, a: float) -> float:
 @compiled
 def _add_curved_tails(row: Floats, state: Floats) -> None:
     for lane in range(LANES):
-        beta, weight = state[BETA + lane], 1.0 if row[_C + lane] > 0 else 0.0
+        beta = state[BETA + lane]
+        weight = 1.0 if row[_C + lane] > 0 else 0.0
         z, s, q = (row[_U + lane] - state[MU + lane]) / beta, row[_K + lane] * beta, 2.0 * row[_C + lane] * beta * beta
         g = exp(row[_H + lane] - 0.5 * z * z + LN_PHI0) * weight
         d0 = _curved_tail(row[_H + lane], z, s, 1.0 + q) * weight
@@ -118,7 +121,9 @@ def integrate(ln_levels: Floats, ln_rates: Floats, curved: bool, mu: Floats, bet
     out = np.full((3, mu.shape[0], mu.shape[1]), np.nan)
     work = workspace(ln_levels.shape[1])
     table, state = new_lanes(ln_levels.shape[1])
-    sites, samples, lane = np.full(LANES, -1), np.full(LANES, 0), 0
+    sites = np.full(LANES, -1)
+    samples = np.full(LANES, 0)
+    lane = 0
     for site in range(mu.shape[0]):
         status, last, last_data, _ = normalise(ln_levels, ln_rates, curved, site, work)
         if status != SOLVED:

@@ -20,9 +20,11 @@ def _first_guess(knots: Knots, beta: Floats, ln_target: float) -> Floats:
     """Return ln θ from the power law that carries most of the risk, corrected for the curve's bend there."""
     is_above = (np.arange(len(knots.h))[:, None] <= knots.last) & (knots.h - 0.5 * (beta * knots.k) ** 2 > ln_target)
     segment = np.argmin(is_above, axis=0)
-    knot, k = np.minimum(segment, knots.last), pick(knots.k, segment)
+    knot = np.minimum(segment, knots.last)
+    k = pick(knots.k, segment)
     on_slope = pick(knots.u, knot) + (pick(knots.h, knot) - ln_target) / k + 0.5 * k * beta**2
-    before, after = np.maximum(segment - 1, 0), np.minimum(segment + 1, knots.last)
+    before = np.maximum(segment - 1, 0)
+    after = np.minimum(segment + 1, knots.last)
     span = 0.5 * (pick(knots.u, after) + pick(knots.u, knot) - pick(knots.u, before) - pick(knots.u, before - 1))
     curvature = np.maximum(beta**2 * (pick(knots.k, after) - pick(knots.k, before)) / span, 0.0)
     on_slope -= np.where((segment > 1) & (segment < knots.last), curvature / (2 + curvature) / k, 0.0)
@@ -30,8 +32,10 @@ def _first_guess(knots: Knots, beta: Floats, ln_target: float) -> Floats:
 
 
 def _roots(segments: Segments, columns: Ints, mu: Floats, beta: Floats, target: float) -> Floats:
-    out, active = np.full(len(mu), np.inf), np.arange(len(mu))
-    low, high = np.full(len(mu), -np.inf), np.full(len(mu), np.inf)
+    out = np.full(len(mu), np.inf)
+    active = np.arange(len(mu))
+    low = np.full(len(mu), -np.inf)
+    high = np.full(len(mu), np.inf)
     for attempt in range(1, MAX_CAPACITY_STEPS + 1):
         if not len(active):
             break
@@ -42,12 +46,14 @@ def _roots(segments: Segments, columns: Ints, mu: Floats, beta: Floats, target: 
         is_tame = np.abs(a * newton) < 0.25
         size = np.abs(newton) * np.maximum(1, np.maximum(2 * np.abs(a), np.sqrt(4 * np.abs(b))))
         proposal = mu + spread * np.where(is_tame, step, newton)
-        converged, closed = is_tame & (size < LAST_CAPACITY_STEP), high - low < 1e-11 * np.maximum(1, np.abs(mu))
+        converged = is_tame & (size < LAST_CAPACITY_STEP)
+        closed = high - low < 1e-11 * np.maximum(1, np.abs(mu))
         out[active[closed]], out[active[converged]] = high[closed], proposal[converged]
         reach = spread * 2.0 ** min(attempt + 1, 60)
         trusted = (np.maximum(low, mu - reach) < proposal) & (proposal < np.minimum(high, mu + reach))
         cautious = np.where(high - low < np.inf, 0.5 * (low + high), mu + np.copysign(reach, rate - target))
-        mu, going = np.where(trusted & (attempt % 8 != 0), proposal, cautious), ~(converged | closed)
+        mu = np.where(trusted & (attempt % 8 != 0), proposal, cautious)
+        going = ~(converged | closed)
         active, mu, low, high = active[going], mu[going], low[going], high[going]
     return out
 
@@ -57,8 +63,10 @@ def required_capacity(
     ln_levels: Floats, ln_rates: Floats, curved: bool, beta: Floats, target: float
 ) -> tuple[Floats, Codes]:
     """Return ln θ for each *beta* of (sites, samples), and each curve's status. It is −inf where any θ would do."""
-    knots, out = normalise(ln_levels, ln_rates, curved, len(beta)), np.full(beta.shape, np.nan)
-    solved, harmless = knots.status == SOLVED, never_reaches(knots, math.log(target))
+    knots = normalise(ln_levels, ln_rates, curved, len(beta))
+    out = np.full(beta.shape, np.nan)
+    solved = knots.status == SOLVED
+    harmless = never_reaches(knots, math.log(target))
     out[solved & harmless] = -np.inf
     wanted = (solved & ~harmless)[:, None] & (beta > 0)
     columns = np.nonzero(wanted)[0]

@@ -58,7 +58,8 @@ class _Search:
 
     @classmethod
     def start(cls, column: Ints, min_theta: Floats) -> Self:
-        (a, low), (high, dip) = np.zeros((2, len(column))), np.full((2, len(column)), np.inf)
+        (a, low) = np.zeros((2, len(column)))
+        (high, dip) = np.full((2, len(column)), np.inf)
         return cls(column, min_theta, a, np.zeros(len(a), np.intp), low, np.zeros(len(a), bool), high, dip)
 
     def __getitem__(self, kept: Bools) -> Self:
@@ -69,7 +70,8 @@ class _Search:
         lost = np.zeros(len(chosen), bool)
         while (weak := chosen & (model.at(self.piece, self.a)[0] < self.min_theta * (1 - 1e-12))).any():
             _, t0, t1, *_ = model.pieces[self.piece].T
-            enough, end = (self.min_theta - t0) / t1, model.end(self.piece)
+            enough = (self.min_theta - t0) / t1
+            end = model.end(self.piece)
             within = weak & (t1 > 0) & (enough < end)
             chosen = weak & ~within & (self.piece + 1 < len(model.pieces))
             lost |= weak & ~within & ~chosen
@@ -85,7 +87,8 @@ class _Search:
         marches = ~meets & ~bracketed & ~dips
         self.high, self.dip = np.where(meets, self.a, self.high), np.where(dips, self.a, self.dip)
         self.low = np.where(meets | dips, self.low, self.a)
-        at_end, is_last = marches & (self.a >= model.end(self.piece)), self.piece + 1 == len(model.pieces)
+        at_end = marches & (self.a >= model.end(self.piece))
+        is_last = self.piece + 1 == len(model.pieces)
         self.piece = self.piece + (at_end & ~is_last)
         self.falling = np.where(marches, model.slopes(self.piece, self.a, beta, sums)[0] < 0, self.falling)
         return np.asarray(at_end & is_last)
@@ -100,13 +103,15 @@ class _Search:
         conditions = [trusted, bracketed, leaves_dip, in_dip, (self.a < proposal) & (proposal < reach)]
         choices = [proposal, (self.low + self.high) / 2, self.dip, (self.low + self.dip) / 2, proposal]
         self.a = np.select(conditions, choices, reach)
-        self.dip, self.falling = np.where(leaves_dip, np.inf, self.dip), self.falling & ~leaves_dip
+        self.dip = np.where(leaves_dip, np.inf, self.dip)
+        self.falling = self.falling & ~leaves_dip
         return ~bracketed & ~in_dip
 
 
 def _advance(search: _Search, model: _Model, segments: Segments, ln_target: float, step: int) -> tuple[Floats, Codes]:
     """Take one step on each curve. Return its root, and its status or `_GOING`."""
-    a, (theta, beta) = search.a, model.at(search.piece, search.a)
+    a = search.a
+    (theta, beta) = model.at(search.piece, search.a)
     sums = segments.evaluate(search.column, np.log(theta), beta)
     excess = np.log(np.maximum(sums[0], 0)) - ln_target
     has_ended = search.learn(model, sums, beta, excess)
@@ -129,8 +134,12 @@ def smallest_design(
     ln_levels: Floats, ln_rates: Floats, curved: bool, count: int, pieces: Floats, target: float
 ) -> tuple[Floats, Codes]:
     """Return the smallest a ≥ 0 with λ(a) ≤ *target* on each of *count* curves, and its status."""
-    knots, model, ln_target = normalise(ln_levels, ln_rates, curved, count), _Model(pieces), math.log(target)
-    out, status, segments = np.full(count, np.nan), knots.status.copy(), Segments.of(knots)
+    knots = normalise(ln_levels, ln_rates, curved, count)
+    model = _Model(pieces)
+    ln_target = math.log(target)
+    out = np.full(count, np.nan)
+    status = knots.status.copy()
+    segments = Segments.of(knots)
     harmless = (status == SOLVED) & never_reaches(knots, ln_target)
     out[harmless], status[harmless] = 0.0, INHERENT
     columns = np.flatnonzero(status == SOLVED)

@@ -45,7 +45,8 @@ class Segments:
         tail = np.array([pick(u, knots.last), pick(h, knots.last), pick(k, knots.last + 1), knots.curvature])
         is_knot, is_straight_tail = rows <= knots.last, (rows == knots.last + 1) & (knots.curvature == 0)
         c = np.where(is_knot, h + k * u, tail[1] + tail[2] * tail[0])
-        u, h = np.where(is_knot, u, FAR), np.where(is_knot, h, 0.0)
+        u = np.where(is_knot, u, FAR)
+        h = np.where(is_knot, h, 0.0)
         return cls(u, h, k, c, w * (is_knot | is_straight_tail), tail, knots.last_data)
 
     def __getitem__(self, columns: Array | slice) -> Self:
@@ -54,7 +55,8 @@ class Segments:
     def _straight(self, mu: Floats, beta: Floats) -> list[Floats]:
         z1 = (self.u - mu) / beta
         g1 = _exp(self.h - 0.5 * z1 * z1 + LN_PHI0)
-        z0, g0 = np.vstack([np.full(len(mu), -FAR), z1[:-1]]), np.vstack([np.zeros(len(mu)), g1[:-1]])
+        z0 = np.vstack([np.full(len(mu), -FAR), z1[:-1]])
+        g0 = np.vstack([np.zeros(len(mu)), g1[:-1]])
         s, g0, g1 = self.k * beta, g0 * self.w, g1 * self.w
         t0, t1 = z0 + s, z1 + s
         d0 = _signed(g0, t0) - _signed(g1, t1)
@@ -65,8 +67,10 @@ class Segments:
     def _curved(self, mu: Floats, beta: Floats) -> Floats:
         u, h, k, curvature = self.tail
         z, s, q = (u - mu) / beta, k * beta, 2 * curvature * beta * beta
-        width, ln_start = 1 / np.sqrt(1 + q), h - 0.5 * z * z
-        t, g = (z + s) * width, _exp(ln_start + LN_PHI0)
+        width = 1 / np.sqrt(1 + q)
+        ln_start = h - 0.5 * z * z
+        t = (z + s) * width
+        g = _exp(ln_start + LN_PHI0)
         d0 = width * (_signed(g, t) + np.where(t >= 0, 0.0, _exp(ln_start + 0.5 * t * t)))
         return np.where(curvature > 0, [d0, *tail_derivatives(d0, s, q, z, g)], 0.0)
 
@@ -79,7 +83,8 @@ class Segments:
 
     def evaluate(self, columns: Ints, mu: Floats, beta: Floats) -> Floats:
         """Return the rows λ, its four derivatives in μ, and its part from beyond the data, for these *columns*."""
-        size, out = _AT_ONCE // len(self.u) + 1, np.empty((6, len(columns)))
+        size = _AT_ONCE // len(self.u) + 1
+        out = np.empty((6, len(columns)))
         for part in (slice(start, start + size) for start in range(0, len(columns), size)):
             out[:, part] = self[columns[part]]._evaluate(mu[part], beta[part])
         return out
@@ -88,7 +93,8 @@ class Segments:
 @np.errstate(all="ignore")
 def integrate(ln_levels: Floats, ln_rates: Floats, curved: bool, mu: Floats, beta: Floats) -> Floats:
     """Return λ, ∂λ/∂μ and the extrapolated part of λ as (3, sites, samples), for μ and β of (sites, samples)."""
-    knots, out = normalise(ln_levels, ln_rates, curved, len(mu)), np.full((3, *mu.shape), np.nan)
+    knots = normalise(ln_levels, ln_rates, curved, len(mu))
+    out = np.full((3, *mu.shape), np.nan)
     wanted = (knots.status == SOLVED)[:, None] & np.isfinite(mu + beta)
     rate, slope, *_, beyond = Segments.of(knots).evaluate(np.nonzero(wanted)[0], mu[wanted], beta[wanted])
     out[:, wanted] = np.maximum(rate, 0), slope / beta[wanted], np.maximum(beyond, 0)

@@ -95,7 +95,8 @@ class _Block:
 
     def _rows(self) -> Floats:
         """Return a row for each instant: any time, and a sample of each direction."""
-        width, lines = len(self._directions) + self.form.has_times, self.lines
+        width = len(self._directions) + self.form.has_times
+        lines = self.lines
         if "directions" in self.facts:
             lines = list(takewhile(lambda line: len(fields(line)) == width, lines))
         values = numbers_in(self.path, lines)
@@ -124,13 +125,16 @@ class _Block:
         """Return warnings where the samples, in the file's unit, are not what the header says."""
         file = self.path.name
         notes = [Note(key, file=file) for key in _said(self.form.note_keys, self.header)]
-        peak, duration = float(np.abs(samples).max()), len(samples) * step
+        peak = float(np.abs(samples).max())
+        duration = len(samples) * step
         stated_peak, stated_duration = self._number("peak"), self._number("duration")
         if stated_peak and not math.isclose(peak, stated_peak, rel_tol=0.02, abs_tol=0.002):
-            found, stated = formatted(peak, ".4g"), formatted(stated_peak)
+            found = formatted(peak, ".4g")
+            stated = formatted(stated_peak)
             notes.append(Note("record_peak_differs", file=file, peak=found, unit=self.facts["unit"], stated=stated))
         if stated_duration and not math.isclose(duration, stated_duration, rel_tol=0.02):
-            found, stated = formatted(duration, ".4g"), formatted(stated_duration)
+            found = formatted(duration, ".4g")
+            stated = formatted(stated_duration)
             notes.append(Note("record_duration_differs", file=file, duration=found, stated=stated))
         if not self.facts.keys() & {"direction", "directions"}:
             notes.append(Note("record_without_direction", file=file))
@@ -138,7 +142,8 @@ class _Block:
 
     def components(self) -> list[Component]:
         """Return the acceleration of each direction."""
-        factor, samples = self._factor, self._rows()
+        factor = self._factor
+        samples = self._rows()
         notes = []
         if len(samples) > self._count:
             notes.append(Note("record_runs_on", file=self.path.name, count=str(len(samples)), stated=str(self._count)))
@@ -173,7 +178,8 @@ def read_archive(path: Path, text: str) -> list[Component] | None:
         return None
     if refusals := _said(form.refusals, opening):
         raise InputError(f"{path} {refusals[0]}")
-    components, start = [], 0
+    components = []
+    start = 0
     header_end = re.compile(form.header_end, _FLAGS)
     while match := header_end.search(text, start):
         block = block_at(text, match.end())

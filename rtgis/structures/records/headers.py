@@ -27,7 +27,8 @@ def _cosmos_values(path: Path, header: str, kind: str) -> dict[int, float]:
 def cosmos_facts(path: Path, header: str) -> dict[str, str]:
     """Return the direction, the 54th integer, and the step: the 62nd real in ms, or the raw data's 34th in s."""
     facts = {}
-    azimuth, reals = int(_cosmos_values(path, header, "Integer").get(54, 0)), _cosmos_values(path, header, "Real")
+    azimuth = int(_cosmos_values(path, header, "Integer").get(54, 0))
+    reals = _cosmos_values(path, header, "Real")
     if azimuth in _COSMOS_DIRECTIONS:
         facts["direction"] = _COSMOS_DIRECTIONS[azimuth]
     elif 0 < azimuth <= 360:  # North is 360. Verticals have been seen with 0.
@@ -44,7 +45,8 @@ def smc_facts(path: Path, header: str) -> dict[str, str]:
     if (len(integers), len(reals)) != (48, 50) or not 0 < reals[1] < _SMC_UNKNOWN:
         raise InputError(f"{path} is truncated, or states no even sampling rate. Use the corrected accelerogram.")
     facts = {"count": str(int(integers[16])), "rate": str(reals[1]), "unit": "cm/s2"}
-    from_upright, named_vertical = integers[12], vertical_at_end(lines[5].partition("component")[2])
+    from_upright = integers[12]
+    named_vertical = vertical_at_end(lines[5].partition("component")[2])
     if from_upright in (0, 180):
         facts["direction"] = "up"
     elif named_vertical or from_upright == 90 or 0 <= integers[13] <= 360:

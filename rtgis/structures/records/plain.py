@@ -46,7 +46,8 @@ def _is_wrapped(path: Path, rows: list[list[float]]) -> bool:
     if _rises_evenly(full[:, 0]):
         return False
     # A sample is more like the next one than like those further on.
-    along, down = np.mean(np.diff(full.ravel()) ** 2), np.mean(np.diff(full, axis=0) ** 2)
+    along = np.mean(np.diff(full.ravel()) ** 2)
+    down = np.mean(np.diff(full, axis=0) ** 2)
     if along < (1.5 if len(rows[-1]) < width else 0.8) * down:
         return True
     if width == 2:
@@ -109,7 +110,8 @@ def _with_header(table: Table) -> Table:
 
 def _accelerations(columns: ColumnFinder) -> dict[int, str]:
     """Return the columns of acceleration among those that are left, each with its direction."""
-    table, kind = columns.table, role("acceleration")
+    table = columns.table
+    kind = role("acceleration")
     left = [column for column in columns.unused() if not _NO_ACCELERATION.search(table.headers[column])]
     found = {}
     for column in left:

@@ -65,8 +65,10 @@ def _unit(line: str) -> str | None:
 
 def read_preamble(path: Path, lines: list[str], unit: str | None, dt: float | None) -> Preamble:
     """Return what *lines* state, with the user's *unit* and *dt* where they state none. The two have to agree."""
-    steps, count = _steps(lines), _COUNT.search("\n".join(lines))
-    stated_unit, stated_dt = next(filter(None, map(_unit, lines)), None), steps[0][1] if steps else None
+    steps = _steps(lines)
+    count = _COUNT.search("\n".join(lines))
+    stated_unit = next(filter(None, map(_unit, lines)), None)
+    stated_dt = steps[0][1] if steps else None
     if stated_unit and unit and find_unit(unit) != find_unit(stated_unit):
         raise InputError(f"{path} says that it is in {stated_unit}, but the records' unit is {unit}. Drop the unit.")
     if stated_dt and dt and not math.isclose(stated_dt, dt, rel_tol=0.01):

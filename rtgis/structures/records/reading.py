@@ -41,12 +41,14 @@ def _components(path: Path, unit: str | None, dt: float | None) -> tuple[list[Co
 def _offset(acceleration: Floats) -> float:
     """Return the size of the mean, or 0 if the means of the record's parts scatter so that it may be chance."""
     means = np.array([part.mean() for part in np.array_split(acceleration, min(_PARTS, len(acceleration)))])
-    offset, standard_error = abs(float(acceleration.mean())), means.std(ddof=1) / math.sqrt(len(means))
+    offset = abs(float(acceleration.mean()))
+    standard_error = means.std(ddof=1) / math.sqrt(len(means))
     return offset if offset > _SIGNIFICANT * standard_error else 0.0
 
 
 def _implausible(record: Record) -> list[Note]:
-    notes, peak = [], record.intensity("PGA")
+    notes = []
+    peak = record.intensity("PGA")
     if peak > _MAX_PEAK:
         notes.append(Note("record_too_strong", name=record.name, peak=formatted(peak / G, ".3g")))
     if (offset := _offset(record.acceleration)) > _MAX_OFFSET * peak:

@@ -67,7 +67,8 @@ class Record:
         """
         if period < 0.01:
             return float(np.abs(self.acceleration).max())
-        stiffness, far = (2 * math.pi / period) ** 2, np.array([0.0, 1e9])
+        stiffness = (2 * math.pi / period) ** 2
+        far = np.array([0.0, 1e9])
         peak, _ = respond(self.acceleration, float(self.dt), 1.0, far, stiffness * far, float(damping), 0.0, NO_HISTORY)
         return stiffness * peak
 

@@ -71,7 +71,9 @@ def _scenario_notes(
     given: RiskSettings, full: RiskSettings, model: Fragility | Ensemble, hazard: CurveSet
 ) -> list[Note]:
     """Return the warnings about a scenario whose settings were *given*, and are *full* with their defaults."""
-    notes, periods, reference = [], hazard.return_periods, full.reference_period or 0
+    notes = []
+    periods = hazard.return_periods
+    reference = full.reference_period or 0
     if len(periods) > 1 and not 0.99 * periods[0] <= reference <= 1.01 * periods[-1]:
         notes.append(Note("reference_extrapolated", period=reference, first=periods[0], last=periods[-1]))
     if isinstance(model, Generic) and given.fragility and reference != model.reference_period:
@@ -122,7 +124,8 @@ def prepare(
 ) -> Case:
     """Fill in the defaults of *settings*, and refuse a model that does not fit the selection of *dataset*."""
     hazard = dataset.selection
-    unit, (model, defaults) = output_unit(hazard, out_unit), _model(settings)
+    unit = output_unit(hazard, out_unit)
+    (model, defaults) = _model(settings)
     if isinstance(model, Fragility):
         model.check_imt(hazard.imt)
     zone_model = _zone_model(settings, model, dataset) if zones else None

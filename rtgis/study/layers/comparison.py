@@ -41,7 +41,8 @@ class _Ratio:
     first: CaseInfo
 
     def layers(self) -> list[Layer]:
-        case, detail = self.case, Note("over", one=self.case.label_note, other=self.first.label_note)
+        case = self.case
+        detail = Note("over", one=self.case.label_note, other=self.first.label_note)
         key = f"{COMPARISON}/ratio_{case.folder}"
         return [_layer(key, "ratio", case, status=case.key("status"), compared=(case, self.first), detail=detail)]
 
@@ -72,7 +73,8 @@ class _Governing:
         motions = np.array([values[case.key("ag_risk")] for case in self.cases])
         status = np.array([values[case.key("status")] for case in self.cases])
         # The first NaN counts as the largest: where one limit state has no answer, neither has the whole.
-        largest, governs = motions.max(axis=0), motions.argmax(axis=0)
+        largest = motions.max(axis=0)
+        governs = motions.argmax(axis=0)
         which = np.select([largest > 0, largest == 0], [governs + 1, NONE_NEEDED], 0)
         return [largest, which, np.take_along_axis(status, governs[None], axis=0)[0]]
 
@@ -89,7 +91,8 @@ class _Classes:
     cases: tuple[CaseInfo, ...]
 
     def layers(self) -> list[Layer]:
-        first, classes = self.cases[0], []
+        first = self.cases[0]
+        classes = []
         shades = np.linspace(_DARKEST, _PALEST, len(self.cases)).astype(int)
         for number, (case, shade) in enumerate(zip(self.cases, shades, strict=True), 1):
             text = "class_only" if case is self.cases[-1] else "class_and_stricter"
@@ -134,7 +137,8 @@ def _of_one_measure(cases: Sequence[CaseInfo], folder: str) -> list[Comparison]:
 
 def comparisons(cases: Sequence[CaseInfo]) -> list[Comparison]:
     """Return the ratios to the first case, the governing limit state, and the classes that require design."""
-    hazards, found = list(dict.fromkeys(case.hazard for case in cases)), []
+    hazards = list(dict.fromkeys(case.hazard for case in cases))
+    found = []
     for hazard in hazards:
         folder = COMPARISON if len(hazards) == 1 else f"{COMPARISON}/{measure_folder(hazard.imt)}"
         found += _of_one_measure([case for case in cases if case.hazard == hazard], folder)

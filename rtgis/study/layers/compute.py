@@ -36,7 +36,8 @@ def _in_its_unit(cells: Cells, layer: Layer) -> Array:
 
 def compute(sample: Sample, case: Case, *, at_sites: bool = False) -> tuple[Values, Counter[str]]:
     """Return the layers of *case* by their names, with motions in its unit, and the counts of `count_warnings`."""
-    layers, warning_counts = layers_of(case, at_sites=at_sites), Counter[str]()
+    layers = layers_of(case, at_sites=at_sites)
+    warning_counts = Counter[str]()
     types = {layer: np.float64 if at_sites and not layer.categories else layer.dtype for layer in layers}
     values = {layer.kind.name: np.empty(len(sample), types[layer]) for layer in layers}
     with np.errstate(all="ignore"):

@@ -53,7 +53,8 @@ class SingleDesign:
 
     def median_capacity(self) -> Floats:
         """Return the θ that meets the target. Where the inherent capacity suffices, that is less than the model's."""
-        theta, spare = self.fragility[0].copy(), self.solution.status == INHERENT
+        theta = self.fragility[0].copy()
+        spare = self.solution.status == INHERENT
         if spare.any():
             theta[spare] = solver.median_capacity(self.curves[spare], self.beta[spare], self.target)[0]
         return theta

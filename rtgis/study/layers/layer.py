@@ -75,7 +75,8 @@ class Layer:
 
     def heading(self, translate: Language) -> str:
         """Return a short title with the unit, for a legend or a column."""
-        title, unit = translate(self.kind.short or self.kind.title), self.shown_unit(translate)
+        title = translate(self.kind.short or self.kind.title)
+        unit = self.shown_unit(translate)
         return f"{title} ({unit})" if unit else title
 
     def shown_unit(self, translate: Language) -> str:

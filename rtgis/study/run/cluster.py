@@ -82,14 +82,16 @@ async def _outcome(future: Any) -> tuple[Any, Exception | None]:
 
 def _fetch(client: Any, address: str, future: Any) -> tuple[Any, Exception | None]:
     """Return the result of *future*, or the error of its function. Wait as long as any worker is heard from."""
-    heartbeats, heard_at = set[float](), time.monotonic()
+    heartbeats = set[float]()
+    heard_at = time.monotonic()
     fetching = asyncio.run_coroutine_threadsafe(_outcome(future), client.loop.asyncio_loop)
     try:
         while not wait([fetching], _POLL_SECONDS).done:
             workers = client.sync(client.scheduler.identity, callback_timeout=SILENCE_SECONDS)["workers"]
             latest = {worker["last_seen"] for worker in workers.values()}  # By the scheduler's clock, not by ours.
             if latest - heartbeats:
-                heartbeats, heard_at = latest, time.monotonic()
+                heartbeats = latest
+                heard_at = time.monotonic()
             elif time.monotonic() - heard_at > SILENCE_SECONDS:
                 raise _lost(address, f"no worker has answered for {SILENCE_SECONDS:g} s")
         return fetching.result()

@@ -58,7 +58,10 @@ def _joined(parts: list[dict[str, Bools]]) -> dict[str, Bools]:
 
 def damage_at(sample: Sample, site: SiteHazard, damage: DamageCurves) -> SiteDamage:
     """Return how often the places of *sample* reach each grade. Maps and inventories both come through here."""
-    rates, states, lost, flagged = [], [], [], []
+    rates = []
+    states = []
+    lost = []
+    flagged = []
     with np.errstate(all="ignore"):
         for rows in blocks(len(sample), 4 * (1 + site.effort)):
             curves = SiteCurves(sample[rows], site)

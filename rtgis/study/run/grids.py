@@ -69,7 +69,8 @@ def _grid_alone(inputs: Inputs, settings: PlaceSettings, border: Border | None) 
 
 def _bounds_in(grid: Grid, extent: Geometry) -> Bounds:
     """Return the bounds of *extent*, which is in WGS 84, in the CRS of *grid*, and in one piece next to it."""
-    crs, points = grid.crs, shapely.get_coordinates(shapely.segmentize(extent, 1))
+    crs = grid.crs
+    points = shapely.get_coordinates(shapely.segmentize(extent, 1))
     if not np.isfinite(transform(points[:, 0], points[:, 1], WGS84, crs)).all():
         raise InputError(
             f"The coordinate system {crs.name} does not reach over the study area. Give a --crs that is made for it."

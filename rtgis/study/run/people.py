@@ -25,7 +25,9 @@ _SUMMED = 200_000_000  # A raster of more cells plainly reaches beyond the study
 
 def _uncovered(raster: PopulationRaster, outline: Geometry) -> tuple[float, float]:
     """Return the people within *outline*, and the share of it for which the raster has no value."""
-    outlines, people, known = Outlines(raster.grid, [outline]), 0.0, 0.0
+    outlines = Outlines(raster.grid, [outline])
+    people = 0.0
+    known = 0.0
     for window in raster.windows([outline]):
         _, rows, cols, shares = outlines.cover(window)
         if len(shares):
@@ -51,7 +53,8 @@ class Census:
 
 def census_of(raster: PopulationRaster, outline: Geometry, is_country: bool) -> tuple[Census, list[Note]]:
     """Return the people of a study, and warnings where they do not fit its *outline*. Refuse if there are none."""
-    name, (people, gap) = raster.path.name, _uncovered(raster, outline)
+    name = raster.path.name
+    (people, gap) = _uncovered(raster, outline)
     if not people:
         raise InputError(f"--population {raster.path} has nobody within the study area. Check the file and its CRS.")
     if people > WORLD_POPULATION:
@@ -79,7 +82,8 @@ def compare_with_official(census: Census, border: Border | None) -> list[Note]:
     if border is None or not (border.code == "DE" or country_of(Points(*spread_over(border.geometry, 200))) == "DE"):
         return []
     kreise = read_regions("de-kreise")
-    people, areas = np.array(kreise.population), area_km2(kreise.geometries)
+    people = np.array(kreise.population)
+    areas = area_km2(kreise.geometries)
     shares = np.ones(len(people))
     for row, part in cut_by(border.geometry, kreise.geometries, is_country=bool(border.code)).items():
         shares[row] = area_km2(part) / areas[row]

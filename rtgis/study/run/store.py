@@ -152,7 +152,8 @@ class Store(Rasters):
     def writer(self, tile: tuple[int, int]) -> Iterator[Callable[[Window, Mapping[str, Array]], None]]:
         """Yield a function that takes the layers of one tile of this shape."""
         with writing(next(iter(self.paths.values())), _WORKING), ExitStack() as stack:
-            kept_open, room = dict[str, Any](), _room_for_files(len(self.layers))
+            kept_open = dict[str, Any]()
+            room = _room_for_files(len(self.layers))
             for key, layer in self.layers.items():
                 if len(kept_open) < room:
                     kept_open[key] = stack.enter_context(self._create(layer, tile))

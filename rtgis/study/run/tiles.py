@@ -105,14 +105,13 @@ class TileJob:
 
     def __call__(self, window: Window) -> tuple[Window, dict[str, Array], WarningCounts]:
         inside, values = self._read(window)
-        layers, warning_counts = self.calculation.layers(), Counter[tuple[str, str]]()
+        layers = self.calculation.layers()
+        warning_counts = Counter[tuple[str, str]]()
         out = {layer.key: np.full(len(inside), layer.empty, layer.dtype) for layer in layers}
         if inside.any():
             cells = slice(None) if inside.all() else inside
-            values, (x, y) = (
-                {hazard: of_hazard[cells] for hazard, of_hazard in values.items()},
-                self.grid.centres(window),
-            )
+            values = {hazard: of_hazard[cells] for hazard, of_hazard in values.items()}
+            (x, y) = self.grid.centres(window)
             places = Points(x[cells], y[cells], self.grid.crs)
             with compiling(self.is_large):
                 computed, warning_counts = self.calculation(Sample.of(values, places, self.soils))
@@ -159,8 +158,10 @@ def run_tiles(
     grid, hazard = area.grid, calculation.hazards[0]
     outline = grid.in_cells(grid.project(area.border.geometry)) if area.border else None
     job = TileJob(grid, outline, calculation, area.soils)
-    store, shape = Store(grid, calculation.layers(), scratch), tile_shape(hazard, grid, calculation.effort)
-    windows, warning_counts = list(grid.tiles(*shape)), Counter[tuple[str, str]]()
+    store = Store(grid, calculation.layers(), scratch)
+    shape = tile_shape(hazard, grid, calculation.effort)
+    windows = list(grid.tiles(*shape))
+    warning_counts = Counter[tuple[str, str]]()
     with _tiles(job, windows, run) as results, store.writer(shape) as write:
         for done, (window, values, found) in enumerate(results, 1):
             write(window, values)

@@ -97,7 +97,9 @@ def portable(name: str | Path, folder: Path) -> str:
     Where the way from *folder* would lead down through the home folder, the name starts at ``~``.
     """
     file, part = split_part(str(name))
-    file, folder, home = file.parent.resolve() / file.name, folder.resolve(), Path.home().resolve()
+    file = file.parent.resolve() / file.name
+    folder = folder.resolve()
+    home = Path.home().resolve()
     shared = next((parent for parent in (folder, *folder.parents) if file.is_relative_to(parent)), None)
     if file.is_relative_to(home) and not (shared and shared.is_relative_to(home)):
         file = "~" / file.relative_to(home)

@@ -74,7 +74,8 @@ def _speeds(label: TokenStream) -> list[Variant]:
 
     def speed(run: list[Token]) -> float | None:
         word, number = run[0], run[-1]
-        between, after = label.all[label.position(word) + 1 : label.position(number)], label.after(number)
+        between = label.all[label.position(word) + 1 : label.position(number)]
+        after = label.after(number)
         if not all(map(_leads_to_speed, between)) or after.kind == "years" or _is_versus(label, number):
             return None
         return vs30_of(years_in(number), after.text)
@@ -102,7 +103,9 @@ def _editions(label: TokenStream) -> tuple[str, ...]:
 def read_variant(label: TokenStream) -> None:
     """Take the ground and the edition. Of two grounds the first counts, as in "on soil, amplified from rock"."""
     variant = Variant(editions=_editions(label))
-    classes, words, speeds = _classes(label), _named_grounds(label), _speeds(label)
+    classes = _classes(label)
+    words = _named_grounds(label)
+    speeds = _speeds(label)
     named = [Variant(word.value or SOIL) for word in words if not SURFACE.match(word.text)]
     at_surface = [Variant(SOIL)] if len(named) < len(words) else []  # Rock has a surface too.
     for said in classes + named + speeds + at_surface:

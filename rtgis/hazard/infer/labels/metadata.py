@@ -43,7 +43,8 @@ def _span(value: str) -> SeriesMetadata:
 
 
 def _oscillator(value: str, in_hertz: bool = False) -> SeriesMetadata:
-    label, number = read_label(value), _as_number(value)
+    label = read_label(value)
+    number = _as_number(value)
     if label.imt and label.is_plain:
         return SeriesMetadata(measure=label.measure, sa_period=label.sa_period)
     if number is None or (in_hertz and not number):
@@ -108,7 +109,8 @@ def named_variant(value: str) -> str | None:
 
 def _field(key: str, value: str) -> SeriesMetadata:
     """Return what a key says with its value. Most keys say nothing about hazard."""
-    about, number = read_label(key), _as_number(value)
+    about = read_label(key)
+    number = _as_number(value)
     variant = Variant.of(None if SURFACE.match(value) else named_variant(value))
     if variant.site.text or (variant.text and _MODEL.search(key)):
         return SeriesMetadata(variant=variant.text)
@@ -227,7 +229,8 @@ def read_remarks(lines: Sequence[str], origin: str = "the line") -> list[FileHin
 
     Prose may speak of other grounds after its own, so only the first counts.
     """
-    statements, ground = [], Variant()
+    statements = []
+    ground = Variant()
     for line in lines:
         for statement in _read_line(line, f"{origin} '{line.strip(' ,;#')[:60]}'"):
             variant = Variant.of(statement.metadata.variant)

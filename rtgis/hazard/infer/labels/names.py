@@ -44,7 +44,8 @@ def _spread(said: SeriesMetadata, words: TokenStream) -> Split:
 
 def _after_p(said: SeriesMetadata, name: str) -> Split:
     """P10 is a fractile beside a return period that is not that of 10 % in 50 years. Else it may be a probability."""
-    without, exceedance = replace(said, statistic=None), SeriesMetadata(probability=_percent(name) / 100)
+    without = replace(said, statistic=None)
+    exceedance = SeriesMetadata(probability=_percent(name) / 100)
     if name == "median":
         return Split(without, SeriesMetadata(statistic=name))
     if said.return_period:
@@ -141,7 +142,8 @@ def _ground(name: str, origin: str) -> list[FileHint]:
 
 def read_name(name: str, origin: str) -> list[FileHint]:
     """Return what the *name* of a file, a sheet or a layer says."""
-    label, words = read_label(name), TokenStream(name)
+    label = read_label(name)
+    words = TokenStream(name)
     said = about_a_file(name)
     if said.years == 1:  # An "annual" in a name may be about anything.
         said = replace(said, years=None, probability=None)

@@ -119,7 +119,8 @@ class Unplaced:
 
     def _place_after_p(self, number: Token) -> None:
         """Place "P0.02": a rate or a probability if it stands alone, and a fractile beside a return period."""
-        label, fractile = self.label, fractile_name(number.number)
+        label = self.label
+        fractile = fractile_name(number.number)
         if label.says("years") and not label.says("probability"):
             state_poe(label, number.number, number)
         elif label.says("return_period", "probability"):
@@ -129,7 +130,8 @@ class Unplaced:
 
     def _place_two(self, first: Token, second: Token) -> None:
         """Place a return period and a fractile that have no word beside them."""
-        label, period = self.label, _period_among(first, second)
+        label = self.label
+        period = _period_among(first, second)
         if period is None:
             if max(map(years_in, (first, second))) <= 100:
                 label.facts["pair"] = (first.number, second.number)

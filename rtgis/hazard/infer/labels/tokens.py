@@ -113,7 +113,8 @@ def _with_plain_numbers(text: str) -> str:
 
 def _atoms(text: str) -> Iterator[Token]:
     """Yield the numbers, the runs of letters and the symbols of *text*."""
-    text, end = _with_plain_numbers(plain(text)), 0
+    text = _with_plain_numbers(plain(text))
+    end = 0
     text = _POWER.sub("^", text)
     text = _AFTER_VS30.sub("_", _CLASS_LETTER.sub(" ", text))
     for match in _ATOM.finditer(text):
@@ -165,7 +166,9 @@ def tokenise(text: str) -> list[Token]:
     >>> [token.kind for token in tokenise("PGA_475yr (m/s²) upper")]
     ['measure', 'number', 'years', 'unit', 'unknown']
     """
-    atoms, tokens, start = list(_atoms(text)), [], 0
+    atoms = list(_atoms(text))
+    tokens = []
+    start = 0
     while start < len(atoms):
         atom = atoms[start]
         entry, length = _phrase_at(atoms, start)

@@ -79,7 +79,9 @@ def _are_curves(columns: Columns, level: int, others: list[int]) -> bool:
 
 def _unlabelled_curves(columns: Columns, settings: HazardSettings) -> list[Axis]:
     """Return the rates or probabilities of one site's curves, whose levels are named or rise in the first column."""
-    table, numeric, named = columns.table, columns.numeric, settings.roles.get("level")
+    table = columns.table
+    numeric = columns.numeric
+    named = settings.roles.get("level")
     if len(numeric) < 2:
         return []
     if not named and any(label.bare for label in numeric.values()):

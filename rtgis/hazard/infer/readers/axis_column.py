@@ -120,7 +120,8 @@ def worded_axis(table: Table, column: int, kind: str | None, header: SeriesMetad
 
 def read_axis(columns: Columns, column: int, kind: str) -> Axis:
     """Return a column as an axis of this *kind*."""
-    table, header = columns.table, _header(columns, column, kind)
+    table = columns.table
+    header = _header(columns, column, kind)
     if any(cell.on_axis and (cell.bare is None or cell.bare_form) for cell in cell_labels(table, column)):
         return worded_axis(table, column, kind, header)
     axis = Axis(column, kind, header, table.numbers(column, complete=True))

@@ -71,7 +71,8 @@ def _are_dates(numbers: list[float]) -> bool:
 
 def _reader(columns: Columns, column: int) -> Callable[[str], str | None] | None:
     """Return how the cells of a column are read, if its header or its cells show that it holds variants."""
-    label, cells = columns.labels[column], distinct_words(columns.table, column)
+    label = columns.labels[column]
+    cells = distinct_words(columns.table, column)
     is_called_soil = label == SeriesMetadata(variant=SOIL) and cells
     lists = "soil class" if is_called_soil else label.lists or label.other
     if lists in ("vs30", "site class", "soil class") and not label.on_axis:

@@ -22,7 +22,8 @@ def _groups(table: Table, labels: list[SeriesMetadata]) -> list[SeriesMetadata]:
     """Return what stands above each column, or nothing if the row is a title. A merged cell reaches to the right."""
     if not table.upper or (table.upper[0].strip() and len(table.upper) != len(table.headers)):
         return []  # Prose, which its commas have cut.
-    groups, group = [], SeriesMetadata()
+    groups = []
+    group = SeriesMetadata()
     for cell in (table.upper + [""] * len(table.headers))[: len(table.headers)]:
         if cell.strip():
             group = read_label(cell)

@@ -33,7 +33,8 @@ def join_shapes(source: Source, table: Table, found: dict[str, int], settings: H
         )
     if not source.series:
         return source
-    sites, shapes = source.series[0].where, Shapes.read(settings.join or "")
+    sites = source.series[0].where
+    shapes = Shapes.read(settings.join or "")
     assert isinstance(sites, Points)
     fit = best_fit(join_keys(table, found, sites), shapes.fields)
     join = Joined.of(table, sites, shapes, fit)

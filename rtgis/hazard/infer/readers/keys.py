@@ -84,7 +84,8 @@ _BY_CELLS: dict[str, Callable[[list[str], list[SeriesMetadata]], bool]] = {
 def _by_cells(columns: Columns, column: int) -> str | None:
     if columns.labels[column].lists in ("oscillator", "frequency"):
         return None
-    cells, labels = distinct_words(columns.table, column), cell_labels(columns.table, column)
+    cells = distinct_words(columns.table, column)
+    labels = cell_labels(columns.table, column)
     return next((lists for lists, fits in _BY_CELLS.items() if fits(cells, labels)), None)
 
 

@@ -133,16 +133,25 @@ def long_series(
     sites = replace(sites, others=tuple(columns.free.keys() - motions.keys()))
     series = []
     for axis, column, label in _pairs(axes, in_use, columns):
-        levels, header, role = table.numbers(column), table.name_of(column), "level"
+        levels = table.numbers(column)
+        header = table.name_of(column)
+        role = "level"
         if len(axes) > 1 and understood:  # Then it is the axis that tells the curves apart.
-            header, role = table.name_of(axis.column), settings.values or axis.kind.removesuffix(" or probability")
+            header = table.name_of(axis.column)
+            role = settings.values or axis.kind.removesuffix(" or probability")
         for group in groups:
             whole = label.joined(group.metadata, columns.title(column), f"line {table.lines[group.rows[0]]}")
             curves = _Curves(sites, group.rows, axis, column, levels)
             if curves.share_levels:
-                points, values, held, by = _by_level(curves), axis.steps, axis.column, column
+                points = _by_level(curves)
+                values = axis.steps
+                held = axis.column
+                by = column
             else:
-                points, values, held, by = _by_step(curves, settings, columns.notes), levels, column, axis.column
+                points = _by_step(curves, settings, columns.notes)
+                values = levels
+                held = column
+                by = axis.column
             for place, step, rows in points:
                 load = partial(sites.spread, rows, values)
                 address = Address(names[held], names[by], step, group.cells)

@@ -61,7 +61,8 @@ def _file_tags(raster: Any) -> dict[str, str]:
 
 def _meaning(raster: Any, index: int, label: str, path: Path) -> SeriesMetadata:
     """Return what a band's name and its tags say."""
-    tagged, named = _tagged(raster, index), read_label(_band_name(label, index))
+    tagged = _tagged(raster, index)
+    named = read_label(_band_name(label, index))
     if (named.unknown and not named.looks_like_hazard) or re.fullmatch(r"band\W?_?\d*", label, re.IGNORECASE):
         named = SeriesMetadata(variant=named.variant)
     if named.bare and named.bare < SHORTEST_PERIOD and tagged.on_axis:  # "PGA 2" only counts the bands.
@@ -82,13 +83,15 @@ def _series(path: Path, settings: HazardSettings, needs: dict[str, str]) -> list
 
 def read_raster(name: str, settings: HazardSettings) -> Source:
     """List the bands of a raster. Their values are read later, by windows."""
-    path, needs = Path(name), dict[str, str]()
+    path = Path(name)
+    needs = dict[str, str]()
     with warnings.catch_warnings(
         action="ignore", category=NotGeoreferencedWarning
     ):  # `first_band` refuses such a file.
         series = _series(path, settings, needs)
         with open_raster(name) as raster:
-            tags, stated = raster.tags(), CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
+            tags = raster.tags()
+            stated = CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
             statements = read_descriptions(_file_tags(raster) | (raster.tags(1) if raster.count == 1 else {}))
             statements += read_unusual(tag for index in raster.indexes for tag in raster.tags(index).items())
 
@@ -100,7 +103,8 @@ def read_raster(name: str, settings: HazardSettings) -> Source:
                 return [member]
         raise InputError(f"{path} has no band '{wanted}'. {suggest(wanted, [member.column for member in series])}")
 
-    is_demo, credit = tags.get("notice") == DEMO_NOTICE, tags.get("credit")
+    is_demo = tags.get("notice") == DEMO_NOTICE
+    credit = tags.get("credit")
     notes = crs_overruled(path, stated, settings.input_crs)
     source = Source(str(path), series, lookup, statements, needs=needs, notes=notes, demo=is_demo, credit=credit)
     return replace(source, layout={"format": "raster", "overrule_crs": bool(notes) or None})

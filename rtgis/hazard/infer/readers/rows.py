@@ -34,7 +34,8 @@ class Group:
 
 def _cell_meanings(table: Table, column: int, lists: str) -> dict[str, SeriesMetadata]:
     """Return what each distinct cell says in a column that *lists* measures, statistics or units."""
-    cells, meanings = table.texts(column), {}
+    cells = table.texts(column)
+    meanings = {}
     for cell in dict.fromkeys(cells):
         try:
             meanings[cell] = read_value(lists, cell) if cell else SeriesMetadata()

@@ -36,7 +36,9 @@ def _wide_series(
     columns: Columns, sites: Sites | Points | Zones, groups: list[rows.Group], column: int
 ) -> list[Series]:
     """Return the series of one column: one for each group of rows."""
-    table, label, header = columns.table, columns.labels[column], columns.table.name_of(column)
+    table = columns.table
+    label = columns.labels[column]
+    header = columns.table.name_of(column)
     if not isinstance(sites, Sites):
         return [Series(header, label, sites, partial(table.numbers, column), Address(columns.names[column]))]
     series = []

@@ -55,7 +55,8 @@ def read_layer(name: str, settings: HazardSettings) -> Source:
     roles = {i: "not used" for i, key in enumerate(keys) if key in _NOT_VALUES}
     named = name_column(table, settings.roles)
     if isinstance(places, Points) and named is not None and named not in roles:
-        places, roles[named] = replace(places, names=tuple(table.texts(named))), "name"
+        places = replace(places, names=tuple(table.texts(named)))
+        roles[named] = "name"
     source = table_source(table, places, roles, settings)
     source.layout |= {"format": "vector", "overrule_crs": bool(notes) or None}
     if named is not None and roles.get(named) == "name":

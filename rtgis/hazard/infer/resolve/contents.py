@@ -166,7 +166,8 @@ def _with_unit_by_name(series: list[Series], settings: HazardSettings, notes: li
 def _add_file(source: Source, period: float | None, settings: HazardSettings, into: Contents) -> None:
     source.series = [replace(member, file=source.name) for member in source.series]
     series = statements.apply(_candidates(source, period, settings, into), source.statements + _names(source))
-    settled, has_periods = [], "oscillator period" in source.roles.values()
+    settled = []
+    has_periods = "oscillator period" in source.roles.values()
     for kind in _by_kind(series):
         placed = numbers.settle_poe(kind, has_periods, settings.years, source.notes)
         settled += numbers.settle(placed, settings, into.needs, source.notes)

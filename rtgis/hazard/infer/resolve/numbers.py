@@ -129,7 +129,8 @@ def _beside_poe_word(bare: _Bare) -> str:
 
 def _whole_numbers(bare: _Bare, settings: HazardSettings) -> str:
     """Return what numbers from 1 upward are, if no other label has a return period."""
-    years, names_motion = bare.periods.values(), bare.first.metadata.motion
+    years = bare.periods.values()
+    names_motion = bare.first.metadata.motion
     if names_motion and sorted(bare.series) == list(range(1, len(years) + 1)):
         return "counts"
     are_motions = names_motion and not settings.values
@@ -242,7 +243,8 @@ def settle(series: list[Series], settings: HazardSettings, needs: MissingMetadat
     bare = _Bare({member.metadata.bare: member for member in series if member.metadata.bare is not None})
     if not bare.series:
         return series
-    role, kind = _role(bare, series, settings), settings.values or bare.first.metadata.values
+    role = _role(bare, series, settings)
+    kind = settings.values or bare.first.metadata.values
     if role == "doubtful levels" and not settings.values:
         _ask_whether_curves(bare, needs)
     if role == "percentages":

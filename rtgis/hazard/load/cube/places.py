@@ -196,7 +196,8 @@ def first_plane(
     dx, dy = _step(x), _step(y)
     if dx is None or dy is None:
         return None
-    west, north = round(float(x.min()) - abs(dx) / 2, 10), round(float(y.max()) + abs(dy) / 2, 10)
+    west = round(float(x.min()) - abs(dx) / 2, 10)
+    north = round(float(y.max()) + abs(dy) / 2, 10)
     grid, shift = within_180(Grid(crs, west, north, abs(dx), abs(dy), len(x), len(y)), name)
     return CubePlane(origin.path, name, 0, grid, dy > 0, dx < 0, shift, False, planes, origin)
 

@@ -20,7 +20,9 @@ def _design_zone(cells: Cells) -> Codes:
 
 def _zone_change(cells: Cells) -> Codes:
     assert cells.case.rule
-    by_risk, by_code, unknown = cells.required, cells.case.rule.requires(cells.ag_code), cells["design_zone"] == 0
+    by_risk = cells.required
+    by_code = cells.case.rule.requires(cells.ag_code)
+    unknown = cells["design_zone"] == 0
     conditions = [unknown & by_code, unknown, by_risk & by_code, by_code, by_risk]
     return np.select(conditions, [CODE_WITHOUT_RISK, 0, BOTH, CODE_ONLY, RISK_ONLY], NEITHER).astype(np.uint8)
 

@@ -121,7 +121,8 @@ def _levels(numbers: list[float], said: SeriesMetadata, name: str) -> list[Serie
 
 
 def _listed(coordinate: "DataArray", lists: str, texts: list[str], name: str) -> list[SeriesMetadata] | None:
-    units, is_numeric = _units(coordinate), coordinate.dtype.kind in "fiu"
+    units = _units(coordinate)
+    is_numeric = coordinate.dtype.kind in "fiu"
     if lists in ("site class", "soil class"):
         return [read_fields({str(coordinate.name): texts[0]})] if len(texts) == 1 else None
     if lists == "time":
@@ -147,7 +148,9 @@ def _listed(coordinate: "DataArray", lists: str, texts: list[str], name: str) ->
 
 def read_coordinate(coordinate: "DataArray", name: str) -> list[SeriesMetadata] | None:
     """Return what each value of a coordinate says about the hazard there, or None if it says nothing."""
-    label, units, name = _label(coordinate), _units(coordinate), f"{name}: '{coordinate.name}'"
+    label = _label(coordinate)
+    units = _units(coordinate)
+    name = f"{name}: '{coordinate.name}'"
     if coordinate.dtype.kind in "mMb":
         return None
     texts = texts_of(coordinate.to_numpy().ravel())
@@ -158,7 +161,8 @@ def read_coordinate(coordinate: "DataArray", name: str) -> list[SeriesMetadata] 
         if len(texts) == 1 and named_variant(texts[0]):
             return labels
         return labels if any(other.looks_like_hazard for other in labels) else None
-    numbers, said = [*map(float, texts)], label.with_defaults(_said_by(coordinate.attrs))
+    numbers = [*map(float, texts)]
+    said = label.with_defaults(_said_by(coordinate.attrs))
     if label.other == "vs30" and len(numbers) == 1:
         return [read_fields({"vs30": texts[0]})]
     if label.other:

@@ -58,7 +58,8 @@ def _read_without_xarray(name: str, settings: HazardSettings) -> Source:
     path, variable = split_part(name)
     if variable:
         raise InputError(f"Choosing a variable of {path} needs xarray. {INSTALL}")
-    source, tags = read_raster(name, settings), _tags(name)
+    source = read_raster(name, settings)
+    tags = _tags(name)
     if _is_in_kilometres(tags):
         raise InputError(f"{path} has its coordinates in kilometres, which needs xarray. {INSTALL}")
     further = sorted(dim for dim in _further_dimensions(tags) if read_label(dim).lists != "return_period")

@@ -64,7 +64,8 @@ class _Reader:
         count = int(np.prod([*sizes.values()]))
         if not 0 < count <= MAX_SERIES:
             raise InputError(f"{self.name} has {count:,} values for each place. Select from 1 to {MAX_SERIES:,}.")
-        meanings, open_dims = [SeriesMetadata()] * count, [dim for dim in dims if sizes[dim] > 1]
+        meanings = [SeriesMetadata()] * count
+        open_dims = [dim for dim in dims if sizes[dim] > 1]
         for key, coordinate in variable.coords.items():
             said = read_coordinate(coordinate, self.name) if set(coordinate.dims) <= set(dims) else None
             if said is None:
