@@ -26,7 +26,7 @@ def _open_questions(hazard: Hazard) -> list[dict[str, str]]:
 def write_layout(hazard: Hazard, path: Path, overwrite: bool) -> list[str]:
     """Write the layout of *hazard*, with its selection as the usual one. Return the keys that are left blank."""
     if not is_layout_name(str(path)):
-        raise InputError(f"A layout is known by its ending. Write --write {path.stem or 'layout'}.toml.")
+        raise InputError(f"A layout is known by its ending. Call it {path.stem or 'layout'}.toml.")
     layout = hazard.layout.model_copy(update={key: getattr(hazard.settings, key) for key in CHOICES})
     text = layout_text(layout, path.absolute().parent, _open_questions(hazard))
     with staged_file(path, overwrite) as scratch:

@@ -160,7 +160,7 @@ class Note:
         """Return the note that `to_json` gave as *data*.
 
         >>> note = Note("population_gap", file="a.tif", share=percent(0.25))
-        >>> Note.from_json(note.to_json()).say(Language("de")) == note.say(Language("de"))
+        >>> Note.from_json(note.to_json()).translate(Language("de")) == note.translate(Language("de"))
         True
         """
         values = {name: _from_json(value) for name, value in data["values"].items()}
@@ -207,7 +207,7 @@ def listed(
 ) -> Note:
     """Return *items*, to be written as a list.
 
-    >>> listed([percent(0.5), 0.25, "x"]).say(Language("de")).replace("\\xa0", " ")
+    >>> listed([percent(0.5), 0.25, "x"]).translate(Language("de")).replace("\\xa0", " ")
     '50,0 %, 0,25 und x'
     """
     return Note(f"listed_by_{joint}", items=list(items))

@@ -54,7 +54,15 @@ def test_deeply_nested_geojson_is_refused(cli, table, role, depth):
 
 @pytest.mark.parametrize(
     ("version", "words"),
-    [('"1"', None), ("1.0", None), ('"2"', "Upgrade"), ("2", "Upgrade"), ('"one"', "whole"), ("0", "whole")],
+    [
+        ('"1"', None),
+        ("1.0", None),
+        ("2", None),
+        ('"3"', "Upgrade"),
+        ("3", "Upgrade"),
+        ('"one"', "whole"),
+        ("0", "whole"),
+    ],
 )
 def test_the_version_of_a_format(cli, table, version, words):
     Path("s.toml").write_text(f'format_version = {version}\nhazard = "hazard.csv"\nonly = ["tif"]', encoding="utf-8")
