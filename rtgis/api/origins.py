@@ -120,7 +120,8 @@ class FromFolder:
 
     def _moved(self, folder: Path, out: Path, name: str) -> str:
         """Return how the new *folder* names a file of the hazard. One that the old folder held is copied into it."""
-        if name not in self.stored["files"]:
+        is_inside = (self.folder / name).resolve().is_relative_to(self.folder.resolve())
+        if not is_inside or name not in self.stored["files"]:
             return portable(resolved(self.folder, name), out)
         self._require(name)
         shutil.copyfile(self.folder / name, folder / Path(name).name)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from rtgis.files.tables.containers import MAX_BYTES
 from rtgis.text import Note, verbatim
 
 _INDEX = "record.json"
@@ -50,8 +51,16 @@ def _note(data: dict[str, Any], english: str) -> Note:
 
 
 def read_archive(path: Path) -> Any:
-    """Return the values that `write_archive` wrote."""
+    """Return the values that `write_archive` wrote. Raise ValueError if they are too large."""
+    sizes = []
     with zipfile.ZipFile(path) as archive:
+
+        def member(name: str) -> bytes:
+            sizes.append(archive.getinfo(name).file_size)
+            if sum(sizes) > MAX_BYTES:
+                raise ValueError(f"it unpacks to more than {MAX_BYTES // 2**20:,} MB")
+            with archive.open(name) as file:
+                return file.read(sizes[-1])
 
         def unpacked(table: dict[str, Any]) -> Any:
             if "$note" in table:
@@ -59,7 +68,7 @@ def read_archive(path: Path) -> Any:
             if "$bytes" in table:
                 return table["$bytes"].tobytes()
             if "$array" in table:
-                return np.load(io.BytesIO(archive.read(table["$array"])), allow_pickle=False)
+                return np.load(io.BytesIO(member(table["$array"])), allow_pickle=False)
             return table
 
-        return json.loads(archive.read(_INDEX), object_hook=unpacked)
+        return json.loads(member(_INDEX), object_hook=unpacked)

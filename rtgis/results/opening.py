@@ -5,6 +5,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from shapely.errors import ShapelyError
+
 from rtgis.errors import InputError
 from rtgis.files.documents import parse_json
 from rtgis.files.ledger import note_input
@@ -17,7 +19,8 @@ from rtgis.results.rasters import RESTORE
 from rtgis.results.record import FORMAT_VERSION, RECORD, digest_of, results_in
 from rtgis.study.run.study_kinds import STUDY_KINDS
 
-_MALFORMED = (ValueError, LookupError, TypeError, AttributeError)
+# RuntimeError stands for nesting without end, for an unknown CRS, and for a zip that is encrypted.
+_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RuntimeError, ShapelyError)
 
 
 def _check_version(path: Path, values: Any, newest: int) -> None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import rasterio
 import rasterio.shutil
@@ -37,6 +37,10 @@ class StoredRasters(Rasters):
         is_as_written: Callable[[str, Reading], bool],
     ) -> None:
         super().__init__(grid, layers)
+        for key in self.layers:
+            path = PureWindowsPath(key)  # It knows both separators, and drives.
+            if path.anchor or ".." in path.parts:
+                raise InputError(f"{folder} names a layer outside the folder: '{key}'. {RESTORE}")
         self.folder = folder
         self.has_files = any(raster_name(key) in files for key in self.layers)
         self._is_as_written = is_as_written

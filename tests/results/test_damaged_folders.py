@@ -2,11 +2,14 @@
 
 import json
 import shutil
+import tomllib
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 import rasterio
+import tomli_w
 from rasterio.transform import from_origin
 
 import rtgis
@@ -35,6 +38,17 @@ def edit_summary(**changes):
     SUMMARY.write_text(json.dumps(json.loads(SUMMARY.read_bytes()) | changes))
 
 
+def write_index(text):
+    with zipfile.ZipFile(RECORD, "w") as archive:
+        archive.writestr("record.json", text)
+
+
+def edit_area(**changes):
+    record = read_archive(RECORD)
+    record["area"] |= changes
+    write_archive(record, RECORD)
+
+
 RASTER_FAULTS = {
     "missing": (RASTER.unlink, "is missing"),
     "cut": (lambda: cut(RASTER), "damaged"),
@@ -54,6 +68,9 @@ FOLDER_FAULTS = {
     "killed run": (lambda: edit_summary(unfinished="`rtgis map` or `rtgis run`"), "killed"),
     "no record": (RECORD.unlink, "record.zip is missing"),
     "cut record": (lambda: cut(RECORD), "record.zip is damaged"),
+    "nested record": (lambda: write_index("[" * 200_000), "record.zip is damaged"),
+    "no system": (lambda: edit_area(grid={"crs": "EPSG:0"}), "record.zip is damaged"),
+    "no shape": (lambda: edit_area(border={"name": "", "shape": b"?"}), "record.zip is damaged"),
     "newer record": (
         lambda: write_archive(read_archive(RECORD) | {"format_version": 2}, RECORD),
         "record.zip has format_version 2",
@@ -114,3 +131,31 @@ def test_other_folders_are_refused(cli, table):
     assert "and no map" in cli("export", "spectrum", "--out", "o", status=2).err
     assert "is a file" in cli("export", table, "--out", "o", status=2).err
     assert "does not exist" in cli("export", "nowhere", "--out", "o", status=2).err
+
+
+@pytest.mark.parametrize("key", ["../../../outside/k1", "..\\..\\k1", "/outside/k1"])
+def test_a_layer_may_not_lead_out_of_the_folder(run, key):
+    record = read_archive(RECORD)
+    record["layers"][-1]["key"] = key
+    write_archive(record, RECORD)
+    with pytest.raises(rtgis.InputError, match="outside the folder"):
+        rtgis.open_results(run)
+
+
+@pytest.mark.parametrize("name", ["../private.csv", "link.csv"])
+def test_an_export_copies_no_file_from_outside_the_folder(cli, run, name):
+    Path("private.csv").write_text("not to be sent on")
+    if name == "link.csv":
+        Path("run", name).symlink_to(Path("private.csv").absolute())
+    study = tomllib.loads(Path("run/study.toml").read_text())
+    study["hazard"]["source"] = [name]
+    Path("run/study.toml").write_text(tomli_w.dumps(study))
+    edit_summary(files=[*json.loads(SUMMARY.read_bytes())["files"], name])
+    cli("export", run, "--out", "o")
+    assert not Path("o", Path(name).name).exists()
+
+
+def test_a_record_that_unpacks_to_too_much_is_not_read(run, monkeypatch):
+    monkeypatch.setattr("rtgis.results.archive.MAX_BYTES", 1000)
+    with pytest.raises(rtgis.InputError, match=r"record\.zip is damaged.*unpacks to more"):
+        rtgis.open_results(run)
