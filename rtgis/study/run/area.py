@@ -16,7 +16,7 @@ from rtgis.geo.population import PopulationRaster, names_raster
 from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.soil.vs30 import Vs30
 from rtgis.study.rules import country_of
-from rtgis.study.run.grids import Inputs, grid_of
+from rtgis.study.run.grids import Inputs, grid_of, part_within
 from rtgis.study.run.people import Census, census_of, check_regions, compare_with_official
 from rtgis.study.settings.place import PlaceSettings
 from rtgis.text import Note
@@ -54,7 +54,7 @@ class Area:
     @property
     def studied(self) -> Geometry:
         """The part of the outline that lies on the grid."""
-        return self.outline.intersection(self.grid.footprint())
+        return part_within(self.grid, self.border)
 
     @property
     def frame(self) -> float:

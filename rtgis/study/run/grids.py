@@ -48,7 +48,7 @@ def no_overlap(hazard: CurveSet, border: Border) -> InputError:
     )
 
 
-def _extent(grid: Grid, border: Border | None) -> Geometry:
+def part_within(grid: Grid, border: Border | None) -> Geometry:
     """Return the part of *grid* that lies within *border*, in WGS 84."""
     return grid.footprint() if border is None else grid.footprint().intersection(border.geometry)
 
@@ -61,7 +61,7 @@ def _grid_alone(inputs: Inputs, settings: PlaceSettings, border: Border | None) 
         raise no_overlap(hazard, border)
     if vs30 is None or vs30.grid is None:
         return grid
-    shared = vs30.grid.overlap(_extent(grid, border))
+    shared = vs30.grid.overlap(part_within(grid, border))
     if vs30.grid.in_cells(shared).area < 1e-6:
         raise InputError(f"--vs30 {vs30.name} does not overlap the study area. Check the file and its CRS.")
     return vs30.grid.over(shared.bounds) if inputs.has_finer_soil else grid
@@ -86,7 +86,7 @@ def _shared_grid(grids: Sequence[Grid], border: Border | None) -> Grid:
     finest = min(grids, key=lambda grid: round(math.log(grid.cell_metres), 2))
     if all(grid == finest for grid in grids):
         return finest
-    return finest.over(_bounds_in(finest, shapely.union_all([_extent(grid, border) for grid in grids])))
+    return finest.over(_bounds_in(finest, shapely.union_all([part_within(grid, border) for grid in grids])))
 
 
 def _resampled(grid: Grid, settings: PlaceSettings, border: Border | None) -> Grid:
@@ -99,7 +99,7 @@ def _resampled(grid: Grid, settings: PlaceSettings, border: Border | None) -> Gr
     if step * metres_per_unit(crs) < _MIN_CELL_METRES:
         raise InputError(f"--resolution {step:g} is less than a centimetre. Give a coarser one, in the units of --crs.")
     if not same_crs(crs, grid.crs):
-        return Grid.covering(crs, _bounds_in(Grid(crs, 0, 0, step, step, 0, 0), _extent(grid, border)), step)
+        return Grid.covering(crs, _bounds_in(Grid(crs, 0, 0, step, step, 0, 0), part_within(grid, border)), step)
     if not settings.resolution:
         return grid
     width, height = (math.ceil(n * size / step - 1e-6) for n, size in ((grid.width, grid.dx), (grid.height, grid.dy)))
