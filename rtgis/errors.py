@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import SimpleNamespace
 
+MAX_CHOICES = 25
 _WORDS = "g|rate|probability|all|mean|median|curved|straight|exact|power-law"
 _VALUE = rf"""\"[^"]*"|(?:{_WORDS})\b(?!/| [a-z]+s\b)|(?!--)(?=[^\s]*(?:[\d=/]|[.:]\w)|[A-Z]+\b)[^\s]*[^\s,.;:)]"""
 _COMMAND = r"`[^`]*`|\brtgis(?: [a-z][\w-]*)+ --[^.;\n]*"
@@ -67,17 +68,23 @@ class OutputError(RtgisError, OSError):
     """Results could not be written, as on a full disk. Earlier results are untouched."""
 
 
+def nearest(name: str, choices: Iterable[str]) -> tuple[str | None, list[str]]:
+    """Return the choice nearest to *name*, if any is near, and the choices that differ in more than their case."""
+    by_key = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(name.casefold(), by_key, n=1, cutoff=0.55)
+    return by_key[near[0]] if near else None, list(by_key.values())
+
+
 def suggest(name: str, choices: Iterable[str]) -> str:
     """Return a sentence that names the choice nearest to *name*, or the choices if none is near.
 
     >>> suggest("trget", ["target", "title"])
     "Did you mean 'target'?"
     """
-    by_key = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(name.casefold(), by_key, n=1, cutoff=0.55)
-    if near:
-        return f"Did you mean '{by_key[near[0]]}'?"
-    return f"Choose from: {shortlist(by_key.values(), 25)}."
+    near, names = nearest(name, choices)
+    if near is not None:
+        return f"Did you mean '{near}'?"
+    return f"Choose from: {shortlist(names, MAX_CHOICES)}."
 
 
 def shortlist(items: Iterable[object], limit: int = 12) -> str:

@@ -1,11 +1,9 @@
 """Values for notes about a user's file, whose English reads as in the errors about that file."""
 
-import difflib
 from collections.abc import Iterable
 
+from rtgis.errors import MAX_CHOICES, nearest
 from rtgis.text import Note, listed, verbatim
-
-_MAX_CHOICES = 25
 
 
 def formatted(value: float, spec: str = "g") -> Note:
@@ -32,7 +30,7 @@ def shortlisted(items: Iterable[str], limit: int = 12) -> Note:
 
 def suggestion(name: str, choices: Iterable[str]) -> Note:
     """Return a sentence that names the choice nearest to *name*, or the choices if none is near."""
-    spellings = {choice.casefold(): choice for choice in choices}
-    if near := difflib.get_close_matches(name.casefold(), spellings, n=1, cutoff=0.55):
-        return Note("did_you_mean", name=spellings[near[0]])
-    return Note("choose_from", names=shortlisted(spellings.values(), _MAX_CHOICES))
+    near, names = nearest(name, choices)
+    if near is not None:
+        return Note("did_you_mean", name=near)
+    return Note("choose_from", names=shortlisted(names, MAX_CHOICES))
