@@ -11,7 +11,7 @@ from rtgis.geo.grid import Grid
 from rtgis.geo.population import names_raster
 from rtgis.geo.vectors import read_vector
 from rtgis.results.model import Input, Role
-from rtgis.results.record import bundled_regions, named_border
+from rtgis.results.record import bundled_regions
 from rtgis.study.run.area import Area
 from rtgis.study.settings.model import Study
 from rtgis.text import LANGUAGES, Language, Note
@@ -58,7 +58,7 @@ def _border(folder: Path, settings: Study, inputs: list[Input], notes: list[Note
         return read_boundary(settings.boundary)
     if (folder / ZONES).is_file():
         name = split_part(settings.boundary)[0].stem
-        return named_border(read_boundary(f"{folder / ZONES}::border").geometry, name)
+        return Border(read_boundary(f"{folder / ZONES}::border").geometry, name)
     notes.append(Note("border_not_stored", file=file_name(settings.boundary)))
     return None
 

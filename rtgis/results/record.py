@@ -15,7 +15,6 @@ from pyproj import CRS
 
 from rtgis.core.units import parse_unit
 from rtgis.geo.borders import BUNDLED_REGIONS, Border, Regions, country_border, country_regions, read_regions
-from rtgis.geo.crs import Geometry
 from rtgis.geo.grid import Grid
 from rtgis.results.archive import write_archive
 from rtgis.results.model import Input, Results
@@ -106,11 +105,6 @@ def _layer(table: Mapping[str, Any], cases: Mapping[str, CaseInfo]) -> Layer:
     )
 
 
-def named_border(geometry: Geometry, name: str) -> Border:
-    """Return a border of the user's, which has one *name* in all languages."""
-    return Border(geometry, name)
-
-
 def bundled_regions(settings: Study, border: Border | None) -> Regions | None:
     """Return the regions of a study, unless they come from a file of the user's."""
     if settings.regions is None:
@@ -133,7 +127,7 @@ def _area_table(results: Results) -> dict[str, Any]:
 def _area(table: Mapping[str, Any], settings: Study, counts_by_cell: bool) -> Area:
     border = country_border(settings.country) if settings.country else None
     if table["border"]:
-        border = named_border(shapely.from_wkb(table["border"]["shape"]), table["border"]["name"])
+        border = Border(shapely.from_wkb(table["border"]["shape"]), table["border"]["name"])
     regions = bundled_regions(settings, border) or Regions()
     if table["regions"]:
         shapes = shapely.from_wkb(table["regions"]["geometries"])
