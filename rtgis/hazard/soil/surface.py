@@ -142,6 +142,6 @@ class Soils:
                 "Add a column 'period', or choose one measure with --imt."
             )
         if study.rock_vs30 and not math.isclose(study.rock_vs30, rock, rel_tol=0.1):
-            notes.append(Note("other_rock", name=study.name, own=study.rock_vs30, vs30=rock))
+            notes.append(Note("other_rock", name=study.name, stated=study.rock_vs30, vs30=rock))
         notes += study.notes
         return StudiedSoil(study.name, study.of(hazard.selection.imt))

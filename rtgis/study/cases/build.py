@@ -77,7 +77,7 @@ def _scenario_notes(
     if len(periods) > 1 and not 0.99 * periods[0] <= reference <= 1.01 * periods[-1]:
         notes.append(Note("reference_extrapolated", period=reference, first=periods[0], last=periods[-1]))
     if isinstance(model, Generic) and given.fragility and reference != model.reference_period:
-        notes.append(Note("p_not_converted", model=model.name, own=model.reference_period, period=reference))
+        notes.append(Note("p_not_converted", model=model.name, stated=model.reference_period, period=reference))
     if not full.ensemble and (given.samples or given.seed):
         notes.append(Note("samples_unused"))
     return notes

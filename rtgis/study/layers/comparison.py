@@ -42,7 +42,7 @@ class _Ratio:
 
     def layers(self) -> list[Layer]:
         case = self.case
-        detail = Note("over", one=self.case.label_note, other=self.first.label_note)
+        detail = Note("over", case=self.case.label_note, other=self.first.label_note)
         key = f"{COMPARISON}/ratio_{case.folder}"
         return [_layer(key, "ratio", case, status=case.key("status"), compared=(case, self.first), detail=detail)]
 

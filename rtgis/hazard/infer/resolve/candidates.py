@@ -160,7 +160,7 @@ def _as_named(series: Series, place: SeriesMetadata, notes: list[Note]) -> Serie
     label = _what_still_counts(series.metadata, place)
     suggested = series.metadata.implied_return_period or series.metadata.bare_period
     if place.return_period and not SeriesMetadata(return_period=suggested).fits(place.return_period):
-        notes.append(Note("named_otherwise", column=series.column, own=suggested, period=place.return_period))
+        notes.append(Note("named_otherwise", column=series.column, stated=suggested, period=place.return_period))
     metadata = place.joined(label, f"--column for '{series.column}'", "the column's name")
     named = replace(series, metadata=replace(metadata, bare=None, bare_form=None), requested=True)
     if place.return_period:
