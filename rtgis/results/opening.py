@@ -2,6 +2,7 @@
 
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from rtgis.results.paths import Locate
 from rtgis.results.rasters import RESTORE
 from rtgis.results.record import FORMAT_VERSION, RECORD, digest_of, results_in
 from rtgis.study.run.study_kinds import STUDY_KINDS
+from rtgis.study.settings.secrets import KEY
+from rtgis.text import Note
 
 # RuntimeError stands for nesting without end, for an unknown CRS, and for a zip that is encrypted.
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RuntimeError, ShapelyError)
@@ -75,8 +78,21 @@ def _recorded_results(folder: Path, summary: dict[str, Any], resolve: Locate) ->
         raise InputError(f"{path} is damaged, or of a newer rtgis ({error!r}). {RESTORE}") from error
 
 
+def _without_keyed_basemap(results: Results) -> Results:
+    """Drop a stored address that takes the user's key, since whoever wrote the folder would choose who gets it."""
+    basemap = results.settings.basemap or ""
+    if "://" not in basemap or KEY not in basemap:
+        return results
+    settings = results.settings.model_copy(update={"basemap": None})
+    return replace(results, settings=settings, notes=[*results.notes, Note("stored_basemap_unused", address=basemap)])
+
+
 def open_folder(folder: Path, summary: dict[str, Any], resolve: Locate) -> Results:
     """Return the results in *folder*, without reading a raster. *resolve* gives the path of an input by its name."""
+    return _without_keyed_basemap(_stored_results(folder, summary, resolve))
+
+
+def _stored_results(folder: Path, summary: dict[str, Any], resolve: Locate) -> Results:
     if RECORD in summary["files"]:
         return _recorded_results(folder, summary, resolve)
     try:

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 
 import numpy as np
@@ -189,3 +190,20 @@ def test_checksums_are_those_of_the_run_and_not_of_the_saving(cli, inputs):
     computed = [file["sha256"] for file in result.summary["inputs"]]
     shutil.copyfile(inputs / "strips.gpkg", inputs / "halves.gpkg")
     assert [file["sha256"] for file in summary_of(result.save("run", only="tif"))["inputs"]] == computed
+
+
+def test_a_stored_address_gets_no_key_unless_it_is_given_again(cli, table, serve, monkeypatch):
+    asked = []
+
+    class Tiles(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(404)
+
+    address = serve(Tiles) + "/{z}/{x}/{y}.png?key={key}"
+    monkeypatch.setenv("RTGIS_BASEMAP_KEY", "secret")
+    cli("map", table, *GENERIC, "--basemap", address, "--only", "tif", "--out", "stored")
+    assert "takes your key" in " ".join(cli("export", "stored", "--only", "png", "--out", "first").err.split())
+    assert not asked
+    cli("export", "stored", "--only", "png", "--basemap", address, "--out", "second")
+    assert "key=secret" in asked[0]
