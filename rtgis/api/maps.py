@@ -236,13 +236,16 @@ def restyled(results: Results, style: Mapping[str, Any]) -> Results:
     return replace(results, settings=results.settings.model_copy(update={key: getattr(checked, key) for key in style}))
 
 
-def _results(run: Run, first: Sequence[Note]) -> Results:
-    return results_of(replace(run, notes=distinct([*first, *run.notes])) if first else run)
+def _results(run: Run, changes: Sequence[Note] | None) -> Results:
+    if changes is None:
+        return results_of(run)
+    others = [note for note in run.notes if note.topic != "changed input"]
+    return results_of(replace(run, notes=distinct([*changes, *others])))
 
 
-def map_of(run: Run, first: Sequence[Note] = ()) -> RiskMap:
-    """Return the results of *run*, with some warnings put *first*."""
-    return RiskMap(_results(run, first), FromRun(run))
+def map_of(run: Run, changes: Sequence[Note] | None = None) -> RiskMap:
+    """Return the results of *run*. The *changes* of a rerun's inputs come first, in place of those that it found."""
+    return RiskMap(_results(run, changes), FromRun(run))
 
 
 @keeping_ledger()
@@ -328,7 +331,7 @@ def write_study(
     out: Path,
     progress: Progress | None = None,
     compute: Callable[[Hazard, Study, Progress | None, Path], Run] = compute_study,
-    changes_in: Callable[[Hazard], list[Note]] = lambda _: [],
+    changes_in: Callable[[Hazard], list[Note] | None] = lambda _: None,
     kind: StudyKind = DESIGN,
 ) -> Results:
     """Compute a *kind* of *study* and write its folder. The working rasters lie on the same disk as the results."""

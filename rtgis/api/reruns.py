@@ -42,13 +42,16 @@ def check_inputs(study_file: Path, study: Study, strict: bool, hazard: Hazard) -
     stored = _stored_checksums(study_file)
     unknown = []
     if stored is not None:
+        differing = []
         for file in [*hazard.files, *(file for name in other_inputs(study) for file in input_files(name))]:
             sha256 = _stored_checksum(file, stored, study_file.parent)
             name = Path(file.path).name
             if sha256 is None:
                 unknown.append(name)
             elif sha256 != file.sha256:
-                notes.append(Note("input_changed", "changed input", file=name))
+                differing.append(Note("input_changed", "changed input", file=name))
+        # The summary knows best: a rerun in place keeps its study file, and so the earlier checksums of its layout.
+        notes = differing + [note for note in notes if note.values["file"] in unknown]
     if not strict:
         return distinct(notes)
     if changed := [*(note.values["file"] for note in notes), *unknown]:

@@ -62,6 +62,16 @@ def test_a_changed_input_is_named_and_strict_refuses_it(cli, stored, name):
     assert not changed_in(rtgis.run_study("again/study.toml", strict=True).warnings)
 
 
+def test_a_rerun_in_place_makes_the_changed_hazard_the_stored_one(cli, stored):
+    shutil.copy("moved/hazard.csv", "first.csv")
+    shutil.copy("changed/hazard.csv", "moved")
+    assert "The checksum of hazard.csv differs" in cli("run", stored, "--out", stored.parent, "--overwrite").err
+    assert "checksum" not in cli("run", stored, "--strict", "--out", "again").err
+    assert not changed_in(rtgis.run_study(stored, strict=True).warnings)
+    shutil.copy("first.csv", "moved/hazard.csv")
+    assert "hazard.csv" in cli("run", stored, "--strict", "--out", "refused", status=2).err
+
+
 def test_unchanged_inputs_pass_wherever_they_are(cli, stored):
     assert "checksum" not in cli("run", stored, "--strict", "--out", "again").err
 
