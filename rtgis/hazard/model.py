@@ -16,7 +16,6 @@ from rtgis.hazard.curveset import CurveSet
 from rtgis.hazard.datasets import DATASETS
 from rtgis.hazard.ground import Ground, stated_ground
 from rtgis.hazard.layout import HazardLayout
-from rtgis.hazard.layout_file import is_layout_name
 from rtgis.hazard.metadata import CENTRAL, SeriesMetadata
 from rtgis.hazard.select.choice import CHOICES, Choice, choose, si_level, unused_files
 from rtgis.hazard.select.contents import Contents
@@ -24,7 +23,7 @@ from rtgis.hazard.select.narrow import Kind, kinds_of, stated
 from rtgis.hazard.select.needs import quoted
 from rtgis.hazard.series import Series
 from rtgis.hazard.settings import ALL, HazardSettings, meant_statistic, names_in
-from rtgis.hazard.stored_layout import check_selection, layout_name, settings_for_rerun
+from rtgis.hazard.stored_layout import check_selection, settings_for_rerun, stored_layout_name
 from rtgis.text import Note, distinct
 
 
@@ -184,10 +183,10 @@ class Hazard:
         return curves
 
     def _advice_on_layout(self) -> str:
-        is_stored = self.settings.layout or is_layout_name(self.settings.source[0])
-        if not is_stored or self.choice.needs.settings <= {*CHOICES, "shape"}:
+        layout = stored_layout_name(self.settings)
+        if not layout or self.choice.needs.settings <= {*CHOICES, "shape"}:
             return ""
-        return f"\nWhat is open about the file itself can be stated in {layout_name(self.settings)}."
+        return f"\nWhat is open about the file itself can be stated in {layout}."
 
     def _only_part(self) -> "Hazard":
         if len(self._parts) > 1:

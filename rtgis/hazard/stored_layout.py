@@ -23,6 +23,11 @@ def layout_name(settings: HazardSettings) -> str:
     return "the layout in the study file" if settings.layout else settings.source[0]
 
 
+def stored_layout_name(settings: HazardSettings) -> str | None:
+    """Return the `layout_name`, or None if the layout of *settings* is drafted from the files."""
+    return layout_name(settings) if settings.layout or is_layout_name(settings.source[0]) else None
+
+
 def stored_layout(settings: HazardSettings) -> HazardLayout | None:
     """Return the layout that *settings* hold or name as their source, with the paths of its files."""
     periods, names = zip(*map(split_period, settings.source), strict=True)

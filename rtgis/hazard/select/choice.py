@@ -11,8 +11,9 @@ from rtgis.hazard.select.contents import Contents, unknown_words
 from rtgis.hazard.select.hints import hint_notes
 from rtgis.hazard.select.narrow import Narrowing, stated
 from rtgis.hazard.select.needs import MissingMetadata, column_flags, columns_of, quoted
-from rtgis.hazard.series import Series, origin_of
+from rtgis.hazard.series import Series, grouped, origin_of
 from rtgis.hazard.settings import HazardSettings, meant_statistic
+from rtgis.hazard.stored_layout import stored_layout_name
 from rtgis.text import Note
 
 CHOICES = {"imt": "intensity measure", "statistic": "statistic"}
@@ -148,13 +149,24 @@ def _kind(series: Series) -> str:
     return " ".join(filter(None, (series.metadata.statistic, series.metadata.imt))) or "unmarked"
 
 
-def _check_together(series: list[Series], name: str) -> None:
-    """Refuse series that do not make one curve."""
+def _check_used_once(series: list[Series]) -> None:
+    """Refuse values that stand at two points of a curve, as after a line of a layout was copied."""
+    for first, *repeats in grouped(series, lambda member: (member.file, member.address)):
+        if repeats and not first.requested:
+            raise InputError(
+                f"{first.file}: '{first.column}' cannot be both the {first.metadata} and the {repeats[0].metadata}. "
+                "Give each point of the layout its own column."
+            )
+
+
+def _check_together(series: list[Series], name: str, is_stored: bool) -> None:
+    """Refuse series that do not make one curve. If their layout *is_stored*, no flag can name their columns."""
     meanings = [member.metadata for member in series]
     if len(variants := {metadata.variant for metadata in meanings} - {None}) > 1:
         raise InputError(f"{name} mixes {shortlist(sorted(map(str, variants)))}. Use data of one kind.")
     if len({metadata.level is None for metadata in meanings}) > 1:
-        raise InputError(f"{name} mixes return periods with levels. Name the columns to use with --column 475=NAME.")
+        fix = "Keep one kind in its layout" if is_stored else "Name the columns to use with --column 475=NAME"
+        raise InputError(f"{name} mixes return periods with levels. {fix}.")
     seen: dict[tuple[float | None, ...], Series] = {}
     for member in series:
         twin = seen.setdefault(
@@ -172,9 +184,9 @@ def _check_together(series: list[Series], name: str) -> None:
             )
         if twin is not member:
             flag = "level=NAME or rate=NAME" if member.in_long_table else "475=NAME"
+            fix = "correct its layout" if is_stored else f"name the columns to use with --column {flag}"
             raise InputError(
-                f"{name}: '{twin.column}' and '{member.column}' are both the {member.metadata}. "
-                f"Keep one, or name the columns to use with --column {flag}."
+                f"{name}: '{twin.column}' and '{member.column}' are both the {member.metadata}. Keep one, or {fix}."
             )
 
 
@@ -213,7 +225,8 @@ def choose(contents: Contents, settings: HazardSettings, *, alone: bool = True) 
         if not any(series.metadata.imt for series in choice.series) and not settings.imt:
             choice.needs.add(next(iter(choice.needs.by_file)), "imt")
         return choice
-    _check_together(choice.series, contents.name)
+    _check_together(choice.series, contents.name, stored_layout_name(settings) is not None)
+    _check_used_once(choice.series)
     choice.series.sort(key=lambda series: series.metadata.return_period or si_level(series))
     return choice
 

@@ -9,6 +9,7 @@ from rtgis.errors import InputError
 from rtgis.hazard.select.needs import MissingMetadata, columns_of
 from rtgis.hazard.series import Series, grouped, origin_of
 from rtgis.hazard.settings import HazardSettings
+from rtgis.hazard.stored_layout import stored_layout_name
 from rtgis.text import Note
 
 _INSTEAD_OF_G = {"m/s": "cm/s", "m": "cm"}  # The usual units where accelerations are in g by convention.
@@ -16,14 +17,21 @@ _UNITS_FOR = {"%": "%g, if it is per cent of g"}
 _ANY_UNIT = "g, m/s2, cm/s2, g/10, %g or g/1000"
 
 
-def _agree(series: Series, key: str, what: str, given: object) -> None:
-    """Refuse a flag that contradicts what the file states."""
+def _agree(series: Series, key: str, what: str, settings: HazardSettings) -> None:
+    """Refuse a flag, or a key at the top of a layout, that contradicts what is stated of the series."""
     stated = getattr(series.metadata, key)
-    if len({stated, given} - {None}) > 1:
+    given = getattr(settings, key)
+    if len({stated, given} - {None}) < 2:
+        return
+    if layout := stored_layout_name(settings):
         raise InputError(
-            f"{series.file} gives its {what} as {stated}{origin_of([series], key)}, but --{key} says {given}. "
-            f"Drop --{key}, or correct the file."
+            f"For '{series.column}', {layout} gives its {what} as {stated}, but --{key} or the key '{key}' at its top "
+            f"says {given}. Drop that, or change the curves in the layout."
         )
+    raise InputError(
+        f"{series.file} gives its {what} as {stated}{origin_of([series], key)}, but --{key} says {given}. "
+        f"Drop --{key}, or correct the file."
+    )
 
 
 def _check_dimension(series: Series, unit: str | None) -> None:
@@ -77,7 +85,7 @@ class _Completion:
             raise InputError(
                 f"{series.file} holds {imt}, which is no acceleration, velocity or displacement. Choose another --imt."
             )
-        _agree(series, "unit", "unit", given)
+        _agree(series, "unit", "unit", self.settings)
         usual = self._usual_unit(series)
         unit = series.metadata.unit or given or usual
         if unit is None:
@@ -114,7 +122,7 @@ class _Completion:
         series = series.with_metadata(unit=self._unit(series), values=self._values(series))
         if not _has_probabilities(series):
             return series
-        _agree(series, "years", "time span", self.settings.years)
+        _agree(series, "years", "time span", self.settings)
         series = series.with_metadata(years=series.metadata.years or self.settings.years)
         if series.metadata.probability and series.metadata.years:
             return series.with_metadata(return_period=series.metadata.implied_return_period, probability=None)
