@@ -8,7 +8,7 @@ from typing import Any
 
 from rtgis.analyses.regions import is_by_region, measured
 from rtgis.analyses.summary import summarise, write_summary
-from rtgis.api.origins import STUDY_FILE, Origin, input_name
+from rtgis.api.origins import STUDY_FILE, Origin, input_name, study_digest
 from rtgis.api.outputs import OUTPUTS, Job, Output
 from rtgis.cartography.legend import chosen_breaks
 from rtgis.errors import InputError, shortlist
@@ -78,13 +78,15 @@ def save_results(
     if is_by_region(results):
         results = measured(results)
     with staged_folder(out, overwrite, kept) as folder, scratch_beside(folder.parent / "work") as scratch:
+        study = None
         if results.kind.has_scenarios:
             origin.write_study_file(results, folder, out)
+            study = study_digest(out if kept else folder)
         job = Job(results, folder, scratch, progress or (lambda *_: None))
         for output in outputs.values():
             output.write(job)
         locate = partial(input_name, out)
         summary = summarise(results, locate)
-        write_record(results, summary, locate, folder, out)
+        write_record(results, summary, study, locate, folder, out)
         write_summary(summary, folder)
     return results

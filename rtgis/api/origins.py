@@ -20,9 +20,10 @@ from rtgis.hazard.datasets import DATASETS
 from rtgis.hazard.read import with_paths
 from rtgis.hazard.settings import HazardSettings
 from rtgis.results import Results
+from rtgis.results.archive import read_archive
 from rtgis.results.paths import PLACE_AND_OUTPUT, resolved, stored_settings, with_soil_located
 from rtgis.results.rasters import RESTORE
-from rtgis.results.record import ABOUT_THE_FOLDER
+from rtgis.results.record import ABOUT_THE_FOLDER, RECORD, digest_of
 from rtgis.study.run.run import Run
 from rtgis.study.run.workers import on_threads
 from rtgis.study.settings.study_file import FORMAT_VERSION, portable, resolved_study
@@ -40,6 +41,11 @@ def input_name(folder: Path, path: str) -> str:
 def input_path(folder: Path, name: str) -> str:
     """Return the path of the input that a *folder* names so."""
     return str(DATASETS[name].path) if name in DATASETS else resolved(folder, name)
+
+
+def study_digest(folder: Path) -> str:
+    """Return the checksum of the settings in a folder's study file. Its comments do not count."""
+    return digest_of(read_document(folder / STUDY_FILE, "study", FORMAT_VERSION).values)
 
 
 class Origin(Protocol):
@@ -131,9 +137,19 @@ class FromFolder:
         if not (self.folder / name).is_file():
             raise InputError(f"{self.folder / name} is missing, though {MANIFEST} lists it. {RESTORE}")
 
+    def _check_study_file(self) -> None:
+        if RECORD not in self.stored["files"]:
+            return
+        if read_archive(self.folder / RECORD).get("study") != study_digest(self.folder):
+            raise InputError(
+                f"{self.folder / STUDY_FILE} was edited, and no longer describes the results beside it. "
+                "Undo the edit, or compute the study again with `rtgis run`."
+            )
+
     def write_study_file(self, results: Results, folder: Path, out: Path) -> None:
         """Write the stored study, with the present place and output, and with its names of files starting at *out*."""
         self._require(STUDY_FILE)
+        self._check_study_file()
         document = read_document(self.folder / STUDY_FILE, "study", FORMAT_VERSION)
 
         def locate(name: str) -> str:

@@ -39,9 +39,9 @@ ABOUT_THE_FOLDER = ("versions", "files")  # The keys of a summary that say nothi
 
 
 def digest_of(summary: Mapping[str, Any]) -> str:
-    """Return the checksum of what a summary says of its result, however its file is laid out."""
+    """Return the checksum of what a summary or a study file says of its result, however its file is laid out."""
     said = {key: value for key, value in summary.items() if key not in ABOUT_THE_FOLDER}
-    return hashlib.sha256(json.dumps(said, sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(said, sort_keys=True, default=str).encode()).hexdigest()
 
 
 def _table(thing: Any) -> Any:
@@ -137,11 +137,17 @@ def _area(table: Mapping[str, Any], settings: Study, counts_by_cell: bool) -> Ar
     return Area(_made(Grid, table["grid"], crs=CRS(table["grid"]["crs"])), border, regions)
 
 
-def write_record(results: Results, summary: Mapping[str, Any], locate: Locate, folder: Path, out: Path) -> None:
-    """Write the record into *folder*, which will become *out*. It names each input file as *locate* does."""
+def write_record(
+    results: Results, summary: Mapping[str, Any], study: str | None, locate: Locate, folder: Path, out: Path
+) -> None:
+    """Write the record into *folder*, which will become *out*. It names each input file as *locate* does.
+
+    *study* is the checksum of the study file's settings, if there is one.
+    """
     values = {
         "format_version": FORMAT_VERSION,
         "summary": digest_of(summary),
+        "study": study,
         "kind": results.kind.name,
         "date": results.date,
         "settings": stored_settings(results.settings, out),

@@ -207,3 +207,15 @@ def test_a_stored_address_gets_no_key_unless_it_is_given_again(cli, table, serve
     assert not asked
     cli("export", "stored", "--only", "png", "--basemap", address, "--out", "second")
     assert "key=secret" in asked[0]
+
+
+def test_an_edited_study_file_is_not_exported_until_it_has_been_run(cli, table):
+    cli("map", table, *GENERIC, "--only", "tif", "--out", "stored")
+    study = Path("stored/study.toml")
+    study.write_text("# A comment is no edit.\n" + study.read_text("utf-8"), "utf-8")
+    cli("export", "stored", "--out", "first")
+    study.write_text(study.read_text("utf-8").replace("target = 5e-05", "target = 1e-05"), "utf-8")
+    assert "study.toml was edited" in " ".join(cli("export", "stored", "--out", "second", status=2).err.split())
+    cli("run", study, "--out", "stored", "--overwrite")
+    cli("export", "stored", "--out", "second")
+    assert summary_of("second")["scenarios"][0]["target"] == 1e-5
