@@ -78,7 +78,7 @@ def test_a_file_of_several_layers_needs_a_choice(table, tmp_path):
 
 
 def test_the_bundled_borders():
-    assert [country_border(code).names[0] for code in ("fr", "NO", "XK", "NZL")] == [
+    assert [country_border(code).name for code in ("fr", "NO", "XK", "NZL")] == [
         "France",
         "Norway",
         "Kosovo",
