@@ -47,7 +47,7 @@ def _gemeinden(area: Area, towns: Sequence[Town]) -> list[Town]:
     gemeinden = []
     for gemeinde in on_grid(area, in_study(area, bundled_gemeinden())):
         centre = centre_of(gemeinde)
-        if centre is gemeinde:
+        if centre == gemeinde:
             gemeinden.append(gemeinde)
         elif centre.name != gemeinde.name or centre not in listed:
             gemeinden.append(replace(gemeinde, lon=centre.lon, lat=centre.lat))

@@ -86,10 +86,16 @@ def clipped(geometry: Geometry, bounds: Bounds) -> Geometry:
     west, south, east, north = bounds
     if east - west >= 360:
         west, east = -180, 180
-    view = shapely.box(west, south, east, north)
-    framed = in_frame(geometry, (west + east) / 2)
-    is_cut = ~shapely.covers(view, shapely.envelope(framed))
-    return _amended(framed, is_cut, lambda shape: polygons_of(polygons_of(shape).intersection(view)))
+    view = in_frame(shapely.box(west, south, east, north))
+    shapes = in_frame(geometry)
+
+    def cut(shape: Geometry) -> Geometry:
+        if not view.intersects(shape.envelope):
+            return shapely.Polygon()
+        return polygons_of(polygons_of(shape).intersection(view))
+
+    is_cut = ~shapely.covers(view, shapely.envelope(shapes))
+    return in_frame(_amended(shapes, is_cut, cut), (west + east) / 2)
 
 
 def _central_meridian(crs: CRS) -> float:

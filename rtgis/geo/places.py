@@ -175,6 +175,7 @@ def _towns_by_key(key: str, country: str | None) -> tuple[list[Town], list[Town]
     return by_own_name, [town for town in by_alias.find(key, country) if town not in by_own_name]
 
 
+@cache
 def centre_of(gemeinde: Town) -> Town:
     """Return the town that a Gemeinde is, under any of its names. A smaller one stands for itself."""
     named, aliased = _towns_by_key(fold(gemeinde.name), gemeinde.country)
