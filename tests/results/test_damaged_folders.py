@@ -13,6 +13,7 @@ import tomli_w
 from rasterio.transform import from_origin
 
 import rtgis
+from rtgis.api.origins import study_digest
 from rtgis.results.archive import read_archive, write_archive
 from tests import support
 
@@ -150,6 +151,7 @@ def test_an_export_copies_no_file_from_outside_the_folder(cli, run, name):
     study = tomllib.loads(Path("run/study.toml").read_text())
     study["hazard"]["source"] = [name]
     Path("run/study.toml").write_text(tomli_w.dumps(study))
+    write_archive(read_archive(RECORD) | {"study": study_digest(Path("run"))}, RECORD)  # As a forger would.
     edit_summary(files=[*json.loads(SUMMARY.read_bytes())["files"], name])
     cli("export", run, "--out", "o")
     assert not Path("o", Path(name).name).exists()
